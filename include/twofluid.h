@@ -1,0 +1,6 @@
+/* TwoFluid: ADER discontinuous Galerkin schemes for compressible two-fluid flow, as a PETSc plugin. */
+#pragma once
+
+#include <twofluid/flow.h>
+#include <twofluid/output.h>
+#include <twofluid/ts.h>

@@ -1,0 +1,33 @@
+/* Every difference between the PETSc versions that TwoFluid supports, 3.18 and later. */
+#pragma once
+
+#include <twofluid/sys.h>
+
+#if PETSC_VERSION_LT(3, 18, 0)
+  #error "TwoFluid needs PETSc 3.18 or later"
+#endif
+
+#if PETSC_VERSION_LT(3, 20, 0)
+  #define PetscAssertPointer PetscValidPointer
+#endif
+
+#if PETSC_VERSION_LT(3, 22, 0)
+  #define PETSC_INT_MAX PETSC_MAX_INT
+  #define TFPlexCreateBox(comm, dim, cells, lower, upper, periodicity, dm)                                             \
+    DMPlexCreateBoxMesh(comm, dim, PETSC_FALSE, cells, lower, upper, periodicity, PETSC_TRUE, dm)
+#else
+  #define TFPlexCreateBox(comm, dim, cells, lower, upper, periodicity, dm)                                             \
+    DMPlexCreateBoxMesh(comm, dim, PETSC_FALSE, cells, lower, upper, periodicity, PETSC_TRUE, 0, PETSC_TRUE, dm)
+#endif
+
+#if PETSC_VERSION_LT(3, 23, 0)
+typedef PetscOptionItems *TFOptionItems;
+#else
+typedef PetscOptionItems TFOptionItems;
+#endif
+
+#if PETSC_VERSION_LT(3, 25, 0)
+  #define TF_TIME_STEP_OPTION "-ts_dt"
+#else
+  #define TF_TIME_STEP_OPTION "-ts_time_step"
+#endif

@@ -1,0 +1,30 @@
+/* For those who add an equation of state. */
+#pragma once
+
+#include <twofluid/eos.h>
+#include <twofluid/private/options.h>
+#include <twofluid/private/power.h>
+
+typedef struct {
+  TFLanes p; /* pressure */
+  TFLanes h; /* specific enthalpy, with dh = dp / rho */
+  TFLanes a; /* sound speed */
+} TFThermo;
+
+struct _TFEOSOps {
+  /* Required. A density that the phase cannot have must give NaN. */
+  void (*evaluate)(TFEOS eos, PetscInt n, const TFLanes rho[], TFThermo thermo[]);
+  /* The inverse of p(rho), NaN outside its range. Needed where a problem gives pressures. */
+  PetscReal (*density)(TFEOS eos, PetscReal p);
+  PetscErrorCode (*setfromoptions)(TFEOS eos, TFOptionItems items);
+  /* Appends every parameter as ", name value". Restarts compare this text. */
+  void (*describe)(TFEOS eos, TFDescription *description);
+  /* Frees what `data` points to; `data` itself goes to PetscFree(). */
+  PetscErrorCode (*destroy)(TFEOS eos);
+};
+
+struct _p_TFEOS {
+  PETSCHEADER(struct _TFEOSOps);
+  void *data;
+  PetscReal rho0; /* reference density; zero until it is set */
+};

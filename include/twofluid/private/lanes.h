@@ -1,0 +1,143 @@
+/* TFLanes: one real for each of TF_LANES cells, as a vector of the compiler's. Kernels use it like a scalar.
+   This header holds all that depends on the instruction set. Lanes never mix, so no result depends on its lane. */
+#pragma once
+
+#include <stdint.h>
+#include <string.h>
+#include <twofluid/sys.h>
+
+#if (TF_LANES == 8 && defined(__AVX512F__)) || (TF_LANES == 4 && defined(__AVX__)) ||                                  \
+    (TF_LANES == 2 && defined(__SSE2__))
+  #include <immintrin.h>
+  #if TF_LANES == 8
+    #define TF_X86(operation) _mm512_##operation##_pd
+  #elif TF_LANES == 4
+    #define TF_X86(operation) _mm256_##operation##_pd
+  #else
+    #define TF_X86(operation) _mm_##operation##_pd
+  #endif
+#endif
+
+typedef double TFLanes __attribute__((vector_size(8 * TF_LANES)));
+/* The result of a comparison: all bits set in the lanes where it holds. */
+typedef int64_t TFMask __attribute__((vector_size(8 * TF_LANES)));
+typedef unsigned long long TFBits __attribute__((vector_size(8 * TF_LANES)));
+
+#define TF_INLINE static inline __attribute__((always_inline))
+#define TF_UNROLL _Pragma("GCC unroll 32")
+
+/* Calls kernel(dim, ...) with dim as a constant, so that the compiler specialises the inlined kernel. */
+#define TF_WITH_DIM(dim, kernel, ...)                                                                                  \
+  do {                                                                                                                 \
+    if ((dim) == 1) kernel(1, __VA_ARGS__);                                                                            \
+    else if ((dim) == 2) kernel(2, __VA_ARGS__);                                                                       \
+    else kernel(3, __VA_ARGS__);                                                                                       \
+  } while (0)
+
+/* Zeroed memory, aligned for TFLanes. */
+TF_EXTERN PetscErrorCode TFAlignedCalloc(size_t bytes, void *pointerToResult);
+TF_EXTERN PetscErrorCode TFAlignedFree(void *pointerToPointer);
+#define TFLanesCalloc(count, result) TFAlignedCalloc((size_t)(count) * sizeof(TFLanes), result)
+
+TF_INLINE TFLanes TFSplat(double x)
+{
+  return x - (TFLanes){0};
+}
+
+TF_INLINE TFLanes TFLoad(const double *memory)
+{
+  TFLanes x;
+  memcpy(&x, memory, sizeof x);
+  return x;
+}
+
+TF_INLINE void TFStore(double *memory, TFLanes x)
+{
+  memcpy(memory, &x, sizeof x);
+}
+
+TF_INLINE TFLanes TFSelect(TFMask condition, TFLanes yes, TFLanes no)
+{
+  return (TFLanes)((condition & (TFMask)yes) | (~condition & (TFMask)no));
+}
+
+TF_INLINE PetscBool TFAny(TFMask mask)
+{
+#if TF_LANES == 8 && defined(TF_X86)
+  return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask) ? PETSC_TRUE : PETSC_FALSE;
+#elif defined(TF_X86)
+  return TF_X86(movemask)((TFLanes)mask) ? PETSC_TRUE : PETSC_FALSE;
+#else
+  for (int l = 0; l < TF_LANES; l++)
+    if (mask[l]) return PETSC_TRUE;
+  return PETSC_FALSE;
+#endif
+}
+
+TF_INLINE TFLanes TFAbs(TFLanes x)
+{
+  return (TFLanes)((TFBits)x & ~(1ULL << 63));
+}
+
+/* TFMin and TFMax give b if either argument is NaN. */
+TF_INLINE TFLanes TFMin(TFLanes a, TFLanes b)
+{
+#if defined(TF_X86)
+  return TF_X86(min)(a, b);
+#else
+  return TFSelect(a < b, a, b);
+#endif
+}
+
+TF_INLINE TFLanes TFMax(TFLanes a, TFLanes b)
+{
+#if defined(TF_X86)
+  return TF_X86(max)(a, b);
+#else
+  return TFSelect(a > b, a, b);
+#endif
+}
+
+TF_INLINE TFLanes TFSqrt(TFLanes x)
+{
+#if defined(TF_X86)
+  return TF_X86(sqrt)(x);
+#else
+  for (int l = 0; l < TF_LANES; l++) x[l] = sqrt(x[l]);
+  return x;
+#endif
+}
+
+TF_INLINE TFMask TFIsFinite(TFLanes x)
+{
+  return TFAbs(x) <= PETSC_MAX_REAL;
+}
+
+/* table[index modulo 16] in each lane. */
+TF_INLINE TFLanes TFLookUp(const double table[16], TFBits index)
+{
+#if TF_LANES == 8 && defined(TF_X86)
+  return _mm512_permutex2var_pd(TFLoad(table), (__m512i)index, TFLoad(table + 8));
+#else
+  TFLanes x = {0};
+  TF_UNROLL
+  for (int l = 0; l < TF_LANES; l++) x[l] = table[index[l] & 15];
+  return x;
+#endif
+}
+
+TF_INLINE TFLanes TFDot(PetscInt dim, const TFLanes a[], const TFLanes b[])
+{
+  TFLanes sum = a[0] * b[0];
+  for (PetscInt d = 1; d < dim; d++) sum += a[d] * b[d];
+  return sum;
+}
+
+TF_INLINE void TFCopy(PetscInt n, const TFLanes from[], TFLanes to[])
+{
+  for (PetscInt i = 0; i < n; i++) to[i] = from[i];
+}
+
+/* Moves between TF_LANES records of n reals each, anywhere in memory, and n TFLanes. */
+TF_EXTERN void TFGather(PetscInt n, const PetscReal *const records[TF_LANES], TFLanes lanes[]);
+TF_EXTERN void TFScatter(PetscInt n, const TFLanes lanes[], PetscReal *const records[TF_LANES]);

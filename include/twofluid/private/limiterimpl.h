@@ -1,0 +1,62 @@
+/* For those who add a subcell scheme. A type reconstructs and predicts inside each subcell; the fluxes between
+   subcells, the fall to first order and the coupling to other cells are common to all types. */
+#pragma once
+
+#include <twofluid/limiter.h>
+#include <twofluid/private/shape.h>
+
+/* The subcells of a batch of cells, with layers of their neighbours' subcells across each face but not each corner. */
+typedef struct {
+  TFModel model;
+  const TFShape *shape;
+  PetscReal t, dt;
+  PetscInt n, capacity;    /* subcells along an axis, and in the cell */
+  const TFLanes *averages; /* at the first subcell; the variables are adjacent */
+  PetscInt stride[3];      /* from a subcell of `averages` to the next along each axis */
+
+  /* The subcells to predict. The arrays below them follow this list; those by face have `capacity` entries a face. */
+  PetscInt count;
+  const PetscInt *subcells;
+  const TFLanes *position;  /* [subcell][3], set only if the model needs positions */
+  const TFLanes *perVolume; /* dq/dt = -perVolume times the sum of F . n over the faces */
+  const TFNormal *normals;  /* [face][subcell] */
+  TFLanes *traces;          /* out: [face][subcell][trace], averaged over the face and the step */
+  TFLanes *predicted;       /* out: [subcell][variable], the new average if no jumps stood on the faces */
+} TFPatch;
+
+struct _TFLimiterOps {
+  PetscErrorCode (*setup)(TFLimiter limiter, TFModel model);
+  /* Absent only in the type `none`. */
+  PetscErrorCode (*predict)(TFLimiter limiter, const TFPatch *patch);
+  PetscErrorCode (*setfromoptions)(TFLimiter limiter, TFOptionItems items);
+  /* Frees what `data` points to; `data` itself goes to PetscFree(). */
+  PetscErrorCode (*destroy)(TFLimiter limiter);
+};
+
+struct _p_TFLimiter {
+  PETSCHEADER(struct _TFLimiterOps);
+  void *data;
+  PetscInt layers; /* of neighbouring subcells that the reconstruction reads, at most 3 */
+  PetscBool always, fixed;
+};
+
+/* The indices along each axis of entry i of the patch's list, and its average. */
+static inline const TFLanes *TFPatchSubcell(const TFPatch *patch, PetscInt i, PetscInt index[3])
+{
+  const PetscInt s = patch->subcells[i], n = patch->n;
+
+  index[0] = s % n;
+  index[1] = s / n % n;
+  index[2] = s / (n * n);
+  return patch->averages + index[0] * patch->stride[0] + index[1] * patch->stride[1] + index[2] * patch->stride[2];
+}
+
+static inline TFLanes *TFPatchTrace(const TFPatch *patch, PetscInt face, PetscInt i)
+{
+  return patch->traces + (size_t)(face * patch->capacity + i) * TFTraceSize(patch->model->vars);
+}
+
+TF_INLINE TFLanes TFMinmod(TFLanes a, TFLanes b)
+{
+  return TFMax(TFMin(a, b), TFMin(TFMax(a, b), TFSplat(0)));
+}

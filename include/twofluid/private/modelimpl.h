@@ -1,0 +1,118 @@
+/* For those who add a model. Operations act on n points at once, with arrays ordered [point][variable].
+   They do not fail: an impossible state gives NaN, which the limiter detects. */
+#pragma once
+
+#include <stddef.h>
+#include <twofluid/model.h>
+#include <twofluid/private/eosimpl.h>
+
+/* TFState across the lanes. */
+typedef struct {
+  TFLanes alpha1, rho1, rho2, u1[3], u2[3], psi[3], p1, p2;
+} TFStates;
+
+#define TF_STATE_SIZE         ((PetscInt)(sizeof(TFState) / sizeof(PetscReal)))
+#define TF_STATE_INDEX(field) ((PetscInt)(offsetof(TFState, field) / sizeof(PetscReal)))
+
+/* A face's normal, scaled by the face's area. */
+typedef struct {
+  TFLanes n[3], length;
+} TFNormal;
+
+/* A trace is what one side knows at a point of a face: Q, then F(Q) . n, then the fastest wave speed times |n|. */
+#define TFTraceSize(variables) (2 * (variables) + 1)
+
+struct _TFModelOps {
+  /* Describes the variables for model->dim, by the TFModelAdd...() functions below. */
+  PetscErrorCode (*setup)(TFModel model);
+  void (*toconserved)(TFModel model, PetscInt n, const TFStates states[], TFLanes q[]);
+  void (*tostates)(TFModel model, PetscInt n, const TFLanes q[], TFStates states[]);
+  /* flux[direction][point][variable] = F(q) and rate = -B(q) . gradient, where gradient is ordered like flux.
+     Only the entries that `setup` declared are read or need writing; all of `rate` is written. */
+  void (*volume)(TFModel model, PetscInt n, const TFLanes q[], const TFLanes gradient[], TFLanes flux[],
+                 TFLanes rate[]);
+  /* Completes traces whose Q is given. */
+  void (*trace)(TFModel model, PetscInt n, const TFNormal normals[], TFLanes traces[]);
+  /* The integral of (B . n) dQ along the straight path between the states of two traces. */
+  void (*path)(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes from[], const TFLanes to[],
+               TFLanes jump[]);
+  /* The sum over the directions of the fastest wave speed along axes[point][direction], times its length. */
+  void (*speed)(TFModel model, PetscInt n, const TFNormal axes[], const TFLanes q[], TFLanes speed[]);
+  /* Marks points that are not finite or not physical. Bounds may be exceeded by `slack`, relative to their size. */
+  void (*check)(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack, TFMask bad[]);
+  /* The natural size of each variable near one state, against which the limiter judges oscillations. */
+  void (*scales)(TFModel model, const TFLanes q[], TFLanes scales[]);
+  /* Adds the sources of gravity and of a radial geometry. Called only when there are any; x is [point][3]. */
+  void (*source)(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[]);
+  /* Writes the stiff source of each relaxing variable as S = -rate (q - equilibrium), where the equilibrium depends on
+     the other variables alone. Optional. */
+  void (*relaxation)(TFModel model, PetscInt n, const TFLanes q[], TFLanes rate[], TFLanes equilibrium[]);
+  PetscErrorCode (*setfromoptions)(TFModel model, TFOptionItems items);
+  /* Appends every parameter as ", name value". Restarts compare this text. */
+  void (*describe)(TFModel model, TFDescription *description);
+  /* Frees what `data` points to; `data` itself goes to PetscFree(). */
+  PetscErrorCode (*destroy)(TFModel model);
+};
+
+/* How a variable behaves in a mirror. Each component of a vector carries its kind. */
+typedef enum { TF_SCALAR, TF_VECTOR, TF_PSEUDOSCALAR, TF_PSEUDOVECTOR } TFParity;
+
+/* Indices of variables. */
+typedef struct {
+  PetscInt count, index[TF_MAX_VARIABLES];
+} TFVariableList;
+
+struct _p_TFModel {
+  PETSCHEADER(struct _TFModelOps);
+  void *data;
+  TFEOS eos[2];
+  TFGeometry geometry;
+  TFTuple gravity;
+  TFSourceFn *userSource;
+  void *userContext;
+
+  PetscInt dim, vars;
+  const char *names[TF_MAX_VARIABLES];
+  TFParity parity[TF_MAX_VARIABLES];
+  PetscInt primitive[TF_MAX_VARIABLES];   /* where each primitive variable stands in a TFState */
+  TFVariableList fluxes[3], gradients[3]; /* by direction: the fluxes that are not zero, the gradients that B uses */
+  TFVariableList relaxing;
+  PetscInt mass[2], momentum; /* which variables these are; -1 for a phase that the model omits */
+  struct {
+    PetscReal volume, trace, path, speed, check;
+  } flops; /* per point, with the equations of state, for -log_view */
+};
+
+/* Appends one conserved variable, or the model->dim components of a vector, with the primitive variable that goes
+   with it. The names must outlast the model. */
+TF_EXTERN PetscErrorCode TFModelAddVariable(TFModel model, TFParity parity, const char *const names[],
+                                            PetscInt primitive);
+
+static inline void TFVariableListAdd(TFVariableList *list, PetscInt variable)
+{
+  list->index[list->count++] = variable;
+}
+
+static inline PetscBool TFVariableListHas(const TFVariableList *list, PetscInt variable)
+{
+  for (PetscInt k = 0; k < list->count; k++)
+    if (list->index[k] == variable) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+/* Operations call the equations of state on this many points at a time, which keeps their scratch on the stack. */
+#define TF_CHUNK 16
+
+/* The density filter: a phase's density is mass / alpha, and tends to rho0 as the phase vanishes.
+   The result is numerator / denominator. The filter's 1e-12 fades out, so that it is exact above alpha = 1e-4. */
+TF_INLINE void TFFilterDensity(TFLanes alpha, TFLanes mass, PetscReal rho0, TFLanes *numerator, TFLanes *denominator)
+{
+  const TFLanes epsilon = TFMax(1e-12 - 1e-4 * (alpha * alpha), TFSplat(0));
+
+  *numerator = mass * alpha + rho0 * epsilon;
+  *denominator = alpha * alpha + epsilon;
+}
+
+/* The three-point Gauss rule on [0, 1], for path integrals. */
+static const PetscReal TFPathPoints[3] = {0.1127016653792583115, 0.5, 0.8872983346207416885};
+static const PetscReal TFPathWeights[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};

@@ -1,0 +1,33 @@
+/* For those who add a problem. */
+#pragma once
+
+#include <twofluid/flow.h>
+#include <twofluid/private/modelimpl.h>
+
+struct _TFProblemOps {
+  /* Required. Fills in a zeroed state at one point. */
+  PetscErrorCode (*evaluate)(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state);
+  /* Checks the parameters, once the model and the domain are known. */
+  PetscErrorCode (*setup)(TFProblem problem);
+  /* The option to blame, without its dash, when a field of the TFState is impossible. */
+  const char *(*blame)(TFProblem problem, PetscInt field);
+  PetscErrorCode (*setfromoptions)(TFProblem problem, TFOptionItems items);
+  /* Appends every parameter as ", name value". */
+  void (*describe)(TFProblem problem, TFDescription *description);
+  /* Frees what `data` points to; `data` itself goes to PetscFree(). */
+  PetscErrorCode (*destroy)(TFProblem problem);
+};
+
+struct _p_TFProblem {
+  PETSCHEADER(struct _TFProblemOps);
+  void *data;
+  PetscBool exact;                /* `evaluate` solves the equations at all times */
+  TFBoundaryType defaultBoundary; /* on the sides of a box that have no condition */
+  TFStateFn *boundaryFunction;
+  void *boundaryContext;
+
+  /* Known from `setup` on. */
+  TFModel model;
+  PetscReal lower[3], upper[3];
+  PetscBool periodic[3];
+};

@@ -1,0 +1,79 @@
+# TwoFluid. `make help` lists the targets and the settings.
+VERSION   := 0.1.0
+SOVERSION := 0
+
+PREFIX    ?= /usr/local
+BUILD     ?= build
+ARCHFLAGS ?= -march=native
+CFLAGS    ?= -O2 -g
+PYTHON    ?= $(firstword $(wildcard /usr/bin/python3) python3)
+JOBS      ?= $(shell getconf _NPROCESSORS_ONLN)
+export PYTHON BUILD
+
+.PHONY: all help run test test-paraview sanitize lint format bench paper install uninstall dist clean
+.DEFAULT_GOAL := all
+
+# Packages may be missing until scripts/require has run, so the rules that need them stand in a second file.
+MAKE_BUILD = $(MAKE) --no-print-directory -j$(JOBS) -f scripts/build.mk VERSION=$(VERSION) SOVERSION=$(SOVERSION) \
+  ARCHFLAGS='$(ARCHFLAGS)' CFLAGS='$(CFLAGS)' PREFIX='$(PREFIX)'
+CTEST = cd $(BUILD) && ctest --output-on-failure -j$(JOBS)
+C_FILES = $(shell find include src tests tutorials bench -name '*.[ch]')
+
+all: ## build build/bin/twofluid and build/lib/libtwofluid.so
+	@scripts/require build
+	@+$(MAKE_BUILD) product
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /  make \1\t/p' makefile | expand -t 24
+	@echo "Settings: PETSC_DIR PETSC_ARCH PREFIX DESTDIR BUILD ARCHFLAGS CFLAGS PYTHON JOBS (see docs/install.md)"
+
+run: all ## solve a circular two-phase explosion, for ParaView
+	$(BUILD)/bin/twofluid -options_file options/ce2.opts -tf_cells 96,96 -tf_output $(BUILD)/ce2 -tf_output_interval 0.05
+
+test: ## run the tests
+	@scripts/require build test
+	@+$(MAKE_BUILD) product tests
+	$(CTEST) -LE paraview $(CTESTFLAGS)
+
+test-paraview: ## open the output in real ParaView
+	@scripts/require build test paraview
+	@+$(MAKE_BUILD) product tests
+	$(CTEST) -L paraview
+
+sanitize: ## run the tests under the address and undefined-behaviour sanitizers
+	@+ASAN_OPTIONS=detect_leaks=0 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
+	  CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
+
+lint: ## check format, warnings and types
+	@scripts/require build test lint
+	clang-format --dry-run -Werror $(C_FILES)
+	@+$(MAKE_BUILD) lint
+	$(PYTHON) -m flake8 tests bench paper tutorials
+	$(PYTHON) -m mypy bench paper tutorials
+
+format: ## format the C code
+	clang-format -i $(C_FILES)
+
+bench: ## measure speed and memory
+	@scripts/require build test
+	@+$(MAKE_BUILD) product benchmarks
+	$(PYTHON) bench/bench.py $(BENCHFLAGS)
+
+paper: all ## run every table and figure of the paper; resumes where it stopped
+	@scripts/require test paper
+	$(PYTHON) paper/paper.py $(PAPERFLAGS)
+
+install: all ## install under DESTDIR and PREFIX
+	@+$(MAKE_BUILD) install
+
+uninstall: ## remove what install put there
+	@+$(MAKE_BUILD) uninstall
+
+dist: ## pack the source as build/twofluid-VERSION.tar.gz
+	@mkdir -p $(BUILD)
+	tar -czf $(BUILD)/twofluid-$(VERSION).tar.gz --exclude=__pycache__ --owner=0 --group=0 \
+	  --transform 's,^,twofluid-$(VERSION)/,' makefile README.md LICENSE setup.cfg .ci .clang-format .clang-tidy \
+	  include src scripts options tests bench paper tutorials docs
+
+clean: ## remove the build
+	rm -rf $(BUILD)

@@ -1,0 +1,101 @@
+# The rules that need PETSc. The makefile calls this file, from the project's root.
+
+ifdef PETSC_DIR
+  PETSC := $(firstword $(wildcard $(addprefix $(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig/,PETSc.pc petsc.pc)))
+else
+  PETSC := petsc
+endif
+HDF5     := $(shell scripts/require --hdf5)
+PACKAGES := $(PETSC) $(HDF5) muparser zlib
+
+CC := $(shell pkg-config --variable=ccompiler $(PETSC))
+# The vector width is fixed here, since the library and the types that users add to it must agree on it.
+LANES := $(shell $(CC) $(ARCHFLAGS) -dM -E - </dev/null | \
+  awk '/__AVX512F__/ {n = 8} /__AVX__/ && n < 4 {n = 4} END {print n ? n : 2}')
+INCLUDES := -Iinclude -I$(BUILD)/include $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PACKAGES)))
+COMPILE  := -std=gnu11 -Wall -Wextra $(CFLAGS) $(ARCHFLAGS) -ffp-contract=fast -fno-math-errno $(INCLUDES)
+comma    := ,
+rpath     = $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter-out -L/usr/lib/%,$(shell pkg-config --libs-only-L $(1))))
+PETSC_LIBS := $(shell pkg-config --libs $(PETSC)) $(call rpath,$(PETSC)) -lm
+ALL_LIBS   := $(shell pkg-config --libs $(PACKAGES)) $(call rpath,$(PACKAGES)) -lm
+LINK_TWOFLUID := -L$(BUILD)/lib -ltwofluid -Wl,-rpath,'$$ORIGIN/../lib' $(PETSC_LIBS)
+
+objects  = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+DRIVER  := $(wildcard src/driver/*.c)
+SOURCES := $(filter-out $(DRIVER),$(wildcard src/*/*.c))
+LIBRARY := $(BUILD)/lib/libtwofluid.so
+CONF    := $(BUILD)/include/twofluid/conf.h
+programs = $(patsubst $(1)/%.c,$(BUILD)/$(1)/%,$(wildcard $(1)/*.c))
+
+.PHONY: product tests benchmarks lint install uninstall always
+.SECONDARY:
+product: $(LIBRARY) $(BUILD)/bin/twofluid
+	@:
+tests: $(call programs,tests) $(call programs,tutorials) $(BUILD)/CTestTestfile.cmake
+	@:
+benchmarks: $(call programs,bench) $(call programs,tutorials)
+	@:
+
+# Its date changes only with its text, and then everything is rebuilt.
+$(CONF): always
+	@mkdir -p $(@D)
+	@printf '%s\n' '/* Written by make, for $(CC) $(CFLAGS) $(ARCHFLAGS) and PETSc $(shell pkg-config --modversion $(PETSC)). */' \
+	  '#pragma once' '#define TF_VERSION "$(VERSION)"' '#define TF_LANES $(LANES)' > $@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+$(BUILD)/obj/%.o: %.c $(CONF)
+	@mkdir -p $(@D)
+	@echo "  CC $<"
+	@$(CC) $(COMPILE) -Isrc -fPIC -fvisibility=hidden -fno-semantic-interposition -MMD -MP -c $< -o $@
+
+$(LIBRARY): $(call objects,$(SOURCES))
+	@mkdir -p $(@D)
+	@echo "  LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,libtwofluid.so.$(SOVERSION) -Wl,-Bsymbolic-functions $^ $(ALL_LIBS) -o $@.$(VERSION)
+	@ln -sf libtwofluid.so.$(VERSION) $@.$(SOVERSION)
+	@ln -sf libtwofluid.so.$(SOVERSION) $@
+
+$(BUILD)/bin/twofluid: $(call objects,$(DRIVER)) $(LIBRARY)
+	@mkdir -p $(@D)
+	@echo "  LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(LINK_TWOFLUID) -o $@
+
+$(foreach folder,tests tutorials bench,$(call programs,$(folder))): $(BUILD)/%: $(BUILD)/obj/%.o | $(LIBRARY)
+	@mkdir -p $(@D)
+	@$(CC) $(CFLAGS) $(LDFLAGS) $< -Wl,--as-needed $(LINK_TWOFLUID) -o $@
+
+$(BUILD)/CTestTestfile.cmake: always
+	@for file in tests/test_*.py; do name=$$(basename $$file .py); name=$${name#test_}; \
+	  echo "add_test($$name \"$(PYTHON)\" -m pytest -q -p no:cacheprovider \"$(CURDIR)/$$file\")"; \
+	  echo "set_tests_properties($$name PROPERTIES LABELS $$name TIMEOUT 3000 ENVIRONMENT \"BUILD=$(abspath $(BUILD))\")"; \
+	done > $@
+
+TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*/*.c tests/*.c tutorials/*.c bench/*.c))
+lint: $(TIDY)
+$(BUILD)/lint/%.ok: %.c $(CONF) .clang-tidy $(shell find include src tests -name '*.h')
+	@mkdir -p $(@D)
+	@echo "  TIDY $<"
+	@$(CC) $(COMPILE) -Isrc -Werror -c $< -o $@.o && rm $@.o
+	@clang-tidy --quiet $< -- $(COMPILE) -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show))) >$@.log 2>&1 || (cat $@.log; false)
+	@mv $@.log $@
+
+ROOT := $(DESTDIR)$(PREFIX)
+install: product
+	install -d '$(ROOT)'/bin '$(ROOT)'/lib/pkgconfig '$(ROOT)'/include '$(ROOT)'/share/twofluid
+	install $(BUILD)/bin/twofluid '$(ROOT)'/bin
+	install $(LIBRARY).$(VERSION) '$(ROOT)'/lib
+	cp -P $(LIBRARY) $(LIBRARY).$(SOVERSION) '$(ROOT)'/lib
+	cp -R include/. $(BUILD)/include/. '$(ROOT)'/include
+	cp -R options tutorials docs README.md LICENSE '$(ROOT)'/share/twofluid
+	@printf '%s\n' 'prefix=$(PREFIX)' 'includedir=$${prefix}/include' 'libdir=$${prefix}/lib' \
+	  'datadir=$${prefix}/share/twofluid' 'ccompiler=$(CC)' '' 'Name: twofluid' \
+	  'Description: ADER-DG for compressible two-fluid flow, as a PETSc plugin' 'Version: $(VERSION)' \
+	  'Cflags: -I$${includedir} $(ARCHFLAGS) -ffp-contract=fast $(shell pkg-config --cflags-only-I $(PETSC)) $(filter -I%,$(shell $(CC) -show))' \
+	  'Libs: -L$${libdir} -Wl,-rpath,$${libdir} -ltwofluid $(PETSC_LIBS) $(filter -L% -l%,$(shell $(CC) -show))' \
+	  > '$(ROOT)'/lib/pkgconfig/twofluid.pc
+
+uninstall:
+	rm -f '$(ROOT)'/bin/twofluid '$(ROOT)'/lib/libtwofluid.so* '$(ROOT)'/lib/pkgconfig/twofluid.pc '$(ROOT)'/include/twofluid.h
+	rm -rf '$(ROOT)'/include/twofluid '$(ROOT)'/share/twofluid
+
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)

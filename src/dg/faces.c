@@ -1,0 +1,94 @@
+/* Numerical fluxes and boundary conditions. */
+#include "dg/faces.h"
+#include "dg/element.h"
+
+void TFFluctuations(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes *restrict inner,
+                    const TFLanes *restrict outer, TFLanes *restrict toInner, TFLanes *restrict toOuter)
+{
+  const PetscInt vars = model->vars, size = TFTraceSize(vars);
+
+  model->ops->path(model, n, normals, inner, outer, toInner);
+  for (PetscInt i = 0; i < n; i++, inner += size, outer += size) {
+    const TFLanes speed = TFMax(inner[2 * vars], outer[2 * vars]);
+
+    for (PetscInt v = 0; v < vars; v++) {
+      const TFLanes jump = toInner[i * vars + v] - (inner[vars + v] + outer[vars + v]);
+      const TFLanes dissipation = speed * (outer[v] - inner[v]);
+
+      toInner[i * vars + v] = 0.5 * (jump - dissipation);
+      if (toOuter) toOuter[i * vars + v] = 0.5 * (jump + dissipation);
+    }
+  }
+  TFCountFlops((double)n * (model->flops.path + (double)(vars * (toOuter ? 8 : 6))));
+}
+
+void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
+              TFLanes outer[])
+{
+  TFLanes unit[3], image[TF_MAX_VARIABLES];
+
+  for (PetscInt d = 0; d < model->dim; d++) unit[d] = normal->n[d] / normal->length;
+  for (PetscInt i = 0; i < count * model->vars; i += model->vars) {
+    TFCopy(model->vars, inner + i, image);
+    TFModelReflect(model, unit, image);
+    for (PetscInt v = 0; v < model->vars; v++) outer[i + v] = TFSelect(wall, image[v], outer[i + v]);
+  }
+}
+
+/* The trace of the problem's state at one point, averaged over the step. */
+static PetscErrorCode GivenTrace(const TFFaceContext *context, TFMask given, PetscInt point, const TFLanes inner[],
+                                 TFLanes outer[])
+{
+  TFModel model = context->problem->model;
+  TFLanes x[3], trace[TFTraceSize(TF_MAX_VARIABLES)], mean[TFTraceSize(TF_MAX_VARIABLES)];
+  TFNormal inward = context->metrics->normals[point];
+
+  PetscFunctionBegin;
+  TFShapePosition(context->shape, context->metrics->faceXi[point], x);
+  for (PetscInt d = 0; d < model->dim; d++) inward.n[d] = -inward.n[d];
+  for (PetscInt j = 0; j < context->times; j++) {
+    TFCopy(model->vars, inner, trace);
+    PetscCall(
+        TFProblemEvaluateBoundary(context->problem, context->t + context->dt * context->time[j], given, x, trace));
+    model->ops->trace(model, 1, &inward, trace);
+    TFAccumulateTraces(model->vars, 1, (PetscBool)(j == 0), context->weight[j], trace, mean);
+  }
+  for (PetscInt v = 0; context->times && v < TFTraceSize(model->vars); v++)
+    outer[v] = TFSelect(given, mean[v], outer[v]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFLoadOuterTraces(const TFFaceContext *context, PetscInt face, const PetscReal *records[TF_LANES],
+                                 const TFLanes inner[], TFLanes outer[])
+{
+  TFModel model = context->problem->model;
+  const PetscInt points = context->metrics->facePoints, size = TFTraceSize(model->vars);
+  TFMask wall = {0}, given = {0};
+  PetscBool walls = PETSC_FALSE, givens = PETSC_FALSE;
+
+  PetscFunctionBeginHot;
+  for (int l = 0; l < TF_LANES; l++) {
+    const TFLink *link = TFLinkOf(context->mesh, context->batch->cell[l], face);
+    PetscReal *turned = context->scratch + (size_t)l * points * size;
+
+    walls = (PetscBool)(walls || link->condition == TF_BOUNDARY_WALL);
+    givens = (PetscBool)(givens || link->condition == TF_BOUNDARY_STATE);
+    if (!link->orientation) continue;
+    for (PetscInt p = 0; p < points; p++)
+      memcpy(turned + p * size, records[l] + TFOrientPoint(link->orientation, context->metrics->n, p) * size,
+             sizeof(PetscReal) * size);
+    records[l] = turned;
+  }
+  TFGather(points * size, records, outer);
+  if (walls) wall = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_WALL);
+  if (givens) given = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_STATE);
+  for (PetscInt p = 0; (walls || givens) && p < points; p++, inner += size, outer += size) {
+    if (walls) {
+      /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */
+      TFMirror(model, wall, &context->metrics->normals[face * points + p], 2, inner, outer);
+      outer[size - 1] = TFSelect(wall, inner[size - 1], outer[size - 1]);
+    }
+    if (givens) PetscCall(GivenTrace(context, given, face * points + p, inner, outer));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,32 @@
+/* What happens on faces, for the nodes of cells and for subcells alike. Traces hold the flux along their own side's
+   outward normal. */
+#pragma once
+
+#include "dg/metrics.h"
+#include "problem/problem.h"
+
+/* The Rusanov flux and the path-conservative jump, less the own flux, for the inner side and (unless NULL) the outer.
+ */
+void TFFluctuations(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes inner[], const TFLanes outer[],
+                    TFLanes toInner[], TFLanes toOuter[]);
+
+/* One face of a batch of cells, during one step. */
+typedef struct {
+  const TFMesh *mesh;
+  TFProblem problem;
+  const TFBatch *batch;
+  const TFShape *shape;
+  const TFMetrics *metrics; /* gives the points, with their normals up to date */
+  PetscReal t, dt;
+  PetscInt times; /* the quadrature in time */
+  const PetscReal *time, *weight;
+  PetscReal *scratch; /* for TF_LANES faces of traces */
+} TFFaceContext;
+
+/* Loads the traces across a face from their records, in this side's order, and sets those of walls and given states.
+   In those lanes the record only has to be readable. */
+PetscErrorCode TFLoadOuterTraces(const TFFaceContext *context, PetscInt face, const PetscReal *records[TF_LANES],
+                                 const TFLanes inner[], TFLanes outer[]);
+/* Replaces `count` sets of variables by their mirror images in the lanes of `wall`. */
+void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
+              TFLanes outer[]);

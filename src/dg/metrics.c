@@ -1,0 +1,46 @@
+/* Metric terms are computed from the corners when a batch is loaded, which is cheaper than fetching them. */
+#include "dg/metrics.h"
+
+PetscErrorCode TFMetricsCreate(PetscInt dim, PetscInt n, const PetscReal line[], TFMetrics *metrics)
+{
+  const PetscInt points = TFIntPower(n, dim), facePoints = points / n;
+
+  PetscFunctionBegin;
+  *metrics = (TFMetrics){.dim = dim, .n = n, .points = points, .facePoints = facePoints};
+  PetscCall(PetscArraycpy(metrics->line, line, n));
+  PetscCall(PetscMalloc2(points, &metrics->xi, 2 * dim * facePoints, &metrics->faceXi));
+  for (PetscInt p = 0; p < points; p++) TFGridPoint(dim, n, line, p, metrics->xi[p]);
+  for (PetscInt p = 0; p < 2 * dim * facePoints; p++)
+    TFGridFacePoint(dim, n, line, p / facePoints, p % facePoints, metrics->faceXi[p]);
+  PetscCall(TFAlignedCalloc(sizeof(TFNormal) * points * dim, &metrics->axes));
+  PetscCall(TFAlignedCalloc(sizeof(TFNormal) * 2 * dim * facePoints, &metrics->normals));
+  PetscCall(TFLanesCalloc(5 * points, &metrics->jacobian));
+  metrics->perJacobian = metrics->jacobian + points;
+  metrics->position = metrics->perJacobian + points;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFMetricsDestroy(TFMetrics *metrics)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree2(metrics->xi, metrics->faceXi));
+  PetscCall(TFAlignedFree(&metrics->axes));
+  PetscCall(TFAlignedFree(&metrics->normals));
+  PetscCall(TFAlignedFree(&metrics->jacobian));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFMetricsUpdate(TFMetrics *metrics, const TFShape *shape, int parts)
+{
+  if (!shape->mapped) parts = (parts & TF_POSITIONS) | (metrics->constant ? 0 : TF_VOLUME | TF_FACES);
+  metrics->constant = (PetscBool)!shape->mapped;
+  for (PetscInt p = 0; (parts & TF_POSITIONS) && p < metrics->points; p++)
+    TFShapePosition(shape, metrics->xi[p], metrics->position + 3 * p);
+  for (PetscInt p = 0; (parts & TF_VOLUME) && p < metrics->points; p++) {
+    TFShapeAxes(shape, metrics->xi[p], metrics->axes + p * metrics->dim, &metrics->jacobian[p]);
+    metrics->perJacobian[p] = 1 / metrics->jacobian[p];
+  }
+  for (PetscInt face = 0, p = 0; (parts & TF_FACES) && face < 2 * metrics->dim; face++)
+    for (; p < (face + 1) * metrics->facePoints; p++)
+      TFShapeNormal(shape, face, metrics->faceXi[p], &metrics->normals[p]);
+}

@@ -1,0 +1,135 @@
+/* The program `twofluid`: one run, from options. */
+#include "driver/driver.h"
+#include <signal.h>
+
+static const char help[] =
+    "TwoFluid " TF_VERSION ": compressible two-fluid flow by ADER-DG.\n"
+    "Usage: twofluid -options_file options/ce2.opts -tf_output DIR [more options]\n"
+    "The options of a type are listed once the type is chosen, as in -tf_problem_type formula -help.\n\n";
+
+static volatile sig_atomic_t terminated = 0;
+static PetscBool allRanksFailed = PETSC_FALSE;
+
+/* One line and no stack trace. An error of all ranks is printed by the first. */
+static PetscErrorCode PrintError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                                 PetscErrorType type, const char *message, void *ctx)
+{
+  int rank = 0, size = 1, all = 1;
+
+  (void)line, (void)function, (void)file, (void)ctx;
+  if (type != PETSC_ERROR_INITIAL) return code;
+  (void)MPI_Comm_rank(comm, &rank);
+  (void)MPI_Comm_size(comm, &size);
+  (void)MPI_Comm_size(PETSC_COMM_WORLD, &all);
+  allRanksFailed = (PetscBool)(size == all);
+  if (!message || strlen(message) < 2) (void)PetscErrorMessage(code, &message, NULL);
+  (void)fflush(stdout);
+  if (rank == 0) (void)fprintf(stderr, "twofluid: error: %s\n", message);
+  return code;
+}
+
+static void NoteTermination(int signal)
+{
+  (void)signal;
+  terminated = 1;
+}
+
+/* A batch system may signal only some of the ranks. */
+static PetscErrorCode StopIfTerminated(TS ts)
+{
+  TSConvergedReason reason;
+  int stop = terminated;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &stop, 1, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
+  PetscCall(TSGetConvergedReason(ts, &reason));
+  if (stop && !reason) PetscCall(TSSetConvergedReason(ts, TS_CONVERGED_USER));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
+{
+  TSConvergedReason reason;
+  PetscErrorCode status;
+  PetscBool ends[2];
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowAttach(flow, ts));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_max_time", &ends[0]));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_max_steps", &ends[1]));
+  PetscCheck(ends[0] || ends[1], PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "-ts_max_time: is required, or else -ts_max_steps");
+  PetscCall(TSSetMaxTime(ts, PETSC_MAX_REAL));
+  PetscCall(TSSetMaxSteps(ts, PETSC_INT_MAX));
+  PetscCall(TSSetPostStep(ts, StopIfTerminated));
+  PetscCall(TSSetFromOptions(ts));
+  PetscCall(TFOutputSetUp(output));
+  PetscCall(WarnOfIdleOptions(PETSC_TRUE));
+  status = TSSolve(ts, NULL);
+  PetscCall(TSGetConvergedReason(ts, &reason));
+  if (reason == TS_DIVERGED_STEP_REJECTED) PetscCall(TFOutputSaveLastState(output));
+  PetscCall(status);
+  PetscCheck(reason > 0, PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED, "The run broke down: %s",
+             TSConvergedReasons[reason]);
+  PetscCall(WarnOfIdleOptions(PETSC_FALSE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Without a flow TSADERDG would create its own, and TFFlowAttach() would need a whole case. */
+static PetscErrorCode ListStepperOptions(TFFlow flow, TS ts)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscObjectCompose((PetscObject)ts, "TFFlow", (PetscObject)flow));
+  PetscCall(TSSetType(ts, TSADERDG));
+  PetscCall(TSSetFromOptions(ts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Run(const Arguments *arguments)
+{
+  PetscBool listing, analysed;
+  TFOutput output;
+  TFFlow flow;
+  TS ts;
+
+  PetscFunctionBegin;
+  PetscCall(FinishArguments(arguments));
+  PetscCall(PetscOptionsHasHelp(NULL, &listing));
+  PetscCall(TFFlowCreate(PETSC_COMM_WORLD, &flow));
+  PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
+  PetscCall(TFOutputFromTS(ts, &output));
+  PetscCall(TFOutputSetProgress(output, 10));
+  PetscCall(TFFlowSetFromOptions(flow));
+  PetscCall(TFOutputSetFromOptions(output));
+  PetscCall(CheckOptions());
+  PetscCall(AnalyseWaves(flow, &analysed));
+  if (listing) PetscCall(ListStepperOptions(flow, ts));
+  else if (!analysed) PetscCall(Solve(flow, ts, output));
+  PetscCall(TSDestroy(&ts));
+  PetscCall(TFFlowDestroy(&flow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  const struct sigaction onTermination = {.sa_handler = NoteTermination, .sa_flags = SA_RESTART};
+  Arguments arguments;
+
+  ExpandArguments(argc, argv, &arguments);
+  argc = arguments.error[0] ? 1 : arguments.count;
+  argv = arguments.words;
+  PetscCall(PetscInitialize(&argc, &argv, NULL, help));
+  (void)sigaction(SIGTERM, &onTermination, NULL);
+  (void)signal(SIGXFSZ, SIG_IGN); /* a file that grows past its limit is then an error like a full disk */
+  PetscCall(PetscPushErrorHandler(PrintError, NULL));
+  if (Run(&arguments)) {
+    (void)fflush(NULL);
+    if (!allRanksFailed) (void)MPI_Abort(PETSC_COMM_WORLD, 1);
+    (void)MPI_Barrier(PETSC_COMM_WORLD); /* until the message is out */
+    _Exit(1);
+  }
+  PetscCall(PetscPopErrorHandler());
+  PetscCall(PetscFinalize());
+  FreeArguments(&arguments);
+  return 0;
+}

@@ -1,0 +1,132 @@
+/* TFEOS: the interface. */
+#include "eos/eos.h"
+
+PetscErrorCode TFEOSRegister(const char name[], PetscErrorCode (*create)(TFEOS))
+{
+  PetscFunctionBegin;
+  PetscCall(TFInitializePackage());
+  PetscCall(PetscFunctionListAdd(&TFEOSClass.types, name, create));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSRegisterAll(void)
+{
+  PetscFunctionBegin;
+  PetscCall(TFEOSRegister(TFEOSIDEAL, TFEOSCreate_Ideal));
+  PetscCall(TFEOSRegister(TFEOSSTIFFENED, TFEOSCreate_Stiffened));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSCreate(MPI_Comm comm, TFEOS *eos)
+{
+  PetscFunctionBegin;
+  PetscAssertPointer(eos, 2);
+  PetscCall(TFInitializePackage());
+  PetscCall(PetscHeaderCreate(*eos, TFEOSClass.id, "TFEOS", "Equation of state", "TF", comm, TFEOSDestroy, TFEOSView));
+  PetscCall(TFEOSSetType(*eos, TFEOSIDEAL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DropType(TFEOS eos)
+{
+  PetscFunctionBegin;
+  PetscTryTypeMethod(eos, destroy);
+  PetscCall(PetscFree(eos->data));
+  PetscCall(PetscMemzero(eos->ops, sizeof *eos->ops));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSDestroy(TFEOS *eos)
+{
+  PetscFunctionBegin;
+  if (*eos && --((PetscObject)*eos)->refct == 0) {
+    PetscCall(DropType(*eos));
+    PetscCall(PetscHeaderDestroy(eos));
+  }
+  *eos = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSSetType(TFEOS eos, TFEOSType type)
+{
+  PetscErrorCode (*create)(TFEOS);
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
+  PetscCall(TFClassFindType(&TFEOSClass, (PetscObject)eos, type, &create));
+  if (!create) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DropType(eos));
+  PetscCall(PetscObjectChangeTypeName((PetscObject)eos, type));
+  PetscCall(create(eos));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSSetReferenceDensity(TFEOS eos, PetscReal rho0)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
+  TFCheckOption(eos, rho0 > 0, "-eos_rho0", "the density must be positive, not %g", rho0);
+  eos->rho0 = rho0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSSetFromOptions(TFEOS eos)
+{
+  PetscReal rho0;
+  PetscBool set;
+  char type[256];
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
+  rho0 = eos->rho0;
+  PetscObjectOptionsBegin((PetscObject)eos);
+  PetscCall(TFOptionsType(PetscOptionsObject, &TFEOSClass, sizeof type, type));
+  PetscCall(TFEOSSetType(eos, type));
+  PetscCall(TFOptionsReal(PetscOptionsObject, "-eos_rho0", "Reference density", &rho0, &set));
+  if (set) PetscCall(TFEOSSetReferenceDensity(eos, rho0));
+  PetscTryTypeMethod(eos, setfromoptions, PetscOptionsObject);
+  PetscOptionsEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSView(TFEOS eos, PetscViewer viewer)
+{
+  TFDescription description = {""};
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
+  TFEOSDescribe(eos, "equation of state", &description);
+  PetscCall(TFDescriptionView((PetscObject)eos, &description, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFEOSDescribe(TFEOS eos, const char title[], TFDescription *description)
+{
+  TFDescribe(description, "%s: %s", title, ((PetscObject)eos)->type_name);
+  if (eos->ops->describe) eos->ops->describe(eos, description);
+  TFDescribe(description, "\n");
+}
+
+PetscErrorCode TFEOSEvaluate(TFEOS eos, PetscReal rho, PetscReal *p, PetscReal *h, PetscReal *a)
+{
+  const TFLanes density = TFSplat(rho);
+  TFThermo thermo;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
+  eos->ops->evaluate(eos, 1, &density, &thermo);
+  if (p) *p = thermo.p[0];
+  if (h) *h = thermo.h[0];
+  if (a) *a = thermo.a[0];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSDensity(TFEOS eos, PetscReal p, PetscReal *rho)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
+  PetscCheck(eos->ops->density, PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "The equation of state '%s' cannot give the density at a pressure", ((PetscObject)eos)->type_name);
+  *rho = eos->ops->density(eos, p);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,315 @@
+/* TFFlow: its settings, its parts and their set-up. */
+#include "flow/flow.h"
+
+PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *result)
+{
+  TFFlow flow;
+
+  PetscFunctionBegin;
+  PetscAssertPointer(result, 2);
+  PetscCall(TFInitializePackage());
+  PetscCall(
+      PetscHeaderCreate(flow, TFFLOW_CLASSID, "TFFlow", "Grid and scheme", "TF", comm, TFFlowDestroy, TFFlowView));
+  PetscCall(TFModelCreate(comm, &flow->model));
+  PetscCall(TFProblemCreate(comm, &flow->problem));
+  PetscCall(TFLimiterCreate(comm, &flow->limiter));
+  flow->degree = 3;
+  flow->settings.owner = (PetscObject)flow;
+  flow->settings.conditions.others = -1;
+  *result = flow;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowDestroy(TFFlow *pointer)
+{
+  TFFlow flow = *pointer;
+
+  PetscFunctionBegin;
+  *pointer = NULL;
+  if (!flow || --((PetscObject)flow)->refct > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFPoolDestroy(&flow->current.pool));
+  PetscCall(TFPoolDestroy(&flow->other.pool));
+  PetscCall(TFPoolDestroy(&flow->previous));
+  PetscCall(TFRepairDestroy(&flow->repair));
+  PetscCall(TFDetectorDestroy(&flow->detector));
+  PetscCall(TFSubgridDestroy(&flow->subgrid));
+  PetscCall(TFSchemeDestroy(&flow->scheme));
+  PetscCall(TFMeshDestroy(&flow->mesh));
+  PetscCall(TFLimiterDestroy(&flow->limiter));
+  PetscCall(TFProblemDestroy(&flow->problem));
+  PetscCall(TFModelDestroy(&flow->model));
+  PetscCall(DMDestroy(&flow->settings.dm));
+  PetscCall(PetscFree(flow->settings.file));
+  for (PetscInt i = 0; i < flow->settings.conditions.count; i++)
+    PetscCall(PetscFree(flow->settings.conditions.name[i]));
+  PetscCall(PetscHeaderDestroy(&flow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckUnfixed(TFFlow flow)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  PetscCheck(!flow->mesh, PetscObjectComm((PetscObject)flow), PETSC_ERR_ARG_WRONGSTATE,
+             "The flow's settings cannot change after set-up; create another flow");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PassOnPrefix(TFFlow flow)
+{
+  PetscFunctionBegin;
+  PetscCall(TFInheritPrefix((PetscObject)flow, NULL, (PetscObject)flow->model));
+  PetscCall(TFInheritPrefix((PetscObject)flow, NULL, (PetscObject)flow->problem));
+  PetscCall(TFInheritPrefix((PetscObject)flow, NULL, (PetscObject)flow->limiter));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSetOptionsPrefix(TFFlow flow, const char prefix[])
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  PetscCall(PetscObjectSetOptionsPrefix((PetscObject)flow, prefix));
+  PetscCall(PassOnPrefix(flow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowGetModel(TFFlow flow, TFModel *model)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  *model = flow->model;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowGetProblem(TFFlow flow, TFProblem *problem)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  *problem = flow->problem;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowGetLimiter(TFFlow flow, TFLimiter *limiter)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  *limiter = flow->limiter;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSetDM(TFFlow flow, DM dm)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(flow));
+  PetscValidHeaderSpecific(dm, DM_CLASSID, 2);
+  PetscCheckSameComm(flow, 1, dm, 2);
+  PetscCall(PetscObjectReference((PetscObject)dm));
+  PetscCall(DMDestroy(&flow->settings.dm));
+  flow->settings.dm = dm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSetBox(TFFlow flow, PetscInt dim, const PetscInt cells[], const PetscReal lower[],
+                            const PetscReal upper[])
+{
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(flow));
+  TFCheckOption(flow, dim >= 1 && dim <= 3, "-tf_cells", "a box has 1, 2 or 3 dimensions, not %" PetscInt_FMT, dim);
+  for (PetscInt d = 0; cells && d < dim; d++) {
+    TFCheckOption(flow, cells[d] > 0, "-tf_cells", "%" PetscInt_FMT " is not a positive number", cells[d]);
+    flow->settings.cells.value[d] = (PetscReal)cells[d];
+    flow->settings.cells.count = dim;
+  }
+  if (lower) TFTupleSet(&flow->settings.lower, dim, lower);
+  if (upper) TFTupleSet(&flow->settings.upper, dim, upper);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSetDegree(TFFlow flow, PetscInt degree)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(flow));
+  TFCheckOption(flow, degree >= 1 && degree <= TF_MAX_DEGREE, "-tf_degree",
+                "the degree must be 1 to %d, not %" PetscInt_FMT, TF_MAX_DEGREE, degree);
+  flow->degree = degree;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType type)
+{
+  TFConditions *conditions = &flow->settings.conditions;
+  PetscInt i = 0;
+
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(flow));
+  if (!name) {
+    conditions->others = type;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  while (i < conditions->count && strcasecmp(conditions->name[i], name) != 0) i++;
+  TFCheckOption(flow, i < TF_MAX_CONDITIONS, "-tf_bc", "at most %d boundaries can be named", TF_MAX_CONDITIONS);
+  if (i == conditions->count) PetscCall(PetscStrallocpy(name, &conditions->name[conditions->count++]));
+  conditions->type[i] = type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadCondition(TFFlow flow, TFOptionItems items, const char name[])
+{
+  char option[256] = "";
+  PetscInt type = -1;
+
+  PetscFunctionBegin;
+  TFAppend(sizeof option, option, "-tf_bc%s%s", name ? "_" : "", name ? name : "");
+  PetscCall(TFOptionsChoice(items, option, name ? "Condition on this boundary" : "Condition on all others",
+                            TFBoundaryNames, &type));
+  if (type >= 0) PetscCall(TFFlowSetBoundary(flow, name, (TFBoundaryType)type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A mesh file may have boundaries of any name, so the database is searched for options that begin like -tf_bc_. */
+static PetscErrorCode ReadConditions(TFFlow flow, TFOptionItems items)
+{
+  const char *prefix = ((PetscObject)flow)->prefix;
+  char start[256] = "", *all, *rest;
+
+  PetscFunctionBegin;
+  PetscCall(ReadCondition(flow, items, NULL));
+  for (int side = 0; side < 6; side++) PetscCall(ReadCondition(flow, items, TFSideNames[side]));
+  TFAppend(sizeof start, start, "-%stf_bc_", prefix ? prefix : "");
+  PetscCall(PetscOptionsGetAll(((PetscObject)flow)->options, &all));
+  for (char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
+    if (!strncasecmp(word, start, strlen(start)) &&
+        TFConditionsFind(&flow->settings.conditions, word + strlen(start)) < 0)
+      PetscCall(ReadCondition(flow, items, word + strlen(start)));
+  PetscCall(PetscFree(all));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadGrid(TFFlow flow, TFOptionItems items)
+{
+  const char *const kinds[] = {"da", "plex", NULL};
+  TFMeshSettings *settings = &flow->settings;
+
+  PetscFunctionBegin;
+  if (!settings->dm) {
+    PetscInt plex;
+
+    PetscCall(TFOptionsString(items, "-dm_plex_filename", "Mesh file", &settings->file));
+    plex = settings->plex || settings->file;
+    PetscCall(TFOptionsChoice(items, "-dm_type", "Kind of grid", kinds, &plex));
+    TFCheckOption(flow, plex || !settings->file, "-dm_type", "a mesh file needs plex, not da");
+    settings->plex = (PetscBool)plex;
+    settings->fromOptions = PETSC_TRUE;
+    if (settings->file) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(TFOptionsCounts(items, "-tf_cells", "Cells along each axis", &settings->cells));
+  }
+  PetscCall(TFOptionsTuple(items, "-tf_lower", "Lower corner of the box", &settings->lower));
+  PetscCall(TFOptionsTuple(items, "-tf_upper", "Upper corner of the box", &settings->upper));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
+{
+  PetscInt degree;
+
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(flow));
+  degree = flow->degree;
+  PetscObjectOptionsBegin((PetscObject)flow);
+  PetscCall(ReadGrid(flow, PetscOptionsObject));
+  PetscCall(ReadConditions(flow, PetscOptionsObject));
+  PetscCall(TFOptionsInt(PetscOptionsObject, "-tf_degree", "Degree of the polynomials", &degree));
+  PetscOptionsEnd();
+  PetscCall(TFFlowSetDegree(flow, degree));
+  PetscCall(PassOnPrefix(flow));
+  PetscCall(TFModelSetFromOptions(flow->model));
+  PetscCall(TFProblemSetFromOptions(flow->problem));
+  PetscCall(TFLimiterSetFromOptions(flow->limiter));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The solution, the scheme's two copies and its traces, and the tables of the mesh and the limiter. */
+static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double *bytes)
+{
+  TFFlow flow = ctx;
+  const PetscInt n = flow->degree + 1, subcells = 2 * n - 1;
+  PetscInt vars, reals;
+
+  PetscFunctionBegin;
+  PetscCall(TFModelSetUp(flow->model, dim));
+  vars = flow->model->vars;
+  *dof = TFIntPower(n, dim) * vars;
+  reals = 3 * *dof + 2 * dim * TFIntPower(n, dim - 1) * TFTraceSize(vars) + 4 * vars + (dim << dim);
+  if (flow->limiter->always)
+    reals += TFIntPower(subcells, dim - 1) * (subcells * (4 * vars + 1) + 2 * dim * TFTraceSize(vars));
+  *bytes = (double)(sizeof(PetscReal) * reals + sizeof(PetscInt) * 64);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpProblem(TFFlow flow)
+{
+  TFProblem problem = flow->problem;
+
+  PetscFunctionBegin;
+  problem->model = flow->model;
+  PetscCall(PetscArraycpy(problem->lower, flow->mesh->lower, 3));
+  PetscCall(PetscArraycpy(problem->upper, flow->mesh->upper, 3));
+  PetscCall(PetscArraycpy(problem->periodic, flow->mesh->periodic, 3));
+  PetscCall(TFProblemSetUp(problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSetUp(TFFlow flow)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  if (flow->setUp) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(!flow->mesh, PetscObjectComm((PetscObject)flow), PETSC_ERR_ARG_WRONGSTATE,
+             "The set-up of this flow has failed before");
+  TFCheckOption(flow, ((PetscObject)flow->problem)->type_name, "-tf_problem_type",
+                "is required; -help lists the types");
+  flow->settings.boxDefault = flow->problem->defaultBoundary;
+  flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
+  PetscCall(TFMeshCreate(&flow->settings, (TFCellSize){MeasureCell, flow}, &flow->mesh));
+  PetscCall(SetUpProblem(flow));
+  PetscCall(TFLimiterSetUp(flow->limiter, flow->model));
+  PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->degree, &flow->scheme));
+  PetscCall(TFFlowChooseReferenceDensities(flow));
+  PetscCall(TFSubgridCreate(flow->scheme, &flow->subgrid));
+  PetscCall(TFDetectorCreate(&flow->subgrid, (PetscBool)(TFLimiterIsOn(flow->limiter) && !flow->limiter->always),
+                             &flow->detector));
+  PetscCall(TFRepairCreate(&flow->detector, flow->limiter, &flow->repair));
+  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->current.pool));
+  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->other.pool));
+  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous));
+  flow->setUp = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowGetDM(TFFlow flow, DM *dm)
+{
+  PetscFunctionBegin;
+  PetscCall(TFFlowSetUp(flow));
+  *dm = flow->mesh->dm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFFlowDescribe(TFFlow flow, TFDescription *description)
+{
+  if (flow->setUp) TFMeshDescribe(flow->mesh, description);
+  TFDescribe(description, "degree: %" PetscInt_FMT "\n", flow->degree);
+  TFModelDescribe(flow->model, description);
+  TFLimiterDescribe(flow->limiter, description);
+  TFProblemDescribe(flow->problem, description);
+}
+
+PetscErrorCode TFFlowView(TFFlow flow, PetscViewer viewer)
+{
+  TFDescription description = {""};
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  TFFlowDescribe(flow, &description);
+  PetscCall(TFDescriptionView((PetscObject)flow, &description, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,81 @@
+/* TFFlow inside the library. */
+#pragma once
+
+#include "limiter/repair.h"
+#include <twofluid/flow.h>
+
+/* Which contents of which Vec. */
+typedef struct {
+  PetscObjectId id;
+  PetscObjectState state;
+} TFVersion;
+
+/* The subcell averages of the troubled cells of one version of a solution. */
+typedef struct {
+  TFPool pool;
+  TFVersion version;
+} TFTroubled;
+
+struct _TFFlowOps {
+  void *none;
+};
+
+struct _p_TFFlow {
+  PETSCHEADER(struct _TFFlowOps);
+  TFModel model;
+  TFProblem problem;
+  TFLimiter limiter;
+  TFMeshSettings settings;
+  PetscInt degree;
+
+  PetscBool setUp;
+  TFMesh *mesh;
+  TFScheme *scheme;
+  TFSubgrid subgrid;
+  TFDetector detector;
+  TFRepair repair;
+
+  TFTroubled current; /* of the solution that is being advanced */
+  TFTroubled other;   /* of the last other Vec that was looked at */
+  TFPool previous;    /* at the start of the last step, to go with the scheme's `previous` */
+  PetscBool surveyed; /* the detector has noted the current solution */
+  PetscReal fastest;  /* its largest speed over width, on all ranks */
+
+  PetscReal initialMass[2]; /* of the run, which a restart carries on */
+  PetscReal suggestedStep;  /* what TFFlowAttach() gave the TS */
+  PetscBool warnedOfNoLimiter;
+};
+
+/* The troubled cells of any solution, valid until the next call. A Vec that the flow has not written inherits them
+   from the current solution, adjusted to its polynomials. */
+PetscErrorCode TFFlowGetTroubled(TFFlow flow, Vec U, const TFPool **troubled);
+/* Declares that U, as it is now, goes with the pool of `current`. */
+PetscErrorCode TFFlowMarkCurrent(TFFlow flow, Vec U);
+/* Makes U the current solution, checks it and notes its speeds and bounds, unless that is done. */
+PetscErrorCode TFFlowSurvey(TFFlow flow, PetscReal t, Vec U);
+/* Fails unless U has the layout of the flow's solutions. Sets the flow up. */
+PetscErrorCode TFFlowCheckVec(TFFlow flow, Vec U);
+PetscErrorCode TFVersionOf(Vec U, TFVersion *version);
+
+/* cfl = 1 for the surveyed solution. */
+PetscReal TFFlowStableStep(TFFlow flow);
+/* Says where the waves are fastest, on the rank that has that cell. */
+void TFFlowExplainSpeed(TFFlow flow, char message[TF_MESSAGE_SIZE]);
+/* Advances the surveyed solution. If that fails, it is left as it was and the repair's `failure` says why. */
+PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBool *failed);
+/* Puts the state from before the last step into U. */
+PetscErrorCode TFFlowRollBack(TFFlow flow, Vec U);
+/* Takes the last step again, from t but only dt far, into another Vec. */
+PetscErrorCode TFFlowRetakeStep(TFFlow flow, PetscReal t, PetscReal dt, Vec result);
+
+/* Gives the phases that have none their reference densities. */
+PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow);
+void TFFlowDescribe(TFFlow flow, TFDescription *description);
+/* The states that are shown for points of one cell: its subcells if it is troubled, and else its polynomial. */
+PetscErrorCode TFFlowShowPoints(TFFlow flow, const TFPool *troubled, const PetscReal solution[], PetscInt n,
+                                const TFLocation locations[], TFState states[]);
+/* TFFlowEvaluate() for points that have been located. */
+PetscErrorCode TFFlowEvaluateAt(TFFlow flow, Vec U, PetscInt n, const TFLocation locations[], TFState states[],
+                                TFPlace places[]);
+/* The share of all cells that are troubled. */
+PetscErrorCode TFFlowTroubledShare(TFFlow flow, Vec U, PetscReal *share);

@@ -1,0 +1,171 @@
+/* One step of ADER-DG with its limiter, and the semi-discrete operator that shares its passes. */
+#include "flow/flow.h"
+
+/* The tails of a front decay through the subnormal numbers, on which x86 cores are a hundred times slower. */
+#if defined(__SSE2__)
+  #include <xmmintrin.h>
+static unsigned FlushSubnormals(void)
+{
+  const unsigned mode = _mm_getcsr(), flushToZero = 0x8000, denormalsAreZero = 0x40;
+
+  _mm_setcsr(mode | flushToZero | denormalsAreZero);
+  return mode;
+}
+  #define RestoreFloatingPoint _mm_setcsr
+#else
+  #define FlushSubnormals()          0U
+  #define RestoreFloatingPoint(mode) (void)(mode)
+#endif
+
+static PetscErrorCode Predict(TFFlow flow, const PetscReal solution[])
+{
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(TF_Predictor, 0, 0, 0, 0));
+  TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) PetscCall(TFSchemePredict(flow->scheme, &batch, solution));
+  PetscCall(PetscLogEventEnd(TF_Predictor, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Each candidate is judged while it is still in the cache. */
+static PetscErrorCode Correct(TFFlow flow, PetscInt count, const PetscInt cells[], PetscReal result[])
+{
+  PetscFunctionBegin;
+  TF_FOR_BATCHES (batch, cells, count) {
+    PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
+    TFSubgridSelect(&flow->subgrid, &batch, TF_FACES);
+    PetscCall(TFSchemeFluctuations(flow->scheme, &batch));
+    TFSchemeCorrect(flow->scheme, &batch, result);
+    PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
+    if (flow->scheme->dt == 0) continue;
+    PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
+    PetscCall(
+        TFRepairReject(&flow->repair, &batch, TFDetectorJudge(&flow->detector, &batch, flow->scheme->element.partial)));
+    PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], PetscReal result[])
+{
+  const TFMesh *mesh = flow->mesh;
+
+  PetscFunctionBegin;
+  PetscCall(Predict(flow, solution));
+  PetscCall(TFSchemeSendTraces(flow->scheme));
+  PetscCall(Correct(flow, mesh->innerCells, mesh->order, result));
+  PetscCall(TFSchemeReceiveTraces(flow->scheme));
+  PetscCall(Correct(flow, mesh->cells - mesh->innerCells, mesh->order + mesh->innerCells, result));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RejectAll(TFFlow flow, const PetscReal solution[])
+{
+  PetscFunctionBegin;
+  PetscCall(PetscArraycpy(flow->scheme->previous, solution, (size_t)flow->mesh->cells * flow->scheme->element.size));
+  TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) PetscCall(TFRepairReject(&flow->repair, &batch, ~(TFMask){0}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Advance(TFFlow flow, PetscReal solution[], PetscBool *failed)
+{
+  PetscFunctionBegin;
+  TFRepairBeginStep(&flow->repair, &flow->previous);
+  PetscCall(TFDetectorBeginStep(&flow->detector));
+  PetscCall(flow->limiter->always ? RejectAll(flow, solution) : ApplyScheme(flow, solution, solution));
+  PetscCall(TFRepairRun(&flow->repair, solution, &flow->fastest, failed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBool *failed)
+{
+  PetscErrorCode status;
+  PetscReal *solution;
+  unsigned mode;
+
+  PetscFunctionBegin;
+  flow->scheme->t = t;
+  flow->scheme->dt = dt;
+  TFPoolSwap(&flow->previous, &flow->current.pool);
+  PetscCall(VecGetArray(U, &solution));
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* candidates may well be NaN */
+  mode = FlushSubnormals();
+  status = Advance(flow, solution, failed);
+  RestoreFloatingPoint(mode);
+  PetscCall(PetscFPTrapPop());
+  PetscCall(status);
+  PetscCall(VecRestoreArray(U, &solution));
+  TFPoolSwap(&flow->current.pool, &flow->repair.after);
+  PetscCall(TFFlowMarkCurrent(flow, U));
+  flow->surveyed = PETSC_TRUE;
+  if (*failed) PetscCall(TFFlowRollBack(flow, U));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal TFFlowStableStep(TFFlow flow)
+{
+  return TFSchemeCourantNumber(flow->scheme) / flow->fastest;
+}
+
+void TFFlowExplainSpeed(TFFlow flow, char message[TF_MESSAGE_SIZE])
+{
+  for (PetscInt cell = 0; cell < flow->mesh->cells && !message[0]; cell++) {
+    PetscReal x[3];
+
+    if (flow->detector.speed[cell] < flow->fastest) continue;
+    TFMeshPosition(flow->mesh, cell, (PetscReal[]){0.5, 0.5, 0.5}, x);
+    TFAppend(TF_MESSAGE_SIZE, message, "the wave speed has cut the time step to %g at the point (%s)",
+             TFFlowStableStep(flow), TFPoint(flow->mesh->dim, x));
+  }
+}
+
+PetscErrorCode TFFlowRollBack(TFFlow flow, Vec U)
+{
+  PetscReal *solution;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayWrite(U, &solution));
+  PetscCall(PetscArraycpy(solution, flow->scheme->previous, (size_t)flow->mesh->cells * flow->scheme->element.size));
+  PetscCall(VecRestoreArrayWrite(U, &solution));
+  PetscCall(TFPoolCopy(&flow->previous, &flow->current.pool));
+  PetscCall(TFFlowMarkCurrent(flow, U));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowRetakeStep(TFFlow flow, PetscReal t, PetscReal dt, Vec result)
+{
+  PetscBool failed = PETSC_FALSE;
+  TFTroubled held;
+
+  PetscFunctionBegin;
+  /* The result plays the current solution for a moment, while the real one waits in `other`. */
+  held = flow->other;
+  flow->other = flow->current;
+  flow->current = held;
+  PetscCall(TFFlowRollBack(flow, result));
+  PetscCall(TFFlowSurvey(flow, t, result));
+  if (dt > 0) PetscCall(TFFlowStep(flow, t, dt, result, &failed));
+  held = flow->other;
+  flow->other = flow->current;
+  flow->current = held;
+  flow->surveyed = PETSC_FALSE;
+  if (failed) PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_NOT_CONVERGED, flow->repair.failure));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
+{
+  const PetscReal *solution;
+  PetscReal *result;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowCheckVec(flow, U));
+  PetscCall(TFFlowCheckVec(flow, rate));
+  flow->scheme->t = t;
+  flow->scheme->dt = 0;
+  PetscCall(VecGetArrayRead(U, &solution));
+  PetscCall(VecGetArrayWrite(rate, &result));
+  PetscCall(ApplyScheme(flow, solution, result));
+  PetscCall(VecRestoreArrayWrite(rate, &result));
+  PetscCall(VecRestoreArrayRead(U, &solution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

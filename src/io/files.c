@@ -1,0 +1,149 @@
+/* Paths and text files. */
+#include "io/files.h"
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static PetscBool IsFirstRank(MPI_Comm comm)
+{
+  int rank = 0;
+
+  (void)MPI_Comm_rank(comm, &rank);
+  return (PetscBool)(rank == 0);
+}
+
+const char *TFJoin(char result[PETSC_MAX_PATH_LEN], const char first[], const char second[])
+{
+  TFAppend(PETSC_MAX_PATH_LEN, result, "%s%s", first, second);
+  return result;
+}
+
+static PetscErrorCode FailToWrite(MPI_Comm comm, const char path[], int error)
+{
+  char message[TF_MESSAGE_SIZE] = "";
+
+  PetscFunctionBegin;
+  if (error) TFAppend(sizeof message, message, "Cannot write '%s': %s", path, strerror(error));
+  PetscCall(TFFailIfAny(comm, PETSC_ERR_FILE_WRITE, message));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gives errno. Trying is the only test that also holds for root. */
+static int TryToWrite(const char path[])
+{
+  struct stat status;
+  int descriptor;
+
+  if (strlen(path) + 64 > PETSC_MAX_PATH_LEN) return ENAMETOOLONG;
+  if (!stat(path, &status)) return S_ISDIR(status.st_mode) ? EISDIR : access(path, W_OK) ? errno : 0;
+  descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL, 0666);
+  if (descriptor < 0) return errno;
+  (void)close(descriptor);
+  return unlink(path) ? errno : 0;
+}
+
+static PetscErrorCode BlameOption(PetscObject object, const char option[], const char path[], int error)
+{
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Bcast(&error, 1, MPI_INT, 0, PetscObjectComm(object)));
+  TFCheckOption(object, !error, option, "cannot write '%s': %s", path, strerror(error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFCheckWritable(PetscObject object, const char option[], const char path[])
+{
+  return BlameOption(object, option, path, IsFirstRank(PetscObjectComm(object)) ? TryToWrite(path) : 0);
+}
+
+PetscErrorCode TFCheckReplaceable(PetscObject object, const char option[], const char path[])
+{
+  struct stat status;
+  int special = IsFirstRank(PetscObjectComm(object)) && !stat(path, &status) && !S_ISREG(status.st_mode);
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Bcast(&special, 1, MPI_INT, 0, PetscObjectComm(object)));
+  TFCheckOption(object, !special, option, "cannot write '%s': it is not a regular file", path);
+  PetscCall(TFCheckWritable(object, option, TFUnfinished(path)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int MakeWithParents(const char path[])
+{
+  char partial[PETSC_MAX_PATH_LEN] = "";
+
+  (void)TFJoin(partial, path, "/");
+  for (char *slash = strchr(partial + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+    *slash = 0;
+    if (mkdir(partial, 0777) && errno != EEXIST) return errno;
+    *slash = '/';
+  }
+  return TryToWrite(TFJoin(partial, "", "solution.part"));
+}
+
+PetscErrorCode TFMakeDirectory(PetscObject object, const char option[], const char path[])
+{
+  return BlameOption(object, option, path, IsFirstRank(PetscObjectComm(object)) ? MakeWithParents(path) : 0);
+}
+
+static int Synchronise(const char path[])
+{
+  const int descriptor = open(path, O_RDONLY);
+  const int error = descriptor < 0 || fsync(descriptor) ? errno : 0;
+
+  if (descriptor >= 0) (void)close(descriptor);
+  return error == EINVAL ? 0 : error; /* not every file system can */
+}
+
+PetscErrorCode TFReplaceFile(MPI_Comm comm, const char finished[], const char path[])
+{
+  char copy[PETSC_MAX_PATH_LEN] = "";
+  int error = 0;
+
+  PetscFunctionBegin;
+  if (IsFirstRank(comm)) {
+    error = Synchronise(finished);
+    if (!error && rename(finished, path)) error = errno;
+    (void)TFJoin(copy, path, "");
+    if (!error) error = Synchronise(dirname(copy));
+  }
+  PetscCall(FailToWrite(comm, path, error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFTextOpen(MPI_Comm comm, const char path[], const char mode[], TFTextFile *file)
+{
+  PetscFunctionBegin;
+  *file = (TFTextFile){.comm = comm};
+  PetscCall(PetscStrncpy(file->path, path, sizeof file->path));
+  if (IsFirstRank(comm)) {
+    file->stream = fopen(path, mode);
+    if (!file->stream) file->error = errno;
+  }
+  PetscCall(FailToWrite(comm, path, file->error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFTextPrint(TFTextFile *file, const char format[], ...)
+{
+  va_list arguments;
+
+  if (!file->stream || file->error) return;
+  va_start(arguments, format);
+  if (vfprintf(file->stream, format, arguments) < 0) file->error = errno;
+  va_end(arguments);
+}
+
+PetscErrorCode TFTextFlush(TFTextFile *file)
+{
+  if (file->stream && fflush(file->stream)) file->error = errno;
+  return FailToWrite(file->comm, file->path, file->error);
+}
+
+PetscErrorCode TFTextClose(TFTextFile *file)
+{
+  if (file->stream && fclose(file->stream)) file->error = errno;
+  file->stream = NULL;
+  return FailToWrite(file->comm, file->path, file->error);
+}

@@ -1,0 +1,167 @@
+/* The little of HDF5 that snapshots and checkpoints need. PETSc's viewer cannot write the types that VTK asks for, and
+   a user's PETSc may lack it. */
+#include "io/files.h"
+#include <errno.h>
+#include <libgen.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#if !defined(H5_HAVE_PARALLEL)
+  #error "TwoFluid needs a parallel HDF5"
+#endif
+
+/* Notes the failure of a call, and passes its result on. */
+static hid_t Try(TFH5 *h5, hid_t result)
+{
+  if (result < 0 && !h5->failed) {
+    h5->failed = PETSC_TRUE;
+    h5->error = errno;
+  }
+  return result;
+}
+
+static PetscErrorCode Begin(MPI_Comm comm, const char path[], PetscBool writing, TFH5 *h5, hid_t *access)
+{
+  PetscMPIInt ranks;
+
+  PetscFunctionBegin;
+  *h5 = (TFH5){.comm = comm, .writing = writing};
+  PetscCall(PetscStrncpy(h5->path, path, sizeof h5->path));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  (void)H5Eget_auto2(H5E_DEFAULT, &h5->printer, &h5->printerData);
+  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  *access = Try(h5, H5Pcreate(H5P_FILE_ACCESS));
+  if (ranks > 1) Try(h5, H5Pset_fapl_mpio(*access, comm, MPI_INFO_NULL));
+#if H5_VERSION_GE(1, 10, 7)
+  Try(h5, H5Pset_file_locking(*access, 0, 1)); /* ParaView may hold the file of an earlier run */
+#endif
+  errno = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* HDF5 recovers badly from a write that fails half way, so a full disk is better found before. */
+static PetscErrorCode CheckRoom(MPI_Comm comm, const char path[], double bytes)
+{
+  char copy[PETSC_MAX_PATH_LEN] = "", message[TF_MESSAGE_SIZE] = "";
+  struct statvfs disk;
+
+  PetscFunctionBegin;
+  (void)TFJoin(copy, path, "");
+  if (!statvfs(dirname(copy), &disk) && disk.f_blocks) {
+    const double room = (double)(geteuid() ? disk.f_bavail : disk.f_bfree) * (double)disk.f_frsize;
+
+    if (room < bytes)
+      TFAppend(sizeof message, message, "Cannot write '%s': %s (it needs %.3g MB, and %.3g MB are free)", path,
+               strerror(ENOSPC), bytes / 1e6, room / 1e6);
+  }
+  PetscCall(TFFailIfAny(comm, PETSC_ERR_FILE_WRITE, message));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFH5Create(MPI_Comm comm, const char path[], double bytes, hsize_t header, TFH5 *h5)
+{
+  const double metadata = 65536;
+  hid_t access = H5I_INVALID_HID, creation;
+
+  PetscFunctionBegin;
+  PetscCall(CheckRoom(comm, path, bytes + metadata));
+  PetscCall(Begin(comm, path, PETSC_TRUE, h5, &access));
+  creation = Try(h5, H5Pcreate(H5P_FILE_CREATE));
+  if (header) Try(h5, H5Pset_userblock(creation, header));
+  h5->file = Try(h5, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
+  (void)H5Pclose(creation);
+  (void)H5Pclose(access);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFH5Open(MPI_Comm comm, const char path[], TFH5 *h5)
+{
+  hid_t access = H5I_INVALID_HID;
+
+  PetscFunctionBegin;
+  PetscCall(Begin(comm, path, PETSC_FALSE, h5, &access));
+  h5->file = Try(h5, H5Fopen(path, H5F_ACC_RDONLY, access));
+  (void)H5Pclose(access);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFH5Close(TFH5 *h5)
+{
+  char message[TF_MESSAGE_SIZE] = "";
+
+  PetscFunctionBegin;
+  Try(h5, H5Fclose(h5->file));
+  (void)H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printerData);
+  if (h5->failed) {
+    TFAppend(sizeof message, message, "Cannot %s '%s': %s", h5->writing ? "write" : "read", h5->path,
+             h5->error ? strerror(h5->error) : "HDF5 failed");
+    if (h5->writing) (void)unlink(h5->path);
+  }
+  PetscCall(TFFailIfAny(h5->comm, h5->writing ? PETSC_ERR_FILE_WRITE : PETSC_ERR_FILE_READ, message));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFH5Group(TFH5 *h5, const char name[])
+{
+  (void)H5Gclose(Try(h5, H5Gcreate2(h5->file, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)));
+}
+
+void TFH5Table(TFH5 *h5, const char name[], hid_t type, hsize_t rows, hsize_t columns)
+{
+  const hid_t space = Try(h5, H5Screate_simple(columns ? 2 : 1, (hsize_t[]){rows, columns}, NULL));
+  const hid_t creation = Try(h5, H5Pcreate(H5P_DATASET_CREATE));
+
+  Try(h5, H5Pset_obj_track_times(creation, 0));
+  Try(h5, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+  Try(h5, H5Dclose(Try(h5, H5Dcreate2(h5->file, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT))));
+  (void)H5Pclose(creation);
+  (void)H5Sclose(space);
+}
+
+void TFH5Attribute(TFH5 *h5, const char group[], const char name[], hid_t type, hsize_t count, void *values)
+{
+  hid_t attribute, space;
+
+  if (h5->writing) {
+    space = Try(h5, count ? H5Screate_simple(1, &count, NULL) : H5Screate(H5S_SCALAR));
+    attribute = Try(h5, H5Acreate_by_name(h5->file, group, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    Try(h5, H5Awrite(attribute, type, values));
+  } else {
+    attribute = Try(h5, H5Aopen_by_name(h5->file, group, name, H5P_DEFAULT, H5P_DEFAULT));
+    space = Try(h5, H5Aget_space(attribute));
+    Try(h5,
+        H5Sget_simple_extent_npoints(space) == (hssize_t)PetscMax(count, 1) ? H5Aread(attribute, type, values) : -1);
+  }
+  (void)H5Aclose(attribute);
+  (void)H5Sclose(space);
+}
+
+/* Written with a fixed length and no terminator, as VTK wants it. */
+void TFH5Text(TFH5 *h5, const char group[], const char name[], size_t size, char text[])
+{
+  const hid_t type = Try(h5, H5Tcopy(H5T_C_S1));
+
+  Try(h5, H5Tset_size(type, h5->writing ? strlen(text) : size));
+  Try(h5, H5Tset_strpad(type, h5->writing ? H5T_STR_NULLPAD : H5T_STR_NULLTERM));
+  TFH5Attribute(h5, group, name, type, 0, text);
+  (void)H5Tclose(type);
+}
+
+void TFH5Rows(TFH5 *h5, const char name[], hid_t type, hsize_t first, hsize_t count, hsize_t columns, void *values)
+{
+  hid_t table, inFile, inMemory;
+  const hsize_t extent[2] = {count, PetscMax(columns, 1)};
+
+  if (!count || h5->failed) return;
+  table = Try(h5, H5Dopen2(h5->file, name, H5P_DEFAULT));
+  inFile = Try(h5, H5Dget_space(table));
+  inMemory = Try(h5, H5Screate_simple(columns ? 2 : 1, extent, NULL));
+  if (Try(h5, H5Sget_simple_extent_ndims(inFile) == (columns ? 2 : 1) ? 0 : -1) == 0) {
+    Try(h5, H5Sselect_hyperslab(inFile, H5S_SELECT_SET, (hsize_t[]){first, 0}, NULL, extent, NULL));
+    Try(h5, h5->writing ? H5Dwrite(table, type, inMemory, inFile, H5P_DEFAULT, values)
+                        : H5Dread(table, type, inMemory, inFile, H5P_DEFAULT, values));
+  }
+  (void)H5Sclose(inMemory);
+  (void)H5Sclose(inFile);
+  Try(h5, H5Dclose(table));
+}

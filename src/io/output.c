@@ -1,0 +1,203 @@
+/* TFOutput: its settings. */
+#include "io/output.h"
+
+#define MAX_PROBE_COORDINATES 3072
+
+static PetscErrorCode Destroy(PetscObject *pointer)
+{
+  TFOutput output = (TFOutput)*pointer;
+
+  PetscFunctionBegin;
+  *pointer = NULL;
+  if (!output || --((PetscObject)output)->refct > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int i = 0; i < TF_TARGETS; i++) PetscCall(PetscFree(TFOutputTarget(output, i)->path));
+  if (output->integrals.file.stream) (void)fclose(output->integrals.file.stream); /* every row has been flushed */
+  if (output->probes.file.stream) (void)fclose(output->probes.file.stream);
+  PetscCall(PetscFree(output->probePoints));
+  PetscCall(PetscFree(output->probeLocations));
+  PetscCall(PetscFree(output->snapshotTimes));
+  PetscCall(PetscHeaderDestroy(&output));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputFromTS(TS ts, TFOutput *result)
+{
+  TFOutput output;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(ts, TS_CLASSID, 1);
+  PetscCall(PetscObjectQuery((PetscObject)ts, "TFOutput", (PetscObject *)result));
+  if (*result) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFInitializePackage());
+  PetscCall(PetscHeaderCreate(output, TFOUTPUT_CLASSID, "TFOutput", "Output", "TF", PetscObjectComm((PetscObject)ts),
+                              Destroy, NULL));
+  output->ts = ts;
+  output->progressSeconds = -1;
+  PetscCall(TFInheritPrefix((PetscObject)ts, NULL, (PetscObject)output));
+  PetscCall(PetscObjectCompose((PetscObject)ts, "TFOutput", (PetscObject)output));
+  PetscCall(PetscObjectDereference((PetscObject)output));
+  *result = output;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const char *const TFTargetOptions[TF_TARGETS] = {"-tf_output", "-tf_checkpoint", "-tf_integrals", "-tf_probes",
+                                                 "-tf_sample", "-tf_summary",    "-tf_restart"};
+
+TFTarget *TFOutputTarget(TFOutput output, int which)
+{
+  TFTarget *const targets[TF_TARGETS] = {&output->snapshots,     &output->checkpoint, &output->integrals.target,
+                                         &output->probes.target, &output->sample,     &output->summary,
+                                         &output->restart};
+
+  return targets[which];
+}
+
+#define IntervalOption(which) TFJoin((char[PETSC_MAX_PATH_LEN]){0}, TFTargetOptions[which], "_interval")
+
+static PetscErrorCode SetTarget(TFOutput output, int which, const char path[], PetscReal interval)
+{
+  TFTarget *target;
+  char *copy;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  PetscCheck(!output->setUp, PetscObjectComm((PetscObject)output), PETSC_ERR_ARG_WRONGSTATE,
+             "The output cannot change after set-up");
+  TFCheckOption(output, interval >= 0, IntervalOption(which), "must not be negative, but is %g", interval);
+  target = TFOutputTarget(output, which);
+  PetscCall(PetscStrallocpy(path, &copy));
+  PetscCall(PetscFree(target->path));
+  *target = (TFTarget){copy, interval};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetSnapshots(TFOutput output, const char directory[], PetscReal interval)
+{
+  return SetTarget(output, TF_SNAPSHOTS, directory, interval);
+}
+
+PetscErrorCode TFOutputSetCheckpoint(TFOutput output, const char path[], PetscReal interval)
+{
+  return SetTarget(output, TF_CHECKPOINT, path, interval);
+}
+
+PetscErrorCode TFOutputSetRestart(TFOutput output, const char path[])
+{
+  return SetTarget(output, TF_RESTART, path, 0);
+}
+
+PetscErrorCode TFOutputSetIntegrals(TFOutput output, const char path[], PetscReal interval)
+{
+  return SetTarget(output, TF_INTEGRALS, path, interval);
+}
+
+PetscErrorCode TFOutputSetSummary(TFOutput output, const char path[])
+{
+  return SetTarget(output, TF_SUMMARY, path, 0);
+}
+
+static PetscErrorCode SetProbePoints(TFOutput output, PetscInt coordinates, const PetscReal x[])
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(output->probePoints));
+  PetscCall(PetscMalloc1(coordinates, &output->probePoints));
+  PetscCall(PetscArraycpy(output->probePoints, x, coordinates));
+  output->probeCoordinates = coordinates;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetProbes(TFOutput output, const char path[], PetscReal interval, PetscInt n,
+                                 const PetscReal x[])
+{
+  PetscFunctionBegin;
+  PetscCall(SetTarget(output, TF_PROBES, path, interval));
+  PetscCall(TFRequireFlow(output->ts, &output->flow));
+  PetscCall(SetProbePoints(output, n * output->flow->mesh->dim, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetSample(TFOutput output, const char path[], const PetscInt points[], const PetscReal lower[],
+                                 const PetscReal upper[])
+{
+  PetscInt dim;
+
+  PetscFunctionBegin;
+  PetscCall(SetTarget(output, TF_SAMPLE, path, 0));
+  PetscCall(TFRequireFlow(output->ts, &output->flow));
+  dim = output->flow->mesh->dim;
+  output->samplePoints.count = points ? dim : 0;
+  for (PetscInt d = 0; points && d < dim; d++) {
+    TFCheckOption(output, points[d] > 0, "-tf_sample_points", "%" PetscInt_FMT " is not a positive number", points[d]);
+    output->samplePoints.value[d] = (PetscReal)points[d];
+  }
+  TFTupleSet(&output->sampleLower, lower ? dim : 0, lower);
+  TFTupleSet(&output->sampleUpper, upper ? dim : 0, upper);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetProgress(TFOutput output, PetscReal seconds)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  output->progressSeconds = seconds;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetCurlMonitor(TFOutput output, PetscBool on)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  output->curlMonitor = on;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An option that only qualifies a file is left unread without that file, so that it shows as idle. */
+static PetscErrorCode ReadTargets(TFOutput output, TFOptionItems items, PetscBool listing)
+{
+  static const char *const help[TF_TARGETS] = {
+      "Directory for ParaView snapshots", "HDF5 file to restart from later", "CSV file of integrals against time",
+      "CSV file of probes against time",  "CSV file of the final state",     "JSON file of the run's figures",
+      "Checkpoint to go on from"};
+
+  PetscFunctionBegin;
+  for (int i = 0; i < TF_TARGETS; i++) {
+    TFTarget *target = TFOutputTarget(output, i);
+
+    PetscCall(TFOptionsString(items, TFTargetOptions[i], help[i], &target->path));
+    if (i < TF_SAMPLE && (target->path || listing))
+      PetscCall(TFOptionsReal(items, IntervalOption(i), "Simulated time between writes", &target->interval, NULL));
+    PetscCall(SetTarget(output, i, target->path, target->interval));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetFromOptions(TFOutput output)
+{
+  PetscReal x[MAX_PROBE_COORDINATES];
+  PetscInt coordinates = 0;
+  PetscBool listing;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  PetscCall(TFInheritPrefix((PetscObject)output->ts, NULL, (PetscObject)output));
+  PetscCall(PetscOptionsHasHelp(((PetscObject)output)->options, &listing));
+  PetscObjectOptionsBegin((PetscObject)output);
+  PetscCall(ReadTargets(output, PetscOptionsObject, listing));
+  if (output->sample.path || listing) {
+    PetscCall(TFOptionsCounts(PetscOptionsObject, "-tf_sample_points", "Bins along each axis", &output->samplePoints));
+    PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_sample_lower", "Lower corner of the sampled box",
+                             &output->sampleLower));
+    PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_sample_upper", "Upper corner of the sampled box",
+                             &output->sampleUpper));
+  }
+  if (output->probes.target.path || listing)
+    PetscCall(TFOptionsReals(PetscOptionsObject, "-tf_probes_points", "Coordinates of the probes, in one list", 1,
+                             MAX_PROBE_COORDINATES, x, &coordinates));
+  PetscCall(TFOptionsReal(PetscOptionsObject, "-tf_progress",
+                          "Most seconds between progress lines; negative for silence", &output->progressSeconds, NULL));
+  PetscCall(TFOptionsFlag(PetscOptionsObject, "-tf_monitor_curl", "Print the norm of curl w after each step",
+                          &output->curlMonitor));
+  PetscOptionsEnd();
+  if (coordinates) PetscCall(SetProbePoints(output, coordinates, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

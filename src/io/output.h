@@ -1,0 +1,74 @@
+/* TFOutput inside the library. */
+#pragma once
+
+#include "io/files.h"
+#include "ts/ts.h"
+#include <twofluid/output.h>
+
+/* A file and how often it is written. A NULL path means that it is not. */
+typedef struct {
+  char *path;
+  PetscReal interval;
+} TFTarget;
+
+/* A CSV file that gains a row at a time. */
+typedef struct {
+  TFTarget target;
+  TFTextFile file;
+  PetscReal lastTime;
+} TFTimeSeries;
+
+enum { TF_SNAPSHOTS, TF_CHECKPOINT, TF_INTEGRALS, TF_PROBES, TF_SAMPLE, TF_SUMMARY, TF_RESTART, TF_TARGETS };
+extern const char *const TFTargetOptions[TF_TARGETS];
+TFTarget *TFOutputTarget(TFOutput output, int which);
+
+struct _TFOutputOps {
+  void *none;
+};
+
+struct _p_TFOutput {
+  PETSCHEADER(struct _TFOutputOps);
+  TS ts; /* which owns the output */
+  TFFlow flow;
+
+  TFTarget snapshots, checkpoint, restart, sample, summary;
+  TFTimeSeries integrals, probes;
+  TFTuple samplePoints, sampleLower, sampleUpper;
+  PetscInt probeCoordinates;
+  PetscReal *probePoints;
+  PetscReal progressSeconds;
+  PetscBool curlMonitor;
+
+  PetscBool setUp, started;
+  TFLocation *probeLocations;
+  PetscInt snapshotCount;
+  PetscReal *snapshotTimes;
+  PetscReal lastTime, heldStep;
+  struct {
+    PetscLogDouble start, left, printed, inSteps; /* `left` is when the monitor last returned */
+    PetscReal firstTime, printedShare;
+    PetscInt firstStep;
+  } clock;
+};
+
+/* series.c: the snapshots of a run and the file that lists them. After a restart it keeps those up to t. */
+#define TF_SERIES_NAME "/solution.hdf.series"
+PetscErrorCode TFSeriesSetUp(TFOutput output, PetscReal t);
+PetscErrorCode TFSeriesAdd(TFOutput output, PetscReal t, Vec U);
+
+/* tables.c: CSV files. */
+PetscErrorCode TFSampleSetUp(TFOutput output);
+PetscErrorCode TFSampleWrite(TFOutput output, Vec U);
+PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t);
+PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U);
+PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U);
+
+/* report.c: what is printed, and the summary. */
+PetscErrorCode TFReportSetUp(TFOutput output);
+PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec U);
+PetscErrorCode TFReportEnd(TFOutput output, PetscInt step, PetscReal t, Vec U);
+
+/* seal.c: a header before the HDF5 data, with the format's version and the file's length and checksum. */
+#define TF_SEAL_BYTES 512
+PetscErrorCode TFSealWrite(MPI_Comm comm, const char path[], int format);
+PetscErrorCode TFSealCheck(MPI_Comm comm, const char path[], int newestFormat, int *format);

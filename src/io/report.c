@@ -1,0 +1,142 @@
+/* What a run tells its user: the set-up, its progress, and the figures at its end. */
+#include "io/output.h"
+
+static double NodeCount(TFFlow flow)
+{
+  return (double)flow->mesh->globalCells * (double)flow->scheme->element.nodes;
+}
+
+PetscErrorCode TFReportSetUp(TFOutput output)
+{
+  TFDescription description = {""};
+  PetscMPIInt ranks;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(output->flow->mesh->comm, &ranks));
+  TFDescribe(&description, "TwoFluid %s: %.0f nodes on %d rank%s, %d lanes\n", TF_VERSION, NodeCount(output->flow),
+             ranks, ranks > 1 ? "s" : "", TF_LANES);
+  TFFlowDescribe(output->flow, &description);
+  TFStepperDescribe(output->ts, output->flow, &description);
+  if (output->restart.path)
+    TFDescribe(&description, "restart: from %s at t = %g\n", output->restart.path, output->ts->ptime);
+  PetscCall(TFDescriptionView((PetscObject)output, &description, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *Duration(double seconds, char text[32])
+{
+  if (seconds < 100) TFAppend(32, text, "%.*f s", seconds < 10 ? 1 : 0, seconds);
+  else if (seconds < 6000) TFAppend(32, text, "%.0f min", seconds / 60);
+  else TFAppend(32, text, "%.1f h", seconds / 3600);
+  return text;
+}
+
+/* A line comes with each tenth of the run, and whenever the given seconds have passed without one. */
+PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec U)
+{
+  MPI_Comm comm = PetscObjectComm((PetscObject)output);
+  const TS ts = output->ts;
+  const PetscReal done =
+      PetscMax((t - output->clock.firstTime) / (ts->max_time - output->clock.firstTime),
+               (PetscReal)(step - output->clock.firstStep) / (PetscReal)(ts->max_steps - output->clock.firstStep));
+  PetscLogDouble now;
+  PetscReal troubled;
+  int due;
+
+  PetscFunctionBegin;
+  PetscCall(PetscTime(&now));
+  due = floor(10 * done) > floor(10 * output->clock.printedShare) ||
+        now - output->clock.printed > output->progressSeconds;
+  PetscCallMPI(MPI_Bcast(&due, 1, MPI_INT, 0, comm));
+  if (!due) PetscFunctionReturn(PETSC_SUCCESS);
+  output->clock.printed = now;
+  output->clock.printedShare = done;
+  PetscCall(TFFlowTroubledShare(output->flow, U, &troubled));
+  PetscCall(PetscPrintf(comm, "  t = %-11.5g step %-8" PetscInt_FMT " dt = %-9.3g troubled %5.1f%%   %s left\n", t,
+                        step, ts->time_step, 100 * troubled,
+                        Duration((now - output->clock.start) * PetscMax(1 - done, 0) / done, (char[32]){0})));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  PetscInt steps;
+  PetscReal time, seconds;
+  TFIntegrals totals;
+  PetscBool exact;
+  TFState error;
+} Figures;
+
+static PetscErrorCode WriteSummary(TFOutput output, const Figures *figures)
+{
+  TFFlow flow = output->flow;
+  TFTextFile file;
+
+  PetscFunctionBegin;
+  PetscCall(TFTextOpen(flow->mesh->comm, output->summary.path, "w", &file));
+  TFTextPrint(&file, "{\n  \"steps\": %" PetscInt_FMT ",\n  \"retries\": %" PetscInt_FMT ",\n", figures->steps,
+              output->ts->reject);
+  TFTextPrint(&file, "  \"time\": %s,\n  \"nodes\": %.0f,\n", TFNumber(figures->time), NodeCount(flow));
+  TFTextPrint(&file, "  \"step_seconds\": %.6g,\n  \"troubled_fraction\": %s,\n", figures->seconds,
+              TFNumber(figures->totals.troubled));
+  TFTextPrint(&file, "  \"mass_initial\": [%s],\n", TFNumbers(2, flow->initialMass));
+  TFTextPrint(&file, "  \"mass_final\": [%s],\n  \"curl_w\": %s", TFNumbers(2, figures->totals.mass),
+              TFNumber(figures->totals.curl));
+  if (figures->exact) {
+    const char *separator = ",\n  \"l2_error\": {";
+
+    for (PetscInt f = 0; f < TF_STATE_INDEX(psi); f++) {
+      if (f >= TF_STATE_INDEX(u1) && (f - TF_STATE_INDEX(u1)) % 3 >= flow->mesh->dim) continue;
+      TFTextPrint(&file, "%s\n    \"%s\": %s", separator, TFStateNames[f],
+                  TFNumber(((const PetscReal *)&figures->error)[f]));
+      separator = ",";
+    }
+    TFTextPrint(&file, "\n  }");
+  }
+  TFTextPrint(&file, "\n}\n");
+  PetscCall(TFTextClose(&file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintEnd(TFOutput output, const Figures *figures)
+{
+  const PetscReal *initial = output->flow->initialMass, *final = figures->totals.mass;
+  const PetscInt steps = figures->steps - output->clock.firstStep;
+  const TFState *error = &figures->error;
+  TFDescription text = {""};
+
+  PetscFunctionBegin;
+  TFDescribe(&text, "%s at t = %g after %" PetscInt_FMT " steps, in %s",
+             output->ts->reason == TS_CONVERGED_USER ? "Stopped" : "Finished", figures->time, figures->steps,
+             Duration(figures->seconds, (char[32]){0}));
+  if (steps)
+    TFDescribe(&text, " (%.0f ns per node and step)", 1e9 * figures->seconds / (double)steps / NodeCount(output->flow));
+  TFDescribe(&text, "\ntroubled cells: %.1f%%\n", 100 * figures->totals.troubled);
+  if (output->ts->reject)
+    TFDescribe(&text, "steps retried with half the size: %" PetscInt_FMT "\n", output->ts->reject);
+  TFDescribe(&text, "relative change of the masses: %.1e, %.1e\n",
+             initial[0] != 0 ? final[0] / initial[0] - 1 : final[0],
+             initial[1] != 0 ? final[1] / initial[1] - 1 : final[1]);
+  if (figures->exact)
+    TFDescribe(&text, "L2 errors: alpha1 %.4e, rho1 %.4e, rho2 %.4e, u1_x %.4e, u2_x %.4e\n", error->alpha1,
+               error->rho1, error->rho2, error->u1[0], error->u2[0]);
+  if (output->checkpoint.path) TFDescribe(&text, "To go on, add -tf_restart %s\n", output->checkpoint.path);
+  if (output->snapshots.path)
+    TFDescribe(&text, "To see the result: paraview \"%s" TF_SERIES_NAME "\"\n", output->snapshots.path);
+  PetscCall(TFDescriptionView((PetscObject)output, &text, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFReportEnd(TFOutput output, PetscInt step, PetscReal t, Vec U)
+{
+  Figures figures = {.steps = step, .time = t, .seconds = output->clock.inSteps};
+  MPI_Comm comm = PetscObjectComm((PetscObject)output);
+
+  PetscFunctionBegin;
+  if (!output->summary.path && output->progressSeconds < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &figures.seconds, 1, MPIU_REAL, MPI_MAX, comm));
+  PetscCall(TFFlowIntegrate(output->flow, U, &figures.totals));
+  PetscCall(TFFlowComputeError(output->flow, t, U, &figures.error, &figures.exact));
+  if (output->summary.path) PetscCall(WriteSummary(output, &figures));
+  if (output->progressSeconds >= 0) PetscCall(PrintEnd(output, &figures));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,155 @@
+/* TFOutput at work: the checks before a run, and the monitor that writes what is due. */
+#include "io/output.h"
+
+/* Whether a multiple of the interval has been reached since the last call. */
+static PetscBool Passed(TFOutput output, PetscReal interval, PetscReal t)
+{
+  return (PetscBool)(interval > 0 && TFIntervalsPassed(interval, t) > TFIntervalsPassed(interval, output->lastTime));
+}
+
+static PetscBool RowIsDue(TFOutput output, const TFTimeSeries *series, PetscReal t, PetscBool last)
+{
+  const PetscBool first = (PetscBool)(series->lastTime == -PETSC_MAX_REAL);
+
+  if (!series->target.path || t <= series->lastTime) return PETSC_FALSE;
+  return (PetscBool)(first || last || series->target.interval == 0 || Passed(output, series->target.interval, t));
+}
+
+/* The checkpoint comes last, so that all that is older than it is on the disk. */
+static PetscErrorCode WriteWhatIsDue(TFOutput output, PetscReal t, Vec U, PetscBool ending)
+{
+  /* A run that is only interrupted leaves no entries off its schedule. */
+  const PetscBool last = (PetscBool)(ending && !(output->ts->reason == TS_CONVERGED_USER && output->checkpoint.path));
+
+  PetscFunctionBegin;
+  if (output->snapshots.path && (!output->snapshotCount || last || Passed(output, output->snapshots.interval, t)))
+    PetscCall(TFSeriesAdd(output, t, U));
+  if (RowIsDue(output, &output->integrals, t, last)) PetscCall(TFIntegralsAddRow(output, t, U));
+  if (RowIsDue(output, &output->probes, t, last)) PetscCall(TFProbesAddRow(output, t, U));
+  if (output->checkpoint.path && (ending || Passed(output, output->checkpoint.interval, t)))
+    PetscCall(TFCheckpointSave(output->ts, output->checkpoint.path));
+  if (output->sample.path && ending) PetscCall(TFSampleWrite(output, U));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Start(TFOutput output, PetscInt step, PetscReal t, Vec U)
+{
+  TFIntegrals totals;
+
+  PetscFunctionBegin;
+  if (!output->restart.path) {
+    PetscCall(TFFlowIntegrate(output->flow, U, &totals));
+    PetscCall(PetscArraycpy(output->flow->initialMass, totals.mass, 2));
+  }
+  if (output->progressSeconds >= 0) PetscCall(TFReportSetUp(output));
+  PetscCall(PetscTime(&output->clock.start));
+  output->clock.printed = output->clock.start;
+  output->clock.firstTime = output->lastTime = t;
+  output->clock.firstStep = step;
+  output->started = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* TSADERDG lands on the times of snapshots by itself. Other types get one shorter step, and then their own back. */
+static PetscErrorCode AimAtSnapshot(TFOutput output, PetscReal t)
+{
+  const PetscReal left = TFNextStop(output->ts, output->snapshots.interval, t) - t;
+  const PetscReal dt = PetscMax(output->ts->time_step, output->heldStep);
+  PetscBool own;
+
+  PetscFunctionBegin;
+  PetscCall(TSADERDGSetStopInterval(output->ts, output->snapshots.interval));
+  PetscCall(PetscObjectTypeCompare((PetscObject)output->ts, TSADERDG, &own));
+  if (own || output->snapshots.interval == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  output->heldStep = left < 2 * dt ? dt : 0;
+  PetscCall(TSSetTimeStep(output->ts, left <= dt * (1 + 1e-9) ? left : left < 2 * dt ? left / 2 : dt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal t, Vec U, void *ctx)
+{
+  TFOutput output = ctx;
+  const PetscBool ending = (PetscBool)(ts->reason > 0);
+  TFIntegrals totals;
+  PetscLogDouble now;
+
+  PetscFunctionBegin;
+  PetscCall(PetscTime(&now));
+  if (output->started && t != output->lastTime) output->clock.inSteps += now - output->clock.left;
+  /* A step past the final time is followed by a call with the interpolated state. */
+  if (ts->reason < 0 || (ts->exact_final_time == TS_EXACTFINALTIME_INTERPOLATE && t > ts->max_time))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  if (step < 0) step = ts->steps;
+  PetscCall(PetscLogEventBegin(TF_Output, 0, 0, 0, 0));
+  if (!output->started) PetscCall(Start(output, step, t, U));
+  PetscCall(WriteWhatIsDue(output, t, U, ending));
+  if (output->curlMonitor) {
+    PetscCall(TFFlowIntegrate(output->flow, U, &totals));
+    PetscCall(PetscPrintf(PetscObjectComm((PetscObject)ts), "%" PetscInt_FMT " t = %.8g |curl w| = %.8e\n", step, t,
+                          totals.curl));
+  }
+  if (output->progressSeconds >= 0 && step > output->clock.firstStep) PetscCall(TFReportProgress(output, step, t, U));
+  if (ending) PetscCall(TFReportEnd(output, step, t, U));
+  else PetscCall(AimAtSnapshot(output, t));
+  output->lastTime = t;
+  PetscCall(PetscLogEventEnd(TF_Output, 0, 0, 0, 0));
+  PetscCall(PetscTime(&output->clock.left));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckPaths(TFOutput output)
+{
+  PetscFunctionBegin;
+  if (output->snapshots.path) PetscCall(TFMakeDirectory((PetscObject)output, "-tf_output", output->snapshots.path));
+  for (int i = TF_CHECKPOINT; i < TF_RESTART; i++) {
+    const char *path = TFOutputTarget(output, i)->path;
+
+    if (!path) continue;
+    for (int j = i + 1; j < TF_TARGETS; j++) {
+      const char *other = TFOutputTarget(output, j)->path;
+
+      TFCheckOption(output,
+                    !other || strcmp(path, other) != 0 || (i == TF_CHECKPOINT && j == TF_RESTART) ||
+                        !strncmp(path, "/dev/", 5),
+                    TFTargetOptions[i], "would overwrite '%s', the file of %s", path, TFTargetOptions[j]);
+    }
+    PetscCall(TFCheckWritable((PetscObject)output, TFTargetOptions[i], path));
+  }
+  if (output->checkpoint.path)
+    PetscCall(TFCheckReplaceable((PetscObject)output, "-tf_checkpoint", output->checkpoint.path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetUp(TFOutput output)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  if (output->setUp) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFRequireFlow(output->ts, &output->flow));
+  if (output->sample.path) PetscCall(TFSampleSetUp(output));
+  if (output->restart.path) PetscCall(TFCheckpointLoad(output->ts, output->restart.path));
+  PetscCall(CheckPaths(output));
+  if (output->snapshots.path) PetscCall(TFSeriesSetUp(output, output->ts->ptime));
+  PetscCall(TFTimeSeriesSetUp(output, output->ts->ptime));
+  PetscCall(TSADERDGSetStopInterval(output->ts, output->snapshots.interval));
+  PetscCall(TSMonitorSet(output->ts, Monitor, output, NULL));
+  output->setUp = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSaveLastState(TFOutput output)
+{
+  MPI_Comm comm;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  comm = PetscObjectComm((PetscObject)output);
+  if (!output->setUp || !output->snapshots.path) {
+    PetscCall(PetscFPrintf(comm, PETSC_STDERR, "To see the last good state, run again with -tf_output DIR\n"));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(TFSeriesAdd(output, output->ts->ptime, output->ts->vec_sol));
+  PetscCall(PetscFPrintf(comm, PETSC_STDERR, "To see the last good state: paraview \"%s" TF_SERIES_NAME "\"\n",
+                         output->snapshots.path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

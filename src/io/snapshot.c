@@ -1,0 +1,194 @@
+/* A VTKHDF unstructured grid: a Lagrange cell for each healthy cell, and a constant linear cell for each subcell of a
+   troubled one. Cells share no points, so jumps show as they are. */
+#include "io/output.h"
+
+/* Points are gathered up to this many at a time, so that output needs little memory. */
+#define BUFFERED_POINTS 65536
+
+static const struct {
+  const char *name;
+  PetscInt first, columns; /* in a TFState; the mixture's fields follow those */
+} fields[] = {{"alpha1", TF_STATE_INDEX(alpha1), 0}, {"rho1", TF_STATE_INDEX(rho1), 0},
+              {"rho2", TF_STATE_INDEX(rho2), 0},     {"p1", TF_STATE_INDEX(p1), 0},
+              {"p2", TF_STATE_INDEX(p2), 0},         {"u1", TF_STATE_INDEX(u1), 3},
+              {"u2", TF_STATE_INDEX(u2), 3},         {"rho", TF_STATE_SIZE, 0},
+              {"p", TF_STATE_SIZE + 1, 0},           {"psi", TF_STATE_INDEX(psi), 3}};
+
+typedef struct {
+  TFH5 h5;
+  TFFlow flow;
+  size_t fieldCount;
+  int64_t firstPoint, firstCell; /* in the file, of what is buffered */
+  PetscInt points, cells;
+  PetscReal *x, *column;
+  TFState *states;
+  TFLocation *locations;
+  int64_t *connectivity, *ends;
+  uint8_t *types, *troubled;
+} Writer;
+
+#define PointData(name) TFJoin((char[PETSC_MAX_PATH_LEN]){0}, "/VTKHDF/PointData/", name)
+
+/* Where VTK lists node (i, j, k) of a Lagrange cell: corners, then edges, then faces, then the interior. */
+static PetscInt LagrangeRank(PetscInt dim, PetscInt degree, const PetscInt index[3])
+{
+  static const PetscInt aroundSquare[2][2] = {{0, 3}, {1, 2}};
+  const PetscInt inner = degree - 1, i = index[0], j = index[1], k = index[2];
+  const PetscInt x = i > 0, y = j > 0, z = k > 0; /* the side, for an index that is on one */
+  const int onX = i % degree == 0, onY = j % degree == 0, onZ = k % degree == 0;
+  const PetscInt edges = 1 << dim, faces = edges + (dim == 3 ? 12 : 4) * inner;
+
+  if (onX && onY && onZ) return aroundSquare[x][y] + 4 * z;
+  if (onY && onZ) return edges + (2 * y + 4 * z) * inner + i - 1;
+  if (onX && onZ) return edges + (3 - 2 * x + 4 * z) * inner + j - 1;
+  if (onX && onY) return edges + (8 + aroundSquare[x][y]) * inner + k - 1;
+  if (dim == 2) return faces + (j - 1) * inner + i - 1;
+  if (onX) return faces + (x * inner + k - 1) * inner + j - 1;
+  if (onY) return faces + ((2 + y) * inner + k - 1) * inner + i - 1;
+  if (onZ) return faces + ((4 + z) * inner + j - 1) * inner + i - 1;
+  return faces + ((6 + k - 1) * inner + j - 1) * inner + i - 1;
+}
+
+static PetscReal FieldOf(const TFState *state, PetscInt field)
+{
+  if (field < TF_STATE_SIZE) return ((const PetscReal *)state)[field];
+  if (field == TF_STATE_SIZE) return state->alpha1 * state->rho1 + (1 - state->alpha1) * state->rho2;
+  return state->alpha1 * state->p1 + (1 - state->alpha1) * state->p2;
+}
+
+static PetscErrorCode Flush(Writer *writer, const TFPool *troubled, const PetscReal solution[])
+{
+  TFH5 *h5 = &writer->h5;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowShowPoints(writer->flow, troubled, solution, writer->points, writer->locations, writer->states));
+  for (size_t f = 0; f < writer->fieldCount; f++) {
+    const PetscInt width = PetscMax(fields[f].columns, 1);
+
+    for (PetscInt i = 0; i < writer->points * width; i++)
+      writer->column[i] = FieldOf(&writer->states[i / width], fields[f].first + i % width);
+    TFH5Rows(h5, PointData(fields[f].name), H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, fields[f].columns,
+             writer->column);
+  }
+  TFH5Rows(h5, "/VTKHDF/Points", H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, 3, writer->x);
+  TFH5Rows(h5, "/VTKHDF/Connectivity", H5T_NATIVE_INT64, writer->firstPoint, writer->points, 0, writer->connectivity);
+  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, writer->firstCell + 1, writer->cells, 0, writer->ends);
+  TFH5Rows(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->types);
+  TFH5Rows(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->troubled);
+  writer->firstPoint += writer->points;
+  writer->firstCell += writer->cells;
+  writer->points = writer->cells = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One VTK cell on part `piece` of a cell that is cut into `pieces` along each axis. */
+static void AddPiece(Writer *writer, PetscInt cell, PetscInt pieces, PetscInt piece)
+{
+  static const uint8_t lagrangeTypes[3] = {68, 70, 72}, linearTypes[3] = {3, 9, 12};
+  const TFMesh *mesh = writer->flow->mesh;
+  const PetscInt degree = pieces > 1 ? 1 : writer->flow->degree, n = degree + 1, count = TFIntPower(n, mesh->dim);
+
+  for (PetscInt p = 0; p < count; p++) {
+    const PetscInt index[3] = {p % n, p / n % n, p / (n * n)},
+                   place[3] = {piece % pieces, piece / pieces % pieces, piece / (pieces * pieces)};
+    const PetscInt point = writer->points + p;
+    TFLocation *at = &writer->locations[point];
+
+    at->cell = cell;
+    for (int d = 0; d < 3; d++) {
+      at->xi[d] = (PetscReal)(place[d] * degree + index[d]) / (PetscReal)(pieces * degree);
+      at->nudged[d] = pieces > 1 ? ((PetscReal)place[d] + 0.5) / (PetscReal)pieces : at->xi[d];
+    }
+    TFMeshPosition(mesh, cell, at->xi, writer->x + 3 * point);
+    writer->connectivity[writer->points + LagrangeRank(mesh->dim, degree, index)] = writer->firstPoint + point;
+  }
+  writer->points += count;
+  writer->ends[writer->cells] = writer->firstPoint + writer->points;
+  writer->types[writer->cells] = (pieces > 1 ? linearTypes : lagrangeTypes)[mesh->dim - 1];
+  writer->troubled[writer->cells++] = pieces > 1;
+}
+
+static void CreateTables(Writer *writer, int64_t points, int64_t cells, PetscMPIInt rank)
+{
+  const struct {
+    const char *name;
+    int64_t value;
+  } counts[] = {{"/VTKHDF/NumberOfPoints", points},
+                {"/VTKHDF/NumberOfCells", cells},
+                {"/VTKHDF/NumberOfConnectivityIds", points}};
+  TFH5 *h5 = &writer->h5;
+
+  TFH5Group(h5, "/VTKHDF");
+  TFH5Group(h5, "/VTKHDF/PointData");
+  TFH5Group(h5, "/VTKHDF/CellData");
+  TFH5Attribute(h5, "/VTKHDF", "Version", H5T_NATIVE_INT64, 2, (int64_t[]){1, 0});
+  TFH5Text(h5, "/VTKHDF", "Type", 0, (char[]){"UnstructuredGrid"});
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++) TFH5Table(h5, counts[i].name, H5T_NATIVE_INT64, 1, 0);
+  TFH5Table(h5, "/VTKHDF/Points", H5T_NATIVE_DOUBLE, points, 3);
+  TFH5Table(h5, "/VTKHDF/Connectivity", H5T_NATIVE_INT64, points, 0);
+  TFH5Table(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, cells + 1, 0);
+  TFH5Table(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, cells, 0);
+  TFH5Table(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, cells, 0);
+  for (size_t f = 0; f < writer->fieldCount; f++)
+    TFH5Table(h5, PointData(fields[f].name), H5T_NATIVE_DOUBLE, points, fields[f].columns);
+  if (rank > 0) return;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++)
+    TFH5Rows(h5, counts[i].name, H5T_NATIVE_INT64, 0, 1, 0, (int64_t[]){counts[i].value});
+  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, 0, 1, 0, (int64_t[]){0});
+}
+
+static PetscErrorCode WriteCells(Writer *writer, const TFPool *troubled, Vec U)
+{
+  TFFlow flow = writer->flow;
+  const PetscInt room = BUFFERED_POINTS + flow->scheme->element.nodes;
+  const PetscReal *solution;
+
+  PetscFunctionBegin;
+  PetscCall(
+      PetscMalloc4(3 * room, &writer->x, 3 * room, &writer->column, room, &writer->states, room, &writer->locations));
+  PetscCall(
+      PetscMalloc4(room, &writer->connectivity, room, &writer->ends, room, &writer->types, room, &writer->troubled));
+  PetscCall(VecGetArrayRead(U, &solution));
+  for (PetscInt cell = 0; cell < flow->mesh->cells; cell++) {
+    const PetscBool split = TFPoolHas(troubled, cell);
+
+    for (PetscInt piece = 0; piece < (split ? flow->subgrid.subcells : 1); piece++) {
+      AddPiece(writer, cell, split ? flow->subgrid.grid.n : 1, piece);
+      if (writer->points >= BUFFERED_POINTS) PetscCall(Flush(writer, troubled, solution));
+    }
+  }
+  PetscCall(Flush(writer, troubled, solution));
+  PetscCall(VecRestoreArrayRead(U, &solution));
+  PetscCall(PetscFree4(writer->x, writer->column, writer->states, writer->locations));
+  PetscCall(PetscFree4(writer->connectivity, writer->ends, writer->types, writer->troubled));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[])
+{
+  enum { POINTS, CELLS };
+  Writer writer = {.flow = flow, .fieldCount = PETSC_STATIC_ARRAY_LENGTH(fields) - 1};
+  int64_t own[2], upTo[2], total[2], healthy, subcells;
+  const double bytesPerPoint = 20 * sizeof(double);
+  const TFPool *troubled;
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowGetTroubled(flow, U, &troubled));
+  if (flow->model->primitive[flow->model->vars - 1] >= TF_STATE_INDEX(psi)) writer.fieldCount++;
+  healthy = flow->mesh->cells - troubled->count;
+  subcells = (int64_t)troubled->count * flow->subgrid.subcells;
+  own[POINTS] = healthy * flow->scheme->element.nodes + (subcells << flow->mesh->dim);
+  own[CELLS] = healthy + subcells;
+  PetscCallMPI(MPI_Comm_rank(flow->mesh->comm, &rank));
+  PetscCallMPI(MPI_Scan(own, upTo, 2, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(own, total, 2, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
+  writer.firstPoint = upTo[POINTS] - own[POINTS];
+  writer.firstCell = upTo[CELLS] - own[CELLS];
+  PetscCall(TFH5Create(flow->mesh->comm, TFUnfinished(path), bytesPerPoint * (double)total[POINTS], 0, &writer.h5));
+  CreateTables(&writer, total[POINTS], total[CELLS], rank);
+  PetscCall(WriteCells(&writer, troubled, U));
+  PetscCall(TFH5Close(&writer.h5));
+  PetscCall(TFReplaceFile(flow->mesh->comm, TFUnfinished(path), path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,237 @@
+/* CSV files: the final sample, and probes and integrals against time. */
+#include "io/output.h"
+#include <unistd.h>
+
+/* A sample is evaluated this many points at a time. */
+#define SAMPLE_CHUNK      262144
+#define MAX_SAMPLE_POINTS 1e9
+#define MAX_HEADER        512
+
+/* The fields of a TFState in the order of the columns. Gives their number. */
+static PetscInt StateColumns(PetscInt dim, PetscInt columns[])
+{
+  const PetscInt scalars[] = {TF_STATE_INDEX(alpha1), TF_STATE_INDEX(rho1), TF_STATE_INDEX(rho2), TF_STATE_INDEX(p1),
+                              TF_STATE_INDEX(p2)};
+  PetscInt count = 0;
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(scalars); i++) columns[count++] = scalars[i];
+  for (PetscInt d = 0; d < dim; d++) columns[count++] = TF_STATE_INDEX(u1) + d;
+  for (PetscInt d = 0; d < dim; d++) columns[count++] = TF_STATE_INDEX(u2) + d;
+  return count;
+}
+
+static const char *PointHeader(PetscInt dim, char header[MAX_HEADER])
+{
+  PetscInt columns[TF_MAX_VARIABLES];
+
+  for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, header, "%c,", (char)('x' + d));
+  for (PetscInt i = 0, count = StateColumns(dim, columns); i < count; i++)
+    TFAppend(MAX_HEADER, header, "%s,", TFStateNames[columns[i]]);
+  TFAppend(MAX_HEADER, header, "troubled\n");
+  return header;
+}
+
+static void PrintPoint(TFTextFile *file, PetscInt dim, const PetscReal x[], const TFState *state, TFPlace place)
+{
+  PetscInt columns[TF_MAX_VARIABLES];
+
+  for (PetscInt d = 0; d < dim; d++) TFTextPrint(file, "%.17g,", x[d]);
+  for (PetscInt i = 0, count = StateColumns(dim, columns); i < count; i++)
+    TFTextPrint(file, "%.17g,", ((const PetscReal *)state)[columns[i]]);
+  TFTextPrint(file, "%d\n", place == TF_IN_TROUBLED_CELL);
+}
+
+PetscErrorCode TFSampleSetUp(TFOutput output)
+{
+  const TFMesh *mesh = output->flow->mesh;
+  const PetscBool counted = (PetscBool)(output->samplePoints.count > 0);
+  PetscReal *points = output->samplePoints.value, total = 1;
+
+  PetscFunctionBegin;
+  PetscCall(TFTupleCheck((PetscObject)output, "-tf_sample_points", &output->samplePoints, mesh->dim));
+  PetscCall(TFTupleCheck((PetscObject)output, "-tf_sample_lower", &output->sampleLower, mesh->dim));
+  PetscCall(TFTupleCheck((PetscObject)output, "-tf_sample_upper", &output->sampleUpper, mesh->dim));
+  if (!output->sampleLower.count) TFTupleSet(&output->sampleLower, mesh->dim, mesh->lower);
+  if (!output->sampleUpper.count) TFTupleSet(&output->sampleUpper, mesh->dim, mesh->upper);
+  for (PetscInt d = 0; d < mesh->dim; d++) {
+    const PetscReal lower = output->sampleLower.value[d], upper = output->sampleUpper.value[d];
+    const PetscReal cells =
+        mesh->mapped ? ceil(pow((double)mesh->globalCells, 1 / (double)mesh->dim)) : (PetscReal)mesh->box[d];
+    const PetscReal slack = 1e-9 * (mesh->upper[d] - mesh->lower[d]);
+    PetscReal halfBin;
+
+    TFCheckOption(output, lower <= upper, "-tf_sample_upper", "%c = %g lies below the lower bound, %g", (char)('x' + d),
+                  upper, lower);
+    if (!counted) points[d] = lower == upper ? 1 : cells * (PetscReal)(output->flow->degree + 1);
+    total *= points[d];
+    halfBin = (upper - lower) / points[d] / 2;
+    TFCheckOption(output, mesh->mapped || lower + halfBin >= mesh->lower[d] - slack, "-tf_sample_lower",
+                  "%c = %g lies outside the grid, which begins at %g", (char)('x' + d), lower, mesh->lower[d]);
+    TFCheckOption(output, mesh->mapped || upper - halfBin <= mesh->upper[d] + slack, "-tf_sample_upper",
+                  "%c = %g lies outside the grid, which ends at %g", (char)('x' + d), upper, mesh->upper[d]);
+  }
+  TFCheckOption(output, total <= MAX_SAMPLE_POINTS, "-tf_sample_points",
+                "%g points are more than the %g that a sample may have", total, MAX_SAMPLE_POINTS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SamplePoint(TFOutput output, PetscInt number, PetscReal x[3])
+{
+  for (PetscInt d = 0; d < output->flow->mesh->dim; d++) {
+    const PetscInt bins = (PetscInt)output->samplePoints.value[d];
+    const PetscReal lower = output->sampleLower.value[d], upper = output->sampleUpper.value[d];
+
+    x[d] = lower + (upper - lower) * ((PetscReal)(number % bins) + 0.5) / (PetscReal)bins;
+    number /= bins;
+  }
+}
+
+PetscErrorCode TFSampleWrite(TFOutput output, Vec U)
+{
+  const PetscInt dim = output->flow->mesh->dim;
+  PetscInt total = 1, outside = 0, chunk;
+  TFTextFile file;
+  TFState *states;
+  TFPlace *places;
+  PetscReal *x;
+
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < dim; d++) total *= (PetscInt)output->samplePoints.value[d];
+  chunk = PetscMin(total, SAMPLE_CHUNK);
+  PetscCall(PetscCalloc3(3 * chunk, &x, chunk, &states, chunk, &places));
+  PetscCall(TFTextOpen(output->flow->mesh->comm, output->sample.path, "w", &file));
+  TFTextPrint(&file, "%s", PointHeader(dim, (char[MAX_HEADER]){0}));
+  for (PetscInt first = 0; first < total; first += chunk) {
+    const PetscInt count = PetscMin(chunk, total - first);
+
+    for (PetscInt i = 0; i < count; i++) SamplePoint(output, first + i, x + 3 * i);
+    PetscCall(TFFlowEvaluate(output->flow, U, count, x, states, places));
+    for (PetscInt i = 0; i < count; i++) {
+      PrintPoint(&file, dim, x + 3 * i, &states[i], places[i]);
+      outside += places[i] == TF_OUTSIDE;
+    }
+  }
+  PetscCall(PetscFree3(x, states, places));
+  PetscCall(TFTextClose(&file));
+  if (outside)
+    PetscCall(TFWarn((PetscObject)output,
+                     "%" PetscInt_FMT " of the %" PetscInt_FMT
+                     " sample points lie outside the mesh; their fields are nan",
+                     outside, total));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Cuts a file after its last whole row up to time t, and tells whether it has the right header, or none. */
+static PetscBool KeepRowsUpTo(TFTimeSeries *series, const char header[], PetscReal t, int *hasHeader)
+{
+  FILE *file = fopen(series->target.path, "r");
+  char line[2 * MAX_HEADER];
+  PetscBool fits = PETSC_TRUE;
+  long kept = 0;
+
+  while (file && fits && fgets(line, sizeof line, file) && strchr(line, '\n')) {
+    if (kept && strtod(line, NULL) > t) break;
+    if (kept) series->lastTime = strtod(line, NULL);
+    else fits = (PetscBool)!strcmp(line, header);
+    kept = ftell(file);
+  }
+  if (file) (void)fclose(file);
+  *hasHeader = kept > 0;
+  return (PetscBool)(!file || (fits && !truncate(series->target.path, kept)));
+}
+
+static PetscErrorCode OpenSeries(TFOutput output, TFTimeSeries *series, const char option[], const char header[],
+                                 PetscReal t)
+{
+  MPI_Comm comm = PetscObjectComm((PetscObject)output);
+  int fits = 1, hasHeader = 0;
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  series->lastTime = -PETSC_MAX_REAL;
+  if (output->restart.path && rank == 0) fits = KeepRowsUpTo(series, header, t, &hasHeader);
+  PetscCallMPI(MPI_Bcast(&fits, 1, MPI_INT, 0, comm));
+  PetscCallMPI(MPI_Bcast(&series->lastTime, 1, MPIU_REAL, 0, comm));
+  TFCheckOption(output, fits, option, "cannot continue '%s', whose columns are not those of this run",
+                series->target.path);
+  PetscCall(TFTextOpen(comm, series->target.path, output->restart.path ? "a" : "w", &series->file));
+  if (!hasHeader) TFTextPrint(&series->file, "%s", header);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LocateProbes(TFOutput output)
+{
+  const TFMesh *mesh = output->flow->mesh;
+  const PetscInt count = output->probeCoordinates / mesh->dim;
+  PetscReal *x;
+
+  PetscFunctionBegin;
+  TFCheckOption(output, count && output->probeCoordinates % mesh->dim == 0, "-tf_probes_points",
+                "needs %d coordinates for each probe, but has %d in all", (int)mesh->dim,
+                (int)output->probeCoordinates);
+  PetscCall(PetscCalloc1(3 * count, &x));
+  PetscCall(PetscMalloc1(count, &output->probeLocations));
+  for (PetscInt i = 0; i < count; i++)
+    PetscCall(PetscArraycpy(x + 3 * i, output->probePoints + mesh->dim * i, mesh->dim));
+  PetscCall(TFMeshLocate(mesh, count, x, output->probeLocations));
+  PetscCall(PetscFree(x));
+  for (PetscInt i = 0; i < count; i++) {
+    int found = output->probeLocations[i].cell >= 0;
+
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, mesh->comm));
+    TFCheckOption(output, found, "-tf_probes_points", "the point (%s) lies outside the grid",
+                  TFPoint(mesh->dim, output->probePoints + mesh->dim * i));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
+{
+  const PetscInt dim = output->flow->mesh->dim;
+  char probes[MAX_HEADER] = "time,probe,", integrals[MAX_HEADER] = "time,mass1,mass2,";
+
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, "momentum_%c,", (char)('x' + d));
+  TFAppend(MAX_HEADER, integrals, "energy,curl_w,troubled_fraction\n");
+  if (output->probes.target.path) PetscCall(LocateProbes(output));
+  if (output->probes.target.path)
+    PetscCall(OpenSeries(output, &output->probes, "-tf_probes", PointHeader(dim, probes), t));
+  if (output->integrals.target.path) PetscCall(OpenSeries(output, &output->integrals, "-tf_integrals", integrals, t));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U)
+{
+  TFTextFile *file = &output->integrals.file;
+  TFIntegrals totals;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowIntegrate(output->flow, U, &totals));
+  TFTextPrint(file, "%.17g,%.17g,%.17g,", t, totals.mass[0], totals.mass[1]);
+  for (PetscInt d = 0; d < output->flow->mesh->dim; d++) TFTextPrint(file, "%.17g,", totals.momentum[d]);
+  TFTextPrint(file, "%.17g,%.17g,%.17g\n", totals.energy, totals.curl, totals.troubled);
+  output->integrals.lastTime = t;
+  PetscCall(TFTextFlush(file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U)
+{
+  const PetscInt dim = output->flow->mesh->dim, count = output->probeCoordinates / dim;
+  TFTextFile *file = &output->probes.file;
+  TFState *states;
+  TFPlace *places;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(count, &states, count, &places));
+  PetscCall(TFFlowEvaluateAt(output->flow, U, count, output->probeLocations, states, places));
+  for (PetscInt i = 0; i < count; i++) {
+    TFTextPrint(file, "%.17g,%" PetscInt_FMT ",", t, i);
+    PrintPoint(file, dim, output->probePoints + dim * i, &states[i], places[i]);
+  }
+  PetscCall(PetscFree2(states, places));
+  output->probes.lastTime = t;
+  PetscCall(TFTextFlush(file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

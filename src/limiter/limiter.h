@@ -1,0 +1,15 @@
+#pragma once
+
+#include "sys/sys.h"
+#include <twofluid/private/limiterimpl.h>
+
+PetscErrorCode TFLimiterCreate_MUSCL(TFLimiter limiter);
+PetscErrorCode TFLimiterCreate_WENO3(TFLimiter limiter);
+
+PetscErrorCode TFLimiterSetUp(TFLimiter limiter, TFModel model);
+void TFLimiterDescribe(TFLimiter limiter, TFDescription *description);
+
+static inline PetscBool TFLimiterIsOn(TFLimiter limiter)
+{
+  return (PetscBool)(limiter->ops->predict != NULL);
+}

@@ -1,0 +1,222 @@
+/* Assembles the old subcell averages of a batch of cells and of the layers around them. */
+#include "limiter/repair.h"
+
+static const PetscReal *OldAverages(const TFRepair *repair, PetscInt cell)
+{
+  return TFPoolRecord(TFPoolHas(repair->before, cell) ? repair->before : &repair->projected, cell);
+}
+
+static PetscErrorCode Want(TFRepair *repair, PetscInt cell)
+{
+  PetscFunctionBeginHot;
+  if (TFPoolHas(repair->before, cell) || TFPoolHas(&repair->projected, cell)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFPoolAdd(&repair->projected, cell));
+  PetscCall(TFPoolAdd(&repair->missing, cell));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void ProjectMissing(TFRepair *repair)
+{
+  TFElement *element = &repair->scheme->element;
+
+  TF_FOR_BATCHES (batch, repair->missing.cell, repair->missing.count) {
+    TFSubgridSelect(repair->subgrid, &batch, 0);
+    TFBatchLoad(&batch, element->size, repair->scheme->previous, element->state);
+    TFSubgridProject(repair->subgrid, element->state);
+    TFPoolStore(&repair->projected, &batch, 0, repair->subgrid->size, repair->subgrid->averages);
+  }
+  TFPoolClear(&repair->missing);
+}
+
+/* For the cells that this round predicts in, and their neighbours. */
+PetscErrorCode TFRepairEnsureAverages(TFRepair *repair)
+{
+  const TFMesh *mesh = repair->scheme->mesh;
+  const TFPool *lists[2] = {&repair->changed, &repair->healthy};
+
+  PetscFunctionBegin;
+  for (int k = 0; k < 2; k++)
+    for (PetscInt i = 0; i < lists[k]->count; i++) {
+      PetscCall(Want(repair, lists[k]->cell[i]));
+      for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
+        const PetscInt side = TFLinkOf(mesh, lists[k]->cell[i], face)->side;
+
+        if (side < mesh->ownSides) PetscCall(Want(repair, side / (2 * mesh->dim)));
+      }
+    }
+  ProjectMissing(repair);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The step from a subcell on a face to the next one inwards, given the steps along the axes. */
+static PetscInt Inwards(PetscInt face, PetscInt stride)
+{
+  return face % 2 ? -stride : stride;
+}
+
+/* The subcells next to one side, in any kind of record: entry (point, depth) is at base + onFace[point] * perPoint +
+   depth * perDepth. */
+typedef struct {
+  const PetscReal *base;
+  const PetscInt *onFace;
+  PetscInt perPoint, perDepth;
+} Layers;
+
+static Layers LayersOfSide(const TFRepair *repair, PetscInt side)
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+  const PetscInt faces = 2 * subgrid->grid.dim, face = side % faces, vars = subgrid->grid.vars;
+
+  if (side >= repair->scheme->mesh->ownSides)
+    return (Layers){TFHaloReceived(&repair->layerHalo, side), repair->everySubcell, repair->limiter->layers * vars,
+                    vars};
+  return (Layers){OldAverages(repair, side / faces), subgrid->onFace + face * subgrid->faceSubcells, vars,
+                  Inwards(face, vars * TFIntPower(subgrid->grid.n, face / 2))};
+}
+
+static const PetscReal *LayerEntry(const Layers *layers, PetscInt point, PetscInt depth)
+{
+  return layers->base + layers->onFace[point] * layers->perPoint + depth * layers->perDepth;
+}
+
+PetscErrorCode TFRepairTradeLayers(TFRepair *repair)
+{
+  const TFMesh *mesh = repair->scheme->mesh;
+  const PetscInt vars = repair->subgrid->grid.vars;
+  PetscReal *sent = repair->layerHalo.sent;
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
+  for (PetscInt i = 0; i < mesh->cutSides; i++) PetscCall(Want(repair, mesh->cut[i] / (2 * mesh->dim)));
+  ProjectMissing(repair);
+  for (PetscInt i = 0; i < mesh->cutSides; i++) {
+    const Layers layers = LayersOfSide(repair, mesh->cut[i]);
+
+    for (PetscInt p = 0; p < repair->subgrid->faceSubcells; p++)
+      for (PetscInt depth = 0; depth < repair->limiter->layers; depth++, sent += vars)
+        memcpy(sent, LayerEntry(&layers, p, depth), sizeof(PetscReal) * vars);
+  }
+  PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
+  PetscCall(TFHaloBegin(&repair->layerHalo));
+  PetscCall(TFHaloEnd(&repair->layerHalo));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static TFLanes *PatchEntry(TFRepair *repair, PetscInt subcell)
+{
+  const TFPatch *patch = &repair->patch;
+  const PetscInt n = patch->n;
+
+  return repair->padded + (patch->averages - repair->padded) + subcell % n * patch->stride[0] +
+         subcell / n % n * patch->stride[1] + subcell / (n * n) * patch->stride[2];
+}
+
+/* Beyond a wall lies the mirror image, beyond an outflow face a copy of the last subcell, and beyond a given state the
+   image that puts this state on the face. */
+static PetscErrorCode CloseBoundary(TFRepair *repair, const TFBatch *batch, PetscInt face)
+{
+  TFSubgrid *subgrid = repair->subgrid;
+  const TFScheme *scheme = repair->scheme;
+  const TFMask wall = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_WALL);
+  const TFMask outflow = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
+  const TFMask given = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_STATE);
+  const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), vars = subgrid->grid.vars;
+
+  PetscFunctionBeginHot;
+  if (!TFAny(wall | outflow | given)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt p = face * subgrid->faceSubcells; p < (face + 1) * subgrid->faceSubcells; p++) {
+    TFLanes *last = PatchEntry(repair, subgrid->onFace[p]), state[TF_MAX_VARIABLES], x[3];
+    TFNormal normal;
+
+    TFCopy(vars, last, state);
+    TFShapePosition(&scheme->shape, subgrid->metrics.faceXi[p], x);
+    TFShapeNormal(&scheme->shape, face, subgrid->metrics.faceXi[p], &normal);
+    if (TFAny(given)) PetscCall(TFProblemEvaluateBoundary(scheme->problem, scheme->t, given, x, state));
+    for (PetscInt depth = 0; depth < repair->limiter->layers; depth++) {
+      const TFLanes *inside = last + depth * inwards;
+      TFLanes *outside = last - (depth + 1) * inwards;
+
+      for (PetscInt v = 0; v < vars; v++)
+        outside[v] = TFSelect(given, 2 * state[v] - inside[v], TFSelect(outflow, last[v], outside[v]));
+      TFMirror(scheme->model, wall, &normal, 1, inside, outside);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LoadLayers(TFRepair *repair, const TFBatch *batch, PetscInt face)
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+  const TFMesh *mesh = repair->scheme->mesh;
+  const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), vars = subgrid->grid.vars;
+  PetscInt orientation[TF_LANES];
+  Layers layers[TF_LANES];
+
+  PetscFunctionBeginHot;
+  for (int l = 0; l < TF_LANES; l++) {
+    const TFLink *link = TFLinkOf(mesh, batch->cell[l], face);
+
+    layers[l] =
+        LayersOfSide(repair, link->condition == TF_INTERIOR ? link->side : 2 * mesh->dim * batch->cell[l] + face);
+    orientation[l] = link->orientation;
+  }
+  for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
+    TFLanes *outside = PatchEntry(repair, subgrid->onFace[face * subgrid->faceSubcells + p]);
+
+    for (PetscInt depth = 0; depth < repair->limiter->layers; depth++) {
+      const PetscReal *records[TF_LANES];
+      TFLanes entry[TF_MAX_VARIABLES];
+
+      for (int l = 0; l < TF_LANES; l++)
+        records[l] = LayerEntry(&layers[l], TFOrientPoint(orientation[l], subgrid->grid.n, p), depth);
+      TFGather(PetscMax(vars, TF_LANES), records, entry); /* a whole tile is faster than a part */
+      TFCopy(vars, entry, outside -= inwards);
+    }
+  }
+  PetscCall(CloseBoundary(repair, batch, face));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void MeasureSubcells(TFRepair *repair, PetscInt count, const PetscInt subcells[])
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+  const TFShape *shape = &repair->scheme->shape;
+  const PetscReal n = (PetscReal)subgrid->grid.n;
+
+  for (PetscInt i = 0; i < count; i++) {
+    const PetscReal *centre = subgrid->metrics.xi[subcells[i]];
+
+    repair->perVolume[i] = n * subgrid->perJacobian[subcells[i]];
+    for (PetscInt face = 0; face < 2 * shape->dim; face++) {
+      PetscReal xi[3] = {centre[0], centre[1], centre[2]};
+
+      xi[face / 2] = (floor(centre[face / 2] * n) + (PetscReal)(face % 2)) / n;
+      TFShapeNormal(shape, face, xi, &repair->normals[face * subgrid->subcells + i]);
+    }
+  }
+}
+
+PetscErrorCode TFRepairLoadPatch(TFRepair *repair, const TFBatch *batch, PetscInt count, const PetscInt subcells[])
+{
+  TFSubgrid *subgrid = repair->subgrid;
+  const TFShape *shape = &repair->scheme->shape;
+  const PetscInt row = subgrid->grid.n * subgrid->grid.vars;
+  const PetscReal *records[TF_LANES];
+
+  PetscFunctionBeginHot;
+  TFSubgridSelect(subgrid, batch, 0);
+  if (shape->mapped) MeasureSubcells(repair, count, subcells);
+  else if (!repair->patch.count) MeasureSubcells(repair, subgrid->subcells, repair->everySubcell); /* once for all */
+  for (PetscInt i = 0; TFModelNeedsPositions(repair->patch.model) && i < count; i++)
+    TFShapePosition(shape, subgrid->metrics.xi[subcells[i]], repair->position + 3 * i);
+  repair->patch.count = count;
+  repair->patch.subcells = subcells;
+
+  for (int l = 0; l < TF_LANES; l++) records[l] = OldAverages(repair, batch->cell[l]);
+  for (PetscInt first = 0; first < subgrid->subcells; first += subgrid->grid.n) {
+    TFGather(row, records, PatchEntry(repair, first));
+    for (int l = 0; l < TF_LANES; l++) records[l] += row;
+  }
+  for (PetscInt face = 0; face < 2 * shape->dim; face++) PetscCall(LoadLayers(repair, batch, face));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,66 @@
+/* The finite-volume step of the troubled cells, and its coupling to the healthy ones. */
+#pragma once
+
+#include "limiter/detector.h"
+#include "limiter/limiter.h"
+
+typedef struct {
+  TFScheme *scheme;
+  TFSubgrid *subgrid;
+  TFDetector *detector;
+  TFLimiter limiter;
+
+  /* By cell, for the step under way. */
+  const TFPool *before; /* the subcell averages of the cells that were troubled at its start */
+  TFPool projected;     /* those of the other cells that it needs */
+  TFPool after;         /* the new ones; the cells of this pool are the troubled ones */
+  TFPool partial;       /* the update without the jumps on the cell's faces, then the subcells' marks of first order */
+  TFPool traces;        /* [face][subcell][trace] */
+  TFPool changed;       /* cells that have to be predicted, in this round */
+  TFPool spoilt;        /* and in the next */
+  TFPool troubled, healthy, missing, beside[6]; /* lists for one round */
+  TFHalo statusHalo, layerHalo, traceHalo;
+  char failure[TF_MESSAGE_SIZE];
+
+  /* For one batch. */
+  TFPatch patch;
+  PetscInt faceSize, *everySubcell;
+  TFNormal *normals;
+  TFLanes *padded, *position, *perVolume, *firstOrder, *inner, *outer, *fluctuations, *opposite, *stiffStart;
+  PetscReal *scratch;
+} TFRepair;
+
+PetscErrorCode TFRepairCreate(TFDetector *detector, TFLimiter limiter, TFRepair *repair);
+PetscErrorCode TFRepairDestroy(TFRepair *repair);
+void TFRepairBeginStep(TFRepair *repair, const TFPool *before);
+/* Hands over the cells of a batch whose candidates failed. */
+PetscErrorCode TFRepairReject(TFRepair *repair, const TFBatch *batch, TFMask failed);
+/* Replaces them in the solution, and gives the fastest speed on all ranks. If even first order fails, `failed` is set
+   on all ranks, and `failure` on those where it happened. */
+PetscErrorCode TFRepairRun(TFRepair *repair, PetscReal solution[], PetscReal *fastest, PetscBool *failed);
+
+/* The stages of a round, in patch.c, subcell_predictor.c and subcell_corrector.c. */
+PetscErrorCode TFRepairEnsureAverages(TFRepair *repair);
+PetscErrorCode TFRepairTradeLayers(TFRepair *repair);
+PetscErrorCode TFRepairLoadPatch(TFRepair *repair, const TFBatch *batch, PetscInt count, const PetscInt subcells[]);
+PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch);
+PetscErrorCode TFRepairPredictFace(TFRepair *repair, const TFBatch *batch, PetscInt face);
+PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
+PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
+
+typedef enum { TF_HEALTHY, TF_TROUBLED, TF_CHANGED } TFStatus;
+
+static inline TFStatus TFRepairStatus(const TFRepair *repair, PetscInt cell)
+{
+  return TFPoolHas(&repair->changed, cell) ? TF_CHANGED : TFPoolHas(&repair->after, cell) ? TF_TROUBLED : TF_HEALTHY;
+}
+
+/* The status of the cell across a face, on whichever rank it is. The boundary counts as healthy. */
+static inline TFStatus TFRepairStatusAcross(const TFRepair *repair, const TFLink *link)
+{
+  const TFMesh *mesh = repair->scheme->mesh;
+
+  if (link->condition != TF_INTERIOR) return TF_HEALTHY;
+  if (link->side < mesh->ownSides) return TFRepairStatus(repair, link->side / (2 * mesh->dim));
+  return (TFStatus)*TFHaloReceived(&repair->statusHalo, link->side);
+}

@@ -1,0 +1,166 @@
+/* The finite-volume fluxes on the faces of cells, as troubled cells and their healthy neighbours take them. */
+#include "dg/relax.h"
+#include "limiter/repair.h"
+
+static const PetscReal *TracesOfSide(const TFRepair *repair, PetscInt side)
+{
+  const TFMesh *mesh = repair->scheme->mesh;
+
+  if (side >= mesh->ownSides) return TFHaloReceived(&repair->traceHalo, side);
+  return TFPoolRecord(&repair->traces, side / (2 * mesh->dim)) + side % (2 * mesh->dim) * repair->faceSize;
+}
+
+/* The fluctuations on the subcells of one face, valid in the given lanes. Leaves the own traces in `inner`. */
+static PetscErrorCode FaceFluctuations(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes)
+{
+  static const PetscReal time[2] = {0.21132486540518713, 0.78867513459481287}, weight[2] = {0.5, 0.5};
+  const TFScheme *scheme = repair->scheme;
+  const TFSubgrid *subgrid = repair->subgrid;
+  const TFFaceContext context = {scheme->mesh,   scheme->problem, batch, &scheme->shape, &subgrid->metrics,
+                                 scheme->t,      scheme->dt,      2,     time,           weight,
+                                 repair->scratch};
+  const PetscReal *own[TF_LANES], *across[TF_LANES];
+  int valid = 0;
+
+  PetscFunctionBeginHot;
+  while (!lanes[valid]) valid++;
+  for (int l = 0; l < TF_LANES; l++) {
+    const PetscInt cell = batch->cell[lanes[l] ? l : valid];
+    const TFLink *link = TFLinkOf(scheme->mesh, cell, face);
+
+    own[l] = TracesOfSide(repair, 2 * scheme->mesh->dim * cell + face);
+    across[l] = link->condition == TF_INTERIOR ? TracesOfSide(repair, link->side) : own[l];
+  }
+  TFGather(repair->faceSize, own, repair->inner);
+  PetscCall(TFLoadOuterTraces(&context, face, across, repair->inner, repair->outer));
+  TFFluctuations(scheme->model, subgrid->faceSubcells, subgrid->metrics.normals + face * subgrid->faceSubcells,
+                 repair->inner, repair->outer, repair->fluctuations, NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Subcells of first order have not been relaxed yet; the others have, but for their jumps. */
+static void Relax(TFRepair *repair, const TFBatch *batch)
+{
+  TFSubgrid *subgrid = repair->subgrid;
+  TFModel model = repair->scheme->model;
+
+  TFPoolLoad(&repair->partial, batch, subgrid->size + subgrid->subcells, subgrid->size, repair->stiffStart);
+  for (PetscInt s = 0; s < subgrid->subcells; s++) {
+    const TFMask firstOrder = repair->firstOrder[s] != 0;
+    TFLanes *q = subgrid->averages + s * model->vars, split[TF_MAX_VARIABLES];
+
+    TFCopy(model->vars, q, split);
+    if (TFAny(firstOrder)) TFRelaxSplit(model, 1, repair->scheme->dt, split);
+    TFRelaxChange(model, 1, repair->scheme->dt, repair->stiffStart + s * model->vars, q);
+    for (PetscInt v = 0; v < model->vars; v++) q[v] = TFSelect(firstOrder, split[v], q[v]);
+  }
+}
+
+/* Marks the subcells that are not admissible for first order. If one has it already, the step has failed. */
+static PetscErrorCode Check(TFRepair *repair, const TFBatch *batch)
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+  TFModel model = repair->scheme->model;
+  TFMask marked = {0}, hopeless = {0};
+
+  PetscFunctionBeginHot;
+  if (!TFAny(TFModelAnyBad(model, subgrid->subcells, model->vars, subgrid->averages, TF_SLACK)))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt s = 0; s < subgrid->subcells; s++) {
+    const TFLanes *q = subgrid->averages + s * model->vars;
+    const TFMask bad = TFModelAnyBad(model, 1, model->vars, q, TF_SLACK), firstOrder = repair->firstOrder[s] != 0;
+
+    marked |= bad & ~firstOrder;
+    hopeless |= firstOrder & TFModelAnyBad(model, 1, model->vars, q, TF_LAST_SLACK);
+    repair->firstOrder[s] = TFSelect(bad, TFSplat(1), repair->firstOrder[s]);
+  }
+  TFPoolStore(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
+  for (int l = 0; l < batch->count; l++)
+    if (hopeless[l] && !marked[l])
+      TFExplainLane(repair->scheme, &subgrid->metrics, batch->cell[l], l, subgrid->averages, TF_LAST_SLACK,
+                    repair->failure);
+  PetscCall(TFRepairReject(repair, batch, marked));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, PetscReal solution[])
+{
+  TFSubgrid *subgrid = repair->subgrid;
+  TFScheme *scheme = repair->scheme;
+  const PetscInt vars = subgrid->grid.vars;
+  const PetscReal scale = scheme->dt * (PetscReal)subgrid->grid.n;
+
+  PetscFunctionBeginHot;
+  TFSubgridSelect(subgrid, batch, 0);
+  TFMetricsUpdate(&subgrid->metrics, &scheme->shape, TF_FACES);
+  TFPoolLoad(&repair->partial, batch, 0, subgrid->size, subgrid->averages);
+  TFPoolLoad(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
+  for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
+    /* An outflow face has no jump. */
+    const TFMask lanes = ~TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
+
+    if (!TFAny(lanes)) continue;
+    PetscCall(FaceFluctuations(repair, batch, face, lanes));
+    for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
+      const PetscInt s = subgrid->onFace[face * subgrid->faceSubcells + p];
+      TFLanes *q = subgrid->averages + s * vars;
+
+      for (PetscInt v = 0; v < vars; v++)
+        q[v] = TFSelect(lanes, q[v] - scale * subgrid->perJacobian[s] * repair->fluctuations[p * vars + v], q[v]);
+    }
+  }
+  if (scheme->model->relaxing.count) Relax(repair, batch);
+  PetscCall(Check(repair, batch));
+  TFPoolStore(&repair->after, batch, 0, subgrid->size, subgrid->averages);
+  TFDetectorNoteAverages(repair->detector, batch);
+  TFSubgridReconstruct(subgrid, scheme->element.partial);
+  TFBatchStore(batch, scheme->element.size, scheme->element.partial, solution);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gives a healthy cell the finite-volume flux on one face. The path leads from its polynomial's trace to its own
+   subcells' trace, all of which is its own, and from there across the face. */
+static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes)
+{
+  TFSubgrid *subgrid = repair->subgrid;
+  TFScheme *scheme = repair->scheme;
+  const TFElement *element = &scheme->element;
+  const PetscInt dim = subgrid->grid.dim, vars = subgrid->grid.vars, size = element->traceSize;
+  TFLanes *polynomial = repair->outer, *jump = repair->opposite,
+          *nodal = scheme->fluctuations + face * element->faceNodes * vars;
+
+  PetscFunctionBeginHot;
+  PetscCall(FaceFluctuations(repair, batch, face, lanes));
+  TFResample((TFGrid){dim - 1, element->grid.n, size}, subgrid->grid.n, element->basis.project,
+             element->traces + face * scheme->faceSize, subgrid->scratch, polynomial);
+  scheme->model->ops->path(scheme->model, subgrid->faceSubcells,
+                           subgrid->metrics.normals + face * subgrid->faceSubcells, polynomial, repair->inner, jump);
+  for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
+    for (PetscInt v = 0; v < vars; v++)
+      repair->fluctuations[p * vars + v] +=
+          jump[p * vars + v] + (repair->inner[p * size + vars + v] - polynomial[p * size + vars + v]);
+  TFResample((TFGrid){dim - 1, subgrid->grid.n, vars}, element->grid.n, element->basis.reconstruct,
+             repair->fluctuations, subgrid->scratch, jump);
+  for (PetscInt i = 0; i < element->faceNodes * vars; i++) nodal[i] = TFSelect(lanes, jump[i], nodal[i]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[])
+{
+  TFScheme *scheme = repair->scheme;
+
+  PetscFunctionBeginHot;
+  TFSubgridSelect(repair->subgrid, batch, TF_FACES);
+  TFMetricsUpdate(&repair->subgrid->metrics, &scheme->shape, TF_FACES);
+  PetscCall(TFSchemeFluctuations(scheme, batch));
+  for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
+    TFMask lanes = {0};
+
+    for (int l = 0; l < TF_LANES; l++)
+      if (TFRepairStatusAcross(repair, TFLinkOf(scheme->mesh, batch->cell[l], face)) != TF_HEALTHY) lanes[l] = -1;
+    if (TFAny(lanes)) PetscCall(TakeSubcellFlux(repair, batch, face, lanes));
+  }
+  TFSchemeCorrect(scheme, batch, solution);
+  PetscCall(TFRepairReject(repair, batch, TFDetectorJudge(repair->detector, batch, scheme->element.partial)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,107 @@
+/* On mapped cells the maps act on the Jacobian times the state, which keeps both integrals and constants. */
+#include "limiter/subgrid.h"
+
+PetscErrorCode TFSubgridCreate(TFScheme *scheme, TFSubgrid *subgrid)
+{
+  const TFBasis *basis = &scheme->element.basis;
+  const PetscInt dim = scheme->mesh->dim, n = basis->subcells, subcells = TFIntPower(n, dim),
+                 vars = scheme->model->vars;
+
+  PetscFunctionBegin;
+  *subgrid = (TFSubgrid){.scheme = scheme,
+                         .grid = {dim, n, vars},
+                         .subcells = subcells,
+                         .size = subcells * vars,
+                         .faceSubcells = subcells / n};
+  PetscCall(PetscMalloc1(2 * dim * subgrid->faceSubcells, &subgrid->onFace));
+  for (PetscInt face = 0; face < 2 * dim; face++)
+    for (PetscInt p = 0, stride = TFIntPower(n, face / 2); p < subgrid->faceSubcells; p++)
+      subgrid->onFace[face * subgrid->faceSubcells + p] =
+          p % stride + stride * ((face % 2) * (n - 1) + n * (p / stride));
+  PetscCall(TFMetricsCreate(dim, n, basis->centres, &subgrid->metrics));
+  PetscCall(TFLanesCalloc(2 * subcells + 4 * subgrid->size, &subgrid->jacobian));
+  subgrid->perJacobian = subgrid->jacobian + subcells;
+  subgrid->averages = subgrid->perJacobian + subcells;
+  subgrid->weighted = subgrid->averages + subgrid->size;
+  subgrid->scratch = subgrid->weighted + subgrid->size;
+  for (PetscInt s = 0; s < subcells; s++) subgrid->jacobian[s] = subgrid->perJacobian[s] = TFSplat(1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFSubgridDestroy(TFSubgrid *subgrid)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(subgrid->onFace));
+  PetscCall(TFMetricsDestroy(&subgrid->metrics));
+  PetscCall(TFAlignedFree(&subgrid->jacobian));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts)
+{
+  const TFElement *element = &subgrid->scheme->element;
+
+  TFSchemeSelect(subgrid->scheme, batch, metricParts | TF_VOLUME);
+  if (!subgrid->scheme->mesh->mapped) return;
+  TFResample((TFGrid){element->grid.dim, element->grid.n, 1}, subgrid->grid.n, element->basis.project,
+             element->metrics.jacobian, subgrid->scratch, subgrid->jacobian);
+  for (PetscInt s = 0; s < subgrid->subcells; s++) subgrid->perJacobian[s] = 1 / subgrid->jacobian[s];
+}
+
+static const TFLanes *Scale(PetscInt n, PetscInt vars, const TFLanes factor[], const TFLanes in[], TFLanes out[])
+{
+  for (PetscInt i = 0; i < n; i++)
+    for (PetscInt v = 0; v < vars; v++) out[i * vars + v] = factor[i] * in[i * vars + v];
+  return out;
+}
+
+void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[])
+{
+  const TFElement *element = &subgrid->scheme->element;
+  const PetscBool mapped = subgrid->scheme->mesh->mapped;
+  const PetscInt vars = subgrid->grid.vars;
+
+  if (mapped) nodal = Scale(element->nodes, vars, element->metrics.jacobian, nodal, subgrid->weighted);
+  TFResample(element->grid, subgrid->grid.n, element->basis.project, nodal, subgrid->scratch, subgrid->averages);
+  if (mapped) Scale(subgrid->subcells, vars, subgrid->perJacobian, subgrid->averages, subgrid->averages);
+}
+
+void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[])
+{
+  const TFElement *element = &subgrid->scheme->element;
+  const PetscBool mapped = subgrid->scheme->mesh->mapped;
+  const PetscInt vars = subgrid->grid.vars;
+  const TFLanes *averages = subgrid->averages;
+
+  if (mapped) averages = Scale(subgrid->subcells, vars, subgrid->jacobian, averages, subgrid->weighted);
+  TFResample(subgrid->grid, element->grid.n, element->basis.reconstruct, averages, subgrid->scratch, nodal);
+  if (mapped) Scale(element->nodes, vars, element->metrics.perJacobian, nodal, nodal);
+}
+
+void TFSubgridLoad(TFSubgrid *subgrid, const TFBatch *batch, const TFPool *troubled, const PetscReal solution[])
+{
+  TFElement *element = &subgrid->scheme->element;
+
+  TFSubgridSelect(subgrid, batch, 0);
+  TFBatchLoad(batch, element->size, solution, element->state);
+  TFSubgridProject(subgrid, element->state);
+  for (int l = 0; l < TF_LANES; l++)
+    for (PetscInt i = 0; TFPoolHas(troubled, batch->cell[l]) && i < subgrid->size; i++)
+      subgrid->averages[i][l] = TFPoolRecord(troubled, batch->cell[l])[i];
+}
+
+void TFExplainLane(const TFScheme *scheme, const TFMetrics *metrics, PetscInt cell, int lane, const TFLanes q[],
+                   PetscReal slack, char message[TF_MESSAGE_SIZE])
+{
+  const PetscInt vars = scheme->model->vars;
+
+  for (PetscInt p = 0; p < metrics->points && !message[0]; p++, q += vars) {
+    PetscReal values[TF_MAX_VARIABLES], x[3];
+
+    if (!TFModelAnyBad(scheme->model, 1, vars, q, slack)[lane]) continue;
+    for (PetscInt v = 0; v < vars; v++) values[v] = q[v][lane];
+    TFMeshPosition(scheme->mesh, cell, metrics->xi[p], x);
+    TFModelExplain(scheme->model, values, message);
+    TFAppend(TF_MESSAGE_SIZE, message, " at the point (%s)", TFPoint(scheme->mesh->dim, x));
+  }
+}

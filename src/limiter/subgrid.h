@@ -1,0 +1,29 @@
+/* The (2 N + 1)^d subcells of a batch of cells, and the maps between their averages and the cells' polynomials. */
+#pragma once
+
+#include "dg/scheme.h"
+#include "limiter/pool.h"
+
+typedef struct {
+  TFScheme *scheme;
+  TFGrid grid;
+  PetscInt subcells, size, faceSubcells;
+  PetscInt *onFace;                /* [face][point]: the subcell there */
+  TFMetrics metrics;               /* at the centres; whoever needs them updates them */
+  TFLanes *jacobian, *perJacobian; /* the mean over each subcell, for the selected batch */
+  TFLanes *averages;
+  TFLanes *weighted, *scratch;
+} TFSubgrid;
+
+PetscErrorCode TFSubgridCreate(TFScheme *scheme, TFSubgrid *subgrid);
+PetscErrorCode TFSubgridDestroy(TFSubgrid *subgrid);
+/* TFSchemeSelect(), and the subcells' volumes too. */
+void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts);
+/* From the nodes to `averages` and back. Both keep a cell's integrals, and the second undoes the first. */
+void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[]);
+void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[]);
+/* Selects a batch and loads its averages: from the pool for the cells in it, and else from the solution. */
+void TFSubgridLoad(TFSubgrid *subgrid, const TFBatch *batch, const TFPool *troubled, const PetscReal solution[]);
+/* Appends to `message` where and why one lane fails the model's check, among the points of `metrics`. */
+void TFExplainLane(const TFScheme *scheme, const TFMetrics *metrics, PetscInt cell, int lane, const TFLanes q[],
+                   PetscReal slack, char message[TF_MESSAGE_SIZE]);

@@ -1,0 +1,39 @@
+/* Moving a batch of cells into the lanes and back. */
+#include "mesh/mesh.h"
+
+void TFBatchLoad(const TFBatch *batch, PetscInt size, const PetscReal array[], TFLanes lanes[])
+{
+  const PetscReal *records[TF_LANES];
+
+  for (int l = 0; l < TF_LANES; l++) records[l] = array + (size_t)batch->cell[l] * size;
+  TFGather(size, records, lanes);
+}
+
+void TFBatchStore(const TFBatch *batch, PetscInt size, const TFLanes lanes[], PetscReal array[])
+{
+  PetscReal *records[TF_LANES];
+
+  for (int l = 0; l < TF_LANES; l++) records[l] = array + (size_t)batch->cell[l] * size;
+  TFScatter(size, lanes, records);
+}
+
+void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape)
+{
+  TFBatchLoad(batch, mesh->dim << mesh->dim, mesh->coefficients, shape->coefficient);
+  shape->dim = mesh->dim;
+  shape->mapped = mesh->mapped;
+  shape->size = 1;
+  for (PetscInt d = 0; d < mesh->dim; d++) {
+    shape->origin[d] = 0;
+    shape->perWidth[d] = (PetscReal)mesh->box[d] / (mesh->upper[d] - mesh->lower[d]);
+  }
+}
+
+TFMask TFBatchCondition(const TFBatch *batch, const TFMesh *mesh, PetscInt face, TFBoundaryType condition)
+{
+  TFMask mask = {0};
+
+  for (int l = 0; mesh->boundarySides && l < TF_LANES; l++)
+    if (TFLinkOf(mesh, batch->cell[l], face)->condition == condition) mask[l] = -1;
+  return mask;
+}

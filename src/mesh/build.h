@@ -1,0 +1,21 @@
+/* What the readers of a DMDA and of a DMPlex share. */
+#pragma once
+
+#include "mesh/mesh.h"
+
+PetscErrorCode TFMeshFillFromDA(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size);
+PetscErrorCode TFMeshFillFromPlex(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size);
+
+/* Sets the mesh's dimension, bounds and periodicity from the settings of a box, and the condition on each side. */
+PetscErrorCode TFMeshReadBox(TFMesh *mesh, const TFMeshSettings *settings, PetscInt dim, TFBoundaryType sides[6]);
+/* Refuses a grid of so many cells if it overflows an index or the memory, and otherwise gives a cell's unknowns. */
+PetscErrorCode TFMeshCheckSize(const TFMesh *mesh, double cells, double extraBytes, TFCellSize size, PetscInt *dof);
+/* Allocates the arrays by cell, once `cells` is known. */
+PetscErrorCode TFMeshAllocate(TFMesh *mesh);
+/* Turns a cell's corners, as stored in `coefficients`, into the coefficients themselves. */
+void TFMeshCornersToCoefficients(TFMesh *mesh, PetscInt cell);
+/* Completes the links, given for each own side the rank and side across it; a negative rank marks the boundary. */
+PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[]);
+/* For a uniform box: puts the conditions into words, and gives a cell its place. */
+void TFMeshDescribeSides(TFMesh *mesh, const TFBoundaryType sides[6]);
+void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3]);

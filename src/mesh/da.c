@@ -1,0 +1,281 @@
+/* A mesh from a DMDA, whose points are the cells. */
+#include "mesh/build.h"
+#include <petscdmda.h>
+
+typedef struct {
+  PetscInt ranks[3];
+  PetscInt *start[3]; /* the first cell of each rank along each axis, and the end */
+  PetscInt mine[3];   /* this rank's place */
+} Partition;
+
+/* The split with the least cut area. On a tie later axes are cut first, which keeps rows of cells long. */
+static PetscErrorCode ChooseRanks(const TFMesh *mesh, PetscInt best[3])
+{
+  const PetscInt *box = mesh->box;
+  double least = INFINITY;
+  PetscMPIInt size;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
+  for (PetscInt m = 1; m <= PetscMin(size, box[0]); m++)
+    for (PetscInt n = 1; size % m == 0 && n <= PetscMin(size / m, box[1]); n++) {
+      const PetscInt p = size / (m * n);
+      const double area = (double)m / (double)box[0] + (double)n / (double)box[1] + (double)p / (double)box[2];
+
+      if (m * n * p != size || p > box[2] || area >= least * (1 - 1e-12)) continue;
+      least = area;
+      best[0] = m;
+      best[1] = n;
+      best[2] = p;
+    }
+  PetscCheck(
+      least < INFINITY, mesh->comm, PETSC_ERR_USER_INPUT,
+      "%d ranks are too many for this grid: it has no split into that many blocks; use fewer ranks or more cells",
+      size);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateOwnDA(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size,
+                                  TFBoundaryType sides[6])
+{
+  PetscInt *box = mesh->box, ranks[3], dof;
+  DMBoundaryType ends[3];
+  double cells = 1;
+
+  PetscFunctionBegin;
+  PetscCall(TFMeshReadBox(mesh, settings, settings->cells.count, sides));
+  for (PetscInt d = 0; d < mesh->dim; d++) cells *= settings->cells.value[d];
+  PetscCall(TFMeshCheckSize(mesh, cells, 0, size, &dof));
+  for (PetscInt d = 0; d < 3; d++) {
+    box[d] = d < mesh->dim ? (PetscInt)settings->cells.value[d] : 1;
+    ends[d] = mesh->periodic[d] ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE;
+  }
+  PetscCall(DMDACreate(mesh->comm, &mesh->dm));
+  PetscCall(TFInheritPrefix(settings->owner, NULL, (PetscObject)mesh->dm));
+  PetscCall(DMSetDimension(mesh->dm, mesh->dim));
+  PetscCall(DMDASetSizes(mesh->dm, box[0], box[1], box[2]));
+  PetscCall(DMDASetBoundaryType(mesh->dm, ends[0], ends[1], ends[2]));
+  PetscCall(DMDASetInterpolationType(mesh->dm, DMDA_Q0)); /* so that -da_refine doubles the cells */
+  PetscCall(DMDASetStencilWidth(mesh->dm, 0));            /* faces are traded, not cells */
+  PetscCall(DMDASetDof(mesh->dm, dof));
+  if (settings->fromOptions) PetscCall(DMSetFromOptions(mesh->dm));
+  PetscCall(DMDAGetInfo(mesh->dm, NULL, &box[0], &box[1], &box[2], &ranks[0], &ranks[1], &ranks[2], NULL, NULL, NULL,
+                        NULL, NULL, NULL));
+  PetscCall(TFMeshCheckSize(mesh, (double)box[0] * (double)box[1] * (double)box[2], 0, size, &dof));
+  if (ranks[0] < 1 && ranks[1] < 1 && ranks[2] < 1) {
+    PetscCall(ChooseRanks(mesh, ranks));
+    PetscCall(DMDASetNumProcs(mesh->dm, ranks[0], ranks[1], ranks[2]));
+  }
+  PetscCall(DMSetUp(mesh->dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The box around the DMDA's coordinates, which must be the centres of equal cells. */
+static PetscErrorCode BoundsFromCentres(const TFMesh *mesh, DM da, TFTuple *lower, TFTuple *upper)
+{
+  PetscReal first[3], last[3], width[3];
+  PetscInt start[3], count[3];
+  const PetscReal *x;
+  PetscBool uniform = PETSC_TRUE;
+  Vec centres;
+
+  PetscFunctionBegin;
+  PetscCall(DMGetCoordinates(da, &centres));
+  if (!centres) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt d = 0; d < mesh->dim; d++) {
+    PetscCheck(mesh->box[d] > 1, mesh->comm, PETSC_ERR_ARG_WRONG,
+               "One centre does not give a cell's width: call TFFlowSetBox()");
+    PetscCall(VecStrideMin(centres, d, NULL, &first[d]));
+    PetscCall(VecStrideMax(centres, d, NULL, &last[d]));
+    width[d] = (last[d] - first[d]) / (PetscReal)(mesh->box[d] - 1);
+    lower->value[d] = first[d] - width[d] / 2;
+    upper->value[d] = last[d] + width[d] / 2;
+  }
+  lower->count = upper->count = mesh->dim;
+  PetscCall(DMDAGetCorners(da, &start[0], &start[1], &start[2], &count[0], &count[1], &count[2]));
+  PetscCall(VecGetArrayRead(centres, &x));
+  for (PetscInt c = 0; c < count[0] * count[1] * count[2]; c++)
+    for (PetscInt d = 0, rest = c; d < mesh->dim; rest /= count[d++])
+      if (fabs(x[c * mesh->dim + d] - first[d] - width[d] * (PetscReal)(start[d] + rest % count[d])) > 1e-8 * width[d])
+        uniform = PETSC_FALSE;
+  PetscCall(VecRestoreArrayRead(centres, &x));
+  PetscCall(
+      TFFailIfAny(mesh->comm, PETSC_ERR_SUP, uniform ? "" : "The DMDA's coordinates are not uniform; use a DMPlex"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The caller's DMDA decides the cells, their partition and which directions are periodic. */
+static PetscErrorCode AdoptDA(TFMesh *mesh, const TFMeshSettings *given, TFCellSize size, TFBoundaryType sides[6])
+{
+  TFMeshSettings settings = *given;
+  PetscInt *box = mesh->box, ranks[3], dof;
+  const PetscInt *owned[3];
+  DMBoundaryType ends[3];
+
+  PetscFunctionBegin;
+  PetscCall(DMSetUp(given->dm));
+  PetscCall(DMDAGetInfo(given->dm, &mesh->dim, &box[0], &box[1], &box[2], &ranks[0], &ranks[1], &ranks[2], NULL, NULL,
+                        &ends[0], &ends[1], &ends[2], NULL));
+  if (!settings.lower.count && !settings.upper.count)
+    PetscCall(BoundsFromCentres(mesh, given->dm, &settings.lower, &settings.upper));
+  if (settings.boxDefault == TF_BOUNDARY_PERIODIC) settings.boxDefault = TF_BOUNDARY_WALL;
+  PetscCall(TFMeshReadBox(mesh, &settings, mesh->dim, sides));
+  for (PetscInt f = 0; f < 2 * mesh->dim; f++) {
+    const PetscInt named = TFConditionsFind(&settings.conditions, TFSideNames[f]);
+    const PetscBool periodic = (PetscBool)(ends[f / 2] == DM_BOUNDARY_PERIODIC);
+
+    PetscCheck(periodic ? named <= TF_BOUNDARY_PERIODIC : sides[f] != TF_BOUNDARY_PERIODIC, mesh->comm,
+               PETSC_ERR_USER_INPUT, "The side %s is set to %s, but the DMDA is%s periodic there", TFSideNames[f],
+               TFBoundaryNames[sides[f]], periodic ? "" : " not");
+    mesh->periodic[f / 2] = periodic;
+    if (periodic) sides[f] = TF_BOUNDARY_PERIODIC;
+  }
+  PetscCall(TFMeshCheckSize(mesh, (double)box[0] * (double)box[1] * (double)box[2], 0, size, &dof));
+  PetscCall(DMDAGetOwnershipRanges(given->dm, &owned[0], &owned[1], &owned[2]));
+  PetscCall(DMDACreate(mesh->comm, &mesh->dm));
+  PetscCall(DMSetDimension(mesh->dm, mesh->dim));
+  PetscCall(DMDASetSizes(mesh->dm, box[0], box[1], box[2]));
+  PetscCall(DMDASetNumProcs(mesh->dm, ranks[0], ranks[1], ranks[2]));
+  PetscCall(
+      DMDASetOwnershipRanges(mesh->dm, owned[0], mesh->dim > 1 ? owned[1] : NULL, mesh->dim > 2 ? owned[2] : NULL));
+  PetscCall(DMDASetBoundaryType(mesh->dm, ends[0], ends[1], ends[2]));
+  PetscCall(DMDASetStencilWidth(mesh->dm, 0));
+  PetscCall(DMDASetDof(mesh->dm, dof));
+  PetscCall(DMSetUp(mesh->dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadPartition(const TFMesh *mesh, Partition *partition)
+{
+  PetscInt *ranks = partition->ranks;
+  const PetscInt *owned[3];
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
+  PetscCall(DMDAGetInfo(mesh->dm, NULL, NULL, NULL, NULL, &ranks[0], &ranks[1], &ranks[2], NULL, NULL, NULL, NULL, NULL,
+                        NULL));
+  PetscCall(DMDAGetOwnershipRanges(mesh->dm, &owned[0], &owned[1], &owned[2]));
+  for (PetscInt d = 0, rest = rank; d < 3; rest /= ranks[d++]) {
+    if (d >= mesh->dim) ranks[d] = 1;
+    partition->mine[d] = rest % ranks[d];
+    PetscCall(PetscCalloc1(ranks[d] + 1, &partition->start[d]));
+    for (PetscInt r = 0; r < ranks[d]; r++)
+      partition->start[d][r + 1] = partition->start[d][r] + (d < mesh->dim ? owned[d][r] : 1);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The rank that has a cell (extra = 0) or a vertex (extra = 1) near this rank's block, and its number there. */
+static PetscSFNode Owner(const TFMesh *mesh, const Partition *partition, PetscInt extra, const PetscInt index[3])
+{
+  PetscSFNode owner = {0, 0};
+
+  for (PetscInt d = mesh->dim - 1; d >= 0; d--) {
+    const PetscInt *start = partition->start[d],
+                   i = mesh->periodic[d] ? (index[d] + mesh->box[d]) % mesh->box[d] : index[d];
+    PetscInt r = partition->mine[d];
+
+    while (i < start[r]) r--;
+    while (i >= start[r + 1] && r + 1 < partition->ranks[d]) r++;
+    owner.rank = owner.rank * partition->ranks[d] + r;
+    owner.index = owner.index * (start[r + 1] - start[r] + extra) + i - start[r];
+  }
+  return owner;
+}
+
+/* The global indices of this rank's cell (extra = 0) or vertex (extra = 1) with a given number. */
+static void IndexOf(const Partition *partition, PetscInt extra, PetscInt number, PetscInt index[3])
+{
+  for (int d = 0; d < 3; d++) {
+    const PetscInt *start = partition->start[d] + partition->mine[d], count = start[1] - start[0] + extra;
+
+    index[d] = start[0] + number % count;
+    number /= count;
+  }
+}
+
+static PetscErrorCode FillCells(TFMesh *mesh, const Partition *partition, const TFBoundaryType sides[6])
+{
+  const PetscInt faces = 2 * mesh->dim;
+  PetscSFNode *across;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(mesh->ownSides, &across));
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    PetscInt index[3];
+
+    IndexOf(partition, 0, cell, index);
+    mesh->natural[cell] = index[0] + mesh->box[0] * (index[1] + mesh->box[1] * index[2]);
+    TFMeshSetBoxCell(mesh, cell, index);
+    for (PetscInt f = 0; f < faces; f++) {
+      PetscInt next[3] = {index[0], index[1], index[2]};
+      const PetscInt side = cell * faces + f, d = f / 2;
+
+      next[d] += f % 2 ? 1 : -1;
+      mesh->links[side].condition = next[d] < 0 || next[d] == mesh->box[d] ? sides[f] : TF_INTERIOR;
+      across[side] =
+          mesh->links[side].condition == TF_INTERIOR ? Owner(mesh, partition, 0, next) : (PetscSFNode){-1, 0};
+      across[side].index = across[side].index * faces + (f ^ 1);
+    }
+  }
+  PetscCall(TFMeshConnect(mesh, across));
+  PetscCall(PetscFree(across));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FillVertices(TFMesh *mesh, const Partition *partition, const PetscInt count[3])
+{
+  const PetscInt corners = 1 << mesh->dim, row = count[0] + 1, plane = row * (count[1] + 1);
+  PetscInt copies = 0, *local;
+  PetscSFNode *remote;
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    const PetscInt first =
+        cell % count[0] + row * (cell / count[0] % count[1]) + plane * (cell / (count[0] * count[1]));
+
+    for (PetscInt m = 0; m < corners; m++)
+      mesh->cellVertices[cell * corners + m] = first + (m & 1) + row * (m >> 1 & 1) + plane * (m >> 2);
+  }
+  mesh->vertices = mesh->cellVertices[mesh->cells * corners - 1] + 1;
+  PetscCall(PetscMalloc2(mesh->vertices, &local, mesh->vertices, &remote));
+  for (PetscInt v = 0; v < mesh->vertices; v++) {
+    PetscInt index[3];
+
+    IndexOf(partition, 1, v, index);
+    local[copies] = v;
+    remote[copies] = Owner(mesh, partition, 1, index);
+    if (remote[copies].rank != rank || remote[copies].index != v) copies++;
+  }
+  PetscCall(PetscSFCreate(mesh->comm, &mesh->vertexSF));
+  PetscCall(
+      PetscSFSetGraph(mesh->vertexSF, mesh->vertices, copies, local, PETSC_COPY_VALUES, remote, PETSC_COPY_VALUES));
+  PetscCall(PetscFree2(local, remote));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFMeshFillFromDA(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size)
+{
+  TFBoundaryType sides[6];
+  Partition partition;
+  PetscInt count[3];
+
+  PetscFunctionBegin;
+  TFCheckOption(settings->owner, settings->dm || settings->cells.count, "-tf_cells",
+                "is required: the number of cells along each axis, as in 64,32");
+  PetscCall(settings->dm ? AdoptDA(mesh, settings, size, sides) : CreateOwnDA(mesh, settings, size, sides));
+  TFMeshDescribeSides(mesh, sides);
+  PetscCall(ReadPartition(mesh, &partition));
+  for (int d = 0; d < 3; d++)
+    count[d] = partition.start[d][partition.mine[d] + 1] - partition.start[d][partition.mine[d]];
+  mesh->cells = count[0] * count[1] * count[2];
+  mesh->globalCells = mesh->box[0] * mesh->box[1] * mesh->box[2];
+  PetscCall(TFMeshAllocate(mesh));
+  PetscCall(FillCells(mesh, &partition, sides));
+  PetscCall(FillVertices(mesh, &partition, count));
+  for (int d = 0; d < 3; d++) PetscCall(PetscFree(partition.start[d]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,153 @@
+/* The parts of a mesh that do not depend on the kind of DM. */
+#include "mesh/build.h"
+#include <petscdmda.h>
+#include <petscdmplex.h>
+
+const char *const TFBoundaryNames[] = {"periodic", "wall", "outflow", "state", NULL};
+const char *const TFSideNames[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", NULL};
+
+PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFMesh **mesh)
+{
+  PetscBool plex = settings->plex, da = (PetscBool)!plex;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(mesh));
+  (*mesh)->comm = PetscObjectComm(settings->owner);
+  if (settings->dm) {
+    PetscCall(PetscObjectTypeCompare((PetscObject)settings->dm, DMPLEX, &plex));
+    PetscCall(PetscObjectTypeCompare((PetscObject)settings->dm, DMDA, &da));
+    PetscCheck(plex || da, (*mesh)->comm, PETSC_ERR_SUP, "The DM must be a DMDA or a DMPlex");
+  }
+  PetscCall(plex ? TFMeshFillFromPlex(*mesh, settings, size) : TFMeshFillFromDA(*mesh, settings, size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFMeshDestroy(TFMesh **pointer)
+{
+  TFMesh *mesh = *pointer;
+
+  PetscFunctionBegin;
+  if (!mesh) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DMDestroy(&mesh->dm));
+  PetscCall(PetscSFDestroy(&mesh->faceSF));
+  PetscCall(PetscSFDestroy(&mesh->vertexSF));
+  PetscCall(PetscFree5(mesh->natural, mesh->coefficients, mesh->links, mesh->order, mesh->cellVertices));
+  PetscCall(PetscFree(mesh->cut));
+  PetscCall(PetscFree(*pointer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFMeshDescribe(const TFMesh *mesh, TFDescription *description)
+{
+  TFDescribe(description, "grid: %s, ", ((PetscObject)mesh->dm)->type_name);
+  if (mesh->mapped) TFDescribe(description, "%" PetscInt_FMT, mesh->globalCells);
+  for (PetscInt d = 0; !mesh->mapped && d < mesh->dim; d++)
+    TFDescribe(description, "%s%" PetscInt_FMT, d ? " x " : "", mesh->box[d]);
+  TFDescribe(description, " cells from (%s) to (%s)\n", TFNumbers(mesh->dim, mesh->lower),
+             TFNumbers(mesh->dim, mesh->upper));
+  TFDescribe(description, "boundaries: %s\n", mesh->boundaries.text);
+}
+
+PetscErrorCode TFMeshCheckSize(const TFMesh *mesh, double cells, double extraBytes, TFCellSize size, PetscInt *dof)
+{
+  char what[128] = "";
+  PetscMPIInt ranks;
+  double bytes;
+
+  PetscFunctionBegin;
+  PetscCall(size.measure(size.ctx, mesh->dim, dof, &bytes));
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &ranks));
+  bytes = cells * (bytes + extraBytes);
+  PetscCheck(cells * (double)*dof <= (double)PETSC_INT_MAX, mesh->comm, PETSC_ERR_USER_INPUT,
+             "The grid is too large: %.4g cells would need %.4g unknowns and %.4g GiB of memory, and this PETSc's "
+             "%zu-bit indices end at %.4g",
+             cells, cells * (double)*dof, ldexp(bytes, -30), 8 * sizeof(PetscInt), (double)PETSC_INT_MAX);
+  PetscCheck(cells >= ranks, mesh->comm, PETSC_ERR_USER_INPUT,
+             "%d ranks are too many for a grid of %.0f cells: each rank needs one", ranks, cells);
+  TFAppend(sizeof what, what, "The grid is too large: %.4g cells", cells);
+  PetscCall(TFCheckMemory(mesh->comm, bytes / ranks, what));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFMeshAllocate(TFMesh *mesh)
+{
+  const size_t cells = mesh->cells, corners = (size_t)1 << mesh->dim;
+
+  PetscFunctionBegin;
+  mesh->ownSides = 2 * mesh->dim * mesh->cells;
+  PetscCall(PetscCalloc5(cells, &mesh->natural, cells * corners * mesh->dim, &mesh->coefficients, mesh->ownSides,
+                         &mesh->links, cells, &mesh->order, cells * corners, &mesh->cellVertices));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFMeshCornersToCoefficients(TFMesh *mesh, PetscInt cell)
+{
+  const PetscInt dim = mesh->dim, corners = 1 << dim;
+  PetscReal *x = mesh->coefficients + (size_t)cell * corners * dim;
+
+  for (PetscInt bit = 1; bit < corners; bit *= 2)
+    for (PetscInt m = 0; m < corners; m++)
+      for (PetscInt d = 0; (m & bit) && d < dim; d++) x[m * dim + d] -= x[(m - bit) * dim + d];
+}
+
+static void PutInnerCellsFirst(TFMesh *mesh)
+{
+  PetscInt next = 0;
+
+  for (int wanted = 0; wanted < 2; wanted++) {
+    mesh->innerCells = next;
+    for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+      int onCut = 0;
+
+      for (PetscInt f = 0; f < 2 * mesh->dim; f++)
+        onCut |= TFLinkOf(mesh, cell, f)->condition == TF_INTERIOR && TFLinkOf(mesh, cell, f)->side >= mesh->ownSides;
+      if (onCut == wanted) mesh->order[next++] = cell;
+    }
+  }
+}
+
+/* Each rank asks where in the other's list of cut faces a side stands, so that messages hold cut faces alone. */
+static PetscErrorCode CreateFaceSF(TFMesh *mesh, const PetscSFNode across[])
+{
+  PetscInt *place, *remotePlace;
+  PetscSFNode *remote;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc3(mesh->ownSides, &place, mesh->cutSides, &remotePlace, mesh->cutSides, &remote));
+  for (PetscInt i = 0; i < mesh->cutSides; i++) {
+    place[mesh->cut[i]] = i;
+    remote[i] = across[mesh->cut[i]];
+  }
+  PetscCall(PetscSFCreate(mesh->comm, &mesh->faceSF));
+  PetscCall(PetscSFSetGraph(mesh->faceSF, mesh->ownSides, mesh->cutSides, NULL, PETSC_COPY_VALUES, remote,
+                            PETSC_COPY_VALUES));
+  PetscCall(PetscSFBcastBegin(mesh->faceSF, MPIU_INT, place, remotePlace, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(mesh->faceSF, MPIU_INT, place, remotePlace, MPI_REPLACE));
+  for (PetscInt i = 0; i < mesh->cutSides; i++) remote[i].index = remotePlace[i];
+  PetscCall(PetscSFSetGraph(mesh->faceSF, mesh->cutSides, mesh->cutSides, NULL, PETSC_COPY_VALUES, remote,
+                            PETSC_COPY_VALUES));
+  PetscCall(PetscFree3(place, remotePlace, remote));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[])
+{
+  PetscMPIInt rank;
+  PetscInt cuts = 0;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
+  for (PetscInt s = 0; s < mesh->ownSides; s++) mesh->cutSides += across[s].rank >= 0 && across[s].rank != rank;
+  PetscCall(PetscMalloc1(mesh->cutSides, &mesh->cut));
+  for (PetscInt s = 0; s < mesh->ownSides; s++) {
+    if (across[s].rank == rank) mesh->links[s].side = across[s].index;
+    else if (across[s].rank < 0) mesh->links[s].side = mesh->ownSides + mesh->cutSides + mesh->boundarySides++;
+    else {
+      mesh->links[s].side = mesh->ownSides + cuts;
+      mesh->cut[cuts++] = s;
+    }
+  }
+  PutInnerCellsFirst(mesh);
+  PetscCall(CreateFaceSF(mesh, across));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

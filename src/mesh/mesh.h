@@ -1,0 +1,162 @@
+/* This rank's cells, how they join, and what it trades with other ranks. Nothing else knows the kind of DM. */
+#pragma once
+
+#include "sys/sys.h"
+#include <petscsf.h>
+#include <twofluid/flow.h>
+#include <twofluid/private/shape.h>
+
+/* Faces between cells, periodic ones included, have this condition. */
+#define TF_INTERIOR TF_BOUNDARY_PERIODIC
+
+/* How the points of a face appear from its other side: after the swap of the two axes, each may be reversed. */
+enum { TF_REVERSE_FIRST = 1, TF_REVERSE_SECOND = 2, TF_SWAP_AXES = 4 };
+
+/* Face f of cell c is side 2 dim c + f. After a rank's own sides come those across its cuts, then one for each face on
+   the boundary. */
+typedef struct {
+  PetscInt side; /* the other one */
+  unsigned char orientation, condition;
+} TFLink;
+
+typedef struct {
+  MPI_Comm comm;
+  DM dm; /* of solution vectors; cell c has entries c * dof onwards of the local array */
+  PetscInt dim, cells, globalCells;
+  PetscInt *natural; /* each cell's number, which does not depend on the partition */
+  PetscBool mapped, periodic[3];
+  PetscReal lower[3], upper[3];
+  PetscInt box[3];          /* cells along each axis, if the cells are those of a uniform box */
+  PetscReal *coefficients;  /* [cell][corner][axis], as in TFShape */
+  TFDescription boundaries; /* their conditions in words */
+
+  TFLink *links; /* [cell][face] */
+  PetscInt ownSides, cutSides, boundarySides;
+  PetscInt *cut;   /* this rank's side of each cut face */
+  PetscSF faceSF;  /* from the entries of `cut` on other ranks to those on this one */
+  PetscInt *order; /* all cells, with the `innerCells` that touch no cut first */
+  PetscInt innerCells;
+
+  PetscInt vertices, *cellVertices; /* [cell][corner] */
+  PetscSF vertexSF;                 /* from the owners of shared vertices to their copies */
+} TFMesh;
+
+/* The conditions that the user has set. */
+#define TF_MAX_CONDITIONS 256
+typedef struct {
+  PetscInt count;
+  char *name[TF_MAX_CONDITIONS];
+  TFBoundaryType type[TF_MAX_CONDITIONS];
+  PetscInt others; /* for boundaries without a named condition; negative if not set */
+} TFConditions;
+
+/* The condition set for a name, or -1. */
+PetscInt TFConditionsFind(const TFConditions *conditions, const char name[]);
+
+/* All that decides a mesh. */
+typedef struct {
+  PetscObject owner; /* gives the communicator, and the prefix of options */
+  DM dm;             /* the caller's, or NULL */
+  PetscBool plex, fromOptions;
+  char *file;
+  TFTuple cells, lower, upper;
+  TFConditions conditions;
+  TFBoundaryType boxDefault;
+  PetscBool radial; /* faces on x = 0 are the axis */
+} TFMeshSettings;
+
+/* What a cell needs, by dimension: its unknowns, and the memory of the whole solver. */
+typedef struct {
+  PetscErrorCode (*measure)(void *ctx, PetscInt dim, PetscInt *dof, double *bytes);
+  void *ctx;
+} TFCellSize;
+
+extern const char *const TFBoundaryNames[];
+extern const char *const TFSideNames[];
+
+PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFMesh **mesh);
+PetscErrorCode TFMeshDestroy(TFMesh **mesh);
+void TFMeshDescribe(const TFMesh *mesh, TFDescription *description);
+
+/* Where points lie: each is claimed by one cell of one rank, the same under any partition. */
+typedef struct {
+  PetscInt cell; /* negative on the other ranks, and on all if the point is outside */
+  PetscReal xi[3];
+  PetscReal nudged[3]; /* xi moved a little along one fixed direction, to settle ties between subcells */
+} TFLocation;
+
+PetscErrorCode TFMeshLocate(const TFMesh *mesh, PetscInt n, const PetscReal x[], TFLocation locations[]);
+/* The position of one point of one cell. */
+void TFMeshPosition(const TFMesh *mesh, PetscInt cell, const PetscReal xi[3], PetscReal x[3]);
+
+/* Point p of a face with n points along each axis, as the other side numbers it. */
+static inline PetscInt TFOrientPoint(PetscInt orientation, PetscInt n, PetscInt p)
+{
+  PetscInt first, second;
+
+  if (!orientation) return p;
+  first = orientation & TF_SWAP_AXES ? p / n : p % n;
+  second = orientation & TF_SWAP_AXES ? p % n : p / n;
+  if (orientation & TF_REVERSE_FIRST) first = n - 1 - first;
+  if (orientation & TF_REVERSE_SECOND) second = n - 1 - second;
+  return first + n * second;
+}
+
+/* The reference coordinates of point p in a tensor grid on the cell, or on one of its faces. */
+void TFGridPoint(PetscInt dim, PetscInt n, const PetscReal line[], PetscInt p, PetscReal xi[3]);
+void TFGridFacePoint(PetscInt dim, PetscInt n, const PetscReal line[], PetscInt face, PetscInt p, PetscReal xi[3]);
+
+/* As many cells as there are lanes. The last cell is repeated in the lanes from `count` on. */
+typedef struct {
+  PetscInt first, count, cell[TF_LANES];
+} TFBatch;
+
+static inline TFBatch TFBatchAt(const PetscInt list[], PetscInt length, PetscInt first)
+{
+  TFBatch batch = {.first = first, .count = PetscMin(TF_LANES, length - first)};
+
+  for (int l = 0; batch.count > 0 && l < TF_LANES; l++) {
+    const PetscInt i = first + PetscMin(l, batch.count - 1);
+
+    batch.cell[l] = list ? list[i] : i;
+  }
+  return batch;
+}
+
+/* Goes through a list of cells; a NULL list stands for 0, 1, 2, ... */
+#define TF_FOR_BATCHES(batch, list, length)                                                                            \
+  for (TFBatch batch = TFBatchAt(list, length, 0); (batch).count > 0;                                                  \
+       (batch) = TFBatchAt(list, length, (batch).first + TF_LANES))
+
+/* Between lanes and an array that has `size` reals for each cell. */
+void TFBatchLoad(const TFBatch *batch, PetscInt size, const PetscReal array[], TFLanes lanes[]);
+void TFBatchStore(const TFBatch *batch, PetscInt size, const TFLanes lanes[], PetscReal array[]);
+void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape);
+/* The lanes whose face has a condition. */
+TFMask TFBatchCondition(const TFBatch *batch, const TFMesh *mesh, PetscInt face, TFBoundaryType condition);
+
+static inline const TFLink *TFLinkOf(const TFMesh *mesh, PetscInt cell, PetscInt face)
+{
+  return &mesh->links[2 * mesh->dim * cell + face];
+}
+
+/* A record of `size` reals for each cut face, traded with the rank across it. */
+typedef struct {
+  const TFMesh *mesh;
+  PetscInt size;
+  MPI_Datatype type;
+  PetscReal *sent, *received;
+} TFHalo;
+
+PetscErrorCode TFHaloCreate(const TFMesh *mesh, PetscInt size, TFHalo *halo);
+PetscErrorCode TFHaloDestroy(TFHalo *halo);
+PetscErrorCode TFHaloBegin(TFHalo *halo);
+PetscErrorCode TFHaloEnd(TFHalo *halo);
+/* What came from a side across a cut. */
+static inline const PetscReal *TFHaloReceived(const TFHalo *halo, PetscInt side)
+{
+  return halo->received + (size_t)(side - halo->mesh->ownSides) * halo->size;
+}
+
+/* Gives all copies of each vertex the entrywise minimum of their records, which have the contiguous type given. */
+PetscErrorCode TFMeshShareMinima(const TFMesh *mesh, MPI_Datatype record, PetscReal values[]);

@@ -1,0 +1,221 @@
+/* TFModel: the interface. */
+#include "model/model.h"
+
+const char *const TFGeometryNames[] = {"cartesian", "cylindrical", "spherical", NULL};
+
+PetscErrorCode TFModelRegister(const char name[], PetscErrorCode (*create)(TFModel))
+{
+  PetscFunctionBegin;
+  PetscCall(TFInitializePackage());
+  PetscCall(PetscFunctionListAdd(&TFModelClass.types, name, create));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelRegisterAll(void)
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelRegister(TFMODELORIGINAL, TFModelCreate_Original));
+  PetscCall(TFModelRegister(TFMODELGODUNOVPOWELL, TFModelCreate_GodunovPowell));
+  PetscCall(TFModelRegister(TFMODELGLM, TFModelCreate_GLM));
+  PetscCall(TFModelRegister(TFMODELREDUCEDBN, TFModelCreate_ReducedBN));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelCreate(MPI_Comm comm, TFModel *model)
+{
+  PetscFunctionBegin;
+  PetscAssertPointer(model, 2);
+  PetscCall(TFInitializePackage());
+  PetscCall(
+      PetscHeaderCreate(*model, TFModelClass.id, "TFModel", "Equations", "TF", comm, TFModelDestroy, TFModelView));
+  for (int k = 0; k < 2; k++) PetscCall(TFEOSCreate(comm, &(*model)->eos[k]));
+  PetscCall(TFModelSetType(*model, TFMODELORIGINAL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DropType(TFModel model)
+{
+  PetscFunctionBegin;
+  PetscTryTypeMethod(model, destroy);
+  PetscCall(PetscFree(model->data));
+  PetscCall(PetscMemzero(model->ops, sizeof *model->ops));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelDestroy(TFModel *model)
+{
+  PetscFunctionBegin;
+  if (*model && --((PetscObject)*model)->refct == 0) {
+    PetscCall(DropType(*model));
+    for (int k = 0; k < 2; k++) PetscCall(TFEOSDestroy(&(*model)->eos[k]));
+    PetscCall(PetscHeaderDestroy(model));
+  }
+  *model = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelCheckUnfixed(TFModel model, const char what[])
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCheck(!model->dim, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_WRONGSTATE,
+             "The model's %s cannot change after set-up", what);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetType(TFModel model, TFModelType type)
+{
+  PetscErrorCode (*create)(TFModel);
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCall(TFClassFindType(&TFModelClass, (PetscObject)model, type, &create));
+  if (!create) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFModelCheckUnfixed(model, "type"));
+  PetscCall(DropType(model));
+  PetscCall(PetscObjectChangeTypeName((PetscObject)model, type));
+  PetscCall(create(model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCheck(phase == 1 || phase == 2, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
+             "The phases are 1 and 2, not %" PetscInt_FMT, phase);
+  *eos = model->eos[phase - 1];
+  PetscCall(TFInheritPrefix((PetscObject)model, phase == 1 ? "tf_phase1_" : "tf_phase2_", (PetscObject)*eos));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetGeometry(TFModel model, TFGeometry geometry)
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckUnfixed(model, "geometry"));
+  model->geometry = geometry;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetGravity(TFModel model, PetscInt dim, const PetscReal gravity[])
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  TFTupleSet(&model->gravity, dim, gravity);
+  if (model->dim) PetscCall(TFTupleCheck((PetscObject)model, "-tf_model_gravity", &model->gravity, model->dim));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetSource(TFModel model, TFSourceFn *source, void *ctx)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  model->userSource = source;
+  model->userContext = ctx;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetFromOptions(TFModel model)
+{
+  PetscInt geometry;
+  char type[256];
+
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckUnfixed(model, "options"));
+  geometry = model->geometry;
+  PetscObjectOptionsBegin((PetscObject)model);
+  PetscCall(TFOptionsType(PetscOptionsObject, &TFModelClass, sizeof type, type));
+  PetscCall(TFModelSetType(model, type));
+  PetscCall(TFOptionsChoice(PetscOptionsObject, "-tf_geometry", "What x measures", TFGeometryNames, &geometry));
+  PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_model_gravity", "Acceleration of gravity", &model->gravity));
+  PetscTryTypeMethod(model, setfromoptions, PetscOptionsObject);
+  PetscOptionsEnd();
+  model->geometry = (TFGeometry)geometry;
+  for (PetscInt phase = 1; phase <= 2; phase++) {
+    TFEOS eos;
+
+    PetscCall(TFModelGetEOS(model, phase, &eos));
+    PetscCall(TFEOSSetFromOptions(eos));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelAddVariable(TFModel model, TFParity parity, const char *const names[], PetscInt primitive)
+{
+  const PetscInt components = parity == TF_VECTOR || parity == TF_PSEUDOVECTOR ? model->dim : 1;
+
+  PetscFunctionBegin;
+  PetscCheck(model->vars + components <= TF_MAX_VARIABLES, PetscObjectComm((PetscObject)model), PETSC_ERR_SUP,
+             "A model has at most %d variables", TF_MAX_VARIABLES);
+  for (PetscInt i = 0; i < components; i++, model->vars++) {
+    model->names[model->vars] = names[i];
+    model->parity[model->vars] = parity;
+    model->primitive[model->vars] = primitive + i;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
+{
+  const struct _TFModelOps *ops = model->ops;
+
+  PetscFunctionBegin;
+  if (model->dim && model->dim == dim) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFModelCheckUnfixed(model, "dimension"));
+  PetscCheck(dim >= 1 && dim <= 3, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
+             "The dimension must be 1, 2 or 3, not %" PetscInt_FMT, dim);
+  PetscCheck(ops->setup && ops->toconserved && ops->tostates && ops->volume && ops->trace && ops->path && ops->speed &&
+                 ops->check && ops->scales,
+             PetscObjectComm((PetscObject)model), PETSC_ERR_SUP, "The model '%s' lacks a required operation",
+             ((PetscObject)model)->type_name);
+  PetscCall(TFTupleCheck((PetscObject)model, "-tf_model_gravity", &model->gravity, dim));
+  TFCheckOption(model, dim + TFModelRadialPower(model) <= 3, "-tf_geometry", "%s needs a %s grid, not a %dD one",
+                TFGeometryNames[model->geometry], model->geometry == TF_SPHERICAL ? "1D" : "1D or 2D", (int)dim);
+  TFCheckOption(model, ops->source || !(model->gravity.count || model->geometry), "-tf_model_type",
+                "'%s' has neither gravity nor radial geometries", ((PetscObject)model)->type_name);
+  model->dim = dim;
+  model->mass[0] = model->mass[1] = model->momentum = -1;
+  PetscUseTypeMethod(model, setup);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelCheckFixed(TFModel model)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCheck(model->dim, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_WRONGSTATE,
+             "Call TFFlowSetUp() or TFModelSetUp() first");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelGetVariables(TFModel model, PetscInt *count, const char *const *names[])
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckFixed(model));
+  if (count) *count = model->vars;
+  if (names) *names = model->names;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFModelDescribe(TFModel model, TFDescription *description)
+{
+  TFDescribe(description, "model: %s", ((PetscObject)model)->type_name);
+  if (model->geometry != TF_CARTESIAN) TFDescribe(description, ", %s", TFGeometryNames[model->geometry]);
+  if (model->gravity.count)
+    TFDescribe(description, ", gravity %s", TFNumbers(model->gravity.count, model->gravity.value));
+  if (model->ops->describe) model->ops->describe(model, description);
+  TFDescribe(description, "\n");
+  TFEOSDescribe(model->eos[0], "phase 1", description);
+  TFEOSDescribe(model->eos[1], "phase 2", description);
+}
+
+PetscErrorCode TFModelView(TFModel model, PetscViewer viewer)
+{
+  TFDescription description = {""};
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  TFModelDescribe(model, &description);
+  PetscCall(TFDescriptionView((PetscObject)model, &description, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

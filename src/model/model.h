@@ -1,0 +1,49 @@
+#pragma once
+
+#include "eos/eos.h"
+#include <twofluid/private/modelimpl.h>
+
+/* Candidates may leave the physical range by TF_SLACK, which round-off in a pure phase needs. A state that goes beyond
+   TF_LAST_SLACK, although first order made it, ends the step. */
+#define TF_SLACK      1e-9
+#define TF_LAST_SLACK 1e-6
+
+extern const char *const TFGeometryNames[];
+/* The names of a TFState's fields, by TF_STATE_INDEX(). */
+extern const char *const TFStateNames[];
+
+PetscErrorCode TFModelCreate_Original(TFModel model);
+PetscErrorCode TFModelCreate_GodunovPowell(TFModel model);
+PetscErrorCode TFModelCreate_GLM(TFModel model);
+PetscErrorCode TFModelCreate_ReducedBN(TFModel model);
+
+/* Fail unless the model is, or is not yet, set up. */
+PetscErrorCode TFModelCheckFixed(TFModel model);
+PetscErrorCode TFModelCheckUnfixed(TFModel model, const char what[]);
+void TFModelDescribe(TFModel model, TFDescription *description);
+
+/* The power of the radius in the volume element: 0, 1 or 2. */
+static inline PetscInt TFModelRadialPower(TFModel model)
+{
+  return (PetscInt)model->geometry;
+}
+
+static inline PetscBool TFModelHasSources(TFModel model)
+{
+  return (PetscBool)(model->gravity.count || model->geometry != TF_CARTESIAN || model->userSource);
+}
+
+static inline PetscBool TFModelNeedsPositions(TFModel model)
+{
+  return (PetscBool)(model->geometry != TF_CARTESIAN || model->userSource);
+}
+
+/* Adds all sources but the stiff ones. x is [point][3]. */
+PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const TFLanes x[], const TFLanes q[],
+                                 TFLanes rate[]);
+/* The lanes in which any of n points fails the model's check. */
+TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack);
+/* Mirrors one point's variables, or their fluxes, in the plane with a unit normal. */
+void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[]);
+/* Appends to `message` the quantity that makes one point fail the check. */
+void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_SIZE]);

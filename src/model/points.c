@@ -1,0 +1,128 @@
+/* What can be done to points of any model, given its operations. */
+#include "model/model.h"
+
+const char *const TFStateNames[] = {"alpha1", "rho1", "rho2",  "u1_x",  "u1_y",  "u1_z", "u2_x",
+                                    "u2_y",   "u2_z", "psi_x", "psi_y", "psi_z", "p1",   "p2"};
+
+/* Consecutive points go into the lanes; the last one fills those that are left. */
+static void GatherPoints(PetscInt count, PetscInt size, const PetscReal points[], TFLanes lanes[])
+{
+  const PetscReal *records[TF_LANES];
+
+  for (int l = 0; l < TF_LANES; l++) records[l] = points + (size_t)size * PetscMin(l, count - 1);
+  TFGather(size, records, lanes);
+}
+
+static void ScatterPoints(PetscInt count, PetscInt size, const TFLanes lanes[], PetscReal points[])
+{
+  PetscReal *records[TF_LANES];
+
+  for (int l = 0; l < TF_LANES; l++) records[l] = points + (size_t)size * PetscMin(l, count - 1);
+  TFScatter(size, lanes, records);
+}
+
+PetscErrorCode TFModelToConserved(TFModel model, PetscInt n, const TFState states[], PetscReal Q[])
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckFixed(model));
+  for (PetscInt i = 0; i < n; i += TF_LANES) {
+    TFLanes q[TF_MAX_VARIABLES];
+    TFStates lanes;
+
+    GatherPoints(n - i, TF_STATE_SIZE, (const PetscReal *)&states[i], (TFLanes *)&lanes);
+    model->ops->toconserved(model, 1, &lanes, q);
+    ScatterPoints(n - i, model->vars, q, Q + (size_t)i * model->vars);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelToStates(TFModel model, PetscInt n, const PetscReal Q[], TFState states[])
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckFixed(model));
+  for (PetscInt i = 0; i < n; i += TF_LANES) {
+    TFLanes q[TF_MAX_VARIABLES];
+    TFStates lanes;
+
+    GatherPoints(n - i, model->vars, Q + (size_t)i * model->vars, q);
+    model->ops->tostates(model, 1, q, &lanes);
+    ScatterPoints(n - i, TF_STATE_SIZE, (const TFLanes *)&lanes, (PetscReal *)&states[i]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddUserSource(TFModel model, PetscReal t, const TFLanes x[3], const TFLanes q[], TFLanes rate[])
+{
+  PetscFunctionBegin;
+  for (int l = 0; l < TF_LANES; l++) {
+    const PetscReal position[3] = {x[0][l], x[1][l], x[2][l]};
+    PetscReal Q[TF_MAX_VARIABLES], S[TF_MAX_VARIABLES] = {0};
+
+    for (PetscInt v = 0; v < model->vars; v++) Q[v] = q[v][l];
+    PetscCall(model->userSource(t, position, Q, S, model->userContext));
+    for (PetscInt v = 0; v < model->vars; v++) rate[v][l] += S[v];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const TFLanes x[], const TFLanes q[],
+                                 TFLanes rate[])
+{
+  PetscFunctionBeginHot;
+  if (model->gravity.count || model->geometry != TF_CARTESIAN) model->ops->source(model, n, x, q, rate);
+  for (PetscInt i = 0; model->userSource && i < n; i++)
+    PetscCall(AddUserSource(model, t, x + 3 * i, q + i * model->vars, rate + i * model->vars));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack)
+{
+  TFMask any = {0}, bad[TF_CHUNK];
+
+  for (PetscInt first = 0; first < n; first += TF_CHUNK) {
+    const PetscInt count = PetscMin(TF_CHUNK, n - first);
+
+    model->ops->check(model, count, stride, q + first * stride, slack, bad);
+    for (PetscInt i = 0; i < count; i++) any |= bad[i];
+  }
+  TFCountFlops(model->flops.check * (double)n);
+  return any;
+}
+
+void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[])
+{
+  for (PetscInt v = 0; v < model->vars;) {
+    const TFParity parity = model->parity[v];
+    const PetscReal sign = parity == TF_PSEUDOSCALAR || parity == TF_PSEUDOVECTOR ? -1 : 1;
+
+    if (parity == TF_SCALAR || parity == TF_PSEUDOSCALAR) q[v++] *= sign;
+    else {
+      const TFLanes along = TFDot(model->dim, q + v, unit);
+
+      for (PetscInt d = 0; d < model->dim; d++, v++) q[v] = sign * (q[v] - 2 * along * unit[d]);
+    }
+  }
+}
+
+void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_SIZE])
+{
+  TFLanes lanes[TF_MAX_VARIABLES];
+  TFStates state;
+
+  for (PetscInt v = 0; v < model->vars; v++) {
+    if (!isfinite(q[v])) {
+      TFAppend(TF_MESSAGE_SIZE, message, "%s is not finite", model->names[v]);
+      return;
+    }
+    lanes[v] = TFSplat(q[v]);
+  }
+  model->ops->tostates(model, 1, lanes, &state);
+  if (state.alpha1[0] < -TF_SLACK || state.alpha1[0] > 1 + TF_SLACK)
+    TFAppend(TF_MESSAGE_SIZE, message, "alpha1 = %.10g lies outside [0, 1]", state.alpha1[0]);
+  else if (!(state.rho1[0] > 0)) TFAppend(TF_MESSAGE_SIZE, message, "rho1 = %g is not positive", state.rho1[0]);
+  else if (!(state.rho2[0] > 0)) TFAppend(TF_MESSAGE_SIZE, message, "rho2 = %g is not positive", state.rho2[0]);
+  else {
+    TFAppend(TF_MESSAGE_SIZE, message, "the state is not admissible:");
+    for (PetscInt v = 0; v < model->vars; v++) TFAppend(TF_MESSAGE_SIZE, message, " %s = %g", model->names[v], q[v]);
+  }
+}

@@ -1,0 +1,83 @@
+/* A block of pure water (phase 2) at rest in pure air (phase 1), each under its own weight. */
+#include "problem/problem.h"
+
+typedef struct {
+  TFTuple corner;
+  PetscInt up; /* the axis that gravity acts along */
+  PetscReal rho0[2], p0[2];
+} Dambreak;
+
+static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state)
+{
+  const Dambreak *dam = problem->data;
+  const PetscReal g = -problem->model->gravity.value[dam->up];
+  PetscBool wet = PETSC_TRUE;
+
+  PetscFunctionBeginHot;
+  (void)t;
+  for (PetscInt d = 0; d < dam->corner.count; d++)
+    if (x[d] >= dam->corner.value[d]) wet = PETSC_FALSE;
+  state->alpha1 = wet ? 0 : 1;
+  state->rho1 = dam->rho0[0];
+  state->rho2 = dam->rho0[1];
+  {
+    const PetscReal depth = (wet ? dam->corner.value[dam->up] : problem->upper[dam->up]) - x[dam->up];
+
+    PetscCall(TFEOSDensity(problem->model->eos[wet], dam->p0[wet] + dam->rho0[wet] * g * depth,
+                           wet ? &state->rho2 : &state->rho1));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(TFProblem problem)
+{
+  Dambreak *dam = problem->data;
+  TFModel model = problem->model;
+
+  PetscFunctionBegin;
+  TFCheckOption(problem, model->dim > 1, "-tf_problem_type", "the dambreak needs a 2D or 3D grid");
+  dam->up = model->dim == 3 && model->gravity.value[2] != 0 ? 2 : 1;
+  PetscCall(TFTupleCheck((PetscObject)problem, "-tf_problem_corner", &dam->corner, model->dim));
+  if (!dam->corner.count) {
+    TFTupleSet(&dam->corner, model->dim, problem->upper);
+    dam->corner.value[0] = 2;
+    dam->corner.value[dam->up] = 1;
+  }
+  for (int k = 0; k < 2; k++) {
+    TFCheckOption(model->eos[k], model->eos[k]->rho0 > 0, "-eos_rho0", "the dambreak needs each phase's density");
+    dam->rho0[k] = model->eos[k]->rho0;
+    PetscCall(TFEOSEvaluate(model->eos[k], dam->rho0[k], &dam->p0[k], NULL, NULL));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProblemSetDambreak(TFProblem problem, PetscInt dim, const PetscReal corner[])
+{
+  PetscFunctionBegin;
+  PetscCall(TFProblemSetType(problem, TFPROBLEMDAMBREAK));
+  TFTupleSet(&((Dambreak *)problem->data)->corner, dim, corner);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetFromOptions(TFProblem problem, TFOptionItems items)
+{
+  return TFOptionsTuple(items, "-tf_problem_corner", "Upper corner of the water", &((Dambreak *)problem->data)->corner);
+}
+
+static void Describe(TFProblem problem, TFDescription *description)
+{
+  const Dambreak *dam = problem->data;
+
+  if (dam->corner.count) TFDescribe(description, ", corner %s", TFNumbers(dam->corner.count, dam->corner.value));
+}
+
+PetscErrorCode TFProblemCreate_Dambreak(TFProblem problem)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew((Dambreak **)&problem->data));
+  problem->ops->evaluate = Evaluate;
+  problem->ops->setup = SetUp;
+  problem->ops->setfromoptions = SetFromOptions;
+  problem->ops->describe = Describe;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

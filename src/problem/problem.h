@@ -1,0 +1,21 @@
+#pragma once
+
+#include "model/model.h"
+#include <twofluid/private/problemimpl.h>
+
+PetscErrorCode TFProblemCreate_Vortex(TFProblem problem);
+PetscErrorCode TFProblemCreate_Riemann(TFProblem problem);
+PetscErrorCode TFProblemCreate_Explosion(TFProblem problem);
+PetscErrorCode TFProblemCreate_Dambreak(TFProblem problem);
+PetscErrorCode TFProblemCreate_Formula(TFProblem problem);
+PetscErrorCode TFProblemCreate_Function(TFProblem problem);
+
+void TFProblemDescribe(TFProblem problem, TFDescription *description);
+/* Call it once the model and the domain are filled in. */
+PetscErrorCode TFProblemSetUp(TFProblem problem);
+
+/* The state at a point. If it is impossible and `complaint` is empty, that then says why; `complaint` may be NULL. */
+PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
+                                 char complaint[TF_MESSAGE_SIZE]);
+/* The conserved variables outside a `state` boundary, at x[3], in the given lanes. Other lanes keep their values. */
+PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask lanes, const TFLanes x[3], TFLanes q[]);

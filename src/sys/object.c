@@ -1,0 +1,58 @@
+/* What the classes have in common. */
+#include "sys/sys.h"
+
+PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const char type[], void *pointerToCreate)
+{
+  void (**create)(void) = pointerToCreate;
+  PetscBool same;
+
+  PetscFunctionBegin;
+  *create = NULL;
+  PetscCall(PetscObjectTypeCompare(object, type, &same));
+  if (same) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscFunctionListFind(class->types, type, create));
+  if (!*create) {
+    char known[TF_MESSAGE_SIZE] = "";
+    const char **names;
+    int count;
+
+    PetscCall(PetscFunctionListGet(class->types, &names, &count));
+    for (int i = 0; i < count; i++) TFAppend(sizeof known, known, "%s%s", i ? ", " : "", names[i]);
+    PetscCall(PetscFree(names));
+    TFCheckOption(object, PETSC_FALSE, class->typeOption, "unknown type '%s'; the types are %s", type, known);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFDescribe(TFDescription *description, const char format[], ...)
+{
+  const size_t used = strlen(description->text);
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(description->text + used, sizeof description->text - used, format, arguments);
+  va_end(arguments);
+}
+
+PetscErrorCode TFDescriptionView(PetscObject object, const TFDescription *description, PetscViewer viewer)
+{
+  TFDescription copy = *description;
+  PetscBool ascii;
+  char *rest;
+
+  PetscFunctionBegin;
+  if (!viewer) PetscCall(PetscViewerASCIIGetStdout(PetscObjectComm(object), &viewer));
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
+  for (char *line = strtok_r(copy.text, "\n", &rest); ascii && line; line = strtok_r(NULL, "\n", &rest))
+    PetscCall(PetscViewerASCIIPrintf(viewer, "%s\n", line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFInheritPrefix(PetscObject owner, const char suffix[], PetscObject part)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscObjectSetOptions(part, owner->options));
+  PetscCall(PetscObjectSetOptionsPrefix(part, owner->prefix));
+  if (suffix) PetscCall(PetscObjectAppendOptionsPrefix(part, suffix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

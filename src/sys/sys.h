@@ -1,0 +1,58 @@
+/* Services that the library's own files share. */
+#pragma once
+
+#include <twofluid/private/lanes.h>
+#include <twofluid/private/options.h>
+
+#define TF_MESSAGE_SIZE 1024
+
+/* A class whose objects have a registered type. */
+typedef struct {
+  const char *name, *typeOption;
+  PetscClassId id;
+  PetscFunctionList types;
+} TFClass;
+
+extern TFClass TFEOSClass, TFModelClass, TFProblemClass, TFLimiterClass;
+extern PetscClassId TFFLOW_CLASSID, TFOUTPUT_CLASSID;
+extern PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output;
+
+PetscErrorCode TFEOSRegisterAll(void);
+PetscErrorCode TFModelRegisterAll(void);
+PetscErrorCode TFProblemRegisterAll(void);
+PetscErrorCode TFLimiterRegisterAll(void);
+PetscErrorCode TFTSRegisterAll(void);
+
+/* Finds a type's constructor, or NULL if the object has that type already. An unknown name is an error. */
+PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const char type[], void *pointerToCreate);
+/* Reads the class's type option; `type` is empty if the object has no type and the option is absent. */
+PetscErrorCode TFOptionsType(TFOptionItems items, const TFClass *class, size_t size, char type[]);
+/* Like TFOptionsTuple(), for positive whole numbers. */
+PetscErrorCode TFOptionsCounts(TFOptionItems items, const char option[], const char help[], TFTuple *tuple);
+/* Appends to a text, as far as it fits. */
+void TFAppend(size_t size, char text[], const char format[], ...) __attribute__((format(printf, 3, 4)));
+
+/* Coordinates for a message. The text lasts to the end of the enclosing block. */
+#define TFPoint(dim, x) TFFormatPoint(dim, x, (char[64]){0})
+const char *TFFormatPoint(PetscInt dim, const PetscReal x[], char text[64]);
+/* Prints one line to the standard error of the object's first rank. */
+PetscErrorCode TFWarn(PetscObject object, const char format[], ...) __attribute__((format(printf, 2, 3)));
+/* Fails on all ranks if a node of the machine lacks the memory for the bytes that its ranks ask for. */
+PetscErrorCode TFCheckMemory(MPI_Comm comm, double bytes, const char what[]);
+/* Prints the lines if the viewer takes text. NULL stands for the object's standard output. */
+PetscErrorCode TFDescriptionView(PetscObject object, const TFDescription *description, PetscViewer viewer);
+/* Gives a part the options database of its owner, and its prefix followed by `suffix`. */
+PetscErrorCode TFInheritPrefix(PetscObject owner, const char suffix[], PetscObject part);
+
+/* Logs so many flops in every lane, also in those that a short batch leaves idle. */
+static inline void TFCountFlops(double perLane)
+{
+  (void)PetscLogFlops(TF_LANES * perLane);
+}
+
+static inline PetscInt TFIntPower(PetscInt base, PetscInt exponent)
+{
+  PetscInt power = 1;
+  while (exponent-- > 0) power *= base;
+  return power;
+}

@@ -1,0 +1,119 @@
+/* The link between a flow and a TS of any type. */
+#include "ts/ts.h"
+#include <petscdmda.h>
+#include <petscdmplex.h>
+#include <twofluid/output.h>
+
+#define PETSC_DEFAULT_STEP 0.1
+
+PetscErrorCode TFFlowFromTS(TS ts, TFFlow *flow)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(ts, TS_CLASSID, 1);
+  PetscCall(PetscObjectQuery((PetscObject)ts, "TFFlow", (PetscObject *)flow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFRequireFlow(TS ts, TFFlow *flow)
+{
+  PetscFunctionBegin;
+  PetscCall(TFFlowFromTS(ts, flow));
+  PetscCheck(*flow, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE,
+             "The TS has no flow: call TFFlowAttach(), or TSSetFromOptions() with -ts_type aderdg");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool TFStepIsUnset(TS ts, TFFlow flow)
+{
+  return (PetscBool)(ts->time_step == PETSC_DEFAULT_STEP || ts->time_step == flow->suggestedStep);
+}
+
+static PetscErrorCode RightHandSide(TS ts, PetscReal t, Vec U, Vec rate, void *flow)
+{
+  (void)ts;
+  return TFFlowComputeRate(flow, t, U, rate);
+}
+
+PetscErrorCode TFHasForeignFunctions(TS ts, PetscBool *implicit, PetscBool *explicit)
+{
+  PetscErrorCode (*left)(TS, PetscReal, Vec, Vec, Vec, void *), (*right)(TS, PetscReal, Vec, Vec, void *);
+
+  PetscFunctionBegin;
+  PetscCall(DMTSGetIFunction(ts->dm, &left, NULL));
+  PetscCall(DMTSGetRHSFunction(ts->dm, &right, NULL));
+  *implicit = (PetscBool)(left != NULL);
+  *explicit = (PetscBool)(right && right != RightHandSide);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Other types advance the polynomials alone, and would carry NaN to the end without a word. */
+static PetscErrorCode WatchOtherTypes(TS ts, PetscInt step, PetscReal t, Vec U, void *ctx)
+{
+  TFFlow flow = ctx;
+  PetscBool own;
+
+  PetscFunctionBegin;
+  (void)step;
+  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSADERDG, &own));
+  if (own) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!flow->warnedOfNoLimiter && TFLimiterIsOn(flow->limiter))
+    PetscCall(TFWarn((PetscObject)ts,
+                     "-ts_type %s has no limiter and suits smooth flows only; shocks need -ts_type aderdg",
+                     ((PetscObject)ts)->type_name));
+  flow->warnedOfNoLimiter = PETSC_TRUE;
+  TFPoolClear(&flow->current.pool);
+  PetscCall(TFFlowMarkCurrent(flow, U));
+  PetscCall(TFFlowSurvey(flow, t, U));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowAttach(TFFlow flow, TS ts)
+{
+  TFFlow attached;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  PetscCall(TFFlowFromTS(ts, &attached));
+  PetscCheck(!attached || attached == flow, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE,
+             "The TS has another flow already; attach yours before TSSetFromOptions()");
+  PetscCheckSameComm(flow, 1, ts, 2);
+  PetscCall(TFFlowSetUp(flow));
+  PetscCall(PetscObjectCompose((PetscObject)ts, "TFFlow", (PetscObject)flow));
+  PetscCall(TSSetDM(ts, flow->mesh->dm));
+  PetscCall(DMTSSetRHSFunction(flow->mesh->dm, RightHandSide, flow));
+  if (!attached) PetscCall(TSMonitorSet(ts, WatchOtherTypes, flow, NULL));
+  if (!((PetscObject)ts)->type_name) PetscCall(TSSetType(ts, TSADERDG));
+  if (ts->exact_final_time == TS_EXACTFINALTIME_UNSPECIFIED)
+    PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
+  if (!ts->vec_sol) {
+    Vec U;
+
+    PetscCall(DMCreateGlobalVector(flow->mesh->dm, &U));
+    PetscCall(TSSetSolution(ts, U));
+    PetscCall(VecDestroy(&U));
+    PetscCall(TFFlowSetSolutionFromProblem(flow, ts->ptime, ts->vec_sol));
+  }
+  PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
+  if (TFStepIsUnset(ts, flow)) ts->time_step = flow->suggestedStep = TF_DEFAULT_CFL * TFFlowStableStep(flow);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFCreateFromOptions(TS ts)
+{
+  PetscBool usable = PETSC_FALSE;
+  TFOutput output;
+  TFFlow flow;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowCreate(PetscObjectComm((PetscObject)ts), &flow));
+  PetscCall(TFInheritPrefix((PetscObject)ts, NULL, (PetscObject)flow));
+  if (ts->dm) PetscCall(PetscObjectTypeCompareAny((PetscObject)ts->dm, &usable, DMDA, DMPLEX, ""));
+  if (usable) PetscCall(TFFlowSetDM(flow, ts->dm));
+  PetscCall(TFFlowSetFromOptions(flow));
+  PetscCall(TFFlowAttach(flow, ts));
+  PetscCall(TFFlowDestroy(&flow));
+  PetscCall(TFOutputFromTS(ts, &output));
+  PetscCall(TFOutputSetFromOptions(output));
+  PetscCall(TFOutputSetUp(output));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
