@@ -1,5 +1,9 @@
 # The rules that need PETSc. The makefile calls this file, from the project's root.
 
+ifndef BUILD
+  $(error Run make in the project's root, not this file)
+endif
+
 ifdef PETSC_DIR
   PETSC := $(firstword $(wildcard $(addprefix $(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig/,PETSc.pc petsc.pc)))
 else

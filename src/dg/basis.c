@@ -69,9 +69,22 @@ PetscErrorCode TFSolveDense(PetscInt n, PetscInt m, const PetscReal A[], PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The even part of a line is x[j] + x[n - 1 - j], so the middle node of an odd n counts twice in it. */
+static void Fold(PetscInt n, const PetscReal matrix[], TFDerivative *folded)
+{
+  for (PetscInt i = 0; 2 * i < n; i++)
+    for (PetscInt j = 0; 2 * j < n; j++) {
+      const PetscReal near = matrix[i * n + j], far = matrix[i * n + n - 1 - j];
+
+      folded->ofEven[i][j] = (near + far) / (2 * j + 1 == n ? 4 : 2);
+      folded->ofOdd[i][j] = (near - far) / 2;
+    }
+}
+
 static void SetDerivatives(TFBasis *basis)
 {
   const PetscInt n = basis->n;
+  PetscReal weak[TF_MAX_NODES * TF_MAX_NODES] = {0};
 
   for (PetscInt i = 0; i < n; i++)
     for (PetscInt j = 0; j < n; j++) {
@@ -80,8 +93,10 @@ static void SetDerivatives(TFBasis *basis)
       for (PetscInt k = 0; k < n; k++)
         if (k != j) slope += Lagrange(n, basis->nodes, j, k, basis->nodes[i]);
       basis->derivative[i * n + j] = (PetscReal)slope;
-      basis->weakDerivative[j * n + i] = (PetscReal)(-slope * basis->weights[i] / basis->weights[j]);
+      weak[j * n + i] = (PetscReal)(-slope * basis->weights[i] / basis->weights[j]);
     }
+  Fold(n, basis->derivative, &basis->strong);
+  Fold(n, weak, &basis->weak);
 }
 
 /* Constants are polynomials and the subcells are equal, so least squares meets the paper's constraint by itself. */

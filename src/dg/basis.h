@@ -8,11 +8,16 @@
 #define TF_MAX_NODES    (TF_MAX_DEGREE + 1)
 #define TF_MAX_SUBCELLS (2 * TF_MAX_DEGREE + 1)
 
+/* A derivative turns a line's even part into an odd one and its odd part into an even one, which halves its cost. */
+typedef struct {
+  PetscReal ofEven[TF_MAX_NODES / 2][TF_MAX_NODES / 2], ofOdd[TF_MAX_NODES / 2][TF_MAX_NODES / 2];
+} TFDerivative;
+
 typedef struct {
   PetscInt n, subcells; /* N + 1 and 2 N + 1 */
   PetscReal nodes[TF_MAX_NODES], weights[TF_MAX_NODES], centres[TF_MAX_SUBCELLS];
   PetscReal derivative[TF_MAX_NODES * TF_MAX_NODES];
-  PetscReal weakDerivative[TF_MAX_NODES * TF_MAX_NODES]; /* after integration by parts, without the boundary terms */
+  TFDerivative strong, weak; /* the same, and after integration by parts without the boundary terms */
   PetscReal toFaces[2 * TF_MAX_NODES];                   /* the values at 0 and 1 */
   PetscReal toMean[2 * TF_MAX_NODES];                    /* the mean, for both faces */
   PetscReal lift[2 * TF_MAX_NODES];                      /* toFaces over the weights */

@@ -24,8 +24,11 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
                          .faceNodes = nodes / n,
                          .traceSize = TFTraceSize(model->vars),
                          .stride = size | 1, /* an odd stride spreads the states over the sets of the cache */
-                         .anyFlux = UnionOf(model, model->fluxes),
-                         .anyGradient = UnionOf(model, model->gradients)};
+                         };
+  for (PetscInt d = 0; d < dim; d++) {
+    element->fluxes[d] = UnionOf(model, model->fluxes);
+    element->gradients[d] = UnionOf(model, model->gradients);
+  }
   PetscCall(TFBasisSetUp(&element->basis, degree));
   PetscCall(TFElementSetPredictor(element, TF_PREDICTOR_GRADED));
   PetscCall(TFMetricsCreate(dim, n, element->basis.nodes, &element->metrics));
@@ -35,20 +38,21 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
     for (PetscInt d = 0, rest = i; d < dim; d++, rest /= n) element->weights[i] *= element->basis.weights[rest % n];
   }
   PetscCall(TFLanesCalloc((n + 2) * element->stride, &element->state));
-  PetscCall(TFLanesCalloc(n * element->stride, &element->stages));
-  PetscCall(TFLanesCalloc(element->stride, &element->partial));
+  element->partial = element->state + element->stride;
+  element->stages = element->partial + element->stride;
+  PetscCall(TFLanesCalloc(element->stride, &element->copy));
   PetscCall(TFLanesCalloc(dim * size, &element->gradient));
   PetscCall(TFLanesCalloc(dim * size, &element->flux));
   PetscCall(TFLanesCalloc(traces, &element->traces));
   PetscCall(TFLanesCalloc(traces, &element->beyond));
   PetscCall(TFLanesCalloc(traces, &element->instant));
-  if (model->relaxing.count) PetscCall(TFLanesCalloc((n + 1) * element->stride, &element->stiff));
+  if (model->relaxing.count) PetscCall(TFLanesCalloc((n + 2) * element->stride, &element->stiff));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFElementDestroy(TFElement *element)
 {
-  TFLanes **arrays[] = {&element->state,  &element->stages, &element->partial, &element->gradient, &element->flux,
+  TFLanes **arrays[] = {&element->state,  &element->copy, &element->gradient, &element->flux,
                         &element->traces, &element->beyond, &element->instant, &element->stiff};
 
   PetscFunctionBegin;
@@ -66,27 +70,26 @@ PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type)
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts)
 {
   element->shape = shape;
+  for (PetscInt d = 0; d < shape->dim; d++) {
+    element->perWidth[d] = shape->mapped ? 1 : shape->perWidth[d] / shape->size;
+    element->minusPerWidth[d] = -element->perWidth[d];
+  }
   TFMetricsUpdate(&element->metrics, shape, metricParts);
 }
 
-static void CartesianRate(TFElement *element, const PetscReal divergence[], const TFLanes q[], TFLanes rate[])
+static void CartesianRate(TFElement *element, const TFDerivative *divergence, TFLanes q[])
 {
   TFModel model = element->model;
-  const TFShape *shape = element->shape;
 
-  for (PetscInt d = 0; d < model->dim; d++)
-    TFDifferentiate(element->grid, d, &model->gradients[d], shape->perWidth[d] / shape->size, element->basis.derivative,
-                    q, element->gradient + d * element->size);
-  model->ops->volume(model, element->nodes, q, element->gradient, element->flux, rate);
-  for (PetscInt d = 0; d < model->dim; d++)
-    TFAddDerivative(element->grid, d, &model->fluxes[d], -shape->perWidth[d] / shape->size, divergence,
-                    element->flux + d * element->size, rate);
+  TFGradient(&element->grid, &element->basis.strong, element->perWidth, model->gradients, q, element->gradient, &element->ahead);
+  model->ops->volume(model, element->nodes, q, element->gradient, element->flux);
+  TFAddDivergence(&element->grid, divergence, element->minusPerWidth, model->fluxes, element->flux, q, &element->ahead);
 }
 
 /* From derivatives along the cell's axes to the Jacobian times those along x, y and z. */
 TF_INLINE void TurnGradients(PetscInt dim, TFElement *element)
 {
-  const TFVariableList *list = &element->anyGradient;
+  const TFVariableList *list = element->gradients;
   const TFNormal *restrict axes = element->metrics.axes;
   TFLanes *restrict gradient = element->gradient;
 
@@ -109,8 +112,8 @@ TF_INLINE void TurnGradients(PetscInt dim, TFElement *element)
 /* From fluxes along x, y and z, less a constant, to those through the cell's coordinate surfaces. */
 TF_INLINE void TurnFluxes(PetscInt dim, TFElement *element, PetscBool subtractFirst)
 {
-  for (PetscInt k = 0; k < element->anyFlux.count; k++) {
-    const PetscInt v = element->anyFlux.index[k];
+  for (PetscInt k = 0; k < element->fluxes->count; k++) {
+    const PetscInt v = element->fluxes->index[k];
     const TFNormal *restrict axes = element->metrics.axes;
     TFLanes *restrict entry = element->flux + v, constant[3] = {0};
     PetscBool written[3];
@@ -131,37 +134,33 @@ TF_INLINE void TurnFluxes(PetscInt dim, TFElement *element, PetscBool subtractFi
   }
 }
 
-static void MappedRate(TFElement *element, const PetscReal divergence[], const TFLanes q[], TFLanes rate[])
+static void MappedRate(TFElement *element, const TFDerivative *divergence, TFLanes q[])
 {
   TFModel model = element->model;
   const PetscInt dim = model->dim, vars = model->vars;
   /* Two nodes cannot differentiate the quadratic metric terms of a hexahedron, but a uniform flow must stay so. */
-  const PetscBool subtractFirst = (PetscBool)(element->grid.n == 2 && divergence == element->basis.derivative);
+  const PetscBool subtractFirst = (PetscBool)(element->grid.n == 2 && divergence == &element->basis.strong);
 
-  for (PetscInt d = 0; d < dim; d++)
-    TFDifferentiate(element->grid, d, &element->anyGradient, 1, element->basis.derivative, q,
-                    element->gradient + d * element->size);
+  TFGradient(&element->grid, &element->basis.strong, element->perWidth, element->gradients, q, element->gradient, &element->ahead);
   TF_WITH_DIM(dim, TurnGradients, element);
-  model->ops->volume(model, element->nodes, q, element->gradient, element->flux, rate);
+  model->ops->volume(model, element->nodes, q, element->gradient, element->flux);
   TF_WITH_DIM(dim, TurnFluxes, element, subtractFirst);
-  for (PetscInt d = 0; d < dim; d++)
-    TFAddDerivative(element->grid, d, &element->anyFlux, -1, divergence, element->flux + d * element->size, rate);
+  TFAddDivergence(&element->grid, divergence, element->minusPerWidth, element->fluxes, element->flux, q, &element->ahead);
   for (PetscInt i = 0; i < element->nodes; i++)
-    for (PetscInt v = 0; v < vars; v++) rate[i * vars + v] *= element->metrics.perJacobian[i];
-  TFCountFlops(
-      (double)(element->nodes * (vars + (element->anyGradient.count + element->anyFlux.count) * dim * (2 * dim - 1))));
+    for (PetscInt v = 0; v < vars; v++) q[i * vars + v] *= element->metrics.perJacobian[i];
+  TFCountFlops((double)(element->nodes * (vars + (element->gradients->count + element->fluxes->count) * dim * (2 * dim - 1))));
 }
 
-PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, const TFLanes q[], TFLanes rate[])
+PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, TFLanes q[])
 {
-  const PetscReal *divergence = weak ? element->basis.weakDerivative : element->basis.derivative;
+  const TFDerivative *divergence = weak ? &element->basis.weak : &element->basis.strong;
   TFModel model = element->model;
 
   PetscFunctionBeginHot;
-  if (element->shape->mapped) MappedRate(element, divergence, q, rate);
-  else CartesianRate(element, divergence, q, rate);
-  if (TFModelHasSources(model))
-    PetscCall(TFModelAddSources(model, t, element->nodes, element->metrics.position, q, rate));
+  if (TFModelHasSources(model)) TFCopy(element->size, q, element->copy);
+  if (element->shape->mapped) MappedRate(element, divergence, q);
+  else CartesianRate(element, divergence, q);
+  if (TFModelHasSources(model)) PetscCall(TFModelAddSources(model, t, element->nodes, element->metrics.position, element->copy, q));
   TFCountFlops(model->flops.volume * (double)element->nodes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -17,15 +17,19 @@ typedef struct {
   const TFShape *shape;
   PetscInt nodes, size;                /* of a cell; size counts variables too */
   PetscInt faceNodes, traceSize;       /* of a face, and of a point on it */
-  PetscInt stride;                     /* between the states of `state` and `stages` */
+  PetscInt stride;                     
   PetscReal *weights;                  /* of the nodes */
-  TFVariableList anyFlux, anyGradient; /* mapped cells mix the directions */
+  TFVariableList fluxes[3], gradients[3]; /* for mapped cells, which mix the directions */
+  PetscReal perWidth[3], minusPerWidth[3];
+  TFReadAhead ahead;
 
-  TFLanes *state;   /* in: the state at t^n; then the rate there and at the times of a sweep */
-  TFLanes *partial; /* out */
+  /* These three follow each other in memory, `stride` apart. A stage is replaced by its rate, and that by the next. */
+  TFLanes *state;   /* in: the state at t^n */
+  TFLanes *partial; /* out; until then the rate at t^n */
+  TFLanes *stages;
   TFLanes *traces;  /* out: [face][point][trace], averaged over the step */
   TFLanes *beyond;  /* out, on request: the same from the means of the lines across the cell, for outflow faces */
-  TFLanes *stages, *gradient, *flux, *instant, *stiff;
+  TFLanes *copy, *gradient, *flux, *instant, *stiff;
 } TFElement;
 
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element);
@@ -41,10 +45,10 @@ PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflo
 /* q += scale times the surface integral of faces[face][point], which are records of `size` entries. */
 void TFElementLift(TFElement *element, PetscReal scale, PetscInt size, const TFLanes faces[], TFLanes q[]);
 
-/* rate = S - div F - B . grad q, without the stiff sources. `weak` drops the flux through the cell's faces. */
-PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, const TFLanes q[], TFLanes rate[]);
-/* Adds the stiff sources to the stages, implicitly; `stiff` gets their integral over the step. */
+/* Replaces q by S - div F - B . grad q, without the stiff sources. `weak` drops the flux through the cell's faces. */
+PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, TFLanes q[]);
+/* Add the stiff sources: to the stages, implicitly, and then their integral over the step to `partial`. */
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep);
-/* mean = weight traces if `first`, else mean += weight traces; but of the wave speeds it keeps the largest. */
-void TFAccumulateTraces(PetscInt vars, PetscInt n, PetscBool first, PetscReal weight, const TFLanes traces[],
-                        TFLanes mean[]);
+void TFElementRelaxPartial(TFElement *element, PetscReal dt);
+/* mean = kept mean + weight traces, but of the wave speeds it takes the larger. With kept = 0, `mean` is not read. */
+void TFAccumulateTraces(PetscInt vars, PetscInt n, PetscReal kept, PetscReal weight, const TFLanes traces[], TFLanes mean[]);

@@ -51,7 +51,7 @@ static PetscErrorCode GivenTrace(const TFFaceContext *context, TFMask given, Pet
     PetscCall(
         TFProblemEvaluateBoundary(context->problem, context->t + context->dt * context->time[j], given, x, trace));
     model->ops->trace(model, 1, &inward, trace);
-    TFAccumulateTraces(model->vars, 1, (PetscBool)(j == 0), context->weight[j], trace, mean);
+    TFAccumulateTraces(model->vars, 1, j > 0, context->weight[j], trace, mean);
   }
   for (PetscInt v = 0; context->times && v < TFTraceSize(model->vars); v++)
     outer[v] = TFSelect(given, mean[v], outer[v]);

@@ -104,8 +104,8 @@ static void SolveImplicit(PetscInt n, const PetscReal A[], const TFLanes z[], TF
   TFCountFlops((double)(2 * n * n * n) / 3 + (double)(4 * n * n));
 }
 
-/* The equilibrium comes from this sweep's other variables, and the rate from the last sweep's relaxing ones, which
-   `stiff` keeps after the integral. */
+/* The equilibrium comes from this sweep's other variables, and the rate from the last sweep's relaxing ones.
+   `stiff` keeps the integral of the sources, the state at the end of the step, and those earlier stages. */
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep)
 {
   TFModel model = element->model;
@@ -113,7 +113,7 @@ void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep
   const PetscInt n = element->basis.n, stride = element->stride;
 
   for (PetscInt i = 0; i < element->size; i += model->vars) {
-    TFLanes *stage = element->stages + i, *earlier = element->stiff + stride + i;
+    TFLanes *stage = element->stages + i, *earlier = element->stiff + 2 * stride + i;
     Relaxation at[TF_MAX_NODES];
 
     for (PetscInt j = 0; j < n; j++) {
@@ -143,4 +143,12 @@ void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep
       element->stiff[i + v] = integral;
     }
   }
+  TFContract(1, n, element->basis.toFaces + n, 1, stride, element->stages, element->stiff + stride);
+}
+
+/* The sources also act on what `partial` gains over the predictor's state at the end of the step. */
+void TFElementRelaxPartial(TFElement *element, PetscReal dt)
+{
+  for (PetscInt i = 0; i < element->size; i++) element->partial[i] += element->stiff[i];
+  TFRelaxChange(element->model, element->nodes, dt, element->stiff + element->stride, element->partial);
 }

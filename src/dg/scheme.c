@@ -2,6 +2,9 @@
 #include "dg/scheme.h"
 #include "dg/relax.h"
 
+/* The reals that TFReadAheadStep() fetches. */
+#define LINE_PAIR 16
+
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt degree, TFScheme **result)
 {
   const size_t sides = (size_t)mesh->ownSides + mesh->cutSides + mesh->boundarySides;
@@ -18,7 +21,8 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt de
   PetscCall(TFElementCreate(scheme->model, degree, &scheme->element));
   scheme->faceSize = element->faceNodes * element->traceSize;
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->previous));
-  PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->partial));
+  if (element->stiff) PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->partial));
+  PetscCall(PetscMalloc1(TF_LANES * (2 * element->size + 2 * mesh->dim * scheme->faceSize + 3 * LINE_PAIR) / LINE_PAIR, &scheme->wanted));
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * sides * scheme->faceSize, &scheme->traces));
   PetscCall(TFHaloCreate(mesh, scheme->faceSize, &scheme->halo));
   PetscCall(TFLanesCalloc(2 * mesh->dim * scheme->faceSize, &scheme->outer));
@@ -41,6 +45,7 @@ PetscErrorCode TFSchemeDestroy(TFScheme **pointer)
   PetscCall(TFAlignedFree(&scheme->outer));
   PetscCall(TFAlignedFree(&scheme->fluctuations));
   PetscCall(TFAlignedFree(&scheme->scratch));
+  PetscCall(PetscFree(scheme->wanted));
   PetscCall(TFAlignedFree(pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -85,13 +90,28 @@ static void StoreOutflowTraces(TFScheme *scheme, const TFBatch *batch)
     }
 }
 
-PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const PetscReal solution[])
+static void PlanReadAhead(TFScheme *scheme, const TFBatch *batch, const PetscReal solution[])
+{
+  const size_t sizes[3] = {scheme->element.size, scheme->element.size, 2 * scheme->mesh->dim * scheme->faceSize};
+  const PetscReal *arrays[3] = {solution, scheme->previous, scheme->traces};
+  const void **end = scheme->wanted;
+
+  for (int a = 0; a < 3; a++)
+    for (int l = 0; l < batch->count; l++)
+      for (size_t i = 0; i < sizes[a]; i += LINE_PAIR) *end++ = arrays[a] + batch->cell[l] * sizes[a] + i;
+  scheme->element.ahead = (TFReadAhead){scheme->wanted, end};
+}
+
+PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFBatch *next, const PetscReal solution[],
+                               PetscReal result[])
 {
   TFElement *element = &scheme->element;
   const PetscInt faces = 2 * scheme->mesh->dim;
   PetscBool outflow = PETSC_FALSE;
 
   PetscFunctionBeginHot;
+  PetscCall(PetscLogEventBegin(TF_Predictor, 0, 0, 0, 0));
+  PlanReadAhead(scheme, next, solution);
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(scheme->model) ? TF_POSITIONS : 0));
   TFBatchLoad(batch, element->size, solution, element->state);
   for (int l = 0; l < batch->count; l++) {
@@ -103,9 +123,11 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const Pet
   }
   if (scheme->dt > 0) PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
   else PetscCall(TFElementDerive(element, scheme->t, outflow));
-  TFBatchStore(batch, element->size, element->partial, scheme->partial);
+  TFBatchStore(batch, element->size, element->partial, result);
+  if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
   TFBatchStore(batch, faces * scheme->faceSize, element->traces, scheme->traces);
   if (outflow) StoreOutflowTraces(scheme, batch);
+  PetscCall(PetscLogEventEnd(TF_Predictor, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,15 +185,21 @@ TFLanes TFSchemeLargestJump(const TFScheme *scheme, PetscInt variable)
   return largest;
 }
 
-void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal solution[])
+void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
 {
   TFElement *element = &scheme->element;
   const PetscBool relax = (PetscBool)(element->stiff && scheme->dt > 0);
 
-  TFBatchLoad(batch, element->size, scheme->partial, element->partial);
   if (relax) TFCopy(element->size, element->partial, element->state);
-  TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->model->vars, scheme->fluctuations,
-                element->partial);
+  TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->model->vars, scheme->fluctuations, element->partial);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
-  TFBatchStore(batch, element->size, element->partial, solution);
+  TFBatchStore(batch, element->size, element->partial, result);
+}
+
+void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal result[])
+{
+  TFElement *element = &scheme->element;
+
+  TFBatchLoad(batch, element->size, scheme->partial ? scheme->partial : result, element->partial);
+  if (!scheme->partial) TFElementLift(element, scheme->dt, scheme->model->vars, scheme->fluctuations, element->partial);
 }

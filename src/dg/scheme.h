@@ -12,13 +12,15 @@ typedef struct {
   TFElement element;
   PetscReal t, dt; /* of the step under way; dt = 0 asks for the semi-discrete rate instead */
 
-  PetscReal *previous, *partial; /* [cell], like the solution */
+  PetscReal *previous; /* the solution at the start of the step */
+  PetscReal *partial; /* with stiff sources only: a copy of the partial update */
   PetscReal *traces;             /* [side][point][trace] */
   PetscInt faceSize;
   TFHalo halo;
 
   TFLanes *outer, *fluctuations; /* [face][point][trace], and [face][point][variable] */
   PetscReal *scratch;
+  const void **wanted; /* the element's queue of cache lines */
 } TFScheme;
 
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt degree, TFScheme **scheme);
@@ -26,17 +28,21 @@ PetscErrorCode TFSchemeDestroy(TFScheme **scheme);
 /* Makes a batch the one that the element works on. */
 void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts);
 
-/* Runs the predictor on a batch of the solution, and keeps that as `previous` if this is a step. */
-PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const PetscReal solution[]);
-/* Between these two, only inner cells can be corrected. */
+/* Runs the predictor on a batch of the solution, which it keeps as `previous` if this is a step. The partial update
+   goes to `result`, which may be the solution. Meanwhile the memory of the next batch is fetched. */
+PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFBatch *next, const PetscReal solution[],
+                               PetscReal result[]);
+/* Between these two, cells at the cuts cannot be corrected. */
 PetscErrorCode TFSchemeSendTraces(TFScheme *scheme);
 PetscErrorCode TFSchemeReceiveTraces(TFScheme *scheme);
 /* For the selected batch: loads the element's traces and computes the fluctuations on all faces. */
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch);
 /* After that: the largest jump of a variable on the faces of each cell. */
 TFLanes TFSchemeLargestJump(const TFScheme *scheme, PetscInt variable);
-/* Adds the fluctuations to the partial update. The result goes to the solution and stays in the element's `partial`. */
-void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal solution[]);
+/* Adds the fluctuations to the element's `partial`, and stores the result. */
+void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[]);
+/* Undoes that: puts the partial update of a corrected batch into the element. */
+void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal result[]);
 
 /* C_N in dt = cfl C_N / (the sum over the axes of speed / width). */
 PetscReal TFSchemeCourantNumber(const TFScheme *scheme);

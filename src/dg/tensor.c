@@ -16,34 +16,47 @@
   default: __builtin_unreachable();                                                                                    \
   }
 
-TF_INLINE TFLanes RowTimesLine(PetscInt n, const PetscReal *restrict row, const TFLanes line[], TFLanes sum)
+TF_INLINE TFLanes Row(PetscInt n, const PetscReal *restrict row, const TFLanes line[])
 {
-  TF_UNROLL
-  for (PetscInt k = 0; k < n; k++) sum += row[k] * line[k];
+  TFLanes sum = row[0] * line[0];
+
+  TF_EACH(k, n - 1) sum += row[k + 1] * line[k + 1];
   return sum;
 }
 
-TF_INLINE TFLanes Row(PetscInt n, const PetscReal *restrict row, const TFLanes line[])
+TF_INLINE void LoadLine(PetscInt n, const TFLanes *in, size_t stride, TFLanes line[])
 {
-  return RowTimesLine(n - 1, row + 1, line + 1, row[0] * line[0]);
+  TF_EACH(k, n) line[k] = in[k * stride];
 }
 
-TF_INLINE void LoadLine(PetscInt n, const TFLanes *restrict in, size_t stride, TFLanes line[])
+/* `count` adjacent lines at once, which share each entry of the matrix. */
+TF_INLINE void ContractLines(int count, PetscInt columns, PetscInt rows, const PetscReal *restrict matrix, size_t inner,
+                             const TFLanes *in, TFLanes *out)
 {
-  TF_UNROLL
-  for (PetscInt k = 0; k < n; k++) line[k] = in[k * stride];
+  TFLanes lines[TF_SIDE_BY_SIDE][TF_MAX_SUBCELLS];
+
+  TF_EACH(i, count) LoadLine(columns, in + i, inner, lines[i]);
+  for (PetscInt r = 0; r < rows; r++, matrix += columns, out += inner) {
+    TFLanes sums[TF_SIDE_BY_SIDE];
+
+    TF_EACH(i, count) sums[i] = matrix[0] * lines[i][0];
+    TF_EACH(k, columns - 1) TF_EACH(i, count) sums[i] += matrix[k + 1] * lines[i][k + 1];
+    TF_EACH(i, count) out[i] = sums[i];
+  }
 }
 
 TF_INLINE void Contract(PetscInt columns, PetscInt rows, const PetscReal *restrict matrix, PetscInt outer, size_t inner,
-                        const TFLanes *restrict in, TFLanes *restrict out)
+                        const TFLanes *in, TFLanes *out)
 {
-  for (PetscInt o = 0; o < outer; o++, in += columns * inner, out += rows * inner)
-    for (size_t i = 0; i < inner; i++) {
-      TFLanes line[TF_MAX_SUBCELLS];
+  const int most = columns <= 6 ? TF_SIDE_BY_SIDE : 2; /* what the registers hold */
 
-      LoadLine(columns, in + i, inner, line);
-      for (PetscInt r = 0; r < rows; r++) out[r * inner + i] = Row(columns, matrix + r * columns, line);
-    }
+  for (PetscInt o = 0; o < outer; o++, in += columns * inner, out += rows * inner) {
+    size_t i = 0;
+
+    for (; i + most <= inner; i += most) ContractLines(most, columns, rows, matrix, inner, in + i, out + i);
+    for (; most > 2 && i + 2 <= inner; i += 2) ContractLines(2, columns, rows, matrix, inner, in + i, out + i);
+    if (i < inner) ContractLines(1, columns, rows, matrix, inner, in + i, out + i);
+  }
 }
 
 void TFContract(PetscInt rows, PetscInt columns, const PetscReal matrix[], PetscInt outer, PetscInt inner,
@@ -52,7 +65,12 @@ void TFContract(PetscInt rows, PetscInt columns, const PetscReal matrix[], Petsc
   switch (columns) {
     NODE_CASES(Contract, rows, matrix, outer, inner, in, out)
     CASE(11, Contract, rows, matrix, outer, inner, in, out)
-  default: Contract(columns, rows, matrix, outer, inner, in, out);
+    CASE(12, Contract, rows, matrix, outer, inner, in, out)
+    CASE(13, Contract, rows, matrix, outer, inner, in, out)
+    CASE(15, Contract, rows, matrix, outer, inner, in, out)
+    CASE(17, Contract, rows, matrix, outer, inner, in, out)
+    CASE(19, Contract, rows, matrix, outer, inner, in, out)
+  default: __builtin_unreachable();
   }
   TFCountFlops((double)outer * (double)inner * (double)(rows * (2 * columns - 1)));
 }
@@ -78,47 +96,122 @@ typedef struct {
   size_t stride; /* between the points of a line */
 } Lines;
 
-TF_INLINE Lines LinesAlong(TFGrid grid, PetscInt n, PetscInt axis)
+TF_INLINE Lines LinesAlong(const TFGrid *grid, PetscInt n, PetscInt axis)
 {
-  const PetscInt inner = TFIntPower(n, axis);
+  const PetscInt powers[3] = {1, n, n * n};
 
-  return (Lines){TFIntPower(n, grid.dim - 1 - axis), inner, (size_t)inner * grid.vars};
+  return (Lines){powers[grid->dim - 1 - axis], powers[axis], (size_t)powers[axis] * grid->vars};
 }
 
-TF_INLINE void Differentiate(PetscInt n, PetscBool add, TFGrid grid, PetscInt axis, const TFVariableList *restrict list,
-                             PetscReal scale, const PetscReal *restrict unscaled, const TFLanes *restrict in,
-                             TFLanes *restrict out)
+TF_INLINE void DifferentiateLine(PetscInt n, PetscBool add, const TFDerivative *matrix, size_t stride,
+                                 const TFLanes *restrict in, TFLanes *restrict out)
 {
-  const Lines lines = LinesAlong(grid, n, axis);
-  PetscReal matrix[TF_MAX_NODES * TF_MAX_NODES];
+  const PetscInt pairs = n / 2, evens = n - pairs;
+  TFLanes even[TF_MAX_NODES / 2], odd[TF_MAX_NODES / 2];
 
-  for (PetscInt k = 0; k < n * n; k++) matrix[k] = scale * unscaled[k];
-  for (PetscInt o = 0; o < lines.outer; o++)
-    for (PetscInt i = 0; i < lines.inner; i++)
-      for (PetscInt v = 0; v < list->count; v++) {
-        const size_t first = o * n * lines.stride + i * grid.vars + list->index[v];
-        TFLanes line[TF_MAX_NODES];
+  TF_EACH(j, evens) {
+    even[j] = in[j * stride] + in[(n - 1 - j) * stride];
+    odd[j] = in[j * stride] - in[(n - 1 - j) * stride];
+  }
+  TF_EACH(i, evens) {
+    TFLanes *near = out + i * stride, *far = out + (n - 1 - i) * stride;
+    const TFLanes same = Row(pairs, matrix->ofOdd[i], odd), opposite = Row(evens, matrix->ofEven[i], even);
 
-        LoadLine(n, in + first, lines.stride, line);
-        TF_UNROLL
-        for (PetscInt r = 0; r < n; r++) {
-          TFLanes *result = out + first + r * lines.stride;
+    if (i == pairs) *near = add ? *near + same : same;
+    else {
+      *near = add ? *near + same + opposite : same + opposite;
+      *far = add ? *far + same - opposite : same - opposite;
+    }
+  }
+}
 
-          *result = add ? RowTimesLine(n, matrix + r * n, line, *result) : Row(n, matrix + r * n, line);
+TF_INLINE void Differentiate(PetscInt n, PetscBool add, const TFGrid *grid, const TFDerivative *unscaled,
+                             const PetscReal scales[], const TFVariableList lists[], const TFLanes *in, TFLanes *out,
+                             TFReadAhead *ahead)
+{
+  const size_t vars = grid->vars, size = TFIntPower(n, grid->dim) * vars;
+  TFReadAhead queue = *ahead;
+  PetscInt count = 0;
+
+  for (PetscInt axis = 0; axis < grid->dim; axis++, in += add ? size : 0, out += add ? 0 : size) {
+    const Lines lines = LinesAlong(grid, n, axis);
+    const PetscInt *first = lists[axis].index, *last = first + lists[axis].count;
+    TFDerivative matrix;
+
+    TF_EACH(i, n - n / 2) TF_EACH(j, n - n / 2) {
+      matrix.ofEven[i][j] = scales[axis] * unscaled->ofEven[i][j];
+      matrix.ofOdd[i][j] = scales[axis] * unscaled->ofOdd[i][j];
+    }
+    for (size_t block = 0; block < size; block += n * lines.stride)
+      for (size_t point = block; point < block + lines.stride; point += vars)
+        for (const PetscInt *v = first; v < last; v++) {
+          DifferentiateLine(n, add, &matrix, lines.stride, in + point + *v, out + point + *v);
+          TFReadAheadStep(&queue);
         }
-      }
-  TFCountFlops((double)(lines.outer * lines.inner * list->count * n * (2 * n - !add)));
+    count += lines.outer * lines.inner * lists[axis].count;
+  }
+  *ahead = queue;
+  TFCountFlops((double)(count * n * (n + add)));
 }
 
-void TFDifferentiate(TFGrid grid, PetscInt axis, const TFVariableList *list, PetscReal scale, const PetscReal matrix[],
-                     const TFLanes in[], TFLanes out[])
+void TFGradient(const TFGrid *grid, const TFDerivative *matrix, const PetscReal scales[], const TFVariableList lists[],
+                const TFLanes in[], TFLanes out[], TFReadAhead *ahead)
 {
-  WITH_NODES(grid.n, Differentiate, PETSC_FALSE, grid, axis, list, scale, matrix, in, out)
+  WITH_NODES(grid->n, Differentiate, PETSC_FALSE, grid, matrix, scales, lists, in, out, ahead)
 }
 
-void TFAddDerivative(TFGrid grid, PetscInt axis, const TFVariableList *list, PetscReal scale, const PetscReal matrix[],
-                     const TFLanes in[], TFLanes out[]){
-    WITH_NODES(grid.n, Differentiate, PETSC_TRUE, grid, axis, list, scale, matrix, in, out)}
+void TFAddDivergence(const TFGrid *grid, const TFDerivative *matrix, const PetscReal scales[], const TFVariableList lists[],
+                     const TFLanes in[], TFLanes out[], TFReadAhead *ahead)
+{
+  WITH_NODES(grid->n, Differentiate, PETSC_TRUE, grid, matrix, scales, lists, in, out, ahead)
+}
+
+/* The range of one variable over `count` lines, whose results are not kept. */
+TF_INLINE void RangeOfLines(PetscInt n, PetscInt count, PetscInt vars, const PetscReal *restrict matrix, const TFLanes *restrict in,
+                            const TFLanes *restrict factor, TFLanes *restrict least, TFLanes *restrict most)
+{
+  const PetscInt rows = 2 * n - 1;
+  TFLanes low = *least, high = *most;
+
+  for (PetscInt i = 0; i < count; i++, in += n * vars) {
+    TFLanes line[TF_MAX_NODES], values[TF_MAX_SUBCELLS], lineLow, lineHigh;
+
+    LoadLine(n, in, vars, line);
+    TF_EACH(r, rows) values[r] = Row(n, matrix + r * n, line);
+    if (factor) TF_EACH(r, rows) values[r] *= factor[i * rows + r];
+    lineLow = lineHigh = values[0];
+    TF_EACH(r, rows - 1) {
+      lineLow = TFMin(values[r + 1], lineLow);
+      lineHigh = TFMax(values[r + 1], lineHigh);
+    }
+    low = TFMin(lineLow, low);
+    high = TFMax(lineHigh, high);
+  }
+  *least = low;
+  *most = high;
+}
+
+/* The last axis goes first, so that the rest is done one plane at a time, inside the first cache. */
+void TFProjectedRange(TFGrid grid, const PetscReal project[], const TFLanes in[], const TFLanes factor[], TFLanes scratch[],
+                      TFLanes least[], TFLanes most[])
+{
+  const PetscInt n = grid.n, m = 2 * n - 1, line = n * grid.vars, planes = grid.dim == 3 ? m : 1, lines = grid.dim > 1 ? m : 1;
+
+  for (PetscInt v = 0; v < grid.vars; v++) {
+    least[v] = TFSplat(INFINITY);
+    most[v] = TFSplat(-INFINITY);
+  }
+  if (grid.dim == 3) {
+    TFContract(m, n, project, 1, n * line, in, scratch + m * line);
+    in = scratch + m * line;
+  }
+  for (PetscInt plane = 0; plane < planes; plane++, in += n * line) {
+    if (grid.dim > 1) TFContract(m, n, project, 1, line, in, scratch);
+    for (PetscInt v = 0; v < grid.vars; v++)
+      WITH_NODES(n, RangeOfLines, lines, grid.vars, project, (grid.dim > 1 ? scratch : in) + v, factor ? factor + plane * m * m : NULL, least + v, most + v)
+  }
+  TFCountFlops((double)(planes * lines * grid.vars * m * m));
+}
 
 TF_INLINE void Extrapolate(PetscInt n, TFGrid grid, const PetscReal *restrict weights, const TFLanes *restrict q,
                            PetscInt size, TFLanes *restrict faces)
@@ -126,7 +219,7 @@ TF_INLINE void Extrapolate(PetscInt n, TFGrid grid, const PetscReal *restrict we
   const size_t faceSize = (size_t)TFIntPower(n, grid.dim - 1) * size;
 
   for (PetscInt axis = 0; axis < grid.dim; axis++, faces += faceSize) {
-    const Lines lines = LinesAlong(grid, n, axis);
+    const Lines lines = LinesAlong(&grid, n, axis);
 
     for (PetscInt o = 0; o < lines.outer; o++)
       for (PetscInt i = 0; i < lines.inner; i++, faces += size)
@@ -152,7 +245,7 @@ TF_INLINE void Lift(PetscInt n, TFGrid grid, PetscReal scale, const PetscReal *r
 
   for (PetscInt k = 0; k < 2 * n; k++) weights[k] = scale * unscaled[k];
   for (PetscInt axis = 0; axis < grid.dim; axis++, faces += faceSize) {
-    const Lines lines = LinesAlong(grid, n, axis);
+    const Lines lines = LinesAlong(&grid, n, axis);
 
     for (PetscInt o = 0; o < lines.outer; o++)
       for (PetscInt i = 0; i < lines.inner; i++, faces += size)

@@ -4,22 +4,28 @@
 typedef struct {
   PetscReal gamma, entropy, rho0, c0, p0; /* as the user gave them */
   PetscReal K, unit, offset;
+  PetscReal perUnit, enthalpyFactor, pressureFactor;
   TFPower soundSpeed;
 } PowerLaw;
 
 /* The one power gives the sound speed, from which pressure and enthalpy follow without a root or a division. */
-static void Evaluate(TFEOS eos, PetscInt n, const TFLanes rho[restrict], TFThermo thermo[restrict])
+TF_INLINE void EvaluateGroup(int count, PetscInt first, const PowerLaw *restrict law, const TFLanes *restrict rho,
+                             TFThermo *restrict thermo)
 {
-  const PowerLaw *restrict law = eos->data;
-  const PetscReal perUnit = 1 / law->unit, perGamma = 1 / law->gamma, enthalpyFactor = 1 / (law->gamma - 1);
+  TFLanes relative[TF_SIDE_BY_SIDE], a[TF_SIDE_BY_SIDE];
 
-  for (PetscInt i = 0; i < n; i++) {
-    const TFLanes a = TFPowerOf(&law->soundSpeed, perUnit * rho[i]);
+  TF_EACH(i, count) relative[i] = law->perUnit * rho[first + i];
+  TFPowers(count, &law->soundSpeed, relative, a);
+  TF_EACH(i, count) {
+    const TFLanes h = law->enthalpyFactor * (a[i] * a[i]);
 
-    thermo[i].a = a;
-    thermo[i].p = (perGamma * rho[i]) * (a * a) - law->offset;
-    thermo[i].h = enthalpyFactor * (a * a);
+    thermo[first + i] = (TFThermo){.p = law->pressureFactor * rho[first + i] * h - law->offset, .h = h, .a = a[i]};
   }
+}
+
+static void Evaluate(TFEOS eos, PetscInt n, const TFLanes *restrict rho, TFThermo *restrict thermo)
+{
+  TF_IN_GROUPS(n, EvaluateGroup, eos->data, rho, thermo);
 }
 
 static PetscReal Density(TFEOS eos, PetscReal p)
@@ -44,6 +50,9 @@ static PetscErrorCode SetLaw(TFEOS eos, PetscReal gamma, PetscReal entropy, Pets
   law->K = K * exp(entropy);
   law->unit = unit;
   law->offset = offset;
+  law->perUnit = 1 / unit;
+  law->enthalpyFactor = 1 / (gamma - 1);
+  law->pressureFactor = (gamma - 1) / gamma;
   TFPowerSetUp(&law->soundSpeed, sqrt(gamma * law->K / unit), (gamma - 1) / 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

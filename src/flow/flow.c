@@ -228,7 +228,7 @@ PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The solution, the scheme's two copies and its traces, and the tables of the mesh and the limiter. */
+/* The solution, the scheme's copies and its traces, and the tables of the mesh and the limiter. */
 static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double *bytes)
 {
   TFFlow flow = ctx;
@@ -239,7 +239,7 @@ static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double
   PetscCall(TFModelSetUp(flow->model, dim));
   vars = flow->model->vars;
   *dof = TFIntPower(n, dim) * vars;
-  reals = 3 * *dof + 2 * dim * TFIntPower(n, dim - 1) * TFTraceSize(vars) + 4 * vars + (dim << dim);
+  reals = (flow->model->relaxing.count ? 3 : 2) * *dof + 2 * dim * TFIntPower(n, dim - 1) * TFTraceSize(vars) + 4 * vars + (dim << dim);
   if (flow->limiter->always)
     reals += TFIntPower(subcells, dim - 1) * (subcells * (4 * vars + 1) + 2 * dim * TFTraceSize(vars));
   *bytes = (double)(sizeof(PetscReal) * reals + sizeof(PetscInt) * 64);

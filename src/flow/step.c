@@ -17,44 +17,43 @@ static unsigned FlushSubnormals(void)
   #define RestoreFloatingPoint(mode) (void)(mode)
 #endif
 
-static PetscErrorCode Predict(TFFlow flow, const PetscReal solution[])
+/* Each candidate is judged while it is still in the lanes. */
+static PetscErrorCode Correct(TFFlow flow, const TFBatch *batch, PetscReal result[])
 {
-  PetscFunctionBegin;
-  PetscCall(PetscLogEventBegin(TF_Predictor, 0, 0, 0, 0));
-  TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) PetscCall(TFSchemePredict(flow->scheme, &batch, solution));
-  PetscCall(PetscLogEventEnd(TF_Predictor, 0, 0, 0, 0));
+  TFScheme *scheme = flow->scheme;
+
+  PetscFunctionBeginHot;
+  PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
+  TFSubgridSelect(&flow->subgrid, batch, TF_FACES);
+  PetscCall(TFSchemeFluctuations(scheme, batch));
+  TFBatchLoad(batch, scheme->element.size, result, scheme->element.partial);
+  TFSchemeCorrect(scheme, batch, result);
+  PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
+  if (scheme->dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
+  PetscCall(TFRepairReject(&flow->repair, batch, TFDetectorJudge(&flow->detector, batch, scheme->element.partial)));
+  PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each candidate is judged while it is still in the cache. */
-static PetscErrorCode Correct(TFFlow flow, PetscInt count, const PetscInt cells[], PetscReal result[])
-{
-  PetscFunctionBegin;
-  TF_FOR_BATCHES (batch, cells, count) {
-    PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
-    TFSubgridSelect(&flow->subgrid, &batch, TF_FACES);
-    PetscCall(TFSchemeFluctuations(flow->scheme, &batch));
-    TFSchemeCorrect(flow->scheme, &batch, result);
-    PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
-    if (flow->scheme->dt == 0) continue;
-    PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
-    PetscCall(
-        TFRepairReject(&flow->repair, &batch, TFDetectorJudge(&flow->detector, &batch, flow->scheme->element.partial)));
-    PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
+/* One pass over memory: the corrector follows the predictor as closely as a cell's neighbours allow. */
 static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], PetscReal result[])
 {
   const TFMesh *mesh = flow->mesh;
+  PetscInt corrected = 0;
 
   PetscFunctionBegin;
-  PetscCall(Predict(flow, solution));
-  PetscCall(TFSchemeSendTraces(flow->scheme));
-  PetscCall(Correct(flow, mesh->innerCells, mesh->order, result));
+  TF_FOR_BATCHES (batch, mesh->sweep, mesh->cells) {
+    const TFBatch next = TFBatchAt(mesh->sweep, mesh->cells, batch.first + TF_LANES);
+    const PetscInt predicted = batch.first + batch.count;
+
+    PetscCall(TFSchemePredict(flow->scheme, &batch, &next, solution, result));
+    if (batch.first < PetscMax(mesh->borderCells, 1) && predicted >= mesh->borderCells) PetscCall(TFSchemeSendTraces(flow->scheme));
+    for (; corrected + TF_LANES <= mesh->cells && mesh->lag[corrected + TF_LANES - 1] <= predicted; corrected += TF_LANES)
+      PetscCall(Correct(flow, (TFBatch[]){TFBatchAt(mesh->followers, mesh->cells, corrected)}, result));
+  }
   PetscCall(TFSchemeReceiveTraces(flow->scheme));
-  PetscCall(Correct(flow, mesh->cells - mesh->innerCells, mesh->order + mesh->innerCells, result));
+  TF_FOR_BATCHES (batch, mesh->followers + corrected, mesh->cells - corrected) PetscCall(Correct(flow, &batch, result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -52,24 +52,12 @@ static void NoteSpeed(TFDetector *detector, const TFBatch *batch, const TFMetric
   TFCountFlops((double)metrics->points * (model->flops.speed + 1));
 }
 
+/* Negates the maxima, which follow the minima, and keeps both. */
 static void NoteBounds(TFDetector *detector, const TFBatch *batch, TFLanes bounds[MAX_WIDTH])
 {
-  const TFSubgrid *subgrid = detector->subgrid;
-  const PetscInt vars = subgrid->grid.vars;
+  const PetscInt vars = detector->subgrid->grid.vars;
 
-  for (PetscInt v = 0; v < vars; v++) {
-    const TFLanes *q = subgrid->averages + v;
-    TFLanes least = q[0], most = q[0];
-
-    /* The number of subcells is odd, and pairs halve the chain of dependent operations. */
-    for (PetscInt s = 1; s < subgrid->subcells; s += 2) {
-      least = TFMin(TFMin(q[s * vars], q[(s + 1) * vars]), least);
-      most = TFMax(TFMax(q[s * vars], q[(s + 1) * vars]), most);
-    }
-    bounds[v] = least;
-    bounds[vars + v] = -most;
-  }
-  for (PetscInt i = 2 * vars; i < detector->width; i++) bounds[i] = TFSplat(0);
+  for (PetscInt i = vars; i < detector->width; i++) bounds[i] = i < 2 * vars ? -bounds[i] : TFSplat(0);
   TFBatchStore(batch, detector->width, bounds, detector->cellBounds);
 }
 
@@ -79,13 +67,16 @@ static TFMask NotePolynomial(TFDetector *detector, const TFBatch *batch, const T
   TFSubgrid *subgrid = detector->subgrid;
   const TFElement *element = &subgrid->scheme->element;
   TFModel model = element->model;
-  TFMask bad = TFModelAnyBad(model, element->nodes, model->vars, nodal, slack);
+  TFMask bad = TFModelAnyBad(model, element->nodes, model->vars, nodal, slack), doubtful = ~bad;
 
   NoteSpeed(detector, batch, &element->metrics, nodal);
   if (!detector->bounded) return bad;
-  TFSubgridProject(subgrid, nodal);
+  TFSubgridRange(subgrid, nodal, bounds, bounds + model->vars);
+  if (model->ops->checkrange) doubtful &= model->ops->checkrange(model, bounds, bounds + model->vars, slack);
   NoteBounds(detector, batch, bounds);
-  return bad | TFModelAnyBad(model, subgrid->subcells, model->vars, subgrid->averages, slack);
+  if (!TFAny(doubtful)) return bad;
+  TFSubgridProject(subgrid, nodal);
+  return bad | (doubtful & TFModelAnyBad(model, subgrid->subcells, model->vars, subgrid->averages, slack));
 }
 
 TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, const TFLanes nodal[], PetscReal slack)
@@ -98,11 +89,21 @@ TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, cons
 void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch)
 {
   TFSubgrid *subgrid = detector->subgrid;
+  const PetscInt vars = subgrid->grid.vars;
   TFLanes bounds[MAX_WIDTH];
 
   TFMetricsUpdate(&subgrid->metrics, &subgrid->scheme->shape, TF_VOLUME);
   NoteSpeed(detector, batch, &subgrid->metrics, subgrid->averages);
-  if (detector->bounded) NoteBounds(detector, batch, bounds);
+  if (!detector->bounded) return;
+  TFCopy(vars, subgrid->averages, bounds);
+  TFCopy(vars, subgrid->averages, bounds + vars);
+  /* The number of subcells is odd, so the others come in pairs. */
+  for (const TFLanes *q = subgrid->averages + vars; q < subgrid->averages + subgrid->size; q += 2 * vars)
+    for (PetscInt v = 0; v < vars; v++) {
+      bounds[v] = TFMin(TFMin(q[v], q[vars + v]), bounds[v]);
+      bounds[vars + v] = TFMax(TFMax(q[v], q[vars + v]), bounds[vars + v]);
+    }
+  NoteBounds(detector, batch, bounds);
 }
 
 /* into = min(into, from) over a record, with the record's entries in the lanes. */

@@ -5,7 +5,7 @@
 
 #define POOLS(r)                                                                                                       \
   {                                                                                                                    \
-    &(r)->projected, &(r)->after, &(r)->partial, &(r)->traces, &(r)->changed, &(r)->spoilt, &(r)->troubled,            \
+    &(r)->projected, &(r)->after, &(r)->partial, &(r)->uncorrected, &(r)->traces, &(r)->changed, &(r)->spoilt, &(r)->troubled,            \
         &(r)->healthy, &(r)->missing, (r)->beside, (r)->beside + 1, (r)->beside + 2, (r)->beside + 3, (r)->beside + 4, \
         (r)->beside + 5                                                                                                \
   }
@@ -62,6 +62,7 @@ PetscErrorCode TFRepairCreate(TFDetector *detector, TFLimiter limiter, TFRepair 
   /* Stiff sources also need the update without any jumps, which comes last. */
   repair->partial.size =
       subgrid->size + subgrid->subcells + (subgrid->scheme->model->relaxing.count ? subgrid->size : 0);
+  repair->uncorrected.size = subgrid->scheme->element.size;
   repair->traces.size = 2 * mesh->dim * faceSize;
   if (!TFLimiterIsOn(limiter)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFHaloCreate(mesh, 1, &repair->statusHalo));

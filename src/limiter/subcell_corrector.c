@@ -145,6 +145,24 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Taking back the DG fluctuations works once. Later rounds find the result in a pool. */
+static PetscErrorCode LoadPartialUpdate(TFRepair *repair, const TFBatch *batch, const PetscReal solution[])
+{
+  TFElement *element = &repair->scheme->element;
+  TFMask known = {0};
+
+  PetscFunctionBeginHot;
+  TFSchemeUncorrect(repair->scheme, batch, solution);
+  for (int l = 0; l < TF_LANES; l++) known[l] = -(int64_t)TFPoolHas(&repair->uncorrected, batch->cell[l]);
+  for (int l = 0; l < batch->count; l++) PetscCall(TFPoolAdd(&repair->uncorrected, batch->cell[l]));
+  if (TFAny(known)) {
+    TFPoolLoad(&repair->uncorrected, batch, 0, element->size, element->state);
+    for (PetscInt i = 0; i < element->size; i++) element->partial[i] = TFSelect(known, element->state[i], element->partial[i]);
+  }
+  TFPoolStore(&repair->uncorrected, batch, 0, element->size, element->partial);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[])
 {
   TFScheme *scheme = repair->scheme;
@@ -153,6 +171,7 @@ PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, Pe
   TFSubgridSelect(repair->subgrid, batch, TF_FACES);
   TFMetricsUpdate(&repair->subgrid->metrics, &scheme->shape, TF_FACES);
   PetscCall(TFSchemeFluctuations(scheme, batch));
+  PetscCall(LoadPartialUpdate(repair, batch, solution));
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
     TFMask lanes = {0};
 

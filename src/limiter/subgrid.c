@@ -66,6 +66,15 @@ void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[])
   if (mapped) Scale(subgrid->subcells, vars, subgrid->perJacobian, subgrid->averages, subgrid->averages);
 }
 
+void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[])
+{
+  const TFElement *element = &subgrid->scheme->element;
+  const PetscBool mapped = subgrid->scheme->mesh->mapped;
+
+  if (mapped) nodal = Scale(element->nodes, element->grid.vars, element->metrics.jacobian, nodal, subgrid->weighted);
+  TFProjectedRange(element->grid, element->basis.project, nodal, mapped ? subgrid->perJacobian : NULL, subgrid->scratch, least, most);
+}
+
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[])
 {
   const TFElement *element = &subgrid->scheme->element;

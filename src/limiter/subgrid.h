@@ -22,6 +22,8 @@ void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts);
 /* From the nodes to `averages` and back. Both keep a cell's integrals, and the second undoes the first. */
 void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[]);
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[]);
+/* The least and the largest of the averages that TFSubgridProject() would give, at a fraction of its cost. */
+void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[]);
 /* Selects a batch and loads its averages: from the pool for the cells in it, and else from the solution. */
 void TFSubgridLoad(TFSubgrid *subgrid, const TFBatch *batch, const TFPool *troubled, const PetscReal solution[]);
 /* Appends to `message` where and why one lane fails the model's check, among the points of `metrics`. */

@@ -14,8 +14,9 @@ PetscErrorCode TFMeshCheckSize(const TFMesh *mesh, double cells, double extraByt
 PetscErrorCode TFMeshAllocate(TFMesh *mesh);
 /* Turns a cell's corners, as stored in `coefficients`, into the coefficients themselves. */
 void TFMeshCornersToCoefficients(TFMesh *mesh, PetscInt cell);
-/* Completes the links, given for each own side the rank and side across it; a negative rank marks the boundary. */
-PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[]);
+/* Completes the links, given for each own side the rank and side across it; a negative rank marks the boundary.
+   `nearby` lists the cells so that neighbours are close to each other; NULL says that their own order does. */
+PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[], const PetscInt nearby[]);
 /* For a uniform box: puts the conditions into words, and gives a cell its place. */
 void TFMeshDescribeSides(TFMesh *mesh, const TFBoundaryType sides[6]);
 void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3]);

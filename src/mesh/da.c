@@ -219,7 +219,7 @@ static PetscErrorCode FillCells(TFMesh *mesh, const Partition *partition, const 
       across[side].index = across[side].index * faces + (f ^ 1);
     }
   }
-  PetscCall(TFMeshConnect(mesh, across));
+  PetscCall(TFMeshConnect(mesh, across, NULL));
   PetscCall(PetscFree(across));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -31,7 +31,8 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
   PetscCall(DMDestroy(&mesh->dm));
   PetscCall(PetscSFDestroy(&mesh->faceSF));
   PetscCall(PetscSFDestroy(&mesh->vertexSF));
-  PetscCall(PetscFree5(mesh->natural, mesh->coefficients, mesh->links, mesh->order, mesh->cellVertices));
+  PetscCall(PetscFree4(mesh->natural, mesh->coefficients, mesh->links, mesh->cellVertices));
+  PetscCall(PetscFree3(mesh->sweep, mesh->followers, mesh->lag));
   PetscCall(PetscFree(mesh->cut));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -75,8 +76,8 @@ PetscErrorCode TFMeshAllocate(TFMesh *mesh)
 
   PetscFunctionBegin;
   mesh->ownSides = 2 * mesh->dim * mesh->cells;
-  PetscCall(PetscCalloc5(cells, &mesh->natural, cells * corners * mesh->dim, &mesh->coefficients, mesh->ownSides,
-                         &mesh->links, cells, &mesh->order, cells * corners, &mesh->cellVertices));
+  PetscCall(PetscCalloc4(cells, &mesh->natural, cells * corners * mesh->dim, &mesh->coefficients, mesh->ownSides,
+                         &mesh->links, cells * corners, &mesh->cellVertices));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,20 +91,38 @@ void TFMeshCornersToCoefficients(TFMesh *mesh, PetscInt cell)
       for (PetscInt d = 0; (m & bit) && d < dim; d++) x[m * dim + d] -= x[(m - bit) * dim + d];
 }
 
-static void PutInnerCellsFirst(TFMesh *mesh)
+static PetscBool IsOnBorder(const TFMesh *mesh, PetscInt cell)
 {
-  PetscInt next = 0;
+  for (PetscInt f = 0; f < 2 * mesh->dim; f++)
+    if (TFLinkOf(mesh, cell, f)->condition == TF_INTERIOR && TFLinkOf(mesh, cell, f)->side >= mesh->ownSides) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
 
-  for (int wanted = 0; wanted < 2; wanted++) {
-    mesh->innerCells = next;
-    for (PetscInt cell = 0; cell < mesh->cells; cell++) {
-      int onCut = 0;
+static PetscErrorCode PlanSweeps(TFMesh *mesh, const PetscInt nearby[])
+{
+  PetscInt *swept, inner, border = 0;
 
-      for (PetscInt f = 0; f < 2 * mesh->dim; f++)
-        onCut |= TFLinkOf(mesh, cell, f)->condition == TF_INTERIOR && TFLinkOf(mesh, cell, f)->side >= mesh->ownSides;
-      if (onCut == wanted) mesh->order[next++] = cell;
-    }
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc3(mesh->cells, &mesh->sweep, mesh->cells, &mesh->followers, mesh->cells, &mesh->lag));
+  PetscCall(PetscMalloc1(mesh->cells, &swept));
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) mesh->borderCells += IsOnBorder(mesh, cell);
+  inner = mesh->borderCells;
+  for (PetscInt i = 0; i < mesh->cells; i++) {
+    const PetscInt cell = nearby ? nearby[i] : i, place = IsOnBorder(mesh, cell) ? border++ : inner++;
+
+    mesh->sweep[place] = cell;
+    swept[cell] = place + 1;
   }
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    mesh->followers[cell] = cell;
+    mesh->lag[cell] = IsOnBorder(mesh, cell) ? mesh->cells + swept[cell] : swept[cell];
+    for (PetscInt f = 0; f < 2 * mesh->dim; f++)
+      if (TFLinkOf(mesh, cell, f)->side < mesh->ownSides)
+        mesh->lag[cell] = PetscMax(mesh->lag[cell], swept[TFLinkOf(mesh, cell, f)->side / (2 * mesh->dim)]);
+  }
+  PetscCall(PetscSortIntWithArray(mesh->cells, mesh->lag, mesh->followers));
+  PetscCall(PetscFree(swept));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Each rank asks where in the other's list of cut faces a side stands, so that messages hold cut faces alone. */
@@ -130,7 +149,7 @@ static PetscErrorCode CreateFaceSF(TFMesh *mesh, const PetscSFNode across[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[])
+PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[], const PetscInt nearby[])
 {
   PetscMPIInt rank;
   PetscInt cuts = 0;
@@ -147,7 +166,7 @@ PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[])
       mesh->cut[cuts++] = s;
     }
   }
-  PutInnerCellsFirst(mesh);
+  PetscCall(PlanSweeps(mesh, nearby));
   PetscCall(CreateFaceSF(mesh, across));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -34,8 +34,11 @@ typedef struct {
   PetscInt ownSides, cutSides, boundarySides;
   PetscInt *cut;   /* this rank's side of each cut face */
   PetscSF faceSF;  /* from the entries of `cut` on other ranks to those on this one */
-  PetscInt *order; /* all cells, with the `innerCells` that touch no cut first */
-  PetscInt innerCells;
+  
+  /* A sweep over the cells starts with the `borderCells` at the cuts. Cell i of `followers` and its neighbours have all
+     been swept after `lag[i]` cells, so a second sweep can follow the first while its data is in the cache. The border
+     cells come last in that, since they wait for other ranks. */
+  PetscInt borderCells, *sweep, *followers, *lag;
 
   PetscInt vertices, *cellVertices; /* [cell][corner] */
   PetscSF vertexSF;                 /* from the owners of shared vertices to their copies */

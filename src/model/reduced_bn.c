@@ -16,9 +16,9 @@ static void Velocity(TFModel model, const TFLanes q[], TFLanes v[3])
 
   for (PetscInt d = 0; d < 3; d++) v[d] = TFSplat(0);
   for (PetscInt d = 0; d < model->dim; d++) {
-    TFLanes above, below;
+    TFLanes above = perRho0 * q[MOMENTUM + d], below = perRho0 * q[MASS];
 
-    TFFilterDensity(perRho0 * q[MASS], perRho0 * q[MOMENTUM + d], 0, &above, &below);
+    TFFilterDensity(0, &above, &below);
     v[d] = above / below;
   }
 }
@@ -26,10 +26,10 @@ static void Velocity(TFModel model, const TFLanes q[], TFLanes v[3])
 static Liquid LiquidOf(TFModel model, const TFLanes q[])
 {
   TFEOS eos = model->eos[1];
-  TFLanes above, below;
+  TFLanes above = q[MASS], below = q[ALPHA];
   Liquid liquid;
 
-  TFFilterDensity(q[ALPHA], q[MASS], eos->rho0, &above, &below);
+  TFFilterDensity(eos->rho0, &above, &below);
   liquid.rho = above / below;
   eos->ops->evaluate(eos, 1, &liquid.rho, &liquid.thermo);
   Velocity(model, q, liquid.v);
@@ -58,22 +58,22 @@ static void ToStates(TFModel model, PetscInt n, const TFLanes q[], TFStates stat
   }
 }
 
-static void Volume(TFModel model, PetscInt n, const TFLanes q[], const TFLanes gradient[], TFLanes flux[],
-                   TFLanes rate[])
+static void Volume(TFModel model, PetscInt n, TFLanes q[], const TFLanes gradient[], TFLanes flux[])
 {
   const PetscInt dim = model->dim, vars = model->vars;
 
-  for (PetscInt i = 0; i < n; i++, q += vars, rate += vars) {
+  for (PetscInt i = 0; i < n; i++, q += vars) {
     const Liquid liquid = LiquidOf(model, q);
+    TFLanes advection = {0};
 
-    for (PetscInt c = 0; c < vars; c++) rate[c] = TFSplat(0);
     for (PetscInt d = 0; d < dim; d++) {
       TFLanes *F = flux + (d * n + i) * vars;
 
       for (PetscInt c = MASS; c < vars; c++) F[c] = q[c] * liquid.v[d];
       F[MOMENTUM + d] += q[ALPHA] * liquid.thermo.p;
-      rate[ALPHA] -= liquid.v[d] * gradient[(d * n + i) * vars + ALPHA];
+      advection += liquid.v[d] * gradient[(d * n + i) * vars + ALPHA];
     }
+    for (PetscInt c = 0; c < vars; c++) q[c] = c == ALPHA ? -advection : TFSplat(0);
   }
 }
 
@@ -126,9 +126,9 @@ static void Check(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[],
   const PetscReal rho0 = model->eos[1]->rho0;
 
   for (PetscInt i = 0; i < n; i++, q += stride) {
-    TFLanes rhoSign, unused;
+    TFLanes rhoSign = q[MASS], alpha = q[ALPHA];
 
-    TFFilterDensity(q[ALPHA], q[MASS], rho0, &rhoSign, &unused);
+    TFFilterDensity(rho0, &rhoSign, &alpha);
     bad[i] = ~((q[ALPHA] > -slack) & (q[ALPHA] < 1 + slack) & (q[MASS] > -slack * rho0) & (rhoSign > 0));
     for (PetscInt c = MASS; c < model->vars; c++) bad[i] |= ~TFIsFinite(q[c]);
   }

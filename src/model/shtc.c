@@ -25,7 +25,7 @@ static void ToStates(TFModel model, PetscInt n, const TFLanes q[], TFStates stat
     Closure closure;
     Velocities v;
 
-    Close(model, 1, model->vars, q, &closure);
+    SHTCClose(model, 1, model->vars, q, &closure);
     v = VelocitiesOf(dim, q, closure.perMixtureDensity[0]);
     *state = (TFStates){.alpha1 = q[ALPHA],
                         .rho1 = closure.rho[0][0],
@@ -43,7 +43,7 @@ static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
   Closure closure;
   TFLanes speed;
 
-  Close(model, 1, model->vars, q, &closure);
+  SHTCClose(model, 1, model->vars, q, &closure);
   speed = TFMax(closure.thermo[0][0].a, closure.thermo[1][0].a);
   scales[ALPHA] = TFSplat(1);
   scales[MASS1] = closure.rho[0][0];

@@ -25,23 +25,8 @@ typedef struct {
   TFThermo thermo[2][TF_CHUNK];
 } Closure;
 
-TF_INLINE void Close(TFModel model, PetscInt n, PetscInt stride, const TFLanes *restrict q, Closure *restrict closure)
-{
-  const PetscReal rho01 = model->eos[0]->rho0, rho02 = model->eos[1]->rho0;
-
-  for (PetscInt i = 0; i < n; i++, q += stride) {
-    const TFLanes rho = q[MASS1] + q[MASS2];
-    TFLanes above1, below1, above2, below2, perAll;
-
-    TFFilterDensity(q[ALPHA], q[MASS1], rho01, &above1, &below1);
-    TFFilterDensity(1 - q[ALPHA], q[MASS2], rho02, &above2, &below2);
-    perAll = 1 / (below1 * below2 * rho); /* one division serves three */
-    closure->rho[0][i] = (above1 * below2) * (rho * perAll);
-    closure->rho[1][i] = (above2 * below1) * (rho * perAll);
-    closure->perMixtureDensity[i] = (below1 * below2) * perAll;
-  }
-  for (int k = 0; k < 2; k++) model->eos[k]->ops->evaluate(model->eos[k], n, closure->rho[k], closure->thermo[k]);
-}
+/* For at most TF_CHUNK points, `stride` apart. */
+void SHTCClose(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], Closure *closure);
 
 typedef struct {
   TFLanes u[3], u1[3], u2[3]; /* of the mixture and of the phases */

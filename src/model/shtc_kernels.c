@@ -15,8 +15,43 @@ static PetscReal CleaningSpeed(TFModel model)
   return ((const SHTC *)model->data)->cleaningSpeed;
 }
 
-TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, const TFLanes *restrict q,
-                            const TFLanes *restrict gradient, TFLanes *restrict flux, TFLanes *restrict rate)
+/* The densities at a group of points. One reciprocal serves all three. */
+TF_INLINE void Densities(int count, PetscInt first, TFModel model, PetscInt stride, const TFLanes *restrict points,
+                         Closure *restrict closure)
+{
+  TFLanes above[2][TF_SIDE_BY_SIDE], below[2][TF_SIDE_BY_SIDE], rho[TF_SIDE_BY_SIDE], both[TF_SIDE_BY_SIDE];
+  TFLanes perAll[TF_SIDE_BY_SIDE], least = TFSplat(1);
+
+  TF_EACH(i, count) {
+    const TFLanes *q = points + (first + i) * stride;
+
+    above[0][i] = q[MASS1];
+    above[1][i] = q[MASS2];
+    below[0][i] = q[ALPHA];
+    below[1][i] = 1 - q[ALPHA];
+    rho[i] = q[MASS1] + q[MASS2];
+    both[i] = below[0][i] * below[1][i];
+    least = TFMin(both[i], least);
+  }
+  if (PetscUnlikely(TFAny(least < TF_FILTERED_BELOW))) TF_EACH(i, count) {
+    TF_EACH(k, 2) TFFilterDensity(model->eos[k]->rho0, &above[k][i], &below[k][i]);
+    both[i] = below[0][i] * below[1][i];
+  }
+  TF_EACH(i, count) perAll[i] = TFReciprocal(both[i] * rho[i]);
+  TF_EACH(i, count) {
+    closure->rho[0][first + i] = (above[0][i] * below[1][i]) * (rho[i] * perAll[i]);
+    closure->rho[1][first + i] = (above[1][i] * below[0][i]) * (rho[i] * perAll[i]);
+    closure->perMixtureDensity[first + i] = both[i] * perAll[i];
+  }
+}
+
+void SHTCClose(TFModel model, PetscInt n, PetscInt stride, const TFLanes *restrict q, Closure *restrict closure)
+{
+  TF_IN_GROUPS(n, Densities, model, stride, q, closure);
+  for (int k = 0; k < 2; k++) model->eos[k]->ops->evaluate(model->eos[k], n, closure->rho[k], closure->thermo[k]);
+}
+
+TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, TFLanes *restrict q, const TFLanes *restrict gradient, TFLanes *restrict flux)
 {
   const PetscInt vars = VARIABLES(dim, variant);
   const size_t direction = (size_t)n * vars;
@@ -24,8 +59,8 @@ TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscI
   Closure closure;
 
   for (PetscInt left = n; left > 0; left -= TF_CHUNK) {
-    Close(model, PetscMin(left, TF_CHUNK), vars, q, &closure);
-    for (PetscInt i = 0; i < PetscMin(left, TF_CHUNK); i++, q += vars, gradient += vars, flux += vars, rate += vars) {
+    SHTCClose(model, PetscMin(left, TF_CHUNK), vars, q, &closure);
+    for (PetscInt i = 0; i < PetscMin(left, TF_CHUNK); i++, q += vars, gradient += vars, flux += vars) {
       const TFThermo *phase1 = &closure.thermo[0][i], *phase2 = &closure.thermo[1][i];
       const Velocities v = VelocitiesOf(dim, q, closure.perMixtureDensity[i]);
       const TFLanes p = MixturePressure(q, phase1, phase2), bernoulli = BernoulliDifference(dim, &v, phase1, phase2);
@@ -43,15 +78,14 @@ TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscI
       }
       NonConservativeProduct(dim, variant, cleaningSpeed, &v, grad, product);
       TF_UNROLL
-      for (PetscInt c = 0; c < vars; c++) rate[c] = 0 - product[c];
+      for (PetscInt c = 0; c < vars; c++) q[c] = 0 - product[c];
     }
   }
 }
 
-static void Volume(TFModel model, PetscInt n, const TFLanes q[], const TFLanes gradient[], TFLanes flux[],
-                   TFLanes rate[])
+static void Volume(TFModel model, PetscInt n, TFLanes q[], const TFLanes gradient[], TFLanes flux[])
 {
-  SPECIALISE(model, VolumeKernel, n, q, gradient, flux, rate);
+  SPECIALISE(model, VolumeKernel, n, q, gradient, flux);
 }
 
 TF_INLINE void TraceKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, const TFNormal *restrict normal,
@@ -62,7 +96,7 @@ TF_INLINE void TraceKernel(PetscInt dim, Variant variant, TFModel model, PetscIn
   Closure closure;
 
   for (PetscInt left = n; left > 0; left -= TF_CHUNK) {
-    Close(model, PetscMin(left, TF_CHUNK), size, q, &closure);
+    SHTCClose(model, PetscMin(left, TF_CHUNK), size, q, &closure);
     for (PetscInt i = 0; i < PetscMin(left, TF_CHUNK); i++, q += size, normal++) {
       const TFThermo *phase1 = &closure.thermo[0][i], *phase2 = &closure.thermo[1][i];
       const Velocities v = VelocitiesOf(dim, q, closure.perMixtureDensity[i]);
@@ -99,7 +133,7 @@ TF_INLINE Velocities MeanVelocities(PetscInt dim, const TFLanes from[], const TF
     for (PetscInt c = MASS1; c < PSI(dim); c++) q[g][c] = from[c] + TFPathPoints[g] * change[c];
     rho[g] = q[g][MASS1] + q[g][MASS2];
   }
-  perAll = 1 / (rho[0] * rho[1] * rho[2]);
+  perAll = TFReciprocal(rho[0] * rho[1] * rho[2]);
   TF_UNROLL
   for (int g = 0; g < 3; g++) {
     const Velocities v = VelocitiesOf(dim, q[g], rho[(g + 1) % 3] * rho[(g + 2) % 3] * perAll);
@@ -149,7 +183,7 @@ TF_INLINE void SpeedKernel(PetscInt dim, Variant variant, TFModel model, PetscIn
   Closure closure;
 
   for (PetscInt left = n; left > 0; left -= TF_CHUNK) {
-    Close(model, PetscMin(left, TF_CHUNK), vars, q, &closure);
+    SHTCClose(model, PetscMin(left, TF_CHUNK), vars, q, &closure);
     for (PetscInt i = 0; i < PetscMin(left, TF_CHUNK); i++, q += vars, axes += dim) {
       const Velocities v = VelocitiesOf(dim, q, closure.perMixtureDensity[i]);
       TFLanes sum = {0};
@@ -167,25 +201,38 @@ static void Speed(TFModel model, PetscInt n, const TFNormal axes[], const TFLane
   SPECIALISE(model, SpeedKernel, n, axes, q, speed);
 }
 
+TF_INLINE TFMask IsInadmissible(TFModel model, PetscReal slack, TFLanes alpha1, TFLanes mass1, TFLanes mass2)
+{
+  TFLanes mass[2] = {mass1, mass2}, alpha[2] = {alpha1, 1 - alpha1};
+  /* Near vacuum the slack of one phase must not outweigh the mass of the other. */
+  TFMask good = TFMin(mass1, mass2) > -1e-3 * (mass1 + mass2);
+
+  TF_EACH(k, 2) {
+    good &= (alpha[k] > -slack) & (mass[k] > -slack * model->eos[k]->rho0);
+    TFFilterDensity(model->eos[k]->rho0, &mass[k], &alpha[k]);
+    good &= mass[k] > 0;
+  }
+  return ~good;
+}
+
 TF_INLINE void CheckKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, PetscInt stride,
                            const TFLanes *restrict q, PetscReal slack, TFMask *restrict bad)
 {
-  const PetscReal rho01 = model->eos[0]->rho0, rho02 = model->eos[1]->rho0;
-
   for (PetscInt i = 0; i < n; i++, q += stride) {
-    const TFLanes alpha2 = 1 - q[ALPHA];
-    TFLanes rho1Sign, rho2Sign, unused, margin, sum = q[0];
+    const TFLanes least = TFMin(q[ALPHA] * (1 - q[ALPHA]), TFMin(q[MASS1], q[MASS2]));
+    TFLanes sum = q[0];
 
-    TF_UNROLL
-    for (PetscInt c = 1; c < VARIABLES(dim, variant); c++) sum += q[c];
-    TFFilterDensity(q[ALPHA], q[MASS1], rho01, &rho1Sign, &unused);
-    TFFilterDensity(alpha2, q[MASS2], rho02, &rho2Sign, &unused);
-    margin = TFMin(TFMin(q[ALPHA], alpha2) + slack, TFMin(rho1Sign, rho2Sign));
-    margin = TFMin(margin, TFMin(q[MASS1] + slack * rho01, q[MASS2] + slack * rho02));
-    /* Near vacuum the slack of one phase must not outweigh the mass of the other. */
-    margin = TFMin(margin, TFMin(q[MASS1], q[MASS2]) + 1e-3 * (q[MASS1] + q[MASS2]));
-    bad[i] = ~(margin + 0 * sum > 0); /* 0 * sum is NaN unless all is finite */
+    TF_EACH(c, VARIABLES(dim, variant) - 1) sum += q[c + 1];
+    bad[i] = ~TFIsFinite(sum);
+    /* Only where a phase is absent does it take a closer look. */
+    if (TFAny(least <= 0)) bad[i] |= (least <= 0) & IsInadmissible(model, slack, q[ALPHA], q[MASS1], q[MASS2]);
   }
+}
+
+static TFMask CheckRange(TFModel model, const TFLanes least[], const TFLanes most[], PetscReal slack)
+{
+  return IsInadmissible(model, slack, least[ALPHA], least[MASS1], least[MASS2]) |
+         IsInadmissible(model, slack, most[ALPHA], least[MASS1], least[MASS2]);
 }
 
 static void Check(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack, TFMask bad[])
@@ -227,5 +274,6 @@ void SHTCSetKernels(TFModel model)
   model->ops->path = Path;
   model->ops->speed = Speed;
   model->ops->check = Check;
+  model->ops->checkrange = CheckRange;
   model->ops->source = Source;
 }

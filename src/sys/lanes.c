@@ -1,14 +1,30 @@
 /* Aligned memory, and transposition between records and lanes. */
+#include <sys/mman.h>
 #include <twofluid/private/lanes.h>
 
 #define ALIGNMENT 64
+#define HUGE_PAGE ((size_t)2 << 20)
+
+/* Sweeping large arrays through small pages costs a walk of the page tables every few cells. */
+static void AskForHugePages(unsigned char *block, size_t bytes)
+{
+#if defined(MADV_HUGEPAGE)
+  const size_t skipped = -(uintptr_t)block % HUGE_PAGE;
+
+  if (bytes >= skipped + HUGE_PAGE) (void)madvise(block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#else
+  (void)block, (void)bytes;
+#endif
+}
 
 PetscErrorCode TFAlignedCalloc(size_t bytes, void *pointerToResult)
 {
   unsigned char *block, *aligned;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(bytes + ALIGNMENT, &block));
+  PetscCall(PetscMalloc1(bytes + ALIGNMENT, &block));
+  AskForHugePages(block, bytes);
+  memset(block, 0, bytes + ALIGNMENT);
   aligned = block + ALIGNMENT - (uintptr_t)block % ALIGNMENT;
   aligned[-1] = (unsigned char)(aligned - block);
   memcpy(pointerToResult, &aligned, sizeof aligned);

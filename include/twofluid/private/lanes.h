@@ -34,6 +34,17 @@ typedef unsigned long long TFBits __attribute__((vector_size(8 * TF_LANES)));
     else kernel(3, __VA_ARGS__);                                                                                       \
   } while (0)
 
+/* A division or a power is a long chain of dependent operations, and the core is idle unless a few go side by side.
+   TF_IN_GROUPS calls kernel(count, first, ...) with a constant count, in which TF_EACH then interleaves the points. */
+#define TF_SIDE_BY_SIDE 4
+#define TF_IN_GROUPS(n, kernel, ...) \
+  do { \
+    PetscInt first_ = 0; \
+    for (; first_ + TF_SIDE_BY_SIDE <= (n); first_ += TF_SIDE_BY_SIDE) kernel(TF_SIDE_BY_SIDE, first_, __VA_ARGS__); \
+    for (; first_ < (n); first_++) kernel(1, first_, __VA_ARGS__); \
+  } while (0)
+#define TF_EACH(i, count) TF_UNROLL for (int i = 0; (i) < (count); (i)++)
+
 /* Zeroed memory, aligned for TFLanes. */
 TF_EXTERN PetscErrorCode TFAlignedCalloc(size_t bytes, void *pointerToResult);
 TF_EXTERN PetscErrorCode TFAlignedFree(void *pointerToPointer);
@@ -105,6 +116,18 @@ TF_INLINE TFLanes TFSqrt(TFLanes x)
 #else
   for (int l = 0; l < TF_LANES; l++) x[l] = sqrt(x[l]);
   return x;
+#endif
+}
+
+/* 1 / x to the last place or two, and NaN for zero. AVX-512's divider is slower than refining its 14-bit estimate. */
+TF_INLINE TFLanes TFReciprocal(TFLanes x)
+{
+#if TF_LANES == 8 && defined(TF_X86)
+  const TFLanes estimate = _mm512_rcp14_pd(x), error = 1 - x * estimate, better = estimate + estimate * error;
+
+  return better + better * (error * error);
+#else
+  return 1 / x;
 #endif
 }
 

@@ -27,10 +27,9 @@ struct _TFModelOps {
   PetscErrorCode (*setup)(TFModel model);
   void (*toconserved)(TFModel model, PetscInt n, const TFStates states[], TFLanes q[]);
   void (*tostates)(TFModel model, PetscInt n, const TFLanes q[], TFStates states[]);
-  /* flux[direction][point][variable] = F(q) and rate = -B(q) . gradient, where gradient is ordered like flux.
-     Only the entries that `setup` declared are read or need writing; all of `rate` is written. */
-  void (*volume)(TFModel model, PetscInt n, const TFLanes q[], const TFLanes gradient[], TFLanes flux[],
-                 TFLanes rate[]);
+  /* Sets flux[direction][point][variable] = F(q), and replaces q by -B(q) . gradient, which is ordered like flux.
+     Of those two arrays only the entries that `setup` declared are read or need writing. */
+  void (*volume)(TFModel model, PetscInt n, TFLanes q[], const TFLanes gradient[], TFLanes flux[]);
   /* Completes traces whose Q is given. */
   void (*trace)(TFModel model, PetscInt n, const TFNormal normals[], TFLanes traces[]);
   /* The integral of (B . n) dQ along the straight path between the states of two traces. */
@@ -40,6 +39,8 @@ struct _TFModelOps {
   void (*speed)(TFModel model, PetscInt n, const TFNormal axes[], const TFLanes q[], TFLanes speed[]);
   /* Marks points that are not finite or not physical. Bounds may be exceeded by `slack`, relative to their size. */
   void (*check)(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack, TFMask bad[]);
+  /* Optional, to spare `check` on every subcell: marks lanes in which some finite state between the bounds may fail. */
+  TFMask (*checkrange)(TFModel model, const TFLanes least[], const TFLanes most[], PetscReal slack);
   /* The natural size of each variable near one state, against which the limiter judges oscillations. */
   void (*scales)(TFModel model, const TFLanes q[], TFLanes scales[]);
   /* Adds the sources of gravity and of a radial geometry. Called only when there are any; x is [point][3]. */
@@ -103,14 +104,17 @@ static inline PetscBool TFVariableListHas(const TFVariableList *list, PetscInt v
 /* Operations call the equations of state on this many points at a time, which keeps their scratch on the stack. */
 #define TF_CHUNK 16
 
-/* The density filter: a phase's density is mass / alpha, and tends to rho0 as the phase vanishes.
-   The result is numerator / denominator. The filter's 1e-12 fades out, so that it is exact above alpha = 1e-4. */
-TF_INLINE void TFFilterDensity(TFLanes alpha, TFLanes mass, PetscReal rho0, TFLanes *numerator, TFLanes *denominator)
-{
-  const TFLanes epsilon = TFMax(1e-12 - 1e-4 * (alpha * alpha), TFSplat(0));
+/* The density filter: turns the fraction mass / alpha into one that tends to rho0 as the phase vanishes. The filter's
+   1e-12 fades out as alpha grows, and from TF_FILTERED_BELOW on the fraction is left exactly as it is. */
+#define TF_FILTERED_BELOW 1e-4
 
-  *numerator = mass * alpha + rho0 * epsilon;
-  *denominator = alpha * alpha + epsilon;
+TF_INLINE void TFFilterDensity(PetscReal rho0, TFLanes *numerator, TFLanes *denominator)
+{
+  const TFLanes mass = *numerator, alpha = *denominator, epsilon = 1e-12 - 1e-4 * (alpha * alpha);
+  const TFMask thin = alpha < TF_FILTERED_BELOW;
+
+  *numerator = TFSelect(thin, mass * alpha + rho0 * TFMax(epsilon, TFSplat(0)), mass);
+  *denominator = TFSelect(thin, alpha * alpha + TFMax(epsilon, TFSplat(0)), alpha);
 }
 
 /* The three-point Gauss rule on [0, 1], for path integrals. */
