@@ -32,6 +32,8 @@ TF_EXTERN PetscErrorCode TFFlowGetLimiter(TFFlow flow, TFLimiter *limiter);
 /* Solves on the caller's grid, which keeps its partition and is not changed. Each point of a DMDA is a cell; the
    DMDA's coordinates are the cell centres, unless TFFlowSetBox() gives the bounds. */
 TF_EXTERN PetscErrorCode TFFlowSetDM(TFFlow flow, DM dm);
+/* Solves on a DMPlex that is read from a Gmsh file, or else made as a box, instead of on a DMDA. `file` may be NULL. */
+TF_EXTERN PetscErrorCode TFFlowSetPlex(TFFlow flow, const char file[]);
 /* A box of equal cells. Any of the arrays may be NULL, to leave it as it is. */
 TF_EXTERN PetscErrorCode TFFlowSetBox(TFFlow flow, PetscInt dim, const PetscInt cells[], const PetscReal lower[],
                                       const PetscReal upper[]);

@@ -109,6 +109,16 @@ PetscErrorCode TFFlowSetDM(TFFlow flow, DM dm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFFlowSetPlex(TFFlow flow, const char file[])
+{
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(flow));
+  flow->settings.plex = PETSC_TRUE;
+  PetscCall(PetscFree(flow->settings.file));
+  PetscCall(PetscStrallocpy(file, &flow->settings.file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFFlowSetBox(TFFlow flow, PetscInt dim, const PetscInt cells[], const PetscReal lower[],
                             const PetscReal upper[])
 {

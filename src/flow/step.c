@@ -43,12 +43,13 @@ static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], Petsc
   PetscInt corrected = 0;
 
   PetscFunctionBegin;
+  if (!mesh->borderCells) PetscCall(TFSchemeSendTraces(flow->scheme)); /* it has nothing to send, but must take part */
   TF_FOR_BATCHES (batch, mesh->sweep, mesh->cells) {
     const TFBatch next = TFBatchAt(mesh->sweep, mesh->cells, batch.first + TF_LANES);
     const PetscInt predicted = batch.first + batch.count;
 
     PetscCall(TFSchemePredict(flow->scheme, &batch, &next, solution, result));
-    if (batch.first < PetscMax(mesh->borderCells, 1) && predicted >= mesh->borderCells) PetscCall(TFSchemeSendTraces(flow->scheme));
+    if (batch.first < mesh->borderCells && predicted >= mesh->borderCells) PetscCall(TFSchemeSendTraces(flow->scheme));
     for (; corrected + TF_LANES <= mesh->cells && mesh->lag[corrected + TF_LANES - 1] <= predicted; corrected += TF_LANES)
       PetscCall(Correct(flow, (TFBatch[]){TFBatchAt(mesh->followers, mesh->cells, corrected)}, result));
   }

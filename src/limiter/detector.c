@@ -52,13 +52,14 @@ static void NoteSpeed(TFDetector *detector, const TFBatch *batch, const TFMetric
   TFCountFlops((double)metrics->points * (model->flops.speed + 1));
 }
 
-/* Negates the maxima, which follow the minima, and keeps both. */
-static void NoteBounds(TFDetector *detector, const TFBatch *batch, TFLanes bounds[MAX_WIDTH])
+/* `bounds` holds the minima, then the maxima. */
+static void NoteBounds(TFDetector *detector, const TFBatch *batch, const TFLanes bounds[])
 {
   const PetscInt vars = detector->subgrid->grid.vars;
+  TFLanes record[MAX_WIDTH];
 
-  for (PetscInt i = vars; i < detector->width; i++) bounds[i] = i < 2 * vars ? -bounds[i] : TFSplat(0);
-  TFBatchStore(batch, detector->width, bounds, detector->cellBounds);
+  for (PetscInt i = 0; i < detector->width; i++) record[i] = i < vars ? bounds[i] : i < 2 * vars ? -bounds[i] : TFSplat(0);
+  TFBatchStore(batch, detector->width, record, detector->cellBounds);
 }
 
 static TFMask NotePolynomial(TFDetector *detector, const TFBatch *batch, const TFLanes nodal[], PetscReal slack,
@@ -161,13 +162,14 @@ TFMask TFDetectorJudge(TFDetector *detector, const TFBatch *batch, const TFLanes
   TFMask troubled = NotePolynomial(detector, batch, candidate, detector->bounded ? TF_SLACK : TF_LAST_SLACK, new);
 
   if (!detector->bounded) return troubled;
+  if (scheme->model->ops->unresolved) troubled |= scheme->model->ops->unresolved(scheme->model, new, new + vars);
   LoadNeighbourhood(detector, batch, old);
   for (PetscInt v = 0; v < vars; v++) middle[v] = 0.5 * (old[v] - old[vars + v]);
   scheme->model->ops->scales(scheme->model, middle, scales);
   for (PetscInt v = 0; v < vars; v++) {
     const TFLanes least = SHARE_OF_SCALE * scales[v], range = -old[vars + v] - old[v];
     const TFLanes delta = TFMax(least, SHARE_OF_RANGE * range);
-    const TFMask beyond = (new[v] < old[v] - delta) | (new[vars + v] < old[vars + v] - delta);
+    const TFMask beyond = (new[v] < old[v] - delta) | (new[vars + v] > delta - old[vars + v]);
 
     if (TFAny(beyond & ~troubled))
       troubled |= beyond & ~(TFSchemeLargestJump(scheme, v) <= TFMax(least, SMOOTH_JUMP * range));

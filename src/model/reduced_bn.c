@@ -143,6 +143,14 @@ static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
   for (PetscInt c = MOMENTUM; c < model->vars; c++) scales[c] = liquid.rho * liquid.thermo.a;
 }
 
+/* Density and velocity are quotients by alpha. Where that falls steeply, small ripples of a polynomial are large errors
+   of both, and with no gas to hold it back the mist would race. */
+static TFMask Unresolved(TFModel model, const TFLanes least[], const TFLanes most[])
+{
+  (void)model;
+  return (most[ALPHA] > 1e-7) & (most[ALPHA] > 8 * least[ALPHA]);
+}
+
 static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])
 {
   for (PetscInt i = 0; i < n; i++, q += model->vars, rate += model->vars) {
@@ -190,7 +198,7 @@ PetscErrorCode TFModelCreate_ReducedBN(TFModel model)
                                      .path = Path,
                                      .speed = Speed,
                                      .check = Check,
-                                     .scales = Scales,
+                                     .unresolved = Unresolved, .scales = Scales,
                                      .source = Source};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -41,6 +41,8 @@ struct _TFModelOps {
   void (*check)(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack, TFMask bad[]);
   /* Optional, to spare `check` on every subcell: marks lanes in which some finite state between the bounds may fail. */
   TFMask (*checkrange)(TFModel model, const TFLanes least[], const TFLanes most[], PetscReal slack);
+  /* Optional: marks lanes in which a cell with these bounds is admissible, but no place for a polynomial. */
+  TFMask (*unresolved)(TFModel model, const TFLanes least[], const TFLanes most[]);
   /* The natural size of each variable near one state, against which the limiter judges oscillations. */
   void (*scales)(TFModel model, const TFLanes q[], TFLanes scales[]);
   /* Adds the sources of gravity and of a radial geometry. Called only when there are any; x is [point][3]. */

@@ -1,0 +1,84 @@
+"""Orders of accuracy where the two-fluid terms act: manufactured solutions, and a wave that obeys Burgers' equation."""
+import numpy as np
+import pytest
+
+from harness import BUILD, box, formulas, observed_order, run
+
+MODELS = ("original", "godunov_powell", "glm")
+
+
+def error(dim, cells, *options):
+    result = run(box([cells] * dim), "-tf_bc periodic -tf_limiter_type none", *options,
+                 program=BUILD / "tests" / "manufactured")
+    return np.array(list(result.summary["l2_error"].values()))
+
+
+def orders(dim, coarse, fine, *options):
+    return observed_order(error(dim, coarse, *options), error(dim, fine, *options), fine / coarse)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("dim, degree, coarse, fine, time", [(2, 1, 16, 32, 0.1), (2, 2, 16, 24, 0.1), (2, 3, 8, 16, 0.1),
+                                                             (2, 5, 6, 10, 0.05), (3, 3, 4, 7, 0.04)])
+def test_order(model, dim, degree, coarse, fine, time):
+    gravity = ",".join(["0.3", "-1", "0.5"][:dim])
+    assert orders(dim, coarse, fine, f"-tf_model_type {model} -tf_degree {degree} -ts_max_time {time} "
+                  f"-tf_model_gravity {gravity}").min() >= degree + 0.5
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_wrong_sign_of_a_curl_term_would_show(model):
+    options = f"-tf_model_type {model} -ts_max_time 0.05"
+    assert error(2, 12, options, "-flip_curl").max() > 100 * error(2, 12, options).max()
+
+
+@pytest.mark.parametrize("model, predictor", zip(MODELS, ("graded", "picard", "graded")))
+def test_mild_relaxation_keeps_the_order(model, predictor):
+    assert orders(2, 6, 12, f"-tf_model_type {model} -ts_aderdg_predictor_type {predictor} -ts_max_time 0.05 "
+                  "-tf_model_relaxation_time 0.3 -tf_model_friction 10").min() >= 3.5
+
+
+def test_axisymmetric_terms_and_moving_boundary_states():
+    assert orders(2, 6, 12, "-tf_model_type glm -tf_geometry cylindrical -tf_lower 0.5,0 -tf_upper 1.5,1 -tf_bc state "
+                  "-ts_max_time 0.1").min() >= 3.5
+
+
+@pytest.mark.parametrize("sources", ["", "-tf_model_relaxation_time 0.3 -tf_model_friction 10"])
+@pytest.mark.parametrize("limiter, order", [("muscl", 1.4), ("weno3", 2.7)])
+def test_order_of_the_subcell_schemes(limiter, order, sources):
+    """Minmod clips extrema, which leaves order 3/2 in L2. A subcell's average differs from the value at its centre at
+    second order, so the samples are compared with those of a fine DG run, averaged likewise."""
+    options = f"-tf_bc periodic -tf_model_type glm -ts_max_time 0.05 {sources}"
+    program, fine = BUILD / "tests" / "manufactured", 24
+    exact = run(box([6, 6]), options, "-tf_degree 6 -tf_limiter_type none", program=program,
+                sample=f"-tf_sample_points {9 * fine},{9 * fine}").sample["u1_x"].reshape(9 * fine, -1)
+
+    def miss(cells):
+        n, ratio = 3 * cells, 3 * fine // cells
+        values = run(box([cells] * 2), options, f"-tf_degree 1 -tf_limiter_always -tf_limiter_type {limiter}",
+                     program=program, sample=f"-tf_sample_points {n},{n}").sample["u1_x"].reshape(n, n)
+        return np.sqrt(np.mean((values - exact.reshape(n, ratio, n, ratio).mean((1, 3))) ** 2))
+
+    assert observed_order(miss(6), miss(12)) >= order
+
+
+@pytest.mark.parametrize("degree", range(1, 10))
+def test_every_degree_on_burgers_waves(degree):
+    """With gamma = 3 and constant alpha, u + a and u - a of each phase obey Burgers' equation."""
+    def wave(mean, size, x):
+        value = mean + 0 * x
+        for _ in range(100):
+            value = mean + size * np.sin(2 * np.pi * (x - value * 0.2))
+        return value
+
+    def miss(cells):
+        plus, minus = "(2 + 0.1 * sin(2 * pi * x))", "(-1.5 + 0.05 * sin(2 * pi * x))"
+        sample = run(formulas(alpha1=0.3, rho1=f"({plus} - {minus}) / 2 / sqrt(3)", u1_x=f"({plus} + {minus}) / 2", rho2=1),
+                     f"-tf_cells {cells} -tf_bc periodic -tf_degree {degree} -tf_limiter_type none -ts_max_time 0.2 "
+                     "-tf_phase1_eos_gamma 3 -tf_phase2_eos_gamma 3", sample="-tf_sample_points 997").sample
+        assert np.abs(sample["rho2"] - 1).max() < 10 * np.abs(sample["rho1"] - (wave(2, 0.1, sample["x"]) - wave(
+            -1.5, 0.05, sample["x"])) / 2 / np.sqrt(3)).max()
+        return np.std(sample["u1_x"] - (wave(2, 0.1, sample["x"]) + wave(-1.5, 0.05, sample["x"])) / 2)
+
+    coarse = 6 if degree > 6 else 16
+    assert observed_order(miss(coarse), miss(2 * coarse)) >= degree + 0.5

@@ -1,0 +1,41 @@
+"""The paper's two convergence tables."""
+import numpy as np
+import pytest
+
+from harness import case, reference, run
+
+ROWS = reference("vortex_errors")
+COARSEST, SECOND = ROWS[0::5], ROWS[1::5]
+
+
+def name(row):
+    return f"u{row['background']:.0f}-N{row['degree']:.0f}-{row['cells']:.0f}"
+
+
+def solve(row, *more):
+    return run(case("vortex_moving" if row["background"] else "vortex"), "-ts_aderdg_cfl 0.6",
+               f"-tf_degree {row['degree']:.0f} -tf_cells {row['cells']:.0f},{row['cells']:.0f}", *more)
+
+
+def printed(row):
+    return np.array(row.tolist()[4:])
+
+
+@pytest.mark.parametrize("row", COARSEST, ids=name)
+def test_both_predictors_give_the_coarsest_row(row):
+    graded, picard = solve(row).errors, solve(row, "-ts_aderdg_predictor_type picard").errors
+    assert (graded <= 1.2 * printed(row)).all() and (picard <= 1.2 * printed(row)).all()
+    assert graded == pytest.approx(picard, rel=0.02)
+
+
+@pytest.mark.parametrize("row", SECOND, ids=name)
+def test_second_row_and_the_limiter_rests_where_it_is_resolved(row, tmp_path):
+    resolved = row["degree"] > 2
+    limiter = ["-tf_limiter_type muscl -tf_integrals_interval 0.05 -tf_integrals", tmp_path / "i.csv"] * int(resolved)
+    assert (solve(row, *limiter).errors <= 1.2 * printed(row)).all()
+    if resolved:
+        assert not np.loadtxt(tmp_path / "i.csv", delimiter=",", skiprows=1)[:, -1].any()
+
+
+def test_unlike_phases_have_no_exact_solution():
+    assert "l2_error" not in run(case("vortex"), "-tf_cells 8,8 -tf_phase2_eos_gamma 2 -ts_max_steps 1").summary
