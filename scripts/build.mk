@@ -55,7 +55,8 @@ $(BUILD)/obj/%.o: %.c $(CONF)
 $(LIBRARY): $(call objects,$(SOURCES))
 	@mkdir -p $(@D)
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,libtwofluid.so.$(SOVERSION) -Wl,-Bsymbolic-functions $^ $(ALL_LIBS) -o $@.$(VERSION)
+	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,libtwofluid.so.$(SOVERSION) -Wl,-Bsymbolic-functions \
+	  -Wl,--version-script=scripts/exports.map $^ $(ALL_LIBS) -o $@.$(VERSION)
 	@ln -sf libtwofluid.so.$(VERSION) $@.$(SOVERSION)
 	@ln -sf libtwofluid.so.$(SOVERSION) $@
 

@@ -12,6 +12,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("BUILD", "build")
 DRIVER = BUILD / "bin" / "twofluid"
+SANITIZED = "-fsanitize" in (BUILD / "include" / "twofluid" / "conf.h").read_text()
 FIELDS = ("alpha1", "rho1", "rho2", "u1_x", "u2_x")
 
 # Open MPI must run as root and on fewer cores than ranks, and need not search for a network.

@@ -22,13 +22,14 @@ typedef struct {
   Dual alpha, rho[2], u[2][3], psi[3];
 } Fields;
 
+/* The flow is fast, since even degrees reach their order late on waves that are much slower than the fastest. */
 static Fields FieldsAt(const Setup *setup, PetscReal t, const PetscReal x[3], PetscReal step)
 {
   const PetscReal angle = setup->k[0] * x[0] + setup->k[1] * x[1] + setup->k[2] * x[2] - frequency * t;
   const Dual s = sin(angle) + I * step * cos(angle), c = cos(angle) - I * step * sin(angle);
   Fields f = {.alpha = 0.4 + 0.1 * s,
               .rho = {1 + 0.1 * c, 1.6 + 0.1 * s - 0.05 * c},
-              .u = {{0.5 + 0.2 * s, -0.3 + 0.2 * c, 0.4 - 0.1 * s}, {-0.2 + 0.1 * c, 0.6 + 0.15 * s, -0.5 + 0.2 * c}}};
+              .u = {{3.5 + 0.2 * s, 2.7 + 0.2 * c, -2.6 - 0.1 * s}, {2.8 + 0.1 * c, 3.6 + 0.15 * s, -3.5 + 0.2 * c}}};
 
   for (PetscInt d = setup->dim; d < 3; d++) f.u[0][d] = f.u[1][d] = 0;
   if (setup->glm && setup->dim > 1) f.psi[2] = 0.1 * s + 0.2 * c;

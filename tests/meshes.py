@@ -50,6 +50,6 @@ def write_box(path, cells, lower=0.0, upper=1.0, jitter=0.0, mapping=None, order
 
 
 def gmsh(path, geometry, *options):
-    path.with_suffix(".geo").write_text(geometry)
+    path.with_suffix(".geo").write_text(geometry + "\n")
     execute(path.with_suffix(".geo"), "-o", path, *options, program="gmsh")
     return f"-dm_plex_filename '{path}'"

@@ -35,7 +35,7 @@ def rate(q, r, dim):
     return change / width - (dim - 1) / r * np.array([0 * r, *flow, (flow * v[3:]).sum(0), 0 * r])
 
 
-def explosion(inside, outside, time, dim, cells=2000):
+def explosion(inside, outside, time, dim, cells=3000):
     r = (np.arange(cells) + 0.5) / cells
     q = conserved(np.where(r < 0.5, np.array(inside)[:, None], np.array(outside)[:, None]))
     steps = int(time * cells * 6)

@@ -19,7 +19,7 @@ def test_masses(cells, options, boundary):
 
 
 @pytest.mark.parametrize("dim, options", [
-    (1, "-tf_degree 7"), (2, "-tf_model_type original"), (2, "-tf_model_type godunov_powell -tf_degree 1"),
+    (1, "-tf_degree 7"), (2, "-tf_model_type original"), (2, "-tf_model_type godunov_powell -tf_degree 4"),
     (2, "-tf_model_type glm -tf_limiter_type weno3 -tf_degree 2"), (3, "-tf_degree 2 -ts_max_time 0.05")])
 @pytest.mark.parametrize("inside, outside", [(0.9, 0.2), (1, 0)])
 def test_a_moving_jump_in_alpha_disturbs_nothing(dim, options, inside, outside):

@@ -18,8 +18,8 @@ def orders(dim, coarse, fine, *options):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("dim, degree, coarse, fine, time", [(2, 1, 16, 32, 0.1), (2, 2, 16, 24, 0.1), (2, 3, 8, 16, 0.1),
-                                                             (2, 5, 6, 10, 0.05), (3, 3, 4, 7, 0.04)])
+@pytest.mark.parametrize("dim, degree, coarse, fine, time", [(2, 1, 16, 32, 0.05), (2, 2, 12, 24, 0.04), (2, 3, 8, 16, 0.04),
+                                                             (2, 5, 6, 10, 0.03), (3, 3, 4, 7, 0.02)])
 def test_order(model, dim, degree, coarse, fine, time):
     gravity = ",".join(["0.3", "-1", "0.5"][:dim])
     assert orders(dim, coarse, fine, f"-tf_model_type {model} -tf_degree {degree} -ts_max_time {time} "
@@ -44,22 +44,20 @@ def test_axisymmetric_terms_and_moving_boundary_states():
 
 
 @pytest.mark.parametrize("sources", ["", "-tf_model_relaxation_time 0.3 -tf_model_friction 10"])
-@pytest.mark.parametrize("limiter, order", [("muscl", 1.4), ("weno3", 2.7)])
+@pytest.mark.parametrize("limiter, order", [("muscl", 1.5), ("weno3", 2.7)])
 def test_order_of_the_subcell_schemes(limiter, order, sources):
-    """Minmod clips extrema, which leaves order 3/2 in L2. A subcell's average differs from the value at its centre at
-    second order, so the samples are compared with those of a fine DG run, averaged likewise."""
-    options = f"-tf_bc periodic -tf_model_type glm -ts_max_time 0.05 {sources}"
-    program, fine = BUILD / "tests" / "manufactured", 24
-    exact = run(box([6, 6]), options, "-tf_degree 6 -tf_limiter_type none", program=program,
-                sample=f"-tf_sample_points {9 * fine},{9 * fine}").sample["u1_x"].reshape(9 * fine, -1)
-
+    """The subcell averages of alpha1 rho1 are known exactly. Minmod clips extrema, which costs muscl half an order."""
     def miss(cells):
-        n, ratio = 3 * cells, 3 * fine // cells
-        values = run(box([cells] * 2), options, f"-tf_degree 1 -tf_limiter_always -tf_limiter_type {limiter}",
-                     program=program, sample=f"-tf_sample_points {n},{n}").sample["u1_x"].reshape(n, n)
-        return np.sqrt(np.mean((values - exact.reshape(n, ratio, n, ratio).mean((1, 3))) ** 2))
+        n, time = 3 * cells, 0.02
+        sample = run(box([cells] * 2), f"-tf_bc periodic -tf_model_type glm -ts_max_time {time} -tf_degree 1", sources,
+                     f"-tf_limiter_always -tf_limiter_type {limiter}", program=BUILD / "tests" / "manufactured",
+                     sample=f"-tf_sample_points {n},{n}").sample
+        angle = 2 * np.pi * (sample["x"] - sample["y"]) - 3 * time
+        exact = (0.4 + (0.1 * np.sin(angle) + 0.04 * np.cos(angle)) * np.sinc(1 / n) ** 2
+                 + 0.005 * np.sin(2 * angle) * np.sinc(2 / n) ** 2)
+        return np.abs(sample["alpha1"] * sample["rho1"] - exact).mean()
 
-    assert observed_order(miss(6), miss(12)) >= order
+    assert observed_order(miss(12), miss(24)) >= order
 
 
 @pytest.mark.parametrize("degree", range(1, 10))

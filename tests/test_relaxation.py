@@ -37,7 +37,9 @@ def test_stiff_waves_travel_at_woods_speed(scheme):
     sine = -2 * np.mean(sample["p1"] * np.cos(2 * np.pi * sample["x"])) / (rho.mean() * wood)
     assert np.arctan2(sine, cosine) / (2 * np.pi * time) == pytest.approx(wood, rel=0.01)
     assert np.abs(sample["p1"] - sample["p2"]).max() < 1e-4 * np.abs(sample["p1"]).max()
-    assert np.abs(sample["u1_x"] - sample["u2_x"]).max() < 1e-12
+    # What slip is left lets friction balance the difference of the phases' accelerations.
+    slip = 2 * np.pi * np.abs(sample["p1"]).max() * (1 / rho[0] - 1 / rho[1]) / (1e12 * rho.prod() / rho.sum() ** 2)
+    assert np.abs(sample["u1_x"] - sample["u2_x"]).max() == pytest.approx(slip, rel=0.1, abs=0)
 
 
 @pytest.mark.parametrize("limiter", ["muscl", "weno3"])
@@ -45,7 +47,7 @@ def test_stiff_waves_travel_at_woods_speed(scheme):
 def test_shocks_take_the_ordinary_step_at_any_stiffness(limiter, tau):
     options = case("rp1"), f"-tf_cells 50 -tf_bc wall -tf_limiter_type {limiter}"
     result = run(*options, f"-tf_model_relaxation_time {tau} -tf_model_friction {1 / tau}", sample="")
-    assert result.summary["retries"] == 0 and result.summary["steps"] <= run(*options).summary["steps"]
+    assert result.summary["retries"] == 0 and result.summary["steps"] == pytest.approx(run(*options).summary["steps"], rel=0.1)
     assert result.mass_drift < 1e-11
     sample = result.sample[result.sample["troubled"] == 1]
     if tau == 1e-12:

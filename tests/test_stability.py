@@ -78,6 +78,17 @@ def test_uniform_flow_through_every_side(degree, direction):
         assert np.abs(sample[name] - value).max() < 1e-10
 
 
+@pytest.mark.parametrize("degree, cells, mach", [(1, [2], 0.9), (2, [3], 0.95), (4, [1], 0.3), (9, [2], 0.7), (2, [2, 2], 0.6), (3, [2, 3], 0.2)])
+def test_noise_does_not_grow_between_state_and_outflow(degree, cells, mach):
+    """Few cells and slow upstream waves are the hardest case: each boundary then feels the other."""
+    velocity = {f"u{k}_{axis}": mach * 1.18 * share for k in "12" for axis, share in zip("xy"[:len(cells)], (1, 0.4))}
+    noise = dict(UNIFORM, rho1="1 + (t > 0 ? 0 : 1e-8 * sin(1e4 * (x + y * y)))")
+    noise["u1_x"] = f"{velocity.pop('u1_x')} + (t > 0 ? 0 : 1e-8 * sin(1e4 * (x * x + y)))"
+    sample = run(formulas(**noise, **velocity), box(cells), f"-tf_degree {degree} -tf_bc outflow -tf_bc_xmin state -tf_limiter_type none",
+                 "-tf_model_type glm -tf_model_cleaning_speed 1.3 -ts_aderdg_cfl 1 -ts_max_steps 8000", sample="").sample
+    assert np.abs(sample["rho1"] - 1).max() < 1e-6
+
+
 @pytest.mark.parametrize("options", ["-tf_degree 1", "-tf_degree 4", "-tf_degree 9", "-tf_limiter_always"])
 def test_waves_leave(options):
     pulse = formulas(**dict(UNIFORM, rho1="1 + 0.01 * exp(-200 * (x - 0.5)^2)"))

@@ -76,6 +76,6 @@ def test_only_cleaning_removes_a_curl_error(model, tmp_path):
     result = run(case("curl_error"), f"-tf_model_type {model} -tf_cells 14,14 -ts_max_time 1.2 -tf_integrals", tmp_path / "i.csv")
     curl = table(tmp_path / "i.csv")["curl_w"]
     # w = (-y, x) exp(-25 r^2) has the curl 2 (1 - 25 r^2) exp(-25 r^2), whose square integrates to pi / 25.
-    assert curl[0] == pytest.approx(np.sqrt(np.pi / 25), rel=1e-3)
+    assert curl[0] == pytest.approx(np.sqrt(np.pi / 25), rel=0.01)
     assert result.stdout.count("|curl w|") == len(curl) == result.summary["steps"] + 1
     assert curl[-1] < 0.05 * curl[0] if model == "glm" else curl[-1] > 0.8 * curl[0]

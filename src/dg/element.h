@@ -28,7 +28,7 @@ typedef struct {
   TFLanes *partial; /* out; until then the rate at t^n */
   TFLanes *stages;
   TFLanes *traces;  /* out: [face][point][trace], averaged over the step */
-  TFLanes *beyond;  /* out, on request: the same from the means of the lines across the cell, for outflow faces */
+  TFLanes *beyond;  /* out, on request: the means of the lines across the cell, laid out like traces */
   TFLanes *copy, *gradient, *flux, *instant, *stiff;
 } TFElement;
 

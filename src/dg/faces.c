@@ -22,6 +22,29 @@ void TFFluctuations(TFModel model, PetscInt n, const TFNormal normals[], const T
   TFCountFlops((double)n * (model->flops.path + (double)(vars * (toOuter ? 8 : 6))));
 }
 
+/* The flux is that of the state on the face, with no dissipation. A copy of the trace would let entering waves grow
+   like a polynomial in time, and Rusanov's flux against the mean would let them grow slowly, but exponentially. */
+void TFOutflowFluctuations(TFModel model, TFMask lanes, PetscInt n, const TFNormal normals[], const TFLanes inner[],
+                           TFLanes outer[], TFLanes fluctuations[])
+{
+  const PetscInt vars = model->vars, size = TFTraceSize(vars);
+
+  for (PetscInt i = 0; i < n; i++, inner += size, outer += size, fluctuations += vars) {
+    TFLanes own[TFTraceSize(TF_MAX_VARIABLES)], face[TFTraceSize(TF_MAX_VARIABLES)], jump[TF_MAX_VARIABLES];
+
+    TFCopy(vars, inner, own);
+    TFCopy(vars, outer, face);
+    TFModelOutflowState(model, &normals[i], own, face);
+    model->ops->trace(model, 1, &normals[i], own);
+    model->ops->trace(model, 1, &normals[i], face);
+    model->ops->path(model, 1, &normals[i], own, face, jump);
+    for (PetscInt v = 0; v < vars; v++) {
+      fluctuations[v] = TFSelect(lanes, jump[v] + (face[vars + v] - own[vars + v]), fluctuations[v]);
+      outer[v] = TFSelect(lanes, face[v], outer[v]);
+    }
+  }
+}
+
 void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
               TFLanes outer[])
 {

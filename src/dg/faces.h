@@ -10,6 +10,11 @@
 void TFFluctuations(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes inner[], const TFLanes outer[],
                     TFLanes toInner[], TFLanes toOuter[]);
 
+/* Replaces those in the lanes of outflow faces. There `outer` arrives with the mean of the line across the cell, and
+   leaves with the state on the face. */
+void TFOutflowFluctuations(TFModel model, TFMask lanes, PetscInt n, const TFNormal normals[], const TFLanes inner[],
+                           TFLanes outer[], TFLanes fluctuations[]);
+
 /* One face of a batch of cells, during one step. */
 typedef struct {
   const TFMesh *mesh;

@@ -15,11 +15,11 @@ static void Integrate(TFElement *element, PetscReal dt, PetscInt times, PetscInt
   TFContract(times, 1 + rates, matrix, 1, element->stride, element->state, out);
 }
 
-static void TracesOf(TFElement *element, const PetscReal toFaces[], const TFLanes q[], TFLanes traces[])
+static void TracesOf(TFElement *element, const TFLanes q[], TFLanes traces[])
 {
   const PetscInt points = 2 * element->grid.dim * element->faceNodes;
 
-  TFExtrapolate(element->grid, toFaces, q, element->traceSize, traces);
+  TFExtrapolate(element->grid, element->basis.toFaces, q, element->traceSize, traces);
   element->model->ops->trace(element->model, points, element->metrics.normals, traces);
   TFCountFlops(element->model->flops.trace * (double)points);
 }
@@ -40,12 +40,12 @@ void TFAccumulateTraces(PetscInt vars, PetscInt n, PetscReal kept, PetscReal wei
 }
 
 /* Adds stage j of the last sweep to the mean traces over the step. The first stage gets its weight with the second. */
-static void AddTraces(TFElement *element, PetscInt j, const PetscReal toFaces[], const TFLanes stage[], TFLanes mean[])
+static void AddTraces(TFElement *element, PetscInt j, const TFLanes stage[])
 {
   const PetscReal *weights = element->sweeps.weights;
 
-  TracesOf(element, toFaces, stage, j ? element->instant : mean);
-  if (j) TFAccumulateTraces(element->grid.vars, 2 * element->grid.dim * element->faceNodes, j == 1 ? weights[0] : 1, weights[j], element->instant, mean);
+  TracesOf(element, stage, j ? element->instant : element->traces);
+  if (j) TFAccumulateTraces(element->grid.vars, 2 * element->grid.dim * element->faceNodes, j == 1 ? weights[0] : 1, weights[j], element->instant, element->traces);
 }
 
 PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
@@ -60,12 +60,15 @@ PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, P
   for (const TFSweep *sweep = sweeps->sweep; sweep <= last; sweep++) {
     Integrate(element, dt, sweep->times, sweep->rates, sweep->matrix, element->stages);
     if (element->stiff) TFElementRelaxStages(element, dt, (PetscBool)(sweep == sweeps->sweep));
+    if (sweep == last && outflow) {
+      TFContract(1, last->times, sweeps->weights, 1, element->stride, element->stages, element->copy);
+      TFExtrapolate(element->grid, element->basis.toMean, element->copy, element->traceSize, element->beyond);
+    }
     /* The last sweep gives the corrector's integrals over the faces and the volume. */
     for (PetscInt j = 0; j < sweep->times; j++) {
       TFLanes *stage = element->stages + (size_t)j * element->stride;
 
-      if (sweep == last) AddTraces(element, j, element->basis.toFaces, stage, element->traces);
-      if (sweep == last && outflow) AddTraces(element, j, element->basis.toMean, stage, element->beyond);
+      if (sweep == last) AddTraces(element, j, stage);
       PetscCall(TFElementRate(element, t + dt * sweep->time[j], (PetscBool)(sweep == last), stage));
     }
   }
@@ -79,8 +82,8 @@ PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, P
 PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflow)
 {
   PetscFunctionBeginHot;
-  TracesOf(element, element->basis.toFaces, element->state, element->traces);
-  if (outflow) TracesOf(element, element->basis.toMean, element->state, element->beyond);
+  TracesOf(element, element->state, element->traces);
+  if (outflow) TFExtrapolate(element->grid, element->basis.toMean, element->state, element->traceSize, element->beyond);
   TFCopy(element->size, element->state, element->partial);
   PetscCall(TFElementRate(element, t, PETSC_TRUE, element->partial));
   TFElementLift(element, -1, element->traceSize, element->traces + element->grid.vars, element->partial);

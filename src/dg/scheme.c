@@ -72,22 +72,14 @@ static PetscReal *TracesOfSide(const TFScheme *scheme, PetscInt side)
   return scheme->traces + (size_t)side * scheme->faceSize;
 }
 
-/* Beyond an outflow face the cell goes on as the mean of each line across it. Copying the trace instead would leave
-   incoming waves without a condition, and they would grow like a polynomial in time. */
-static void StoreOutflowTraces(TFScheme *scheme, const TFBatch *batch)
+static void StoreOutflowStates(TFScheme *scheme, const TFBatch *batch)
 {
-  const TFElement *element = &scheme->element;
-  const PetscInt vars = scheme->model->vars;
-
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++)
     for (int l = 0; l < batch->count; l++) {
       const TFLink *link = TFLinkOf(scheme->mesh, batch->cell[l], face);
-      const TFLanes *beyond = element->beyond + face * scheme->faceSize;
-      PetscReal *trace = TracesOfSide(scheme, link->side);
 
-      for (PetscInt p = 0; link->condition == TF_BOUNDARY_OUTFLOW && p < element->faceNodes; p++)
-        for (PetscInt v = 0; v < element->traceSize; v++)
-          *trace++ = (v >= vars && v < 2 * vars ? -1 : 1) * (*beyond++)[l];
+      for (PetscInt i = 0; link->condition == TF_BOUNDARY_OUTFLOW && i < scheme->faceSize; i++)
+        TracesOfSide(scheme, link->side)[i] = scheme->element.beyond[face * scheme->faceSize + i][l];
     }
 }
 
@@ -127,7 +119,7 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFB
   TFBatchStore(batch, element->size, element->partial, result);
   if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
   TFBatchStore(batch, faces * scheme->faceSize, element->traces, scheme->traces);
-  if (outflow) StoreOutflowTraces(scheme, batch);
+  if (outflow) StoreOutflowStates(scheme, batch);
   PetscCall(PetscLogEventEnd(TF_Predictor, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -164,14 +156,16 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
   TFBatchLoad(batch, faces * scheme->faceSize, scheme->traces, element->traces);
   for (PetscInt face = 0; face < faces; face++) {
     const TFLanes *inner = element->traces + face * scheme->faceSize;
-    TFLanes *outer = scheme->outer + face * scheme->faceSize;
+    const TFNormal *normals = element->metrics.normals + face * points;
+    const TFMask outflow = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
+    TFLanes *outer = scheme->outer + face * scheme->faceSize, *fluctuations = scheme->fluctuations + face * points * scheme->model->vars;
     const PetscReal *records[TF_LANES];
 
     for (int l = 0; l < TF_LANES; l++)
       records[l] = TracesOfSide(scheme, TFLinkOf(scheme->mesh, batch->cell[l], face)->side);
     PetscCall(TFLoadOuterTraces(&context, face, records, inner, outer));
-    TFFluctuations(scheme->model, points, element->metrics.normals + face * points, inner, outer,
-                   scheme->fluctuations + face * points * scheme->model->vars, NULL);
+    TFFluctuations(scheme->model, points, normals, inner, outer, fluctuations, NULL);
+    if (TFAny(outflow)) TFOutflowFluctuations(scheme->model, outflow, points, normals, inner, outer, fluctuations);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

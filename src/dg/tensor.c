@@ -63,6 +63,7 @@ void TFContract(PetscInt rows, PetscInt columns, const PetscReal matrix[], Petsc
                 const TFLanes in[], TFLanes out[])
 {
   switch (columns) {
+    CASE(1, Contract, rows, matrix, outer, inner, in, out)
     NODE_CASES(Contract, rows, matrix, outer, inner, in, out)
     CASE(11, Contract, rows, matrix, outer, inner, in, out)
     CASE(12, Contract, rows, matrix, outer, inner, in, out)

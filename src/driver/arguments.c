@@ -4,7 +4,7 @@
 #include <ctype.h>
 
 #define MAX_NESTING 16
-/* Stands before the text of a YAML file, until PETSc can parse it. */
+/* Stands before the name of a YAML file and again before its text, until PETSc can parse it. */
 #define YAML_MARK "-tf_yaml_"
 
 /* Where words come from, and what the last one leads us to expect. */
@@ -123,6 +123,8 @@ static void ReadFile(Arguments *arguments, const Source *parent, const char path
   if (!text) Complain(arguments, parent, "-options_file: cannot read '%.500s': %s", path, reason);
   else if (parent->expecting == YAML_NAME || IsYAML(path, text)) {
     Push(arguments, "", YAML_MARK);
+    Push(arguments, "# ", path);
+    Push(arguments, "", YAML_MARK);
     Push(arguments, "\n", text + (strncmp(text, "%YAML", 5) != 0 ? 0 : strcspn(text, "\n")));
   } else
     for (int number = 1; rest; number++) {
@@ -142,18 +144,40 @@ void ExpandArguments(int argc, char **argv, Arguments *arguments)
   EndWords(arguments, &source);
 }
 
+static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                                PetscErrorType type, const char *message, void *reason)
+{
+  (void)comm, (void)line, (void)function, (void)file;
+  if (type == PETSC_ERROR_INITIAL) (void)snprintf(reason, 256, "%s", message);
+  return code;
+}
+
+static PetscErrorCode InsertYAML(const char path[], const char text[])
+{
+  char reason[256] = "";
+  PetscErrorCode status;
+
+  PetscFunctionBegin;
+  PetscCall(PetscPushErrorHandler(NoteError, reason));
+  status = PetscOptionsInsertStringYAML(NULL, text);
+  PetscCall(PetscPopErrorHandler());
+  PetscCheck(!status, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s is not valid YAML for options (%s)", path, reason);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FinishArguments(const Arguments *arguments)
 {
   PetscFunctionBegin;
   PetscCall(TFFailIfAny(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, arguments->error));
-  for (int i = 1; i < arguments->count; i++) {
-    int end = i + 2;
+  PetscCall(PetscOptionsClearValue(NULL, YAML_MARK));
+  for (int i = 1, end; i < arguments->count; i = end) {
+    const int yaml = !strcmp(arguments->words[i], YAML_MARK), first = yaml ? i + 4 : i;
 
-    if (strcmp(arguments->words[i], YAML_MARK) != 0) continue;
+    end = first;
     while (end < arguments->count && strcmp(arguments->words[end], YAML_MARK) != 0) end++;
-    PetscCall(PetscOptionsClearValue(NULL, YAML_MARK));
-    PetscCall(PetscOptionsInsertStringYAML(NULL, arguments->words[i + 1]));
-    PetscCall(PetscOptionsInsertArgs(NULL, end - i - 2, (void *)(arguments->words + i + 2)));
+    if (!yaml) continue;
+    PetscCall(InsertYAML(arguments->words[i + 1] + 2, arguments->words[i + 3]));
+    PetscCall(PetscOptionsInsertArgs(NULL, end - first, (void *)(arguments->words + first)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -120,6 +120,7 @@ int main(int argc, char **argv)
   argv = arguments.words;
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
   (void)sigaction(SIGTERM, &onTermination, NULL);
+  (void)signal(SIGPIPE, SIG_DFL); /* PETSc would report `twofluid ... | head` as a crash */
   (void)signal(SIGXFSZ, SIG_IGN); /* a file that grows past its limit is then an error like a full disk */
   PetscCall(PetscPushErrorHandler(PrintError, NULL));
   if (Run(&arguments)) {

@@ -96,7 +96,7 @@ void TFRepairBeginStep(TFRepair *repair, const TFPool *before)
 
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) TFPoolClear(pools[i]);
   repair->before = before;
-  repair->failure[0] = 0;
+  repair->failure[0] = repair->scheme->problem->boundaryComplaint[0] = 0;
   repair->patch.t = repair->scheme->t;
   repair->patch.dt = repair->scheme->dt;
 }
@@ -223,13 +223,17 @@ static PetscErrorCode Round(TFRepair *repair, PetscBool first, PetscReal solutio
 PetscErrorCode TFRepairRun(TFRepair *repair, PetscReal solution[], PetscReal *fastest, PetscBool *failed)
 {
   enum { SPOILT, FAILED, FASTEST, COUNT };
+  const char *complaint = repair->scheme->problem->boundaryComplaint;
 
   PetscFunctionBegin;
   for (PetscBool first = PETSC_TRUE;; first = PETSC_FALSE) {
-    /* A smooth step needs this one reduction and no other. */
-    PetscReal most[COUNT] = {(PetscReal)repair->spoilt.count, repair->failure[0] != 0,
-                             repair->spoilt.count ? 0 : TFDetectorFastest(repair->detector)};
+    PetscReal most[COUNT];
 
+    if (complaint[0]) PetscCall(PetscStrncpy(repair->failure, complaint, sizeof repair->failure));
+    /* A smooth step needs this one reduction and no other. */
+    most[SPOILT] = (PetscReal)repair->spoilt.count;
+    most[FAILED] = repair->failure[0] != 0;
+    most[FASTEST] = repair->spoilt.count ? 0 : TFDetectorFastest(repair->detector);
     PetscCall(PetscLogEventBegin(TF_Halo, 0, 0, 0, 0));
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, COUNT, MPIU_REAL, MPI_MAX, repair->scheme->mesh->comm));
     PetscCall(PetscLogEventEnd(TF_Halo, 0, 0, 0, 0));

@@ -61,6 +61,8 @@ static PetscErrorCode CreateOwnDA(TFMesh *mesh, const TFMeshSettings *settings, 
   if (settings->fromOptions) PetscCall(DMSetFromOptions(mesh->dm));
   PetscCall(DMDAGetInfo(mesh->dm, NULL, &box[0], &box[1], &box[2], &ranks[0], &ranks[1], &ranks[2], NULL, NULL, NULL,
                         NULL, NULL, NULL));
+  for (PetscInt d = mesh->dim; d < 3; d++) box[d] = 1; /* refinement also counts along axes that are not there */
+  PetscCall(DMDASetSizes(mesh->dm, box[0], box[1], box[2]));
   PetscCall(TFMeshCheckSize(mesh, (double)box[0] * (double)box[1] * (double)box[2], 0, size, &dof));
   if (ranks[0] < 1 && ranks[1] < 1 && ranks[2] < 1) {
     PetscCall(ChooseRanks(mesh, ranks));
@@ -116,6 +118,7 @@ static PetscErrorCode AdoptDA(TFMesh *mesh, const TFMeshSettings *given, TFCellS
   PetscCall(DMSetUp(given->dm));
   PetscCall(DMDAGetInfo(given->dm, &mesh->dim, &box[0], &box[1], &box[2], &ranks[0], &ranks[1], &ranks[2], NULL, NULL,
                         &ends[0], &ends[1], &ends[2], NULL));
+  for (PetscInt d = mesh->dim; d < 3; d++) box[d] = 1;
   if (!settings.lower.count && !settings.upper.count)
     PetscCall(BoundsFromCentres(mesh, given->dm, &settings.lower, &settings.upper));
   if (settings.boxDefault == TF_BOUNDARY_PERIODIC) settings.boxDefault = TF_BOUNDARY_WALL;

@@ -45,5 +45,7 @@ PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const T
 TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack);
 /* Mirrors one point's variables, or their fluxes, in the plane with a unit normal. */
 void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[]);
+/* Turns q, the state inside a cell, into the state on its outflow face, where the cell's own is `trace`. */
+void TFModelOutflowState(TFModel model, const TFNormal *normal, const TFLanes trace[], TFLanes q[]);
 /* Appends to `message` the quantity that makes one point fail the check. */
 void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_SIZE]);

@@ -103,6 +103,7 @@ static PetscErrorCode SetUp(TFModel model)
     }
   if (shtc->tau > 0) TFVariableListAdd(&model->relaxing, ALPHA);
   for (PetscInt d = 0; shtc->zeta > 0 && d < dim; d++) TFVariableListAdd(&model->relaxing, RELATIVE(dim) + d);
+  if (shtc->variant == GLM) model->cleaningSpeed = shtc->cleaningSpeed;
   CountFlops(model, shtc->variant);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -131,6 +131,9 @@ PetscErrorCode TFModelComputeWaves(TFModel model, const TFState *state, const Pe
   PetscCheck(state->alpha1 > 0 && state->alpha1 < 1 && state->rho1 > 0 && state->rho2 > 0, comm, PETSC_ERR_USER_INPUT,
              "The analysis needs both phases: 0 < alpha1 < 1 and positive densities");
   for (PetscInt d = 0; d < model->dim; d++) normal.n[d] = TFSplat(direction[d] / length);
+  /* Without a flow no initial state has given the phases their reference densities. */
+  for (int k = 0; k < 2; k++)
+    if (model->eos[k]->rho0 == 0) model->eos[k]->rho0 = k ? state->rho2 : state->rho1;
   TraceOf(model, state, &normal, trace);
   speed = trace[2 * model->vars][0];
   PrimitiveScales(model, state, speed, scales);

@@ -143,12 +143,31 @@ PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal
   PetscCall(problem->ops->evaluate(problem, t, x, state));
   for (PetscInt f = 0; complaint && !complaint[0] && f < TF_STATE_INDEX(p1); f++) {
     const char *fault = Fault(f, fields[f]), *prefix = ((PetscObject)problem)->prefix;
+    const PetscInt pressure = f - TF_STATE_INDEX(rho1) + TF_STATE_INDEX(p1);
+    /* A problem that gives a pressure leaves it in the state. */
+    const PetscBool byPressure = (PetscBool)(f && f <= TF_STATE_INDEX(rho2) && fields[pressure] != 0);
+    const PetscInt shown = byPressure ? pressure : f;
 
     if (!fault) continue;
+    if (byPressure) fault = "is not a pressure that the phase can have";
     TFAppend(TF_MESSAGE_SIZE, complaint, "-%s%s: %s = %g %s, at the point (%s)", prefix ? prefix : "",
-             problem->ops->blame ? problem->ops->blame(problem, f) : "tf_problem_type", TFStateNames[f], fields[f],
+             problem->ops->blame ? problem->ops->blame(problem, f) : "tf_problem_type", TFStateNames[shown], fields[shown],
              fault, TFPoint(problem->model->dim, x));
     if (t != 0) TFAppend(TF_MESSAGE_SIZE, complaint, " and t = %g", t);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CallBoundaryFunction(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state)
+{
+  PetscFunctionBeginHot;
+  PetscCall(problem->boundaryFunction(t, x, state, problem->boundaryContext));
+  for (PetscInt f = 0; f < TF_STATE_INDEX(p1) && !problem->boundaryComplaint[0]; f++) {
+    const PetscReal value = ((PetscReal *)state)[f];
+
+    if (Fault(f, value))
+      TFAppend(TF_MESSAGE_SIZE, problem->boundaryComplaint, "the boundary function's %s = %g %s, at the point (%s)",
+               TFStateNames[f], value, Fault(f, value), TFPoint(problem->model->dim, x));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -165,8 +184,8 @@ PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask 
     TFState state = {0};
 
     if (!lanes[l]) continue;
-    if (problem->boundaryFunction) PetscCall(problem->boundaryFunction(t, point, &state, problem->boundaryContext));
-    else PetscCall(TFProblemEvaluate(problem, t, point, &state, NULL));
+    if (problem->boundaryFunction) PetscCall(CallBoundaryFunction(problem, t, point, &state));
+    else PetscCall(TFProblemEvaluate(problem, t, point, &state, problem->boundaryComplaint));
     for (PetscInt f = 0; f < TF_STATE_SIZE; f++) ((TFLanes *)&states)[f][l] = ((PetscReal *)&state)[f];
   }
   model->ops->toconserved(model, 1, &states, given);

@@ -10,6 +10,7 @@ typedef struct {
   PetscReal cfl, stopInterval;
   TFPredictorType predictor;
   PetscBool stepped;
+  PetscReal proposed; /* while the TS holds this step, nobody else has asked for one */
   PetscReal start, reached; /* of the last step */
 } Stepper;
 
@@ -58,7 +59,7 @@ static PetscErrorCode AdaptChoose(TSAdapt adapt, TS ts, PetscReal h, PetscInt *s
   PetscCheck(StepperOf(ts), PetscObjectComm((PetscObject)adapt), PETSC_ERR_SUP,
              "The TSAdapt type aderdg needs -ts_type aderdg");
   PetscCall(TFRequireFlow(ts, &flow));
-  *next = ChooseStep(ts, flow, StepperOf(ts)->reached, &stop);
+  *next = StepperOf(ts)->proposed = ChooseStep(ts, flow, StepperOf(ts)->reached, &stop);
   *scheme = 0;
   *accept = PETSC_TRUE;
   *error = *absoluteError = *relativeError = -1;
@@ -84,13 +85,19 @@ static PetscErrorCode GiveUp(TS ts, const char reason[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Tries a step, and shorter ones while that fails. Without a limiter no shorter step would mend an oscillation. */
+/* Tries a step, and shorter ones while that fails. None would mend a bad boundary state, or an oscillation
+   where there is no limiter. */
 static PetscErrorCode TakeStep(TS ts, TFFlow flow, PetscReal *dt, PetscBool *failed)
 {
   PetscFunctionBegin;
   for (int retries = 0;; retries++, ts->reject++, *dt /= 2) {
+    int futile;
+
     PetscCall(TFFlowStep(flow, ts->ptime, *dt, ts->vec_sol, failed));
-    if (!*failed || retries == MAX_RETRIES || !TFLimiterIsOn(flow->limiter)) break;
+    if (!*failed) break;
+    futile = retries == MAX_RETRIES || !TFLimiterIsOn(flow->limiter) || flow->problem->boundaryComplaint[0];
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &futile, 1, MPI_INT, MPI_MAX, flow->mesh->comm));
+    if (futile) break;
     PetscCall(PetscInfo(ts, "First order failed with dt = %g; trying half of that\n", *dt));
     PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
   }
@@ -119,7 +126,7 @@ static PetscErrorCode Step(TS ts)
   }
   /* The caller, an event or a time span may ask for less than is stable. */
   dt = ChooseStep(ts, flow, ts->ptime, &stop);
-  if (requested < dt * (1 - 1e-9)) dt = requested;
+  if (requested != stepper->proposed && requested < dt * (1 - 1e-9)) dt = requested;
   PetscCall(TakeStep(ts, flow, &dt, &failed));
   if (failed) {
     PetscCall(GiveUp(ts, flow->repair.failure));
@@ -187,7 +194,7 @@ static PetscErrorCode CheckSupported(TS ts)
 
 static PetscErrorCode SetUp(TS ts)
 {
-  const Stepper *stepper = ts->data;
+  Stepper *stepper = ts->data;
   PetscReal stop;
   TFFlow flow;
 
@@ -201,7 +208,8 @@ static PetscErrorCode SetUp(TS ts)
     PetscBool fixed;
 
     PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, TSADAPTNONE, &fixed));
-    ts->time_step = fixed ? stepper->cfl * TFFlowStableStep(flow) : ChooseStep(ts, flow, ts->ptime, &stop);
+    if (fixed) ts->time_step = stepper->cfl * TFFlowStableStep(flow);
+    else ts->time_step = stepper->proposed = ChooseStep(ts, flow, ts->ptime, &stop);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

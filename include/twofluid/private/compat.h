@@ -31,3 +31,9 @@ typedef PetscOptionItems TFOptionItems;
 #else
   #define TF_TIME_STEP_OPTION "-ts_time_step"
 #endif
+
+#if PETSC_VERSION_LT(3, 23, 0)
+  #define TFGetSpanSolutions(ts, count, solutions) TSGetTimeSpanSolutions(ts, count, solutions)
+#else
+  #define TFGetSpanSolutions(ts, count, solutions) TSGetEvaluationSolutions(ts, count, NULL, solutions)
+#endif

@@ -80,6 +80,7 @@ struct _p_TFModel {
   PetscInt primitive[TF_MAX_VARIABLES];   /* where each primitive variable stands in a TFState */
   TFVariableList fluxes[3], gradients[3]; /* by direction: the fluxes that are not zero, the gradients that B uses */
   TFVariableList relaxing;
+  PetscReal cleaningSpeed; /* of the waves in psi, for outflow faces; zero without them */
   PetscInt mass[2], momentum; /* which variables these are; -1 for a phase that the model omits */
   struct {
     PetscReal volume, trace, path, speed, check;

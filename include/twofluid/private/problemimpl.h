@@ -30,4 +30,6 @@ struct _p_TFProblem {
   TFModel model;
   PetscReal lower[3], upper[3];
   PetscBool periodic[3];
+
+  char boundaryComplaint[1024]; /* the first impossible boundary state of a step */
 };

@@ -1,0 +1,124 @@
+"""Checkpoints: exact restarts, interruptions, and files that must be refused."""
+import json
+import signal
+import subprocess
+import time
+
+import h5py
+import numpy as np
+import pytest
+
+from harness import ENVIRONMENT, ROOT, case, command, execute, largest_difference, refusal, run
+
+CE2 = case("ce2") + " -tf_cells 10,9 -tf_degree 2"
+ENDLESS = CE2 + " -tf_bc wall -ts_max_time 1e6"
+
+
+@pytest.mark.parametrize("options, writers, readers", [
+    (CE2, 1, 1), (CE2, 2, 1), (CE2, 2, 3), (CE2 + " -dm_type plex -tf_limiter_type weno3", 2, 3),
+    (case("dambreak") + " -tf_cells 7,5 -ts_max_time 0.03", 2, 1), (case("rp1") + " -tf_cells 30 -tf_limiter_always", 1, 2),
+    (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14", 2, 1), (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14", 2, 3)], ids=range(8))
+def test_a_split_run_equals_the_whole(options, writers, readers, tmp_path):
+    whole = run(options, sample="")
+    assert run(options, "-ts_max_steps 7 -tf_checkpoint", tmp_path / "c.h5", ranks=writers).troubled > 0
+    rest = run(options, "-tf_restart", tmp_path / "c.h5", sample="", ranks=readers)
+    assert rest.text == whole.text and rest.summary["steps"] == whole.summary["steps"]
+    assert rest.summary["mass_initial"] == pytest.approx(whole.summary["mass_initial"], rel=1e-14)
+
+
+def outputs(folder):
+    return ["-tf_output_interval 0.1 -tf_output", folder, "-tf_integrals", folder / "i.csv", "-tf_checkpoint", folder / "c.h5",
+            "-tf_probes_points 0.3,0.1,0.5,0 -tf_probes_interval 0.03 -tf_probes", folder / "p.csv"]
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in (".csv", ".series", ".h5")}
+
+
+def start(*options):
+    return subprocess.Popen(command(*options), env=ENVIRONMENT, stdout=subprocess.DEVNULL, stdin=subprocess.DEVNULL)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def time_of(path):
+    with h5py.File(path) as file:
+        return file.attrs["time"]
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
+def test_output_goes_on_after_a_signal(how, tmp_path):
+    """What the killed run wrote after its last checkpoint is written again, not twice."""
+    whole, split = tmp_path / "whole", tmp_path / "split"
+    process = start(ENDLESS, *outputs(split), "-tf_checkpoint_interval 0.25" if how == signal.SIGKILL else "")
+    wait_for((split / "solution_00004.hdf").exists)
+    process.send_signal(how)
+    assert process.wait() == (0 if how == signal.SIGTERM else -how)
+    end = f"-ts_max_time {np.ceil(10 * time_of(split / 'c.h5')) / 10 + 0.5:.1f}"
+    execute(ENDLESS, end, *outputs(split), "-tf_restart", split / "c.h5")
+    execute(ENDLESS, end, *outputs(whole))
+    assert contents(split) == contents(whole)
+    assert all((split / entry["name"]).exists() for entry in json.loads(contents(split)["solution.hdf.series"])["files"])
+
+
+def test_a_run_can_be_extended_from_a_snapshot_time(tmp_path):
+    whole, split = tmp_path / "whole", tmp_path / "split"
+    execute(ENDLESS, *outputs(whole), "-ts_max_time 0.5")
+    execute(ENDLESS, *outputs(split), "-ts_max_time 0.3")
+    execute(ENDLESS, *outputs(split), "-ts_max_time 0.5 -tf_restart", split / "c.h5")
+    assert contents(split) == contents(whole)
+
+
+def test_a_kill_at_any_moment_leaves_a_checkpoint(tmp_path):
+    """With a checkpoint after every step, most of the time goes into writing them."""
+    for delay in np.random.default_rng(1).uniform(0, 0.05, 8):
+        path = tmp_path / f"{delay}.h5"
+        process = start(ENDLESS, "-tf_checkpoint_interval 1e-9 -tf_checkpoint", path)
+        wait_for(path.exists)
+        time.sleep(delay)
+        process.kill()
+        process.wait()
+        assert run(ENDLESS, "-ts_max_steps 0 -tf_restart", path).summary["steps"] > 0
+
+
+@pytest.fixture(scope="module")
+def good(tmp_path_factory):
+    path = tmp_path_factory.mktemp("checkpoint") / "c.h5"
+    execute(CE2, "-ts_max_steps 3 -tf_checkpoint", path)
+    return path.read_bytes()
+
+
+def flipped(at):
+    return lambda data: data[:at] + bytes([data[at] ^ 1]) + data[at:][1:]
+
+
+@pytest.mark.parametrize("spoil, options, expected", [
+    (lambda data: data[:len(data) // 2], "", "truncated"), (lambda data: b"", "", "truncated"),
+    (flipped(400), "", "corrupted"), (flipped(600), "", "corrupted"), (flipped(30000), "", "corrupted"), (flipped(-1), "", "corrupted"),
+    (lambda data: data + b"\0", "", "corrupted"), (lambda data: b"x,y\n" * 999, "", "not a TwoFluid checkpoint"),
+    (lambda data: data.replace(b"format 1\n", b"format 9\n"), "", "format version 9"),
+    (bytes, "-tf_degree 3", 'has "degree: 2", but the options give "degree: 3"'), (bytes, "-tf_cells 9,10", "10 x 9 cells"),
+    (bytes, "-tf_upper 1,2", "grid"), (bytes, "-tf_model_type godunov_powell", "model: original"),
+    (bytes, "-tf_phase2_eos_gamma 2.0000001", "gamma 2,")])
+def test_bad_checkpoints_are_refused_and_left_alone(spoil, options, expected, good, tmp_path):
+    path = tmp_path / "c.h5"
+    path.write_bytes(spoil(good))
+    assert expected in refusal(CE2, options, "-tf_restart", path, "-tf_checkpoint", path)
+    assert path.read_bytes() == spoil(good) and list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("options", sorted((ROOT / "tests" / "checkpoints").glob("*.opts")), ids=lambda path: path.stem)
+def test_kept_checkpoints_open_whole(options, tmp_path):
+    """Later versions must read these files, whatever they change."""
+    kept = options.with_suffix(".h5")
+    execute("-options_file", options, "-tf_restart", kept, "-tf_checkpoint", tmp_path / "again.h5")
+    with h5py.File(kept) as old, h5py.File(tmp_path / "again.h5") as new:
+        assert len(old["subcells"]) > 0 and all(np.array_equal(old[name], new[name]) for name in old)
+        assert all(np.array_equal(old.attrs[name], new.attrs[name]) for name in ("time", "step", "mass_initial"))
+    further = "-options_file", options, "-ts_max_steps 6"
+    assert largest_difference(run(*further, "-tf_restart", kept, sample="").sample, run(*further, sample="").sample) < 1e-9
