@@ -39,14 +39,14 @@ static PetscErrorCode Draw(PetscInt number, TFFlow flow, PetscReal *endTime)
       PetscCall(TFEOSDensity(eos[k], pow(1000, Uniform(&seed, -0.5, 0.5)), &sides[s][1 + k]));
       if (k == 0 && number % 5 == 0 && s == 1) sides[s][1] = sides[0][1] / 1000;
       PetscCall(TFEOSEvaluate(eos[k], sides[s][1 + k], NULL, NULL, &sound));
-      sides[s][3 + k] = sound * (number % 4 == 0 ? (2 * s - 1) * Uniform(&seed, 2, 6) : Uniform(&seed, -1, 1));
+      sides[s][3 + k] = sound * (number % 4 == 0 ? (2 * s - 1) * Uniform(&seed, 2, 12) : Uniform(&seed, -1, 1));
       fastest = PetscMax(fastest, fabs(sides[s][3 + k]) + sound);
     }
   }
   PetscCall(TFFlowGetProblem(flow, &problem));
   PetscCall(TFProblemSetRiemann(problem, sides[0], sides[1], Uniform(&seed, 0.45, 0.55)));
   PetscCall(TFFlowSetDegree(flow, 1 + number / 4 % 4));
-  *endTime = 0.3 / fastest;
+  *endTime = 0.6 / fastest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -89,6 +89,7 @@ static PetscErrorCode Solve(PetscInt number)
   PetscCall(TFFlowAttach(flow, ts));
   PetscCall(TSSetMaxTime(ts, endTime));
   PetscCall(TSSetMaxSteps(ts, mostSteps));
+  PetscCall(TSViewFromOptions(ts, NULL, "-problem_view"));
   PetscCall(TSGetSolution(ts, &U));
   PetscCall(TFFlowIntegrate(flow, U, &before));
   PetscCall(TSSolve(ts, NULL));
@@ -104,12 +105,12 @@ static PetscErrorCode Solve(PetscInt number)
 
 int main(int argc, char **argv)
 {
-  PetscInt first = 0, count = 1;
+  PetscInt first = 0, count = 1, failures = 0;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-first", &first, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-count", &count, NULL));
-  for (PetscInt number = first; number < first + count; number++) PetscCall(Solve(number));
+  for (PetscInt number = first; number < first + count; number++) failures += Solve(number) != PETSC_SUCCESS;
   PetscCall(PetscFinalize());
-  return 0;
+  return failures > 0;
 }

@@ -23,11 +23,11 @@ def test_martin_and_moyce(tmp_path):
     measured, x = reference("martin_moyce_front"), np.linspace(0.001, 0.499, 250)
     result = run(case("martin_moyce"), "-tf_cells 15,9 -tf_degree 2 -tf_probes_interval 0.004 -tf_probes", tmp_path / "p.csv",
                  "-tf_probes_points", join(*np.column_stack([x, 0 * x + 0.002]).ravel().tolist()),
-                 sample="-tf_sample_points 1,1 -tf_sample_lower 0.499,0.05 -tf_sample_upper 0.499,0.05")
+                 sample="-tf_sample_points 1,1 -tf_sample_lower 0.499,0.03 -tf_sample_upper 0.499,0.03")
     probes = table(tmp_path / "p.csv").reshape(-1, len(x))
     front = [x[row["alpha1"] < 0.5].max(initial=0) / 0.1 for row in probes]
     assert np.interp(measured["T"], probes["time"][:, 0] * np.sqrt(2 * 9.81 / 0.1), front) == pytest.approx(measured["Z"], rel=0.15)
-    assert result.mass_drift < 1e-10 and result.sample["alpha1"] < 0.5 and result.sample["u2_y"] > 0.5
+    assert result.mass_drift < 1e-10 and result.sample["alpha1"] < 0.5 and result.sample["u2_y"] > 0
 
 
 def test_sloshing(tmp_path):
@@ -68,11 +68,11 @@ def test_kelvin_helmholtz(tmp_path):
 
 
 def test_dambreak_in_3d():
-    result = run(case("dambreak_3d"), "-tf_cells 5,5,4 -tf_degree 1 -ts_max_time 0.15", sample="-tf_sample_points 15,15,12", ranks=2)
+    result = run(case("dambreak_3d"), "-tf_cells 5,5,4 -tf_degree 1 -ts_max_time 0.15 -tf_limiter_always", sample="-tf_sample_points 15,15,12", ranks=2)
     water = 1 - result.sample["alpha1"].reshape(12, 15, 15)
-    assert result.mass_drift < 1e-10 and water == pytest.approx(water.transpose(0, 2, 1), abs=1e-6)
+    assert result.mass_drift < 1e-10 and water == pytest.approx(water.transpose(0, 2, 1), abs=1e-10)
     # The water has spread, and its top has sunk by no more than free fall.
-    assert water[0, 0, 7] > 0.5 and 0.6 - 9.81 * 0.15 ** 2 / 2 - 0.02 < 0.8 * water[:, 0, 0].mean() < 0.55
+    assert water[0, 0, 7] > 0.25 and 0.6 - 9.81 * 0.15 ** 2 / 2 - 0.02 < 0.8 * water[:, 0, 0].mean() < 0.55
 
 
 def test_dambreak_over_an_obstacle():

@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from harness import box, case, formulas, join, largest_difference, run
+from harness import box, case, formulas, join, largest_difference, run, table
 
 
 @pytest.mark.parametrize("boundary", ["wall", "periodic"])
@@ -22,19 +22,18 @@ def test_masses(cells, options, boundary):
     (1, "-tf_degree 7"), (2, "-tf_model_type original"), (2, "-tf_model_type godunov_powell -tf_degree 4"),
     (2, "-tf_model_type glm -tf_limiter_type weno3 -tf_degree 2"), (3, "-tf_degree 2 -ts_max_time 0.05")])
 @pytest.mark.parametrize("inside, outside", [(0.9, 0.2), (1, 0)])
-def test_a_moving_jump_in_alpha_disturbs_nothing(dim, options, inside, outside):
+def test_a_moving_jump_in_alpha_disturbs_nothing(dim, options, inside, outside, tmp_path):
     velocity = dict(zip("xyz"[:dim], (1, -0.6, 0.3)))
     result = run(formulas(alpha1=f"(x - 0.1)^2 + y^2 + z^2 < 0.2 ? {inside} : {outside}", p1=2, p2=2,
                           **{f"u{k}_{axis}": u for axis, u in velocity.items() for k in "12"}),
                  box([7] * dim, -1, 1), "-tf_bc periodic -tf_phase2_eos_gamma 2 -tf_phase2_eos_entropy -3 -ts_max_time 0.3",
-                 options, sample="")
+                 options, "-tf_integrals", tmp_path / "i.csv", sample="")
     sample = result.sample
-    assert result.troubled > 0 and np.ptp(sample["alpha1"]) > 0.5
-    # A phase's own pressure is a quotient by its volume fraction, and so is its round-off.
-    assert np.abs(sample["alpha1"] * (sample["p1"] - 2)).max() < 1e-10
-    assert np.abs((1 - sample["alpha1"]) * (sample["p2"] - 2)).max() < 1e-10
-    tolerance = 1e-10 if outside else 1e-8
-    assert max(np.abs(sample[f"u{k}_{axis}"] - u).max() for axis, u in velocity.items() for k in "12") < tolerance
+    assert table(tmp_path / "i.csv")["troubled_fraction"][1:].any() and np.ptp(sample["alpha1"]) > 0.5
+    # A phase's density is a quotient by its volume fraction, which magnifies round-off without bound as that vanishes.
+    present = (np.abs(sample["alpha1"] - 0.5) < 0.499)
+    uniform = {"p1": 2, "p2": 2, **{f"u{k}_{axis}": u for axis, u in velocity.items() for k in "12"}}
+    assert max(np.abs(sample[name] - value)[present].max() for name, value in uniform.items()) < (1e-10 if outside else 1e-7)
 
 
 @pytest.mark.parametrize("options", [

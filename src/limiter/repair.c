@@ -5,7 +5,7 @@
 
 #define POOLS(r)                                                                                                       \
   {                                                                                                                    \
-    &(r)->projected, &(r)->after, &(r)->partial, &(r)->uncorrected, &(r)->traces, &(r)->changed, &(r)->spoilt, &(r)->troubled,            \
+    &(r)->projected, &(r)->after, &(r)->partial, &(r)->uncorrected, &(r)->traces, &(r)->changed, &(r)->spoilt, &(r)->failing, &(r)->troubled,            \
         &(r)->healthy, &(r)->missing, (r)->beside, (r)->beside + 1, (r)->beside + 2, (r)->beside + 3, (r)->beside + 4, \
         (r)->beside + 5                                                                                                \
   }
@@ -163,6 +163,8 @@ static PetscErrorCode ListWork(TFRepair *repair)
   TFPoolClear(&repair->troubled);
   TFPoolClear(&repair->healthy);
   for (PetscInt face = 0; face < 2 * mesh->dim; face++) TFPoolClear(&repair->beside[face]);
+  TFPoolSwap(&repair->troubled, &repair->failing);
+  repair->failure[0] = 0;
   for (PetscInt i = 0; i < repair->changed.count; i++) {
     const PetscInt cell = repair->changed.cell[i];
 
@@ -239,7 +241,7 @@ PetscErrorCode TFRepairRun(TFRepair *repair, PetscReal solution[], PetscReal *fa
     PetscCall(PetscLogEventEnd(TF_Halo, 0, 0, 0, 0));
     *fastest = most[FASTEST];
     *failed = (PetscBool)(most[FAILED] > 0);
-    if (*failed || most[SPOILT] == 0) break;
+    if (most[SPOILT] == 0) break;
     PetscCall(Round(repair, first, solution));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -19,6 +19,7 @@ typedef struct {
   TFPool traces;        /* [face][subcell][trace] */
   TFPool changed;       /* cells that have to be predicted, in this round */
   TFPool spoilt;        /* and in the next */
+  TFPool failing; /* cells in which first order is not admissible, unless a neighbour's next round mends it */
   TFPool troubled, healthy, missing, beside[6]; /* lists for one round */
   TFHalo statusHalo, layerHalo, traceHalo;
   char failure[TF_MESSAGE_SIZE];

@@ -56,7 +56,7 @@ static void Relax(TFRepair *repair, const TFBatch *batch)
   }
 }
 
-/* Marks the subcells that are not admissible for first order. If one has it already, the step has failed. */
+/* Marks the subcells that are not admissible for first order. If one has it already, its cell is failing. */
 static PetscErrorCode Check(TFRepair *repair, const TFBatch *batch)
 {
   const TFSubgrid *subgrid = repair->subgrid;
@@ -75,10 +75,11 @@ static PetscErrorCode Check(TFRepair *repair, const TFBatch *batch)
     repair->firstOrder[s] = TFSelect(bad, TFSplat(1), repair->firstOrder[s]);
   }
   TFPoolStore(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
-  for (int l = 0; l < batch->count; l++)
-    if (hopeless[l] && !marked[l])
-      TFExplainLane(repair->scheme, &subgrid->metrics, batch->cell[l], l, subgrid->averages, TF_LAST_SLACK,
-                    repair->failure);
+  for (int l = 0; l < batch->count; l++) {
+    if (!hopeless[l] || marked[l]) continue;
+    PetscCall(TFPoolAdd(&repair->failing, batch->cell[l]));
+    TFExplainLane(repair->scheme, &subgrid->metrics, batch->cell[l], l, subgrid->averages, TF_LAST_SLACK, repair->failure);
+  }
   PetscCall(TFRepairReject(repair, batch, marked));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -29,23 +29,37 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Predicts the loaded patch. Subcells that are marked, or whose traces are not admissible, get first order and a mark.
- */
+/* The lanes in which the prediction for entry i of the patch cannot be trusted. Towards a vacuum, the quotient of a
+   reconstructed momentum and density can exceed the velocities around it, and would do so again in every step. */
+static TFMask IsUnsound(const TFPatch *patch, PetscInt i)
+{
+  TFModel model = patch->model;
+  const PetscInt faces = 2 * model->dim, size = TFTraceSize(model->vars);
+  TFMask unsound = TFModelAnyBad(model, faces, patch->capacity * size, TFPatchTrace(patch, 0, i), TF_SLACK);
+  TFLanes speeds = {0}, sum = {0};
+  PetscInt index[3];
+  const TFLanes *average = TFPatchSubcell(patch, i, index);
+
+  for (PetscInt face = 0; face < faces; face++) {
+    const TFLanes *trace = TFPatchTrace(patch, face, i);
+
+    speeds += trace[size - 1];
+    unsound |= TFModelOutruns(model, &patch->normals[face * patch->capacity + i], trace, average, patch->stride[face / 2]);
+  }
+  for (PetscInt v = 0; v < model->vars; v++) sum += patch->predicted[i * model->vars + v];
+  return unsound | ~TFIsFinite(sum) | ~(patch->dt * patch->perVolume[i] * speeds <= WILD_COURANT_SUM);
+}
+
+/* Predicts the loaded patch. Subcells that are marked, or whose prediction is unsound, get first order and a mark. */
 static PetscErrorCode Predict(TFRepair *repair)
 {
   const TFPatch *patch = &repair->patch;
-  TFModel model = patch->model;
-  const PetscInt faces = 2 * model->dim, size = TFTraceSize(model->vars);
 
   PetscFunctionBeginHot;
   PetscUseTypeMethod(repair->limiter, predict, patch);
   for (PetscInt i = 0; i < patch->count; i++) {
-    TFMask marked = (repair->firstOrder[i] != 0) |
-                    TFModelAnyBad(model, faces, patch->capacity * size, TFPatchTrace(patch, 0, i), TF_SLACK);
-    TFLanes speeds = {0};
+    const TFMask marked = (repair->firstOrder[i] != 0) | IsUnsound(patch, i);
 
-    for (PetscInt face = 0; face < faces; face++) speeds += TFPatchTrace(patch, face, i)[size - 1];
-    marked |= ~(patch->dt * patch->perVolume[i] * speeds <= WILD_COURANT_SUM);
     repair->firstOrder[i] = TFSelect(marked, TFSplat(1), TFSplat(0));
     if (TFAny(marked)) PetscCall(PredictFirstOrder(patch, i, marked));
   }

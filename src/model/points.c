@@ -89,6 +89,29 @@ TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q
   return any;
 }
 
+static TFLanes Density(TFModel model, const TFLanes q[])
+{
+  return (model->mass[0] < 0 ? TFSplat(0) : q[model->mass[0]]) + (model->mass[1] < 0 ? TFSplat(0) : q[model->mass[1]]);
+}
+
+TFMask TFModelOutruns(TFModel model, const TFNormal *normal, const TFLanes trace[], const TFLanes q[], PetscInt stride)
+{
+  const TFLanes speed = trace[2 * model->vars], rho = Density(model, trace);
+  const TFLanes flow = model->momentum < 0 ? TFSplat(0) : TFDot(model->dim, trace + model->momentum, normal->n);
+  const TFMask supersonic = TFAbs(flow) > 0.5 * speed * rho;
+  TFLanes least = TFSplat(INFINITY), most = -least, margin;
+
+  if (model->momentum < 0 || !TFAny(supersonic)) return (TFMask){0};
+  for (PetscInt k = -1; k <= 1; k++) {
+    const TFLanes u = TFDot(model->dim, q + k * stride + model->momentum, normal->n) / Density(model, q + k * stride);
+
+    least = TFMin(u, least);
+    most = TFMax(u, most);
+  }
+  margin = 0.1 * TFAbs(speed - TFAbs(flow / rho)); /* of about the speed of sound */
+  return supersonic & ((flow / rho < least - margin) | (flow / rho > most + margin));
+}
+
 void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[])
 {
   for (PetscInt v = 0; v < model->vars;) {
@@ -106,6 +129,7 @@ void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[])
 
 void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_SIZE])
 {
+  const PetscInt *mass = model->mass, lightest = mass[mass[0] < 0 || (mass[1] >= 0 && q[mass[1]] < q[mass[0]])];
   TFLanes lanes[TF_MAX_VARIABLES];
   TFStates state;
 
@@ -119,8 +143,7 @@ void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_
   model->ops->tostates(model, 1, lanes, &state);
   if (state.alpha1[0] < -TF_SLACK || state.alpha1[0] > 1 + TF_SLACK)
     TFAppend(TF_MESSAGE_SIZE, message, "alpha1 = %.10g lies outside [0, 1]", state.alpha1[0]);
-  else if (!(state.rho1[0] > 0)) TFAppend(TF_MESSAGE_SIZE, message, "rho1 = %g is not positive", state.rho1[0]);
-  else if (!(state.rho2[0] > 0)) TFAppend(TF_MESSAGE_SIZE, message, "rho2 = %g is not positive", state.rho2[0]);
+  else if (lightest >= 0 && q[lightest] <= 0) TFAppend(TF_MESSAGE_SIZE, message, "%s = %g is not positive", model->names[lightest], q[lightest]);
   else {
     TFAppend(TF_MESSAGE_SIZE, message, "the state is not admissible:");
     for (PetscInt v = 0; v < model->vars; v++) TFAppend(TF_MESSAGE_SIZE, message, " %s = %g", model->names[v], q[v]);

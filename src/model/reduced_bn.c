@@ -143,12 +143,10 @@ static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
   for (PetscInt c = MOMENTUM; c < model->vars; c++) scales[c] = liquid.rho * liquid.thermo.a;
 }
 
-/* Density and velocity are quotients by alpha. Where that falls steeply, small ripples of a polynomial are large errors
-   of both, and with no gas to hold it back the mist would race. */
 static TFMask Unresolved(TFModel model, const TFLanes least[], const TFLanes most[])
 {
   (void)model;
-  return (most[ALPHA] > 1e-7) & (most[ALPHA] > 8 * least[ALPHA]);
+  return TFIsRaggedTail(least[ALPHA], most[ALPHA], least[MASS], most[MASS]);
 }
 
 static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])

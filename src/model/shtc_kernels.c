@@ -10,6 +10,16 @@
     else TF_WITH_DIM((model)->dim, kernel, GODUNOV_POWELL, model, __VA_ARGS__);                                        \
   } while (0)
 
+/* A phase can gain volume where round-off and the slack have left its mass at or just below zero. Its equation of state
+   then gets a vacuum. The mass itself is not changed, and one that is really negative still gives NaN. */
+TF_INLINE void FilterPhase(TFEOS eos, TFLanes *mass, TFLanes *alpha)
+{
+  const TFMask withinSlack = *mass > -10 * TF_SLACK * eos->rho0;
+
+  TFFilterDensity(eos->rho0, mass, alpha);
+  *mass = TFSelect(withinSlack & (*mass <= 0), TFSplat(1e-100 * eos->rho0), *mass);
+}
+
 static PetscReal CleaningSpeed(TFModel model)
 {
   return ((const SHTC *)model->data)->cleaningSpeed;
@@ -20,7 +30,7 @@ TF_INLINE void Densities(int count, PetscInt first, TFModel model, PetscInt stri
                          Closure *restrict closure)
 {
   TFLanes above[2][TF_SIDE_BY_SIDE], below[2][TF_SIDE_BY_SIDE], rho[TF_SIDE_BY_SIDE], both[TF_SIDE_BY_SIDE];
-  TFLanes perAll[TF_SIDE_BY_SIDE], least = TFSplat(1);
+  TFLanes perAll[TF_SIDE_BY_SIDE], least = TFSplat(1), lightest = least;
 
   TF_EACH(i, count) {
     const TFLanes *q = points + (first + i) * stride;
@@ -32,9 +42,10 @@ TF_INLINE void Densities(int count, PetscInt first, TFModel model, PetscInt stri
     rho[i] = q[MASS1] + q[MASS2];
     both[i] = below[0][i] * below[1][i];
     least = TFMin(both[i], least);
+    lightest = TFMin(TFMin(q[MASS1], q[MASS2]), lightest);
   }
-  if (PetscUnlikely(TFAny(least < TF_FILTERED_BELOW))) TF_EACH(i, count) {
-    TF_EACH(k, 2) TFFilterDensity(model->eos[k]->rho0, &above[k][i], &below[k][i]);
+  if (PetscUnlikely(TFAny((least < TF_FILTERED_BELOW) | (lightest <= 0)))) TF_EACH(i, count) {
+    TF_EACH(k, 2) FilterPhase(model->eos[k], &above[k][i], &below[k][i]);
     both[i] = below[0][i] * below[1][i];
   }
   TF_EACH(i, count) perAll[i] = TFReciprocal(both[i] * rho[i]);
@@ -205,11 +216,12 @@ TF_INLINE TFMask IsInadmissible(TFModel model, PetscReal slack, TFLanes alpha1, 
 {
   TFLanes mass[2] = {mass1, mass2}, alpha[2] = {alpha1, 1 - alpha1};
   /* Near vacuum the slack of one phase must not outweigh the mass of the other. */
-  TFMask good = TFMin(mass1, mass2) > -1e-3 * (mass1 + mass2);
+  TFMask good = TFMin(mass1, mass2) > (slack > TF_SLACK ? -1 : -1e-3) * (mass1 + mass2);
 
   TF_EACH(k, 2) {
     good &= (alpha[k] > -slack) & (mass[k] > -slack * model->eos[k]->rho0);
-    TFFilterDensity(model->eos[k]->rho0, &mass[k], &alpha[k]);
+    if (slack > TF_SLACK) FilterPhase(model->eos[k], &mass[k], &alpha[k]);
+    else TFFilterDensity(model->eos[k]->rho0, &mass[k], &alpha[k]);
     good &= mass[k] > 0;
   }
   return ~good;
@@ -233,6 +245,13 @@ static TFMask CheckRange(TFModel model, const TFLanes least[], const TFLanes mos
 {
   return IsInadmissible(model, slack, least[ALPHA], least[MASS1], least[MASS2]) |
          IsInadmissible(model, slack, most[ALPHA], least[MASS1], least[MASS2]);
+}
+
+static TFMask Unresolved(TFModel model, const TFLanes least[], const TFLanes most[])
+{
+  (void)model;
+  return TFIsRaggedTail(least[ALPHA], most[ALPHA], least[MASS1], most[MASS1]) |
+         TFIsRaggedTail(1 - most[ALPHA], 1 - least[ALPHA], least[MASS2], most[MASS2]);
 }
 
 static void Check(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack, TFMask bad[])
@@ -274,6 +293,7 @@ void SHTCSetKernels(TFModel model)
   model->ops->path = Path;
   model->ops->speed = Speed;
   model->ops->check = Check;
+  model->ops->unresolved = Unresolved;
   model->ops->checkrange = CheckRange;
   model->ops->source = Source;
 }

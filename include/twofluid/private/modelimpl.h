@@ -120,6 +120,15 @@ TF_INLINE void TFFilterDensity(PetscReal rho0, TFLanes *numerator, TFLanes *deno
   *denominator = TFSelect(thin, alpha * alpha + TFMax(epsilon, TFSplat(0)), alpha);
 }
 
+/* Whether a phase thins out steeply in a cell, and its densities at the two ends disagree. The density is a quotient by
+   alpha, so there the small ripples of a polynomial are large errors of pressure and sound speed. */
+TF_INLINE TFMask TFIsRaggedTail(TFLanes leastAlpha, TFLanes mostAlpha, TFLanes leastMass, TFLanes mostMass)
+{
+  const TFLanes mismatch = TFAbs(leastMass * mostAlpha - mostMass * leastAlpha);
+
+  return (mostAlpha > 1e-7) & (mostAlpha > 8 * leastAlpha) & (mismatch > 0.01 * mostMass * TFMax(leastAlpha, TFSplat(1e-7)));
+}
+
 /* The three-point Gauss rule on [0, 1], for path integrals. */
 static const PetscReal TFPathPoints[3] = {0.1127016653792583115, 0.5, 0.8872983346207416885};
 static const PetscReal TFPathWeights[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
