@@ -45,7 +45,7 @@ sanitize: ## run the tests under the address and undefined-behaviour sanitizers
 	  CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 
 lint: ## check format, warnings and types
-	@scripts/require build test lint
+	@scripts/require build bench lint
 	clang-format --dry-run -Werror $(C_FILES)
 	@+$(MAKE_BUILD) lint
 	$(PYTHON) -m flake8 tests bench paper tutorials
@@ -55,12 +55,12 @@ format: ## format the C code
 	clang-format -i $(C_FILES)
 
 bench: ## measure speed and memory
-	@scripts/require build test
+	@scripts/require build bench
 	@+$(MAKE_BUILD) product benchmarks
 	$(PYTHON) bench/bench.py $(BENCHFLAGS)
 
 paper: all ## run every table and figure of the paper; resumes where it stopped
-	@scripts/require test paper
+	@scripts/require paper
 	$(PYTHON) paper/paper.py $(PAPERFLAGS)
 
 install: all ## install under DESTDIR and PREFIX

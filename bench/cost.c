@@ -65,10 +65,10 @@ int main(int argc, char **argv)
   PetscCall(TFFlowGetModel(flow, &model));
   PetscCall(TFModelGetVariables(model, &vars, NULL));
   PetscCall(TFFlowIntegrate(flow, U, &totals));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD,
-                        "{\"ns\": %.1f, \"peak\": %.2f, \"gflops\": %.2f, \"memory\": %.2f, \"troubled\": %.4f}\n",
-                        1e9 * best * (double)vars / (double)unknowns, peak, steps ? 1e-9 * (flops[1] - flops[0]) / best : 0,
-                        (PeakMemory() - startUp) / (8.0 * (double)unknowns), totals.troubled));
+  PetscCall(PetscPrintf(
+      PETSC_COMM_WORLD, "{\"ns\": %.1f, \"peak\": %.2f, \"gflops\": %.2f, \"memory\": %.2f, \"troubled\": %.4f}\n",
+      1e9 * best * (double)vars / (double)unknowns, peak, steps ? 1e-9 * (flops[1] - flops[0]) / best : 0,
+      (PeakMemory() - startUp) / (8.0 * (double)unknowns), totals.troubled));
   PetscCall(TSDestroy(&ts));
   PetscCall(PetscFinalize());
   return 0;

@@ -1,4 +1,5 @@
 """The runs behind the paper's tables and figures, and how to resume them."""
+
 import csv
 import json
 import os
@@ -38,9 +39,18 @@ class Case:
         """Goes on from the checkpoint if there is one. The summary gets its name only when the run is complete."""
         self.path("").parent.mkdir(parents=True, exist_ok=True)
         checkpoint, summary = self.path(".h5"), self.path(".running")
-        command = [str(BUILD / "bin" / "twofluid"), "-options_file", str(ROOT / "options" / self.options_file),
-                   *self.options.split(), "-tf_summary", str(summary), "-tf_checkpoint", str(checkpoint),
-                   "-tf_checkpoint_interval", str(self.checkpoint_interval)]
+        command = [
+            str(BUILD / "bin" / "twofluid"),
+            "-options_file",
+            str(ROOT / "options" / self.options_file),
+            *self.options.split(),
+            "-tf_summary",
+            str(summary),
+            "-tf_checkpoint",
+            str(checkpoint),
+            "-tf_checkpoint_interval",
+            str(self.checkpoint_interval),
+        ]
         if "-tf_sample_points" in self.options:
             command += ["-tf_sample", str(self.path(".csv"))]
         if "-tf_integrals_interval" in self.options:
@@ -63,13 +73,21 @@ def vortex_rows() -> list[dict[str, str]]:
 
 def vortex(row: dict[str, str]) -> Case:
     name = "vortex" if row["background"] == "0" else "vortex_moving"
-    return Case(f"{name}_N{row['degree']}_{row['cells']}", f"{name}.opts",
-                f"-tf_degree {row['degree']} -tf_cells {row['cells']},{row['cells']} -ts_aderdg_cfl 0.6", 0.5)
+    return Case(
+        f"{name}_N{row['degree']}_{row['cells']}",
+        f"{name}.opts",
+        f"-tf_degree {row['degree']} -tf_cells {row['cells']},{row['cells']} -ts_aderdg_cfl 0.6",
+        0.5,
+    )
 
 
 def riemann(model: str, limiter: str) -> Case:
-    return Case(f"rp1_{model}_{limiter}", "rp1.opts",
-                f"-tf_model_type {model} -tf_limiter_type {limiter} -tf_sample_points 2000", 1)
+    return Case(
+        f"rp1_{model}_{limiter}",
+        "rp1.opts",
+        f"-tf_model_type {model} -tf_limiter_type {limiter} -tf_sample_points 2000",
+        1,
+    )
 
 
 def explosion_cells(model: str, limiter: str) -> int:
@@ -79,24 +97,38 @@ def explosion_cells(model: str, limiter: str) -> int:
 
 def explosion(name: str, model: str, limiter: str) -> Case:
     cells = explosion_cells(model, limiter)
-    return Case(f"{name}_{model}_{limiter}", f"{name}.opts",
-                f"-tf_cells {cells},{cells} -tf_model_type {model} -tf_limiter_type {limiter} "
-                "-tf_sample_points 1000,1 -tf_sample_lower 0,0 -tf_sample_upper 1,0", 0.02)
+    return Case(
+        f"{name}_{model}_{limiter}",
+        f"{name}.opts",
+        f"-tf_cells {cells},{cells} -tf_model_type {model} -tf_limiter_type {limiter} "
+        "-tf_sample_points 1000,1 -tf_sample_lower 0,0 -tf_sample_upper 1,0",
+        0.02,
+    )
 
 
 def radial(name: str) -> Case:
-    return Case(f"{name}_radial", f"{name}.opts", "-tf_geometry cylindrical -tf_cells 1000 -tf_lower 0 -tf_upper 1 "
-                "-tf_limiter_always -tf_sample_points 1000", 1)
+    return Case(
+        f"{name}_radial",
+        f"{name}.opts",
+        "-tf_geometry cylindrical -tf_cells 1000 -tf_lower 0 -tf_upper 1 -tf_limiter_always -tf_sample_points 1000",
+        1,
+    )
 
 
 def dambreak(model: str, cells: int) -> Case:
-    return Case(f"dambreak_{model}_{cells}", "dambreak.opts", f"-tf_model_type {model} -tf_cells {cells},{cells // 2} "
-                f"-tf_sample_points {DAMBREAK_BINS[0]},{DAMBREAK_BINS[1]}", 0.01)
+    return Case(
+        f"dambreak_{model}_{cells}",
+        "dambreak.opts",
+        f"-tf_model_type {model} -tf_cells {cells},{cells // 2} "
+        f"-tf_sample_points {DAMBREAK_BINS[0]},{DAMBREAK_BINS[1]}",
+        0.01,
+    )
 
 
 def curl(model: str) -> Case:
-    return Case(f"curl_{model}", "curl_error.opts",
-                f"-tf_model_type {model} -tf_monitor_curl 0 -tf_integrals_interval 0.02", 1)
+    return Case(
+        f"curl_{model}", "curl_error.opts", f"-tf_model_type {model} -tf_monitor_curl 0 -tf_integrals_interval 0.02", 1
+    )
 
 
 DAMBREAKS = (("original", 64), ("reduced_bn", 64), ("original", 256))
@@ -104,7 +136,11 @@ DAMBREAKS = (("original", 64), ("reduced_bn", 64), ("original", 256))
 
 def all_cases() -> list[Case]:
     schemes = [(model, limiter) for model in MODELS for limiter in LIMITERS]
-    return [*(riemann(*scheme) for scheme in schemes), *map(curl, MODELS), *map(radial, ("ce1", "ce2")),
-            *map(vortex, sorted(vortex_rows(), key=lambda row: int(row["cells"]))),
-            *(explosion(name, *scheme) for scheme in reversed(schemes) for name in ("ce1", "ce2")),
-            *(dambreak(*size) for size in DAMBREAKS)]
+    return [
+        *(riemann(*scheme) for scheme in schemes),
+        *map(curl, MODELS),
+        *map(radial, ("ce1", "ce2")),
+        *map(vortex, sorted(vortex_rows(), key=lambda row: int(row["cells"]))),
+        *(explosion(name, *scheme) for scheme in reversed(schemes) for name in ("ce1", "ce2")),
+        *(dambreak(*size) for size in DAMBREAKS),
+    ]

@@ -5,7 +5,8 @@
 
 #define Expect(condition) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Expected %s", #condition)
 #define ExpectNear(a, b, tolerance) \
-  PetscCheck(fabs((a) - (b)) <= (tolerance), PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s = %.17g, but expected %.17g", #a, (double)(a), (double)(b))
+  PetscCheck(fabs((a) - (b)) <= (tolerance), PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s = %.17g, but expected %.17g", #a, \
+             (double)(a), (double)(b))
 #define ExpectError(call) \
   do { \
     PetscErrorCode status_; \

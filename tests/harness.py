@@ -1,4 +1,5 @@
 """Runs the driver and the test programs, and reads what they write."""
+
 import json
 import os
 import shlex
@@ -16,12 +17,21 @@ SANITIZED = "-fsanitize" in (BUILD / "include" / "twofluid" / "conf.h").read_tex
 FIELDS = ("alpha1", "rho1", "rho2", "u1_x", "u2_x")
 
 # Open MPI must run as root and on fewer cores than ranks, and need not search for a network.
-ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
-                   OMPI_MCA_rmaps_base_oversubscribe="1", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe",
-                   OMPI_MCA_hwloc_base_binding_policy="none", OMPI_MCA_mpi_yield_when_idle="1",
-                   OMPI_MCA_ess_singleton_isolated="1", OMPI_MCA_pml="ob1", OMPI_MCA_btl="self,vader",
-                   OMPI_MCA_orte_execute_quiet="1", OMPI_MCA_odls_base_sigkill_timeout="0",
-                   OPENBLAS_NUM_THREADS="1")
+ENVIRONMENT = dict(
+    os.environ,
+    OMPI_ALLOW_RUN_AS_ROOT="1",
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+    OMPI_MCA_rmaps_base_oversubscribe="1",
+    PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe",
+    OMPI_MCA_hwloc_base_binding_policy="none",
+    OMPI_MCA_mpi_yield_when_idle="1",
+    OMPI_MCA_ess_singleton_isolated="1",
+    OMPI_MCA_pml="ob1",
+    OMPI_MCA_btl="self,vader",
+    OMPI_MCA_orte_execute_quiet="1",
+    OMPI_MCA_odls_base_sigkill_timeout="0",
+    OPENBLAS_NUM_THREADS="1",
+)
 
 
 def words(options):
@@ -35,8 +45,17 @@ def command(*options, ranks=1, program=DRIVER):
 
 
 def execute(*options, ranks=1, program=DRIVER, cwd=ROOT, check=True, **more):
-    done = subprocess.run(command(*options, ranks=ranks, program=program), cwd=cwd, env=ENVIRONMENT, timeout=2400,
-                          capture_output=True, encoding="utf-8", errors="replace", stdin=subprocess.DEVNULL, **more)
+    done = subprocess.run(
+        command(*options, ranks=ranks, program=program),
+        cwd=cwd,
+        env=ENVIRONMENT,
+        timeout=2400,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        stdin=subprocess.DEVNULL,
+        **more,
+    )
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
 
@@ -66,13 +85,16 @@ def box(cells, lower=0, upper=1):
 def line(points, dim=2, lower=0, upper=1):
     """The options of a sample along the x axis."""
     rest = [0] * (dim - 1)
-    return (f"-tf_sample_points {join(points, *[1] * (dim - 1))} -tf_sample_lower {join(lower, *rest)} "
-            f"-tf_sample_upper {join(upper, *rest)}")
+    return (
+        f"-tf_sample_points {join(points, *[1] * (dim - 1))} -tf_sample_lower {join(lower, *rest)} "
+        f"-tf_sample_upper {join(upper, *rest)}"
+    )
 
 
 def formulas(**fields):
-    return "-tf_problem_type formula " + " ".join(f"-tf_problem_{name} {shlex.quote(str(text))}"
-                                                  for name, text in fields.items())
+    return "-tf_problem_type formula " + " ".join(
+        f"-tf_problem_{name} {shlex.quote(str(text))}" for name, text in fields.items()
+    )
 
 
 @dataclass
@@ -121,8 +143,14 @@ def refusal(*options, **more):
 def differences(sample, exact, radius=None):
     """Mean absolute differences of the five fields from a reference against x or the radius."""
     at = sample["x"] if radius is None else radius
-    return np.array([np.abs(sample[name] - np.interp(at, exact["x"], exact[name if name in exact.dtype.names
-                                                                           else name[:2]])).mean() for name in FIELDS])
+    return np.array(
+        [
+            np.abs(
+                sample[name] - np.interp(at, exact["x"], exact[name if name in exact.dtype.names else name[:2]])
+            ).mean()
+            for name in FIELDS
+        ]
+    )
 
 
 def largest_difference(first, second):

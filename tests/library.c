@@ -62,8 +62,9 @@ static PetscErrorCode TwoSolvers(void)
   Profile alone[2];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsInsertString(NULL, "-a_tf_degree 2 -b_tf_degree 5 -b_tf_limiter_type weno3 -b_tf_phase2_eos_gamma 2 "
-                                           "-a_tf_bc_xmin outflow -b_ts_aderdg_cfl 0.5 -b_dm_type plex"));
+  PetscCall(PetscOptionsInsertString(NULL,
+                                     "-a_tf_degree 2 -b_tf_degree 5 -b_tf_limiter_type weno3 -b_tf_phase2_eos_gamma 2 "
+                                     "-a_tf_bc_xmin outflow -b_ts_aderdg_cfl 0.5 -b_dm_type plex"));
   for (int k = 0; k < 2; k++) {
     PetscCall(CreateTube(comms[k], prefixes[k], &solvers[k]));
     for (int step = 0; step < 10; step++) PetscCall(TSStep(solvers[k].ts));
@@ -159,7 +160,8 @@ static PetscErrorCode OwnPlex(void)
 
 static PetscErrorCode Power(void)
 {
-  const PetscReal exponents[] = {0.05, 0.2, 1, 3.075, 7, TF_POWER_MAX_EXPONENT}, impossible[] = {0, -1e-9, -1, NAN, -NAN, INFINITY};
+  const PetscReal exponents[] = {0.05, 0.2, 1, 3.075, 7, TF_POWER_MAX_EXPONENT},
+                  impossible[] = {0, -1e-9, -1, NAN, -NAN, INFINITY};
   TFLanes x, result;
   TFPower power;
 
@@ -182,7 +184,8 @@ static PetscErrorCode Power(void)
 
 int main(int argc, char **argv)
 {
-  const Check checks[] = {{"changed_solution", ChangedSolution}, {"two_solvers", TwoSolvers}, {"own_plex", OwnPlex}, {"power", Power}};
+  const Check checks[] = {
+      {"changed_solution", ChangedSolution}, {"two_solvers", TwoSolvers}, {"own_plex", OwnPlex}, {"power", Power}};
 
   /* MPI starts only once, so a program that restarts PETSc starts it itself. */
   if (MPI_Init(&argc, &argv)) return 1;

@@ -1,4 +1,5 @@
 """Writes Gmsh files of boxes that are distorted, renumbered and turned, and has Gmsh itself write others."""
+
 import itertools
 
 import numpy as np
@@ -14,10 +15,16 @@ SIDES = ("left", "right", "front", "back", "bottom", "top")
 def symmetries(dim, determinant=1):
     """The vertex orders of a cell after each of its rotations, or else its reflections."""
     centred = 2 * np.array(CORNERS[dim]) - 1
-    matrices = [np.eye(dim)[list(axes)] * signs for axes in itertools.permutations(range(dim))
-                for signs in itertools.product((1, -1), repeat=dim)]
-    return [[centred.tolist().index(corner) for corner in (centred @ matrix).tolist()]
-            for matrix in matrices if round(np.linalg.det(matrix)) == determinant]
+    matrices = [
+        np.eye(dim)[list(axes)] * signs
+        for axes in itertools.permutations(range(dim))
+        for signs in itertools.product((1, -1), repeat=dim)
+    ]
+    return [
+        [centred.tolist().index(corner) for corner in (centred @ matrix).tolist()]
+        for matrix in matrices
+        if round(np.linalg.det(matrix)) == determinant
+    ]
 
 
 def write_box(path, cells, lower=0.0, upper=1.0, jitter=0.0, mapping=None, orders=None, seed=1):
@@ -34,17 +41,42 @@ def write_box(path, cells, lower=0.0, upper=1.0, jitter=0.0, mapping=None, order
     volumes = [vertices(np.add(cell, CORNERS[dim])) for cell in np.ndindex(*cells)]
     if orders:
         volumes = [volumes[c][orders[i % len(orders)]] for i, c in enumerate(rng.permutation(len(volumes)))]
-    elements = [(dim - 1, 2 * axis + side + 1,
-                 vertices([np.insert(np.add(face, corner).astype(int), axis, side * cells[axis])
-                           for corner in CORNERS.get(dim - 1, [()])]))
-                for axis in range(dim) for side in (0, 1) for face in np.ndindex(*np.delete(cells, axis))]
+    elements = [
+        (
+            dim - 1,
+            2 * axis + side + 1,
+            vertices(
+                [
+                    np.insert(np.add(face, corner).astype(int), axis, side * cells[axis])
+                    for corner in CORNERS.get(dim - 1, [()])
+                ]
+            ),
+        )
+        for axis in range(dim)
+        for side in (0, 1)
+        for face in np.ndindex(*np.delete(cells, axis))
+    ]
     elements += [(dim, 99, volume) for volume in volumes]
-    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", 2 * dim,
-             *(f'{dim - 1} {i + 1} "{name}"' for i, name in enumerate(SIDES[:2 * dim])), "$EndPhysicalNames",
-             "$Nodes", len(x), *(" ".join(map(repr, [i + 1, *point, 0, 0][:4])) for i, point in enumerate(x.tolist())),
-             "$EndNodes", "$Elements", len(elements),
-             *(" ".join(map(str, [i + 1, ELEMENT_TYPE[d], 2, tag, tag, *nodes]))
-               for i, (d, tag, nodes) in enumerate(elements)), "$EndElements"]
+    lines = [
+        "$MeshFormat",
+        "2.2 0 8",
+        "$EndMeshFormat",
+        "$PhysicalNames",
+        2 * dim,
+        *(f'{dim - 1} {i + 1} "{name}"' for i, name in enumerate(SIDES[: 2 * dim])),
+        "$EndPhysicalNames",
+        "$Nodes",
+        len(x),
+        *(" ".join(map(repr, [i + 1, *point, 0, 0][:4])) for i, point in enumerate(x.tolist())),
+        "$EndNodes",
+        "$Elements",
+        len(elements),
+        *(
+            " ".join(map(str, [i + 1, ELEMENT_TYPE[d], 2, tag, tag, *nodes]))
+            for i, (d, tag, nodes) in enumerate(elements)
+        ),
+        "$EndElements",
+    ]
     path.write_text("".join(f"{text}\n" for text in lines))
     return f"-dm_plex_filename '{path}'"
 

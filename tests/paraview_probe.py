@@ -1,4 +1,5 @@
-"""Runs under pvpython: prints as JSON the times of a series, and what ParaView makes of each snapshot at given points."""
+"""Runs under pvpython: prints as JSON the times of a series, and the values in each snapshot at given points."""
+
 import json
 import sys
 

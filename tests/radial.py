@@ -1,4 +1,5 @@
 """An independent solver of the radial equations: MUSCL in primitive variables, Rusanov fluxes and Heun's method."""
+
 import numpy as np
 
 GAMMA = np.array([[1.4], [2.0]])
@@ -18,8 +19,10 @@ def flux_and_speed(v):
     mass, p = conserved(v)[1:3], v[1:3] ** GAMMA
     bernoulli = v[3:] ** 2 / 2 + GAMMA / (GAMMA - 1) * p / v[1:3]
     momentum = (mass * v[3:] ** 2).sum(0) + v[0] * p[0] + (1 - v[0]) * p[1]
-    return (np.array([0 * v[0], *(mass * v[3:]), momentum, bernoulli[0] - bernoulli[1]]),
-            (np.abs(v[3:]) + np.sqrt(GAMMA * p / v[1:3])).max(0))
+    return (
+        np.array([0 * v[0], *(mass * v[3:]), momentum, bernoulli[0] - bernoulli[1]]),
+        (np.abs(v[3:]) + np.sqrt(GAMMA * p / v[1:3])).max(0),
+    )
 
 
 def rate(q, r, dim):

@@ -1,4 +1,5 @@
-/* Seeded random Riemann problems in a closed tube. Each must end with admissible states and the masses it began with. */
+/* Seeded random Riemann problems in a closed tube. Each must end with admissible states and the masses it began with.
+ */
 #include <twofluid.h>
 
 #define SAMPLES 400
@@ -59,13 +60,16 @@ static PetscErrorCode Check(PetscInt number, TFFlow flow, Vec U, const TFIntegra
   PetscFunctionBeginUser;
   PetscCall(TFFlowIntegrate(flow, U, &after));
   for (int k = 0; k < 2; k++)
-    PetscCheck(fabs(after.mass[k] - before->mass[k]) <= 1e-11 * before->mass[k] + 1e-14 * before->mass[1 - k], PETSC_COMM_WORLD,
-               PETSC_ERR_PLIB, "Problem %d: mass %d went from %.17g to %.17g", (int)number, k + 1, before->mass[k], after.mass[k]);
+    PetscCheck(fabs(after.mass[k] - before->mass[k]) <= 1e-11 * before->mass[k] + 1e-14 * before->mass[1 - k],
+               PETSC_COMM_WORLD, PETSC_ERR_PLIB, "Problem %d: mass %d went from %.17g to %.17g", (int)number, k + 1,
+               before->mass[k], after.mass[k]);
   for (int i = 0; i < SAMPLES; i++) x[i][0] = (i + 0.5) / SAMPLES;
   PetscCall(TFFlowEvaluate(flow, U, SAMPLES, x[0], states, NULL));
   for (const TFState *s = states; s < states + SAMPLES; s++)
-    PetscCheck(fabs(s->alpha1 - 0.5) <= 0.5 + 1e-9 && s->rho1 > 0 && s->rho2 > 0 && isfinite(s->p1 + s->p2 + s->u1[0] + s->u2[0]),
-               PETSC_COMM_WORLD, PETSC_ERR_PLIB, "Problem %d: alpha1 %.12g, rho1 %g, rho2 %g", (int)number, s->alpha1, s->rho1, s->rho2);
+    PetscCheck(fabs(s->alpha1 - 0.5) <= 0.5 + 1e-9 && s->rho1 > 0 && s->rho2 > 0 &&
+                   isfinite(s->p1 + s->p2 + s->u1[0] + s->u2[0]),
+               PETSC_COMM_WORLD, PETSC_ERR_PLIB, "Problem %d: alpha1 %.12g, rho1 %g, rho2 %g", (int)number, s->alpha1,
+               s->rho1, s->rho2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

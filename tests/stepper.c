@@ -110,7 +110,8 @@ static PetscErrorCode RepeatedSolves(void)
 static PetscErrorCode CreateFall(Solver *solver)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsInsertString(NULL, "-tf_bc periodic -tf_model_gravity 1 -tf_problem_left 1,1,1,0,0 -tf_problem_right 0,1,1,0,0"));
+  PetscCall(PetscOptionsInsertString(
+      NULL, "-tf_bc periodic -tf_model_gravity 1 -tf_problem_left 1,1,1,0,0 -tf_problem_right 0,1,1,0,0"));
   PetscCall(CreateTube(PETSC_COMM_WORLD, NULL, solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -221,8 +222,9 @@ static PetscErrorCode Refusals(void)
 
 int main(int argc, char **argv)
 {
-  const Check checks[] = {{"own_loop", OwnLoop}, {"repeated_solves", RepeatedSolves}, {"time_span", TimeSpan},
-                          {"final_interpolation", FinalInterpolation}, {"events", Events}, {"refusals", Refusals}};
+  const Check checks[] = {{"own_loop", OwnLoop},   {"repeated_solves", RepeatedSolves},
+                          {"time_span", TimeSpan}, {"final_interpolation", FinalInterpolation},
+                          {"events", Events},      {"refusals", Refusals}};
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(RunCheck(PETSC_STATIC_ARRAY_LENGTH(checks), checks));

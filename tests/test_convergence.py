@@ -1,4 +1,5 @@
 """Orders of accuracy where the two-fluid terms act: manufactured solutions, and a wave that obeys Burgers' equation."""
+
 import numpy as np
 import pytest
 
@@ -8,8 +9,9 @@ MODELS = ("original", "godunov_powell", "glm")
 
 
 def error(dim, cells, *options):
-    result = run(box([cells] * dim), "-tf_bc periodic -tf_limiter_type none", *options,
-                 program=BUILD / "tests" / "manufactured")
+    result = run(
+        box([cells] * dim), "-tf_bc periodic -tf_limiter_type none", *options, program=BUILD / "tests" / "manufactured"
+    )
     return np.array(list(result.summary["l2_error"].values()))
 
 
@@ -18,12 +20,21 @@ def orders(dim, coarse, fine, *options):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("dim, degree, coarse, fine, time", [(2, 1, 16, 32, 0.05), (2, 2, 12, 24, 0.04), (2, 3, 8, 16, 0.04),
-                                                             (2, 5, 6, 10, 0.03), (3, 3, 4, 7, 0.02)])
+@pytest.mark.parametrize(
+    "dim, degree, coarse, fine, time",
+    [(2, 1, 16, 32, 0.05), (2, 2, 12, 24, 0.04), (2, 3, 8, 16, 0.04), (2, 5, 6, 10, 0.03), (3, 3, 4, 7, 0.02)],
+)
 def test_order(model, dim, degree, coarse, fine, time):
     gravity = ",".join(["0.3", "-1", "0.5"][:dim])
-    assert orders(dim, coarse, fine, f"-tf_model_type {model} -tf_degree {degree} -ts_max_time {time} "
-                  f"-tf_model_gravity {gravity}").min() >= degree + 0.5
+    assert (
+        orders(
+            dim,
+            coarse,
+            fine,
+            f"-tf_model_type {model} -tf_degree {degree} -ts_max_time {time} -tf_model_gravity {gravity}",
+        ).min()
+        >= degree + 0.5
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -34,27 +45,51 @@ def test_a_wrong_sign_of_a_curl_term_would_show(model):
 
 @pytest.mark.parametrize("model, predictor", zip(MODELS, ("graded", "picard", "graded")))
 def test_mild_relaxation_keeps_the_order(model, predictor):
-    assert orders(2, 6, 12, f"-tf_model_type {model} -ts_aderdg_predictor_type {predictor} -ts_max_time 0.05 "
-                  "-tf_model_relaxation_time 0.3 -tf_model_friction 10").min() >= 3.5
+    assert (
+        orders(
+            2,
+            6,
+            12,
+            f"-tf_model_type {model} -ts_aderdg_predictor_type {predictor} -ts_max_time 0.05 "
+            "-tf_model_relaxation_time 0.3 -tf_model_friction 10",
+        ).min()
+        >= 3.5
+    )
 
 
 def test_axisymmetric_terms_and_moving_boundary_states():
-    assert orders(2, 6, 12, "-tf_model_type glm -tf_geometry cylindrical -tf_lower 0.5,0 -tf_upper 1.5,1 -tf_bc state "
-                  "-ts_max_time 0.1").min() >= 3.5
+    assert (
+        orders(
+            2,
+            6,
+            12,
+            "-tf_model_type glm -tf_geometry cylindrical -tf_lower 0.5,0 -tf_upper 1.5,1 -tf_bc state -ts_max_time 0.1",
+        ).min()
+        >= 3.5
+    )
 
 
 @pytest.mark.parametrize("sources", ["", "-tf_model_relaxation_time 0.3 -tf_model_friction 10"])
 @pytest.mark.parametrize("limiter, order", [("muscl", 1.5), ("weno3", 2.7)])
 def test_order_of_the_subcell_schemes(limiter, order, sources):
     """The subcell averages of alpha1 rho1 are known exactly. Minmod clips extrema, which costs muscl half an order."""
+
     def miss(cells):
         n, time = 3 * cells, 0.02
-        sample = run(box([cells] * 2), f"-tf_bc periodic -tf_model_type glm -ts_max_time {time} -tf_degree 1", sources,
-                     f"-tf_limiter_always -tf_limiter_type {limiter}", program=BUILD / "tests" / "manufactured",
-                     sample=f"-tf_sample_points {n},{n}").sample
+        sample = run(
+            box([cells] * 2),
+            f"-tf_bc periodic -tf_model_type glm -ts_max_time {time} -tf_degree 1",
+            sources,
+            f"-tf_limiter_always -tf_limiter_type {limiter}",
+            program=BUILD / "tests" / "manufactured",
+            sample=f"-tf_sample_points {n},{n}",
+        ).sample
         angle = 2 * np.pi * (sample["x"] - sample["y"]) - 3 * time
-        exact = (0.4 + (0.1 * np.sin(angle) + 0.04 * np.cos(angle)) * np.sinc(1 / n) ** 2
-                 + 0.005 * np.sin(2 * angle) * np.sinc(2 / n) ** 2)
+        exact = (
+            0.4
+            + (0.1 * np.sin(angle) + 0.04 * np.cos(angle)) * np.sinc(1 / n) ** 2
+            + 0.005 * np.sin(2 * angle) * np.sinc(2 / n) ** 2
+        )
         return np.abs(sample["alpha1"] * sample["rho1"] - exact).mean()
 
     assert observed_order(miss(12), miss(24)) >= order
@@ -63,6 +98,7 @@ def test_order_of_the_subcell_schemes(limiter, order, sources):
 @pytest.mark.parametrize("degree", range(1, 10))
 def test_every_degree_on_burgers_waves(degree):
     """With gamma = 3 and constant alpha, u + a and u - a of each phase obey Burgers' equation."""
+
     def wave(mean, size, x):
         value = mean + 0 * x
         for _ in range(100):
@@ -71,11 +107,19 @@ def test_every_degree_on_burgers_waves(degree):
 
     def miss(cells):
         plus, minus = "(2 + 0.1 * sin(2 * pi * x))", "(-1.5 + 0.05 * sin(2 * pi * x))"
-        sample = run(formulas(alpha1=0.3, rho1=f"({plus} - {minus}) / 2 / sqrt(3)", u1_x=f"({plus} + {minus}) / 2", rho2=1),
-                     f"-tf_cells {cells} -tf_bc periodic -tf_degree {degree} -tf_limiter_type none -ts_max_time 0.2 "
-                     "-tf_phase1_eos_gamma 3 -tf_phase2_eos_gamma 3", sample="-tf_sample_points 997").sample
-        assert np.abs(sample["rho2"] - 1).max() < 10 * np.abs(sample["rho1"] - (wave(2, 0.1, sample["x"]) - wave(
-            -1.5, 0.05, sample["x"])) / 2 / np.sqrt(3)).max()
+        sample = run(
+            formulas(alpha1=0.3, rho1=f"({plus} - {minus}) / 2 / sqrt(3)", u1_x=f"({plus} + {minus}) / 2", rho2=1),
+            f"-tf_cells {cells} -tf_bc periodic -tf_degree {degree} -tf_limiter_type none -ts_max_time 0.2 "
+            "-tf_phase1_eos_gamma 3 -tf_phase2_eos_gamma 3",
+            sample="-tf_sample_points 997",
+        ).sample
+        assert (
+            np.abs(sample["rho2"] - 1).max()
+            < 10
+            * np.abs(
+                sample["rho1"] - (wave(2, 0.1, sample["x"]) - wave(-1.5, 0.05, sample["x"])) / 2 / np.sqrt(3)
+            ).max()
+        )
         return np.std(sample["u1_x"] - (wave(2, 0.1, sample["x"]) + wave(-1.5, 0.05, sample["x"])) / 2)
 
     coarse = 6 if degree > 6 else 16

@@ -1,4 +1,5 @@
 """TwoFluid inside other programs: the checks of stepper.c and library.c, loading at run time, and the tutorials."""
+
 import os
 import re
 import sys
@@ -15,21 +16,33 @@ NO_LEAKS = "-malloc_debug -malloc_dump"
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-@pytest.mark.parametrize("program, check", [
-    *(("stepper", name) for name in ("own_loop", "repeated_solves", "time_span", "final_interpolation", "events")),
-    *(("library", name) for name in ("two_solvers", "own_plex", "own_plex -undistributed"))])
+@pytest.mark.parametrize(
+    "program, check",
+    [
+        *(("stepper", name) for name in ("own_loop", "repeated_solves", "time_span", "final_interpolation", "events")),
+        *(("library", name) for name in ("two_solvers", "own_plex", "own_plex -undistributed")),
+    ],
+)
 def test_check(program, check, ranks):
     assert execute(f"-check {check}", NO_LEAKS, program=BUILD / "tests" / program, ranks=ranks).stdout == ""
 
 
-@pytest.mark.parametrize("program, check, ranks", [("stepper", "refusals", 1), ("library", "changed_solution", 2), ("library", "power", 1)])
+@pytest.mark.parametrize(
+    "program, check, ranks", [("stepper", "refusals", 1), ("library", "changed_solution", 2), ("library", "power", 1)]
+)
 def test_check_that_provokes_errors(program, check, ranks):
     assert execute(f"-check {check}", program=BUILD / "tests" / program, ranks=ranks, check=False).returncode == 0
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-@pytest.mark.parametrize("options", [case("ce1_disc") + " -tf_limiter_type weno3 -tf_degree 1",
-                                     case("curl_error") + " -tf_cells 5,5 -tf_monitor_curl 0 -tf_model_friction 1"], ids=["plex", "da"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        case("ce1_disc") + " -tf_limiter_type weno3 -tf_degree 1",
+        case("curl_error") + " -tf_cells 5,5 -tf_monitor_curl 0 -tf_model_friction 1",
+    ],
+    ids=["plex", "da"],
+)
 def test_nothing_leaks(options, ranks, tmp_path):
     everything = [NO_LEAKS, "-tf_progress -1 -tf_probes_points 0,0 -tf_sample_points 1,1"]
     for name in ("output", "checkpoint", "sample", "summary", "probes", "integrals"):
@@ -56,39 +69,57 @@ def test_runge_kutta_and_ader_converge_to_the_same_solution():
         return largest_difference(other.sample, run(*options, sample="-tf_sample_points 200").sample)
 
     for stepper in ("-ts_type rk -ts_rk_type 4", "-ts_type ssp -ts_ssp_type rk104"):
-        assert gap(32, stepper) < min(gap(16, stepper) / 2 ** 3.5, 1e-5)
+        assert gap(32, stepper) < min(gap(16, stepper) / 2**3.5, 1e-5)
 
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers' library must be loaded first")
 def test_only_the_api_is_exported():
     symbols = execute("-D --defined-only --format=just-symbols", LIBRARY, program="nm").stdout.split()
     headers = "".join(path.read_text() for path in (ROOT / "include").rglob("*.h"))
-    assert set(symbols) == {"PetscDLLibraryRegister_twofluid", *re.findall(r"^TF_EXTERN[^(;]*?(TF\w+|TS\w+)\(", headers, re.M)}
+    assert set(symbols) == {
+        "PetscDLLibraryRegister_twofluid",
+        *re.findall(r"^TF_EXTERN[^(;]*?(TF\w+|TS\w+)\(", headers, re.M),
+    }
 
 
 def test_loading_into_a_program_that_was_not_linked():
     program = BUILD / "tests" / "unlinked"
     assert "twofluid" not in execute("-d", program, program="readelf").stdout.split("RUNPATH")[0]
-    assert run(TUBE, "-ts_type aderdg -dll_append", LIBRARY, program=program, sample="").text == run(TUBE, sample="").text
+    assert (
+        run(TUBE, "-ts_type aderdg -dll_append", LIBRARY, program=program, sample="").text == run(TUBE, sample="").text
+    )
 
 
-@pytest.mark.skipif(SANITIZED or "PETSC_DIR" in os.environ, reason="needs the system's petsc4py and a library built for it")
+@pytest.mark.skipif(
+    SANITIZED or "PETSC_DIR" in os.environ, reason="needs the system's petsc4py and a library built for it"
+)
 def test_python_tutorial(monkeypatch):
     # Debian's petsc4py finds its PETSc by this variable.
-    monkeypatch.setitem(ENVIRONMENT, "PETSC_DIR", execute("--variable=prefix petsc", program="pkg-config").stdout.strip())
-    result = run(ROOT / "tutorials" / "from_python.py", TUBE, "-dll_append", LIBRARY, program=Path(sys.executable), sample="")
+    monkeypatch.setitem(
+        ENVIRONMENT, "PETSC_DIR", execute("--variable=prefix petsc", program="pkg-config").stdout.strip()
+    )
+    result = run(
+        ROOT / "tutorials" / "from_python.py", TUBE, "-dll_append", LIBRARY, program=Path(sys.executable), sample=""
+    )
     assert result.text == run(TUBE, sample="").text and "t = 0.25 after" in result.stdout
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_embedding_tutorial(ranks):
-    assert float(execute(program=BUILD / "tutorials" / "embed", ranks=ranks).stdout.split()[-1]) == pytest.approx(0.9, abs=2e-3)
+    assert float(execute(program=BUILD / "tutorials" / "embed", ranks=ranks).stdout.split()[-1]) == pytest.approx(
+        0.9, abs=2e-3
+    )
 
 
 def test_equation_of_state_tutorial():
     """Tait's law is the stiffened gas with B = rho0 c0^2 / gamma."""
     options = case("dambreak"), "-tf_cells 8,4 -ts_max_time 0.05"
-    own = run(*options, "-tf_phase2_eos_type tait -tf_phase2_eos_tait_b 2e5 -tf_phase2_eos_tait_n 2", program=BUILD / "tutorials" / "eos", sample="")
+    own = run(
+        *options,
+        "-tf_phase2_eos_type tait -tf_phase2_eos_tait_b 2e5 -tf_phase2_eos_tait_n 2",
+        program=BUILD / "tutorials" / "eos",
+        sample="",
+    )
     built_in = run(*options, sample="").sample
     for name in ("alpha1", "rho2", "u2_x"):
         assert own.sample[name] == pytest.approx(built_in[name], rel=1e-7, abs=1e-7)
@@ -103,12 +134,16 @@ def test_model_tutorial():
 
 def test_coupling_tutorial():
     """The slip decays at the rate K (1 / rho + 1 / M) = 6, and u + M V stays 1. Taking turns errs by a step, 1e-3."""
-    mixture, sieve = map(float, re.findall(r"\d\.\d+", execute(program=BUILD / "tutorials" / "coupling", ranks=2).stdout))
+    mixture, sieve = map(
+        float, re.findall(r"\d\.\d+", execute(program=BUILD / "tutorials" / "coupling", ranks=2).stdout)
+    )
     slip = np.exp(-6 * 0.5)
     assert (mixture, sieve) == pytest.approx(((1 + 0.5 * slip) / 1.5, (1 - slip) / 1.5), abs=3e-3)
 
 
 def test_convergence_tutorial():
-    lines = execute(ROOT / "tutorials" / "convergence.py", DRIVER, ROOT / "options" / "vortex.opts", program=Path(sys.executable)).stdout
+    lines = execute(
+        ROOT / "tutorials" / "convergence.py", DRIVER, ROOT / "options" / "vortex.opts", program=Path(sys.executable)
+    ).stdout
     # The paper's orders between the same grids.
     assert [float(text.split()[-1]) for text in lines.splitlines()[1:]] == pytest.approx([2.45, 4.60, 4.29], abs=0.15)

@@ -1,4 +1,5 @@
 """Options files as editors save them, and paths as people name them."""
+
 import json
 
 import pytest
@@ -35,19 +36,39 @@ def clean(tmp_path_factory):
     return solve(tmp_path_factory.mktemp("clean"), CLEAN.encode()).text
 
 
-@pytest.mark.parametrize("contents", [
-    CLEAN.replace("\n", "\r\n").encode(), CLEAN.replace("\n", "\r").encode(), CLEAN.split("\n", 1)[1].encode("utf-8-sig"),
-    CLEAN.replace("\n", "\r\n").encode("utf-16"), CLEAN.encode("utf-16-be"), CLEAN.encode("utf-32"), CLEAN.encode("cp1252"),
-    CLEAN.replace(" ", "\t").encode(), CLEAN.replace("\n", "  # it's a comment\n").encode(), CLEAN.strip().encode(),
-    CLEAN.replace("0.5+0.1*sin(x)", '"0.5 + 0.1 * sin(x)"').replace("x<0.5?1:2", "'x < 0.5 ? 1 : 2'").encode(),
-    CLEAN.replace("0-sin", "-sin").encode(), CLEAN.replace("2\n-tf_lim", "2 -tf_lim").encode()], ids=range(13))
+@pytest.mark.parametrize(
+    "contents",
+    [
+        CLEAN.replace("\n", "\r\n").encode(),
+        CLEAN.replace("\n", "\r").encode(),
+        CLEAN.split("\n", 1)[1].encode("utf-8-sig"),
+        CLEAN.replace("\n", "\r\n").encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.encode("utf-32"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace(" ", "\t").encode(),
+        CLEAN.replace("\n", "  # it's a comment\n").encode(),
+        CLEAN.strip().encode(),
+        CLEAN.replace("0.5+0.1*sin(x)", '"0.5 + 0.1 * sin(x)"').replace("x<0.5?1:2", "'x < 0.5 ? 1 : 2'").encode(),
+        CLEAN.replace("0-sin", "-sin").encode(),
+        CLEAN.replace("2\n-tf_lim", "2 -tf_lim").encode(),
+    ],
+    ids=range(13),
+)
 def test_the_same_run(contents, clean, tmp_path):
     result = solve(tmp_path, contents)
     assert result.text == clean and result.stderr == ""
 
 
-@pytest.mark.parametrize("name, contents", [("case.yaml", YAML.encode()), ("case.yml", YAML.replace("\n", "\r\n").encode("utf-16")),
-                                            ("case.opts", ("---\n" + YAML).encode("utf-8-sig"))], ids=range(3))
+@pytest.mark.parametrize(
+    "name, contents",
+    [
+        ("case.yaml", YAML.encode()),
+        ("case.yml", YAML.replace("\n", "\r\n").encode("utf-16")),
+        ("case.opts", ("---\n" + YAML).encode("utf-8-sig")),
+    ],
+    ids=range(3),
+)
 def test_yaml(name, contents, clean, tmp_path):
     result = solve(tmp_path, contents, name)
     assert result.text == clean and result.stderr == ""
@@ -59,10 +80,18 @@ def test_later_options_override_earlier_ones(tmp_path):
     assert solve(tmp_path, outer, "outer.opts", "-ts_max_steps 1").summary.items() >= {"nodes": 81, "steps": 1}.items()
 
 
-@pytest.mark.parametrize("old, new, expected", [
-    ("0.5+0.1", "0.5 + 0.1", "line 3: '+' is neither an option"), ("-tf_cells", "\u2013tf_cells", "line 7: "),
-    ("-tf_cells", "tf_cells", "line 7: 'tf_cells'"), ("6,2", "6, 2", "line 7: '2'"), ("x<0.5", '"x<0.5', "is not closed"),
-    ("-tf_degree 2", "-options_file case.opts", "include each other"), ("degree 2", "degree=2", "did you mean -tf_degree")])
+@pytest.mark.parametrize(
+    "old, new, expected",
+    [
+        ("0.5+0.1", "0.5 + 0.1", "line 3: '+' is neither an option"),
+        ("-tf_cells", "\u2013tf_cells", "line 7: "),
+        ("-tf_cells", "tf_cells", "line 7: 'tf_cells'"),
+        ("6,2", "6, 2", "line 7: '2'"),
+        ("x<0.5", '"x<0.5', "is not closed"),
+        ("-tf_degree 2", "-options_file case.opts", "include each other"),
+        ("degree 2", "degree=2", "did you mean -tf_degree"),
+    ],
+)
 def test_what_cannot_be_read_is_named(old, new, expected, tmp_path):
     (tmp_path / "case.opts").write_bytes(CLEAN.replace(old, new).encode())
     assert expected in refusal("-options_file case.opts", cwd=tmp_path)
@@ -75,13 +104,21 @@ def test_bad_yaml(tmp_path):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_odd_paths(ranks, tmp_path):
-    folder = tmp_path / "Río's \"best\" run: 100%s"
+    folder = tmp_path / 'Río\'s "best" run: 100%s'
     folder.mkdir()
     (folder / "a case.opts").write_bytes(CLEAN.encode())
-    options = ["-options_file", folder / "a case.opts", "-tf_output", folder / "é \\ out", "-tf_summary", folder / "s \".json",
-               "-tf_checkpoint", folder / "c ü.h5"]
+    options = [
+        "-options_file",
+        folder / "a case.opts",
+        "-tf_output",
+        folder / "é \\ out",
+        "-tf_summary",
+        folder / 's ".json',
+        "-tf_checkpoint",
+        folder / "c ü.h5",
+    ]
     execute(*options, ranks=ranks)
     execute(*options, "-ts_max_steps 3 -tf_restart", folder / "c ü.h5", ranks=ranks)
-    assert json.loads((folder / "s \".json").read_text())["steps"] == 3
+    assert json.loads((folder / 's ".json').read_text())["steps"] == 3
     files = json.loads((folder / "é \\ out" / "solution.hdf.series").read_text())["files"]
     assert len(files) == 3 and all((folder / "é \\ out" / entry["name"]).exists() for entry in files)

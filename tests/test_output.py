@@ -1,4 +1,5 @@
 """Snapshots, samples, time series and what a run prints."""
+
 import json
 import re
 
@@ -15,8 +16,13 @@ def snapshot_times(folder):
 
 @pytest.mark.parametrize("stepper", ["aderdg", "ssp", "rk"])
 def test_snapshots_come_at_exact_times_without_a_sliver(stepper, tmp_path):
-    execute(case("vortex"), f"-tf_cells 8,8 -ts_max_time 0.3 -tf_output_interval 0.1 -ts_type {stepper} -tf_output", tmp_path,
-            "-tf_integrals", tmp_path / "i.csv")
+    execute(
+        case("vortex"),
+        f"-tf_cells 8,8 -ts_max_time 0.3 -tf_output_interval 0.1 -ts_type {stepper} -tf_output",
+        tmp_path,
+        "-tf_integrals",
+        tmp_path / "i.csv",
+    )
     assert snapshot_times(tmp_path) == [0, 0.1, 0.2, 0.3] and len(list(tmp_path.glob("*.hdf"))) == 4
     steps = np.diff(table(tmp_path / "i.csv")["time"])
     assert steps.min() > 0.25 * steps.max()
@@ -24,10 +30,13 @@ def test_snapshots_come_at_exact_times_without_a_sliver(stepper, tmp_path):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "options").glob("*.opts")), ids=lambda path: path.stem)
 def test_shipped_cases_start_and_write_nothing(path, tmp_path):
-    (tmp_path / "options").symlink_to(ROOT / "options")
-    small = "" if "msh" in path.read_text() else "-tf_cells " + re.sub(r"\d+", "8", re.search(r"-tf_cells (\S+)", path.read_text())[1])
+    small = (
+        ""
+        if "msh" in path.read_text()
+        else "-tf_cells " + re.sub(r"\d+", "8", re.search(r"-tf_cells (\S+)", path.read_text())[1])
+    )
     assert execute("-options_file", path, small, "-ts_max_steps 1", cwd=tmp_path).stderr == ""
-    assert len(list(tmp_path.iterdir())) == 1
+    assert not list(tmp_path.iterdir())
 
 
 def test_what_is_printed():
@@ -40,8 +49,14 @@ def test_what_is_printed():
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_samples_and_snapshots_hold_the_polynomial(ranks, tmp_path):
     """The state is such that the conserved variables are cubics."""
-    result = run(formulas(alpha1=0.25, rho1="1 + x * y^2 + z^3", rho2=2), box([3, 2, 2], 0, [3, 1, 1]), "-ts_max_steps 0 -tf_output",
-                 tmp_path, sample="-tf_sample_points 3,2,1 -tf_sample_lower 0,0,1", ranks=ranks)
+    result = run(
+        formulas(alpha1=0.25, rho1="1 + x * y^2 + z^3", rho2=2),
+        box([3, 2, 2], 0, [3, 1, 1]),
+        "-ts_max_steps 0 -tf_output",
+        tmp_path,
+        sample="-tf_sample_points 3,2,1 -tf_sample_lower 0,0,1",
+        ranks=ranks,
+    )
     sample = result.sample
     assert result.text.startswith("x,y,z,alpha1,rho1,rho2,p1,p2,u1_x,u1_y,u1_z,u2_x,u2_y,u2_z,troubled\n")
     assert sample["x"].tolist() == [0.5, 1.5, 2.5] * 2 and sample["y"].tolist() == [0.25] * 3 + [0.75] * 3
@@ -49,27 +64,37 @@ def test_samples_and_snapshots_hold_the_polynomial(ranks, tmp_path):
     assert sample["p1"] == pytest.approx(sample["rho1"] ** 1.4, rel=1e-14)
     with h5py.File(tmp_path / "solution_00000.hdf") as file:
         x, y, z = file["VTKHDF/Points"][:].T
-        assert file["VTKHDF/PointData/rho1"][:] == pytest.approx(1 + x * y ** 2 + z ** 3, rel=1e-13)
+        assert file["VTKHDF/PointData/rho1"][:] == pytest.approx(1 + x * y**2 + z**3, rel=1e-13)
         assert sorted(file["VTKHDF/Connectivity"]) == list(range(12 * 64))
 
 
 def test_integrals_and_probes(tmp_path):
     """A mixture in free fall, whose momentum grows like g t."""
-    execute(formulas(alpha1=0.25, rho1=2, rho2=4, u1_x=1), box([3, 4], 0, [2, 3]), "-tf_bc periodic -tf_model_gravity 0,-2",
-            "-tf_phase2_eos_gamma 2 -ts_max_time 0.5 -tf_integrals", tmp_path / "i.csv",
-            "-tf_probes_points 0,0,1.5,3 -tf_probes_interval 0.1 -tf_probes", tmp_path / "p.csv")
+    execute(
+        formulas(alpha1=0.25, rho1=2, rho2=4, u1_x=1),
+        box([3, 4], 0, [2, 3]),
+        "-tf_bc periodic -tf_model_gravity 0,-2",
+        "-tf_phase2_eos_gamma 2 -ts_max_time 0.5 -tf_integrals",
+        tmp_path / "i.csv",
+        "-tf_probes_points 0,0,1.5,3 -tf_probes_interval 0.1 -tf_probes",
+        tmp_path / "p.csv",
+    )
     integrals, probes = table(tmp_path / "i.csv"), table(tmp_path / "p.csv")
     time = integrals["time"]
     assert integrals["mass1"] == pytest.approx(3) and integrals["mass2"] == pytest.approx(18)
     assert integrals["momentum_x"] == pytest.approx(3) and integrals["momentum_y"] == pytest.approx(-42 * time)
-    internal, potential = 3 * 2 ** 0.4 / 0.4 + 18 * 4, 21 * 2 * 1.5
+    internal, potential = 3 * 2**0.4 / 0.4 + 18 * 4, 21 * 2 * 1.5
     assert integrals["energy"] == pytest.approx(internal + potential + 1.5 + 21 * (2 * time) ** 2 / 2)
     assert probes["probe"].tolist() == [0, 1] * 6 and probes["u2_y"] == pytest.approx(-2 * probes["time"])
 
 
 def test_energy_is_kept_by_a_smooth_flow(tmp_path):
-    execute(formulas(alpha1="0.5 + 0.2 * cos(pi * x)", rho1="1 + 0.1 * cos(2 * pi * x)", rho2=2), "-tf_cells 20 -tf_degree 5",
-            "-ts_max_time 0.2 -tf_integrals", tmp_path / "i.csv")
+    execute(
+        formulas(alpha1="0.5 + 0.2 * cos(pi * x)", rho1="1 + 0.1 * cos(2 * pi * x)", rho2=2),
+        "-tf_cells 20 -tf_degree 5",
+        "-ts_max_time 0.2 -tf_integrals",
+        tmp_path / "i.csv",
+    )
     assert np.ptp(table(tmp_path / "i.csv")["energy"]) < 1e-9
 
 

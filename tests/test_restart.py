@@ -1,4 +1,5 @@
 """Checkpoints: exact restarts, interruptions, and files that must be refused."""
+
 import json
 import signal
 import subprocess
@@ -14,10 +15,20 @@ CE2 = case("ce2") + " -tf_cells 10,9 -tf_degree 2"
 ENDLESS = CE2 + " -tf_bc wall -ts_max_time 1e6"
 
 
-@pytest.mark.parametrize("options, writers, readers", [
-    (CE2, 1, 1), (CE2, 2, 1), (CE2, 2, 3), (CE2 + " -dm_type plex -tf_limiter_type weno3", 2, 3),
-    (case("dambreak") + " -tf_cells 7,5 -ts_max_time 0.03", 2, 1), (case("rp1") + " -tf_cells 30 -tf_limiter_always", 1, 2),
-    (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14", 2, 1), (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14", 2, 3)], ids=range(8))
+@pytest.mark.parametrize(
+    "options, writers, readers",
+    [
+        (CE2, 1, 1),
+        (CE2, 2, 1),
+        (CE2, 2, 3),
+        (CE2 + " -dm_type plex -tf_limiter_type weno3", 2, 3),
+        (case("dambreak") + " -tf_cells 7,5 -ts_max_time 0.03", 2, 1),
+        (case("rp1") + " -tf_cells 30 -tf_limiter_always", 1, 2),
+        (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14", 2, 1),
+        (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14", 2, 3),
+    ],
+    ids=range(8),
+)
 def test_a_split_run_equals_the_whole(options, writers, readers, tmp_path):
     whole = run(options, sample="")
     assert run(options, "-ts_max_steps 7 -tf_checkpoint", tmp_path / "c.h5", ranks=writers).troubled > 0
@@ -27,8 +38,16 @@ def test_a_split_run_equals_the_whole(options, writers, readers, tmp_path):
 
 
 def outputs(folder):
-    return ["-tf_output_interval 0.1 -tf_output", folder, "-tf_integrals", folder / "i.csv", "-tf_checkpoint", folder / "c.h5",
-            "-tf_probes_points 0.3,0.1,0.5,0 -tf_probes_interval 0.03 -tf_probes", folder / "p.csv"]
+    return [
+        "-tf_output_interval 0.1 -tf_output",
+        folder,
+        "-tf_integrals",
+        folder / "i.csv",
+        "-tf_checkpoint",
+        folder / "c.h5",
+        "-tf_probes_points 0.3,0.1,0.5,0 -tf_probes_interval 0.03 -tf_probes",
+        folder / "p.csv",
+    ]
 
 
 def contents(folder):
@@ -63,7 +82,9 @@ def test_output_goes_on_after_a_signal(how, tmp_path):
     execute(ENDLESS, end, *outputs(split), "-tf_restart", split / "c.h5")
     execute(ENDLESS, end, *outputs(whole))
     assert contents(split) == contents(whole)
-    assert all((split / entry["name"]).exists() for entry in json.loads(contents(split)["solution.hdf.series"])["files"])
+    assert all(
+        (split / entry["name"]).exists() for entry in json.loads(contents(split)["solution.hdf.series"])["files"]
+    )
 
 
 def test_a_run_can_be_extended_from_a_snapshot_time(tmp_path):
@@ -97,14 +118,25 @@ def flipped(at):
     return lambda data: data[:at] + bytes([data[at] ^ 1]) + data[at:][1:]
 
 
-@pytest.mark.parametrize("spoil, options, expected", [
-    (lambda data: data[:len(data) // 2], "", "truncated"), (lambda data: b"", "", "truncated"),
-    (flipped(400), "", "corrupted"), (flipped(600), "", "corrupted"), (flipped(30000), "", "corrupted"), (flipped(-1), "", "corrupted"),
-    (lambda data: data + b"\0", "", "corrupted"), (lambda data: b"x,y\n" * 999, "", "not a TwoFluid checkpoint"),
-    (lambda data: data.replace(b"format 1\n", b"format 9\n"), "", "format version 9"),
-    (bytes, "-tf_degree 3", 'has "degree: 2", but the options give "degree: 3"'), (bytes, "-tf_cells 9,10", "10 x 9 cells"),
-    (bytes, "-tf_upper 1,2", "grid"), (bytes, "-tf_model_type godunov_powell", "model: original"),
-    (bytes, "-tf_phase2_eos_gamma 2.0000001", "gamma 2,")])
+@pytest.mark.parametrize(
+    "spoil, options, expected",
+    [
+        (lambda data: data[: len(data) // 2], "", "truncated"),
+        (lambda data: b"", "", "truncated"),
+        (flipped(400), "", "corrupted"),
+        (flipped(600), "", "corrupted"),
+        (flipped(30000), "", "corrupted"),
+        (flipped(-1), "", "corrupted"),
+        (lambda data: data + b"\0", "", "corrupted"),
+        (lambda data: b"x,y\n" * 999, "", "not a TwoFluid checkpoint"),
+        (lambda data: data.replace(b"format 1\n", b"format 9\n"), "", "format version 9"),
+        (bytes, "-tf_degree 3", 'has "degree: 2", but the options give "degree: 3"'),
+        (bytes, "-tf_cells 9,10", "10 x 9 cells"),
+        (bytes, "-tf_upper 1,2", "grid"),
+        (bytes, "-tf_model_type godunov_powell", "model: original"),
+        (bytes, "-tf_phase2_eos_gamma 2.0000001", "gamma 2,"),
+    ],
+)
 def test_bad_checkpoints_are_refused_and_left_alone(spoil, options, expected, good, tmp_path):
     path = tmp_path / "c.h5"
     path.write_bytes(spoil(good))
@@ -121,4 +153,6 @@ def test_kept_checkpoints_open_whole(options, tmp_path):
         assert len(old["subcells"]) > 0 and all(np.array_equal(old[name], new[name]) for name in old)
         assert all(np.array_equal(old.attrs[name], new.attrs[name]) for name in ("time", "step", "mass_initial"))
     further = "-options_file", options, "-ts_max_steps 6"
-    assert largest_difference(run(*further, "-tf_restart", kept, sample="").sample, run(*further, sample="").sample) < 1e-9
+    assert (
+        largest_difference(run(*further, "-tf_restart", kept, sample="").sample, run(*further, sample="").sample) < 1e-9
+    )

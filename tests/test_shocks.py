@@ -1,4 +1,5 @@
 """The paper's Riemann problem and explosions, against exact and independent solutions."""
+
 import numpy as np
 import pytest
 
@@ -6,9 +7,11 @@ import radial
 from harness import box, case, differences, line, reference, run
 
 # Mean absolute differences of an independent trial implementation at N = 3, with 1024 and 128 x 128 cells.
-TRIAL = {"rp1": np.array([1.2e-4, 3.0e-4, 1.9e-4, 5.2e-4, 1.7e-4]),
-         "ce1": np.array([1.7e-3, 3.3e-3, 3.0e-3, 2.2e-3, 4.8e-3]),
-         "ce2": np.array([2.7e-3, 1.7e-2, 8.0e-3, 2.0e-2, 1.3e-2])}
+TRIAL = {
+    "rp1": np.array([1.2e-4, 3.0e-4, 1.9e-4, 5.2e-4, 1.7e-4]),
+    "ce1": np.array([1.7e-3, 3.3e-3, 3.0e-3, 2.2e-3, 4.8e-3]),
+    "ce2": np.array([2.7e-3, 1.7e-2, 8.0e-3, 2.0e-2, 1.3e-2]),
+}
 CE1 = ([0.4, 2, 1.5, 0, 0], [0.8, 1, 0.5, 0, 0], 0.1)
 # By symmetry, one quadrant between walls is the whole explosion.
 QUADRANT = "-tf_bc wall -tf_lower 0,0"
@@ -36,7 +39,9 @@ def test_explosion(name):
 @pytest.mark.parametrize("model", ["original", "godunov_powell", "glm"])
 def test_every_variant_with_every_limiter(model, limiter):
     """Differences at jumps fall at most like the cell size, which is four times the trial's."""
-    result = run(case("ce1"), QUADRANT, f"-tf_cells 16,16 -tf_model_type {model} -tf_limiter_type {limiter}", sample=line(1000))
+    result = run(
+        case("ce1"), QUADRANT, f"-tf_cells 16,16 -tf_model_type {model} -tf_limiter_type {limiter}", sample=line(1000)
+    )
     assert (differences(result.sample, reference("ce1_2d")) <= 4 * TRIAL["ce1"]).all()
 
 
@@ -70,8 +75,18 @@ def along_diagonal(sample, dim):
 def test_spherical_explosion(cells, geometry, sphere):
     """It must be as close to the radial solution as a 1D run with cells of its size."""
     dim, size = len(cells), "-tf_bc wall -tf_degree 2"
-    result = run(case("ce1"), box(cells, 0, 0.8), size, f"-tf_geometry {geometry}",
-                 sample="-tf_sample_points " + ",".join(["40"] * dim) + " -tf_sample_upper " + ",".join([str(0.8 / dim ** 0.5)] * dim))
+    result = run(
+        case("ce1"),
+        box(cells, 0, 0.8),
+        size,
+        f"-tf_geometry {geometry}",
+        sample="-tf_sample_points "
+        + ",".join(["40"] * dim)
+        + " -tf_sample_upper "
+        + ",".join([str(0.8 / dim**0.5)] * dim),
+    )
     points, radius = along_diagonal(result.sample, dim)
-    alone = run(case("ce1"), box(cells[:1], 0, 0.8), size, "-tf_geometry spherical", sample="-tf_sample_points 40").sample
+    alone = run(
+        case("ce1"), box(cells[:1], 0, 0.8), size, "-tf_geometry spherical", sample="-tf_sample_points 40"
+    ).sample
     assert (differences(points, sphere, radius) <= 1.5 * differences(alone, sphere)).all()

@@ -1,4 +1,5 @@
 """The paper's two convergence tables."""
+
 import numpy as np
 import pytest
 
@@ -13,8 +14,12 @@ def name(row):
 
 
 def solve(row, *more):
-    return run(case("vortex_moving" if row["background"] else "vortex"), "-ts_aderdg_cfl 0.6",
-               f"-tf_degree {row['degree']:.0f} -tf_cells {row['cells']:.0f},{row['cells']:.0f}", *more)
+    return run(
+        case("vortex_moving" if row["background"] else "vortex"),
+        "-ts_aderdg_cfl 0.6",
+        f"-tf_degree {row['degree']:.0f} -tf_cells {row['cells']:.0f},{row['cells']:.0f}",
+        *more,
+    )
 
 
 def printed(row):

@@ -1,4 +1,5 @@
 """The hyperbolicity analysis against the paper's matrices, and what each variant does with a curl error."""
+
 import json
 
 import numpy as np
@@ -10,13 +11,22 @@ CLEANING = 2.5
 
 
 def analyse(model, state, direction):
-    return json.loads(execute(f"-tf_model_type {model} -tf_phase2_eos_gamma 2 -tf_model_cleaning_speed {CLEANING}",
-                              "-tf_waves_state", join(*state.tolist()), "-tf_waves_direction", join(*direction.tolist())).stdout)
+    return json.loads(
+        execute(
+            f"-tf_model_type {model} -tf_phase2_eos_gamma 2 -tf_model_cleaning_speed {CLEANING}",
+            "-tf_waves_state",
+            join(*state.tolist()),
+            "-tf_waves_direction",
+            join(*direction.tolist()),
+        ).stdout
+    )
 
 
 def random_state(seed, dim):
     rng = np.random.default_rng(seed)
-    return np.hstack([rng.uniform(0.1, 0.9), rng.uniform(0.5, 2, 2), rng.uniform(-0.5, 0.5, 2 * dim)]), rng.normal(size=dim)
+    return np.hstack([rng.uniform(0.1, 0.9), rng.uniform(0.5, 2, 2), rng.uniform(-0.5, 0.5, 2 * dim)]), rng.normal(
+        size=dim
+    )
 
 
 def mixture(state):
@@ -45,7 +55,7 @@ def test_the_matrix_is_the_papers(model):
     (c1, c2), (u1, u2), sound = mixture(state)
     alpha, rho1, rho2 = state[:3]
     w, u = u1 - u2, c1 * u1[0] + c2 * u2[0]
-    beta = (rho1 ** 1.4 - rho2 ** 2) / (alpha * rho1 + (1 - alpha) * rho2)
+    beta = (rho1**1.4 - rho2**2) / (alpha * rho1 + (1 - alpha) * rho2)
     C = u * np.eye(12)
     C[1, [0, 1, 3]] = rho1 / alpha * c2 * w[0], u1[0], rho1
     C[2, [0, 2, 6]] = rho2 / (1 - alpha) * c1 * w[0], u2[0], rho2
@@ -56,7 +66,10 @@ def test_the_matrix_is_the_papers(model):
             C[3, 3 + i], C[6, 6 + i] = c2 * w[i], -c1 * w[i]
             continue
         C[np.ix_([3, 6], [3 + i, 6 + i])] = np.array([[c2 * c2, c1 * c2], [-c1 * c2, -c1 * c1]]) * w[i]
-        C[np.ix_([3 + i, 6 + i], [3 + i, 6 + i])] = [[c1 * u1[0] + c2 * u, -c1 * c2 * w[0]], [c1 * c2 * w[0], c1 * u + c2 * u2[0]]]
+        C[np.ix_([3 + i, 6 + i], [3 + i, 6 + i])] = [
+            [c1 * u1[0] + c2 * u, -c1 * c2 * w[0]],
+            [c1 * c2 * w[0], c1 * u + c2 * u2[0]],
+        ]
     C[[4, 5, 7, 8], [11, 10, 11, 10]] = CLEANING * np.array([-c2, c2, c1, -c1])
     C[[10, 10, 11, 11], [5, 8, 4, 7]] = CLEANING * np.array([1, -1, -1, 1])
     size = 12 if model == "glm" else 9
@@ -73,7 +86,9 @@ def test_reduced_model():
 
 @pytest.mark.parametrize("model", ["original", "godunov_powell", "glm"])
 def test_only_cleaning_removes_a_curl_error(model, tmp_path):
-    result = run(case("curl_error"), f"-tf_model_type {model} -tf_cells 14,14 -ts_max_time 1.2 -tf_integrals", tmp_path / "i.csv")
+    result = run(
+        case("curl_error"), f"-tf_model_type {model} -tf_cells 14,14 -ts_max_time 1.2 -tf_integrals", tmp_path / "i.csv"
+    )
     curl = table(tmp_path / "i.csv")["curl_w"]
     # w = (-y, x) exp(-25 r^2) has the curl 2 (1 - 25 r^2) exp(-25 r^2), whose square integrates to pi / 25.
     assert curl[0] == pytest.approx(np.sqrt(np.pi / 25), rel=0.01)

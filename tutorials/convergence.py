@@ -1,4 +1,5 @@
 """A convergence study on the vortex. Usage: python3 convergence.py PATH/twofluid PATH/vortex.opts"""
+
 import json
 import math
 import subprocess
@@ -8,8 +9,22 @@ import tempfile
 
 def error(degree: int, cells: int) -> float:
     with tempfile.NamedTemporaryFile(suffix=".json") as summary:
-        subprocess.run([sys.argv[1], "-options_file", sys.argv[2], "-tf_degree", str(degree), "-tf_cells", f"{cells},{cells}",
-                        "-tf_summary", summary.name, "-tf_progress", "-1"], check=True)
+        subprocess.run(
+            [
+                sys.argv[1],
+                "-options_file",
+                sys.argv[2],
+                "-tf_degree",
+                str(degree),
+                "-tf_cells",
+                f"{cells},{cells}",
+                "-tf_summary",
+                summary.name,
+                "-tf_progress",
+                "-1",
+            ],
+            check=True,
+        )
         return float(json.load(summary)["l2_error"]["rho1"])
 
 

@@ -8,7 +8,8 @@ typedef struct {
 } Tait;
 
 /* TFLanes holds one number for each of several cells, and computes like a scalar. */
-TF_INLINE void EvaluateGroup(int count, PetscInt first, TFEOS eos, const TFLanes *restrict rho, TFThermo *restrict thermo)
+TF_INLINE void EvaluateGroup(int count, PetscInt first, TFEOS eos, const TFLanes *restrict rho,
+                             TFThermo *restrict thermo)
 {
   const Tait *tait = eos->data;
   const PetscReal perRho0 = 1 / eos->rho0, perN = 1 / tait->n, perNLessOne = 1 / (tait->n - 1), B = tait->B;
@@ -16,7 +17,9 @@ TF_INLINE void EvaluateGroup(int count, PetscInt first, TFEOS eos, const TFLanes
 
   TF_EACH (i, count) relative[i] = perRho0 * rho[first + i];
   TFPowers(count, &tait->soundSpeed, relative, a);
-  TF_EACH (i, count) thermo[first + i] = (TFThermo){.p = perN * rho[first + i] * a[i] * a[i] - B, .h = perNLessOne * a[i] * a[i], .a = a[i]};
+  TF_EACH (i, count)
+    thermo[first + i] =
+        (TFThermo){.p = perN * rho[first + i] * a[i] * a[i] - B, .h = perNLessOne * a[i] * a[i], .a = a[i]};
 }
 
 static void Evaluate(TFEOS eos, PetscInt n, const TFLanes rho[], TFThermo thermo[])
@@ -60,7 +63,8 @@ static PetscErrorCode CreateTait(TFEOS eos)
   PetscCall(PetscNew(&tait));
   *tait = (Tait){.B = 3.15e8, .n = 7.15};
   eos->data = tait;
-  *eos->ops = (struct _TFEOSOps){.evaluate = Evaluate, .density = Density, .setfromoptions = SetFromOptions, .describe = Describe};
+  *eos->ops = (struct _TFEOSOps){
+      .evaluate = Evaluate, .density = Density, .setfromoptions = SetFromOptions, .describe = Describe};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

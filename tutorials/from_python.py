@@ -1,7 +1,8 @@
 """A run from petsc4py, which is not linked to TwoFluid. Usage:
 
-    python3 from_python.py -dll_append PATH/libtwofluid.so -options_file options/rp1.opts
+python3 from_python.py -dll_append PATH/libtwofluid.so -options_file options/rp1.opts
 """
+
 import sys
 
 import petsc4py

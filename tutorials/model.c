@@ -68,7 +68,8 @@ static void Trace(TFModel model, PetscInt n, const TFNormal normals[], TFLanes t
 }
 
 /* The trapezoidal rule along the path. */
-static void Path(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes from[], const TFLanes to[], TFLanes jump[])
+static void Path(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes from[], const TFLanes to[],
+                 TFLanes jump[])
 {
   for (PetscInt i = 0; i < n; i++, from += TFTraceSize(model->vars), to += TFTraceSize(model->vars)) {
     const TFLanes u = 0.5 * (VelocityAcross(model, from, &normals[i]) + VelocityAcross(model, to, &normals[i]));
@@ -83,7 +84,8 @@ static void Speed(TFModel model, PetscInt n, const TFNormal axes[], const TFLane
     const TFLanes a = ThermoOf(model, q).a;
 
     speed[i] = TFSplat(0);
-    for (PetscInt d = 0; d < model->dim; d++, axes++) speed[i] += TFAbs(VelocityAcross(model, q, axes)) + a * axes->length;
+    for (PetscInt d = 0; d < model->dim; d++, axes++)
+      speed[i] += TFAbs(VelocityAcross(model, q, axes)) + a * axes->length;
   }
 }
 
@@ -97,7 +99,8 @@ static void Check(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[],
 
 static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
 {
-  for (PetscInt v = 0; v < model->vars; v++) scales[v] = v == DYE ? TFSplat(1) : v == RHO ? q[RHO] : q[RHO] * ThermoOf(model, q).a;
+  for (PetscInt v = 0; v < model->vars; v++)
+    scales[v] = v == DYE ? TFSplat(1) : v == RHO ? q[RHO] : q[RHO] * ThermoOf(model, q).a;
 }
 
 static PetscErrorCode SetUp(TFModel model)
@@ -119,8 +122,15 @@ static PetscErrorCode SetUp(TFModel model)
 
 static PetscErrorCode CreateDyedGas(TFModel model)
 {
-  *model->ops = (struct _TFModelOps){.setup = SetUp, .toconserved = ToConserved, .tostates = ToStates, .volume = Volume,
-                                     .trace = Trace, .path = Path, .speed = Speed, .check = Check, .scales = Scales};
+  *model->ops = (struct _TFModelOps){.setup = SetUp,
+                                     .toconserved = ToConserved,
+                                     .tostates = ToStates,
+                                     .volume = Volume,
+                                     .trace = Trace,
+                                     .path = Path,
+                                     .speed = Speed,
+                                     .check = Check,
+                                     .scales = Scales};
   return PETSC_SUCCESS;
 }
 

@@ -1,15 +1,17 @@
 """Draws one field of a run's last snapshot. Usage:
 
-    xvfb-run pvpython picture.py DIR/solution.hdf.series FIELD picture.png
+xvfb-run pvpython picture.py DIR/solution.hdf.series FIELD picture.png
 """
+
 import sys
 
 from paraview import simple
 
 series, field, picture = sys.argv[1:4]
 reader = simple.OpenDataFile(series)
-view = simple.CreateRenderView(ViewSize=[640, 480], OrientationAxesVisibility=0, UseColorPaletteForBackground=0,
-                               Background=[1, 1, 1], UseLight=0)
+view = simple.CreateRenderView(
+    ViewSize=[640, 480], OrientationAxesVisibility=0, UseColorPaletteForBackground=0, Background=[1, 1, 1], UseLight=0
+)
 view.ViewTime = reader.TimestepValues[-1]
 reader.UpdatePipeline(view.ViewTime)
 bounds = reader.GetDataInformation().GetBounds()

@@ -17,10 +17,10 @@ typedef struct {
   PetscInt n, subcells; /* N + 1 and 2 N + 1 */
   PetscReal nodes[TF_MAX_NODES], weights[TF_MAX_NODES], centres[TF_MAX_SUBCELLS];
   PetscReal derivative[TF_MAX_NODES * TF_MAX_NODES];
-  TFDerivative strong, weak; /* the same, and after integration by parts without the boundary terms */
-  PetscReal toFaces[2 * TF_MAX_NODES];                   /* the values at 0 and 1 */
-  PetscReal toMean[2 * TF_MAX_NODES];                    /* the mean, for both faces */
-  PetscReal lift[2 * TF_MAX_NODES];                      /* toFaces over the weights */
+  TFDerivative strong, weak;           /* the same, and after integration by parts without the boundary terms */
+  PetscReal toFaces[2 * TF_MAX_NODES]; /* the values at 0 and 1 */
+  PetscReal toMean[2 * TF_MAX_NODES];  /* the mean, for both faces */
+  PetscReal lift[2 * TF_MAX_NODES];    /* toFaces over the weights */
   PetscReal project[TF_MAX_SUBCELLS * TF_MAX_NODES];     /* to subcell averages */
   PetscReal reconstruct[TF_MAX_NODES * TF_MAX_SUBCELLS]; /* back by least squares, which keeps the mean */
 } TFBasis;

@@ -17,14 +17,15 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
   const PetscInt traces = 2 * dim * nodes / n * TFTraceSize(model->vars);
 
   PetscFunctionBegin;
-  *element = (TFElement){.model = model,
-                         .grid = {dim, n, model->vars},
-                         .nodes = nodes,
-                         .size = size,
-                         .faceNodes = nodes / n,
-                         .traceSize = TFTraceSize(model->vars),
-                         .stride = size | 1, /* an odd stride spreads the states over the sets of the cache */
-                         };
+  *element = (TFElement){
+      .model = model,
+      .grid = {dim, n, model->vars},
+      .nodes = nodes,
+      .size = size,
+      .faceNodes = nodes / n,
+      .traceSize = TFTraceSize(model->vars),
+      .stride = size | 1, /* an odd stride spreads the states over the sets of the cache */
+  };
   for (PetscInt d = 0; d < dim; d++) {
     element->fluxes[d] = UnionOf(model, model->fluxes);
     element->gradients[d] = UnionOf(model, model->gradients);
@@ -52,8 +53,8 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
 
 PetscErrorCode TFElementDestroy(TFElement *element)
 {
-  TFLanes **arrays[] = {&element->state,  &element->copy, &element->gradient, &element->flux,
-                        &element->traces, &element->beyond, &element->instant, &element->stiff};
+  TFLanes **arrays[] = {&element->state,  &element->copy,   &element->gradient, &element->flux,
+                        &element->traces, &element->beyond, &element->instant,  &element->stiff};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(arrays); i++) PetscCall(TFAlignedFree(arrays[i]));
@@ -81,7 +82,8 @@ static void CartesianRate(TFElement *element, const TFDerivative *divergence, TF
 {
   TFModel model = element->model;
 
-  TFGradient(&element->grid, &element->basis.strong, element->perWidth, model->gradients, q, element->gradient, &element->ahead);
+  TFGradient(&element->grid, &element->basis.strong, element->perWidth, model->gradients, q, element->gradient,
+             &element->ahead);
   model->ops->volume(model, element->nodes, q, element->gradient, element->flux);
   TFAddDivergence(&element->grid, divergence, element->minusPerWidth, model->fluxes, element->flux, q, &element->ahead);
 }
@@ -141,14 +143,17 @@ static void MappedRate(TFElement *element, const TFDerivative *divergence, TFLan
   /* Two nodes cannot differentiate the quadratic metric terms of a hexahedron, but a uniform flow must stay so. */
   const PetscBool subtractFirst = (PetscBool)(element->grid.n == 2 && divergence == &element->basis.strong);
 
-  TFGradient(&element->grid, &element->basis.strong, element->perWidth, element->gradients, q, element->gradient, &element->ahead);
+  TFGradient(&element->grid, &element->basis.strong, element->perWidth, element->gradients, q, element->gradient,
+             &element->ahead);
   TF_WITH_DIM(dim, TurnGradients, element);
   model->ops->volume(model, element->nodes, q, element->gradient, element->flux);
   TF_WITH_DIM(dim, TurnFluxes, element, subtractFirst);
-  TFAddDivergence(&element->grid, divergence, element->minusPerWidth, element->fluxes, element->flux, q, &element->ahead);
+  TFAddDivergence(&element->grid, divergence, element->minusPerWidth, element->fluxes, element->flux, q,
+                  &element->ahead);
   for (PetscInt i = 0; i < element->nodes; i++)
     for (PetscInt v = 0; v < vars; v++) q[i * vars + v] *= element->metrics.perJacobian[i];
-  TFCountFlops((double)(element->nodes * (vars + (element->gradients->count + element->fluxes->count) * dim * (2 * dim - 1))));
+  TFCountFlops(
+      (double)(element->nodes * (vars + (element->gradients->count + element->fluxes->count) * dim * (2 * dim - 1))));
 }
 
 PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, TFLanes q[])
@@ -160,7 +165,8 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, TF
   if (TFModelHasSources(model)) TFCopy(element->size, q, element->copy);
   if (element->shape->mapped) MappedRate(element, divergence, q);
   else CartesianRate(element, divergence, q);
-  if (TFModelHasSources(model)) PetscCall(TFModelAddSources(model, t, element->nodes, element->metrics.position, element->copy, q));
+  if (TFModelHasSources(model))
+    PetscCall(TFModelAddSources(model, t, element->nodes, element->metrics.position, element->copy, q));
   TFCountFlops(model->flops.volume * (double)element->nodes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,10 +15,10 @@ typedef struct {
   TFSweeps sweeps;
   TFMetrics metrics;
   const TFShape *shape;
-  PetscInt nodes, size;                /* of a cell; size counts variables too */
-  PetscInt faceNodes, traceSize;       /* of a face, and of a point on it */
-  PetscInt stride;                     
-  PetscReal *weights;                  /* of the nodes */
+  PetscInt nodes, size;          /* of a cell; size counts variables too */
+  PetscInt faceNodes, traceSize; /* of a face, and of a point on it */
+  PetscInt stride;
+  PetscReal *weights;                     /* of the nodes */
   TFVariableList fluxes[3], gradients[3]; /* for mapped cells, which mix the directions */
   PetscReal perWidth[3], minusPerWidth[3];
   TFReadAhead ahead;
@@ -27,8 +27,8 @@ typedef struct {
   TFLanes *state;   /* in: the state at t^n */
   TFLanes *partial; /* out; until then the rate at t^n */
   TFLanes *stages;
-  TFLanes *traces;  /* out: [face][point][trace], averaged over the step */
-  TFLanes *beyond;  /* out, on request: the means of the lines across the cell, laid out like traces */
+  TFLanes *traces; /* out: [face][point][trace], averaged over the step */
+  TFLanes *beyond; /* out, on request: the means of the lines across the cell, laid out like traces */
   TFLanes *copy, *gradient, *flux, *instant, *stiff;
 } TFElement;
 
@@ -51,4 +51,5 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, TF
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep);
 void TFElementRelaxPartial(TFElement *element, PetscReal dt);
 /* mean = kept mean + weight traces, but of the wave speeds it takes the larger. With kept = 0, `mean` is not read. */
-void TFAccumulateTraces(PetscInt vars, PetscInt n, PetscReal kept, PetscReal weight, const TFLanes traces[], TFLanes mean[]);
+void TFAccumulateTraces(PetscInt vars, PetscInt n, PetscReal kept, PetscReal weight, const TFLanes traces[],
+                        TFLanes mean[]);

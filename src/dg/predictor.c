@@ -33,7 +33,8 @@ void TFAccumulateTraces(PetscInt vars, PetscInt n, PetscReal kept, PetscReal wei
     if (kept == 0)
       for (PetscInt v = 0; v < speed; v++) mean[v] = weight * traces[v];
     else
-      for (PetscInt v = 0; v < speed; v += 2) TF_EACH(k, 2) mean[v + k] = kept * mean[v + k] + weight * traces[v + k];
+      for (PetscInt v = 0; v < speed; v += 2)
+        TF_EACH (k, 2) mean[v + k] = kept * mean[v + k] + weight * traces[v + k];
     mean[speed] = kept == 0 ? traces[speed] : TFMax(traces[speed], mean[speed]);
   }
   TFCountFlops((double)(n * speed * 3));
@@ -45,7 +46,9 @@ static void AddTraces(TFElement *element, PetscInt j, const TFLanes stage[])
   const PetscReal *weights = element->sweeps.weights;
 
   TracesOf(element, stage, j ? element->instant : element->traces);
-  if (j) TFAccumulateTraces(element->grid.vars, 2 * element->grid.dim * element->faceNodes, j == 1 ? weights[0] : 1, weights[j], element->instant, element->traces);
+  if (j)
+    TFAccumulateTraces(element->grid.vars, 2 * element->grid.dim * element->faceNodes, j == 1 ? weights[0] : 1,
+                       weights[j], element->instant, element->traces);
 }
 
 PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)

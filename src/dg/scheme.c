@@ -22,7 +22,8 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt de
   scheme->faceSize = element->faceNodes * element->traceSize;
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->previous));
   if (element->stiff) PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->partial));
-  PetscCall(PetscMalloc1(TF_LANES * (2 * element->size + 2 * mesh->dim * scheme->faceSize + 3 * LINE_PAIR) / LINE_PAIR, &scheme->wanted));
+  PetscCall(PetscMalloc1(TF_LANES * (2 * element->size + 2 * mesh->dim * scheme->faceSize + 3 * LINE_PAIR) / LINE_PAIR,
+                         &scheme->wanted));
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * sides * scheme->faceSize, &scheme->traces));
   PetscCall(TFHaloCreate(mesh, scheme->faceSize, &scheme->halo));
   PetscCall(TFLanesCalloc(2 * mesh->dim * scheme->faceSize, &scheme->outer));
@@ -158,7 +159,8 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
     const TFLanes *inner = element->traces + face * scheme->faceSize;
     const TFNormal *normals = element->metrics.normals + face * points;
     const TFMask outflow = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
-    TFLanes *outer = scheme->outer + face * scheme->faceSize, *fluctuations = scheme->fluctuations + face * points * scheme->model->vars;
+    TFLanes *outer = scheme->outer + face * scheme->faceSize,
+            *fluctuations = scheme->fluctuations + face * points * scheme->model->vars;
     const PetscReal *records[TF_LANES];
 
     for (int l = 0; l < TF_LANES; l++)
@@ -186,7 +188,8 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
   const PetscBool relax = (PetscBool)(element->stiff && scheme->dt > 0);
 
   if (relax) TFCopy(element->size, element->partial, element->state);
-  TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->model->vars, scheme->fluctuations, element->partial);
+  TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->model->vars, scheme->fluctuations,
+                element->partial);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
   TFBatchStore(batch, element->size, element->partial, result);
 }

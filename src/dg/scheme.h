@@ -13,8 +13,8 @@ typedef struct {
   PetscReal t, dt; /* of the step under way; dt = 0 asks for the semi-discrete rate instead */
 
   PetscReal *previous; /* the solution at the start of the step */
-  PetscReal *partial; /* with stiff sources only: a copy of the partial update */
-  PetscReal *traces;             /* [side][point][trace] */
+  PetscReal *partial;  /* with stiff sources only: a copy of the partial update */
+  PetscReal *traces;   /* [side][point][trace] */
   PetscInt faceSize;
   TFHalo halo;
 

@@ -2,31 +2,30 @@
    Flops are counted by lane, also in the lanes that a short batch leaves idle. */
 #include "dg/tensor.h"
 
-#define CASE(n, kernel, ...)                                                                                           \
-  case n: kernel(n, __VA_ARGS__); break;
-
 /* Calls kernel(n, ...) with n, the number of nodes on a line, as a constant. */
-#define NODE_CASES(...)                                                                                                \
-  CASE(2, __VA_ARGS__)                                                                                                 \
-  CASE(3, __VA_ARGS__) CASE(4, __VA_ARGS__) CASE(5, __VA_ARGS__) CASE(6, __VA_ARGS__) CASE(7, __VA_ARGS__)             \
-      CASE(8, __VA_ARGS__) CASE(9, __VA_ARGS__) CASE(10, __VA_ARGS__)
-#define WITH_NODES(n, ...)                                                                                             \
-  switch (n) {                                                                                                         \
-    NODE_CASES(__VA_ARGS__)                                                                                            \
-  default: __builtin_unreachable();                                                                                    \
+/* clang-format off */
+#define CASE(n, kernel, ...) case n: kernel(n, __VA_ARGS__); break;
+#define NODE_CASES(...) \
+  CASE(2, __VA_ARGS__) CASE(3, __VA_ARGS__) CASE(4, __VA_ARGS__) CASE(5, __VA_ARGS__) CASE(6, __VA_ARGS__) \
+  CASE(7, __VA_ARGS__) CASE(8, __VA_ARGS__) CASE(9, __VA_ARGS__) CASE(10, __VA_ARGS__)
+/* clang-format on */
+#define WITH_NODES(n, ...) \
+  switch (n) { \
+    NODE_CASES(__VA_ARGS__) \
+  default: __builtin_unreachable(); \
   }
 
 TF_INLINE TFLanes Row(PetscInt n, const PetscReal *restrict row, const TFLanes line[])
 {
   TFLanes sum = row[0] * line[0];
 
-  TF_EACH(k, n - 1) sum += row[k + 1] * line[k + 1];
+  TF_EACH (k, n - 1) sum += row[k + 1] * line[k + 1];
   return sum;
 }
 
 TF_INLINE void LoadLine(PetscInt n, const TFLanes *in, size_t stride, TFLanes line[])
 {
-  TF_EACH(k, n) line[k] = in[k * stride];
+  TF_EACH (k, n) line[k] = in[k * stride];
 }
 
 /* `count` adjacent lines at once, which share each entry of the matrix. */
@@ -35,13 +34,14 @@ TF_INLINE void ContractLines(int count, PetscInt columns, PetscInt rows, const P
 {
   TFLanes lines[TF_SIDE_BY_SIDE][TF_MAX_SUBCELLS];
 
-  TF_EACH(i, count) LoadLine(columns, in + i, inner, lines[i]);
+  TF_EACH (i, count) LoadLine(columns, in + i, inner, lines[i]);
   for (PetscInt r = 0; r < rows; r++, matrix += columns, out += inner) {
     TFLanes sums[TF_SIDE_BY_SIDE];
 
-    TF_EACH(i, count) sums[i] = matrix[0] * lines[i][0];
-    TF_EACH(k, columns - 1) TF_EACH(i, count) sums[i] += matrix[k + 1] * lines[i][k + 1];
-    TF_EACH(i, count) out[i] = sums[i];
+    TF_EACH (i, count) sums[i] = matrix[0] * lines[i][0];
+    TF_EACH (k, columns - 1)
+      TF_EACH (i, count) sums[i] += matrix[k + 1] * lines[i][k + 1];
+    TF_EACH (i, count) out[i] = sums[i];
   }
 }
 
@@ -110,11 +110,11 @@ TF_INLINE void DifferentiateLine(PetscInt n, PetscBool add, const TFDerivative *
   const PetscInt pairs = n / 2, evens = n - pairs;
   TFLanes even[TF_MAX_NODES / 2], odd[TF_MAX_NODES / 2];
 
-  TF_EACH(j, evens) {
+  TF_EACH (j, evens) {
     even[j] = in[j * stride] + in[(n - 1 - j) * stride];
     odd[j] = in[j * stride] - in[(n - 1 - j) * stride];
   }
-  TF_EACH(i, evens) {
+  TF_EACH (i, evens) {
     TFLanes *near = out + i * stride, *far = out + (n - 1 - i) * stride;
     const TFLanes same = Row(pairs, matrix->ofOdd[i], odd), opposite = Row(evens, matrix->ofEven[i], even);
 
@@ -139,10 +139,11 @@ TF_INLINE void Differentiate(PetscInt n, PetscBool add, const TFGrid *grid, cons
     const PetscInt *first = lists[axis].index, *last = first + lists[axis].count;
     TFDerivative matrix;
 
-    TF_EACH(i, n - n / 2) TF_EACH(j, n - n / 2) {
-      matrix.ofEven[i][j] = scales[axis] * unscaled->ofEven[i][j];
-      matrix.ofOdd[i][j] = scales[axis] * unscaled->ofOdd[i][j];
-    }
+    TF_EACH (i, n - n / 2)
+      TF_EACH (j, n - n / 2) {
+        matrix.ofEven[i][j] = scales[axis] * unscaled->ofEven[i][j];
+        matrix.ofOdd[i][j] = scales[axis] * unscaled->ofOdd[i][j];
+      }
     for (size_t block = 0; block < size; block += n * lines.stride)
       for (size_t point = block; point < block + lines.stride; point += vars)
         for (const PetscInt *v = first; v < last; v++) {
@@ -161,15 +162,16 @@ void TFGradient(const TFGrid *grid, const TFDerivative *matrix, const PetscReal 
   WITH_NODES(grid->n, Differentiate, PETSC_FALSE, grid, matrix, scales, lists, in, out, ahead)
 }
 
-void TFAddDivergence(const TFGrid *grid, const TFDerivative *matrix, const PetscReal scales[], const TFVariableList lists[],
-                     const TFLanes in[], TFLanes out[], TFReadAhead *ahead)
+void TFAddDivergence(const TFGrid *grid, const TFDerivative *matrix, const PetscReal scales[],
+                     const TFVariableList lists[], const TFLanes in[], TFLanes out[], TFReadAhead *ahead)
 {
   WITH_NODES(grid->n, Differentiate, PETSC_TRUE, grid, matrix, scales, lists, in, out, ahead)
 }
 
 /* The range of one variable over `count` lines, whose results are not kept. */
-TF_INLINE void RangeOfLines(PetscInt n, PetscInt count, PetscInt vars, const PetscReal *restrict matrix, const TFLanes *restrict in,
-                            const TFLanes *restrict factor, TFLanes *restrict least, TFLanes *restrict most)
+TF_INLINE void RangeOfLines(PetscInt n, PetscInt count, PetscInt vars, const PetscReal *restrict matrix,
+                            const TFLanes *restrict in, const TFLanes *restrict factor, TFLanes *restrict least,
+                            TFLanes *restrict most)
 {
   const PetscInt rows = 2 * n - 1;
   TFLanes low = *least, high = *most;
@@ -178,10 +180,11 @@ TF_INLINE void RangeOfLines(PetscInt n, PetscInt count, PetscInt vars, const Pet
     TFLanes line[TF_MAX_NODES], values[TF_MAX_SUBCELLS], lineLow, lineHigh;
 
     LoadLine(n, in, vars, line);
-    TF_EACH(r, rows) values[r] = Row(n, matrix + r * n, line);
-    if (factor) TF_EACH(r, rows) values[r] *= factor[i * rows + r];
+    TF_EACH (r, rows) values[r] = Row(n, matrix + r * n, line);
+    if (factor)
+      TF_EACH (r, rows) values[r] *= factor[i * rows + r];
     lineLow = lineHigh = values[0];
-    TF_EACH(r, rows - 1) {
+    TF_EACH (r, rows - 1) {
       lineLow = TFMin(values[r + 1], lineLow);
       lineHigh = TFMax(values[r + 1], lineHigh);
     }
@@ -193,10 +196,11 @@ TF_INLINE void RangeOfLines(PetscInt n, PetscInt count, PetscInt vars, const Pet
 }
 
 /* The last axis goes first, so that the rest is done one plane at a time, inside the first cache. */
-void TFProjectedRange(TFGrid grid, const PetscReal project[], const TFLanes in[], const TFLanes factor[], TFLanes scratch[],
-                      TFLanes least[], TFLanes most[])
+void TFProjectedRange(TFGrid grid, const PetscReal project[], const TFLanes in[], const TFLanes factor[],
+                      TFLanes scratch[], TFLanes least[], TFLanes most[])
 {
-  const PetscInt n = grid.n, m = 2 * n - 1, line = n * grid.vars, planes = grid.dim == 3 ? m : 1, lines = grid.dim > 1 ? m : 1;
+  const PetscInt n = grid.n, m = 2 * n - 1, line = n * grid.vars, planes = grid.dim == 3 ? m : 1,
+                 lines = grid.dim > 1 ? m : 1;
 
   for (PetscInt v = 0; v < grid.vars; v++) {
     least[v] = TFSplat(INFINITY);
@@ -209,7 +213,8 @@ void TFProjectedRange(TFGrid grid, const PetscReal project[], const TFLanes in[]
   for (PetscInt plane = 0; plane < planes; plane++, in += n * line) {
     if (grid.dim > 1) TFContract(m, n, project, 1, line, in, scratch);
     for (PetscInt v = 0; v < grid.vars; v++)
-      WITH_NODES(n, RangeOfLines, lines, grid.vars, project, (grid.dim > 1 ? scratch : in) + v, factor ? factor + plane * m * m : NULL, least + v, most + v)
+      WITH_NODES(n, RangeOfLines, lines, grid.vars, project, (grid.dim > 1 ? scratch : in) + v,
+                 factor ? factor + plane * m * m : NULL, least + v, most + v)
   }
   TFCountFlops((double)(planes * lines * grid.vars * m * m));
 }
@@ -235,8 +240,10 @@ TF_INLINE void Extrapolate(PetscInt n, TFGrid grid, const PetscReal *restrict we
   TFCountFlops((double)(2 * grid.dim * TFIntPower(n, grid.dim - 1) * grid.vars * (2 * n - 1)));
 }
 
-void TFExtrapolate(TFGrid grid, const PetscReal weights[], const TFLanes q[], PetscInt size,
-                   TFLanes faces[]){WITH_NODES(grid.n, Extrapolate, grid, weights, q, size, faces)}
+void TFExtrapolate(TFGrid grid, const PetscReal weights[], const TFLanes q[], PetscInt size, TFLanes faces[])
+{
+  WITH_NODES(grid.n, Extrapolate, grid, weights, q, size, faces)
+}
 
 TF_INLINE void Lift(PetscInt n, TFGrid grid, PetscReal scale, const PetscReal *restrict unscaled, PetscInt size,
                     const TFLanes *restrict faces, TFLanes *restrict q)

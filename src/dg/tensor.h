@@ -28,14 +28,14 @@ void TFContract(PetscInt rows, PetscInt columns, const PetscReal matrix[], Petsc
 void TFResample(TFGrid grid, PetscInt rows, const PetscReal matrix[], const TFLanes in[], TFLanes scratch[],
                 TFLanes out[]);
 /* The least and the largest subcell average of each variable, each average times its factor unless that is NULL. */
-void TFProjectedRange(TFGrid grid, const PetscReal project[], const TFLanes in[], const TFLanes factor[], TFLanes scratch[],
-                      TFLanes least[], TFLanes most[]);
+void TFProjectedRange(TFGrid grid, const PetscReal project[], const TFLanes in[], const TFLanes factor[],
+                      TFLanes scratch[], TFLanes least[], TFLanes most[]);
 /* out[axis] = scale times the derivative of `in` along it, and out += the sum of those of in[axis]; each for the
    variables in the axis's list. */
 void TFGradient(const TFGrid *grid, const TFDerivative *matrix, const PetscReal scales[], const TFVariableList lists[],
                 const TFLanes in[], TFLanes out[], TFReadAhead *ahead);
-void TFAddDivergence(const TFGrid *grid, const TFDerivative *matrix, const PetscReal scales[], const TFVariableList lists[],
-                     const TFLanes in[], TFLanes out[], TFReadAhead *ahead);
+void TFAddDivergence(const TFGrid *grid, const TFDerivative *matrix, const PetscReal scales[],
+                     const TFVariableList lists[], const TFLanes in[], TFLanes out[], TFReadAhead *ahead);
 /* faces[face][point] = weights[side] . q along each axis, into records of `size` entries. */
 void TFExtrapolate(TFGrid grid, const PetscReal weights[], const TFLanes q[], PetscInt size, TFLanes faces[]);
 /* The transpose: q += scale weights[side] faces[face][point], from records of `size` entries. */

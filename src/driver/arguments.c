@@ -2,6 +2,7 @@
    byte-order mark or the rest of an unquoted formula, and the run would differ without a word. */
 #include "driver/driver.h"
 #include <ctype.h>
+#include <unistd.h>
 
 #define MAX_NESTING 16
 /* Stands before the name of a YAML file and again before its text, until PETSc can parse it. */
@@ -10,6 +11,7 @@
 /* Where words come from, and what the last one leads us to expect. */
 typedef struct {
   char place[PETSC_MAX_PATH_LEN + 32];
+  const char *path; /* of the file, or NULL */
   int nesting;
   enum { OPTION, VALUE, FILE_NAME, YAML_NAME } expecting;
 } Source;
@@ -53,6 +55,17 @@ static PetscBool IsOptionName(const char word[])
   return (PetscBool)(name[0] == '-' && isalpha((unsigned char)name[1]) && strcasecmp(name, "-inf") != 0);
 }
 
+/* A mesh that an options file names, and that is not in the working directory, is looked for beside that file. */
+static void PushMeshPath(Arguments *arguments, const Source *source, const char mesh[])
+{
+  const char *slash = source->path ? strrchr(source->path, '/') : NULL;
+  char folder[PETSC_MAX_PATH_LEN] = "";
+
+  if (slash && mesh[0] != '/' && access(mesh, F_OK))
+    (void)snprintf(folder, sizeof folder, "%.*s", (int)(slash + 1 - source->path), source->path);
+  Push(arguments, folder, mesh);
+}
+
 static void ReadFile(Arguments *arguments, const Source *parent, const char path[]);
 
 static void TakeWord(Arguments *arguments, Source *source, const char word[])
@@ -63,8 +76,10 @@ static void TakeWord(Arguments *arguments, Source *source, const char word[])
     ReadFile(arguments, source, word);
     source->expecting = OPTION;
   } else if (source->expecting == VALUE && (!IsOptionName(word) || IsNegatedFormula(last, word))) {
-    Push(arguments, word[0] == '-' && IsNegatedFormula(last, word) && !isdigit((unsigned char)word[1]) ? " " : "",
-         word);
+    if (!strcmp(last, "-dm_plex_filename")) PushMeshPath(arguments, source, word);
+    else
+      Push(arguments, word[0] == '-' && IsNegatedFormula(last, word) && !isdigit((unsigned char)word[1]) ? " " : "",
+           word);
     source->expecting = OPTION;
   } else if (!IsOptionName(word))
     Complain(arguments, source, "'%.200s' is neither an option nor the value of one%s", word,
@@ -116,7 +131,7 @@ static PetscBool IsYAML(const char path[], const char text[])
 
 static void ReadFile(Arguments *arguments, const Source *parent, const char path[])
 {
-  Source source = {.nesting = parent->nesting + 1};
+  Source source = {.path = path, .nesting = parent->nesting + 1};
   const char *reason = "options files include each other without end";
   char *text = source.nesting <= MAX_NESTING && !arguments->error[0] ? ReadText(path, &reason) : NULL, *rest = text;
 

@@ -1,8 +1,8 @@
 /* Options that are misspelt, malformed or idle. */
 #include "driver/driver.h"
 
-#define EOS(phase)                                                                                                     \
-  "tf_phase" #phase "_eos_type", "tf_phase" #phase "_eos_gamma", "tf_phase" #phase "_eos_entropy",                     \
+#define EOS(phase) \
+  "tf_phase" #phase "_eos_type", "tf_phase" #phase "_eos_gamma", "tf_phase" #phase "_eos_entropy", \
       "tf_phase" #phase "_eos_rho0", "tf_phase" #phase "_eos_c0", "tf_phase" #phase "_eos_p0"
 #define VECTOR(name) name "_x", name "_y", name "_z"
 

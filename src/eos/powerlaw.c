@@ -14,9 +14,9 @@ TF_INLINE void EvaluateGroup(int count, PetscInt first, const PowerLaw *restrict
 {
   TFLanes relative[TF_SIDE_BY_SIDE], a[TF_SIDE_BY_SIDE];
 
-  TF_EACH(i, count) relative[i] = law->perUnit * rho[first + i];
+  TF_EACH (i, count) relative[i] = law->perUnit * rho[first + i];
   TFPowers(count, &law->soundSpeed, relative, a);
-  TF_EACH(i, count) {
+  TF_EACH (i, count) {
     const TFLanes h = law->enthalpyFactor * (a[i] * a[i]);
 
     thermo[first + i] = (TFThermo){.p = law->pressureFactor * rho[first + i] * h - law->offset, .h = h, .a = a[i]};

@@ -249,7 +249,8 @@ static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double
   PetscCall(TFModelSetUp(flow->model, dim));
   vars = flow->model->vars;
   *dof = TFIntPower(n, dim) * vars;
-  reals = (flow->model->relaxing.count ? 3 : 2) * *dof + 2 * dim * TFIntPower(n, dim - 1) * TFTraceSize(vars) + 4 * vars + (dim << dim);
+  reals = (flow->model->relaxing.count ? 3 : 2) * *dof + 2 * dim * TFIntPower(n, dim - 1) * TFTraceSize(vars) +
+          4 * vars + (dim << dim);
   if (flow->limiter->always)
     reals += TFIntPower(subcells, dim - 1) * (subcells * (4 * vars + 1) + 2 * dim * TFTraceSize(vars));
   *bytes = (double)(sizeof(PetscReal) * reals + sizeof(PetscInt) * 64);

@@ -50,7 +50,8 @@ static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], Petsc
 
     PetscCall(TFSchemePredict(flow->scheme, &batch, &next, solution, result));
     if (batch.first < mesh->borderCells && predicted >= mesh->borderCells) PetscCall(TFSchemeSendTraces(flow->scheme));
-    for (; corrected + TF_LANES <= mesh->cells && mesh->lag[corrected + TF_LANES - 1] <= predicted; corrected += TF_LANES)
+    for (; corrected + TF_LANES <= mesh->cells && mesh->lag[corrected + TF_LANES - 1] <= predicted;
+         corrected += TF_LANES)
       PetscCall(Correct(flow, (TFBatch[]){TFBatchAt(mesh->followers, mesh->cells, corrected)}, result));
   }
   PetscCall(TFSchemeReceiveTraces(flow->scheme));

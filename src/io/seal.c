@@ -101,7 +101,7 @@ static long long NumberAfter(const char seal[], const char key[], int base)
   return line ? strtoll(line + strlen(key), NULL, base) : -1;
 }
 
-#define Refuse(condition, format, ...)                                                                                 \
+#define Refuse(condition, format, ...) \
   PetscCheck(!(condition), comm, PETSC_ERR_FILE_UNEXPECTED, "The checkpoint '%s' " format, path, __VA_ARGS__)
 
 PetscErrorCode TFSealCheck(MPI_Comm comm, const char path[], int newestFormat, int *format)

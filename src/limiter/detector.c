@@ -58,7 +58,8 @@ static void NoteBounds(TFDetector *detector, const TFBatch *batch, const TFLanes
   const PetscInt vars = detector->subgrid->grid.vars;
   TFLanes record[MAX_WIDTH];
 
-  for (PetscInt i = 0; i < detector->width; i++) record[i] = i < vars ? bounds[i] : i < 2 * vars ? -bounds[i] : TFSplat(0);
+  for (PetscInt i = 0; i < detector->width; i++)
+    record[i] = i < vars ? bounds[i] : i < 2 * vars ? -bounds[i] : TFSplat(0);
   TFBatchStore(batch, detector->width, record, detector->cellBounds);
 }
 

@@ -3,11 +3,11 @@
    neither on the order of the cells nor on the partition. */
 #include "limiter/repair.h"
 
-#define POOLS(r)                                                                                                       \
-  {                                                                                                                    \
-    &(r)->projected, &(r)->after, &(r)->partial, &(r)->uncorrected, &(r)->traces, &(r)->changed, &(r)->spoilt, &(r)->failing, &(r)->troubled,            \
-        &(r)->healthy, &(r)->missing, (r)->beside, (r)->beside + 1, (r)->beside + 2, (r)->beside + 3, (r)->beside + 4, \
-        (r)->beside + 5                                                                                                \
+#define POOLS(r) \
+  { \
+    &(r)->projected, &(r)->after, &(r)->partial, &(r)->uncorrected, &(r)->traces, &(r)->changed, &(r)->spoilt, \
+        &(r)->failing, &(r)->troubled, &(r)->healthy, &(r)->missing, (r)->beside, (r)->beside + 1, (r)->beside + 2, \
+        (r)->beside + 3, (r)->beside + 4, (r)->beside + 5 \
   }
 
 static PetscErrorCode CreateWorkSpace(TFRepair *repair)

@@ -78,7 +78,8 @@ static PetscErrorCode Check(TFRepair *repair, const TFBatch *batch)
   for (int l = 0; l < batch->count; l++) {
     if (!hopeless[l] || marked[l]) continue;
     PetscCall(TFPoolAdd(&repair->failing, batch->cell[l]));
-    TFExplainLane(repair->scheme, &subgrid->metrics, batch->cell[l], l, subgrid->averages, TF_LAST_SLACK, repair->failure);
+    TFExplainLane(repair->scheme, &subgrid->metrics, batch->cell[l], l, subgrid->averages, TF_LAST_SLACK,
+                  repair->failure);
   }
   PetscCall(TFRepairReject(repair, batch, marked));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -158,7 +159,8 @@ static PetscErrorCode LoadPartialUpdate(TFRepair *repair, const TFBatch *batch, 
   for (int l = 0; l < batch->count; l++) PetscCall(TFPoolAdd(&repair->uncorrected, batch->cell[l]));
   if (TFAny(known)) {
     TFPoolLoad(&repair->uncorrected, batch, 0, element->size, element->state);
-    for (PetscInt i = 0; i < element->size; i++) element->partial[i] = TFSelect(known, element->state[i], element->partial[i]);
+    for (PetscInt i = 0; i < element->size; i++)
+      element->partial[i] = TFSelect(known, element->state[i], element->partial[i]);
   }
   TFPoolStore(&repair->uncorrected, batch, 0, element->size, element->partial);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -44,7 +44,8 @@ static TFMask IsUnsound(const TFPatch *patch, PetscInt i)
     const TFLanes *trace = TFPatchTrace(patch, face, i);
 
     speeds += trace[size - 1];
-    unsound |= TFModelOutruns(model, &patch->normals[face * patch->capacity + i], trace, average, patch->stride[face / 2]);
+    unsound |=
+        TFModelOutruns(model, &patch->normals[face * patch->capacity + i], trace, average, patch->stride[face / 2]);
   }
   for (PetscInt v = 0; v < model->vars; v++) sum += patch->predicted[i * model->vars + v];
   return unsound | ~TFIsFinite(sum) | ~(patch->dt * patch->perVolume[i] * speeds <= WILD_COURANT_SUM);

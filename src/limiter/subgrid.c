@@ -72,7 +72,8 @@ void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], 
   const PetscBool mapped = subgrid->scheme->mesh->mapped;
 
   if (mapped) nodal = Scale(element->nodes, element->grid.vars, element->metrics.jacobian, nodal, subgrid->weighted);
-  TFProjectedRange(element->grid, element->basis.project, nodal, mapped ? subgrid->perJacobian : NULL, subgrid->scratch, least, most);
+  TFProjectedRange(element->grid, element->basis.project, nodal, mapped ? subgrid->perJacobian : NULL, subgrid->scratch,
+                   least, most);
 }
 
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[])

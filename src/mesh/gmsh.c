@@ -25,7 +25,8 @@ static void CopyWithPlainEnds(FILE *file, long start, Survey *survey)
     for (int c; (c = getc(file)) != EOF;)
       if (c != '\r') (void)putc(c, copy);
   if (!copy || ferror(copy) | fclose(copy))
-    TFAppend(TF_MESSAGE_SIZE, survey->complaint, "a copy without its Windows line ends cannot be written to %s: %s", survey->path, strerror(errno));
+    TFAppend(TF_MESSAGE_SIZE, survey->complaint, "a copy without its Windows line ends cannot be written to %s: %s",
+             survey->path, strerror(errno));
 }
 
 /* The names come before the nodes, as text even in a binary file. Spaces, which no option can hold, become '_'. */
@@ -34,7 +35,8 @@ static void ReadPhysicalNames(FILE *file, Survey *survey)
   PetscBool inside = PETSC_FALSE;
   char line[512];
 
-  while (fgets(line, sizeof line, file) && strncmp(line, "$Nodes", 6) != 0 && strncmp(line, "$EndPhysicalNames", 17) != 0) {
+  while (fgets(line, sizeof line, file) && strncmp(line, "$Nodes", 6) != 0 &&
+         strncmp(line, "$EndPhysicalNames", 17) != 0) {
     char *name = strchr(line, '"'), *rest;
 
     if (!strncmp(line, "$PhysicalNames", 14)) inside = PETSC_TRUE;
@@ -68,7 +70,8 @@ static void SurveyFile(const char path[], Survey *survey)
   version = strtod(format, &rest);
   binary = (PetscBool)(strtol(rest, NULL, 10) != 0);
   if (strncmp(title + (marked ? 3 : 0), "$MeshFormat", 11) != 0)
-    TFAppend(TF_MESSAGE_SIZE, survey->complaint, "it is not a Gmsh mesh; make one from a .geo file with gmsh -2 or gmsh -3");
+    TFAppend(TF_MESSAGE_SIZE, survey->complaint,
+             "it is not a Gmsh mesh; make one from a .geo file with gmsh -2 or gmsh -3");
   else if (version != 2.2 && version != 4.1)
     TFAppend(TF_MESSAGE_SIZE, survey->complaint, "it has Gmsh's format %g; save it as 2.2 or 4.1", version);
   else {
@@ -82,7 +85,8 @@ static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, c
                                 PetscErrorType type, const char *message, void *complaint)
 {
   (void)comm, (void)line, (void)function, (void)file;
-  if (type == PETSC_ERROR_INITIAL) TFAppend(TF_MESSAGE_SIZE, complaint, "it is damaged, or of a kind that PETSc does not read (%s)", message);
+  if (type == PETSC_ERROR_INITIAL)
+    TFAppend(TF_MESSAGE_SIZE, complaint, "it is damaged, or of a kind that PETSc does not read (%s)", message);
   return code;
 }
 
@@ -118,7 +122,8 @@ PetscErrorCode TFPlexReadGmsh(TFPlexReader *reader, DM *dm)
   PetscCallMPI(MPI_Bcast(&survey, sizeof survey, MPI_BYTE, 0, comm));
   if (!survey.complaint[0]) PetscCall(DMPlexCreateGmshFromFile(comm, survey.path, PETSC_TRUE, dm));
   if (rank == 0 && survey.temporary) (void)unlink(survey.path);
-  TFCheckOption(reader->settings->owner, !survey.complaint[0], "-dm_plex_filename", "cannot read '%s': %s", path, survey.complaint);
+  TFCheckOption(reader->settings->owner, !survey.complaint[0], "-dm_plex_filename", "cannot read '%s': %s", path,
+                survey.complaint);
   PetscCall(DMGetDimension(*dm, &dim));
   for (PetscInt i = 0; i < survey.count; i++)
     if (survey.dims[i] == dim - 1) reader->sets[reader->setCount++] = survey.groups[i];

@@ -94,7 +94,8 @@ void TFMeshCornersToCoefficients(TFMesh *mesh, PetscInt cell)
 static PetscBool IsOnBorder(const TFMesh *mesh, PetscInt cell)
 {
   for (PetscInt f = 0; f < 2 * mesh->dim; f++)
-    if (TFLinkOf(mesh, cell, f)->condition == TF_INTERIOR && TFLinkOf(mesh, cell, f)->side >= mesh->ownSides) return PETSC_TRUE;
+    if (TFLinkOf(mesh, cell, f)->condition == TF_INTERIOR && TFLinkOf(mesh, cell, f)->side >= mesh->ownSides)
+      return PETSC_TRUE;
   return PETSC_FALSE;
 }
 

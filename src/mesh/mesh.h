@@ -32,9 +32,9 @@ typedef struct {
 
   TFLink *links; /* [cell][face] */
   PetscInt ownSides, cutSides, boundarySides;
-  PetscInt *cut;   /* this rank's side of each cut face */
-  PetscSF faceSF;  /* from the entries of `cut` on other ranks to those on this one */
-  
+  PetscInt *cut;  /* this rank's side of each cut face */
+  PetscSF faceSF; /* from the entries of `cut` on other ranks to those on this one */
+
   /* A sweep over the cells starts with the `borderCells` at the cuts. Cell i of `followers` and its neighbours have all
      been swept after `lag[i]` cells, so a second sweep can follow the first while its data is in the cache. The border
      cells come last in that, since they wait for other ranks. */
@@ -127,8 +127,8 @@ static inline TFBatch TFBatchAt(const PetscInt list[], PetscInt length, PetscInt
 }
 
 /* Goes through a list of cells; a NULL list stands for 0, 1, 2, ... */
-#define TF_FOR_BATCHES(batch, list, length)                                                                            \
-  for (TFBatch batch = TFBatchAt(list, length, 0); (batch).count > 0;                                                  \
+#define TF_FOR_BATCHES(batch, list, length) \
+  for (TFBatch batch = TFBatchAt(list, length, 0); (batch).count > 0; \
        (batch) = TFBatchAt(list, length, (batch).first + TF_LANES))
 
 /* Between lanes and an array that has `size` reals for each cell. */

@@ -10,8 +10,10 @@ static PetscErrorCode CheckRefinedSize(TFMesh *mesh, const TFMeshSettings *setti
   PetscInt refinements = 0, dof;
 
   PetscFunctionBegin;
-  if (settings->fromOptions) PetscCall(PetscOptionsGetInt(settings->owner->options, settings->owner->prefix, "-dm_refine", &refinements, NULL));
-  PetscCall(TFMeshCheckSize(mesh, cells * pow(2, (double)mesh->dim * (double)refinements), plexBytes[mesh->dim - 1], size, &dof));
+  if (settings->fromOptions)
+    PetscCall(PetscOptionsGetInt(settings->owner->options, settings->owner->prefix, "-dm_refine", &refinements, NULL));
+  PetscCall(TFMeshCheckSize(mesh, cells * pow(2, (double)mesh->dim * (double)refinements), plexBytes[mesh->dim - 1],
+                            size, &dof));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -23,7 +25,8 @@ static PetscErrorCode CreateBox(TFMesh *mesh, const TFMeshSettings *settings, TF
   double total = 1;
 
   PetscFunctionBegin;
-  TFCheckOption(settings->owner, settings->cells.count, "-tf_cells", "is required, or else a mesh file in -dm_plex_filename");
+  TFCheckOption(settings->owner, settings->cells.count, "-tf_cells",
+                "is required, or else a mesh file in -dm_plex_filename");
   PetscCall(TFMeshReadBox(mesh, settings, settings->cells.count, sides));
   for (PetscInt d = 0; d < mesh->dim; d++) total *= settings->cells.value[d];
   PetscCall(CheckRefinedSize(mesh, settings, total, size));
@@ -31,7 +34,8 @@ static PetscErrorCode CreateBox(TFMesh *mesh, const TFMeshSettings *settings, TF
     cells[d] = (PetscInt)settings->cells.value[d];
     if (mesh->periodic[d]) ends[d] = DM_BOUNDARY_PERIODIC;
     TFCheckOption(settings->owner, !mesh->periodic[d] || cells[d] >= 3, "-tf_cells",
-                  "a periodic DMPlex needs at least 3 cells along %c, not %d; a DMDA (-dm_type da) takes fewer", (char)('x' + d), (int)cells[d]);
+                  "a periodic DMPlex needs at least 3 cells along %c, not %d; a DMDA (-dm_type da) takes fewer",
+                  (char)('x' + d), (int)cells[d]);
   }
   PetscCall(TFPlexCreateBox(mesh->comm, mesh->dim, cells, mesh->lower, mesh->upper, ends, dm));
   PetscCall(DMLocalizeCoordinates(*dm));
@@ -53,8 +57,8 @@ static PetscErrorCode ReadFile(TFPlexReader *reader, TFCellSize size, DM *dm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Refines before it distributes, so that the cells have numbers that do not depend on the ranks. `migration` tells them;
-   it is NULL if nothing has moved. */
+/* Refines before it distributes, so that the cells have numbers that do not depend on the ranks. `migration` tells
+   them; it is NULL if nothing has moved. */
 static PetscErrorCode CreateOwnPlex(TFPlexReader *reader, TFCellSize size, PetscSF *migration)
 {
   const TFMeshSettings *settings = reader->settings;
@@ -111,7 +115,8 @@ static PetscErrorCode NumberAsBeforeMigration(TFPlexReader *reader, PetscSF migr
 
   PetscFunctionBegin;
   PetscCall(PetscSFGetGraph(migration, NULL, NULL, NULL, &origins));
-  for (PetscInt cell = 0; cell < reader->mesh->cells; cell++) reader->mesh->natural[cell] = origins[reader->points[cell]].index;
+  for (PetscInt cell = 0; cell < reader->mesh->cells; cell++)
+    reader->mesh->natural[cell] = origins[reader->points[cell]].index;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,7 +8,9 @@ static PetscInt SideOfBounds(const TFMesh *mesh, PetscInt side)
 
   TFSideCentre(mesh, side, x); /* if the centre lies on a bound, so does the whole face */
   for (PetscInt f = 0; f < 2 * mesh->dim; f++)
-    if (fabs(x[f / 2] - (f % 2 ? mesh->upper : mesh->lower)[f / 2]) <= 1e-10 * (mesh->upper[f / 2] - mesh->lower[f / 2])) return f;
+    if (fabs(x[f / 2] - (f % 2 ? mesh->upper : mesh->lower)[f / 2]) <=
+        1e-10 * (mesh->upper[f / 2] - mesh->lower[f / 2]))
+      return f;
   return -1;
 }
 
@@ -46,7 +48,8 @@ static PetscErrorCode ListSets(TFPlexReader *reader, DMLabel label)
     PetscCallMPI(MPI_Allreduce(&next, &number, 1, MPIU_INT, MPI_MIN, reader->mesh->comm));
     if (number == PETSC_INT_MAX) break;
     while (known < reader->setCount && reader->sets[known].number != number) known++;
-    TFCheckOption(reader->settings->owner, known < TF_MAX_CONDITIONS, "-tf_bc", "the mesh has more than %d sets of faces", TF_MAX_CONDITIONS);
+    TFCheckOption(reader->settings->owner, known < TF_MAX_CONDITIONS, "-tf_bc",
+                  "the mesh has more than %d sets of faces", TF_MAX_CONDITIONS);
     if (known == reader->setCount) reader->sets[reader->setCount++] = (TFFaceSet){.number = number};
   }
   if (label) PetscCall(ISRestoreIndices(list, &values));
@@ -73,10 +76,12 @@ static PetscInt ListParts(const TFPlexReader *reader, Part parts[])
   for (PetscInt i = 0; i < reader->setCount; i++, count++) {
     parts[count] = (Part){.set = reader->sets[i].number, .side = -1};
     TFAppend(sizeof parts->number, parts[count].number, "%" PetscInt_FMT, parts[count].set);
-    TFAppend(TF_NAME_SIZE, parts[count].name, "%s", reader->sets[i].name[0] ? reader->sets[i].name : parts[count].number);
+    TFAppend(TF_NAME_SIZE, parts[count].name, "%s",
+             reader->sets[i].name[0] ? reader->sets[i].name : parts[count].number);
   }
   for (Part *part = parts; part < parts + count; part++)
-    part->named = PetscMax(TFConditionsFind(&settings->conditions, part->name), TFConditionsFind(&settings->conditions, part->number));
+    part->named = PetscMax(TFConditionsFind(&settings->conditions, part->name),
+                           TFConditionsFind(&settings->conditions, part->number));
   return count;
 }
 
@@ -94,16 +99,21 @@ static PetscErrorCode CheckNames(const TFPlexReader *reader, PetscInt count, con
     char option[256] = "";
     PetscInt p = 0;
 
-    while (p < count && strcasecmp(conditions->name[i], parts[p].name) != 0 && strcmp(conditions->name[i], parts[p].number) != 0) p++;
+    while (p < count && strcasecmp(conditions->name[i], parts[p].name) != 0 &&
+           strcmp(conditions->name[i], parts[p].number) != 0)
+      p++;
     TFAppend(sizeof option, option, "-tf_bc_%s", conditions->name[i]);
-    TFCheckOption(reader->settings->owner, p < count, option, "the mesh has no such boundary; it has %s", count ? known : "no physical groups on its boundary");
-    TFCheckOption(reader->settings->owner, parts[p].named == (PetscInt)conditions->type[i], option, "the boundary has another condition under its other name");
+    TFCheckOption(reader->settings->owner, p < count, option, "the mesh has no such boundary; it has %s",
+                  count ? known : "no physical groups on its boundary");
+    TFCheckOption(reader->settings->owner, parts[p].named == (PetscInt)conditions->type[i], option,
+                  "the boundary has another condition under its other name");
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The part that a side is in, or -1. Of several, it is one that has a condition of its own. */
-static PetscErrorCode PartOf(const TFPlexReader *reader, DMLabel label, PetscInt count, const Part parts[], PetscInt side, PetscInt *found)
+static PetscErrorCode PartOf(const TFPlexReader *reader, DMLabel label, PetscInt count, const Part parts[],
+                             PetscInt side, PetscInt *found)
 {
   const PetscInt bound = SideOfBounds(reader->mesh, side);
 
@@ -112,23 +122,29 @@ static PetscErrorCode PartOf(const TFPlexReader *reader, DMLabel label, PetscInt
   for (PetscInt p = 0; p < count; p++) {
     PetscBool inside = (PetscBool)(parts[p].side >= 0 && parts[p].side == bound);
 
-    if (parts[p].set >= 0 && label) PetscCall(DMLabelStratumHasPoint(label, parts[p].set, reader->facePoints[side], &inside));
+    if (parts[p].set >= 0 && label)
+      PetscCall(DMLabelStratumHasPoint(label, parts[p].set, reader->facePoints[side], &inside));
     if (inside && (*found < 0 || parts[p].named >= 0)) *found = p;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void Complain(const TFPlexReader *reader, const Part *part, PetscInt side, PetscInt condition, char message[TF_MESSAGE_SIZE])
+static void Complain(const TFPlexReader *reader, const Part *part, PetscInt side, PetscInt condition,
+                     char message[TF_MESSAGE_SIZE])
 {
   const char *prefix = reader->settings->owner->prefix ? reader->settings->owner->prefix : "";
   PetscReal x[3];
 
   TFSideCentre(reader->mesh, side, x);
   if (part) TFAppend(TF_MESSAGE_SIZE, message, "The boundary '%s'", part->name);
-  else TFAppend(TF_MESSAGE_SIZE, message, "The boundary at (%s), which is in no physical group,", TFPoint(reader->mesh->dim, x));
-  if (condition == TF_BOUNDARY_PERIODIC) TFAppend(TF_MESSAGE_SIZE, message, " is set to periodic, but the mesh is not periodic there");
+  else
+    TFAppend(TF_MESSAGE_SIZE, message, "The boundary at (%s), which is in no physical group,",
+             TFPoint(reader->mesh->dim, x));
+  if (condition == TF_BOUNDARY_PERIODIC)
+    TFAppend(TF_MESSAGE_SIZE, message, " is set to periodic, but the mesh is not periodic there");
   else TFAppend(TF_MESSAGE_SIZE, message, " has no condition");
-  TFAppend(TF_MESSAGE_SIZE, message, "; set -%stf_bc%s%s to wall, outflow or state", prefix, part ? "_" : "", part ? part->name : "");
+  TFAppend(TF_MESSAGE_SIZE, message, "; set -%stf_bc%s%s to wall, outflow or state", prefix, part ? "_" : "",
+           part ? part->name : "");
 }
 
 /* `used` gets the condition of each part that has faces, after that of the faces in none. */
@@ -167,7 +183,8 @@ PetscErrorCode TFPlexSetConditions(TFPlexReader *reader)
 
   PetscFunctionBegin;
   if (settings->radial && fabs(mesh->lower[0]) < 1e-12 * mesh->upper[0]) mesh->lower[0] = 0;
-  TFCheckOption(settings->owner, !settings->radial || mesh->lower[0] >= 0, "-tf_geometry", "x is a radius, but the mesh reaches x = %g", mesh->lower[0]);
+  TFCheckOption(settings->owner, !settings->radial || mesh->lower[0] >= 0, "-tf_geometry",
+                "x is a radius, but the mesh reaches x = %g", mesh->lower[0]);
   PetscCall(FindPeriodicAxes(mesh));
   /* A box of the library's own goes by its sides alone, whose names were checked when it was made. */
   if (settings->file || settings->dm) {
@@ -179,11 +196,15 @@ PetscErrorCode TFPlexSetConditions(TFPlexReader *reader)
   if (settings->file || settings->dm) PetscCall(CheckNames(reader, count, parts));
   PetscCall(Assign(reader, label, count, parts, used));
   for (PetscInt p = -1; p < count; p++) {
-    if (used[p + 1]) TFDescribe(&mesh->boundaries, "%s%s %s", mesh->boundaries.text[0] ? ", " : "", p < 0 ? "unnamed" : parts[p].name, TFBoundaryNames[used[p + 1]]);
+    if (used[p + 1])
+      TFDescribe(&mesh->boundaries, "%s%s %s", mesh->boundaries.text[0] ? ", " : "", p < 0 ? "unnamed" : parts[p].name,
+                 TFBoundaryNames[used[p + 1]]);
     else if (p >= 0 && parts[p].named > TF_BOUNDARY_PERIODIC)
-      PetscCall(TFWarn(settings->owner, "-tf_bc_%s has no effect: none of its faces is on the boundary", parts[p].name));
+      PetscCall(
+          TFWarn(settings->owner, "-tf_bc_%s has no effect: none of its faces is on the boundary", parts[p].name));
   }
   for (PetscInt d = 0; d < mesh->dim; d++)
-    if (mesh->periodic[d]) TFDescribe(&mesh->boundaries, "%s%c periodic", mesh->boundaries.text[0] ? ", " : "", (char)('x' + d));
+    if (mesh->periodic[d])
+      TFDescribe(&mesh->boundaries, "%s%c periodic", mesh->boundaries.text[0] ? ", " : "", (char)('x' + d));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -19,10 +19,11 @@ static PetscErrorCode CountCoordinates(DM dm, PetscInt cell, PetscInt *count)
 PetscErrorCode TFPlexCheckCellTypes(DM dm)
 {
   static const DMPolytopeType wanted[3] = {DM_POLYTOPE_SEGMENT, DM_POLYTOPE_QUADRILATERAL, DM_POLYTOPE_HEXAHEDRON};
-  static const char *const advice[3] = {
-      "a 1D mesh must consist of segments",
-      "only quadrilaterals will do. In Gmsh, add 'Mesh.RecombineAll = 1; Mesh.SubdivisionAlgorithm = 1;' to the .geo file",
-      "only hexahedra will do. In Gmsh, extrude quadrilaterals with 'Recombine', or add 'Mesh.SubdivisionAlgorithm = 2;'"};
+  static const char *const advice[3] = {"a 1D mesh must consist of segments",
+                                        "only quadrilaterals will do. In Gmsh, add 'Mesh.RecombineAll = 1; "
+                                        "Mesh.SubdivisionAlgorithm = 1;' to the .geo file",
+                                        "only hexahedra will do. In Gmsh, extrude quadrilaterals with 'Recombine', or "
+                                        "add 'Mesh.SubdivisionAlgorithm = 2;'"};
   MPI_Comm comm = PetscObjectComm((PetscObject)dm);
   char message[TF_MESSAGE_SIZE] = "";
   PetscInt dim, space, depth, start, end;
@@ -30,19 +31,25 @@ PetscErrorCode TFPlexCheckCellTypes(DM dm)
   PetscFunctionBegin;
   PetscCall(DMGetDimension(dm, &dim));
   PetscCall(DMGetCoordinateDim(dm, &space));
-  PetscCheck(dim >= 1 && dim <= 3 && space == dim, comm, PETSC_ERR_SUP, "A %dD mesh in %dD space is not supported", (int)dim, (int)space);
+  PetscCheck(dim >= 1 && dim <= 3 && space == dim, comm, PETSC_ERR_SUP, "A %dD mesh in %dD space is not supported",
+             (int)dim, (int)space);
   PetscCall(DMGetCoordinatesLocalSetUp(dm));
   PetscCall(DMPlexGetDepth(dm, &depth));
   PetscCall(DMPlexGetHeightStratum(dm, 0, &start, &end));
-  if (end > start && depth != dim) TFAppend(sizeof message, message, "The DMPlex has no faces; call DMPlexInterpolate()");
+  if (end > start && depth != dim)
+    TFAppend(sizeof message, message, "The DMPlex has no faces; call DMPlexInterpolate()");
   for (PetscInt cell = start, count = 0; cell < end && !message[0]; cell++) {
     DMPolytopeType type;
 
     PetscCall(DMPlexGetCellType(dm, cell, &type));
-    if (type != wanted[dim - 1]) TFAppend(sizeof message, message, "The mesh has a cell that is a %s, but %s", DMPolytopeTypes[type], advice[dim - 1]);
+    if (type != wanted[dim - 1])
+      TFAppend(sizeof message, message, "The mesh has a cell that is a %s, but %s", DMPolytopeTypes[type],
+               advice[dim - 1]);
     else PetscCall(CountCoordinates(dm, cell, &count));
     if (!message[0] && count != dim << dim)
-      TFAppend(sizeof message, message, "The mesh has curved (high-order) cells, which are not supported. In Gmsh, set 'Mesh.ElementOrder = 1;'");
+      TFAppend(
+          sizeof message, message,
+          "The mesh has curved (high-order) cells, which are not supported. In Gmsh, set 'Mesh.ElementOrder = 1;'");
   }
   PetscCall(TFFailIfAny(comm, PETSC_ERR_USER_INPUT, message));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -161,7 +168,8 @@ static PetscErrorCode RecogniseBox(TFMesh *mesh, const PetscReal widest[3])
   PetscFunctionBegin;
   for (PetscInt d = 0; d < 3; d++) cells *= d < mesh->dim ? round((mesh->upper[d] - mesh->lower[d]) / widest[d]) : 1;
   fits = cells == (double)mesh->globalCells;
-  for (PetscInt d = 0; fits && d < 3; d++) mesh->box[d] = d < mesh->dim ? (PetscInt)round((mesh->upper[d] - mesh->lower[d]) / widest[d]) : 1;
+  for (PetscInt d = 0; fits && d < 3; d++)
+    mesh->box[d] = d < mesh->dim ? (PetscInt)round((mesh->upper[d] - mesh->lower[d]) / widest[d]) : 1;
   for (PetscInt cell = 0; fits && cell < mesh->cells; cell++) fits = FitsBox(mesh, cell, index, place);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fits, 1, MPI_INT, MPI_MIN, mesh->comm));
   mesh->mapped = (PetscBool)!fits;
@@ -212,7 +220,8 @@ static PetscErrorCode OrientCells(TFPlexReader *reader)
     TFMeshCornersToCoefficients(mesh, cell);
     if (LeastJacobianShare(mesh, cell, &centre) < -1e-9) {
       TFMeshPosition(mesh, cell, (PetscReal[]){0.5, 0.5, 0.5}, x);
-      TFAppend(sizeof message, message, "The mesh is tangled: the cell at (%s) is twisted, flat or not convex", TFPoint(mesh->dim, x));
+      TFAppend(sizeof message, message, "The mesh is tangled: the cell at (%s) is twisted, flat or not convex",
+               TFPoint(mesh->dim, x));
     } else if (centre < 0) {
       PetscCall(PetscArraycpy(CornersOf(mesh, cell), corners, mesh->dim << mesh->dim));
       Permute(mesh, cell, mirror);
@@ -222,7 +231,9 @@ static PetscErrorCode OrientCells(TFPlexReader *reader)
   }
   PetscCall(TFFailIfAny(mesh->comm, PETSC_ERR_USER_INPUT, message));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &turned, 1, MPIU_INT, MPI_SUM, mesh->comm));
-  if (turned) PetscCall(TFWarn(reader->settings->owner, "%" PetscInt_FMT " clockwise cells of the mesh have been turned over", turned));
+  if (turned)
+    PetscCall(
+        TFWarn(reader->settings->owner, "%" PetscInt_FMT " clockwise cells of the mesh have been turned over", turned));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -49,13 +49,15 @@ static PetscErrorCode FindFacePoints(TFPlexReader *reader)
     for (PetscInt i = 0; i < 2 * mesh->dim; i++) PetscCall(MatchFace(reader, cell, cone[i], firstVertex));
   }
   for (PetscInt side = 0; side < mesh->ownSides; side++) unmatched += reader->facePoints[side] < 0;
-  PetscCall(TFFailIfAny(mesh->comm, PETSC_ERR_USER_INPUT,
-                        unmatched ? "A cell of the mesh uses a vertex twice; a periodic direction needs at least 3 cells" : ""));
+  PetscCall(TFFailIfAny(
+      mesh->comm, PETSC_ERR_USER_INPUT,
+      unmatched ? "A cell of the mesh uses a vertex twice; a periodic direction needs at least 3 cells" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The DM's point SF, if it has been given a graph; a DM on one rank may not have. */
-static PetscErrorCode GetSharing(DM dm, PetscSF *sf, PetscInt *count, const PetscInt **local, const PetscSFNode **remote)
+static PetscErrorCode GetSharing(DM dm, PetscSF *sf, PetscInt *count, const PetscInt **local,
+                                 const PetscSFNode **remote)
 {
   PetscInt roots;
 
@@ -84,7 +86,8 @@ static PetscErrorCode FindSidesAcross(TFPlexReader *reader, PetscSFNode across[]
   for (int k = 0; k < 2; k++) {
     for (PetscInt p = 0; p < points; p++) most[k][p] = -PETSC_MAX_REAL;
     for (PetscInt side = 0; side < mesh->ownSides; side++)
-      most[k][reader->facePoints[side]] = PetscMax(most[k][reader->facePoints[side]], (k ? -1 : 1) * (RANK_UNIT * rank + (PetscReal)side));
+      most[k][reader->facePoints[side]] =
+          PetscMax(most[k][reader->facePoints[side]], (k ? -1 : 1) * (RANK_UNIT * rank + (PetscReal)side));
     if (!sf) continue;
     PetscCall(PetscSFReduceBegin(sf, MPIU_REAL, most[k], most[k], MPI_MAX));
     PetscCall(PetscSFReduceEnd(sf, MPIU_REAL, most[k], most[k], MPI_MAX));
@@ -92,16 +95,20 @@ static PetscErrorCode FindSidesAcross(TFPlexReader *reader, PetscSFNode across[]
     PetscCall(PetscSFBcastEnd(sf, MPIU_REAL, most[k], most[k], MPI_REPLACE));
   }
   for (PetscInt side = 0; side < mesh->ownSides; side++) {
-    const PetscReal own = RANK_UNIT * rank + (PetscReal)side, greatest = most[0][reader->facePoints[side]], least = -most[1][reader->facePoints[side]];
+    const PetscReal own = RANK_UNIT * rank + (PetscReal)side, greatest = most[0][reader->facePoints[side]],
+                    least = -most[1][reader->facePoints[side]];
     const PetscReal other = own == least ? greatest : least;
 
     crowded += own != least && own != greatest;
-    across[side] = (PetscSFNode){least == greatest ? -1 : (PetscMPIInt)(other / RANK_UNIT), (PetscInt)fmod(other, RANK_UNIT)};
+    across[side] =
+        (PetscSFNode){least == greatest ? -1 : (PetscMPIInt)(other / RANK_UNIT), (PetscInt)fmod(other, RANK_UNIT)};
     mesh->links[side].condition = least == greatest ? TF_BOUNDARY_WALL : TF_INTERIOR;
   }
   PetscCall(PetscFree2(most[0], most[1]));
   PetscCall(TFFailIfAny(mesh->comm, PETSC_ERR_USER_INPUT,
-                        crowded ? "A face of the mesh has more than two cells; Gmsh's format 2.2 repeats cells that are in two physical groups" : ""));
+                        crowded ? "A face of the mesh has more than two cells; Gmsh's format 2.2 repeats cells that "
+                                  "are in two physical groups"
+                                : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -156,7 +163,8 @@ static PetscErrorCode ShareVertices(TFMesh *mesh, PetscReal names[])
     names[v] = RANK_UNIT * (PetscReal)owners[i].rank + (PetscReal)numbers[point];
   }
   PetscCall(PetscSFCreate(mesh->comm, &mesh->vertexSF));
-  PetscCall(PetscSFSetGraph(mesh->vertexSF, mesh->vertices, copies, local, PETSC_COPY_VALUES, remote, PETSC_COPY_VALUES));
+  PetscCall(
+      PetscSFSetGraph(mesh->vertexSF, mesh->vertices, copies, local, PETSC_COPY_VALUES, remote, PETSC_COPY_VALUES));
   PetscCall(PetscFree3(local, remote, numbers));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -175,7 +183,8 @@ static View ViewOf(const TFMesh *mesh, const PetscReal names[], PetscInt side)
   PetscReal xi[3];
   TFShape shape;
 
-  for (PetscInt p = 0; p < 1 << (mesh->dim - 1); p++) view.corners[p] = names[mesh->cellVertices[((size_t)cell << mesh->dim) + TFFaceCorner(face, p)]];
+  for (PetscInt p = 0; p < 1 << (mesh->dim - 1); p++)
+    view.corners[p] = names[mesh->cellVertices[((size_t)cell << mesh->dim) + TFFaceCorner(face, p)]];
   TFBatchShape(&batch, mesh, &shape);
   TFGridFacePoint(mesh->dim, 1, (PetscReal[]){0.5}, face, 0, xi);
   TFShapeNormal(&shape, face, xi, &normal);
@@ -189,7 +198,8 @@ static PetscInt RelativeOrientation(PetscInt dim, const View *own, const View *o
   for (PetscInt orientation = 0; orientation < (dim == 3 ? 8 : dim); orientation++) {
     PetscInt matches = 0;
 
-    for (PetscInt p = 0; p < 1 << (dim - 1); p++) matches += own->corners[p] == other->corners[TFOrientPoint(orientation, 2, p)];
+    for (PetscInt p = 0; p < 1 << (dim - 1); p++)
+      matches += own->corners[p] == other->corners[TFOrientPoint(orientation, 2, p)];
     if (matches == 1 << (dim - 1)) return orientation;
   }
   return -1;
@@ -213,13 +223,16 @@ static PetscErrorCode OrientFaces(TFMesh *mesh, const PetscReal names[])
 
     if (link->condition != TF_INTERIOR) continue;
     own = ViewOf(mesh, names, side);
-    other = link->side < mesh->ownSides ? ViewOf(mesh, names, link->side) : *(const View *)TFHaloReceived(&halo, link->side);
+    other = link->side < mesh->ownSides ? ViewOf(mesh, names, link->side)
+                                        : *(const View *)TFHaloReceived(&halo, link->side);
     orientation = RelativeOrientation(mesh->dim, &own, &other);
     link->orientation = (unsigned char)orientation;
     for (int d = 0; d < 3; d++) mismatch += fabs(own.normal[d] + other.normal[d]);
     if (orientation >= 0 && mismatch < 1e-6) continue;
     TFSideCentre(mesh, side, x);
-    TFAppend(sizeof message, message, "The mesh is tangled: the cells overlap at (%s), or meet there by a periodic rotation", TFPoint(mesh->dim, x));
+    TFAppend(sizeof message, message,
+             "The mesh is tangled: the cells overlap at (%s), or meet there by a periodic rotation",
+             TFPoint(mesh->dim, x));
   }
   PetscCall(TFHaloDestroy(&halo));
   PetscCall(TFFailIfAny(mesh->comm, PETSC_ERR_USER_INPUT, message));

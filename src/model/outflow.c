@@ -41,7 +41,8 @@ static void TakeBackEnteringWaves(TFModel model, const TFLanes n[3], const TFSta
   for (int d = 0; d < 3; d++) psi[d] = face->psi[d] - interior->psi[d];
   Cross(n, psi, turnedPsi);
   for (int d = 0; d < 3; d++) {
-    const TFLanes along1 = face->u1[d] - interior->u1[d] - change1 * n[d], along2 = face->u2[d] - interior->u2[d] - change2 * n[d];
+    const TFLanes along1 = face->u1[d] - interior->u1[d] - change1 * n[d],
+                  along2 = face->u2[d] - interior->u2[d] - change2 * n[d];
     /* Along the face, w + n x psi and w - n x psi move at u plus and minus the cleaning speed. */
     const TFLanes forwards = Entering(u + model->cleaningSpeed, along1 - along2 + turnedPsi[d]);
     const TFLanes backwards = Entering(u - model->cleaningSpeed, along1 - along2 - turnedPsi[d]);

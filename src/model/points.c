@@ -143,7 +143,8 @@ void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_
   model->ops->tostates(model, 1, lanes, &state);
   if (state.alpha1[0] < -TF_SLACK || state.alpha1[0] > 1 + TF_SLACK)
     TFAppend(TF_MESSAGE_SIZE, message, "alpha1 = %.10g lies outside [0, 1]", state.alpha1[0]);
-  else if (lightest >= 0 && q[lightest] <= 0) TFAppend(TF_MESSAGE_SIZE, message, "%s = %g is not positive", model->names[lightest], q[lightest]);
+  else if (lightest >= 0 && q[lightest] <= 0)
+    TFAppend(TF_MESSAGE_SIZE, message, "%s = %g is not positive", model->names[lightest], q[lightest]);
   else {
     TFAppend(TF_MESSAGE_SIZE, message, "the state is not admissible:");
     for (PetscInt v = 0; v < model->vars; v++) TFAppend(TF_MESSAGE_SIZE, message, " %s = %g", model->names[v], q[v]);

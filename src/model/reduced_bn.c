@@ -196,7 +196,8 @@ PetscErrorCode TFModelCreate_ReducedBN(TFModel model)
                                      .path = Path,
                                      .speed = Speed,
                                      .check = Check,
-                                     .unresolved = Unresolved, .scales = Scales,
+                                     .unresolved = Unresolved,
+                                     .scales = Scales,
                                      .source = Source};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,12 +2,12 @@
 #include "model/shtc.h"
 
 /* Calls kernel(dim, variant, model, ...) with the first two as constants. */
-#define SPECIALISE(model, kernel, ...)                                                                                 \
-  do {                                                                                                                 \
-    const Variant variant_ = ((const SHTC *)(model)->data)->variant;                                                   \
-    if (variant_ == ORIGINAL || (model)->dim == 1) TF_WITH_DIM((model)->dim, kernel, ORIGINAL, model, __VA_ARGS__);    \
-    else if (variant_ == GLM) TF_WITH_DIM((model)->dim, kernel, GLM, model, __VA_ARGS__);                              \
-    else TF_WITH_DIM((model)->dim, kernel, GODUNOV_POWELL, model, __VA_ARGS__);                                        \
+#define SPECIALISE(model, kernel, ...) \
+  do { \
+    const Variant variant_ = ((const SHTC *)(model)->data)->variant; \
+    if (variant_ == ORIGINAL || (model)->dim == 1) TF_WITH_DIM((model)->dim, kernel, ORIGINAL, model, __VA_ARGS__); \
+    else if (variant_ == GLM) TF_WITH_DIM((model)->dim, kernel, GLM, model, __VA_ARGS__); \
+    else TF_WITH_DIM((model)->dim, kernel, GODUNOV_POWELL, model, __VA_ARGS__); \
   } while (0)
 
 /* A phase can gain volume where round-off and the slack have left its mass at or just below zero. Its equation of state
@@ -32,7 +32,7 @@ TF_INLINE void Densities(int count, PetscInt first, TFModel model, PetscInt stri
   TFLanes above[2][TF_SIDE_BY_SIDE], below[2][TF_SIDE_BY_SIDE], rho[TF_SIDE_BY_SIDE], both[TF_SIDE_BY_SIDE];
   TFLanes perAll[TF_SIDE_BY_SIDE], least = TFSplat(1), lightest = least;
 
-  TF_EACH(i, count) {
+  TF_EACH (i, count) {
     const TFLanes *q = points + (first + i) * stride;
 
     above[0][i] = q[MASS1];
@@ -44,12 +44,13 @@ TF_INLINE void Densities(int count, PetscInt first, TFModel model, PetscInt stri
     least = TFMin(both[i], least);
     lightest = TFMin(TFMin(q[MASS1], q[MASS2]), lightest);
   }
-  if (PetscUnlikely(TFAny((least < TF_FILTERED_BELOW) | (lightest <= 0)))) TF_EACH(i, count) {
-    TF_EACH(k, 2) FilterPhase(model->eos[k], &above[k][i], &below[k][i]);
-    both[i] = below[0][i] * below[1][i];
-  }
-  TF_EACH(i, count) perAll[i] = TFReciprocal(both[i] * rho[i]);
-  TF_EACH(i, count) {
+  if (PetscUnlikely(TFAny((least < TF_FILTERED_BELOW) | (lightest <= 0))))
+    TF_EACH (i, count) {
+      TF_EACH (k, 2) FilterPhase(model->eos[k], &above[k][i], &below[k][i]);
+      both[i] = below[0][i] * below[1][i];
+    }
+  TF_EACH (i, count) perAll[i] = TFReciprocal(both[i] * rho[i]);
+  TF_EACH (i, count) {
     closure->rho[0][first + i] = (above[0][i] * below[1][i]) * (rho[i] * perAll[i]);
     closure->rho[1][first + i] = (above[1][i] * below[0][i]) * (rho[i] * perAll[i]);
     closure->perMixtureDensity[first + i] = both[i] * perAll[i];
@@ -62,7 +63,8 @@ void SHTCClose(TFModel model, PetscInt n, PetscInt stride, const TFLanes *restri
   for (int k = 0; k < 2; k++) model->eos[k]->ops->evaluate(model->eos[k], n, closure->rho[k], closure->thermo[k]);
 }
 
-TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, TFLanes *restrict q, const TFLanes *restrict gradient, TFLanes *restrict flux)
+TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, TFLanes *restrict q,
+                            const TFLanes *restrict gradient, TFLanes *restrict flux)
 {
   const PetscInt vars = VARIABLES(dim, variant);
   const size_t direction = (size_t)n * vars;
@@ -218,7 +220,7 @@ TF_INLINE TFMask IsInadmissible(TFModel model, PetscReal slack, TFLanes alpha1, 
   /* Near vacuum the slack of one phase must not outweigh the mass of the other. */
   TFMask good = TFMin(mass1, mass2) > (slack > TF_SLACK ? -1 : -1e-3) * (mass1 + mass2);
 
-  TF_EACH(k, 2) {
+  TF_EACH (k, 2) {
     good &= (alpha[k] > -slack) & (mass[k] > -slack * model->eos[k]->rho0);
     if (slack > TF_SLACK) FilterPhase(model->eos[k], &mass[k], &alpha[k]);
     else TFFilterDensity(model->eos[k]->rho0, &mass[k], &alpha[k]);
@@ -234,7 +236,7 @@ TF_INLINE void CheckKernel(PetscInt dim, Variant variant, TFModel model, PetscIn
     const TFLanes least = TFMin(q[ALPHA] * (1 - q[ALPHA]), TFMin(q[MASS1], q[MASS2]));
     TFLanes sum = q[0];
 
-    TF_EACH(c, VARIABLES(dim, variant) - 1) sum += q[c + 1];
+    TF_EACH (c, VARIABLES(dim, variant) - 1) sum += q[c + 1];
     bad[i] = ~TFIsFinite(sum);
     /* Only where a phase is absent does it take a closer look. */
     if (TFAny(least <= 0)) bad[i] |= (least <= 0) & IsInadmissible(model, slack, q[ALPHA], q[MASS1], q[MASS2]);

@@ -151,8 +151,8 @@ PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal
     if (!fault) continue;
     if (byPressure) fault = "is not a pressure that the phase can have";
     TFAppend(TF_MESSAGE_SIZE, complaint, "-%s%s: %s = %g %s, at the point (%s)", prefix ? prefix : "",
-             problem->ops->blame ? problem->ops->blame(problem, f) : "tf_problem_type", TFStateNames[shown], fields[shown],
-             fault, TFPoint(problem->model->dim, x));
+             problem->ops->blame ? problem->ops->blame(problem, f) : "tf_problem_type", TFStateNames[shown],
+             fields[shown], fault, TFPoint(problem->model->dim, x));
     if (t != 0) TFAppend(TF_MESSAGE_SIZE, complaint, " and t = %g", t);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,7 +11,8 @@ static void AskForHugePages(unsigned char *block, size_t bytes)
 #if defined(MADV_HUGEPAGE)
   const size_t skipped = -(uintptr_t)block % HUGE_PAGE;
 
-  if (bytes >= skipped + HUGE_PAGE) (void)madvise(block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+  if (bytes >= skipped + HUGE_PAGE)
+    (void)madvise(block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 #else
   (void)block, (void)bytes;
 #endif
@@ -61,13 +62,13 @@ PetscErrorCode TFAlignedFree(void *pointerToPointer)
   #define PICKS(size, upper) PICK2(0, size, upper)
 #endif
 
-#define SWAP_BLOCKS(rows, size)                                                                                        \
-  TF_UNROLL                                                                                                            \
-  for (int i = 0; i < TF_LANES; i++) {                                                                                 \
-    if (i & (size)) continue;                                                                                          \
-    const TFLanes lower = (rows)[i], upper = (rows)[i + (size)];                                                       \
-    (rows)[i] = SHUFFLE(lower, upper, PICKS(size, 0));                                                                 \
-    (rows)[i + (size)] = SHUFFLE(lower, upper, PICKS(size, 1));                                                        \
+#define SWAP_BLOCKS(rows, size) \
+  TF_UNROLL \
+  for (int i = 0; i < TF_LANES; i++) { \
+    if (i & (size)) continue; \
+    const TFLanes lower = (rows)[i], upper = (rows)[i + (size)]; \
+    (rows)[i] = SHUFFLE(lower, upper, PICKS(size, 0)); \
+    (rows)[i + (size)] = SHUFFLE(lower, upper, PICKS(size, 1)); \
   }
 
 TF_INLINE void Transpose(TFLanes rows[TF_LANES])

@@ -4,7 +4,7 @@
 
 #define VALUE_SIZE 16384
 
-#define CheckValue(items, condition, option, format, ...)                                                              \
+#define CheckValue(items, condition, option, format, ...) \
   PetscCheck(condition, (items)->comm, PETSC_ERR_USER_INPUT, "-%s%s: " format, (items)->prefix ? (items)->prefix : "", \
              (option) + 1, __VA_ARGS__)
 

@@ -10,7 +10,7 @@ typedef struct {
   PetscReal cfl, stopInterval;
   TFPredictorType predictor;
   PetscBool stepped;
-  PetscReal proposed; /* while the TS holds this step, nobody else has asked for one */
+  PetscReal proposed;       /* while the TS holds this step, nobody else has asked for one */
   PetscReal start, reached; /* of the last step */
 } Stepper;
 

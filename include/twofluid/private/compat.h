@@ -13,10 +13,10 @@
 
 #if PETSC_VERSION_LT(3, 22, 0)
   #define PETSC_INT_MAX PETSC_MAX_INT
-  #define TFPlexCreateBox(comm, dim, cells, lower, upper, periodicity, dm)                                             \
+  #define TFPlexCreateBox(comm, dim, cells, lower, upper, periodicity, dm) \
     DMPlexCreateBoxMesh(comm, dim, PETSC_FALSE, cells, lower, upper, periodicity, PETSC_TRUE, dm)
 #else
-  #define TFPlexCreateBox(comm, dim, cells, lower, upper, periodicity, dm)                                             \
+  #define TFPlexCreateBox(comm, dim, cells, lower, upper, periodicity, dm) \
     DMPlexCreateBoxMesh(comm, dim, PETSC_FALSE, cells, lower, upper, periodicity, PETSC_TRUE, 0, PETSC_TRUE, dm)
 #endif
 

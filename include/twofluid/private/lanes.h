@@ -6,7 +6,7 @@
 #include <string.h>
 #include <twofluid/sys.h>
 
-#if (TF_LANES == 8 && defined(__AVX512F__)) || (TF_LANES == 4 && defined(__AVX__)) ||                                  \
+#if (TF_LANES == 8 && defined(__AVX512F__)) || (TF_LANES == 4 && defined(__AVX__)) || \
     (TF_LANES == 2 && defined(__SSE2__))
   #include <immintrin.h>
   #if TF_LANES == 8
@@ -27,11 +27,11 @@ typedef unsigned long long TFBits __attribute__((vector_size(8 * TF_LANES)));
 #define TF_UNROLL _Pragma("GCC unroll 32")
 
 /* Calls kernel(dim, ...) with dim as a constant, so that the compiler specialises the inlined kernel. */
-#define TF_WITH_DIM(dim, kernel, ...)                                                                                  \
-  do {                                                                                                                 \
-    if ((dim) == 1) kernel(1, __VA_ARGS__);                                                                            \
-    else if ((dim) == 2) kernel(2, __VA_ARGS__);                                                                       \
-    else kernel(3, __VA_ARGS__);                                                                                       \
+#define TF_WITH_DIM(dim, kernel, ...) \
+  do { \
+    if ((dim) == 1) kernel(1, __VA_ARGS__); \
+    else if ((dim) == 2) kernel(2, __VA_ARGS__); \
+    else kernel(3, __VA_ARGS__); \
   } while (0)
 
 /* A division or a power is a long chain of dependent operations, and the core is idle unless a few go side by side.
@@ -43,7 +43,9 @@ typedef unsigned long long TFBits __attribute__((vector_size(8 * TF_LANES)));
     for (; first_ + TF_SIDE_BY_SIDE <= (n); first_ += TF_SIDE_BY_SIDE) kernel(TF_SIDE_BY_SIDE, first_, __VA_ARGS__); \
     for (; first_ < (n); first_++) kernel(1, first_, __VA_ARGS__); \
   } while (0)
-#define TF_EACH(i, count) TF_UNROLL for (int i = 0; (i) < (count); (i)++)
+#define TF_EACH(i, count) \
+  TF_UNROLL \
+  for (int i = 0; (i) < (count); (i)++)
 
 /* Zeroed memory, aligned for TFLanes. */
 TF_EXTERN PetscErrorCode TFAlignedCalloc(size_t bytes, void *pointerToResult);

@@ -80,7 +80,7 @@ struct _p_TFModel {
   PetscInt primitive[TF_MAX_VARIABLES];   /* where each primitive variable stands in a TFState */
   TFVariableList fluxes[3], gradients[3]; /* by direction: the fluxes that are not zero, the gradients that B uses */
   TFVariableList relaxing;
-  PetscReal cleaningSpeed; /* of the waves in psi, for outflow faces; zero without them */
+  PetscReal cleaningSpeed;    /* of the waves in psi, for outflow faces; zero without them */
   PetscInt mass[2], momentum; /* which variables these are; -1 for a phase that the model omits */
   struct {
     PetscReal volume, trace, path, speed, check;
@@ -126,7 +126,8 @@ TF_INLINE TFMask TFIsRaggedTail(TFLanes leastAlpha, TFLanes mostAlpha, TFLanes l
 {
   const TFLanes mismatch = TFAbs(leastMass * mostAlpha - mostMass * leastAlpha);
 
-  return (mostAlpha > 1e-7) & (mostAlpha > 8 * leastAlpha) & (mismatch > 0.01 * mostMass * TFMax(leastAlpha, TFSplat(1e-7)));
+  return (mostAlpha > 1e-7) & (mostAlpha > 8 * leastAlpha) &
+         (mismatch > 0.01 * mostMass * TFMax(leastAlpha, TFSplat(1e-7)));
 }
 
 /* The three-point Gauss rule on [0, 1], for path integrals. */

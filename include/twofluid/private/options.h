@@ -7,9 +7,9 @@
 #include <twofluid/private/compat.h>
 
 /* Fails with "-<prefix><option>: <message>" unless the condition holds, which it must on all ranks alike. */
-#define TFCheckOption(object, condition, option, ...)                                                                  \
-  do {                                                                                                                 \
-    if (PetscUnlikely(!(condition))) return TFOptionError((PetscObject)(object), option, __VA_ARGS__);                 \
+#define TFCheckOption(object, condition, option, ...) \
+  do { \
+    if (PetscUnlikely(!(condition))) return TFOptionError((PetscObject)(object), option, __VA_ARGS__); \
   } while (0)
 
 TF_EXTERN PetscErrorCode TFOptionError(PetscObject object, const char option[], const char format[], ...)

@@ -29,7 +29,7 @@ TF_INLINE void TFPowers(int n, const TFPower *restrict power, const TFLanes *res
   TFLanes r[TF_SIDE_BY_SIDE], factor[TF_SIDE_BY_SIDE], sum[TF_SIDE_BY_SIDE];
   TFBits bits[TF_SIDE_BY_SIDE], unusual = {0};
 
-  TF_EACH(i, n) {
+  TF_EACH (i, n) {
     const TFLanes mantissa = (TFLanes)(((TFBits)x[i] & ((1ULL << 52) - 1)) | (1023ULL << 52));
 
     bits[i] = (TFBits)x[i] + (TF_POWER_SHIFT << 52);
@@ -39,9 +39,11 @@ TF_INLINE void TFPowers(int n, const TFPower *restrict power, const TFLanes *res
     unusual |= bits[i] ^ (0x48ULL << 56);
   }
   TF_UNROLL
-  for (int k = TF_POWER_TERMS - 2; k >= 0; k--) TF_EACH(i, n) sum[i] = sum[i] * r[i] + power->polynomial[k];
+  for (int k = TF_POWER_TERMS - 2; k >= 0; k--)
+    TF_EACH (i, n) sum[i] = sum[i] * r[i] + power->polynomial[k];
   /* Between 1/256 and 256 the other two tables give exactly 1. */
   if (PetscUnlikely(TFAny(unusual >> 56 != 0)))
-    TF_EACH(i, n) factor[i] *= TFLookUp(power->exponent[2], bits[i] >> 60) * TFLookUp(power->exponent[1], bits[i] >> 56);
-  TF_EACH(i, n) result[i] = factor[i] * sum[i];
+    TF_EACH (i, n)
+      factor[i] *= TFLookUp(power->exponent[2], bits[i] >> 60) * TFLookUp(power->exponent[1], bits[i] >> 56);
+  TF_EACH (i, n) result[i] = factor[i] * sum[i];
 }

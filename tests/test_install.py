@@ -1,0 +1,61 @@
+"""Installing from the archive and from a clone, and building against the result with pkg-config alone."""
+
+import os
+import shutil
+import tarfile
+
+import pytest
+
+from harness import BUILD, ENVIRONMENT, ROOT, SANITIZED, execute
+
+pytestmark = pytest.mark.skipif(SANITIZED, reason="it would test the same unsanitized build again")
+
+
+@pytest.fixture(autouse=True)
+def as_from_a_shell(monkeypatch):
+    for name in ("BUILD", "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "CFLAGS", "DESTDIR"):
+        monkeypatch.delitem(ENVIRONMENT, name, raising=False)
+
+
+def unpack(folder):
+    execute(f"dist BUILD={folder}", program="make")
+    with tarfile.open(next(folder.glob("*.tar.gz"))) as archive:
+        archive.extractall(folder)
+    return next(path for path in folder.iterdir() if path.is_dir())
+
+
+def clone(folder):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this copy is not a repository")
+    execute("-c safe.directory=* clone -q", f"file://{ROOT}", folder / "clone", program="git")
+    return folder / "clone"
+
+
+@pytest.mark.parametrize("fetch", [unpack, clone])
+def test_install_use_uninstall(fetch, tmp_path, monkeypatch):
+    """Unoptimised, which builds several times faster."""
+    source, prefix, stage = fetch(tmp_path), tmp_path / "prefix", tmp_path / "stage"
+    make = f"CFLAGS=-O0 PREFIX={prefix} DESTDIR={stage}"
+    execute("install", make, program="make", cwd=source)
+    shutil.copytree(f"{stage}{prefix}", prefix, symlinks=True)
+    execute("uninstall", make, program="make", cwd=source)
+    assert not [path for path in stage.rglob("*") if not path.is_dir()]
+    shutil.rmtree(source)
+
+    shared = prefix / "share" / "twofluid"
+    for options in ("rp1.opts -tf_cells 20", "ce1_disc.opts -ts_max_steps 1 -tf_degree 1"):
+        assert (
+            "Finished"
+            in execute(
+                f"-options_file {shared}/options/{options}", program=prefix / "bin" / "twofluid", cwd=tmp_path
+            ).stdout
+        )
+    monkeypatch.setitem(ENVIRONMENT, "PKG_CONFIG_PATH", str(prefix / "lib" / "pkgconfig"))
+    flags = execute("--cflags --libs twofluid", program="pkg-config").stdout
+    execute(shared / "tutorials" / "embed.c", flags, "-o embed", program=os.environ.get("CC", "cc"), cwd=tmp_path)
+    assert "libtwofluid.so.0" in execute("-d embed", program="readelf", cwd=tmp_path).stdout
+    arguments = "-ts_max_time 0.01"
+    assert (
+        execute(arguments, program=tmp_path / "embed").stdout
+        == execute(arguments, program=BUILD / "tutorials" / "embed").stdout
+    )

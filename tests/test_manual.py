@@ -1,0 +1,55 @@
+"""The manual against the program: options, functions and links."""
+
+import re
+
+from harness import ROOT, execute, refusal
+
+PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+OWN = r"-(?:tf|ts_aderdg)_\w+"
+# What the tutorials and the shipped meshes add.
+EXAMPLES = {
+    "-tf_phase2_eos_tait_b",
+    "-tf_phase2_eos_tait_n",
+    "-tf_bc_rim",
+    "-tf_bc_tank",
+    "-tf_bc_obstacle",
+    "-tf_bc_1",
+    "-tf_bc_NAME",
+}
+
+
+def listed():
+    """The options of a type show only once it is chosen, so every type is."""
+    text, choices = "", re.findall(r"^ +(-tf_\w+_type) <.*?Type: ([\w, ]+)", execute("-help").stdout, re.M)
+    for option, names in choices:
+        text += "".join(execute("-help", option, name).stdout for name in names.strip().split(", "))
+    assert len(choices) == 5
+    return set(re.findall(rf"^ +({OWN})", text, re.M))
+
+
+def test_options_and_manual_agree():
+    options = listed()
+    assert options <= set(re.findall(OWN, (ROOT / "docs" / "options.md").read_text()))
+    assert set(re.findall(OWN, "".join(page.read_text() for page in PAGES))) - EXAMPLES <= options
+    source = (ROOT / "src" / "driver" / "spelling.c").read_text()
+    for option in options:
+        spelt_out = option[1:] in source or re.fullmatch(r"-tf_phase._eos_\w+|-tf_problem_\w+_[xyz]", option)
+        assert spelt_out, f"the driver could not suggest {option}"
+    assert "did you mean -tf_problem_u2_z?" in refusal("-tf_problem_u2_zz 1")
+
+
+def test_functions_and_manual_agree():
+    def functions(paths):
+        return set(re.findall(r"\b(TF\w+|TSADERDG\w+)\(", "".join(path.read_text() for path in paths)))
+
+    public = functions((ROOT / "include" / "twofluid").glob("*.h"))
+    assert public <= functions([ROOT / "docs" / "api.md"]) | set(
+        re.findall(r"`(TF\w+)`", (ROOT / "docs" / "api.md").read_text())
+    )
+    assert functions(PAGES) <= functions([*(ROOT / "include").rglob("*.h"), *(ROOT / "src").rglob("*.h")])
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
