@@ -15,7 +15,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("BUILD", "build")
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-ROUNDS = 3
+ROUNDS = int(os.environ.get("ROUNDS", 3))
 
 VORTEX = "-options_file options/vortex_moving.opts -tf_limiter_type muscl"
 # Smooth, and not uniform in any cell.
@@ -125,9 +125,9 @@ def write_distorted(path: Path, cells: list[int]) -> str:
 def plex() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for cells, grid in (([64, 64], PLANE), ([16, 16, 8], SPACE)):
-            # Walls would make shocks of this flow, so it is at rest; that costs the same.
-            rest = " -tf_bc wall -tf_problem_u1_x 0 -tf_problem_u2_y 0"
-            rest += " -tf_problem_rho1 1+0.1*cos(pi*x) -tf_problem_rho2 2+0.1*cos(pi*y)"
+            # A flow that is symmetric about the walls stays smooth.
+            rest = " -tf_bc wall -tf_problem_u1_x 0 -tf_problem_u2_y 0 -tf_problem_rho1 1+0.1*cos(pi*x)"
+            rest += " -tf_problem_rho2 2+0.1*cos(pi*y) -tf_problem_alpha1 0.5+0.2*cos(pi*x)*cos(pi*y)*cos(pi*z)"
             compare(
                 {
                     f"{len(cells)}D DMDA": grid + rest,
@@ -155,22 +155,16 @@ def limiter() -> None:
 
 def ranks() -> None:
     grid = WAVE + " -tf_cells 128,128"
-    best = [
-        min(times)
-        for times in zip(
-            *(
-                [
-                    json.loads(output(start(grid, 15)))["ns"],
-                    json.loads(output(start(grid, 15, ranks=2)))["ns"],
-                    max(json.loads(output(process))["ns"] for process in [start(grid, 15), start(grid, 15)]),
-                ]
-                for _ in range(ROUNDS)
-            )
-        )
+
+    def slowest(*processes: "subprocess.Popen[str]") -> float:
+        return max(float(json.loads(output(process))["ns"]) for process in processes)
+
+    rounds = [
+        (slowest(start(grid, 15)), slowest(start(grid, 15, ranks=2)), slowest(start(grid, 15), start(grid, 15)))
+        for _ in range(ROUNDS)
     ]
-    print(
-        f"  two ranks are {best[0] / best[1]:.2f} times as fast as one; two independent runs, {2 * best[0] / best[2]:.2f}"
-    )
+    one, two, apart = np.min(rounds, axis=0)
+    print(f"  two ranks are {one / two:.2f} times as fast as one; two independent runs, {2 * one / apart:.2f}")
     for name, options in (("CE2", "ce2.opts -tf_cells 64,64"), ("dambreak", "dambreak.opts -tf_cells 64,32")):
         log = output(start(f"-options_file options/{options} -log_view", 300, ranks=2, program="bin/twofluid"))
         ratios = re.findall(r"^(TFPredictor|TFLimiter) +\d+ +\S+ +\S+ +(\S+)", log, re.M)

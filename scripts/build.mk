@@ -80,7 +80,7 @@ lint: $(TIDY)
 $(BUILD)/lint/%.ok: %.c $(CONF) .clang-tidy $(shell find include src tests -name '*.h')
 	@mkdir -p $(@D)
 	@echo "  TIDY $<"
-	@$(CC) $(COMPILE) -Isrc -Werror -c $< -o $@.o && rm $@.o
+	@$(CC) $(COMPILE) -g0 -Isrc -Werror -c $< -o $@.o && rm $@.o
 	@clang-tidy --quiet $< -- $(COMPILE) -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show))) >$@.log 2>&1 || (cat $@.log; false)
 	@mv $@.log $@
 

@@ -91,67 +91,71 @@ static void CartesianRate(TFElement *element, const TFDerivative *divergence, TF
 /* From derivatives along the cell's axes to the Jacobian times those along x, y and z. */
 TF_INLINE void TurnGradients(PetscInt dim, TFElement *element)
 {
-  const TFVariableList *list = element->gradients;
-  const TFNormal *restrict axes = element->metrics.axes;
-  TFLanes *restrict gradient = element->gradient;
+  const TFVariableList list = *element->gradients;
+  const size_t size = element->size, vars = element->grid.vars;
+  const TFNormal *axes = element->metrics.axes;
 
-  for (PetscInt i = 0; i < element->nodes; i++, axes += dim, gradient += element->grid.vars)
-    for (PetscInt k = 0; k < list->count; k++) {
-      TFLanes *entry = gradient + list->index[k], along[3], turned[3] = {0};
+  for (TFLanes *node = element->gradient, *end = node + size; node < end; node += vars, axes += dim) {
+    TFLanes columns[3][3];
 
-      TF_UNROLL
-      for (PetscInt a = 0; a < dim; a++) along[a] = entry[a * element->size];
-      TF_UNROLL
-      for (PetscInt d = 0; d < dim; d++) {
-        turned[d] = axes[0].n[d] * along[0];
-        TF_UNROLL
-        for (PetscInt a = 1; a < dim; a++) turned[d] += axes[a].n[d] * along[a];
-        entry[d * element->size] = turned[d];
-      }
-    }
-}
+    TF_EACH (a, dim)
+      TF_EACH (d, dim) columns[d][a] = axes[a].n[d];
+    for (PetscInt k = 0; k < list.count; k++) {
+      TFLanes *entry = node + list.index[k], along[3];
 
-/* From fluxes along x, y and z, less a constant, to those through the cell's coordinate surfaces. */
-TF_INLINE void TurnFluxes(PetscInt dim, TFElement *element, PetscBool subtractFirst)
-{
-  for (PetscInt k = 0; k < element->fluxes->count; k++) {
-    const PetscInt v = element->fluxes->index[k];
-    const TFNormal *restrict axes = element->metrics.axes;
-    TFLanes *restrict entry = element->flux + v, constant[3] = {0};
-    PetscBool written[3];
-
-    TF_UNROLL
-    for (PetscInt d = 0; d < dim; d++) {
-      written[d] = TFVariableListHas(&element->model->fluxes[d], v);
-      if (subtractFirst && written[d]) constant[d] = entry[d * element->size];
-    }
-    for (PetscInt i = 0; i < element->nodes; i++, axes += dim, entry += element->grid.vars) {
-      TFLanes flux[3];
-
-      TF_UNROLL
-      for (PetscInt d = 0; d < dim; d++) flux[d] = written[d] ? entry[d * element->size] - constant[d] : TFSplat(0);
-      TF_UNROLL
-      for (PetscInt a = 0; a < dim; a++) entry[a * element->size] = TFDot(dim, axes[a].n, flux);
+      TF_EACH (a, dim) along[a] = entry[a * size];
+      TF_EACH (d, dim) entry[d * size] = TFDot(dim, columns[d], along);
     }
   }
+}
+
+/* From fluxes along x, y and z to those through the cell's coordinate surfaces. */
+TF_INLINE void TurnFluxes(PetscInt dim, TFElement *element)
+{
+  const TFVariableList list = *element->fluxes;
+  const size_t size = element->size, vars = element->grid.vars;
+  const TFNormal *axes = element->metrics.axes;
+  PetscBool written[TF_MAX_VARIABLES][3];
+
+  for (PetscInt k = 0; k < list.count; k++)
+    TF_EACH (d, dim) written[k][d] = TFVariableListHas(&element->model->fluxes[d], list.index[k]);
+  for (TFLanes *node = element->flux, *end = node + size; node < end; node += vars, axes += dim) {
+    TFLanes rows[3][3];
+
+    TF_EACH (a, dim)
+      TF_EACH (d, dim) rows[a][d] = axes[a].n[d];
+    for (PetscInt k = 0; k < list.count; k++) {
+      TFLanes *entry = node + list.index[k], flux[3];
+
+      TF_EACH (d, dim) flux[d] = written[k][d] ? entry[d * size] : TFSplat(0);
+      TF_EACH (a, dim) entry[a * size] = TFDot(dim, rows[a], flux);
+    }
+  }
+}
+
+/* Two nodes cannot differentiate the quadratic metric terms of a hexahedron, but a uniform flow must stay so. Taking a
+   constant from the fluxes changes no divergence, and leaves nothing of such a flow. */
+static void SubtractFirstFlux(TFElement *element)
+{
+  for (PetscInt d = 0; d < element->grid.dim; d++)
+    for (PetscInt i = element->size - 1; i >= 0; i--)
+      element->flux[d * element->size + i] -= element->flux[d * element->size + i % element->grid.vars];
 }
 
 static void MappedRate(TFElement *element, const TFDerivative *divergence, TFLanes q[])
 {
   TFModel model = element->model;
   const PetscInt dim = model->dim, vars = model->vars;
-  /* Two nodes cannot differentiate the quadratic metric terms of a hexahedron, but a uniform flow must stay so. */
-  const PetscBool subtractFirst = (PetscBool)(element->grid.n == 2 && divergence == &element->basis.strong);
 
   TFGradient(&element->grid, &element->basis.strong, element->perWidth, element->gradients, q, element->gradient,
              &element->ahead);
   TF_WITH_DIM(dim, TurnGradients, element);
   model->ops->volume(model, element->nodes, q, element->gradient, element->flux);
-  TF_WITH_DIM(dim, TurnFluxes, element, subtractFirst);
+  if (dim == 3 && element->grid.n == 2 && divergence == &element->basis.strong) SubtractFirstFlux(element);
+  TF_WITH_DIM(dim, TurnFluxes, element);
   TFAddDivergence(&element->grid, divergence, element->minusPerWidth, element->fluxes, element->flux, q,
                   &element->ahead);
-  for (PetscInt i = 0; i < element->nodes; i++)
-    for (PetscInt v = 0; v < vars; v++) q[i * vars + v] *= element->metrics.perJacobian[i];
+  TFScalePoints(element->nodes, vars, element->metrics.perJacobian, q, q);
   TFCountFlops(
       (double)(element->nodes * (vars + (element->gradients->count + element->fluxes->count) * dim * (2 * dim - 1))));
 }

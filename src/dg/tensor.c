@@ -99,9 +99,9 @@ typedef struct {
 
 TF_INLINE Lines LinesAlong(const TFGrid *grid, PetscInt n, PetscInt axis)
 {
-  const PetscInt powers[3] = {1, n, n * n};
+  const PetscInt inner = TFIntPower(n, axis);
 
-  return (Lines){powers[grid->dim - 1 - axis], powers[axis], (size_t)powers[axis] * grid->vars};
+  return (Lines){TFIntPower(n, grid->dim - 1 - axis), inner, (size_t)inner * grid->vars};
 }
 
 TF_INLINE void DifferentiateLine(PetscInt n, PetscBool add, const TFDerivative *matrix, size_t stride,

@@ -24,6 +24,16 @@ TF_INLINE void TFReadAheadStep(TFReadAhead *queue)
 /* out[o][r][i] = sum over c of matrix[r][c] in[o][c][i]. If outer is 1, the rows of `out` may be columns of `in`. */
 void TFContract(PetscInt rows, PetscInt columns, const PetscReal matrix[], PetscInt outer, PetscInt inner,
                 const TFLanes in[], TFLanes out[]);
+/* out[point] = factor[point] in[point]; the two may be one array. */
+TF_INLINE void TFScalePoints(PetscInt n, PetscInt vars, const TFLanes factor[], const TFLanes in[], TFLanes out[])
+{
+  for (PetscInt i = 0; i < n; i++, in += vars, out += vars) {
+    const TFLanes scale = factor[i];
+
+    for (PetscInt v = 0; v < vars; v++) out[v] = scale * in[v];
+  }
+}
+
 /* Applies a matrix of `rows` rows along every axis. `scratch` holds twice the larger of `in` and `out`. */
 void TFResample(TFGrid grid, PetscInt rows, const PetscReal matrix[], const TFLanes in[], TFLanes scratch[],
                 TFLanes out[]);

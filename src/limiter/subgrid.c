@@ -48,44 +48,41 @@ void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts)
   for (PetscInt s = 0; s < subgrid->subcells; s++) subgrid->perJacobian[s] = 1 / subgrid->jacobian[s];
 }
 
-static const TFLanes *Scale(PetscInt n, PetscInt vars, const TFLanes factor[], const TFLanes in[], TFLanes out[])
+/* On mapped cells, the state times the Jacobian. */
+static const TFLanes *Weighted(TFSubgrid *subgrid, PetscInt n, const TFLanes jacobian[], const TFLanes q[])
 {
-  for (PetscInt i = 0; i < n; i++)
-    for (PetscInt v = 0; v < vars; v++) out[i * vars + v] = factor[i] * in[i * vars + v];
-  return out;
+  if (!subgrid->scheme->mesh->mapped) return q;
+  TFScalePoints(n, subgrid->grid.vars, jacobian, q, subgrid->weighted);
+  return subgrid->weighted;
 }
 
 void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[])
 {
   const TFElement *element = &subgrid->scheme->element;
-  const PetscBool mapped = subgrid->scheme->mesh->mapped;
-  const PetscInt vars = subgrid->grid.vars;
 
-  if (mapped) nodal = Scale(element->nodes, vars, element->metrics.jacobian, nodal, subgrid->weighted);
-  TFResample(element->grid, subgrid->grid.n, element->basis.project, nodal, subgrid->scratch, subgrid->averages);
-  if (mapped) Scale(subgrid->subcells, vars, subgrid->perJacobian, subgrid->averages, subgrid->averages);
+  TFResample(element->grid, subgrid->grid.n, element->basis.project,
+             Weighted(subgrid, element->nodes, element->metrics.jacobian, nodal), subgrid->scratch, subgrid->averages);
+  if (subgrid->scheme->mesh->mapped)
+    TFScalePoints(subgrid->subcells, subgrid->grid.vars, subgrid->perJacobian, subgrid->averages, subgrid->averages);
 }
 
 void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[])
 {
   const TFElement *element = &subgrid->scheme->element;
-  const PetscBool mapped = subgrid->scheme->mesh->mapped;
 
-  if (mapped) nodal = Scale(element->nodes, element->grid.vars, element->metrics.jacobian, nodal, subgrid->weighted);
-  TFProjectedRange(element->grid, element->basis.project, nodal, mapped ? subgrid->perJacobian : NULL, subgrid->scratch,
-                   least, most);
+  TFProjectedRange(element->grid, element->basis.project,
+                   Weighted(subgrid, element->nodes, element->metrics.jacobian, nodal),
+                   subgrid->scheme->mesh->mapped ? subgrid->perJacobian : NULL, subgrid->scratch, least, most);
 }
 
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[])
 {
   const TFElement *element = &subgrid->scheme->element;
-  const PetscBool mapped = subgrid->scheme->mesh->mapped;
-  const PetscInt vars = subgrid->grid.vars;
-  const TFLanes *averages = subgrid->averages;
 
-  if (mapped) averages = Scale(subgrid->subcells, vars, subgrid->jacobian, averages, subgrid->weighted);
-  TFResample(subgrid->grid, element->grid.n, element->basis.reconstruct, averages, subgrid->scratch, nodal);
-  if (mapped) Scale(element->nodes, vars, element->metrics.perJacobian, nodal, nodal);
+  TFResample(subgrid->grid, element->grid.n, element->basis.reconstruct,
+             Weighted(subgrid, subgrid->subcells, subgrid->jacobian, subgrid->averages), subgrid->scratch, nodal);
+  if (subgrid->scheme->mesh->mapped)
+    TFScalePoints(element->nodes, subgrid->grid.vars, element->metrics.perJacobian, nodal, nodal);
 }
 
 void TFSubgridLoad(TFSubgrid *subgrid, const TFBatch *batch, const TFPool *troubled, const PetscReal solution[])

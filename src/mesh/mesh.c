@@ -106,7 +106,7 @@ static PetscErrorCode PlanSweeps(TFMesh *mesh, const PetscInt nearby[])
   PetscFunctionBegin;
   PetscCall(PetscMalloc3(mesh->cells, &mesh->sweep, mesh->cells, &mesh->followers, mesh->cells, &mesh->lag));
   PetscCall(PetscMalloc1(mesh->cells, &swept));
-  for (PetscInt cell = 0; cell < mesh->cells; cell++) mesh->borderCells += IsOnBorder(mesh, cell);
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) mesh->borderCells += IsOnBorder(mesh, cell) ? 1 : 0;
   inner = mesh->borderCells;
   for (PetscInt i = 0; i < mesh->cells; i++) {
     const PetscInt cell = nearby ? nearby[i] : i, place = IsOnBorder(mesh, cell) ? border++ : inner++;
