@@ -7,7 +7,7 @@ from harness import case, formulas, join, line, reference, run, table
 
 
 def depth(*options):
-    result = run(case("dambreak"), "-tf_cells 16,8", *options, sample="-tf_sample_points 128,112")
+    result = run(case("dambreak"), "-tf_cells 20,10", *options, sample="-tf_sample_points 128,112")
     assert result.mass_drift < 1e-10 and result.summary["time"] == 0.4
     return 2 * (1 - result.sample["alpha1"].reshape(112, 128)).mean(0)
 
@@ -95,7 +95,7 @@ def test_kelvin_helmholtz(tmp_path):
 def test_dambreak_in_3d():
     result = run(
         case("dambreak_3d"),
-        "-tf_cells 5,5,4 -tf_degree 1 -ts_max_time 0.15 -tf_limiter_always",
+        "-tf_cells 5,5,4 -tf_degree 2 -ts_max_time 0.15 -tf_limiter_always",
         sample="-tf_sample_points 15,15,12",
         ranks=2,
     )

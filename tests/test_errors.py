@@ -177,10 +177,25 @@ def test_a_boundary_state_that_turns_bad():
     assert re.search(r"from t = 0.0[45]\d*: .*-tf_problem_rho1", message)
 
 
-def test_other_steppers_do_not_end_with_nan():
-    assert "not admissible" in refusal(case("rp1"), "-tf_cells 20 -ts_type euler -ts_dt 0.05 -ts_time_step 0.05")
+@pytest.mark.parametrize("stepper", ["euler", "rk"])
+def test_other_steppers_do_not_end_with_nan(stepper):
+    message = refusal(case("rp1"), f"-tf_cells 20 -ts_type {stepper} -ts_dt 0.05 -ts_time_step 0.05")
+    assert re.search(r"at t = .*not admissible.* at the point", message)
 
 
 def test_a_step_that_first_order_cannot_take_is_retried():
     result = run(case("rp1"), "-tf_cells 40 -tf_bc wall -ts_aderdg_cfl 12")
     assert result.summary["retries"] > 0 and result.summary["time"] == 0.25 and result.mass_drift < 1e-11
+
+
+def test_a_refused_run_leaves_files_alone(tmp_path):
+    execute(SMALL, "-ts_max_steps 2 -tf_checkpoint c.h5 -tf_integrals i.csv", cwd=tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert "would overwrite" in refusal(SMALL, "-tf_restart c.h5 -tf_summary ./c.h5", cwd=tmp_path)
+    assert "would overwrite" in refusal(SMALL, "-tf_sample new.csv -tf_integrals ./new.csv", cwd=tmp_path)
+    assert "-ts_adapt_type" in refusal(SMALL, "-tf_integrals i.csv -ts_adapt_type basic", cwd=tmp_path)
+    assert before == {path: path.read_bytes() for path in tmp_path.iterdir()}
+
+
+def test_an_exact_solution_that_turns_bad():
+    assert "-tf_problem_rho1" in refusal(GAS, "-tf_problem_rho1 't > 0 ? sqrt(-1) : 1' -tf_problem_exact")

@@ -101,3 +101,10 @@ def test_energy_is_kept_by_a_smooth_flow(tmp_path):
 def test_formulas_serve_as_boundary_and_exact_solution():
     wave = formulas(alpha1="0.5 + 0.3 * sin(3 * (x - t) + 2 * (y + t))", p1=1, p2=1, u1_x=1, u2_x=1, u1_y=-1, u2_y=-1)
     assert run(wave, "-tf_cells 6,6 -tf_degree 5 -tf_bc state -ts_max_time 0.5 -tf_problem_exact").errors.max() < 1e-7
+
+
+def test_other_starts_and_ends():
+    options = case("vortex_moving"), "-tf_cells 24,24 -ts_init_time 0.5 -ts_max_time 0.55 -ts_max_steps 1e3"
+    matched, interpolated = run(*options), run(*options, "-ts_exact_final_time interpolate")
+    assert matched.errors.max() < 0.01 and interpolated.summary["time"] == 0.55
+    assert interpolated.errors == pytest.approx(matched.errors, rel=0.01)

@@ -284,3 +284,34 @@ def test_a_checkpoint_knows_its_mesh(tmp_path):
     assert "its mesh has other cells" in refusal(
         GAS, write_box(tmp_path / "m.msh", [4, 4], jitter=0.1, seed=2), "-tf_bc wall -tf_restart", tmp_path / "c.h5"
     )
+
+
+LOOP = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {1, 1, Z}; Point(4) = {0, 1, Z};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {4, 3}; Line(4) = {1, 4}; Curve Loop(1) = {1, 2, -3, -4};
+Plane Surface(1) = {1}; Transfinite Curve{:} = 4; Transfinite Surface{1}; Recombine Surface{1};
+Physical Curve("all", 1) = {1, 2, -3, -4}; Physical Curve("the inlet", 2) = {4};
+"""
+
+
+@pytest.mark.parametrize("form", ["msh41", "msh41 -bin", "msh22"])
+def test_curves_that_are_reversed_or_in_two_groups(form, tmp_path):
+    mesh = gmsh(tmp_path / "m.msh", "Z = 0;" + LOOP + "Physical Surface(3) = {1};", "-2 -format", form)
+    flow = GAS + " -tf_problem_u1_x 1 -tf_problem_u1_y 0.5 -ts_max_steps 4"
+    for on_mesh, on_box in (("-tf_bc_all wall", ""), ("-tf_bc wall -tf_bc_the_inlet state", "-tf_bc_xmin state")):
+        expected = run(flow, "-tf_cells 3,3 -tf_bc wall", on_box, sample="").sample
+        assert largest_difference(run(flow, mesh, "-tf_bc outflow", on_mesh, sample="").sample, expected) < 1e-10
+    assert "share faces" in refusal(flow, mesh, "-tf_bc_all wall -tf_bc_2 state")
+
+
+@pytest.mark.parametrize("head, tail", [("Z = 1;", "Physical Surface(3) = {1};"), ("Z = 0;", "")])
+def test_a_mesh_that_is_tilted_or_has_only_its_boundary(head, tail, tmp_path):
+    assert "do not lie" in refusal(GAS, gmsh(tmp_path / "m.msh", head + LOOP + tail, "-2"), "-tf_bc wall")
+
+
+def test_petscs_own_options_for_a_box():
+    expected = run(SMOOTH, "-tf_cells 4,3 -tf_upper 2,1 -tf_bc_xmin periodic -tf_bc_xmax periodic", sample="").text
+    for options in (
+        "-da_grid_x 4 -da_grid_y 3 -tf_upper 2,1 -tf_bc_xmin periodic -tf_bc_xmax periodic",
+        "-dm_type plex -dm_plex_box_faces 4,3 -dm_plex_box_upper 2,1 -dm_plex_box_bd periodic,none -dm_plex_simplex 0",
+    ):
+        assert run(SMOOTH, options, sample="").text == expected

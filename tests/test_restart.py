@@ -25,7 +25,7 @@ ENDLESS = CE2 + " -tf_bc wall -ts_max_time 1e6"
         (case("dambreak") + " -tf_cells 7,5 -ts_max_time 0.03", 2, 1),
         (case("rp1") + " -tf_cells 30 -tf_limiter_always", 1, 2),
         (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14", 2, 1),
-        (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14", 2, 3),
+        (case("ce1_disc") + " -tf_degree 1 -ts_max_steps 14 -dm_distribute", 2, 3),
     ],
     ids=range(8),
 )
@@ -156,3 +156,9 @@ def test_kept_checkpoints_open_whole(options, tmp_path):
     assert (
         largest_difference(run(*further, "-tf_restart", kept, sample="").sample, run(*further, sample="").sample) < 1e-9
     )
+
+
+def test_a_restart_takes_a_new_fixed_step(tmp_path):
+    first = run(CE2, "-ts_max_steps 2 -tf_checkpoint", tmp_path / "c.h5").summary["time"]
+    fixed = "-ts_max_steps 5 -ts_adapt_type none -ts_dt 1e-4 -ts_time_step 1e-4"
+    assert run(CE2, fixed, "-tf_restart", tmp_path / "c.h5").summary["time"] == pytest.approx(first + 3e-4)

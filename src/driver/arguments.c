@@ -170,6 +170,7 @@ static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, c
 static PetscErrorCode InsertYAML(const char path[], const char text[])
 {
   char reason[256] = "";
+  PetscBool includes;
   PetscErrorCode status;
 
   PetscFunctionBegin;
@@ -177,6 +178,9 @@ static PetscErrorCode InsertYAML(const char path[], const char text[])
   status = PetscOptionsInsertStringYAML(NULL, text);
   PetscCall(PetscPopErrorHandler());
   PetscCheck(!status, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s is not valid YAML for options (%s)", path, reason);
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-options_file", &includes));
+  PetscCheck(!includes, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "%s: a YAML file cannot include others; name both on the command line", path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

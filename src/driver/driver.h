@@ -22,8 +22,8 @@ char *ReadText(const char path[], const char **reason);
 /* Fails if an option of TwoFluid's is unknown, or one of the TS's is malformed. Call it after the flow has read its
  * own. */
 PetscErrorCode CheckOptions(void);
-/* Warns of TwoFluid's options that nothing has read, or at the end of the run of all others. */
-PetscErrorCode WarnOfIdleOptions(PetscBool own);
+/* Warns of the options that nothing has read by the start of the run. */
+PetscErrorCode WarnOfIdleOptions(void);
 
 /* Prints the hyperbolicity analysis, if the options ask for it. */
 PetscErrorCode AnalyseWaves(TFFlow flow, PetscBool *done);

@@ -52,8 +52,12 @@ static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
   TSConvergedReason reason;
   PetscErrorCode status;
   PetscBool ends[2];
+  PetscReal start = 0;
+  Vec U;
 
   PetscFunctionBegin;
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-ts_init_time", &start, NULL));
+  PetscCall(TSSetTime(ts, start));
   PetscCall(TFFlowAttach(flow, ts));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_max_time", &ends[0]));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_max_steps", &ends[1]));
@@ -63,15 +67,18 @@ static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
   PetscCall(TSSetMaxSteps(ts, PETSC_INT_MAX));
   PetscCall(TSSetPostStep(ts, StopIfTerminated));
   PetscCall(TSSetFromOptions(ts));
+  PetscCall(TSSetUp(ts)); /* it may still refuse, so it comes before any file is touched */
   PetscCall(TFOutputSetUp(output));
-  PetscCall(WarnOfIdleOptions(PETSC_TRUE));
-  status = TSSolve(ts, NULL);
+  PetscCall(WarnOfIdleOptions());
+  PetscCall(TSGetSolution(ts, &U));
+  PetscCall(PetscObjectReference((PetscObject)U)); /* to interpolate into it, the TS takes another for itself */
+  status = TSSolve(ts, U);
+  PetscCall(VecDestroy(&U));
   PetscCall(TSGetConvergedReason(ts, &reason));
   if (reason == TS_DIVERGED_STEP_REJECTED) PetscCall(TFOutputSaveLastState(output));
   PetscCall(status);
   PetscCheck(reason > 0, PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED, "The run broke down: %s",
              TSConvergedReasons[reason]);
-  PetscCall(WarnOfIdleOptions(PETSC_FALSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -74,7 +74,7 @@ static PetscBool IsOwn(const char name[])
 static PetscErrorCode CheckStepperOptions(void)
 {
   PetscErrorCode (*create)(TS) = NULL;
-  PetscReal time = 0, dt = 1;
+  PetscReal time = 0, dt = 1, unused = 0;
   PetscInt steps = 0;
   PetscBool listing;
   char *type = NULL;
@@ -85,6 +85,8 @@ static PetscErrorCode CheckStepperOptions(void)
   PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "", NULL);
   PetscCall(TFOptionsReal(PetscOptionsObject, "-ts_max_time", "", &time, NULL));
   PetscCall(TFOptionsReal(PetscOptionsObject, TF_TIME_STEP_OPTION, "", &dt, NULL));
+  PetscCall(TFOptionsReal(PetscOptionsObject, "-ts_init_time", "", &unused, NULL));
+  PetscCall(TFOptionsReal(PetscOptionsObject, "-ts_adapt_dt_max", "", &unused, NULL));
   PetscCall(TFOptionsInt(PetscOptionsObject, "-ts_max_steps", "", &steps));
   PetscCall(TFOptionsString(PetscOptionsObject, "-ts_type", "", &type));
   PetscOptionsEnd();
@@ -92,6 +94,7 @@ static PetscErrorCode CheckStepperOptions(void)
   PetscCheck(dt > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, TF_TIME_STEP_OPTION ": must be positive, not %g", dt);
   PetscCheck(steps >= 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-ts_max_steps: must not be negative, but is %d",
              (int)steps);
+  if (steps) PetscCall(PetscOptionsSetValue(NULL, "-ts_max_steps", TFNumber((PetscReal)steps))); /* as 1000, not 1e3 */
   if (type) PetscCall(PetscFunctionListFind(TSList, type, &create));
   PetscCheck(!type || create, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "-ts_type: unknown type '%s'; use aderdg, or rk or ssp for smooth flows", type);
@@ -117,24 +120,25 @@ PetscErrorCode CheckOptions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode WarnOfIdleOptions(PetscBool own)
+PetscErrorCode WarnOfIdleOptions(void)
 {
-  /* PETSc reads these only as it shuts down. */
-  const char *const late[] = {"log_",     "malloc_",   "memory_",         "options_",
-                              "objects_", "citations", "get_total_flops", "mpidump"};
+  /* PETSc reads options with these in their names only during the run, or as it shuts down. */
+  const char *const late[] = {"view",     "log_",      "malloc_",         "memory_", "options_",
+                              "objects_", "citations", "get_total_flops", "mpidump", "ts_convergence"};
   char **names, **values;
   PetscInt count;
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
   for (PetscInt i = 0; i < count; i++) {
-    PetscBool idle = (PetscBool)(IsOwn(names[i]) == own);
+    PetscBool idle = PETSC_TRUE;
 
     for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(late); k++)
-      if (!strncmp(names[i], late[k], strlen(late[k]))) idle = PETSC_FALSE;
+      if (strstr(names[i], late[k])) idle = PETSC_FALSE;
     if (idle)
       PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "twofluid: warning: -%s %s\n", names[i],
-                             own ? "has no effect with the other options of this run" : "was not used"));
+                             IsOwn(names[i]) ? "has no effect with the other options of this run"
+                                             : "is unknown, or has no effect in this run"));
   }
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -46,7 +46,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckUnfixed(TFFlow flow)
+PetscErrorCode TFFlowCheckUnfixed(TFFlow flow)
 {
   PetscFunctionBegin;
   PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
@@ -55,7 +55,7 @@ static PetscErrorCode CheckUnfixed(TFFlow flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PassOnPrefix(TFFlow flow)
+PetscErrorCode TFFlowPassOnPrefix(TFFlow flow)
 {
   PetscFunctionBegin;
   PetscCall(TFInheritPrefix((PetscObject)flow, NULL, (PetscObject)flow->model));
@@ -69,7 +69,7 @@ PetscErrorCode TFFlowSetOptionsPrefix(TFFlow flow, const char prefix[])
   PetscFunctionBegin;
   PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
   PetscCall(PetscObjectSetOptionsPrefix((PetscObject)flow, prefix));
-  PetscCall(PassOnPrefix(flow));
+  PetscCall(TFFlowPassOnPrefix(flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +100,7 @@ PetscErrorCode TFFlowGetLimiter(TFFlow flow, TFLimiter *limiter)
 PetscErrorCode TFFlowSetDM(TFFlow flow, DM dm)
 {
   PetscFunctionBegin;
-  PetscCall(CheckUnfixed(flow));
+  PetscCall(TFFlowCheckUnfixed(flow));
   PetscValidHeaderSpecific(dm, DM_CLASSID, 2);
   PetscCheckSameComm(flow, 1, dm, 2);
   PetscCall(PetscObjectReference((PetscObject)dm));
@@ -112,7 +112,7 @@ PetscErrorCode TFFlowSetDM(TFFlow flow, DM dm)
 PetscErrorCode TFFlowSetPlex(TFFlow flow, const char file[])
 {
   PetscFunctionBegin;
-  PetscCall(CheckUnfixed(flow));
+  PetscCall(TFFlowCheckUnfixed(flow));
   flow->settings.plex = PETSC_TRUE;
   PetscCall(PetscFree(flow->settings.file));
   PetscCall(PetscStrallocpy(file, &flow->settings.file));
@@ -123,7 +123,7 @@ PetscErrorCode TFFlowSetBox(TFFlow flow, PetscInt dim, const PetscInt cells[], c
                             const PetscReal upper[])
 {
   PetscFunctionBegin;
-  PetscCall(CheckUnfixed(flow));
+  PetscCall(TFFlowCheckUnfixed(flow));
   TFCheckOption(flow, dim >= 1 && dim <= 3, "-tf_cells", "a box has 1, 2 or 3 dimensions, not %" PetscInt_FMT, dim);
   for (PetscInt d = 0; cells && d < dim; d++) {
     TFCheckOption(flow, cells[d] > 0, "-tf_cells", "%" PetscInt_FMT " is not a positive number", cells[d]);
@@ -138,7 +138,7 @@ PetscErrorCode TFFlowSetBox(TFFlow flow, PetscInt dim, const PetscInt cells[], c
 PetscErrorCode TFFlowSetDegree(TFFlow flow, PetscInt degree)
 {
   PetscFunctionBegin;
-  PetscCall(CheckUnfixed(flow));
+  PetscCall(TFFlowCheckUnfixed(flow));
   TFCheckOption(flow, degree >= 1 && degree <= TF_MAX_DEGREE, "-tf_degree",
                 "the degree must be 1 to %d, not %" PetscInt_FMT, TF_MAX_DEGREE, degree);
   flow->degree = degree;
@@ -151,7 +151,7 @@ PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType 
   PetscInt i = 0;
 
   PetscFunctionBegin;
-  PetscCall(CheckUnfixed(flow));
+  PetscCall(TFFlowCheckUnfixed(flow));
   if (!name) {
     conditions->others = type;
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -160,81 +160,6 @@ PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType 
   TFCheckOption(flow, i < TF_MAX_CONDITIONS, "-tf_bc", "at most %d boundaries can be named", TF_MAX_CONDITIONS);
   if (i == conditions->count) PetscCall(PetscStrallocpy(name, &conditions->name[conditions->count++]));
   conditions->type[i] = type;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadCondition(TFFlow flow, TFOptionItems items, const char name[])
-{
-  char option[256] = "";
-  PetscInt type = -1;
-
-  PetscFunctionBegin;
-  TFAppend(sizeof option, option, "-tf_bc%s%s", name ? "_" : "", name ? name : "");
-  PetscCall(TFOptionsChoice(items, option, name ? "Condition on this boundary" : "Condition on all others",
-                            TFBoundaryNames, &type));
-  if (type >= 0) PetscCall(TFFlowSetBoundary(flow, name, (TFBoundaryType)type));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A mesh file may have boundaries of any name, so the database is searched for options that begin like -tf_bc_. */
-static PetscErrorCode ReadConditions(TFFlow flow, TFOptionItems items)
-{
-  const char *prefix = ((PetscObject)flow)->prefix;
-  char start[256] = "", *all, *rest;
-
-  PetscFunctionBegin;
-  PetscCall(ReadCondition(flow, items, NULL));
-  for (int side = 0; side < 6; side++) PetscCall(ReadCondition(flow, items, TFSideNames[side]));
-  TFAppend(sizeof start, start, "-%stf_bc_", prefix ? prefix : "");
-  PetscCall(PetscOptionsGetAll(((PetscObject)flow)->options, &all));
-  for (char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
-    if (!strncasecmp(word, start, strlen(start)) &&
-        TFConditionsFind(&flow->settings.conditions, word + strlen(start)) < 0)
-      PetscCall(ReadCondition(flow, items, word + strlen(start)));
-  PetscCall(PetscFree(all));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadGrid(TFFlow flow, TFOptionItems items)
-{
-  const char *const kinds[] = {"da", "plex", NULL};
-  TFMeshSettings *settings = &flow->settings;
-
-  PetscFunctionBegin;
-  if (!settings->dm) {
-    PetscInt plex;
-
-    PetscCall(TFOptionsString(items, "-dm_plex_filename", "Mesh file", &settings->file));
-    plex = settings->plex || settings->file;
-    PetscCall(TFOptionsChoice(items, "-dm_type", "Kind of grid", kinds, &plex));
-    TFCheckOption(flow, plex || !settings->file, "-dm_type", "a mesh file needs plex, not da");
-    settings->plex = (PetscBool)plex;
-    settings->fromOptions = PETSC_TRUE;
-    if (settings->file) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(TFOptionsCounts(items, "-tf_cells", "Cells along each axis", &settings->cells));
-  }
-  PetscCall(TFOptionsTuple(items, "-tf_lower", "Lower corner of the box", &settings->lower));
-  PetscCall(TFOptionsTuple(items, "-tf_upper", "Upper corner of the box", &settings->upper));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
-{
-  PetscInt degree;
-
-  PetscFunctionBegin;
-  PetscCall(CheckUnfixed(flow));
-  degree = flow->degree;
-  PetscObjectOptionsBegin((PetscObject)flow);
-  PetscCall(ReadGrid(flow, PetscOptionsObject));
-  PetscCall(ReadConditions(flow, PetscOptionsObject));
-  PetscCall(TFOptionsInt(PetscOptionsObject, "-tf_degree", "Degree of the polynomials", &degree));
-  PetscOptionsEnd();
-  PetscCall(TFFlowSetDegree(flow, degree));
-  PetscCall(PassOnPrefix(flow));
-  PetscCall(TFModelSetFromOptions(flow->model));
-  PetscCall(TFProblemSetFromOptions(flow->problem));
-  PetscCall(TFLimiterSetFromOptions(flow->limiter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

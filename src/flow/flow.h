@@ -46,6 +46,11 @@ struct _p_TFFlow {
   PetscBool warnedOfNoLimiter;
 };
 
+/* Fails once the flow is set up. */
+PetscErrorCode TFFlowCheckUnfixed(TFFlow flow);
+/* Gives the parts the flow's options prefix. */
+PetscErrorCode TFFlowPassOnPrefix(TFFlow flow);
+
 /* The troubled cells of any solution, valid until the next call. A Vec that the flow has not written inherits them
    from the current solution, adjusted to its polynomials. */
 PetscErrorCode TFFlowGetTroubled(TFFlow flow, Vec U, const TFPool **troubled);

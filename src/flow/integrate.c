@@ -10,12 +10,14 @@ typedef struct {
   TFLanes curlSquared;
 } Point;
 
-typedef struct {
-  PetscErrorCode (*terms)(TFFlow flow, PetscReal t, const Point *point, TFLanes terms[MAX_TERMS]);
+typedef struct Integrand Integrand;
+struct Integrand {
+  PetscErrorCode (*terms)(TFFlow flow, Integrand *integrand, const Point *point, TFLanes terms[MAX_TERMS]);
   PetscReal t;
   PetscBool needsCurl;
   long double sums[MAX_TERMS]; /* a sum over millions of nodes must not hide the conservation that it measures */
-} Integrand;
+  char complaint[TF_MESSAGE_SIZE];
+};
 
 /* The volume that a unit of the Jacobian stands for. */
 static TFLanes Measure(TFFlow flow, TFLanes radius)
@@ -89,7 +91,7 @@ static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subc
     model->ops->tostates(model, 1, point.q, &point.state);
     if (integrand->needsCurl)
       point.curlSquared = CurlSquared(metrics, subcells ? differences : element->basis.derivative, w, p);
-    PetscCall(integrand->terms(flow, integrand->t, &point, terms));
+    PetscCall(integrand->terms(flow, integrand, &point, terms));
     for (int k = 0; k < MAX_TERMS; k++) sums[k] += weight * terms[k];
   }
   for (int l = 0; l < batch->count; l++)
@@ -123,13 +125,13 @@ static PetscErrorCode Integrate(TFFlow flow, Vec U, Integrand *integrand, PetscR
 
 enum { MASS, MOMENTUM = MASS + 2, ENERGY = MOMENTUM + 3, CURL };
 
-static PetscErrorCode Totals(TFFlow flow, PetscReal t, const Point *point, TFLanes terms[MAX_TERMS])
+static PetscErrorCode Totals(TFFlow flow, Integrand *integrand, const Point *point, TFLanes terms[MAX_TERMS])
 {
   TFModel model = flow->model;
   TFLanes potential = {0};
 
   PetscFunctionBeginHot;
-  (void)t;
+  (void)integrand;
   for (PetscInt d = 0; d < model->dim; d++) potential -= model->gravity.value[d] * point->x[d];
   for (int k = 0; k < 2; k++) {
     const TFLanes *rho = k ? &point->state.rho2 : &point->state.rho1, *u = k ? point->state.u2 : point->state.u1;
@@ -159,14 +161,15 @@ PetscErrorCode TFFlowIntegrate(TFFlow flow, Vec U, TFIntegrals *integrals)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SquaredErrors(TFFlow flow, PetscReal t, const Point *point, TFLanes terms[MAX_TERMS])
+static PetscErrorCode SquaredErrors(TFFlow flow, Integrand *integrand, const Point *point, TFLanes terms[MAX_TERMS])
 {
   PetscFunctionBeginHot;
   for (int l = 0; l < TF_LANES; l++) {
     TFState exact;
 
-    PetscCall(TFProblemEvaluate(flow->problem, t, (PetscReal[]){point->x[0][l], point->x[1][l], point->x[2][l]}, &exact,
-                                NULL));
+    PetscCall(TFProblemEvaluate(flow->problem, integrand->t,
+                                (PetscReal[]){point->x[0][l], point->x[1][l], point->x[2][l]}, &exact,
+                                integrand->complaint));
     PetscCall(TFEOSEvaluate(flow->model->eos[0], exact.rho1, &exact.p1, NULL, NULL));
     PetscCall(TFEOSEvaluate(flow->model->eos[1], exact.rho2, &exact.p2, NULL, NULL));
     for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
@@ -185,6 +188,7 @@ PetscErrorCode TFFlowComputeError(TFFlow flow, PetscReal t, Vec U, TFState *erro
   *known = flow->problem->exact;
   if (!*known) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Integrate(flow, U, &integrand, totals));
+  PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_USER_INPUT, integrand.complaint));
   for (PetscInt f = 0; f < TF_STATE_SIZE; f++) ((PetscReal *)error)[f] = sqrt(totals[f]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

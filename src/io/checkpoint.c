@@ -17,17 +17,18 @@ static uint64_t Mix(uint64_t hash, uint64_t value)
   return hash ^ hash >> 29;
 }
 
-/* A sum over the cells, so that it does not depend on who has which. The words of the set-up describe a box whole. */
+/* A sum over the cells, so that it does not depend on who has which. The words of the set-up give a box its corners. */
 static PetscErrorCode HashGeometry(const TFMesh *mesh, uint64_t *sum)
 {
   const size_t count = (size_t)mesh->dim << mesh->dim;
 
   PetscFunctionBegin;
   *sum = 0;
-  for (PetscInt cell = 0; mesh->mapped && cell < mesh->cells; cell++) {
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
     uint64_t hash = Mix(1, mesh->natural[cell]), bits;
 
-    for (size_t i = 0; i < count; i++) {
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++) hash = Mix(hash, TFLinkOf(mesh, cell, face)->condition);
+    for (size_t i = 0; mesh->mapped && i < count; i++) {
       memcpy(&bits, &mesh->coefficients[cell * count + i], sizeof bits);
       hash = Mix(hash, bits);
     }
@@ -193,7 +194,9 @@ static PetscErrorCode CheckMatch(TFFlow flow, const char path[], const Header *h
              (int)strcspn(theirs + line, "\n"), theirs + line, (int)strcspn(own.text + line, "\n"), own.text + line);
   PetscCall(HashGeometry(flow->mesh, &geometry));
   PetscCheck(geometry == header->geometry, flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
-             "The checkpoint '%s' does not match this run: its mesh has other cells, or numbers them otherwise", path);
+             "The checkpoint '%s' does not match this run: its mesh has other cells or boundaries, or numbers its "
+             "cells otherwise",
+             path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -226,7 +229,11 @@ PetscErrorCode TFCheckpointLoad(TS ts, const char path[])
     flow->model->eos[k]->rho0 = header.rho0[k];
   }
   PetscCall(TSSetTime(ts, header.time));
-  PetscCall(TSSetTimeStep(ts, header.timeStep));
+  /* A fixed step belongs to the options, and an adapted one to the run. */
+  if (strcmp(ts->adapt && ((PetscObject)ts->adapt)->type_name ? ((PetscObject)ts->adapt)->type_name
+                                                              : ts->default_adapt_type,
+             TSADAPTNONE) != 0)
+    PetscCall(TSSetTimeStep(ts, header.timeStep));
   PetscCall(TSSetStepNumber(ts, (PetscInt)header.step));
   ts->reject = (PetscInt)header.retries;
   PetscFunctionReturn(PETSC_SUCCESS);

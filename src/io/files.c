@@ -69,6 +69,26 @@ PetscErrorCode TFCheckReplaceable(PetscObject object, const char option[], const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Identifies a file by its inode or, until it exists, by its directory's inode and its name. */
+static PetscBool Identify(const char path[], struct stat *status, char name[PETSC_MAX_PATH_LEN])
+{
+  char copy[PETSC_MAX_PATH_LEN] = "";
+
+  if (!stat(path, status)) return (PetscBool)S_ISREG(status->st_mode);
+  (void)TFJoin(name, strrchr(path, '/') ? strrchr(path, '/') + 1 : path, "");
+  (void)TFJoin(copy, path, "");
+  return (PetscBool)!stat(dirname(copy), status);
+}
+
+PetscBool TFSameFile(const char first[], const char second[])
+{
+  char names[2][PETSC_MAX_PATH_LEN] = {"", ""};
+  struct stat a, b;
+
+  return (PetscBool)(Identify(first, &a, names[0]) && Identify(second, &b, names[1]) && a.st_dev == b.st_dev &&
+                     a.st_ino == b.st_ino && !strcmp(names[0], names[1]));
+}
+
 static int MakeWithParents(const char path[])
 {
   char partial[PETSC_MAX_PATH_LEN] = "";

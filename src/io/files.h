@@ -8,6 +8,8 @@
 PetscErrorCode TFCheckWritable(PetscObject object, const char option[], const char path[]);
 /* The same for a path that TFReplaceFile() will take over, which must not be a device. */
 PetscErrorCode TFCheckReplaceable(PetscObject object, const char option[], const char path[]);
+/* Whether two paths lead to the same regular file, or would once it is written. */
+PetscBool TFSameFile(const char first[], const char second[]);
 /* Creates a directory and its parents, and checks that files can be made in it. */
 PetscErrorCode TFMakeDirectory(PetscObject object, const char option[], const char path[]);
 /* Makes a finished file durable and gives it its name in one atomic step. */

@@ -97,23 +97,27 @@ static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal t, Vec U, void *ct
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckDistinct(TFOutput output, int which, const char otherOption[], const char other[])
+{
+  const char *path = TFOutputTarget(output, which)->path;
+  int same = other && TFSameFile(path, other);
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Bcast(&same, 1, MPI_INT, 0, PetscObjectComm((PetscObject)output)));
+  TFCheckOption(output, !same, TFTargetOptions[which], "would overwrite '%s', the file of %s", path, otherOption);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckPaths(TFOutput output)
 {
   PetscFunctionBegin;
   if (output->snapshots.path) PetscCall(TFMakeDirectory((PetscObject)output, "-tf_output", output->snapshots.path));
   for (int i = TF_CHECKPOINT; i < TF_RESTART; i++) {
-    const char *path = TFOutputTarget(output, i)->path;
-
-    if (!path) continue;
-    for (int j = i + 1; j < TF_TARGETS; j++) {
-      const char *other = TFOutputTarget(output, j)->path;
-
-      TFCheckOption(output,
-                    !other || strcmp(path, other) != 0 || (i == TF_CHECKPOINT && j == TF_RESTART) ||
-                        !strncmp(path, "/dev/", 5),
-                    TFTargetOptions[i], "would overwrite '%s', the file of %s", path, TFTargetOptions[j]);
-    }
-    PetscCall(TFCheckWritable((PetscObject)output, TFTargetOptions[i], path));
+    if (!TFOutputTarget(output, i)->path) continue;
+    for (int j = i + 1; j < (i == TF_CHECKPOINT ? TF_RESTART : TF_TARGETS); j++)
+      PetscCall(CheckDistinct(output, i, TFTargetOptions[j], TFOutputTarget(output, j)->path));
+    PetscCall(CheckDistinct(output, i, "-dm_plex_filename", output->flow->settings.file));
+    PetscCall(TFCheckWritable((PetscObject)output, TFTargetOptions[i], TFOutputTarget(output, i)->path));
   }
   if (output->checkpoint.path)
     PetscCall(TFCheckReplaceable((PetscObject)output, "-tf_checkpoint", output->checkpoint.path));

@@ -1,85 +1,6 @@
-/* Gmsh files, through PETSc's reader. That reader gives either the names of boundaries or their numbers, fails on one
-   rank alone, and stumbles over Windows line ends; this file makes up for the three. */
-#include "mesh/plex.h"
-#include <errno.h>
+/* Gmsh files, through PETSc's reader. */
+#include "mesh/gmsh_text.h"
 #include <unistd.h>
-
-/* What the first rank finds in the file. */
-typedef struct {
-  char path[PETSC_MAX_PATH_LEN]; /* of the file, or of a temporary copy with plain line ends */
-  PetscBool temporary;
-  char complaint[TF_MESSAGE_SIZE];
-  PetscInt count, dims[TF_MAX_CONDITIONS];
-  TFFaceSet groups[TF_MAX_CONDITIONS];
-} Survey;
-
-static void CopyWithPlainEnds(FILE *file, long start, Survey *survey)
-{
-  const char *folder = getenv("TMPDIR");
-  FILE *copy;
-
-  (void)snprintf(survey->path, sizeof survey->path, "%s/twofluid-XXXXXX", folder ? folder : "/tmp");
-  copy = fdopen(mkstemp(survey->path), "w");
-  survey->temporary = (PetscBool)(copy != NULL);
-  if (copy && !fseek(file, start, SEEK_SET))
-    for (int c; (c = getc(file)) != EOF;)
-      if (c != '\r') (void)putc(c, copy);
-  if (!copy || ferror(copy) | fclose(copy))
-    TFAppend(TF_MESSAGE_SIZE, survey->complaint, "a copy without its Windows line ends cannot be written to %s: %s",
-             survey->path, strerror(errno));
-}
-
-/* The names come before the nodes, as text even in a binary file. Spaces, which no option can hold, become '_'. */
-static void ReadPhysicalNames(FILE *file, Survey *survey)
-{
-  PetscBool inside = PETSC_FALSE;
-  char line[512];
-
-  while (fgets(line, sizeof line, file) && strncmp(line, "$Nodes", 6) != 0 &&
-         strncmp(line, "$EndPhysicalNames", 17) != 0) {
-    char *name = strchr(line, '"'), *rest;
-
-    if (!strncmp(line, "$PhysicalNames", 14)) inside = PETSC_TRUE;
-    if (!inside || !name) continue;
-    if (survey->count == TF_MAX_CONDITIONS) {
-      TFAppend(TF_MESSAGE_SIZE, survey->complaint, "it has more than %d physical names", TF_MAX_CONDITIONS);
-      return;
-    }
-    name[1 + strcspn(name + 1, "\"")] = 0;
-    for (char *space = strchr(name, ' '); space; space = strchr(space, ' ')) *space = '_';
-    survey->dims[survey->count] = (PetscInt)strtol(line, &rest, 10);
-    survey->groups[survey->count].number = (PetscInt)strtol(rest, NULL, 10);
-    TFAppend(TF_NAME_SIZE, survey->groups[survey->count++].name, "%s", name + 1);
-  }
-}
-
-static void SurveyFile(const char path[], Survey *survey)
-{
-  FILE *file = fopen(path, "rb");
-  char title[64] = "", format[64] = "", *rest;
-  PetscBool marked, binary;
-  double version;
-
-  TFAppend(sizeof survey->path, survey->path, "%s", path);
-  if (!file) {
-    TFAppend(TF_MESSAGE_SIZE, survey->complaint, "%s", strerror(errno));
-    return;
-  }
-  if (!fgets(title, sizeof title, file) || !fgets(format, sizeof format, file)) title[0] = 0;
-  marked = (PetscBool)!strncmp(title, "\xef\xbb\xbf", 3);
-  version = strtod(format, &rest);
-  binary = (PetscBool)(strtol(rest, NULL, 10) != 0);
-  if (strncmp(title + (marked ? 3 : 0), "$MeshFormat", 11) != 0)
-    TFAppend(TF_MESSAGE_SIZE, survey->complaint,
-             "it is not a Gmsh mesh; make one from a .geo file with gmsh -2 or gmsh -3");
-  else if (version != 2.2 && version != 4.1)
-    TFAppend(TF_MESSAGE_SIZE, survey->complaint, "it has Gmsh's format %g; save it as 2.2 or 4.1", version);
-  else {
-    ReadPhysicalNames(file, survey);
-    if (!binary && (marked || strchr(title, '\r'))) CopyWithPlainEnds(file, marked ? 3 : 0, survey);
-  }
-  (void)fclose(file);
-}
 
 static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                                 PetscErrorType type, const char *message, void *complaint)
@@ -90,42 +11,91 @@ static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, c
   return code;
 }
 
-/* A trial on the first rank alone, whose errors all ranks can then be told. */
-static PetscErrorCode TryToRead(Survey *survey)
+/* With all three coordinates, of which PETSc would otherwise drop those beyond the cells' dimension. */
+static PetscErrorCode ReadInSpace(const TFGmshSurvey *survey, DM *dm)
 {
-  PetscInt dim = 1;
+  PetscOptions options;
+  PetscViewer viewer;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsCreate(&options));
+  PetscCall(PetscOptionsSetValue(options, "-dm_plex_gmsh_spacedim", "3"));
+  PetscCall(PetscViewerCreate(PETSC_COMM_SELF, &viewer));
+  PetscCall(PetscObjectSetOptions((PetscObject)viewer, options));
+  PetscCall(PetscViewerSetType(viewer, survey->binary ? PETSCVIEWERBINARY : PETSCVIEWERASCII));
+  PetscCall(PetscViewerFileSetMode(viewer, FILE_MODE_READ));
+  PetscCall(PetscViewerFileSetName(viewer, survey->path));
+  PetscCall(DMPlexCreateGmsh(PETSC_COMM_SELF, viewer, PETSC_TRUE, dm));
+  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(PetscOptionsDestroy(&options));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckFlat(DM dm, char complaint[TF_MESSAGE_SIZE])
+{
+  PetscReal extent[3] = {0};
+  const PetscScalar *x;
+  PetscInt dim, size;
+  Vec coordinates;
+
+  PetscFunctionBegin;
+  PetscCall(DMGetDimension(dm, &dim));
+  PetscCall(DMGetCoordinatesLocal(dm, &coordinates));
+  PetscCall(VecGetLocalSize(coordinates, &size));
+  PetscCall(VecGetArrayRead(coordinates, &x));
+  for (PetscInt i = 0; i < size; i++) extent[i % 3] = PetscMax(extent[i % 3], fabs(x[i] - x[i % 3]));
+  PetscCall(VecRestoreArrayRead(coordinates, &x));
+  if (dim < 1 || (dim < 3 && extent[2] + (dim == 1) * extent[1] > 1e-9 * extent[0]))
+    TFAppend(TF_MESSAGE_SIZE, complaint,
+             "its cells are %dD, but %s. If they are only the boundary, add a Physical Surface or Volume, without "
+             "which Gmsh saves no cells",
+             (int)dim, dim == 2 ? "do not lie in an x-y plane" : "do not lie along the x axis");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc's reader fails on one rank alone, so the first tries it by itself, and can then tell the others. */
+static PetscErrorCode TryToRead(TFGmshSurvey *survey)
+{
+  PetscErrorCode status;
   DM dm = NULL;
 
   PetscFunctionBegin;
   PetscCall(PetscPushErrorHandler(NoteError, survey->complaint));
-  if (!DMPlexCreateGmshFromFile(PETSC_COMM_SELF, survey->path, PETSC_TRUE, &dm)) {
-    PetscCall(DMGetDimension(dm, &dim));
-    PetscCall(DMDestroy(&dm));
-  }
+  status = ReadInSpace(survey, &dm);
   PetscCall(PetscPopErrorHandler());
-  if (dim < 1) TFAppend(TF_MESSAGE_SIZE, survey->complaint, "it has no cells");
+  if (status) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CheckFlat(dm, survey->complaint));
+  PetscCall(DMDestroy(&dm));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void KeepBoundaryGroups(const TFGmshSurvey *survey, PetscInt dim, TFPlexReader *reader)
+{
+  for (PetscInt i = 0; i < survey->groupCount; i++)
+    if (survey->groupDims[i] == dim - 1) reader->sets[reader->setCount++] = survey->groups[i];
+  for (PetscInt i = 0; i < survey->aliasCount; i++)
+    if (survey->aliases[i].dim == dim - 1) reader->aliases[reader->aliasCount++] = survey->aliases[i];
+  reader->declaredPeriodic = survey->periodic;
 }
 
 PetscErrorCode TFPlexReadGmsh(TFPlexReader *reader, DM *dm)
 {
   MPI_Comm comm = reader->mesh->comm;
   const char *path = reader->settings->file;
-  Survey survey = {.count = 0};
+  TFGmshSurvey survey = {.groupCount = 0};
   PetscMPIInt rank;
   PetscInt dim;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0) SurveyFile(path, &survey);
+  if (rank == 0) TFGmshSurveyFile(path, &survey);
   if (rank == 0 && !survey.complaint[0]) PetscCall(TryToRead(&survey));
   PetscCallMPI(MPI_Bcast(&survey, sizeof survey, MPI_BYTE, 0, comm));
   if (!survey.complaint[0]) PetscCall(DMPlexCreateGmshFromFile(comm, survey.path, PETSC_TRUE, dm));
-  if (rank == 0 && survey.temporary) (void)unlink(survey.path);
+  if (rank == 0 && strcmp(survey.path, path) != 0 && survey.temporary) (void)unlink(survey.path);
   TFCheckOption(reader->settings->owner, !survey.complaint[0], "-dm_plex_filename", "cannot read '%s': %s", path,
                 survey.complaint);
   PetscCall(DMGetDimension(*dm, &dim));
-  for (PetscInt i = 0; i < survey.count; i++)
-    if (survey.dims[i] == dim - 1) reader->sets[reader->setCount++] = survey.groups[i];
+  KeepBoundaryGroups(&survey, dim, reader);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

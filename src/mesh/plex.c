@@ -57,6 +57,22 @@ static PetscErrorCode ReadFile(TFPlexReader *reader, TFCellSize size, DM *dm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* -dm_distribute would do at once what follows anyway, and lose the numbers of the cells. */
+static PetscErrorCode SetFromOptionsInOnePiece(DM dm)
+{
+  const PetscObject object = (PetscObject)dm;
+  PetscBool distribute = PETSC_FALSE;
+  char option[256] = "";
+
+  PetscFunctionBegin;
+  TFAppend(sizeof option, option, "-%sdm_distribute", object->prefix ? object->prefix : "");
+  PetscCall(PetscOptionsGetBool(object->options, NULL, option, &distribute, NULL));
+  if (distribute) PetscCall(PetscOptionsSetValue(object->options, option, "false"));
+  PetscCall(DMSetFromOptions(dm));
+  if (distribute) PetscCall(PetscOptionsSetValue(object->options, option, "true"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Refines before it distributes, so that the cells have numbers that do not depend on the ranks. `migration` tells
    them; it is NULL if nothing has moved. */
 static PetscErrorCode CreateOwnPlex(TFPlexReader *reader, TFCellSize size, PetscSF *migration)
@@ -64,19 +80,17 @@ static PetscErrorCode CreateOwnPlex(TFPlexReader *reader, TFCellSize size, Petsc
   const TFMeshSettings *settings = reader->settings;
   TFMesh *mesh = reader->mesh;
   PetscPartitioner partitioner;
-  PetscBool distributed;
   DM spread = NULL;
 
   PetscFunctionBegin;
   PetscCall(settings->file ? ReadFile(reader, size, &mesh->dm) : CreateBox(mesh, settings, size, &mesh->dm));
   PetscCall(TFInheritPrefix(settings->owner, NULL, (PetscObject)mesh->dm));
   PetscCall(DMPlexDistributeSetDefault(mesh->dm, PETSC_FALSE));
-  if (settings->fromOptions) PetscCall(DMSetFromOptions(mesh->dm));
+  if (settings->fromOptions) PetscCall(SetFromOptionsInOnePiece(mesh->dm));
   PetscCall(DMPlexGetPartitioner(mesh->dm, &partitioner));
   PetscCall(TFInheritPrefix(settings->owner, NULL, (PetscObject)partitioner));
   if (settings->fromOptions) PetscCall(PetscPartitionerSetFromOptions(partitioner));
-  PetscCall(DMPlexIsDistributed(mesh->dm, &distributed));
-  if (!distributed) PetscCall(DMPlexDistribute(mesh->dm, 0, migration, &spread));
+  PetscCall(DMPlexDistribute(mesh->dm, 0, migration, &spread));
   if (spread) {
     PetscCall(DMDestroy(&mesh->dm));
     mesh->dm = spread;

@@ -12,13 +12,23 @@ typedef struct {
   char name[TF_NAME_SIZE];
 } TFFaceSet;
 
+/* Faces whose label has this value belong to the set with this number. */
+#define TF_FIRST_ALIAS 1000000000
+#define TF_MAX_ALIASES 4096
+typedef struct {
+  PetscInt value, number, dim;
+} TFAlias;
+
 typedef struct {
   TFMesh *mesh;
   const TFMeshSettings *settings;
   PetscInt setCount;
   TFFaceSet sets[TF_MAX_CONDITIONS];
-  PetscInt *points;     /* the DM's point for each cell of the mesh */
-  PetscInt *facePoints; /* and for each side */
+  PetscInt aliasCount;
+  TFAlias aliases[TF_MAX_ALIASES];
+  PetscBool declaredPeriodic; /* in the file */
+  PetscInt *points;           /* the DM's point for each cell of the mesh */
+  PetscInt *facePoints;       /* and for each side */
 } TFPlexReader;
 
 /* gmsh.c: reads the settings' file, and the names of its boundaries. */

@@ -44,7 +44,9 @@ static PetscErrorCode ListSets(TFPlexReader *reader, DMLabel label)
     PetscInt next = PETSC_INT_MAX, known = 0;
 
     for (PetscInt i = 0; i < count; i++)
-      if (values[i] > number) next = PetscMin(next, values[i]);
+      if (values[i] > number && values[i] < TF_FIRST_ALIAS) next = PetscMin(next, values[i]);
+    for (const TFAlias *alias = reader->aliases; alias < reader->aliases + reader->aliasCount; alias++)
+      if (alias->number > number) next = PetscMin(next, alias->number);
     PetscCallMPI(MPI_Allreduce(&next, &number, 1, MPIU_INT, MPI_MIN, reader->mesh->comm));
     if (number == PETSC_INT_MAX) break;
     while (known < reader->setCount && reader->sets[known].number != number) known++;
@@ -111,20 +113,35 @@ static PetscErrorCode CheckNames(const TFPlexReader *reader, PetscInt count, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The part that a side is in, or -1. Of several, it is one that has a condition of its own. */
+static PetscErrorCode SetHasFace(const TFPlexReader *reader, DMLabel label, PetscInt set, PetscInt point,
+                                 PetscBool *inside)
+{
+  PetscFunctionBegin;
+  PetscCall(DMLabelStratumHasPoint(label, set, point, inside));
+  for (const TFAlias *alias = reader->aliases; !*inside && alias < reader->aliases + reader->aliasCount; alias++)
+    if (alias->number == set) PetscCall(DMLabelStratumHasPoint(label, alias->value, point, inside));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The part that a side is in, or -1. Of several, it is one that has a condition of its own, and those must agree. */
 static PetscErrorCode PartOf(const TFPlexReader *reader, DMLabel label, PetscInt count, const Part parts[],
-                             PetscInt side, PetscInt *found)
+                             PetscInt side, PetscInt *found, char message[TF_MESSAGE_SIZE])
 {
   const PetscInt bound = SideOfBounds(reader->mesh, side);
 
   PetscFunctionBegin;
   *found = -1;
-  for (PetscInt p = 0; p < count; p++) {
+  for (PetscInt p = 0; p < count && !message[0]; p++) {
     PetscBool inside = (PetscBool)(parts[p].side >= 0 && parts[p].side == bound);
 
     if (parts[p].set >= 0 && label)
-      PetscCall(DMLabelStratumHasPoint(label, parts[p].set, reader->facePoints[side], &inside));
-    if (inside && (*found < 0 || parts[p].named >= 0)) *found = p;
+      PetscCall(SetHasFace(reader, label, parts[p].set, reader->facePoints[side], &inside));
+    if (!inside || (*found >= 0 && parts[p].named < 0)) continue;
+    if (*found >= 0 && parts[*found].named >= 0 && parts[*found].named != parts[p].named)
+      TFAppend(TF_MESSAGE_SIZE, message,
+               "The boundaries '%s' and '%s' share faces, but have different conditions; set -tf_bc for the larger one",
+               parts[*found].name, parts[p].name);
+    *found = p;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -161,10 +178,11 @@ static PetscErrorCode Assign(TFPlexReader *reader, DMLabel label, PetscInt count
     PetscInt condition;
 
     if (mesh->links[side].condition == TF_INTERIOR) continue;
-    PetscCall(PartOf(reader, label, count, parts, side, &p));
+    PetscCall(PartOf(reader, label, count, parts, side, &p, message));
     condition = p >= 0 && parts[p].named >= 0 ? parts[p].named : others;
     if (settings->radial && mesh->lower[0] == 0 && SideOfBounds(mesh, side) == 0) condition = TF_BOUNDARY_WALL;
-    if (condition <= TF_BOUNDARY_PERIODIC) Complain(reader, p < 0 ? NULL : &parts[p], side, condition, message);
+    if (condition <= TF_BOUNDARY_PERIODIC && !message[0])
+      Complain(reader, p < 0 ? NULL : &parts[p], side, condition, message);
     mesh->links[side].condition = (unsigned char)condition;
     used[p + 1] = PetscMax(used[p + 1], condition);
   }
@@ -186,6 +204,13 @@ PetscErrorCode TFPlexSetConditions(TFPlexReader *reader)
   TFCheckOption(settings->owner, !settings->radial || mesh->lower[0] >= 0, "-tf_geometry",
                 "x is a radius, but the mesh reaches x = %g", mesh->lower[0]);
   PetscCall(FindPeriodicAxes(mesh));
+  TFCheckOption(settings->owner, !settings->radial || !mesh->periodic[0], "-tf_geometry",
+                "x is a radius, but the mesh is periodic in x");
+  TFCheckOption(settings->owner,
+                !reader->declaredPeriodic || mesh->periodic[0] || mesh->periodic[1] || mesh->periodic[2],
+                "-dm_plex_filename",
+                "the file is periodic, but no boundaries join; a Gmsh that was built without ANN does not pair the "
+                "nodes of surfaces");
   /* A box of the library's own goes by its sides alone, whose names were checked when it was made. */
   if (settings->file || settings->dm) {
     PetscCall(DMGetLabel(mesh->dm, "Face Sets", &label));
@@ -199,9 +224,10 @@ PetscErrorCode TFPlexSetConditions(TFPlexReader *reader)
     if (used[p + 1])
       TFDescribe(&mesh->boundaries, "%s%s %s", mesh->boundaries.text[0] ? ", " : "", p < 0 ? "unnamed" : parts[p].name,
                  TFBoundaryNames[used[p + 1]]);
-    else if (p >= 0 && parts[p].named > TF_BOUNDARY_PERIODIC)
-      PetscCall(
-          TFWarn(settings->owner, "-tf_bc_%s has no effect: none of its faces is on the boundary", parts[p].name));
+    if (p >= 0 && parts[p].named > TF_BOUNDARY_PERIODIC && parts[p].named != used[p + 1])
+      PetscCall(TFWarn(settings->owner,
+                       "-tf_bc_%s has no effect: its faces are inside the mesh, on the axis, or in another group",
+                       parts[p].name));
   }
   for (PetscInt d = 0; d < mesh->dim; d++)
     if (mesh->periodic[d])

@@ -105,10 +105,11 @@ static PetscErrorCode FindSidesAcross(TFPlexReader *reader, PetscSFNode across[]
     mesh->links[side].condition = least == greatest ? TF_BOUNDARY_WALL : TF_INTERIOR;
   }
   PetscCall(PetscFree2(most[0], most[1]));
-  PetscCall(TFFailIfAny(mesh->comm, PETSC_ERR_USER_INPUT,
-                        crowded ? "A face of the mesh has more than two cells; Gmsh's format 2.2 repeats cells that "
-                                  "are in two physical groups"
-                                : ""));
+  PetscCall(TFFailIfAny(
+      mesh->comm, PETSC_ERR_USER_INPUT,
+      crowded ? "A face of the mesh has more than two cells. Either a periodic direction has fewer than 3 cells, or "
+                "cells are repeated, as format 2.2 does for those in two physical groups"
+              : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -170,6 +170,8 @@ static PetscErrorCode Interpolate(TS ts, PetscReal t, Vec U)
 
   PetscFunctionBegin;
   PetscCall(LastStep(ts, &flow));
+  PetscCheck(U, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_NULL,
+             "To interpolate at the end, pass a Vec to TSSolve()");
   PetscCall(TFFlowCheckVec(flow, U));
   PetscCall(TFFlowRetakeStep(flow, StepperOf(ts)->start, t - StepperOf(ts)->start, U));
   PetscFunctionReturn(PETSC_SUCCESS);

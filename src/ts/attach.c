@@ -28,10 +28,42 @@ PetscBool TFStepIsUnset(TS ts, TFFlow flow)
   return (PetscBool)(ts->time_step == PETSC_DEFAULT_STEP || ts->time_step == flow->suggestedStep);
 }
 
+/* An adapter would stop at the same NaN, but could not say where it is. */
+static PetscErrorCode CheckRate(TFFlow flow, PetscReal t, Vec rate)
+{
+  const TFElement *element = &flow->scheme->element;
+  char message[TF_MESSAGE_SIZE] = "";
+  const PetscReal *values;
+  PetscInt size, i = 0;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(rate, &size));
+  PetscCall(VecGetArrayRead(rate, &values));
+  while (i < size && isfinite(values[i])) i++;
+  PetscCall(VecRestoreArrayRead(rate, &values));
+  if (flow->problem->boundaryComplaint[0])
+    TFAppend(sizeof message, message, "The run broke down at t = %g: %s", t, flow->problem->boundaryComplaint);
+  else if (i < size) {
+    PetscReal x[3];
+
+    TFMeshPosition(flow->mesh, i / element->size, element->metrics.xi[i % element->size / element->grid.vars], x);
+    TFAppend(
+        sizeof message, message,
+        "The run broke down at t = %g: the state is not admissible, and the rate of %s not finite, at the point (%s)",
+        t, flow->model->names[i % element->grid.vars], TFPoint(flow->mesh->dim, x));
+  }
+  flow->problem->boundaryComplaint[0] = 0;
+  PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_NOT_CONVERGED, message));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode RightHandSide(TS ts, PetscReal t, Vec U, Vec rate, void *flow)
 {
+  PetscFunctionBegin;
   (void)ts;
-  return TFFlowComputeRate(flow, t, U, rate);
+  PetscCall(TFFlowComputeRate(flow, t, U, rate));
+  PetscCall(CheckRate(flow, t, rate));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFHasForeignFunctions(TS ts, PetscBool *implicit, PetscBool *explicit)
