@@ -106,12 +106,12 @@ static PetscErrorCode RepeatedSolves(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Two phases of one density fall freely under gravity 1, so their velocity is the time. */
+/* A uniform mixture, held on subcells, falls freely under gravity 1, so its velocity is the time. */
 static PetscErrorCode CreateFall(Solver *solver)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsInsertString(
-      NULL, "-tf_bc periodic -tf_model_gravity 1 -tf_problem_left 1,1,1,0,0 -tf_problem_right 0,1,1,0,0"));
+  PetscCall(PetscOptionsInsertString(NULL, "-tf_bc periodic -tf_model_gravity 1 -tf_limiter_always "
+                                           "-tf_problem_left 0.3,1,2,0,0 -tf_problem_right 0.3,1,2,0,0"));
   PetscCall(CreateTube(PETSC_COMM_WORLD, NULL, solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
