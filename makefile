@@ -10,7 +10,7 @@ PYTHON    ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS      ?= $(shell getconf _NPROCESSORS_ONLN)
 export PYTHON BUILD
 
-.PHONY: all help run test test-paraview sanitize lint format bench paper install uninstall dist clean
+.PHONY: all help run test test-slow test-paraview sanitize lint format bench paper install uninstall dist clean
 .DEFAULT_GOAL := all
 
 # Packages may be missing until scripts/require has run, so the rules that need them stand in a second file.
@@ -33,7 +33,12 @@ run: all ## solve a circular two-phase explosion, for ParaView
 test: ## run the tests
 	@scripts/require build test
 	@+$(MAKE_BUILD) product tests
-	$(CTEST) -LE paraview $(CTESTFLAGS)
+	$(CTEST) -LE 'paraview|slow' $(CTESTFLAGS)
+
+test-slow: ## run the longer tests, installing among them
+	@scripts/require build test
+	@+$(MAKE_BUILD) product tests
+	$(CTEST) -L slow
 
 test-paraview: ## open the output in real ParaView
 	@scripts/require build test paraview
@@ -47,7 +52,7 @@ sanitize: ## run the tests under the address and undefined-behaviour sanitizers
 lint: ## check format, warnings and types
 	@scripts/require build bench lint
 	clang-format --dry-run -Werror $(C_FILES)
-	@+$(MAKE_BUILD) lint
+	@+$(MAKE_BUILD) -k lint
 	$(PYTHON) -m flake8 tests bench paper tutorials
 	$(PYTHON) -m mypy bench paper tutorials
 

@@ -70,9 +70,12 @@ $(foreach folder,tests tutorials bench,$(call programs,$(folder))): $(BUILD)/%: 
 	@$(CC) $(CFLAGS) $(LDFLAGS) $< -Wl,--as-needed $(LINK_TWOFLUID) -o $@
 
 $(BUILD)/CTestTestfile.cmake: always
-	@for file in tests/test_*.py; do name=$$(basename $$file .py); name=$${name#test_}; \
-	  echo "add_test($$name \"$(PYTHON)\" -m pytest -q -p no:cacheprovider \"$(CURDIR)/$$file\")"; \
-	  echo "set_tests_properties($$name PROPERTIES LABELS $$name TIMEOUT 3000 ENVIRONMENT \"BUILD=$(abspath $(BUILD))\")"; \
+	@add() { \
+	  echo "add_test($$1 \"$(PYTHON)\" -m pytest -q -p no:cacheprovider -m \"$$3\" \"$(CURDIR)/$$file\")"; \
+	  echo "set_tests_properties($$1 PROPERTIES LABELS $$2 TIMEOUT 3000 ENVIRONMENT \"BUILD=$(abspath $(BUILD))\")"; }; \
+	for file in tests/test_*.py; do name=$$(basename $$file .py); name=$${name#test_}; \
+	  grep -q '^pytestmark.*mark.slow' $$file || add $$name $$name 'not slow'; \
+	  ! grep -q mark.slow $$file || add $$name-slow slow slow; \
 	done > $@
 
 TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*/*.c tests/*.c tutorials/*.c bench/*.c))

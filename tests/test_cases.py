@@ -16,7 +16,12 @@ def test_dambreak():
     full, exact = depth(), reference("dambreak_depth")["depth"]
     assert np.abs(full - exact).mean() < 0.006
     assert np.abs(depth("-tf_model_type reduced_bn") - full).mean() < 0.01
-    assert np.abs(depth("-tf_limiter_type weno3 -tf_degree 2 -tf_model_type godunov_powell") - exact).mean() < 0.01
+
+
+@pytest.mark.slow
+def test_dambreak_with_weno3():
+    found = depth("-tf_limiter_type weno3 -tf_degree 2 -tf_model_type godunov_powell")
+    assert np.abs(found - reference("dambreak_depth")["depth"]).mean() < 0.01
 
 
 def test_martin_and_moyce(tmp_path):

@@ -22,7 +22,13 @@ def orders(dim, coarse, fine, *options):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(
     "dim, degree, coarse, fine, time",
-    [(2, 1, 16, 32, 0.05), (2, 2, 12, 24, 0.04), (2, 3, 8, 16, 0.04), (2, 5, 6, 10, 0.03), (3, 3, 4, 7, 0.02)],
+    [
+        (2, 1, 16, 32, 0.05),
+        (2, 2, 12, 24, 0.04),
+        (2, 3, 8, 16, 0.04),
+        pytest.param(2, 5, 6, 10, 0.03, marks=pytest.mark.slow),
+        (3, 3, 4, 7, 0.02),
+    ],
 )
 def test_order(model, dim, degree, coarse, fine, time):
     gravity = ",".join(["0.3", "-1", "0.5"][:dim])
@@ -69,7 +75,9 @@ def test_axisymmetric_terms_and_moving_boundary_states():
     )
 
 
-@pytest.mark.parametrize("sources", ["", "-tf_model_relaxation_time 0.3 -tf_model_friction 10"])
+@pytest.mark.parametrize(
+    "sources", ["", pytest.param("-tf_model_relaxation_time 0.3 -tf_model_friction 10", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("limiter, order", [("muscl", 1.5), ("weno3", 2.7)])
 def test_order_of_the_subcell_schemes(limiter, order, sources):
     """The subcell averages of alpha1 rho1 are known exactly. Minmod clips extrema, which costs muscl half an order."""

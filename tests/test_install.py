@@ -8,7 +8,7 @@ import pytest
 
 from harness import BUILD, ENVIRONMENT, ROOT, SANITIZED, execute
 
-pytestmark = pytest.mark.skipif(SANITIZED, reason="it would test the same unsanitized build again")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(SANITIZED, reason="it would test an unsanitized build")]
 
 
 @pytest.fixture(autouse=True)

@@ -24,6 +24,7 @@ def listed():
     for option, names in choices:
         text += "".join(execute("-help", option, name).stdout for name in names.strip().split(", "))
     assert len(choices) == 5
+    assert refusal("-tf_model_type x").endswith("the types are original, godunov_powell, glm, reduced_bn")
     return set(re.findall(rf"^ +({OWN})", text, re.M))
 
 

@@ -63,7 +63,7 @@ def test_paraview_shows_subcells_and_the_limiter_map(options, tmp_path):
 def test_the_picture_tutorial(tmp_path):
     execute(case("ce2"), "-tf_cells 16,16 -tf_output", tmp_path)
     execute(
-        "-a pvpython",
+        "-a -s -noreset pvpython",
         ROOT / "tutorials" / "picture.py",
         tmp_path / "solution.hdf.series",
         "rho2",

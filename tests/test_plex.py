@@ -162,6 +162,7 @@ def test_ce1_on_the_disc():
     assert disc.mass_drift < 1e-11
 
 
+@pytest.mark.slow
 def test_every_format_gives_the_same_run(tmp_path):
     def solve(mesh, boundary, **more):
         return run(

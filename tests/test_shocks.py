@@ -45,6 +45,7 @@ def test_every_variant_with_every_limiter(model, limiter):
     assert (differences(result.sample, reference("ce1_2d")) <= 4 * TRIAL["ce1"]).all()
 
 
+@pytest.mark.slow
 def test_the_independent_radial_solver_matches_the_reference():
     cylinder = radial.explosion(*CE1, dim=2)
     exact = reference("ce1_2d")

@@ -33,7 +33,9 @@ def test_both_predictors_give_the_coarsest_row(row):
     assert graded == pytest.approx(picard, rel=0.02)
 
 
-@pytest.mark.parametrize("row", SECOND, ids=name)
+@pytest.mark.parametrize(
+    "row", [pytest.param(row, id=name(row), marks=[pytest.mark.slow] if row["background"] else []) for row in SECOND]
+)
 def test_second_row_and_the_limiter_rests_where_it_is_resolved(row, tmp_path):
     resolved = row["degree"] > 2
     limiter = ["-tf_limiter_type muscl -tf_integrals_interval 0.05 -tf_integrals", tmp_path / "i.csv"] * int(resolved)

@@ -1,6 +1,8 @@
 """Draws one field of a run's last snapshot. Usage:
 
-xvfb-run pvpython picture.py DIR/solution.hdf.series FIELD picture.png
+xvfb-run -s -noreset pvpython picture.py DIR/solution.hdf.series FIELD picture.png
+
+ParaView connects to the display twice, and would find a resetting server closed.
 """
 
 import sys

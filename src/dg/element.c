@@ -115,7 +115,7 @@ TF_INLINE void TurnFluxes(PetscInt dim, TFElement *element)
   const TFVariableList list = *element->fluxes;
   const size_t size = element->size, vars = element->grid.vars;
   const TFNormal *axes = element->metrics.axes;
-  PetscBool written[TF_MAX_VARIABLES][3];
+  PetscBool written[TF_MAX_VARIABLES][3] = {{0}};
 
   for (PetscInt k = 0; k < list.count; k++)
     TF_EACH (d, dim) written[k][d] = TFVariableListHas(&element->model->fluxes[d], list.index[k]);

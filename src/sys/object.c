@@ -17,7 +17,7 @@ PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const c
     int count;
 
     PetscCall(PetscFunctionListGet(class->types, &names, &count));
-    for (int i = 0; i < count; i++) TFAppend(sizeof known, known, "%s%s", i ? ", " : "", names[i]);
+    for (int i = 0; i < count && names[i]; i++) TFAppend(sizeof known, known, "%s%s", i ? ", " : "", names[i]);
     PetscCall(PetscFree(names));
     TFCheckOption(object, PETSC_FALSE, class->typeOption, "unknown type '%s'; the types are %s", type, known);
   }

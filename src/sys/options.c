@@ -196,6 +196,7 @@ PetscErrorCode TFOptionsType(TFOptionItems items, const TFClass *class, size_t s
 
   PetscFunctionBegin;
   PetscCall(PetscFunctionListGet(class->types, &names, &count));
+  count -= count && !names[count - 1]; /* PETSc 3.18 counts the closing NULL */
   TFAppend(sizeof line, line, "Type: %s", JoinChoices(count, names, list));
   PetscCall(PetscFree(names));
   PetscCall(ReadText(items, class->typeOption, line, current, text));
