@@ -15,7 +15,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("BUILD", "build")
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-ROUNDS = 3
+ROUNDS = 5
 
 VORTEX = "-options_file options/vortex_moving.opts -tf_limiter_type muscl"
 # Smooth, and not uniform in any cell.

@@ -33,7 +33,7 @@ static double PeakMemory(void)
 
 int main(int argc, char **argv)
 {
-  double startUp, best = INFINITY, peak = 0, flops[2];
+  double startUp, best = INFINITY, peak = 0, flops[2] = {0};
   PetscInt unknowns, vars, steps;
   TFIntegrals totals;
   TFModel model;

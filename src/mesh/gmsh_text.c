@@ -131,11 +131,13 @@ static void DropCarriageReturns(Cursor *file)
 static void SaveCopy(TFGmshSurvey *survey, const char bytes[], size_t size)
 {
   const char *folder = getenv("TMPDIR");
+  size_t written;
   FILE *copy;
 
   (void)snprintf(survey->path, sizeof survey->path, "%s/twofluid-XXXXXX", folder ? folder : "/tmp");
   copy = fdopen(mkstemp(survey->path), "w");
-  if (!copy || (fwrite(bytes, 1, size, copy) < size) | (fclose(copy) != 0))
+  written = copy ? fwrite(bytes, 1, size, copy) : 0;
+  if (!copy || fclose(copy) != 0 || written < size)
     Complain(survey, "it needs a working copy, and %s cannot be written: %s", survey->path, strerror(errno));
 }
 

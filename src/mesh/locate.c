@@ -116,7 +116,7 @@ static void ClaimPoints(const TFMesh *mesh, PetscInt cell, const Buckets *bucket
   PetscInt from[3] = {0}, count[3] = {1, 1, 1};
 
   CellBounds(mesh, cell, lower, upper);
-  for (PetscInt d = 0; d < mesh->dim; d++) {
+  for (PetscInt d = 0; d < PetscMin(mesh->dim, 3); d++) {
     from[d] = BucketIndex(mesh, buckets->along, d, lower[d]);
     count[d] = BucketIndex(mesh, buckets->along, d, upper[d]) - from[d] + 1;
     nudge[d] = NUDGE * direction[d] * (mesh->upper[d] - mesh->lower[d]) / (PetscReal)buckets->along;
