@@ -5,15 +5,15 @@ import sys
 
 from paraview import servermanager, simple
 
-reader = simple.OpenDataFile(sys.argv[1])
+reader, points = simple.OpenDataFile(sys.argv[1]), json.loads(sys.argv[2])
+# Cells share no points, so the Probe filter's walk from the nearest point can miss. This filter has a cell locator.
+probe = simple.ResampleWithDataset(
+    SourceDataArrays=reader, DestinationMesh=simple.PolyPointSource(Points=sum(points, []))
+)
 report = {"times": list(reader.TimestepValues), "values": []}
 for time in report["times"]:
-    rows = []
-    for point in json.loads(sys.argv[2]):
-        probe = simple.ProbeLocation(Input=reader, ProbeType="Fixed Radius Point Source")
-        probe.ProbeType.Center = point
-        probe.UpdatePipeline(time)
-        data = servermanager.Fetch(probe).GetPointData()
-        rows.append({name: data.GetArray(name).GetTuple(0)[0] for name in ("alpha1", "rho1", "u1", "troubled")})
-    report["values"].append(rows)
+    probe.UpdatePipeline(time)
+    data = servermanager.Fetch(probe).GetPointData()
+    arrays = {name: data.GetArray(name) for name in ("alpha1", "rho1", "u1", "troubled")}
+    report["values"].append([{name: arrays[name].GetTuple(i)[0] for name in arrays} for i in range(len(points))])
 print("REPORT", json.dumps(report))

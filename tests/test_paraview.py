@@ -35,9 +35,7 @@ def test_paraview_shows_the_polynomial(dim, degree, tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    "options", [case("ce2") + " -tf_cells 24,24", case("ce1_disc") + " -tf_degree 2"], ids=["da", "plex"]
-)
+@pytest.mark.parametrize("options", [case("ce2") + " -tf_cells 24,24", case("ce1_disc")], ids=["da", "plex"])
 def test_paraview_shows_subcells_and_the_limiter_map(options, tmp_path):
     points = np.random.default_rng(2).uniform(0.1, 0.6, (40, 2))
     execute(
@@ -54,6 +52,7 @@ def test_paraview_shows_subcells_and_the_limiter_map(options, tmp_path):
     for rows, probes in zip(report["values"], table(tmp_path / "p.csv").reshape(3, -1), strict=True):
         troubled = probes["troubled"] == 1
         assert [row["troubled"] for row in rows] == troubled.tolist() and 0 < troubled.sum() < len(points)
+        assert [row["alpha1"] for row in rows] == pytest.approx(probes["alpha1"], abs=1e-5)
         for name, column in (("rho1", "rho1"), ("u1", "u1_x")):
             miss = np.abs([row[name] for row in rows] - probes[column])
             # ParaView interpolates the quotients, where the solver divides the polynomials.
