@@ -104,7 +104,7 @@ static void AddPiece(Writer *writer, PetscInt cell, PetscInt pieces, PetscInt pi
   }
   writer->points += count;
   writer->ends[writer->cells] = writer->firstPoint + writer->points;
-  writer->types[writer->cells] = (pieces > 1 ? linearTypes : lagrangeTypes)[mesh->dim - 1];
+  writer->types[writer->cells] = pieces > 1 ? linearTypes[mesh->dim - 1] : lagrangeTypes[mesh->dim - 1];
   writer->troubled[writer->cells++] = pieces > 1;
 }
 
