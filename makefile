@@ -28,7 +28,7 @@ help: ## list the targets
 	@echo "Settings: PETSC_DIR PETSC_ARCH PREFIX DESTDIR BUILD ARCHFLAGS CFLAGS PYTHON JOBS (see docs/install.md)"
 
 run: all ## solve a circular two-phase explosion, for ParaView
-	$(BUILD)/bin/twofluid -options_file options/ce2.opts -tf_cells 64,64 -tf_output $(BUILD)/ce2 -tf_output_interval 0.05
+	$(BUILD)/bin/twofluid -options_file options/ce2.opts -tf_cells 40,40 -tf_output $(BUILD)/ce2 -tf_output_interval 0.05
 
 test: ## run the tests
 	@scripts/require build test
