@@ -1,6 +1,20 @@
 /* What the classes have in common. */
 #include "sys/sys.h"
 
+PetscErrorCode TFClassListTypes(const TFClass *class, size_t size, char text[])
+{
+  const char **names;
+  int count;
+
+  PetscFunctionBegin;
+  PetscCall(PetscFunctionListGet(class->types, &names, &count));
+  text[0] = 0;
+  /* PETSc 3.18 counts the closing NULL. */
+  for (int i = 0; i < count && names[i]; i++) TFAppend(size, text, "%s%s", i ? ", " : "", names[i]);
+  PetscCall(PetscFree(names));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const char type[], void *pointerToCreate)
 {
   void (**create)(void) = pointerToCreate;
@@ -12,13 +26,9 @@ PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const c
   if (same) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscFunctionListFind(class->types, type, create));
   if (!*create) {
-    char known[TF_MESSAGE_SIZE] = "";
-    const char **names;
-    int count;
+    char known[TF_MESSAGE_SIZE];
 
-    PetscCall(PetscFunctionListGet(class->types, &names, &count));
-    for (int i = 0; i < count && names[i]; i++) TFAppend(sizeof known, known, "%s%s", i ? ", " : "", names[i]);
-    PetscCall(PetscFree(names));
+    PetscCall(TFClassListTypes(class, sizeof known, known));
     TFCheckOption(object, PETSC_FALSE, class->typeOption, "unknown type '%s'; the types are %s", type, known);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -191,14 +191,11 @@ PetscErrorCode TFOptionsChoice(TFOptionItems items, const char option[], const c
 PetscErrorCode TFOptionsType(TFOptionItems items, const TFClass *class, size_t size, char type[])
 {
   char text[VALUE_SIZE], list[TF_MESSAGE_SIZE], line[TF_MESSAGE_SIZE] = "";
-  const char *current = items->object->type_name ? items->object->type_name : "", **names;
-  int count;
+  const char *current = items->object->type_name ? items->object->type_name : "";
 
   PetscFunctionBegin;
-  PetscCall(PetscFunctionListGet(class->types, &names, &count));
-  count -= count && !names[count - 1]; /* PETSc 3.18 counts the closing NULL */
-  TFAppend(sizeof line, line, "Type: %s", JoinChoices(count, names, list));
-  PetscCall(PetscFree(names));
+  PetscCall(TFClassListTypes(class, sizeof list, list));
+  TFAppend(sizeof line, line, "Type: %s", list);
   PetscCall(ReadText(items, class->typeOption, line, current, text));
   PetscCall(PetscStrncpy(type, text[0] ? text : current, size));
   PetscFunctionReturn(PETSC_SUCCESS);

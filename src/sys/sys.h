@@ -25,6 +25,8 @@ PetscErrorCode TFTSRegisterAll(void);
 
 /* Finds a type's constructor, or NULL if the object has that type already. An unknown name is an error. */
 PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const char type[], void *pointerToCreate);
+/* The registered names, separated by commas. */
+PetscErrorCode TFClassListTypes(const TFClass *class, size_t size, char text[]);
 /* Reads the class's type option; `type` is empty if the object has no type and the option is absent. */
 PetscErrorCode TFOptionsType(TFOptionItems items, const TFClass *class, size_t size, char type[]);
 /* Like TFOptionsTuple(), for positive whole numbers. */
