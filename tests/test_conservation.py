@@ -29,6 +29,8 @@ def test_masses(cells, options, boundary):
         (1, "-tf_degree 7"),
         (2, "-tf_model_type original"),
         (2, "-tf_model_type godunov_powell -tf_degree 4"),
+        (2, "-tf_cells 12,12"),
+        (2, "-tf_degree 5"),
         (2, "-tf_model_type glm -tf_limiter_type weno3 -tf_degree 2"),
         (3, "-tf_degree 2 -ts_max_time 0.05"),
     ],
@@ -55,9 +57,8 @@ def test_a_moving_jump_in_alpha_disturbs_nothing(dim, options, inside, outside, 
     # A phase's density is a quotient by its volume fraction, which magnifies round-off without bound as that vanishes.
     present = np.abs(sample["alpha1"] - 0.5) < 0.499
     uniform = {"p1": 2, "p2": 2, **{f"u{k}_{axis}": u for axis, u in velocity.items() for k in "12"}}
-    assert max(np.abs(sample[name] - value)[present].max() for name, value in uniform.items()) < (
-        1e-10 if outside else 1e-7
-    )
+    bound = 1e-7 if "weno3" in options and not outside else 1e-10  # its parabolas reach into those tails
+    assert max(np.abs(sample[name] - value)[present].max() for name, value in uniform.items()) < bound
 
 
 @pytest.mark.parametrize(

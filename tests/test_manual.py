@@ -20,7 +20,7 @@ EXAMPLES = {
 
 def listed():
     """The options of a type show only once it is chosen, so every type is."""
-    text, choices = "", re.findall(r"^ +(-tf_\w+_type) <.*?Type: ([\w, ]+)", execute("-help").stdout, re.M)
+    text, choices = "", re.findall(r"^ +(-tf_\w+_type):? <.*?Type: ([\w, ]+)", execute("-help").stdout, re.M)
     for option, names in choices:
         text += "".join(execute("-help", option, name).stdout for name in names.strip().split(", "))
     assert len(choices) == 5

@@ -69,22 +69,31 @@ PetscErrorCode TFSolveDense(PetscInt n, PetscInt m, const PetscReal A[], PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The even part of a line is x[j] + x[n - 1 - j], so the middle node of an odd n counts twice in it. */
+/* The middle node of an odd n counts twice in the even part of a line. */
+static TFFolded FoldRow(PetscInt n, PetscReal scale, const PetscReal row[])
+{
+  TFFolded folded = {0};
+
+  for (PetscInt j = 0; 2 * j < n; j++) {
+    folded.even[j] = scale * (row[j] + row[n - 1 - j]) / (2 * j + 1 == n ? 4 : 2);
+    folded.odd[j] = scale * (row[j] - row[n - 1 - j]) / 2;
+  }
+  return folded;
+}
+
 static void Fold(PetscInt n, const PetscReal matrix[], TFDerivative *folded)
 {
-  for (PetscInt i = 0; 2 * i < n; i++)
-    for (PetscInt j = 0; 2 * j < n; j++) {
-      const PetscReal near = matrix[i * n + j], far = matrix[i * n + n - 1 - j];
+  for (PetscInt i = 0; 2 * i < n; i++) {
+    const TFFolded row = FoldRow(n, 1, matrix + i * n);
 
-      folded->ofEven[i][j] = (near + far) / (2 * j + 1 == n ? 4 : 2);
-      folded->ofOdd[i][j] = (near - far) / 2;
-    }
+    memcpy(folded->ofEven[i], row.even, sizeof row.even);
+    memcpy(folded->ofOdd[i], row.odd, sizeof row.odd);
+  }
 }
 
 static void SetDerivatives(TFBasis *basis)
 {
   const PetscInt n = basis->n;
-  PetscReal weak[TF_MAX_NODES * TF_MAX_NODES] = {0};
 
   for (PetscInt i = 0; i < n; i++)
     for (PetscInt j = 0; j < n; j++) {
@@ -93,10 +102,8 @@ static void SetDerivatives(TFBasis *basis)
       for (PetscInt k = 0; k < n; k++)
         if (k != j) slope += Lagrange(n, basis->nodes, j, k, basis->nodes[i]);
       basis->derivative[i * n + j] = (PetscReal)slope;
-      weak[j * n + i] = (PetscReal)(-slope * basis->weights[i] / basis->weights[j]);
     }
-  Fold(n, basis->derivative, &basis->strong);
-  Fold(n, weak, &basis->weak);
+  Fold(n, basis->derivative, &basis->foldedDerivative);
 }
 
 /* Constants are polynomials and the subcells are equal, so least squares meets the paper's constraint by itself. */
@@ -116,6 +123,7 @@ static PetscErrorCode SetSubcellOperators(TFBasis *basis)
     for (PetscInt i = 0; i < n; i++)
       for (PetscInt j = 0; j < n; j++) normal[i * n + j] += row[i] * row[j];
   }
+  for (PetscInt s = 0; s < n; s++) basis->foldedProject[s] = FoldRow(n, 1, basis->project + s * n);
   PetscCall(TFSolveDense(n, m, normal, basis->reconstruct));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -127,13 +135,10 @@ PetscErrorCode TFBasisSetUp(TFBasis *basis, PetscInt degree)
   PetscFunctionBegin;
   *basis = (TFBasis){.n = n, .subcells = 2 * degree + 1};
   PetscCall(TFGaussRule(n, basis->nodes, basis->weights));
-  for (PetscInt side = 0; side < 2; side++) {
+  for (PetscInt side = 0; side < 2; side++)
     TFLagrangeValues(n, basis->nodes, (PetscReal)side, basis->toFaces + side * n);
-    for (PetscInt i = 0; i < n; i++) {
-      basis->lift[side * n + i] = basis->toFaces[side * n + i] / basis->weights[i];
-      basis->toMean[side * n + i] = basis->weights[i];
-    }
-  }
+  for (PetscInt i = 0; i < n; i++) basis->lift[i] = basis->toFaces[i] / basis->weights[i];
+  basis->foldedEnds = FoldRow(n, 2, basis->toFaces);
   SetDerivatives(basis);
   PetscCall(SetSubcellOperators(basis));
   PetscFunctionReturn(PETSC_SUCCESS);

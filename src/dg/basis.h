@@ -1,5 +1,4 @@
-/* The one-dimensional operators of the nodal basis on [0, 1], and the predictor's rules in time. Matrices are by rows.
- */
+/* The one-dimensional operators of the nodal basis on [0, 1]. Matrices are by rows. */
 #pragma once
 
 #include "sys/sys.h"
@@ -7,6 +6,11 @@
 
 #define TF_MAX_NODES    (TF_MAX_DEGREE + 1)
 #define TF_MAX_SUBCELLS (2 * TF_MAX_DEGREE + 1)
+
+/* Weights for the even part of a line, x[j] + x[n - 1 - j], and for its odd part. */
+typedef struct {
+  PetscReal even[TF_MAX_NODES / 2], odd[TF_MAX_NODES / 2];
+} TFFolded;
 
 /* A derivative turns a line's even part into an odd one and its odd part into an even one, which halves its cost. */
 typedef struct {
@@ -17,12 +21,13 @@ typedef struct {
   PetscInt n, subcells; /* N + 1 and 2 N + 1 */
   PetscReal nodes[TF_MAX_NODES], weights[TF_MAX_NODES], centres[TF_MAX_SUBCELLS];
   PetscReal derivative[TF_MAX_NODES * TF_MAX_NODES];
-  TFDerivative strong, weak;           /* the same, and after integration by parts without the boundary terms */
-  PetscReal toFaces[2 * TF_MAX_NODES]; /* the values at 0 and 1 */
-  PetscReal toMean[2 * TF_MAX_NODES];  /* the mean, for both faces */
-  PetscReal lift[2 * TF_MAX_NODES];    /* toFaces over the weights */
+  TFDerivative foldedDerivative;
+  PetscReal toFaces[2 * TF_MAX_NODES];                   /* the values at 0 and 1 */
+  PetscReal lift[TF_MAX_NODES];                          /* those at 0 over the weights */
   PetscReal project[TF_MAX_SUBCELLS * TF_MAX_NODES];     /* to subcell averages */
   PetscReal reconstruct[TF_MAX_NODES * TF_MAX_SUBCELLS]; /* back by least squares, which keeps the mean */
+  TFFolded foldedEnds;                                   /* to the sum and the difference of the values at 0 and 1 */
+  TFFolded foldedProject[TF_MAX_NODES];                  /* for the subcells up to the middle */
 } TFBasis;
 
 PetscErrorCode TFBasisSetUp(TFBasis *basis, PetscInt degree);
@@ -33,20 +38,3 @@ PetscErrorCode TFLagrangeIntegrals(PetscInt n, const PetscReal nodes[], PetscRea
                                    PetscReal integrals[]);
 /* Replaces the n x m matrix B by the solution of A X = B. */
 PetscErrorCode TFSolveDense(PetscInt n, PetscInt m, const PetscReal A[], PetscReal B[]);
-
-/* One iteration of the predictor: the state at each time is u + dt matrix . rates, where the first rate is that of u
-   and the others belong to the times of the sweep before. */
-typedef struct {
-  PetscInt times, rates;
-  PetscReal time[TF_MAX_NODES], matrix[TF_MAX_NODES][TF_MAX_NODES + 1];
-} TFSweep;
-
-/* The times of the last sweep are Gauss points, on which the corrector integrates. */
-typedef struct {
-  PetscInt count;
-  TFSweep sweep[TF_MAX_NODES];
-  PetscReal weights[TF_MAX_NODES];
-  PetscReal implicit[TF_MAX_NODES * TF_MAX_NODES]; /* picard only: the matrix for rates at the sweep's own times */
-} TFSweeps;
-
-PetscErrorCode TFSweepsSetUp(TFSweeps *sweeps, TFPredictorType type, const TFBasis *basis);

@@ -1,4 +1,4 @@
-/* The work space of an element, and the right-hand side of the equations inside it. */
+/* The work space of an element, and its operators for a shape. */
 #include "dg/element.h"
 
 static TFVariableList UnionOf(TFModel model, const TFVariableList lists[3])
@@ -9,6 +9,23 @@ static TFVariableList UnionOf(TFModel model, const TFVariableList lists[3])
     for (PetscInt d = 0; d < model->dim; d++)
       if (TFVariableListHas(&lists[d], v) && !TFVariableListHas(&all, v)) TFVariableListAdd(&all, v);
   return all;
+}
+
+static PetscErrorCode CreateAxis(TFElement *element, PetscInt d)
+{
+  const TFGrid grid = element->grid;
+  TFAxis *axis = &element->axis[d];
+  TFLines *lines[] = {&axis->gradients, &axis->fluxes, &axis->traces, &axis->lifts};
+  TFVariableList all = {0};
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) PetscCall(TFLinesCreate(grid, lines[i]));
+  for (PetscInt v = 0; v < grid.vars; v++) TFVariableListAdd(&all, v);
+  TFLinesList(grid, d, &all, element->traceSize, &axis->traces);
+  TFLinesList(grid, d, &all, grid.vars, &axis->lifts);
+  PetscCall(TFLanesCalloc(4 * element->faceNodes * grid.vars, &axis->ends.sums));
+  axis->ends.basis = &element->basis;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element)
@@ -25,11 +42,10 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
       .faceNodes = nodes / n,
       .traceSize = TFTraceSize(model->vars),
       .stride = size | 1, /* an odd stride spreads the states over the sets of the cache */
+      .fluxes = UnionOf(model, model->fluxes),
+      .gradients = UnionOf(model, model->gradients),
   };
-  for (PetscInt d = 0; d < dim; d++) {
-    element->fluxes[d] = UnionOf(model, model->fluxes);
-    element->gradients[d] = UnionOf(model, model->gradients);
-  }
+  for (PetscInt d = 0; d < dim; d++) PetscCall(CreateAxis(element, d));
   PetscCall(TFBasisSetUp(&element->basis, degree));
   PetscCall(TFElementSetPredictor(element, TF_PREDICTOR_GRADED));
   PetscCall(TFMetricsCreate(dim, n, element->basis.nodes, &element->metrics));
@@ -38,26 +54,32 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
     element->weights[i] = 1;
     for (PetscInt d = 0, rest = i; d < dim; d++, rest /= n) element->weights[i] *= element->basis.weights[rest % n];
   }
-  PetscCall(TFLanesCalloc((n + 2) * element->stride, &element->state));
+  PetscCall(TFLanesCalloc((1 + PetscMax(n + 1, TF_MAX_STAGES)) * element->stride, &element->state));
   element->partial = element->state + element->stride;
-  element->stages = element->partial + element->stride;
   PetscCall(TFLanesCalloc(element->stride, &element->copy));
   PetscCall(TFLanesCalloc(dim * size, &element->gradient));
   PetscCall(TFLanesCalloc(dim * size, &element->flux));
-  PetscCall(TFLanesCalloc(traces, &element->traces));
+  PetscCall(TFLanesCalloc(traces, &element->ownTraces));
   PetscCall(TFLanesCalloc(traces, &element->beyond));
-  PetscCall(TFLanesCalloc(traces, &element->instant));
+  PetscCall(TFLanesCalloc(2 * dim * element->faceNodes, &element->fastest));
+  element->traces = element->ownTraces;
   if (model->relaxing.count) PetscCall(TFLanesCalloc((n + 2) * element->stride, &element->stiff));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFElementDestroy(TFElement *element)
 {
-  TFLanes **arrays[] = {&element->state,  &element->copy,   &element->gradient, &element->flux,
-                        &element->traces, &element->beyond, &element->instant,  &element->stiff};
+  TFLanes **arrays[] = {&element->state,     &element->copy,   &element->gradient, &element->flux,
+                        &element->ownTraces, &element->beyond, &element->fastest,  &element->stiff};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(arrays); i++) PetscCall(TFAlignedFree(arrays[i]));
+  for (TFAxis *axis = element->axis; axis < element->axis + element->grid.dim; axis++) {
+    TFLines *lines[] = {&axis->gradients, &axis->fluxes, &axis->traces, &axis->lifts};
+
+    for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) PetscCall(TFLinesDestroy(lines[i]));
+    PetscCall(TFAlignedFree(&axis->ends.sums));
+  }
   PetscCall(PetscFree(element->weights));
   PetscCall(TFMetricsDestroy(&element->metrics));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -65,127 +87,55 @@ PetscErrorCode TFElementDestroy(TFElement *element)
 
 PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type)
 {
-  return TFSweepsSetUp(&element->sweeps, element->model->relaxing.count ? TF_PREDICTOR_PICARD : type, &element->basis);
+  return TFTimeRuleSetUp(&element->rule, element->model->relaxing.count ? TF_PREDICTOR_PICARD : type, &element->basis);
+}
+
+static TFDerivative Scaled(PetscReal scale, TFDerivative matrix)
+{
+  for (PetscInt i = 0; i < TF_MAX_NODES / 2; i++)
+    for (PetscInt j = 0; j < TF_MAX_NODES / 2; j++) {
+      matrix.ofEven[i][j] *= scale;
+      matrix.ofOdd[i][j] *= scale;
+    }
+  return matrix;
+}
+
+/* On mapped cells the metric terms hold the widths. */
+static void FitAxes(TFElement *element, const TFShape *shape)
+{
+  TFModel model = element->model;
+
+  element->perSize = shape->mapped ? 1 : 1 / shape->size;
+  for (PetscInt d = 0; d < shape->dim; d++) {
+    TFAxis *axis = &element->axis[d];
+
+    axis->ends.outwards = shape->mapped ? 1 : shape->perWidth[d];
+    axis->gradient = Scaled(axis->ends.outwards * element->perSize, element->basis.foldedDerivative);
+    axis->divergence = Scaled(-1, axis->gradient);
+    TFLinesList(element->grid, d, shape->mapped ? &element->gradients : &model->gradients[d], 0, &axis->gradients);
+    TFLinesList(element->grid, d, shape->mapped ? &element->fluxes : &model->fluxes[d], element->traceSize,
+                &axis->fluxes);
+    axis->ends.defects = axis->ends.sums + axis->fluxes.count;
+  }
 }
 
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts)
 {
+  if (!element->shape) FitAxes(element, shape);
   element->shape = shape;
-  for (PetscInt d = 0; d < shape->dim; d++) {
-    element->perWidth[d] = shape->mapped ? 1 : shape->perWidth[d] / shape->size;
-    element->minusPerWidth[d] = -element->perWidth[d];
-  }
   TFMetricsUpdate(&element->metrics, shape, metricParts);
 }
 
-static void CartesianRate(TFElement *element, const TFDerivative *divergence, TFLanes q[])
-{
-  TFModel model = element->model;
-
-  TFGradient(&element->grid, &element->basis.strong, element->perWidth, model->gradients, q, element->gradient,
-             &element->ahead);
-  model->ops->volume(model, element->nodes, q, element->gradient, element->flux);
-  TFAddDivergence(&element->grid, divergence, element->minusPerWidth, model->fluxes, element->flux, q, &element->ahead);
-}
-
-/* From derivatives along the cell's axes to the Jacobian times those along x, y and z. */
-TF_INLINE void TurnGradients(PetscInt dim, TFElement *element)
-{
-  const TFVariableList list = *element->gradients;
-  const size_t size = element->size, vars = element->grid.vars;
-  const TFNormal *axes = element->metrics.axes;
-
-  for (TFLanes *node = element->gradient, *end = node + size; node < end; node += vars, axes += dim) {
-    TFLanes columns[3][3];
-
-    TF_EACH (a, dim)
-      TF_EACH (d, dim) columns[d][a] = axes[a].n[d];
-    for (PetscInt k = 0; k < list.count; k++) {
-      TFLanes *entry = node + list.index[k], along[3];
-
-      TF_EACH (a, dim) along[a] = entry[a * size];
-      TF_EACH (d, dim) entry[d * size] = TFDot(dim, columns[d], along);
-    }
-  }
-}
-
-/* From fluxes along x, y and z to those through the cell's coordinate surfaces. */
-TF_INLINE void TurnFluxes(PetscInt dim, TFElement *element)
-{
-  const TFVariableList list = *element->fluxes;
-  const size_t size = element->size, vars = element->grid.vars;
-  const TFNormal *axes = element->metrics.axes;
-  PetscBool written[TF_MAX_VARIABLES][3] = {{0}};
-
-  for (PetscInt k = 0; k < list.count; k++)
-    TF_EACH (d, dim) written[k][d] = TFVariableListHas(&element->model->fluxes[d], list.index[k]);
-  for (TFLanes *node = element->flux, *end = node + size; node < end; node += vars, axes += dim) {
-    TFLanes rows[3][3];
-
-    TF_EACH (a, dim)
-      TF_EACH (d, dim) rows[a][d] = axes[a].n[d];
-    for (PetscInt k = 0; k < list.count; k++) {
-      TFLanes *entry = node + list.index[k], flux[3];
-
-      TF_EACH (d, dim) flux[d] = written[k][d] ? entry[d * size] : TFSplat(0);
-      TF_EACH (a, dim) entry[a * size] = TFDot(dim, rows[a], flux);
-    }
-  }
-}
-
-/* Two nodes cannot differentiate the quadratic metric terms of a hexahedron, but a uniform flow must stay so. Taking a
-   constant from the fluxes changes no divergence, and leaves nothing of such a flow. */
-static void SubtractFirstFlux(TFElement *element)
-{
-  for (PetscInt d = 0; d < element->grid.dim; d++)
-    for (PetscInt i = element->size - 1; i >= 0; i--)
-      element->flux[d * element->size + i] -= element->flux[d * element->size + i % element->grid.vars];
-}
-
-static void MappedRate(TFElement *element, const TFDerivative *divergence, TFLanes q[])
-{
-  TFModel model = element->model;
-  const PetscInt dim = model->dim, vars = model->vars;
-
-  TFGradient(&element->grid, &element->basis.strong, element->perWidth, element->gradients, q, element->gradient,
-             &element->ahead);
-  TF_WITH_DIM(dim, TurnGradients, element);
-  model->ops->volume(model, element->nodes, q, element->gradient, element->flux);
-  if (dim == 3 && element->grid.n == 2 && divergence == &element->basis.strong) SubtractFirstFlux(element);
-  TF_WITH_DIM(dim, TurnFluxes, element);
-  TFAddDivergence(&element->grid, divergence, element->minusPerWidth, element->fluxes, element->flux, q,
-                  &element->ahead);
-  TFScalePoints(element->nodes, vars, element->metrics.perJacobian, q, q);
-  TFCountFlops(
-      (double)(element->nodes * (vars + (element->gradients->count + element->fluxes->count) * dim * (2 * dim - 1))));
-}
-
-PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, TFLanes q[])
-{
-  const TFDerivative *divergence = weak ? &element->basis.weak : &element->basis.strong;
-  TFModel model = element->model;
-
-  PetscFunctionBeginHot;
-  if (TFModelHasSources(model)) TFCopy(element->size, q, element->copy);
-  if (element->shape->mapped) MappedRate(element, divergence, q);
-  else CartesianRate(element, divergence, q);
-  if (TFModelHasSources(model))
-    PetscCall(TFModelAddSources(model, t, element->nodes, element->metrics.position, element->copy, q));
-  TFCountFlops(model->flops.volume * (double)element->nodes);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-void TFElementLift(TFElement *element, PetscReal scale, PetscInt size, const TFLanes faces[], TFLanes q[])
+void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[])
 {
   const PetscInt vars = element->grid.vars;
-  TFLanes *change = element->flux;
+  TFLanes *change = element->shape->mapped ? element->copy : q;
 
-  if (!element->shape->mapped) {
-    TFLift(element->grid, scale / element->shape->size, element->basis.lift, size, faces, q);
-    return;
-  }
-  memset(change, 0, sizeof(TFLanes) * element->size);
-  TFLift(element->grid, scale, element->basis.lift, size, faces, change);
-  for (PetscInt i = 0; i < element->nodes; i++)
-    for (PetscInt v = 0; v < vars; v++) q[i * vars + v] += element->metrics.perJacobian[i] * change[i * vars + v];
+  if (element->shape->mapped) memset(change, 0, sizeof(TFLanes) * element->size);
+  for (PetscInt d = 0; d < element->grid.dim; d++)
+    TFLift(&element->axis[d].lifts, scale * element->perSize, element->basis.lift,
+           faces + 2 * d * element->faceNodes * vars, change);
+  if (!element->shape->mapped) return;
+  TFScalePoints(element->nodes, vars, element->metrics.perJacobian, change, change);
+  TFCombine(element->size, q, 1, (PetscReal[]){1}, (const TFLanes *[]){change}, q);
 }

@@ -4,52 +4,65 @@
    cell's own flux through; the corrector adds what the jumps on the faces change about that. */
 #pragma once
 
+#include "dg/lines.h"
 #include "dg/metrics.h"
-#include "dg/tensor.h"
+#include "dg/rules.h"
 #include "model/model.h"
+
+/* The work along one axis. The matrices hold the cell's width, and those of the divergence its minus sign. */
+typedef struct {
+  TFLines gradients, fluxes, traces, lifts;
+  TFDerivative gradient, divergence;
+  TFLineEnds ends;
+} TFAxis;
 
 typedef struct {
   TFModel model;
   TFGrid grid;
   TFBasis basis;
-  TFSweeps sweeps;
+  TFTimeRule rule;
   TFMetrics metrics;
   const TFShape *shape;
   PetscInt nodes, size;          /* of a cell; size counts variables too */
   PetscInt faceNodes, traceSize; /* of a face, and of a point on it */
   PetscInt stride;
-  PetscReal *weights;                     /* of the nodes */
-  TFVariableList fluxes[3], gradients[3]; /* for mapped cells, which mix the directions */
-  PetscReal perWidth[3], minusPerWidth[3];
+  PetscReal *weights; /* of the nodes */
+  TFAxis axis[3];
+  TFVariableList fluxes, gradients; /* in any direction, since mapped cells mix them */
+  PetscReal perSize;
   TFReadAhead ahead;
 
-  /* These three follow each other in memory, `stride` apart. A stage is replaced by its rate, and that by the next. */
+  /* These two and further arrays lie `stride` apart. The predictors keep their stages from `partial` on. */
   TFLanes *state;   /* in: the state at t^n */
-  TFLanes *partial; /* out; until then the rate at t^n */
-  TFLanes *stages;
-  TFLanes *traces; /* out: [face][point][trace], averaged over the step */
-  TFLanes *beyond; /* out, on request: the means of the lines across the cell, laid out like traces */
-  TFLanes *copy, *gradient, *flux, *instant, *stiff;
+  TFLanes *partial; /* out */
+  TFLanes *traces;  /* out: [face][point][trace], averaged over the step. The caller may point it elsewhere. */
+  TFLanes *beyond;  /* out, on request: the means of the lines across the cell, laid out like traces */
+  TFLanes *copy, *gradient, *flux, *ownTraces, *fastest, *stiff;
 } TFElement;
 
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element);
 PetscErrorCode TFElementDestroy(TFElement *element);
 /* With stiff sources both choices give picard, as only it can treat them implicitly. */
 PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type);
-/* The shape must last as long as the element works on it. */
+/* The shape must last as long as the element works on it. All shapes of one element have the same kind and widths. */
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts);
 
 PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow);
 /* The semi-discrete counterpart: `partial` becomes dq/dt without the jumps, and the traces are those of time t. */
 PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflow);
-/* q += scale times the surface integral of faces[face][point], which are records of `size` entries. */
-void TFElementLift(TFElement *element, PetscReal scale, PetscInt size, const TFLanes faces[], TFLanes q[]);
+/* q += scale times the surface integral of faces[face][point][variable]. */
+void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[]);
 
-/* Replaces q by S - div F - B . grad q, without the stiff sources. `weak` drops the flux through the cell's faces. */
-PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscBool weak, TFLanes q[]);
+/* The update is a weighted sum of rates, and the mean flux through the faces is the same sum of the rates' fluxes.
+   Those are extrapolated from the nodes, which is cheap. Stages with a `traceWeight` mend the aliasing in that: they
+   also evaluate the flux of the extrapolated state, and add the defect. */
+void TFElementBeginRates(TFElement *element);
+/* Replaces q by S - div F - B . grad q, without the stiff sources. The last rate takes the defects of all. */
+PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, PetscReal traceWeight, PetscBool last,
+                             TFLanes q[]);
+/* Completes the traces, given the mean state of the step. */
+void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outflow);
+
 /* Add the stiff sources: to the stages, implicitly, and then their integral over the step to `partial`. */
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep);
 void TFElementRelaxPartial(TFElement *element, PetscReal dt);
-/* mean = kept mean + weight traces, but of the wave speeds it takes the larger. With kept = 0, `mean` is not read. */
-void TFAccumulateTraces(PetscInt vars, PetscInt n, PetscReal kept, PetscReal weight, const TFLanes traces[],
-                        TFLanes mean[]);

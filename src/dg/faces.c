@@ -1,24 +1,30 @@
 /* Numerical fluxes and boundary conditions. */
 #include "dg/faces.h"
-#include "dg/element.h"
+#include "dg/specialise.h"
 
-void TFFluctuations(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes *restrict inner,
-                    const TFLanes *restrict outer, TFLanes *restrict toInner, TFLanes *restrict toOuter)
+TF_INLINE void AddRusanov(PetscInt vars, PetscInt n, const TFLanes *restrict inner, const TFLanes *restrict outer,
+                          TFLanes *restrict toInner, TFLanes *restrict toOuter)
 {
-  const PetscInt vars = model->vars, size = TFTraceSize(vars);
-
-  model->ops->path(model, n, normals, inner, outer, toInner);
-  for (PetscInt i = 0; i < n; i++, inner += size, outer += size) {
+  for (PetscInt i = 0; i < n * vars; i += vars, inner += TFTraceSize(vars), outer += TFTraceSize(vars)) {
     const TFLanes speed = TFMax(inner[2 * vars], outer[2 * vars]);
 
-    for (PetscInt v = 0; v < vars; v++) {
-      const TFLanes jump = toInner[i * vars + v] - (inner[vars + v] + outer[vars + v]);
-      const TFLanes dissipation = speed * (outer[v] - inner[v]);
+    TF_EACH (v, vars) {
+      const TFLanes jump = toInner[i + v] - (inner[vars + v] + outer[vars + v]), difference = outer[v] - inner[v];
 
-      toInner[i * vars + v] = 0.5 * (jump - dissipation);
-      if (toOuter) toOuter[i * vars + v] = 0.5 * (jump + dissipation);
+      toInner[i + v] = 0.5 * (jump - speed * difference);
+      if (toOuter) toOuter[i + v] = 0.5 * (jump + speed * difference);
     }
   }
+}
+
+void TFFluctuations(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes inner[], const TFLanes outer[],
+                    TFLanes toInner[], TFLanes toOuter[])
+{
+  const PetscInt vars = model->vars;
+
+  model->ops->path(model, n, normals, inner, outer, toInner);
+  if (toOuter) TF_WITH_VARIABLES(vars, AddRusanov, n, inner, outer, toInner, toOuter);
+  else TF_WITH_VARIABLES(vars, AddRusanov, n, inner, outer, toInner, NULL);
   TFCountFlops((double)n * (model->flops.path + (double)(vars * (toOuter ? 8 : 6))));
 }
 
@@ -58,6 +64,14 @@ void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count
   }
 }
 
+void TFAccumulateTrace(PetscInt vars, PetscReal kept, PetscReal weight, const TFLanes *restrict trace,
+                       TFLanes *restrict mean)
+{
+  for (PetscInt v = 0; v < 2 * vars; v++) mean[v] = kept == 0 ? weight * trace[v] : kept * mean[v] + weight * trace[v];
+  mean[2 * vars] = kept == 0 ? trace[2 * vars] : TFMax(trace[2 * vars], mean[2 * vars]);
+  TFCountFlops((double)(6 * vars));
+}
+
 /* The trace of the problem's state at one point, averaged over the step. */
 static PetscErrorCode GivenTrace(const TFFaceContext *context, TFMask given, PetscInt point, const TFLanes inner[],
                                  TFLanes outer[])
@@ -74,37 +88,22 @@ static PetscErrorCode GivenTrace(const TFFaceContext *context, TFMask given, Pet
     PetscCall(
         TFProblemEvaluateBoundary(context->problem, context->t + context->dt * context->time[j], given, x, trace));
     model->ops->trace(model, 1, &inward, trace);
-    TFAccumulateTraces(model->vars, 1, j > 0, context->weight[j], trace, mean);
+    TFAccumulateTrace(model->vars, j > 0, context->weight[j], trace, mean);
   }
   for (PetscInt v = 0; context->times && v < TFTraceSize(model->vars); v++)
     outer[v] = TFSelect(given, mean[v], outer[v]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFLoadOuterTraces(const TFFaceContext *context, PetscInt face, const PetscReal *records[TF_LANES],
-                                 const TFLanes inner[], TFLanes outer[])
+PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[])
 {
   TFModel model = context->problem->model;
   const PetscInt points = context->metrics->facePoints, size = TFTraceSize(model->vars);
-  TFMask wall = {0}, given = {0};
-  PetscBool walls = PETSC_FALSE, givens = PETSC_FALSE;
+  const TFMask wall = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_WALL);
+  const TFMask given = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_STATE);
+  const PetscBool walls = TFAny(wall), givens = TFAny(given);
 
   PetscFunctionBeginHot;
-  for (int l = 0; l < TF_LANES; l++) {
-    const TFLink *link = TFLinkOf(context->mesh, context->batch->cell[l], face);
-    PetscReal *turned = context->scratch + (size_t)l * points * size;
-
-    walls = (PetscBool)(walls || link->condition == TF_BOUNDARY_WALL);
-    givens = (PetscBool)(givens || link->condition == TF_BOUNDARY_STATE);
-    if (!link->orientation) continue;
-    for (PetscInt p = 0; p < points; p++)
-      memcpy(turned + p * size, records[l] + TFOrientPoint(link->orientation, context->metrics->n, p) * size,
-             sizeof(PetscReal) * size);
-    records[l] = turned;
-  }
-  TFGather(points * size, records, outer);
-  if (walls) wall = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_WALL);
-  if (givens) given = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_STATE);
   for (PetscInt p = 0; (walls || givens) && p < points; p++, inner += size, outer += size) {
     if (walls) {
       /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */

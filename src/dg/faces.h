@@ -25,13 +25,12 @@ typedef struct {
   PetscReal t, dt;
   PetscInt times; /* the quadrature in time */
   const PetscReal *time, *weight;
-  PetscReal *scratch; /* for TF_LANES faces of traces */
 } TFFaceContext;
 
-/* Loads the traces across a face from their records, in this side's order, and sets those of walls and given states.
-   In those lanes the record only has to be readable. */
-PetscErrorCode TFLoadOuterTraces(const TFFaceContext *context, PetscInt face, const PetscReal *records[TF_LANES],
-                                 const TFLanes inner[], TFLanes outer[]);
+/* Sets the traces across a face in the lanes of walls and of given states. */
+PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
 /* Replaces `count` sets of variables by their mirror images in the lanes of `wall`. */
 void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
               TFLanes outer[]);
+/* mean = kept mean + weight trace, but of the wave speeds it takes the larger. With kept = 0, `mean` is not read. */
+void TFAccumulateTrace(PetscInt vars, PetscReal kept, PetscReal weight, const TFLanes trace[], TFLanes mean[]);

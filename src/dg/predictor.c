@@ -1,95 +1,97 @@
-/* The local space-time predictor, and the integrals over it that the corrector needs. */
+/* The local space-time predictors, and the integrals over them that the corrector needs. */
 #include "dg/element.h"
 #include "dg/relax.h"
 
-/* out[j] = u + dt weights[j] . rates. The rates follow u in memory, so this is one small matrix product. */
-static void Integrate(TFElement *element, PetscReal dt, PetscInt times, PetscInt rates,
-                      const PetscReal weights[][TF_MAX_NODES + 1], TFLanes out[])
+/* out[j] = u + dt rows[j] . rates. The rates follow u in memory, so this is one small matrix product. */
+static void Integrate(TFElement *element, PetscReal dt, PetscInt count, const PetscReal *const rows[], PetscInt rates,
+                      TFLanes out[])
 {
-  PetscReal matrix[TF_MAX_NODES * (TF_MAX_NODES + 2)], *entry = matrix;
+  PetscReal matrix[TF_MAX_NODES * (TF_MAX_NODES + 1)], *entry = matrix;
 
-  for (PetscInt j = 0; j < times; j++) {
+  for (PetscInt j = 0; j < count; j++) {
     *entry++ = 1;
-    for (PetscInt k = 0; k < rates; k++) *entry++ = dt * weights[j][k];
+    for (PetscInt k = 0; k < rates; k++) *entry++ = dt * rows[j][k];
   }
-  TFContract(times, 1 + rates, matrix, 1, element->stride, element->state, out);
+  TFContract(count, 1 + rates, matrix, 1, element->stride, element->state, out);
 }
 
-static void TracesOf(TFElement *element, const TFLanes q[], TFLanes traces[])
+static TFLanes *RateOf(const TFElement *element, PetscInt stage)
 {
-  const PetscInt points = 2 * element->grid.dim * element->faceNodes;
-
-  TFExtrapolate(element->grid, element->basis.toFaces, q, element->traceSize, traces);
-  element->model->ops->trace(element->model, points, element->metrics.normals, traces);
-  TFCountFlops(element->model->flops.trace * (double)points);
+  return element->partial + (size_t)stage * element->stride;
 }
 
-void TFAccumulateTraces(PetscInt vars, PetscInt n, PetscReal kept, PetscReal weight, const TFLanes *restrict traces,
-                        TFLanes *restrict mean)
+/* Puts a Runge-Kutta stage where its rate will be. */
+static void FormStage(TFElement *element, PetscReal dt, PetscInt stage)
 {
-  const PetscInt speed = 2 * vars;
+  const TFLanes *rates[TF_MAX_STAGES] = {NULL};
+  PetscReal weights[TF_MAX_STAGES] = {0};
+  PetscInt terms = 0;
 
-  for (PetscInt i = 0; i < n; i++, traces += speed + 1, mean += speed + 1) {
-    if (kept == 0)
-      for (PetscInt v = 0; v < speed; v++) mean[v] = weight * traces[v];
-    else
-      for (PetscInt v = 0; v < speed; v += 2)
-        TF_EACH (k, 2) mean[v + k] = kept * mean[v + k] + weight * traces[v + k];
-    mean[speed] = kept == 0 ? traces[speed] : TFMax(traces[speed], mean[speed]);
+  for (PetscInt k = 0; k < stage; k++) {
+    weights[terms] = dt * element->rule.A[stage][k];
+    rates[terms] = RateOf(element, k);
+    terms += weights[terms] != 0;
   }
-  TFCountFlops((double)(n * speed * 3));
+  TFCombine(element->size, element->state, terms, weights, rates, RateOf(element, stage));
 }
 
-/* Adds stage j of the last sweep to the mean traces over the step. The first stage gets its weight with the second. */
-static void AddTraces(TFElement *element, PetscInt j, const TFLanes stage[])
+static PetscErrorCode PredictGraded(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
 {
-  const PetscReal *weights = element->sweeps.weights;
+  const TFTimeRule *rule = &element->rule;
 
-  TracesOf(element, stage, j ? element->instant : element->traces);
-  if (j)
-    TFAccumulateTraces(element->grid.vars, 2 * element->grid.dim * element->faceNodes, j == 1 ? weights[0] : 1,
-                       weights[j], element->instant, element->traces);
+  PetscFunctionBeginHot;
+  for (PetscInt i = 0; i < rule->stages; i++) {
+    FormStage(element, dt, i);
+    PetscCall(TFElementRate(element, t + dt * rule->c[i], rule->b[i], i == rule->middle,
+                            (PetscBool)(i == rule->stages - 1), RateOf(element, i)));
+  }
+  Integrate(element, dt, 2, (const PetscReal *[]){rule->b, rule->toMean}, rule->stages, element->partial);
+  TFElementEndRates(element, RateOf(element, 1), outflow);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* N + 1 fixed-point iterations from q = u. The last gives the corrector's integrals over the faces and the volume. */
+static PetscErrorCode PredictPicard(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
+{
+  const TFTimeRule *rule = &element->rule;
+  const PetscInt n = rule->times;
+  const PetscReal *rows[TF_MAX_NODES];
+  TFLanes *mean = RateOf(element, n);
+
+  PetscFunctionBeginHot;
+  FormStage(element, dt, 0);
+  PetscCall(TFElementRate(element, t, 0, 0, PETSC_FALSE, element->partial));
+  for (PetscInt sweep = 0; sweep < n; sweep++) {
+    for (PetscInt j = 0; j < n; j++) rows[j] = sweep ? rule->implicit + j * n : rule->time + j;
+    Integrate(element, dt, n, rows, sweep ? n : 1, element->partial);
+    if (element->stiff) TFElementRelaxStages(element, dt, (PetscBool)(sweep == 0));
+    if (sweep == n - 1) TFContract(1, n, rule->weight, 1, element->stride, element->partial, mean);
+    for (PetscInt j = 0; j < n; j++) {
+      const PetscReal weight = sweep == n - 1 ? rule->weight[j] : 0;
+
+      PetscCall(TFElementRate(element, t + dt * rule->time[j], weight, weight, (PetscBool)(weight > 0 && j == n - 1),
+                              RateOf(element, j)));
+    }
+  }
+  Integrate(element, dt, 1, (const PetscReal *[]){rule->weight}, n, element->partial);
+  TFElementEndRates(element, mean, outflow);
+  if (element->stiff) TFElementRelaxPartial(element, dt);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
 {
-  const TFSweeps *sweeps = &element->sweeps;
-  const TFSweep *last = &sweeps->sweep[sweeps->count - 1];
-  PetscReal quadrature[1][TF_MAX_NODES + 1] = {{0}};
-
-  PetscFunctionBeginHot;
-  TFCopy(element->size, element->state, element->partial);
-  PetscCall(TFElementRate(element, t, PETSC_FALSE, element->partial));
-  for (const TFSweep *sweep = sweeps->sweep; sweep <= last; sweep++) {
-    Integrate(element, dt, sweep->times, sweep->rates, sweep->matrix, element->stages);
-    if (element->stiff) TFElementRelaxStages(element, dt, (PetscBool)(sweep == sweeps->sweep));
-    if (sweep == last && outflow) {
-      TFContract(1, last->times, sweeps->weights, 1, element->stride, element->stages, element->copy);
-      TFExtrapolate(element->grid, element->basis.toMean, element->copy, element->traceSize, element->beyond);
-    }
-    /* The last sweep gives the corrector's integrals over the faces and the volume. */
-    for (PetscInt j = 0; j < sweep->times; j++) {
-      TFLanes *stage = element->stages + (size_t)j * element->stride;
-
-      if (sweep == last) AddTraces(element, j, stage);
-      PetscCall(TFElementRate(element, t + dt * sweep->time[j], (PetscBool)(sweep == last), stage));
-    }
-  }
-  PetscCall(PetscArraycpy(quadrature[0] + 1, sweeps->weights, last->times));
-  Integrate(element, dt, 1, 1 + last->times, (const PetscReal(*)[TF_MAX_NODES + 1]) quadrature, element->partial);
-  TFElementLift(element, -dt, element->traceSize, element->traces + element->grid.vars, element->partial);
-  if (element->stiff) TFElementRelaxPartial(element, dt);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  TFElementBeginRates(element);
+  return (element->rule.type == TF_PREDICTOR_GRADED ? PredictGraded : PredictPicard)(element, t, dt, outflow);
 }
 
 PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflow)
 {
   PetscFunctionBeginHot;
-  TracesOf(element, element->state, element->traces);
-  if (outflow) TFExtrapolate(element->grid, element->basis.toMean, element->state, element->traceSize, element->beyond);
-  TFCopy(element->size, element->state, element->partial);
-  PetscCall(TFElementRate(element, t, PETSC_TRUE, element->partial));
-  TFElementLift(element, -1, element->traceSize, element->traces + element->grid.vars, element->partial);
+  TFElementBeginRates(element);
+  FormStage(element, 0, 0);
+  PetscCall(TFElementRate(element, t, 1, 1, PETSC_TRUE, element->partial));
+  TFElementEndRates(element, element->state, outflow);
   if (element->stiff) TFAddRelaxationRate(element->model, element->nodes, element->state, element->partial);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -113,7 +113,7 @@ void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep
   const PetscInt n = element->basis.n, stride = element->stride;
 
   for (PetscInt i = 0; i < element->size; i += model->vars) {
-    TFLanes *stage = element->stages + i, *earlier = element->stiff + 2 * stride + i;
+    TFLanes *stage = element->partial + i, *earlier = element->stiff + 2 * stride + i;
     Relaxation at[TF_MAX_NODES];
 
     for (PetscInt j = 0; j < n; j++) {
@@ -132,7 +132,7 @@ void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep
         z[j] = dt * at[j].rate[v];
         departure[j] = stage[j * stride + v] - at[j].equilibrium[v];
       }
-      SolveImplicit(n, element->sweeps.implicit, z, departure);
+      SolveImplicit(n, element->rule.implicit, z, departure);
       for (PetscInt j = 0; j < n; j++) {
         const TFLanes relaxed = at[j].equilibrium[v] + departure[j];
 
@@ -143,7 +143,7 @@ void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep
       element->stiff[i + v] = integral;
     }
   }
-  TFContract(1, n, element->basis.toFaces + n, 1, stride, element->stages, element->stiff + stride);
+  TFContract(1, n, element->basis.toFaces + n, 1, stride, element->partial, element->stiff + stride);
 }
 
 /* The sources also act on what `partial` gains over the predictor's state at the end of the step. */

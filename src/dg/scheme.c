@@ -2,12 +2,8 @@
 #include "dg/scheme.h"
 #include "dg/relax.h"
 
-/* The reals that TFReadAheadStep() fetches. */
-#define LINE_PAIR 16
-
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt degree, TFScheme **result)
 {
-  const size_t sides = (size_t)mesh->ownSides + mesh->cutSides + mesh->boundarySides;
   const TFElement *element;
   TFScheme *scheme;
 
@@ -22,13 +18,12 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt de
   scheme->faceSize = element->faceNodes * element->traceSize;
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->previous));
   if (element->stiff) PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->partial));
-  PetscCall(PetscMalloc1(TF_LANES * (2 * element->size + 2 * mesh->dim * scheme->faceSize + 3 * LINE_PAIR) / LINE_PAIR,
-                         &scheme->wanted));
-  PetscCall(TFAlignedCalloc(sizeof(PetscReal) * sides * scheme->faceSize, &scheme->traces));
-  PetscCall(TFHaloCreate(mesh, scheme->faceSize, &scheme->halo));
-  PetscCall(TFLanesCalloc(2 * mesh->dim * scheme->faceSize, &scheme->outer));
+  PetscCall(TFReadAheadCreate(2 * TF_LANES + 1,
+                              sizeof(TFLanes) * (2 * element->size + 2 * mesh->dim * scheme->faceSize),
+                              &scheme->element.ahead));
+  PetscCall(TFTracesCreate(mesh, element->grid.n, element->traceSize, &scheme->traces));
+  PetscCall(TFLanesCalloc(2 * mesh->dim * scheme->faceSize, &scheme->outerRoom));
   PetscCall(TFLanesCalloc(2 * mesh->dim * element->faceNodes * scheme->model->vars, &scheme->fluctuations));
-  PetscCall(TFLanesCalloc(scheme->faceSize, &scheme->scratch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -39,14 +34,12 @@ PetscErrorCode TFSchemeDestroy(TFScheme **pointer)
   PetscFunctionBegin;
   if (!scheme) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFElementDestroy(&scheme->element));
-  PetscCall(TFHaloDestroy(&scheme->halo));
+  PetscCall(TFTracesDestroy(&scheme->traces));
   PetscCall(TFAlignedFree(&scheme->previous));
   PetscCall(TFAlignedFree(&scheme->partial));
-  PetscCall(TFAlignedFree(&scheme->traces));
-  PetscCall(TFAlignedFree(&scheme->outer));
+  PetscCall(TFAlignedFree(&scheme->outerRoom));
   PetscCall(TFAlignedFree(&scheme->fluctuations));
-  PetscCall(TFAlignedFree(&scheme->scratch));
-  PetscCall(PetscFree(scheme->wanted));
+  PetscCall(PetscFree(scheme->element.ahead.memory));
   PetscCall(TFAlignedFree(pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -68,9 +61,12 @@ void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts)
   TFElementSetShape(&scheme->element, &scheme->shape, metricParts);
 }
 
-static PetscReal *TracesOfSide(const TFScheme *scheme, PetscInt side)
+static PetscBool HasOutflow(const TFMesh *mesh, const TFBatch *batch)
 {
-  return scheme->traces + (size_t)side * scheme->faceSize;
+  for (int l = 0; mesh->boundarySides && l < batch->count; l++)
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
+      if (TFLinkOf(mesh, batch->cell[l], face)->condition == TF_BOUNDARY_OUTFLOW) return PETSC_TRUE;
+  return PETSC_FALSE;
 }
 
 static void StoreOutflowStates(TFScheme *scheme, const TFBatch *batch)
@@ -79,107 +75,94 @@ static void StoreOutflowStates(TFScheme *scheme, const TFBatch *batch)
     for (int l = 0; l < batch->count; l++) {
       const TFLink *link = TFLinkOf(scheme->mesh, batch->cell[l], face);
 
-      for (PetscInt i = 0; link->condition == TF_BOUNDARY_OUTFLOW && i < scheme->faceSize; i++)
-        TracesOfSide(scheme, link->side)[i] = scheme->element.beyond[face * scheme->faceSize + i][l];
+      if (link->condition == TF_BOUNDARY_OUTFLOW)
+        TFTracesSetBeyond(&scheme->traces, link, scheme->element.beyond + face * scheme->faceSize, l);
     }
 }
 
 static void PlanReadAhead(TFScheme *scheme, const TFBatch *batch, const PetscReal solution[])
 {
-  const size_t sizes[3] = {scheme->element.size, scheme->element.size, 2 * scheme->mesh->dim * scheme->faceSize};
-  const PetscReal *arrays[3] = {solution, scheme->previous, scheme->traces};
-  const void **end = scheme->wanted;
+  const size_t size = scheme->element.size;
+  TFReadAhead *queue = &scheme->element.ahead;
 
-  for (int a = 0; a < 3; a++)
-    for (int l = 0; l < batch->count; l++)
-      for (size_t i = 0; i < sizes[a]; i += LINE_PAIR) *end++ = arrays[a] + batch->cell[l] * sizes[a] + i;
-  scheme->element.ahead = (TFReadAhead){scheme->wanted, end};
+  TFReadAheadClear(queue);
+  for (int l = 0; l < batch->count; l++) {
+    TFReadAheadAdd(queue, solution + batch->cell[l] * size, sizeof(PetscReal) * size);
+    TFReadAheadAdd(queue, scheme->previous + batch->cell[l] * size, sizeof(PetscReal) * size);
+  }
+  if (batch->count > 0)
+    TFReadAheadAdd(queue, TFTracesOfSweep(&scheme->traces, batch->first),
+                   sizeof(TFLanes) * 2 * scheme->mesh->dim * scheme->faceSize);
 }
 
 PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFBatch *next, const PetscReal solution[],
                                PetscReal result[])
 {
   TFElement *element = &scheme->element;
-  const PetscInt faces = 2 * scheme->mesh->dim;
-  PetscBool outflow = PETSC_FALSE;
+  const PetscBool outflow = HasOutflow(scheme->mesh, batch);
 
   PetscFunctionBeginHot;
   PetscCall(PetscLogEventBegin(TF_Predictor, 0, 0, 0, 0));
   PlanReadAhead(scheme, next, solution);
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(scheme->model) ? TF_POSITIONS : 0));
   TFBatchLoad(batch, element->size, solution, element->state);
-  for (int l = 0; l < batch->count; l++) {
+  for (int l = 0; scheme->dt > 0 && l < batch->count; l++) {
     const size_t offset = (size_t)batch->cell[l] * element->size;
 
-    if (scheme->dt > 0) memcpy(scheme->previous + offset, solution + offset, sizeof(PetscReal) * element->size);
-    for (PetscInt f = 0; f < faces; f++)
-      if (TFLinkOf(scheme->mesh, batch->cell[l], f)->condition == TF_BOUNDARY_OUTFLOW) outflow = PETSC_TRUE;
+    memcpy(scheme->previous + offset, solution + offset, sizeof(PetscReal) * element->size);
   }
+  element->traces = TFTracesOfSweep(&scheme->traces, batch->first);
   if (scheme->dt > 0) PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
   else PetscCall(TFElementDerive(element, scheme->t, outflow));
-  TFBatchStore(batch, element->size, element->partial, result);
+  TFBatchPark(batch, element->size, element->partial, result);
   if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
-  TFBatchStore(batch, faces * scheme->faceSize, element->traces, scheme->traces);
   if (outflow) StoreOutflowStates(scheme, batch);
   PetscCall(PetscLogEventEnd(TF_Predictor, 0, 0, 0, 0));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFSchemeSendTraces(TFScheme *scheme)
-{
-  PetscFunctionBegin;
-  for (PetscInt i = 0; i < scheme->mesh->cutSides; i++)
-    PetscCall(PetscArraycpy(scheme->halo.sent + (size_t)i * scheme->faceSize,
-                            TracesOfSide(scheme, scheme->mesh->cut[i]), scheme->faceSize));
-  PetscCall(TFHaloBegin(&scheme->halo));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFSchemeReceiveTraces(TFScheme *scheme)
-{
-  PetscFunctionBegin;
-  PetscCall(TFHaloEnd(&scheme->halo));
-  PetscCall(PetscArraycpy(TracesOfSide(scheme, scheme->mesh->ownSides), scheme->halo.received,
-                          (size_t)scheme->mesh->cutSides * scheme->faceSize));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
 {
   TFElement *element = &scheme->element;
-  const TFSweep *last = &element->sweeps.sweep[element->sweeps.count - 1];
-  const PetscInt faces = 2 * scheme->mesh->dim, points = element->faceNodes;
-  const TFFaceContext context = {scheme->mesh,   scheme->problem, batch,       &scheme->shape, &element->metrics,
-                                 scheme->t,      scheme->dt,      last->times, last->time,     element->sweeps.weights,
-                                 scheme->scratch};
+  const TFTimeRule *rule = &element->rule;
+  const PetscInt points = element->faceNodes;
+  const TFFaceContext context = {scheme->mesh, scheme->problem, batch,       &scheme->shape, &element->metrics,
+                                 scheme->t,    scheme->dt,      rule->times, rule->time,     rule->weight};
 
   PetscFunctionBeginHot;
-  TFBatchLoad(batch, faces * scheme->faceSize, scheme->traces, element->traces);
-  for (PetscInt face = 0; face < faces; face++) {
+  element->traces = TFTracesOwn(&scheme->traces, batch, element->ownTraces);
+  for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
     const TFLanes *inner = element->traces + face * scheme->faceSize;
     const TFNormal *normals = element->metrics.normals + face * points;
-    const TFMask outflow = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
-    TFLanes *outer = scheme->outer + face * scheme->faceSize,
-            *fluctuations = scheme->fluctuations + face * points * scheme->model->vars;
-    const PetscReal *records[TF_LANES];
+    PetscBool onBoundary;
+    TFLanes *outer =
+        TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom + face * scheme->faceSize, &onBoundary);
+    TFLanes *fluctuations = scheme->fluctuations + face * points * scheme->model->vars;
+    const TFMask outflow = onBoundary ? TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW) : (TFMask){0};
 
-    for (int l = 0; l < TF_LANES; l++)
-      records[l] = TracesOfSide(scheme, TFLinkOf(scheme->mesh, batch->cell[l], face)->side);
-    PetscCall(TFLoadOuterTraces(&context, face, records, inner, outer));
+    if (onBoundary) PetscCall(TFSetBoundaryTraces(&context, face, inner, outer));
     TFFluctuations(scheme->model, points, normals, inner, outer, fluctuations, NULL);
     if (TFAny(outflow)) TFOutflowFluctuations(scheme->model, outflow, points, normals, inner, outer, fluctuations);
+    scheme->outer[face] = outer;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TFLanes TFSchemeLargestJump(const TFScheme *scheme, PetscInt variable)
+TF_INLINE void LargestJumps(PetscInt vars, const TFScheme *scheme, TFLanes jumps[])
 {
-  const TFElement *element = &scheme->element;
-  TFLanes largest = {0};
+  const TFLanes *inner = scheme->element.traces;
+  TFLanes largest[TF_MAX_VARIABLES] = {0};
 
-  for (PetscInt i = variable; i < 2 * scheme->mesh->dim * scheme->faceSize; i += element->traceSize)
-    largest = TFMax(largest, TFAbs(scheme->outer[i] - element->traces[i]));
-  return largest;
+  for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++)
+    for (const TFLanes *outer = scheme->outer[face], *end = inner + scheme->faceSize; inner < end;
+         inner += TFTraceSize(vars), outer += TFTraceSize(vars))
+      TF_EACH (v, vars) largest[v] = TFMax(TFAbs(outer[v] - inner[v]), largest[v]);
+  TF_EACH (v, vars) jumps[v] = largest[v];
+}
+
+void TFSchemeLargestJumps(const TFScheme *scheme, TFLanes jumps[])
+{
+  TF_WITH_VARIABLES(scheme->model->vars, LargestJumps, scheme, jumps);
 }
 
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
@@ -188,8 +171,7 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
   const PetscBool relax = (PetscBool)(element->stiff && scheme->dt > 0);
 
   if (relax) TFCopy(element->size, element->partial, element->state);
-  TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->model->vars, scheme->fluctuations,
-                element->partial);
+  TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->fluctuations, element->partial);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
   TFBatchStore(batch, element->size, element->partial, result);
 }
@@ -199,5 +181,5 @@ void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal r
   TFElement *element = &scheme->element;
 
   TFBatchLoad(batch, element->size, scheme->partial ? scheme->partial : result, element->partial);
-  if (!scheme->partial) TFElementLift(element, scheme->dt, scheme->model->vars, scheme->fluctuations, element->partial);
+  if (!scheme->partial) TFElementLift(element, scheme->dt, scheme->fluctuations, element->partial);
 }

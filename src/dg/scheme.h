@@ -3,6 +3,7 @@
 
 #include "dg/element.h"
 #include "dg/faces.h"
+#include "dg/traces.h"
 
 typedef struct {
   TFShape shape;
@@ -14,13 +15,13 @@ typedef struct {
 
   PetscReal *previous; /* the solution at the start of the step */
   PetscReal *partial;  /* with stiff sources only: a copy of the partial update */
-  PetscReal *traces;   /* [side][point][trace] */
+  TFTraces traces;
   PetscInt faceSize;
-  TFHalo halo;
 
-  TFLanes *outer, *fluctuations; /* [face][point][trace], and [face][point][variable] */
-  PetscReal *scratch;
-  const void **wanted; /* the element's queue of cache lines */
+  /* For the selected batch. */
+  const TFLanes *outer[6]; /* [face][point][trace] */
+  TFLanes *outerRoom;
+  TFLanes *fluctuations; /* [face][point][variable] */
 } TFScheme;
 
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt degree, TFScheme **scheme);
@@ -28,17 +29,14 @@ PetscErrorCode TFSchemeDestroy(TFScheme **scheme);
 /* Makes a batch the one that the element works on. */
 void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts);
 
-/* Runs the predictor on a batch of the solution, which it keeps as `previous` if this is a step. The partial update
-   goes to `result`, which may be the solution. Meanwhile the memory of the next batch is fetched. */
+/* Runs the predictor on a batch of the sweep, and keeps its solution as `previous` if this is a step. The partial
+   update is parked in `result`, which may be the solution. Meanwhile the memory of the next batch is fetched. */
 PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFBatch *next, const PetscReal solution[],
                                PetscReal result[]);
-/* Between these two, cells at the cuts cannot be corrected. */
-PetscErrorCode TFSchemeSendTraces(TFScheme *scheme);
-PetscErrorCode TFSchemeReceiveTraces(TFScheme *scheme);
 /* For the selected batch: loads the element's traces and computes the fluctuations on all faces. */
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch);
-/* After that: the largest jump of a variable on the faces of each cell. */
-TFLanes TFSchemeLargestJump(const TFScheme *scheme, PetscInt variable);
+/* After that: the largest jump of each variable on the faces of each cell. */
+void TFSchemeLargestJumps(const TFScheme *scheme, TFLanes jumps[]);
 /* Adds the fluctuations to the element's `partial`, and stores the result. */
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[]);
 /* Undoes that: puts the partial update of a corrected batch into the element. */

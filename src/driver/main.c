@@ -111,7 +111,7 @@ static PetscErrorCode Run(const Arguments *arguments)
   PetscCall(CheckOptions());
   PetscCall(AnalyseWaves(flow, &analysed));
   if (listing) PetscCall(ListStepperOptions(flow, ts));
-  else if (!analysed) PetscCall(Solve(flow, ts, output));
+  else PetscCall(analysed ? WarnOfIdleOptions() : Solve(flow, ts, output));
   PetscCall(TSDestroy(&ts));
   PetscCall(TFFlowDestroy(&flow));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -125,6 +125,7 @@ PetscErrorCode WarnOfIdleOptions(void)
   /* PETSc reads options with these in their names only during the run, or as it shuts down. */
   const char *const late[] = {"view",     "log_",      "malloc_",         "memory_", "options_",
                               "objects_", "citations", "get_total_flops", "mpidump", "ts_convergence"};
+  PetscBool asked;
   char **names, **values;
   PetscInt count;
 
@@ -141,5 +142,8 @@ PetscErrorCode WarnOfIdleOptions(void)
                                              : "is unknown, or has no effect in this run"));
   }
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
+  /* A PETSc with debugging would say it again, on the standard output. */
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-options_left", &asked));
+  if (!asked) PetscCall(PetscOptionsSetValue(NULL, "-options_left", "false"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

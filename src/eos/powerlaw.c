@@ -1,36 +1,14 @@
-/* The ideal and the stiffened gas. Both are p = K (rho / unit)^gamma - offset. */
-#include "eos/eos.h"
+/* The types ideal and stiffened. */
+#include "eos/powerlaw.h"
 
-typedef struct {
-  PetscReal gamma, entropy, rho0, c0, p0; /* as the user gave them */
-  PetscReal K, unit, offset;
-  PetscReal perUnit, enthalpyFactor, pressureFactor;
-  TFPower soundSpeed;
-} PowerLaw;
-
-/* The one power gives the sound speed, from which pressure and enthalpy follow without a root or a division. */
-TF_INLINE void EvaluateGroup(int count, PetscInt first, const PowerLaw *restrict law, const TFLanes *restrict rho,
-                             TFThermo *restrict thermo)
+void TFPowerLawEvaluate(TFEOS eos, PetscInt n, const TFLanes *restrict rho, TFThermo *restrict thermo)
 {
-  TFLanes relative[TF_SIDE_BY_SIDE], a[TF_SIDE_BY_SIDE];
-
-  TF_EACH (i, count) relative[i] = law->perUnit * rho[first + i];
-  TFPowers(count, &law->soundSpeed, relative, a);
-  TF_EACH (i, count) {
-    const TFLanes h = law->enthalpyFactor * (a[i] * a[i]);
-
-    thermo[first + i] = (TFThermo){.p = law->pressureFactor * rho[first + i] * h - law->offset, .h = h, .a = a[i]};
-  }
-}
-
-static void Evaluate(TFEOS eos, PetscInt n, const TFLanes *restrict rho, TFThermo *restrict thermo)
-{
-  TF_IN_GROUPS(n, EvaluateGroup, eos->data, rho, thermo);
+  TF_IN_GROUPS(n, TFPowerLawGroup, eos->data, rho, thermo);
 }
 
 static PetscReal Density(TFEOS eos, PetscReal p)
 {
-  const PowerLaw *law = eos->data;
+  const TFPowerLaw *law = eos->data;
 
   return p + law->offset > 0 ? law->unit * pow((p + law->offset) / law->K, 1 / law->gamma) : NAN;
 }
@@ -38,7 +16,7 @@ static PetscReal Density(TFEOS eos, PetscReal p)
 static PetscErrorCode SetLaw(TFEOS eos, PetscReal gamma, PetscReal entropy, PetscReal K, PetscReal unit,
                              PetscReal offset)
 {
-  PowerLaw *law = eos->data;
+  TFPowerLaw *law = eos->data;
 
   PetscFunctionBegin;
   TFCheckOption(eos, gamma > 1, "-eos_gamma", "gamma must be greater than 1, not %g", gamma);
@@ -69,7 +47,7 @@ PetscErrorCode TFEOSSetStiffened(TFEOS eos, PetscReal gamma, PetscReal entropy, 
                                  PetscReal p0)
 {
   const PetscReal stiffness = rho0 * c0 * c0 / gamma;
-  PowerLaw *law;
+  TFPowerLaw *law;
 
   PetscFunctionBegin;
   PetscCall(TFEOSSetType(eos, TFEOSSTIFFENED));
@@ -85,7 +63,7 @@ PetscErrorCode TFEOSSetStiffened(TFEOS eos, PetscReal gamma, PetscReal entropy, 
 
 static PetscErrorCode SetFromOptions_Ideal(TFEOS eos, TFOptionItems items)
 {
-  const PowerLaw *law = eos->data;
+  const TFPowerLaw *law = eos->data;
   PetscReal gamma = law->gamma, entropy = law->entropy;
 
   PetscFunctionBegin;
@@ -97,7 +75,7 @@ static PetscErrorCode SetFromOptions_Ideal(TFEOS eos, TFOptionItems items)
 
 static PetscErrorCode SetFromOptions_Stiffened(TFEOS eos, TFOptionItems items)
 {
-  PowerLaw *law = eos->data;
+  TFPowerLaw *law = eos->data;
 
   PetscFunctionBegin;
   PetscCall(SetFromOptions_Ideal(eos, items));
@@ -109,14 +87,14 @@ static PetscErrorCode SetFromOptions_Stiffened(TFEOS eos, TFOptionItems items)
 
 static void Describe_Ideal(TFEOS eos, TFDescription *description)
 {
-  const PowerLaw *law = eos->data;
+  const TFPowerLaw *law = eos->data;
 
   TFDescribe(description, ", gamma %s, entropy %s", TFNumber(law->gamma), TFNumber(law->entropy));
 }
 
 static void Describe_Stiffened(TFEOS eos, TFDescription *description)
 {
-  const PowerLaw *law = eos->data;
+  const TFPowerLaw *law = eos->data;
 
   Describe_Ideal(eos, description);
   TFDescribe(description, ", rho0 %s, c0 %s, p0 %s", TFNumber(law->rho0), TFNumber(law->c0), TFNumber(law->p0));
@@ -124,12 +102,12 @@ static void Describe_Stiffened(TFEOS eos, TFDescription *description)
 
 PetscErrorCode TFEOSCreate_Ideal(TFEOS eos)
 {
-  PowerLaw *law;
+  TFPowerLaw *law;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&law));
   eos->data = law;
-  eos->ops->evaluate = Evaluate;
+  eos->ops->evaluate = TFPowerLawEvaluate;
   eos->ops->density = Density;
   eos->ops->setfromoptions = SetFromOptions_Ideal;
   eos->ops->describe = Describe_Ideal;

@@ -17,21 +17,24 @@ static unsigned FlushSubnormals(void)
   #define RestoreFloatingPoint(mode) (void)(mode)
 #endif
 
-/* Each candidate is judged while it is still in the lanes. */
-static PetscErrorCode Correct(TFFlow flow, const TFBatch *batch, PetscReal result[])
+/* Each candidate is screened while it is still in the lanes. */
+static PetscErrorCode Correct(TFFlow flow, PetscInt follower, PetscReal result[])
 {
+  const TFBatch batch = TFBatchAt(flow->mesh->sweep, flow->mesh->cells, flow->mesh->followers[follower]);
   TFScheme *scheme = flow->scheme;
+  TFMask troubled;
 
   PetscFunctionBeginHot;
   PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
-  TFSubgridSelect(&flow->subgrid, batch, TF_FACES);
-  PetscCall(TFSchemeFluctuations(scheme, batch));
-  TFBatchLoad(batch, scheme->element.size, result, scheme->element.partial);
-  TFSchemeCorrect(scheme, batch, result);
+  TFSchemeSelect(scheme, &batch, TF_VOLUME | TF_FACES);
+  PetscCall(TFSchemeFluctuations(scheme, &batch));
+  TFBatchUnpark(&batch, scheme->element.size, result, scheme->element.partial);
+  TFSchemeCorrect(scheme, &batch, result);
   PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
   if (scheme->dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
-  PetscCall(TFRepairReject(&flow->repair, batch, TFDetectorJudge(&flow->detector, batch, scheme->element.partial)));
+  PetscCall(TFDetectorScreen(&flow->detector, &batch, scheme->element.partial, &troubled));
+  PetscCall(TFRepairReject(&flow->repair, &batch, troubled));
   PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -40,22 +43,22 @@ static PetscErrorCode Correct(TFFlow flow, const TFBatch *batch, PetscReal resul
 static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], PetscReal result[])
 {
   const TFMesh *mesh = flow->mesh;
+  TFTraces *traces = &flow->scheme->traces;
   PetscInt corrected = 0;
 
   PetscFunctionBegin;
-  if (!mesh->borderCells) PetscCall(TFSchemeSendTraces(flow->scheme)); /* it has nothing to send, but must take part */
+  if (!mesh->borderCells) PetscCall(TFTracesSend(traces)); /* it has nothing to send, but must take part */
   TF_FOR_BATCHES (batch, mesh->sweep, mesh->cells) {
     const TFBatch next = TFBatchAt(mesh->sweep, mesh->cells, batch.first + TF_LANES);
     const PetscInt predicted = batch.first + batch.count;
 
     PetscCall(TFSchemePredict(flow->scheme, &batch, &next, solution, result));
-    if (batch.first < mesh->borderCells && predicted >= mesh->borderCells) PetscCall(TFSchemeSendTraces(flow->scheme));
-    for (; corrected + TF_LANES <= mesh->cells && mesh->lag[corrected + TF_LANES - 1] <= predicted;
-         corrected += TF_LANES)
-      PetscCall(Correct(flow, (TFBatch[]){TFBatchAt(mesh->followers, mesh->cells, corrected)}, result));
+    if (batch.first < mesh->borderCells && predicted >= mesh->borderCells) PetscCall(TFTracesSend(traces));
+    while (corrected < mesh->batches && mesh->lag[corrected] <= predicted)
+      PetscCall(Correct(flow, corrected++, result));
   }
-  PetscCall(TFSchemeReceiveTraces(flow->scheme));
-  TF_FOR_BATCHES (batch, mesh->followers + corrected, mesh->cells - corrected) PetscCall(Correct(flow, &batch, result));
+  PetscCall(TFTracesReceive(traces));
+  while (corrected < mesh->batches) PetscCall(Correct(flow, corrected++, result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,7 +74,6 @@ static PetscErrorCode Advance(TFFlow flow, PetscReal solution[], PetscBool *fail
 {
   PetscFunctionBegin;
   TFRepairBeginStep(&flow->repair, &flow->previous);
-  PetscCall(TFDetectorBeginStep(&flow->detector));
   PetscCall(flow->limiter->always ? RejectAll(flow, solution) : ApplyScheme(flow, solution, solution));
   PetscCall(TFRepairRun(&flow->repair, solution, &flow->fastest, failed));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,4 +1,7 @@
-/* Judges candidates, and notes of each accepted state what the next step needs: its bounds and its wave speed. */
+/* Judges candidates, and notes the wave speed of each accepted state for the next step.
+
+   Bounds on subcells are dear, so a cheap screening comes first. It clears the candidates that are nearly continuous
+   with their neighbours. The others are suspects, and only around them are the old bounds ever computed. */
 #pragma once
 
 #include "limiter/subgrid.h"
@@ -6,11 +9,15 @@
 typedef struct {
   TFSubgrid *subgrid;
   PetscBool bounded; /* false where no maximum principle is checked */
-  PetscInt width;    /* of a record of bounds: the minima, the negated maxima, and padding */
-  MPI_Datatype record;
-  PetscReal *cellBounds, *vertexBounds;
-  PetscReal *speed; /* of each cell: the largest sum over the axes of wave speed over width */
+  PetscReal *speed;  /* of each cell: the largest sum over the axes of wave speed over width */
   TFLanes *scratch;
+
+  /* For the step under way. */
+  TFPool suspects;  /* their candidates' minima, maxima and largest jumps */
+  TFPool around[2]; /* the cells that share a vertex with one, by whether they were troubled */
+  PetscInt width;   /* of a record of bounds: the minima, the negated maxima, and padding */
+  MPI_Datatype record;
+  PetscReal *cleared, *vertexBounds; /* by vertex; the first is zero at those of suspects */
 } TFDetector;
 
 PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, PetscBool bounded, TFDetector *detector);
@@ -19,9 +26,18 @@ PetscErrorCode TFDetectorDestroy(TFDetector *detector);
 /* For the selected batch. The first gives the lanes that are not admissible. */
 TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, const TFLanes nodal[], PetscReal slack);
 void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch);
-/* Starts a step: spreads the noted bounds to the vertices, where they stay while new ones are noted. */
-PetscErrorCode TFDetectorBeginStep(TFDetector *detector);
-/* Notes a candidate, and gives the lanes in which it is not admissible or breaks the discrete maximum principle. */
-TFMask TFDetectorJudge(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[]);
+/* Notes a candidate, gives the lanes that fail whatever their neighbourhood, and adds to the suspects. */
+PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[],
+                                TFMask *troubled);
+/* On all ranks, after the screening: adds the suspects that break the maximum principle to `troubled`. `before` holds
+   the cells that were troubled at the start of the step. */
+PetscErrorCode TFDetectorTrySuspects(TFDetector *detector, const TFPool *before, TFPool *troubled);
+/* After that: notes a changed candidate, and gives the lanes that fail in either way. */
+TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[]);
 /* The largest noted speed on this rank. */
 PetscReal TFDetectorFastest(const TFDetector *detector);
+
+/* The discrete maximum principle, in principle.c. Evidence is the minima, the maxima and the largest jumps. */
+#define TF_MAX_EVIDENCE (3 * TF_MAX_VARIABLES)
+TFMask TFIsNearlyContinuous(TFModel model, const TFLanes evidence[]);
+TFMask TFDetectorBreaksPrinciple(const TFDetector *detector, const TFBatch *batch, const TFLanes evidence[]);

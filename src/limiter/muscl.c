@@ -1,33 +1,70 @@
 /* MUSCL-Hancock with minmod slopes of the conserved variables. */
 #include "dg/relax.h"
+#include "dg/tensor.h"
 #include "limiter/limiter.h"
+#include "sys/ahead.h"
 
-/* Consecutive entries of a patch's list. */
+/* Consecutive entries of a patch's list: few enough for their traces to stay in the first cache. */
+#define CHUNK TF_SIDE_BY_SIDE
 typedef struct {
   PetscInt first, count;
   TFLanes *traces[6];
-  TFLanes old[TF_CHUNK * TF_MAX_VARIABLES], half[TF_CHUNK * TF_MAX_VARIABLES], rate[TF_CHUNK * TF_MAX_VARIABLES];
+  TFLanes old[CHUNK * TF_MAX_VARIABLES], half[CHUNK * TF_MAX_VARIABLES], rate[CHUNK * TF_MAX_VARIABLES];
 } Chunk;
 
-static void Reconstruct(const TFPatch *patch, Chunk *chunk)
+TF_INLINE void Reconstruct(PetscInt vars, const TFPatch *patch, Chunk *chunk)
 {
-  const PetscInt vars = patch->model->vars, size = TFTraceSize(vars);
+  for (PetscInt i = 0; i < chunk->count; i++) {
+    const TFLanes *average = TFPatchAverage(patch, chunk->first + i);
+    TFLanes q[TF_MAX_VARIABLES] = {0};
 
-  for (PetscInt i = 0, index[3]; i < chunk->count; i++) {
-    const TFLanes *restrict q = TFPatchSubcell(patch, chunk->first + i, index);
-
-    TFCopy(vars, q, chunk->old + i * vars);
+    TF_EACH (v, vars) chunk->old[i * vars + v] = q[v] = average[v];
     for (PetscInt d = 0; d < patch->model->dim; d++) {
-      const TFLanes *restrict below = q - patch->stride[d], *restrict above = q + patch->stride[d];
-      TFLanes *restrict lower = chunk->traces[2 * d] + i * size, *restrict upper = chunk->traces[2 * d + 1] + i * size;
+      const TFLanes *below = average - patch->stride[d], *above = average + patch->stride[d];
+      TFLanes *lower = chunk->traces[2 * d] + i * TFTraceSize(vars),
+              *upper = chunk->traces[2 * d + 1] + i * TFTraceSize(vars);
 
-      for (PetscInt v = 0; v < vars; v++) {
+      TF_EACH (v, vars) {
         const TFLanes slope = TFMinmod(q[v] - below[v], above[v] - q[v]);
 
         lower[v] = q[v] - 0.5 * slope;
         upper[v] = q[v] + 0.5 * slope;
       }
     }
+  }
+}
+
+/* Half a step moves the centre, and every face with it. */
+TF_INLINE void MoveFaces(PetscInt vars, PetscInt faces, Chunk *chunk)
+{
+  for (PetscInt i = 0; i < chunk->count; i++) {
+    TFLanes change[TF_MAX_VARIABLES] = {0};
+
+    TF_EACH (v, vars) change[v] = chunk->half[i * vars + v] - chunk->old[i * vars + v];
+    for (PetscInt face = 0; face < faces; face++) {
+      TFLanes *trace = chunk->traces[face] + i * TFTraceSize(vars);
+
+      TF_EACH (v, vars) trace[v] += change[v];
+    }
+  }
+}
+
+/* The rate that the fluxes through the faces cause, with the products B dq along each axis. */
+TF_INLINE void SumOverFaces(PetscInt vars, const TFPatch *patch, TFLanes products[][CHUNK * TF_MAX_VARIABLES],
+                            Chunk *chunk)
+{
+  for (PetscInt i = 0; i < chunk->count; i++) {
+    const TFLanes perVolume = patch->perVolume[chunk->first + i];
+    TFLanes rate[TF_MAX_VARIABLES] = {0};
+
+    for (PetscInt d = 0; d < patch->model->dim; d++) {
+      const TFLanes *lower = chunk->traces[2 * d] + i * TFTraceSize(vars) + vars;
+      const TFLanes *upper = chunk->traces[2 * d + 1] + i * TFTraceSize(vars) + vars;
+      const TFLanes *product = products[d] + i * vars;
+
+      TF_EACH (v, vars) rate[v] -= perVolume * (lower[v] + upper[v] + product[v]);
+    }
+    TF_EACH (v, vars) chunk->rate[i * vars + v] = rate[v];
   }
 }
 
@@ -43,73 +80,50 @@ static const TFNormal *MiddleNormals(const TFPatch *patch, const Chunk *chunk, P
   return middle;
 }
 
-/* Completes the traces, and gives the rate of change that they and the sources at the centre cause. */
-static PetscErrorCode Rate(const TFPatch *patch, Chunk *chunk, PetscReal t, const TFLanes centre[])
+/* Completes the traces, and advances `old` by dt at the rate that they and the sources at the centre cause. */
+static PetscErrorCode Advance(const TFPatch *patch, Chunk *chunk, PetscReal t, const TFLanes centre[], PetscReal dt,
+                              TFLanes result[])
 {
   TFModel model = patch->model;
-  const PetscInt vars = model->vars, size = TFTraceSize(vars);
-  TFLanes product[TF_CHUNK * TF_MAX_VARIABLES];
-  TFNormal middle[TF_CHUNK];
+  TFLanes products[3][CHUNK * TF_MAX_VARIABLES];
+  TFNormal middle[CHUNK];
 
   PetscFunctionBeginHot;
-  for (PetscInt face = 0; face < 2 * model->dim; face++)
+  for (PetscInt face = 0; face < 2 * model->dim; face++) {
+    TFReadAheadSteps(patch->ahead, model->vars + 1);
     model->ops->trace(model, chunk->count, patch->normals + face * patch->capacity + chunk->first, chunk->traces[face]);
-  for (PetscInt d = 0; d < model->dim; d++) {
-    const TFLanes *restrict lower = chunk->traces[2 * d], *restrict upper = chunk->traces[2 * d + 1];
-    TFLanes *restrict rate = chunk->rate;
-
-    model->ops->path(model, chunk->count, MiddleNormals(patch, chunk, d, middle), lower, upper, product);
-    for (PetscInt i = 0; i < chunk->count; i++, lower += size, upper += size, rate += vars)
-      for (PetscInt v = 0; v < vars; v++)
-        rate[v] = (d ? rate[v] : TFSplat(0)) -
-                  patch->perVolume[chunk->first + i] * (lower[vars + v] + upper[vars + v] + product[i * vars + v]);
   }
+  for (PetscInt d = 0; d < model->dim; d++)
+    model->ops->path(model, chunk->count, MiddleNormals(patch, chunk, d, middle), chunk->traces[2 * d],
+                     chunk->traces[2 * d + 1], products[d]);
+  TF_WITH_VARIABLES(model->vars, SumOverFaces, patch, products, chunk);
   if (TFModelHasSources(model))
     PetscCall(TFModelAddSources(model, t, chunk->count, patch->position + 3 * chunk->first, centre, chunk->rate));
-  TFCountFlops((double)(chunk->count * model->dim) * (2 * model->flops.trace + model->flops.path + 4 * (double)vars));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode PredictChunk(const TFPatch *patch, Chunk *chunk)
-{
-  TFModel model = patch->model;
-  const PetscInt vars = model->vars, size = TFTraceSize(vars);
-  TFLanes *predicted = patch->predicted + chunk->first * vars;
-  const PetscReal dt = patch->dt;
-
-  PetscFunctionBeginHot;
-  Reconstruct(patch, chunk);
-
-  /* Half a step moves the centre, and every face with it. */
-  PetscCall(Rate(patch, chunk, patch->t, chunk->old));
-  for (PetscInt k = 0; k < chunk->count * vars; k++) chunk->half[k] = chunk->old[k] + 0.5 * dt * chunk->rate[k];
-  if (model->relaxing.count) TFRelaxStep(model, chunk->count, dt / 2, chunk->old, chunk->old, chunk->half);
-  for (PetscInt i = 0; i < chunk->count; i++)
-    for (PetscInt face = 0; face < 2 * model->dim; face++)
-      for (PetscInt v = 0; v < vars; v++)
-        chunk->traces[face][i * size + v] += chunk->half[i * vars + v] - chunk->old[i * vars + v];
-
-  PetscCall(Rate(patch, chunk, patch->t + dt / 2, chunk->half));
-  for (PetscInt k = 0; k < chunk->count * vars; k++) predicted[k] = chunk->old[k] + dt * chunk->rate[k];
-  if (model->relaxing.count) TFRelaxStep(model, chunk->count, dt, chunk->old, chunk->half, predicted);
-  TFCountFlops((double)(chunk->count * vars * (4 + 10 * model->dim)));
+  TFCombine(chunk->count * model->vars, chunk->old, 1, &dt, (const TFLanes *[]){chunk->rate}, result);
+  if (model->relaxing.count) TFRelaxStep(model, chunk->count, dt, chunk->old, centre, result);
+  TFCountFlops((double)(chunk->count * model->dim) *
+               (2 * model->flops.trace + model->flops.path + 4 * (double)model->vars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
 {
-  /* Fewer subcells at a time than the model could take, so that their traces stay in the first cache. */
-  const PetscInt most = TF_CHUNK / 4;
+  const PetscInt vars = patch->model->vars, faces = 2 * patch->model->dim;
+  const PetscReal t = patch->t, dt = patch->dt;
   Chunk chunk;
 
   PetscFunctionBeginHot;
   (void)limiter;
-  for (chunk.first = 0; chunk.first < patch->count; chunk.first += most) {
-    chunk.count = PetscMin(most, patch->count - chunk.first);
+  for (chunk.first = 0; chunk.first < patch->count; chunk.first += CHUNK) {
+    chunk.count = PetscMin(CHUNK, patch->count - chunk.first);
     for (PetscInt face = 0; face < 6; face++)
-      chunk.traces[face] = face < 2 * patch->model->dim ? TFPatchTrace(patch, face, chunk.first) : NULL;
-    PetscCall(PredictChunk(patch, &chunk));
+      chunk.traces[face] = face < faces ? TFPatchTrace(patch, face, chunk.first) : NULL;
+    TF_WITH_VARIABLES(vars, Reconstruct, patch, &chunk);
+    PetscCall(Advance(patch, &chunk, t, chunk.old, dt / 2, chunk.half));
+    TF_WITH_VARIABLES(vars, MoveFaces, faces, &chunk);
+    PetscCall(Advance(patch, &chunk, t + dt / 2, chunk.half, dt, patch->predicted + chunk.first * vars));
   }
+  TFCountFlops((double)(patch->count * vars * (1 + 4 * faces)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -104,11 +104,7 @@ PetscErrorCode TFRepairTradeLayers(TFRepair *repair)
 
 static TFLanes *PatchEntry(TFRepair *repair, PetscInt subcell)
 {
-  const TFPatch *patch = &repair->patch;
-  const PetscInt n = patch->n;
-
-  return repair->padded + (patch->averages - repair->padded) + subcell % n * patch->stride[0] +
-         subcell / n % n * patch->stride[1] + subcell / (n * n) * patch->stride[2];
+  return repair->padded + (repair->patch.averages - repair->padded) + repair->offsets[subcell];
 }
 
 /* Beyond a wall lies the mirror image, beyond an outflow face a copy of the last subcell, and beyond a given state the
@@ -144,35 +140,37 @@ static PetscErrorCode CloseBoundary(TFRepair *repair, const TFBatch *batch, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A whole tile is faster than a part, so this reads past the variables. */
+TF_INLINE void GatherSubcell(PetscInt vars, const PetscReal *const records[TF_LANES], TFLanes subcell[])
+{
+  TFLanes tile[TF_MAX_VARIABLES];
+
+  TFGather(PetscMax(vars, TF_LANES), records, tile);
+  TF_EACH (v, vars) subcell[v] = tile[v];
+}
+
 static PetscErrorCode LoadLayers(TFRepair *repair, const TFBatch *batch, PetscInt face)
 {
   const TFSubgrid *subgrid = repair->subgrid;
   const TFMesh *mesh = repair->scheme->mesh;
-  const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), vars = subgrid->grid.vars;
-  PetscInt orientation[TF_LANES];
-  Layers layers[TF_LANES];
+  const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), points = subgrid->faceSubcells;
+  const PetscReal *(*records)[TF_LANES] = repair->records;
 
   PetscFunctionBeginHot;
   for (int l = 0; l < TF_LANES; l++) {
-    const TFLink *link = TFLinkOf(mesh, batch->cell[l], face);
+    const TFLink link = *TFLinkOf(mesh, batch->cell[l], face);
+    const Layers layers =
+        LayersOfSide(repair, link.condition == TF_INTERIOR ? link.side : 2 * mesh->dim * batch->cell[l] + face);
 
-    layers[l] =
-        LayersOfSide(repair, link->condition == TF_INTERIOR ? link->side : 2 * mesh->dim * batch->cell[l] + face);
-    orientation[l] = link->orientation;
+    for (PetscInt depth = 0; depth < repair->limiter->layers; depth++)
+      for (PetscInt p = 0; p < points; p++)
+        records[depth * points + p][l] =
+            LayerEntry(&layers, TFOrientPoint(link.orientation, subgrid->grid.n, p), depth);
   }
-  for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
-    TFLanes *outside = PatchEntry(repair, subgrid->onFace[face * subgrid->faceSubcells + p]);
-
-    for (PetscInt depth = 0; depth < repair->limiter->layers; depth++) {
-      const PetscReal *records[TF_LANES];
-      TFLanes entry[TF_MAX_VARIABLES];
-
-      for (int l = 0; l < TF_LANES; l++)
-        records[l] = LayerEntry(&layers[l], TFOrientPoint(orientation[l], subgrid->grid.n, p), depth);
-      TFGather(PetscMax(vars, TF_LANES), records, entry); /* a whole tile is faster than a part */
-      TFCopy(vars, entry, outside -= inwards);
-    }
-  }
+  for (PetscInt depth = 0; depth < repair->limiter->layers; depth++)
+    for (PetscInt p = 0; p < points; p++)
+      TF_WITH_VARIABLES(subgrid->grid.vars, GatherSubcell, records[depth * points + p],
+                        PatchEntry(repair, subgrid->onFace[face * points + p]) - (depth + 1) * inwards);
   PetscCall(CloseBoundary(repair, batch, face));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

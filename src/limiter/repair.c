@@ -25,8 +25,16 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
     patch->stride[d] = (PetscInt)padded;
     first += layers * padded;
   }
-  PetscCall(PetscMalloc1(subcells, &repair->everySubcell));
-  for (PetscInt s = 0; s < subcells; s++) repair->everySubcell[s] = s;
+  PetscCall(PetscMalloc3(subcells, &repair->everySubcell, subcells, &repair->offsets, repair->scheme->mesh->cells,
+                         &repair->lag));
+  for (PetscInt s = 0, n = patch->n; s < subcells; s++) {
+    repair->everySubcell[s] = s;
+    repair->offsets[s] = s % n * patch->stride[0] + s / n % n * patch->stride[1] + s / (n * n) * patch->stride[2];
+  }
+  PetscCall(TFReadAheadCreate(5 * TF_LANES,
+                              sizeof(TFLanes) * (3 * subgrid->size + repair->partial.size + repair->traces.size),
+                              &repair->ahead));
+  PetscCall(PetscMalloc1(layers * subgrid->faceSubcells, &repair->records));
   PetscCall(TFAlignedCalloc(sizeof(TFNormal) * 2 * dim * subcells, &repair->normals));
   PetscCall(TFLanesCalloc(padded, &repair->padded));
   PetscCall(TFLanesCalloc(3 * subcells, &repair->position));
@@ -41,6 +49,8 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
   PetscCall(TFLanesCalloc(2 * dim * subcells * TFTraceSize(vars), &patch->traces));
   PetscCall(TFLanesCalloc(subgrid->size, &patch->predicted));
   patch->averages = repair->padded + first;
+  patch->offsets = repair->offsets;
+  patch->ahead = &repair->ahead;
   patch->position = repair->position;
   patch->perVolume = repair->perVolume;
   patch->normals = repair->normals;
@@ -86,7 +96,9 @@ PetscErrorCode TFRepairDestroy(TFRepair *repair)
   PetscCall(TFHaloDestroy(&repair->statusHalo));
   PetscCall(TFHaloDestroy(&repair->layerHalo));
   PetscCall(TFHaloDestroy(&repair->traceHalo));
-  PetscCall(PetscFree(repair->everySubcell));
+  PetscCall(PetscFree3(repair->everySubcell, repair->offsets, repair->lag));
+  PetscCall(PetscFree(repair->ahead.memory));
+  PetscCall(PetscFree(repair->records));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,6 +107,7 @@ void TFRepairBeginStep(TFRepair *repair, const TFPool *before)
   TFPool *const pools[] = POOLS(repair);
 
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) TFPoolClear(pools[i]);
+  TFPoolClear(&repair->detector->suspects);
   repair->before = before;
   repair->failure[0] = repair->scheme->problem->boundaryComplaint[0] = 0;
   repair->patch.t = repair->scheme->t;
@@ -179,6 +192,30 @@ static PetscErrorCode ListWork(TFRepair *repair)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Puts the troubled cells in the order in which they become ready. Those at a cut have to wait for its traces. */
+static PetscErrorCode OrderTroubled(TFRepair *repair)
+{
+  const TFMesh *mesh = repair->scheme->mesh;
+  const TFPool *changed = &repair->changed;
+  TFPool *troubled = &repair->troubled;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < troubled->count; i++) {
+    PetscInt lag = changed->slot[troubled->cell[i]] + 1;
+
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
+      const TFLink *link = TFLinkOf(mesh, troubled->cell[i], face);
+
+      if (link->side < mesh->ownSides) lag = PetscMax(lag, changed->slot[link->side / (2 * mesh->dim)] + 1);
+      else if (link->condition == TF_INTERIOR) lag = changed->count + 1;
+    }
+    repair->lag[i] = lag;
+  }
+  PetscCall(PetscSortIntWithArray(troubled->count, repair->lag, troubled->cell));
+  for (PetscInt i = 0; i < troubled->count; i++) troubled->slot[troubled->cell[i]] = i;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TradeTraces(TFRepair *repair)
 {
   const TFMesh *mesh = repair->scheme->mesh;
@@ -198,6 +235,9 @@ static PetscErrorCode TradeTraces(TFRepair *repair)
 
 static PetscErrorCode Round(TFRepair *repair, PetscBool first, PetscReal solution[])
 {
+  const TFPool *changed = &repair->changed, *troubled = &repair->troubled;
+  PetscInt corrected = 0;
+
   PetscFunctionBegin;
   PetscCall(BeginRound(repair));
   if (first) PetscCall(TFRepairTradeLayers(repair));
@@ -205,16 +245,27 @@ static PetscErrorCode Round(TFRepair *repair, PetscBool first, PetscReal solutio
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
   PetscCall(ListWork(repair));
   PetscCall(TFRepairEnsureAverages(repair));
-  TF_FOR_BATCHES (batch, repair->changed.cell, repair->changed.count) PetscCall(TFRepairPredictCells(repair, &batch));
+  PetscCall(OrderTroubled(repair));
   for (PetscInt face = 0; face < 2 * repair->scheme->mesh->dim; face++)
     TF_FOR_BATCHES (batch, repair->beside[face].cell, repair->beside[face].count)
       PetscCall(TFRepairPredictFace(repair, &batch, face));
+  /* As in the DG step, the corrector follows the predictor while the traces are in the cache. */
+  TF_FOR_BATCHES (batch, changed->cell, changed->count) {
+    const TFBatch next = TFBatchAt(changed->cell, changed->count, batch.first + TF_LANES);
+
+    PetscCall(TFRepairPredictCells(repair, &batch, &next));
+    for (;
+         corrected + TF_LANES <= troubled->count && repair->lag[corrected + TF_LANES - 1] <= batch.first + batch.count;
+         corrected += TF_LANES)
+      PetscCall(TFRepairCorrectTroubled(repair, (TFBatch[]){TFBatchAt(troubled->cell, troubled->count, corrected)},
+                                        solution));
+  }
   PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
 
   PetscCall(TradeTraces(repair));
 
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
-  TF_FOR_BATCHES (batch, repair->troubled.cell, repair->troubled.count)
+  TF_FOR_BATCHES (batch, troubled->cell + corrected, troubled->count - corrected)
     PetscCall(TFRepairCorrectTroubled(repair, &batch, solution));
   TF_FOR_BATCHES (batch, repair->healthy.cell, repair->healthy.count)
     PetscCall(TFRepairCorrectHealthy(repair, &batch, solution));
@@ -222,27 +273,39 @@ static PetscErrorCode Round(TFRepair *repair, PetscBool first, PetscReal solutio
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFRepairRun(TFRepair *repair, PetscReal solution[], PetscReal *fastest, PetscBool *failed)
+enum { SUSPECTS, SPOILT, FAILED, FASTEST, TALLIES };
+
+static PetscErrorCode Tally(TFRepair *repair, PetscReal most[TALLIES])
 {
-  enum { SPOILT, FAILED, FASTEST, COUNT };
   const char *complaint = repair->scheme->problem->boundaryComplaint;
 
   PetscFunctionBegin;
-  for (PetscBool first = PETSC_TRUE;; first = PETSC_FALSE) {
-    PetscReal most[COUNT];
+  if (complaint[0]) PetscCall(PetscStrncpy(repair->failure, complaint, sizeof repair->failure));
+  most[SUSPECTS] = (PetscReal)repair->detector->suspects.count;
+  most[SPOILT] = (PetscReal)repair->spoilt.count;
+  most[FAILED] = repair->failure[0] != 0;
+  most[FASTEST] = repair->spoilt.count ? 0 : TFDetectorFastest(repair->detector);
+  PetscCall(PetscLogEventBegin(TF_Halo, 0, 0, 0, 0));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, TALLIES, MPIU_REAL, MPI_MAX, repair->scheme->mesh->comm));
+  PetscCall(PetscLogEventEnd(TF_Halo, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    if (complaint[0]) PetscCall(PetscStrncpy(repair->failure, complaint, sizeof repair->failure));
-    /* A smooth step needs this one reduction and no other. */
-    most[SPOILT] = (PetscReal)repair->spoilt.count;
-    most[FAILED] = repair->failure[0] != 0;
-    most[FASTEST] = repair->spoilt.count ? 0 : TFDetectorFastest(repair->detector);
-    PetscCall(PetscLogEventBegin(TF_Halo, 0, 0, 0, 0));
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, COUNT, MPIU_REAL, MPI_MAX, repair->scheme->mesh->comm));
-    PetscCall(PetscLogEventEnd(TF_Halo, 0, 0, 0, 0));
-    *fastest = most[FASTEST];
-    *failed = (PetscBool)(most[FAILED] > 0);
-    if (most[SPOILT] == 0) break;
-    PetscCall(Round(repair, first, solution));
+PetscErrorCode TFRepairRun(TFRepair *repair, PetscReal solution[], PetscReal *fastest, PetscBool *failed)
+{
+  PetscReal most[TALLIES];
+
+  PetscFunctionBegin;
+  PetscCall(Tally(repair, most)); /* a smooth step needs this one reduction and no other */
+  if (most[SUSPECTS] > 0) {
+    PetscCall(TFDetectorTrySuspects(repair->detector, repair->before, &repair->spoilt));
+    if (most[SPOILT] == 0) PetscCall(Tally(repair, most));
   }
+  for (PetscBool first = PETSC_TRUE; most[SPOILT] > 0; first = PETSC_FALSE) {
+    PetscCall(Round(repair, first, solution));
+    PetscCall(Tally(repair, most));
+  }
+  *fastest = most[FASTEST];
+  *failed = (PetscBool)(most[FAILED] > 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -21,12 +21,15 @@ typedef struct {
   TFPool spoilt;        /* and in the next */
   TFPool failing;       /* cells in which first order is not admissible, unless a neighbour's next round mends it */
   TFPool troubled, healthy, missing, beside[6]; /* lists for one round */
+  PetscInt *lag; /* how many changed cells must be predicted before each troubled one can be corrected */
   TFHalo statusHalo, layerHalo, traceHalo;
   char failure[TF_MESSAGE_SIZE];
 
   /* For one batch. */
   TFPatch patch;
-  PetscInt faceSize, *everySubcell;
+  PetscInt faceSize, *everySubcell, *offsets;
+  TFReadAhead ahead;
+  const PetscReal *(*records)[TF_LANES]; /* of the layers beyond one face */
   TFNormal *normals;
   TFLanes *padded, *position, *perVolume, *firstOrder, *inner, *outer, *fluctuations, *opposite, *stiffStart;
   PetscReal *scratch;
@@ -45,7 +48,7 @@ PetscErrorCode TFRepairRun(TFRepair *repair, PetscReal solution[], PetscReal *fa
 PetscErrorCode TFRepairEnsureAverages(TFRepair *repair);
 PetscErrorCode TFRepairTradeLayers(TFRepair *repair);
 PetscErrorCode TFRepairLoadPatch(TFRepair *repair, const TFBatch *batch, PetscInt count, const PetscInt subcells[]);
-PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch);
+PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, const TFBatch *next);
 PetscErrorCode TFRepairPredictFace(TFRepair *repair, const TFBatch *batch, PetscInt face);
 PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
 PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);

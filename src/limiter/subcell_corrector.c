@@ -10,15 +10,29 @@ static const PetscReal *TracesOfSide(const TFRepair *repair, PetscInt side)
   return TFPoolRecord(&repair->traces, side / (2 * mesh->dim)) + side % (2 * mesh->dim) * repair->faceSize;
 }
 
+/* In this side's order, for which each lane has its scratch. */
+static const PetscReal *TracesAcross(TFRepair *repair, const TFLink *link, int lane)
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+  const PetscInt size = TFTraceSize(subgrid->grid.vars);
+  const PetscReal *traces = TracesOfSide(repair, link->side);
+  PetscReal *turned = repair->scratch + lane * repair->faceSize;
+
+  if (!link->orientation) return traces;
+  for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
+    memcpy(turned + p * size, traces + TFOrientPoint(link->orientation, subgrid->grid.n, p) * size,
+           sizeof(PetscReal) * size);
+  return turned;
+}
+
 /* The fluctuations on the subcells of one face, valid in the given lanes. Leaves the own traces in `inner`. */
 static PetscErrorCode FaceFluctuations(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes)
 {
   static const PetscReal time[2] = {0.21132486540518713, 0.78867513459481287}, weight[2] = {0.5, 0.5};
   const TFScheme *scheme = repair->scheme;
   const TFSubgrid *subgrid = repair->subgrid;
-  const TFFaceContext context = {scheme->mesh,   scheme->problem, batch, &scheme->shape, &subgrid->metrics,
-                                 scheme->t,      scheme->dt,      2,     time,           weight,
-                                 repair->scratch};
+  const TFFaceContext context = {scheme->mesh, scheme->problem, batch, &scheme->shape, &subgrid->metrics,
+                                 scheme->t,    scheme->dt,      2,     time,           weight};
   const PetscReal *own[TF_LANES], *across[TF_LANES];
   int valid = 0;
 
@@ -29,10 +43,11 @@ static PetscErrorCode FaceFluctuations(TFRepair *repair, const TFBatch *batch, P
     const TFLink *link = TFLinkOf(scheme->mesh, cell, face);
 
     own[l] = TracesOfSide(repair, 2 * scheme->mesh->dim * cell + face);
-    across[l] = link->condition == TF_INTERIOR ? TracesOfSide(repair, link->side) : own[l];
+    across[l] = link->condition == TF_INTERIOR ? TracesAcross(repair, link, l) : own[l];
   }
   TFGather(repair->faceSize, own, repair->inner);
-  PetscCall(TFLoadOuterTraces(&context, face, across, repair->inner, repair->outer));
+  TFGather(repair->faceSize, across, repair->outer);
+  PetscCall(TFSetBoundaryTraces(&context, face, repair->inner, repair->outer));
   TFFluctuations(scheme->model, subgrid->faceSubcells, subgrid->metrics.normals + face * subgrid->faceSubcells,
                  repair->inner, repair->outer, repair->fluctuations, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -183,6 +198,6 @@ PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, Pe
     if (TFAny(lanes)) PetscCall(TakeSubcellFlux(repair, batch, face, lanes));
   }
   TFSchemeCorrect(scheme, batch, solution);
-  PetscCall(TFRepairReject(repair, batch, TFDetectorJudge(repair->detector, batch, scheme->element.partial)));
+  PetscCall(TFRepairReject(repair, batch, TFDetectorJudgeAgain(repair->detector, batch, scheme->element.partial)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

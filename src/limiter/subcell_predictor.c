@@ -5,16 +5,18 @@
    beyond that has invented its speeds. */
 #define WILD_COURANT_SUM 3
 
+/* Predictions are checked a few subcells at a time, while their traces are in the first cache. */
+#define PART TF_SIDE_BY_SIDE
+
 /* Replaces, in some lanes, the prediction for entry i of the patch by that of a constant state. */
 static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask lanes)
 {
   TFModel model = patch->model;
   const PetscInt vars = model->vars;
   TFLanes trace[TFTraceSize(TF_MAX_VARIABLES)], rate[TF_MAX_VARIABLES] = {0}, *predicted = patch->predicted + i * vars;
-  PetscInt index[3];
 
   PetscFunctionBeginHot;
-  TFCopy(vars, TFPatchSubcell(patch, i, index), trace);
+  TFCopy(vars, TFPatchAverage(patch, i), trace);
   if (TFModelHasSources(model))
     PetscCall(TFModelAddSources(model, patch->t + patch->dt / 2, 1, patch->position + 3 * i, trace, rate));
   for (PetscInt face = 0; face < 2 * model->dim; face++) {
@@ -29,79 +31,122 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The lanes in which the prediction for entry i of the patch cannot be trusted. Towards a vacuum, the quotient of a
+/* Marks the lanes in which the predictions of a part cannot be trusted. Towards a vacuum, the quotient of a
    reconstructed momentum and density can exceed the velocities around it, and would do so again in every step. */
-static TFMask IsUnsound(const TFPatch *patch, PetscInt i)
+TF_INLINE void MarkUnsound(PetscInt vars, const TFPatch *part, TFMask marks[PART])
 {
-  TFModel model = patch->model;
-  const PetscInt faces = 2 * model->dim, size = TFTraceSize(model->vars);
-  TFMask unsound = TFModelAnyBad(model, faces, patch->capacity * size, TFPatchTrace(patch, 0, i), TF_SLACK);
-  TFLanes speeds = {0}, sum = {0};
-  PetscInt index[3];
-  const TFLanes *average = TFPatchSubcell(patch, i, index);
+  TFModel model = part->model;
+  const TFLanes *averages[PART] = {NULL};
+  TFLanes speeds[PART] = {0};
+  TFMask bad[PART];
 
-  for (PetscInt face = 0; face < faces; face++) {
-    const TFLanes *trace = TFPatchTrace(patch, face, i);
+  for (PetscInt i = 0; i < part->count; i++) averages[i] = TFPatchAverage(part, i);
+  for (PetscInt face = 0; face < 2 * model->dim; face++) {
+    const TFLanes *traces = TFPatchTrace(part, face, 0);
 
-    speeds += trace[size - 1];
-    unsound |=
-        TFModelOutruns(model, &patch->normals[face * patch->capacity + i], trace, average, patch->stride[face / 2]);
+    model->ops->check(model, part->count, TFTraceSize(vars), traces, TF_SLACK, bad);
+    TFModelMarkOutrunners(model, part->count, part->normals + face * part->capacity, traces, averages,
+                          part->stride[face / 2], bad);
+    for (PetscInt i = 0; i < part->count; i++) {
+      marks[i] |= bad[i];
+      speeds[i] += traces[i * TFTraceSize(vars) + 2 * vars];
+    }
   }
-  for (PetscInt v = 0; v < model->vars; v++) sum += patch->predicted[i * model->vars + v];
-  return unsound | ~TFIsFinite(sum) | ~(patch->dt * patch->perVolume[i] * speeds <= WILD_COURANT_SUM);
+  for (PetscInt i = 0; i < part->count; i++) {
+    TFLanes sum = {0};
+
+    TF_EACH (v, vars) sum += part->predicted[i * vars + v];
+    marks[i] |= ~TFIsFinite(sum) | ~(part->dt * part->perVolume[i] * speeds[i] <= WILD_COURANT_SUM);
+  }
+  TFCountFlops((double)(2 * model->dim * part->count) * model->flops.check);
+}
+
+static TFPatch PartOf(const TFPatch *patch, PetscInt first)
+{
+  TFPatch part = *patch;
+
+  part.count = PetscMin(PART, patch->count - first);
+  part.subcells += first;
+  part.position += 3 * first;
+  part.perVolume += first;
+  part.normals += first;
+  part.traces = TFPatchTrace(patch, 0, first);
+  part.predicted += first * patch->model->vars;
+  return part;
 }
 
 /* Predicts the loaded patch. Subcells that are marked, or whose prediction is unsound, get first order and a mark. */
 static PetscErrorCode Predict(TFRepair *repair)
 {
-  const TFPatch *patch = &repair->patch;
-
   PetscFunctionBeginHot;
-  PetscUseTypeMethod(repair->limiter, predict, patch);
-  for (PetscInt i = 0; i < patch->count; i++) {
-    const TFMask marked = (repair->firstOrder[i] != 0) | IsUnsound(patch, i);
+  for (PetscInt first = 0; first < repair->patch.count; first += PART) {
+    const TFPatch part = PartOf(&repair->patch, first);
+    TFLanes *firstOrder = repair->firstOrder + first;
+    TFMask marks[PART] = {0};
 
-    repair->firstOrder[i] = TFSelect(marked, TFSplat(1), TFSplat(0));
-    if (TFAny(marked)) PetscCall(PredictFirstOrder(patch, i, marked));
+    PetscUseTypeMethod(repair->limiter, predict, &part);
+    TF_WITH_VARIABLES(part.model->vars, MarkUnsound, &part, marks);
+    for (PetscInt i = 0; i < part.count; i++) {
+      const TFMask marked = marks[i] | (firstOrder[i] != 0);
+
+      if (!TFAny(marked)) continue;
+      firstOrder[i] = TFSelect(marked, TFSplat(1), TFSplat(0));
+      PetscCall(PredictFirstOrder(&part, i, marked));
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TF_INLINE void SubtractJumps(PetscInt vars, const TFPatch *patch, PetscInt first, PetscInt count, const TFLanes jumps[])
+{
+  TFLanes *predicted = patch->predicted + first * vars;
+
+  for (PetscInt i = 0; i < count; i++, predicted += vars, jumps += vars) {
+    const TFLanes scale = patch->dt * patch->perVolume[first + i];
+
+    TF_EACH (v, vars) predicted[v] -= scale * jumps[v];
+  }
 }
 
 /* Adds the jumps between the subcells of the cell to the prediction. */
 static void AddInnerJumps(TFRepair *repair)
 {
   const TFPatch *patch = &repair->patch;
-  const PetscInt vars = patch->model->vars;
+  const PetscInt vars = patch->model->vars, most = 2 * PART;
 
   for (PetscInt axis = 0, stride = 1; axis < patch->model->dim; axis++, stride *= patch->n)
     for (PetscInt block = 0; block < patch->count; block += patch->n * stride)
-      for (PetscInt first = block, end = block + (patch->n - 1) * stride; first < end; first += TF_CHUNK) {
-        const PetscInt count = PetscMin(TF_CHUNK, end - first);
+      for (PetscInt first = block, end = block + (patch->n - 1) * stride; first < end; first += most) {
+        const PetscInt count = PetscMin(most, end - first);
 
         TFFluctuations(patch->model, count, patch->normals + (2 * axis + 1) * patch->capacity + first,
                        TFPatchTrace(patch, 2 * axis + 1, first), TFPatchTrace(patch, 2 * axis, first + stride),
                        repair->fluctuations, repair->opposite);
-        for (PetscInt i = 0; i < count; i++) {
-          TFLanes *restrict lower = patch->predicted + (first + i) * vars, *restrict upper = lower + stride * vars;
-          const TFLanes toLower = patch->dt * patch->perVolume[first + i],
-                        toUpper = patch->dt * patch->perVolume[first + i + stride];
-
-          for (PetscInt v = 0; v < vars; v++) {
-            lower[v] -= toLower * repair->fluctuations[i * vars + v];
-            upper[v] -= toUpper * repair->opposite[i * vars + v];
-          }
-        }
+        TF_WITH_VARIABLES(vars, SubtractJumps, patch, first, count, repair->fluctuations);
+        TF_WITH_VARIABLES(vars, SubtractJumps, patch, first + stride, count, repair->opposite);
         TFCountFlops((double)(4 * count * vars));
       }
 }
 
-PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch)
+static void PlanReadAhead(TFRepair *repair, const TFBatch *batch)
+{
+  const TFPool *pools[] = {repair->before, &repair->projected, &repair->partial, &repair->traces, &repair->after};
+
+  TFReadAheadClear(&repair->ahead);
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(pools); k++)
+    for (int l = 0; l < batch->count; l++)
+      if (TFPoolHas(pools[k], batch->cell[l]))
+        TFReadAheadAdd(&repair->ahead, TFPoolRecord(pools[k], batch->cell[l]), sizeof(PetscReal) * pools[k]->size);
+}
+
+PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, const TFBatch *next)
 {
   const TFSubgrid *subgrid = repair->subgrid;
   const TFPatch *patch = &repair->patch;
   const PetscInt size = TFTraceSize(subgrid->grid.vars);
 
   PetscFunctionBeginHot;
+  PlanReadAhead(repair, next);
   PetscCall(TFRepairLoadPatch(repair, batch, subgrid->subcells, repair->everySubcell));
   TFPoolLoad(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
   PetscCall(Predict(repair));
@@ -112,8 +157,8 @@ PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch)
   TFPoolStore(&repair->partial, batch, 0, subgrid->size, patch->predicted);
   for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
-      TFCopy(size, TFPatchTrace(patch, face, subgrid->onFace[face * subgrid->faceSubcells + p]),
-             repair->inner + p * size);
+      memcpy(repair->inner + p * size, TFPatchTrace(patch, face, subgrid->onFace[face * subgrid->faceSubcells + p]),
+             sizeof(TFLanes) * size);
     TFPoolStore(&repair->traces, batch, face * repair->faceSize, repair->faceSize, repair->inner);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

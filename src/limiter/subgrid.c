@@ -13,6 +13,12 @@ PetscErrorCode TFSubgridCreate(TFScheme *scheme, TFSubgrid *subgrid)
                          .subcells = subcells,
                          .size = subcells * vars,
                          .faceSubcells = subcells / n};
+  for (PetscInt s = 0; s < n; s++) {
+    PetscReal sum = 0;
+
+    for (PetscInt i = 0; i < basis->n; i++) sum += fabs(basis->project[s * basis->n + i]);
+    subgrid->norm = PetscMax(subgrid->norm, PetscPowRealInt(sum, dim));
+  }
   PetscCall(PetscMalloc1(2 * dim * subgrid->faceSubcells, &subgrid->onFace));
   for (PetscInt face = 0; face < 2 * dim; face++)
     for (PetscInt p = 0, stride = TFIntPower(n, face / 2); p < subgrid->faceSubcells; p++)
@@ -37,15 +43,20 @@ PetscErrorCode TFSubgridDestroy(TFSubgrid *subgrid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts)
+void TFSubgridMeasure(TFSubgrid *subgrid)
 {
   const TFElement *element = &subgrid->scheme->element;
 
-  TFSchemeSelect(subgrid->scheme, batch, metricParts | TF_VOLUME);
   if (!subgrid->scheme->mesh->mapped) return;
   TFResample((TFGrid){element->grid.dim, element->grid.n, 1}, subgrid->grid.n, element->basis.project,
              element->metrics.jacobian, subgrid->scratch, subgrid->jacobian);
-  for (PetscInt s = 0; s < subgrid->subcells; s++) subgrid->perJacobian[s] = 1 / subgrid->jacobian[s];
+  for (PetscInt s = 0; s < subgrid->subcells; s++) subgrid->perJacobian[s] = TFReciprocal(subgrid->jacobian[s]);
+}
+
+void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts)
+{
+  TFSchemeSelect(subgrid->scheme, batch, metricParts | TF_VOLUME);
+  TFSubgridMeasure(subgrid);
 }
 
 /* On mapped cells, the state times the Jacobian. */
@@ -64,15 +75,6 @@ void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[])
              Weighted(subgrid, element->nodes, element->metrics.jacobian, nodal), subgrid->scratch, subgrid->averages);
   if (subgrid->scheme->mesh->mapped)
     TFScalePoints(subgrid->subcells, subgrid->grid.vars, subgrid->perJacobian, subgrid->averages, subgrid->averages);
-}
-
-void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[])
-{
-  const TFElement *element = &subgrid->scheme->element;
-
-  TFProjectedRange(element->grid, element->basis.project,
-                   Weighted(subgrid, element->nodes, element->metrics.jacobian, nodal),
-                   subgrid->scheme->mesh->mapped ? subgrid->perJacobian : NULL, subgrid->scratch, least, most);
 }
 
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[])

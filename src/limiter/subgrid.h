@@ -8,6 +8,7 @@ typedef struct {
   TFScheme *scheme;
   TFGrid grid;
   PetscInt subcells, size, faceSubcells;
+  PetscReal norm;                  /* of the projection on a Cartesian cell, for the largest value */
   PetscInt *onFace;                /* [face][point]: the subcell there */
   TFMetrics metrics;               /* at the centres; whoever needs them updates them */
   TFLanes *jacobian, *perJacobian; /* the mean over each subcell, for the selected batch */
@@ -17,13 +18,17 @@ typedef struct {
 
 PetscErrorCode TFSubgridCreate(TFScheme *scheme, TFSubgrid *subgrid);
 PetscErrorCode TFSubgridDestroy(TFSubgrid *subgrid);
-/* TFSchemeSelect(), and the subcells' volumes too. */
+/* The subcells' volumes in the selected batch; and TFSchemeSelect() followed by that. */
+void TFSubgridMeasure(TFSubgrid *subgrid);
 void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts);
 /* From the nodes to `averages` and back. Both keep a cell's integrals, and the second undoes the first. */
 void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[]);
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[]);
 /* The least and the largest of the averages that TFSubgridProject() would give, at a fraction of its cost. */
 void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[]);
+/* Widens the range of the nodes until it holds those averages too, and gives the lanes in which it could. */
+TFMask TFSubgridWidenRange(const TFSubgrid *subgrid, TFLanes least[], TFLanes most[]);
+void TFRangeOfPoints(PetscInt n, PetscInt vars, const TFLanes q[], TFLanes least[], TFLanes most[]);
 /* Selects a batch and loads its averages: from the pool for the cells in it, and else from the solution. */
 void TFSubgridLoad(TFSubgrid *subgrid, const TFBatch *batch, const TFPool *troubled, const PetscReal solution[]);
 /* Appends to `message` where and why one lane fails the model's check, among the points of `metrics`. */

@@ -1,5 +1,6 @@
 /* Third-order ADER-WENO: a quadratic is reconstructed in each subcell, and the predictor of degree 2 evolves it. */
 #include "dg/element.h"
+#include "dg/faces.h"
 #include "limiter/limiter.h"
 
 /* How much the central stencil is preferred, as in Dumbser, Zanotti, Loubere and Diot, J. Comput. Phys. 278, 47. */
@@ -99,9 +100,9 @@ static void Average(const TFPatch *patch, PetscInt i, const TFLanes average[], c
   }
   for (PetscInt face = 0; face < 2 * element->grid.dim; face++)
     for (PetscInt p = 0; p < element->faceNodes; p++)
-      TFAccumulateTraces(vars, 1, p > 0, element->weights[p] / element->basis.weights[0],
-                         element->traces + (face * element->faceNodes + p) * element->traceSize,
-                         TFPatchTrace(patch, face, i));
+      TFAccumulateTrace(vars, p > 0, element->weights[p] / element->basis.weights[0],
+                        element->traces + (face * element->faceNodes + p) * element->traceSize,
+                        TFPatchTrace(patch, face, i));
 }
 
 static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)

@@ -17,6 +17,20 @@ void TFBatchStore(const TFBatch *batch, PetscInt size, const TFLanes lanes[], Pe
   TFScatter(size, lanes, records);
 }
 
+void TFBatchPark(const TFBatch *batch, PetscInt size, const TFLanes lanes[], PetscReal array[])
+{
+  if (batch->count < TF_LANES) TFBatchStore(batch, size, lanes, array);
+  for (int l = 0; batch->count == TF_LANES && l < TF_LANES; l++)
+    memcpy(array + (size_t)batch->cell[l] * size, (const PetscReal *)lanes + l * size, sizeof(PetscReal) * size);
+}
+
+void TFBatchUnpark(const TFBatch *batch, PetscInt size, const PetscReal array[], TFLanes lanes[])
+{
+  if (batch->count < TF_LANES) TFBatchLoad(batch, size, array, lanes);
+  for (int l = 0; batch->count == TF_LANES && l < TF_LANES; l++)
+    memcpy((PetscReal *)lanes + l * size, array + (size_t)batch->cell[l] * size, sizeof(PetscReal) * size);
+}
+
 void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape)
 {
   TFBatchLoad(batch, mesh->dim << mesh->dim, mesh->coefficients, shape->coefficient);

@@ -32,7 +32,7 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
   PetscCall(PetscSFDestroy(&mesh->faceSF));
   PetscCall(PetscSFDestroy(&mesh->vertexSF));
   PetscCall(PetscFree4(mesh->natural, mesh->coefficients, mesh->links, mesh->cellVertices));
-  PetscCall(PetscFree3(mesh->sweep, mesh->followers, mesh->lag));
+  PetscCall(PetscFree4(mesh->sweep, mesh->place, mesh->followers, mesh->lag));
   PetscCall(PetscFree(mesh->cut));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -101,28 +101,33 @@ static PetscBool IsOnBorder(const TFMesh *mesh, PetscInt cell)
 
 static PetscErrorCode PlanSweeps(TFMesh *mesh, const PetscInt nearby[])
 {
-  PetscInt *swept, inner, border = 0;
+  const PetscInt faces = 2 * mesh->dim;
+  PetscInt inner, border = 0;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc3(mesh->cells, &mesh->sweep, mesh->cells, &mesh->followers, mesh->cells, &mesh->lag));
-  PetscCall(PetscMalloc1(mesh->cells, &swept));
+  mesh->batches = (mesh->cells + TF_LANES - 1) / TF_LANES;
+  PetscCall(PetscCalloc4(mesh->cells, &mesh->sweep, mesh->cells, &mesh->place, mesh->batches, &mesh->followers,
+                         mesh->batches, &mesh->lag));
   for (PetscInt cell = 0; cell < mesh->cells; cell++) mesh->borderCells += IsOnBorder(mesh, cell) ? 1 : 0;
   inner = mesh->borderCells;
   for (PetscInt i = 0; i < mesh->cells; i++) {
-    const PetscInt cell = nearby ? nearby[i] : i, place = IsOnBorder(mesh, cell) ? border++ : inner++;
+    const PetscInt cell = nearby ? nearby[i] : i;
 
-    mesh->sweep[place] = cell;
-    swept[cell] = place + 1;
+    mesh->place[cell] = IsOnBorder(mesh, cell) ? border++ : inner++;
+    mesh->sweep[mesh->place[cell]] = cell;
   }
-  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
-    mesh->followers[cell] = cell;
-    mesh->lag[cell] = IsOnBorder(mesh, cell) ? mesh->cells + swept[cell] : swept[cell];
-    for (PetscInt f = 0; f < 2 * mesh->dim; f++)
-      if (TFLinkOf(mesh, cell, f)->side < mesh->ownSides)
-        mesh->lag[cell] = PetscMax(mesh->lag[cell], swept[TFLinkOf(mesh, cell, f)->side / (2 * mesh->dim)]);
+  TF_FOR_BATCHES (batch, mesh->sweep, mesh->cells) {
+    PetscInt lag = batch.first + batch.count + (batch.first < mesh->borderCells ? mesh->cells : 0);
+
+    for (PetscInt i = 0; i < batch.count * faces; i++) {
+      const PetscInt side = TFLinkOf(mesh, batch.cell[i / faces], i % faces)->side;
+
+      if (side < mesh->ownSides) lag = PetscMax(lag, mesh->place[side / faces] + 1);
+    }
+    mesh->followers[batch.first / TF_LANES] = batch.first;
+    mesh->lag[batch.first / TF_LANES] = lag;
   }
-  PetscCall(PetscSortIntWithArray(mesh->cells, mesh->lag, mesh->followers));
-  PetscCall(PetscFree(swept));
+  PetscCall(PetscSortIntWithArray(mesh->batches, mesh->lag, mesh->followers));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

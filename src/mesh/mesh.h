@@ -35,10 +35,10 @@ typedef struct {
   PetscInt *cut;  /* this rank's side of each cut face */
   PetscSF faceSF; /* from the entries of `cut` on other ranks to those on this one */
 
-  /* A sweep over the cells starts with the `borderCells` at the cuts. Cell i of `followers` and its neighbours have all
-     been swept after `lag[i]` cells, so a second sweep can follow the first while its data is in the cache. The border
-     cells come last in that, since they wait for other ranks. */
-  PetscInt borderCells, *sweep, *followers, *lag;
+  /* A sweep over the cells starts with the `borderCells` at the cuts, and `place` is its inverse. The batch that begins
+     at followers[i] and its neighbours have all been swept after lag[i] cells, so a second sweep can follow the first
+     while its data is in the cache. Batches on the border come last in that, since they wait for other ranks. */
+  PetscInt borderCells, batches, *sweep, *place, *followers, *lag;
 
   PetscInt vertices, *cellVertices; /* [cell][corner] */
   PetscSF vertexSF;                 /* from the owners of shared vertices to their copies */
@@ -134,6 +134,9 @@ static inline TFBatch TFBatchAt(const PetscInt list[], PetscInt length, PetscInt
 /* Between lanes and an array that has `size` reals for each cell. */
 void TFBatchLoad(const TFBatch *batch, PetscInt size, const PetscReal array[], TFLanes lanes[]);
 void TFBatchStore(const TFBatch *batch, PetscInt size, const TFLanes lanes[], PetscReal array[]);
+/* The same, but in between the batch's part of the array makes no sense. That spares both transpositions. */
+void TFBatchPark(const TFBatch *batch, PetscInt size, const TFLanes lanes[], PetscReal array[]);
+void TFBatchUnpark(const TFBatch *batch, PetscInt size, const PetscReal array[], TFLanes lanes[]);
 void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape);
 /* The lanes whose face has a condition. */
 TFMask TFBatchCondition(const TFBatch *batch, const TFMesh *mesh, PetscInt face, TFBoundaryType condition);

@@ -43,8 +43,10 @@ PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const T
                                  TFLanes rate[]);
 /* The lanes in which any of n points fails the model's check. */
 TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack);
-/* The lanes in which a supersonic trace has a velocity beyond those of three states, q and the two `stride` from it. */
-TFMask TFModelOutruns(TFModel model, const TFNormal *normal, const TFLanes trace[], const TFLanes q[], PetscInt stride);
+/* Marks the lanes in which a supersonic trace has a velocity beyond those of its state q and the two `stride` from it.
+ */
+void TFModelMarkOutrunners(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes traces[],
+                           const TFLanes *const q[], PetscInt stride, TFMask marks[]);
 /* Mirrors one point's variables, or their fluxes, in the plane with a unit normal. */
 void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[]);
 /* Turns q, the state inside a cell, into the state on its outflow face, where the cell's own is `trace`. */

@@ -94,22 +94,41 @@ static TFLanes Density(TFModel model, const TFLanes q[])
   return (model->mass[0] < 0 ? TFSplat(0) : q[model->mass[0]]) + (model->mass[1] < 0 ? TFSplat(0) : q[model->mass[1]]);
 }
 
-TFMask TFModelOutruns(TFModel model, const TFNormal *normal, const TFLanes trace[], const TFLanes q[], PetscInt stride)
+static TFMask IsFasterThanAround(TFModel model, const TFNormal *normal, TFLanes u, TFLanes speed, const TFLanes q[],
+                                 PetscInt stride)
 {
-  const TFLanes speed = trace[2 * model->vars], rho = Density(model, trace);
-  const TFLanes flow = model->momentum < 0 ? TFSplat(0) : TFDot(model->dim, trace + model->momentum, normal->n);
-  const TFMask supersonic = TFAbs(flow) > 0.5 * speed * rho;
-  TFLanes least = TFSplat(INFINITY), most = -least, margin;
+  const TFLanes margin = 0.1 * TFAbs(speed - TFAbs(u)); /* of about the speed of sound */
+  TFLanes least = TFSplat(INFINITY), most = -least;
 
-  if (model->momentum < 0 || !TFAny(supersonic)) return (TFMask){0};
-  for (PetscInt k = -1; k <= 1; k++) {
-    const TFLanes u = TFDot(model->dim, q + k * stride + model->momentum, normal->n) / Density(model, q + k * stride);
+  for (const TFLanes *state = q - stride; state <= q + stride; state += stride) {
+    const TFLanes around = TFDot(model->dim, state + model->momentum, normal->n) * TFReciprocal(Density(model, state));
 
-    least = TFMin(u, least);
-    most = TFMax(u, most);
+    least = TFMin(around, least);
+    most = TFMax(around, most);
   }
-  margin = 0.1 * TFAbs(speed - TFAbs(flow / rho)); /* of about the speed of sound */
-  return supersonic & ((flow / rho < least - margin) | (flow / rho > most + margin));
+  return (u < least - margin) | (u > most + margin);
+}
+
+TF_INLINE void MarkOutrunners(PetscInt dim, TFModel model, PetscInt n, const TFNormal normals[], const TFLanes *trace,
+                              const TFLanes *const q[], PetscInt stride, TFMask marks[])
+{
+  const PetscInt size = TFTraceSize(model->vars);
+
+  for (PetscInt i = 0; i < n; i++, trace += size) {
+    const TFLanes speed = trace[size - 1], rho = Density(model, trace),
+                  flow = TFDot(dim, trace + model->momentum, normals[i].n);
+    const TFLanes belowHalf = 0.5 * speed * rho - TFAbs(flow);
+
+    if (TFAnyBelow(belowHalf, 0))
+      marks[i] |=
+          (belowHalf < 0) & IsFasterThanAround(model, &normals[i], flow * TFReciprocal(rho), speed, q[i], stride);
+  }
+}
+
+void TFModelMarkOutrunners(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes traces[],
+                           const TFLanes *const q[], PetscInt stride, TFMask marks[])
+{
+  if (model->momentum >= 0) TF_WITH_DIM(model->dim, MarkOutrunners, model, n, normals, traces, q, stride, marks);
 }
 
 void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[])

@@ -19,13 +19,23 @@ enum { ALPHA, MASS1, MASS2, MOMENTUM };
 #define FIRST_PSI_AXIS(dim)  (3 - PSI_COMPONENTS(dim))
 #define VARIABLES(dim, kind) (PSI(dim) + ((kind) == GLM) * PSI_COMPONENTS(dim))
 
-/* What costs a division or a power, for a chunk of points. */
+/* A phase can gain volume where round-off and the slack have left its mass at or just below zero. Its equation of state
+   then gets a vacuum. The mass itself is not changed, and one that is really negative still gives NaN. */
+TF_INLINE void FilterPhase(TFEOS eos, TFLanes *mass, TFLanes *alpha)
+{
+  const TFMask withinSlack = *mass > -10 * TF_SLACK * eos->rho0;
+
+  TFFilterDensity(eos->rho0, mass, alpha);
+  *mass = TFSelect(withinSlack & (*mass <= 0), TFSplat(1e-100 * eos->rho0), *mass);
+}
+
+/* What costs a division or a power, for a few points: more would crowd the first cache. */
 typedef struct {
-  TFLanes rho[2][TF_CHUNK], perMixtureDensity[TF_CHUNK];
-  TFThermo thermo[2][TF_CHUNK];
+  TFLanes rho[2][TF_SIDE_BY_SIDE], perMixtureDensity[TF_SIDE_BY_SIDE];
+  TFThermo thermo[2][TF_SIDE_BY_SIDE];
 } Closure;
 
-/* For at most TF_CHUNK points, `stride` apart. */
+/* For at most TF_SIDE_BY_SIDE points, `stride` apart. */
 void SHTCClose(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], Closure *closure);
 
 typedef struct {
@@ -78,7 +88,7 @@ TF_INLINE void NonConservativeProduct(PetscInt dim, Variant variant, PetscReal c
   const PetscInt W = RELATIVE(dim);
 
   TF_UNROLL
-  for (PetscInt c = 0; c < VARIABLES(dim, variant); c++) product[c] = TFSplat(0);
+  for (PetscInt c = 0; c < VARIABLES(dim, variant); c++) product[c] = -TFSplat(0); /* adding to this costs nothing */
   TF_UNROLL
   for (PetscInt d = 0; d < dim; d++) product[ALPHA] += v->u[d] * grad[d][ALPHA];
 

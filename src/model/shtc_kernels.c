@@ -10,57 +10,9 @@
     else TF_WITH_DIM((model)->dim, kernel, GODUNOV_POWELL, model, __VA_ARGS__); \
   } while (0)
 
-/* A phase can gain volume where round-off and the slack have left its mass at or just below zero. Its equation of state
-   then gets a vacuum. The mass itself is not changed, and one that is really negative still gives NaN. */
-TF_INLINE void FilterPhase(TFEOS eos, TFLanes *mass, TFLanes *alpha)
-{
-  const TFMask withinSlack = *mass > -10 * TF_SLACK * eos->rho0;
-
-  TFFilterDensity(eos->rho0, mass, alpha);
-  *mass = TFSelect(withinSlack & (*mass <= 0), TFSplat(1e-100 * eos->rho0), *mass);
-}
-
 static PetscReal CleaningSpeed(TFModel model)
 {
   return ((const SHTC *)model->data)->cleaningSpeed;
-}
-
-/* The densities at a group of points. One reciprocal serves all three. */
-TF_INLINE void Densities(int count, PetscInt first, TFModel model, PetscInt stride, const TFLanes *restrict points,
-                         Closure *restrict closure)
-{
-  TFLanes above[2][TF_SIDE_BY_SIDE], below[2][TF_SIDE_BY_SIDE], rho[TF_SIDE_BY_SIDE], both[TF_SIDE_BY_SIDE];
-  TFLanes perAll[TF_SIDE_BY_SIDE], least = TFSplat(1), lightest = least;
-
-  TF_EACH (i, count) {
-    const TFLanes *q = points + (first + i) * stride;
-
-    above[0][i] = q[MASS1];
-    above[1][i] = q[MASS2];
-    below[0][i] = q[ALPHA];
-    below[1][i] = 1 - q[ALPHA];
-    rho[i] = q[MASS1] + q[MASS2];
-    both[i] = below[0][i] * below[1][i];
-    least = TFMin(both[i], least);
-    lightest = TFMin(TFMin(q[MASS1], q[MASS2]), lightest);
-  }
-  if (PetscUnlikely(TFAny((least < TF_FILTERED_BELOW) | (lightest <= 0))))
-    TF_EACH (i, count) {
-      TF_EACH (k, 2) FilterPhase(model->eos[k], &above[k][i], &below[k][i]);
-      both[i] = below[0][i] * below[1][i];
-    }
-  TF_EACH (i, count) perAll[i] = TFReciprocal(both[i] * rho[i]);
-  TF_EACH (i, count) {
-    closure->rho[0][first + i] = (above[0][i] * below[1][i]) * (rho[i] * perAll[i]);
-    closure->rho[1][first + i] = (above[1][i] * below[0][i]) * (rho[i] * perAll[i]);
-    closure->perMixtureDensity[first + i] = both[i] * perAll[i];
-  }
-}
-
-void SHTCClose(TFModel model, PetscInt n, PetscInt stride, const TFLanes *restrict q, Closure *restrict closure)
-{
-  TF_IN_GROUPS(n, Densities, model, stride, q, closure);
-  for (int k = 0; k < 2; k++) model->eos[k]->ops->evaluate(model->eos[k], n, closure->rho[k], closure->thermo[k]);
 }
 
 TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, TFLanes *restrict q,
@@ -71,9 +23,9 @@ TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscI
   const PetscReal cleaningSpeed = CleaningSpeed(model);
   Closure closure;
 
-  for (PetscInt left = n; left > 0; left -= TF_CHUNK) {
-    SHTCClose(model, PetscMin(left, TF_CHUNK), vars, q, &closure);
-    for (PetscInt i = 0; i < PetscMin(left, TF_CHUNK); i++, q += vars, gradient += vars, flux += vars) {
+  for (PetscInt left = n; left > 0; left -= TF_SIDE_BY_SIDE) {
+    SHTCClose(model, PetscMin(left, TF_SIDE_BY_SIDE), vars, q, &closure);
+    for (PetscInt i = 0; i < PetscMin(left, TF_SIDE_BY_SIDE); i++, q += vars, gradient += vars, flux += vars) {
       const TFThermo *phase1 = &closure.thermo[0][i], *phase2 = &closure.thermo[1][i];
       const Velocities v = VelocitiesOf(dim, q, closure.perMixtureDensity[i]);
       const TFLanes p = MixturePressure(q, phase1, phase2), bernoulli = BernoulliDifference(dim, &v, phase1, phase2);
@@ -91,7 +43,7 @@ TF_INLINE void VolumeKernel(PetscInt dim, Variant variant, TFModel model, PetscI
       }
       NonConservativeProduct(dim, variant, cleaningSpeed, &v, grad, product);
       TF_UNROLL
-      for (PetscInt c = 0; c < vars; c++) q[c] = 0 - product[c];
+      for (PetscInt c = 0; c < vars; c++) q[c] = -product[c];
     }
   }
 }
@@ -108,9 +60,9 @@ TF_INLINE void TraceKernel(PetscInt dim, Variant variant, TFModel model, PetscIn
   const PetscReal cleaningSpeed = CleaningSpeed(model);
   Closure closure;
 
-  for (PetscInt left = n; left > 0; left -= TF_CHUNK) {
-    SHTCClose(model, PetscMin(left, TF_CHUNK), size, q, &closure);
-    for (PetscInt i = 0; i < PetscMin(left, TF_CHUNK); i++, q += size, normal++) {
+  for (PetscInt left = n; left > 0; left -= TF_SIDE_BY_SIDE) {
+    SHTCClose(model, PetscMin(left, TF_SIDE_BY_SIDE), size, q, &closure);
+    for (PetscInt i = 0; i < PetscMin(left, TF_SIDE_BY_SIDE); i++, q += size, normal++) {
       const TFThermo *phase1 = &closure.thermo[0][i], *phase2 = &closure.thermo[1][i];
       const Velocities v = VelocitiesOf(dim, q, closure.perMixtureDensity[i]);
       const TFLanes p = MixturePressure(q, phase1, phase2), bernoulli = BernoulliDifference(dim, &v, phase1, phase2);
@@ -137,26 +89,22 @@ static void Trace(TFModel model, PetscInt n, const TFNormal normals[], TFLanes t
 /* B is linear in two velocities, so their means along the path give the mean of B. */
 TF_INLINE Velocities MeanVelocities(PetscInt dim, const TFLanes from[], const TFLanes change[])
 {
-  TFLanes q[3][PSI(3)], rho[3], perAll;
+  const TFLanes first = from[MASS1] + from[MASS2], gain = change[MASS1] + change[MASS2];
+  TFLanes rho[3], perAll, ofFrom = -TFSplat(0), ofChange = ofFrom;
   Velocities mean = {0};
 
-  TF_UNROLL
-  for (int g = 0; g < 3; g++) {
-    TF_UNROLL
-    for (PetscInt c = MASS1; c < PSI(dim); c++) q[g][c] = from[c] + TFPathPoints[g] * change[c];
-    rho[g] = q[g][MASS1] + q[g][MASS2];
-  }
+  TF_EACH (g, 3) rho[g] = first + TFPathPoints[g] * gain;
   perAll = TFReciprocal(rho[0] * rho[1] * rho[2]);
-  TF_UNROLL
-  for (int g = 0; g < 3; g++) {
-    const Velocities v = VelocitiesOf(dim, q[g], rho[(g + 1) % 3] * rho[(g + 2) % 3] * perAll);
+  TF_EACH (g, 3) {
+    const TFLanes others = rho[(g + 1) % 3] * rho[(g + 2) % 3];
+    TFLanes q[PSI(3)];
 
-    TF_UNROLL
-    for (PetscInt d = 0; d < dim; d++) {
-      mean.u[d] += TFPathWeights[g] * v.u[d];
-      mean.drift[d] += TFPathWeights[g] * v.drift[d];
-    }
+    ofFrom += TFPathWeights[g] * others;
+    ofChange += TFPathWeights[g] * TFPathPoints[g] * others;
+    TF_EACH (c, PSI(dim)) q[c] = from[c] + TFPathPoints[g] * change[c];
+    TF_EACH (d, dim) mean.drift[d] += TFPathWeights[g] * VelocitiesOf(dim, q, others * perAll).drift[d];
   }
+  TF_EACH (d, dim) mean.u[d] = perAll * (ofFrom * from[MOMENTUM + d] + ofChange * change[MOMENTUM + d]);
   return mean;
 }
 
@@ -195,9 +143,9 @@ TF_INLINE void SpeedKernel(PetscInt dim, Variant variant, TFModel model, PetscIn
   const PetscReal cleaningSpeed = CleaningSpeed(model);
   Closure closure;
 
-  for (PetscInt left = n; left > 0; left -= TF_CHUNK) {
-    SHTCClose(model, PetscMin(left, TF_CHUNK), vars, q, &closure);
-    for (PetscInt i = 0; i < PetscMin(left, TF_CHUNK); i++, q += vars, axes += dim) {
+  for (PetscInt left = n; left > 0; left -= TF_SIDE_BY_SIDE) {
+    SHTCClose(model, PetscMin(left, TF_SIDE_BY_SIDE), vars, q, &closure);
+    for (PetscInt i = 0; i < PetscMin(left, TF_SIDE_BY_SIDE); i++, q += vars, axes += dim) {
       const Velocities v = VelocitiesOf(dim, q, closure.perMixtureDensity[i]);
       TFLanes sum = {0};
 

@@ -87,6 +87,25 @@ TF_INLINE PetscBool TFAny(TFMask mask)
 #endif
 }
 
+/* Two cases of TFAny(), in fewer instructions than compilers find. */
+TF_INLINE PetscBool TFAnyBit(TFBits x, unsigned long long bits)
+{
+#if TF_LANES == 8 && defined(TF_X86)
+  return _mm512_test_epi64_mask((__m512i)x, _mm512_set1_epi64((long long)bits)) ? PETSC_TRUE : PETSC_FALSE;
+#else
+  return TFAny((x & bits) != 0);
+#endif
+}
+
+TF_INLINE PetscBool TFAnyBelow(TFLanes x, double bound)
+{
+#if TF_LANES == 8 && defined(TF_X86)
+  return _mm512_cmp_pd_mask(x, TFSplat(bound), _CMP_LT_OQ) ? PETSC_TRUE : PETSC_FALSE;
+#else
+  return TFAny(x < bound);
+#endif
+}
+
 TF_INLINE TFLanes TFAbs(TFLanes x)
 {
   return (TFLanes)((TFBits)x & ~(1ULL << 63));

@@ -22,6 +22,9 @@ typedef struct {
   const TFNormal *normals;  /* [face][subcell] */
   TFLanes *traces;          /* out: [face][subcell][trace], averaged over the face and the step */
   TFLanes *predicted;       /* out: [subcell][variable], the new average if no jumps stood on the faces */
+
+  const PetscInt *offsets;   /* of each subcell of the cell in `averages` */
+  struct TFReadAhead *ahead; /* the library's own */
 } TFPatch;
 
 struct _TFLimiterOps {
@@ -40,7 +43,13 @@ struct _p_TFLimiter {
   PetscBool always, fixed;
 };
 
-/* The indices along each axis of entry i of the patch's list, and its average. */
+/* The average of entry i of the patch's list. */
+static inline const TFLanes *TFPatchAverage(const TFPatch *patch, PetscInt i)
+{
+  return patch->averages + patch->offsets[patch->subcells[i]];
+}
+
+/* The same, with the subcell's indices along each axis. */
 static inline const TFLanes *TFPatchSubcell(const TFPatch *patch, PetscInt i, PetscInt index[3])
 {
   const PetscInt s = patch->subcells[i], n = patch->n;
@@ -48,7 +57,7 @@ static inline const TFLanes *TFPatchSubcell(const TFPatch *patch, PetscInt i, Pe
   index[0] = s % n;
   index[1] = s / n % n;
   index[2] = s / (n * n);
-  return patch->averages + index[0] * patch->stride[0] + index[1] * patch->stride[1] + index[2] * patch->stride[2];
+  return TFPatchAverage(patch, i);
 }
 
 static inline TFLanes *TFPatchTrace(const TFPatch *patch, PetscInt face, PetscInt i)

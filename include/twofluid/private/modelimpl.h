@@ -120,14 +120,16 @@ TF_INLINE void TFFilterDensity(PetscReal rho0, TFLanes *numerator, TFLanes *deno
   *denominator = TFSelect(thin, alpha * alpha + TFMax(epsilon, TFSplat(0)), alpha);
 }
 
-/* Whether a phase thins out steeply in a cell, and its densities at the two ends disagree. The density is a quotient by
-   alpha, so there the small ripples of a polynomial are large errors of pressure and sound speed. */
+/* Whether a phase thins out steeply in a cell and its densities at the two ends disagree, or so steeply that they soon
+   would. The density is a quotient by alpha, so there the small ripples of a polynomial are large errors of pressure
+   and sound speed, which feed the ripples. */
 TF_INLINE TFMask TFIsRaggedTail(TFLanes leastAlpha, TFLanes mostAlpha, TFLanes leastMass, TFLanes mostMass)
 {
-  const TFLanes mismatch = TFAbs(leastMass * mostAlpha - mostMass * leastAlpha);
+  const TFLanes mismatch = TFAbs(leastMass * mostAlpha - mostMass * leastAlpha),
+                thin = TFMax(leastAlpha, TFSplat(1e-7));
 
-  return (mostAlpha > 1e-7) & (mostAlpha > 8 * leastAlpha) &
-         (mismatch > 0.01 * mostMass * TFMax(leastAlpha, TFSplat(1e-7)));
+  return ((mostAlpha > 1e-7) & (mostAlpha > 8 * leastAlpha) & (mismatch > 0.01 * mostMass * thin)) |
+         (mostAlpha > 100 * thin);
 }
 
 /* The three-point Gauss rule on [0, 1], for path integrals. */

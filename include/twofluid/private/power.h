@@ -42,7 +42,7 @@ TF_INLINE void TFPowers(int n, const TFPower *restrict power, const TFLanes *res
   for (int k = TF_POWER_TERMS - 2; k >= 0; k--)
     TF_EACH (i, n) sum[i] = sum[i] * r[i] + power->polynomial[k];
   /* Between 1/256 and 256 the other two tables give exactly 1. */
-  if (PetscUnlikely(TFAny(unusual >> 56 != 0)))
+  if (PetscUnlikely(TFAnyBit(unusual, 255ULL << 56)))
     TF_EACH (i, n)
       factor[i] *= TFLookUp(power->exponent[2], bits[i] >> 60) * TFLookUp(power->exponent[1], bits[i] >> 56);
   TF_EACH (i, n) result[i] = factor[i] * sum[i];

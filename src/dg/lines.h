@@ -1,0 +1,47 @@
+/* Derivatives, traces and surface integrals, each a small matrix applied to lines of nodes along one axis. */
+#pragma once
+
+#include "dg/tensor.h"
+#include "sys/ahead.h"
+
+/* Where a line begins in an array over a cell, and where it meets the lower face in one over the faces, in bytes. */
+typedef struct {
+  uint32_t cell, face;
+} TFLine;
+
+/* The lines of some variables along one axis. Listing them leaves each kernel a single loop. */
+typedef struct {
+  PetscInt n, count;
+  size_t stride, toUpperFace; /* in TFLanes */
+  TFLine *line;
+} TFLines;
+
+PetscErrorCode TFLinesCreate(TFGrid grid, TFLines *lines);
+PetscErrorCode TFLinesDestroy(TFLines *lines);
+/* Arrays over the two faces of the axis are [side][point][record], with `record` entries at a point. */
+void TFLinesList(TFGrid grid, PetscInt axis, const TFVariableList *variables, PetscInt record, TFLines *lines);
+
+/* The outward values of a flux at both ends of each line, as their sum and difference, gathered over a step's stages.
+   The fluxes on the faces differ a little from those ends, by the defects. */
+typedef struct {
+  const TFBasis *basis;
+  PetscReal outwards; /* turns a value at the upper end into an outward flux */
+  TFLanes (*sums)[2], (*defects)[2];
+} TFLineEnds;
+
+/* out = the derivative of `in`, and out += it. */
+void TFDifferentiate(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
+                     TFReadAhead *ahead);
+void TFAddDerivative(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
+                     TFReadAhead *ahead);
+/* Also adds the ends to their sums, and unless `ofDefects` is zero their defects against `faces`, with these weights.
+ */
+void TFAddDerivativeAndEnds(const TFLines *lines, const TFDerivative *matrix, const TFLineEnds *ends, PetscReal ofEnds,
+                            PetscReal ofDefects, const TFLanes faces[], const TFLanes in[], TFLanes out[],
+                            TFReadAhead *ahead);
+/* faces = sums + defects, and out += scale times the surface integral of the defects. */
+void TFCloseEnds(const TFLines *lines, const TFLineEnds *ends, PetscReal scale, TFLanes faces[], TFLanes out[]);
+
+/* faces = weights . q, and the transpose, q += scale weights faces. The upper face takes the weights in reverse. */
+void TFExtrapolate(const TFLines *lines, const PetscReal weights[], const TFLanes q[], TFLanes faces[]);
+void TFLift(const TFLines *lines, PetscReal scale, const PetscReal weights[], const TFLanes faces[], TFLanes q[]);

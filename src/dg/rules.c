@@ -1,0 +1,78 @@
+/* The two predictors' rules in time. */
+#include "dg/rules.h"
+
+/* Row i of A gives stage i + 1. Each method has a stage in the middle of the step, and as many zeros as it can. */
+typedef struct {
+  PetscInt stages;
+  PetscReal A[TF_MAX_STAGES - 1][TF_MAX_STAGES], b[TF_MAX_STAGES];
+} Tableau;
+
+/* Orders 2 to 6: the midpoint rule, Kutta's method, one on Simpson's rule, and two of Butcher's (J. Austral. Math. Soc.
+   4, 179). A higher order would change errors only below round-off, as the steps of higher degrees are so short. */
+/* clang-format off */
+static const Tableau tableaux[] = {
+  {2, {{1.0 / 2}}, {0, 1}},
+  {3, {{1.0 / 2}, {-1, 2}}, {1.0 / 6, 2.0 / 3, 1.0 / 6}},
+  {4, {{1.0 / 4}, {0, 1.0 / 2}, {1, -2, 2}}, {1.0 / 6, 0, 2.0 / 3, 1.0 / 6}},
+  {6, {{1.0 / 4},
+       {1.0 / 8, 1.0 / 8},
+       {0, -1.0 / 2, 1},
+       {3.0 / 16, 0, 0, 9.0 / 16},
+       {-3.0 / 7, 2.0 / 7, 12.0 / 7, -12.0 / 7, 8.0 / 7}},
+      {7.0 / 90, 0, 32.0 / 90, 12.0 / 90, 32.0 / 90, 7.0 / 90}},
+  {7, {{1.0 / 3},
+       {0, 2.0 / 3},
+       {1.0 / 12, 1.0 / 3, -1.0 / 12},
+       {-1.0 / 16, 9.0 / 8, -3.0 / 16, -3.0 / 8},
+       {0, 9.0 / 8, -3.0 / 8, -3.0 / 4, 1.0 / 2},
+       {9.0 / 44, -9.0 / 11, 63.0 / 44, 18.0 / 11, 0, -16.0 / 11}},
+      {11.0 / 120, 0, 27.0 / 40, 27.0 / 40, -4.0 / 15, -4.0 / 15, 11.0 / 120}},
+};
+/* clang-format on */
+
+static PetscErrorCode SetUpGraded(TFTimeRule *rule, PetscInt degree)
+{
+  const PetscInt order = PetscMin(degree + 1, 1 + (PetscInt)PETSC_STATIC_ARRAY_LENGTH(tableaux));
+  const Tableau *tableau = &tableaux[order - 2];
+
+  PetscFunctionBegin;
+  rule->times = (order + 1) / 2;
+  rule->stages = tableau->stages;
+  PetscCall(TFGaussRule(rule->times, rule->time, rule->weight));
+  PetscCall(PetscArraycpy(rule->b, tableau->b, rule->stages));
+  for (PetscInt i = 1; i < rule->stages; i++) {
+    for (PetscInt j = 0; j < i; j++) {
+      rule->c[i] += rule->A[i][j] = tableau->A[i - 1][j];
+      rule->toMean[j] += rule->b[i] * rule->A[i][j];
+    }
+    if (rule->c[i] == 0.5) rule->middle = i;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The paper's DG method in time, K q = phi(0) u + dt M rates, solved for q. */
+static PetscErrorCode SetUpPicard(TFTimeRule *rule, const TFBasis *basis)
+{
+  const PetscInt n = basis->n;
+  const PetscReal *atEnd = basis->toFaces + n;
+  PetscReal K[TF_MAX_NODES * TF_MAX_NODES] = {0};
+
+  PetscFunctionBegin;
+  rule->times = n;
+  for (PetscInt i = 0; i < n; i++) {
+    for (PetscInt j = 0; j < n; j++)
+      K[i * n + j] = atEnd[i] * atEnd[j] - basis->weights[j] * basis->derivative[j * n + i];
+    rule->time[i] = basis->nodes[i];
+    rule->implicit[i * n + i] = rule->weight[i] = basis->weights[i];
+  }
+  PetscCall(TFSolveDense(n, n, K, rule->implicit));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFTimeRuleSetUp(TFTimeRule *rule, TFPredictorType type, const TFBasis *basis)
+{
+  PetscFunctionBegin;
+  *rule = (TFTimeRule){.type = type};
+  PetscCall(type == TF_PREDICTOR_GRADED ? SetUpGraded(rule, basis->n - 1) : SetUpPicard(rule, basis));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

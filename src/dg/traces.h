@@ -1,0 +1,31 @@
+/* The traces of all sides, kept in lanes as the batches of the sweep make them. Neighbours mostly lie side by side in
+   one or two other batches, so fetching their traces takes no transposition. */
+#pragma once
+
+#include "mesh/mesh.h"
+
+typedef struct {
+  const TFMesh *mesh;
+  PetscInt n, record, faceSize; /* points along an axis, and entries at a point and on a face */
+  TFLanes *memory;              /* [batch][face][point][record], then the sides across cuts and on the boundary */
+  int64_t *across, boundary;    /* for each own side, where the other is; and where the boundary begins */
+  TFHalo halo;
+  TFLanes *scratch;
+} TFTraces;
+
+PetscErrorCode TFTracesCreate(const TFMesh *mesh, PetscInt n, PetscInt record, TFTraces *traces);
+PetscErrorCode TFTracesDestroy(TFTraces *traces);
+/* Where the traces of the sweep's batch that begins at `first` belong. */
+TFLanes *TFTracesOfSweep(const TFTraces *traces, PetscInt first);
+/* Sets the side beyond a boundary face from one lane. */
+void TFTracesSetBeyond(TFTraces *traces, const TFLink *link, const TFLanes face[], int lane);
+
+/* For any batch: its traces on all faces, and those across one face in this side's order. Each gives them where they
+   lie if it can, and else in `room`. Those across a face that touches the boundary are always in `room`. */
+TFLanes *TFTracesOwn(const TFTraces *traces, const TFBatch *batch, TFLanes room[]);
+TFLanes *TFTracesAcross(const TFTraces *traces, const TFBatch *batch, PetscInt face, TFLanes room[],
+                        PetscBool *onBoundary);
+
+/* Between these two, the traces across the cuts are not there. */
+PetscErrorCode TFTracesSend(TFTraces *traces);
+PetscErrorCode TFTracesReceive(TFTraces *traces);
