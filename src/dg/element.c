@@ -20,7 +20,11 @@ static PetscErrorCode CreateAxis(TFElement *element, PetscInt d)
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) PetscCall(TFLinesCreate(grid, lines[i]));
-  for (PetscInt v = 0; v < grid.vars; v++) TFVariableListAdd(&all, v);
+  for (PetscInt v = 0; v < grid.vars; v++) {
+    TFVariableListAdd(&all, v);
+    if (TFVariableListHas(&element->fluxes, v) && !TFVariableListHas(&element->model->fluxes[d], v))
+      TFVariableListAdd(&element->zeroFluxes[d], v);
+  }
   TFLinesList(grid, d, &all, element->traceSize, &axis->traces);
   TFLinesList(grid, d, &all, grid.vars, &axis->lifts);
   PetscCall(TFLanesCalloc(4 * element->faceNodes * grid.vars, &axis->ends.sums));
@@ -126,6 +130,13 @@ void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts
   TFMetricsUpdate(&element->metrics, shape, metricParts);
 }
 
+TF_INLINE void AddPerJacobian(PetscInt vars, const TFElement *element, const TFLanes *restrict change,
+                              TFLanes *restrict q)
+{
+  for (PetscInt i = 0; i < element->nodes; i++, change += vars, q += vars)
+    TF_EACH (v, vars) q[v] += element->metrics.perJacobian[i] * change[v];
+}
+
 void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[])
 {
   const PetscInt vars = element->grid.vars;
@@ -135,7 +146,5 @@ void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], T
   for (PetscInt d = 0; d < element->grid.dim; d++)
     TFLift(&element->axis[d].lifts, scale * element->perSize, element->basis.lift,
            faces + 2 * d * element->faceNodes * vars, change);
-  if (!element->shape->mapped) return;
-  TFScalePoints(element->nodes, vars, element->metrics.perJacobian, change, change);
-  TFCombine(element->size, q, 1, (PetscReal[]){1}, (const TFLanes *[]){change}, q);
+  if (element->shape->mapped) TF_WITH_VARIABLES(vars, AddPerJacobian, element, change, q);
 }

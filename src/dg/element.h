@@ -29,6 +29,7 @@ typedef struct {
   PetscReal *weights; /* of the nodes */
   TFAxis axis[3];
   TFVariableList fluxes, gradients; /* in any direction, since mapped cells mix them */
+  TFVariableList zeroFluxes[3];     /* those of `fluxes` that the model leaves out along x, y and z */
   PetscReal perSize;
   TFReadAhead ahead;
 
@@ -63,6 +64,9 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
 /* Completes the traces, given the mean state of the step. */
 void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outflow);
 
+/* The model's `volume` on a mapped cell, from `gradient` to `flux`. The fluxes may be wanted only for their divergence.
+ */
+void TFElementMappedVolume(TFElement *element, PetscBool onlyDivergence, TFLanes q[]);
 /* Add the stiff sources: to the stages, implicitly, and then their integral over the step to `partial`. */
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep);
 void TFElementRelaxPartial(TFElement *element, PetscReal dt);

@@ -111,9 +111,10 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFB
 
     memcpy(scheme->previous + offset, solution + offset, sizeof(PetscReal) * element->size);
   }
-  element->traces = TFTracesOfSweep(&scheme->traces, batch->first);
+  element->traces = scheme->traces.inLanes ? TFTracesOfSweep(&scheme->traces, batch->first) : element->ownTraces;
   if (scheme->dt > 0) PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
   else PetscCall(TFElementDerive(element, scheme->t, outflow));
+  TFTracesKeep(&scheme->traces, batch->first, element->traces);
   TFBatchPark(batch, element->size, element->partial, result);
   if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
   if (outflow) StoreOutflowStates(scheme, batch);

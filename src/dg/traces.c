@@ -3,6 +3,9 @@
 
 #define ORIENTATIONS 8
 
+/* Where a batch's neighbours lie in more places than this, on average, records are the faster layout. */
+#define MOST_PLACES 2.5
+
 static int64_t WholeBatches(int64_t count)
 {
   return (count + TF_LANES - 1) / TF_LANES;
@@ -11,21 +14,21 @@ static int64_t WholeBatches(int64_t count)
 /* The first face of all is padding, like the last, since a load may begin up to a vector away from its lanes. */
 static int64_t Key(const TFTraces *traces, int64_t face, int64_t lane)
 {
-  return ((1 + face) * traces->faceSize * TF_LANES + lane) * ORIENTATIONS;
+  return ((1 + face) * traces->faceSize * TF_LANES + lane * (traces->inLanes ? 1 : traces->faceSize)) * ORIENTATIONS;
 }
 
 static int64_t KeyOfCell(const TFTraces *traces, PetscInt cell, PetscInt face)
 {
-  const int64_t place = traces->mesh->place[cell];
+  const size_t place = traces->mesh->place[cell];
 
-  return Key(traces, place / TF_LANES * 2 * traces->mesh->dim + face, place % TF_LANES);
+  return Key(traces, (int64_t)(place / TF_LANES) * 2 * traces->mesh->dim + face, (int64_t)(place % TF_LANES));
 }
 
 static int64_t KeyOfSide(const TFTraces *traces, int64_t side)
 {
   const TFMesh *mesh = traces->mesh;
   const int64_t faces = 2 * mesh->dim;
-  int64_t before = WholeBatches(mesh->cells) * faces;
+  int64_t before = mesh->batches * faces;
 
   if (side < mesh->ownSides) return KeyOfCell(traces, (PetscInt)(side / faces), (PetscInt)(side % faces));
   side -= mesh->ownSides;
@@ -38,23 +41,63 @@ static int64_t KeyOfSide(const TFTraces *traces, int64_t side)
 
 static PetscReal *At(const TFTraces *traces, int64_t key)
 {
-  return (PetscReal *)traces->memory + key / ORIENTATIONS;
+  return (PetscReal *)traces->memory + (size_t)key / ORIENTATIONS;
+}
+
+static TFMask KeysAcross(const TFTraces *traces, const TFBatch *batch, PetscInt face)
+{
+  TFMask keys = {0};
+
+  TF_EACH (l, TF_LANES) keys[l] = traces->across[2 * traces->mesh->dim * batch->cell[l] + face];
+  return keys;
+}
+
+/* These are equal in lanes whose sides lie as they do, next to each other. */
+static TFMask Places(TFMask keys)
+{
+  TFMask lanes = {0};
+
+  TF_EACH (l, TF_LANES) lanes[l] = ORIENTATIONS * l;
+  return keys - lanes;
+}
+
+static void SetLayout(TFTraces *traces, PetscBool inLanes)
+{
+  const TFMesh *mesh = traces->mesh;
+
+  traces->inLanes = inLanes;
+  traces->boundary = KeyOfSide(traces, (int64_t)mesh->ownSides + mesh->cutSides);
+  for (PetscInt side = 0; side < mesh->ownSides; side++)
+    traces->across[side] = KeyOfSide(traces, mesh->links[side].side) + mesh->links[side].orientation;
+}
+
+static double MeanPlaces(const TFTraces *traces)
+{
+  const TFMesh *mesh = traces->mesh;
+  double count = 0;
+
+  TF_FOR_BATCHES (batch, mesh->sweep, mesh->cells)
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
+      const TFMask places = Places(KeysAcross(traces, &batch, face));
+
+      for (int l = 0; l < batch.count; l++) count += l == 0 || places[l] != places[l - 1];
+    }
+  return count / (double)PetscMax(2 * mesh->dim * mesh->batches, 1);
 }
 
 PetscErrorCode TFTracesCreate(const TFMesh *mesh, PetscInt n, PetscInt record, TFTraces *traces)
 {
   const PetscInt faceSize = TFIntPower(n, mesh->dim - 1) * record;
   const int64_t faces =
-      WholeBatches(mesh->cells) * 2 * mesh->dim + WholeBatches(mesh->cutSides) + WholeBatches(mesh->boundarySides);
+      (int64_t)mesh->batches * 2 * mesh->dim + WholeBatches(mesh->cutSides) + WholeBatches(mesh->boundarySides);
 
   PetscFunctionBegin;
   *traces = (TFTraces){.mesh = mesh, .n = n, .record = record, .faceSize = faceSize};
-  traces->boundary = KeyOfSide(traces, (int64_t)mesh->ownSides + mesh->cutSides);
   PetscCall(TFLanesCalloc((faces + 2) * faceSize, &traces->memory));
   PetscCall(TFLanesCalloc(faceSize, &traces->scratch));
   PetscCall(PetscMalloc1(mesh->ownSides, &traces->across));
-  for (PetscInt side = 0; side < mesh->ownSides; side++)
-    traces->across[side] = KeyOfSide(traces, mesh->links[side].side) + mesh->links[side].orientation;
+  SetLayout(traces, PETSC_TRUE);
+  if (MeanPlaces(traces) > MOST_PLACES) SetLayout(traces, PETSC_FALSE);
   PetscCall(TFHaloCreate(mesh, faceSize, &traces->halo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -74,11 +117,19 @@ TFLanes *TFTracesOfSweep(const TFTraces *traces, PetscInt first)
   return (TFLanes *)At(traces, Key(traces, (int64_t)(first / TF_LANES) * 2 * traces->mesh->dim, 0));
 }
 
+void TFTracesKeep(TFTraces *traces, PetscInt first, const TFLanes lanes[])
+{
+  const TFBatch every = TFBatchAt(NULL, TF_LANES, 0);
+
+  for (PetscInt i = 0; !traces->inLanes && i < 2 * traces->mesh->dim * traces->faceSize; i += traces->faceSize)
+    TFBatchStore(&every, traces->faceSize, lanes + i, (PetscReal *)(TFTracesOfSweep(traces, first) + i));
+}
+
 void TFTracesSetBeyond(TFTraces *traces, const TFLink *link, const TFLanes face[], int lane)
 {
   PetscReal *beyond = At(traces, KeyOfSide(traces, link->side));
 
-  for (PetscInt i = 0; i < traces->faceSize; i++) beyond[i * TF_LANES] = face[i][lane];
+  for (PetscInt i = 0; i < traces->faceSize; i++) beyond[traces->inLanes ? i * TF_LANES : i] = face[i][lane];
 }
 
 TF_INLINE void MergeGroup(int count, PetscInt i, TFMask lanes, const PetscReal *first, const PetscReal *second,
@@ -94,17 +145,17 @@ static void Merge(PetscInt size, TFMask lanes, const PetscReal *first, const Pet
   TF_IN_GROUPS(size, MergeGroup, lanes, first, second, out);
 }
 
-/* Lanes whose sides lie as they do, next to each other, share their loads. */
-static TFLanes *Fetch(const TFTraces *traces, TFMask keys, PetscInt size, PetscBool copy, TFLanes room[])
+/* Lanes that all share one place fill a vector there, so the result is aligned. */
+static TFLanes *FetchLanes(const TFTraces *traces, TFMask keys, PetscInt size, TFLanes room[])
 {
+  const TFMask places = Places(keys);
   const PetscReal *sofar = NULL;
   TFMask done = {0};
 
-  TF_EACH (l, TF_LANES) keys[l] -= ORIENTATIONS * l;
   for (int l = 0; TFAny(~done); l++) {
-    const TFMask lanes = keys == keys[l];
-    const PetscInt orientation = (PetscInt)(keys[l] % ORIENTATIONS), record = traces->record;
-    const PetscReal *from = At(traces, keys[l]);
+    const PetscInt orientation = (PetscInt)((size_t)places[l] % ORIENTATIONS), record = traces->record;
+    const PetscReal *from = At(traces, places[l]);
+    const TFMask lanes = places == places[l];
 
     if (done[l]) continue;
     done |= lanes;
@@ -119,27 +170,47 @@ static TFLanes *Fetch(const TFTraces *traces, TFMask keys, PetscInt size, PetscB
             sofar + p * record * TF_LANES, room + p * record);
     sofar = (const PetscReal *)room;
   }
-  /* All lanes of one vector can only be that vector, so this is aligned. */
-  if (!copy || sofar == (const PetscReal *)room) return (TFLanes *)sofar;
-  return memcpy(room, sofar, sizeof(TFLanes) * size);
+  return (TFLanes *)sofar;
+}
+
+static TFLanes *FetchRecords(const TFTraces *traces, TFMask keys, TFLanes room[])
+{
+  const PetscInt size = TFAny(keys & (ORIENTATIONS - 1)) ? traces->record : traces->faceSize;
+  const PetscReal *records[TF_LANES];
+
+  for (PetscInt p = 0; p * size < traces->faceSize; p++) {
+    for (int l = 0; l < TF_LANES; l++)
+      records[l] = At(traces, keys[l]) + TFOrientPoint((PetscInt)(keys[l] % ORIENTATIONS), traces->n, p) * size;
+    TFGather(size, records, room + p * size);
+  }
+  return room;
+}
+
+static TFLanes *FetchFace(const TFTraces *traces, TFMask keys, TFLanes room[])
+{
+  return traces->inLanes ? FetchLanes(traces, keys, traces->faceSize, room) : FetchRecords(traces, keys, room);
 }
 
 TFLanes *TFTracesOwn(const TFTraces *traces, const TFBatch *batch, TFLanes room[])
 {
+  const PetscInt faces = 2 * traces->mesh->dim;
   TFMask keys = {0};
 
   TF_EACH (l, TF_LANES) keys[l] = KeyOfCell(traces, batch->cell[l], 0);
-  return Fetch(traces, keys, 2 * traces->mesh->dim * traces->faceSize, PETSC_FALSE, room);
+  if (traces->inLanes) return FetchLanes(traces, keys, faces * traces->faceSize, room);
+  for (PetscInt face = 0; face < faces; face++, keys += Key(traces, 1, 0) - Key(traces, 0, 0))
+    FetchRecords(traces, keys, room + face * traces->faceSize);
+  return room;
 }
 
 TFLanes *TFTracesAcross(const TFTraces *traces, const TFBatch *batch, PetscInt face, TFLanes room[],
                         PetscBool *onBoundary)
 {
-  TFMask keys = {0};
+  const TFMask keys = KeysAcross(traces, batch, face);
+  TFLanes *found = FetchFace(traces, keys, room);
 
-  TF_EACH (l, TF_LANES) keys[l] = traces->across[2 * traces->mesh->dim * batch->cell[l] + face];
   *onBoundary = TFAny(keys >= traces->boundary);
-  return Fetch(traces, keys, traces->faceSize, *onBoundary, room);
+  return *onBoundary && found != room ? memcpy(room, found, sizeof(TFLanes) * traces->faceSize) : found;
 }
 
 PetscErrorCode TFTracesSend(TFTraces *traces)
@@ -149,8 +220,7 @@ PetscErrorCode TFTracesSend(TFTraces *traces)
     TFMask keys = {0};
 
     for (int l = 0; l < TF_LANES; l++) keys[l] = KeyOfSide(traces, traces->mesh->cut[cuts.cell[l]]);
-    TFBatchStore(&cuts, traces->faceSize, Fetch(traces, keys, traces->faceSize, PETSC_FALSE, traces->scratch),
-                 traces->halo.sent);
+    TFBatchStore(&cuts, traces->faceSize, FetchFace(traces, keys, traces->scratch), traces->halo.sent);
   }
   PetscCall(TFHaloBegin(&traces->halo));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -159,11 +229,15 @@ PetscErrorCode TFTracesSend(TFTraces *traces)
 PetscErrorCode TFTracesReceive(TFTraces *traces)
 {
   const TFMesh *mesh = traces->mesh;
+  PetscReal *kept = At(traces, KeyOfSide(traces, mesh->ownSides));
 
   PetscFunctionBegin;
   PetscCall(TFHaloEnd(&traces->halo));
-  TF_FOR_BATCHES (cuts, NULL, mesh->cutSides)
-    TFBatchLoad(&cuts, traces->faceSize, traces->halo.received,
-                (TFLanes *)At(traces, KeyOfSide(traces, mesh->ownSides + cuts.first)));
+  if (!traces->inLanes)
+    PetscCall(PetscArraycpy(kept, traces->halo.received, (size_t)mesh->cutSides * traces->faceSize));
+  else
+    TF_FOR_BATCHES (cuts, NULL, mesh->cutSides)
+      TFBatchLoad(&cuts, traces->faceSize, traces->halo.received,
+                  (TFLanes *)(kept + (size_t)cuts.first * traces->faceSize));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

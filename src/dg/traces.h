@@ -1,5 +1,6 @@
-/* The traces of all sides, kept in lanes as the batches of the sweep make them. Neighbours mostly lie side by side in
-   one or two other batches, so fetching their traces takes no transposition. */
+/* The traces of all sides. On regular meshes they stay in lanes, as the batches of the sweep make them: neighbours then
+   lie side by side in one or two other batches, and fetching them takes no transposition. Elsewhere they are records.
+ */
 #pragma once
 
 #include "mesh/mesh.h"
@@ -9,14 +10,17 @@ typedef struct {
   PetscInt n, record, faceSize; /* points along an axis, and entries at a point and on a face */
   TFLanes *memory;              /* [batch][face][point][record], then the sides across cuts and on the boundary */
   int64_t *across, boundary;    /* for each own side, where the other is; and where the boundary begins */
+  PetscBool inLanes;
   TFHalo halo;
   TFLanes *scratch;
 } TFTraces;
 
 PetscErrorCode TFTracesCreate(const TFMesh *mesh, PetscInt n, PetscInt record, TFTraces *traces);
 PetscErrorCode TFTracesDestroy(TFTraces *traces);
-/* Where the traces of the sweep's batch that begins at `first` belong. */
+/* Where the traces of the sweep's batch that begins at `first` belong. If they stay in lanes they must be made there,
+   and else TFTracesKeep() puts them there. */
 TFLanes *TFTracesOfSweep(const TFTraces *traces, PetscInt first);
+void TFTracesKeep(TFTraces *traces, PetscInt first, const TFLanes lanes[]);
 /* Sets the side beyond a boundary face from one lane. */
 void TFTracesSetBeyond(TFTraces *traces, const TFLink *link, const TFLanes face[], int lane);
 

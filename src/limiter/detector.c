@@ -106,8 +106,8 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, cons
   TFRangeOfPoints(subgrid->scheme->element.nodes, model->vars, candidate, evidence, evidence + model->vars);
   TFSchemeLargestJumps(subgrid->scheme, evidence + 2 * model->vars);
   suspect = ~TFIsNearlyContinuous(model, evidence);
-  doubtful = suspect | ~TFSubgridWidenRange(subgrid, evidence, evidence + model->vars);
-  doubtful = ~*troubled & (doubtful | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
+  TFSubgridWidenRange(subgrid, evidence, evidence + model->vars);
+  doubtful = ~*troubled & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
   if (!TFAny(doubtful)) PetscFunctionReturn(PETSC_SUCCESS);
 
   *troubled |= CheckSubcells(subgrid, doubtful, candidate, TF_SLACK, evidence);

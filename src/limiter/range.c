@@ -70,10 +70,11 @@ TF_INLINE void RangeOfLines(PetscInt n, const TFFolded *restrict project, PetscI
 }
 
 /* One variable at a time, and the last axis first, so that the work stays in the first cache. */
-TF_INLINE void Range(PetscInt n, TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[])
+TF_INLINE void Range(PetscInt n, const TFSubgrid *subgrid, PetscInt vars, const TFLanes nodal[], const TFLanes factor[],
+                     TFLanes least[], TFLanes most[])
 {
   const TFFolded *project = subgrid->scheme->element.basis.foldedProject;
-  const PetscInt dim = subgrid->grid.dim, vars = subgrid->grid.vars, m = 2 * n - 1;
+  const PetscInt dim = subgrid->grid.dim, m = 2 * n - 1;
   TFLanes *planes = subgrid->scratch, *rows = dim == 3 ? planes + m * n * n : planes;
 
   for (PetscInt v = 0; v < vars; v++) {
@@ -83,22 +84,28 @@ TF_INLINE void Range(PetscInt n, TFSubgrid *subgrid, const TFLanes nodal[], TFLa
     if (dim == 3) ProjectLines(n, project, n * n, vars, nodal + v, planes);
     for (PetscInt k = 0; k < subgrid->faceSubcells / m; k++)
       ProjectLines(n, project, n, dim == 3 ? 1 : vars, dim == 3 ? planes + k * n * n : nodal + v, rows + k * m * n);
-    if (subgrid->scheme->mesh->mapped)
-      RangeOfLines(n, project, subgrid->faceSubcells, stride, lines, subgrid->perJacobian, least + v, most + v);
+    if (factor) RangeOfLines(n, project, subgrid->faceSubcells, stride, lines, factor, least + v, most + v);
     else RangeOfLines(n, project, subgrid->faceSubcells, stride, lines, NULL, least + v, most + v);
   }
-  TFCountFlops((double)(vars * (subgrid->subcells - subgrid->scheme->element.nodes) / (n - 1) * (2 * n * n + n)));
+  TFCountFlops((double)(vars * (subgrid->subcells - subgrid->scheme->element.nodes) * (2 * n * n + n)) /
+               (double)(n - 1));
+}
+
+/* Each average is multiplied by its factor, unless that is NULL. */
+static void RangeOfAverages(const TFSubgrid *subgrid, PetscInt vars, const TFLanes nodal[], const TFLanes factor[],
+                            TFLanes least[], TFLanes most[])
+{
+  TF_WITH_NODES(subgrid->scheme->element.grid.n, Range, subgrid, vars, nodal, factor, least, most);
 }
 
 void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[])
 {
   const TFElement *element = &subgrid->scheme->element;
+  const PetscBool mapped = subgrid->scheme->mesh->mapped;
 
-  if (subgrid->scheme->mesh->mapped) {
-    TFScalePoints(element->nodes, element->grid.vars, element->metrics.jacobian, nodal, subgrid->weighted);
-    nodal = subgrid->weighted;
-  }
-  TF_WITH_NODES(element->grid.n, Range, subgrid, nodal, least, most);
+  if (mapped) TFScalePoints(element->nodes, element->grid.vars, element->metrics.jacobian, nodal, subgrid->weighted);
+  RangeOfAverages(subgrid, element->grid.vars, mapped ? subgrid->weighted : nodal, mapped ? subgrid->perJacobian : NULL,
+                  least, most);
 }
 
 TF_INLINE void RangeOfPoints(PetscInt vars, PetscInt n, const TFLanes *restrict q, TFLanes *restrict least,
@@ -124,14 +131,17 @@ void TFRangeOfPoints(PetscInt n, PetscInt vars, const TFLanes q[], TFLanes least
 }
 
 /* No average lies further from the middle of the nodal values than the projection's norm times their half-range. */
-TFMask TFSubgridWidenRange(const TFSubgrid *subgrid, TFLanes least[], TFLanes most[])
+void TFSubgridWidenRange(const TFSubgrid *subgrid, TFLanes least[], TFLanes most[])
 {
   const TFElement *element = &subgrid->scheme->element;
-  TFLanes norm = TFSplat(subgrid->norm), smallest, largest;
+  TFLanes norm = TFSplat(subgrid->norm);
 
   if (subgrid->scheme->mesh->mapped) {
-    TFRangeOfPoints(element->nodes, 1, element->metrics.jacobian, &smallest, &largest);
-    norm *= largest / (0.5 * (largest + smallest) - 0.5 * norm * (largest - smallest));
+    TFLanes smallest, largest, unused;
+
+    RangeOfAverages(subgrid, 1, element->metrics.jacobian, NULL, &smallest, &unused);
+    TFRangeOfPoints(element->nodes, 1, element->metrics.jacobian, &unused, &largest);
+    norm *= largest / smallest;
   }
   for (PetscInt v = 0; v < element->grid.vars; v++) {
     const TFLanes margin = 0.5 * (norm - 1) * (most[v] - least[v]);
@@ -139,5 +149,4 @@ TFMask TFSubgridWidenRange(const TFSubgrid *subgrid, TFLanes least[], TFLanes mo
     least[v] -= margin;
     most[v] += margin;
   }
-  return (norm > 0) & (norm < 1e3);
 }

@@ -113,7 +113,32 @@ static PetscErrorCode FindSidesAcross(TFPlexReader *reader, PetscSFNode across[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Row by row in a box, and else breadth first. */
+/* Appends the new cells that follow each other through opposite faces, from one end of their chain to the other. On a
+   regular mesh the neighbours of such a chain form chains too, which keeps them side by side in the lanes. */
+static void AppendChain(const TFMesh *mesh, const PetscSFNode across[], PetscMPIInt rank, PetscInt cell,
+                        PetscInt seen[], PetscInt order[], PetscInt *end)
+{
+  const PetscInt faces = 2 * mesh->dim, first = *end;
+
+  if (seen[cell]) return;
+  seen[cell] = 1;
+  order[(*end)++] = cell;
+  for (PetscInt face = 0; face < 2; face++) {
+    for (PetscSFNode next = across[faces * cell + face]; next.rank == rank && !seen[next.index / faces];
+         next = across[next.index ^ 1]) {
+      seen[next.index / faces] = 1;
+      order[(*end)++] = next.index / faces;
+    }
+    for (PetscInt i = first, j = *end - 1; face == 0 && i < j; i++, j--) {
+      const PetscInt held = order[i];
+
+      order[i] = order[j];
+      order[j] = held;
+    }
+  }
+}
+
+/* Row by row in a box, and else chain by chain, breadth first. */
 static PetscErrorCode OrderByNearness(const TFMesh *mesh, const PetscSFNode across[], PetscInt order[])
 {
   const PetscInt faces = 2 * mesh->dim;
@@ -124,10 +149,10 @@ static PetscErrorCode OrderByNearness(const TFMesh *mesh, const PetscSFNode acro
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   PetscCall(PetscCalloc1(mesh->cells, &key));
   for (PetscInt seed = 0, next = 0; seed < mesh->cells; seed++) {
-    if (!key[seed]++) order[end++] = seed;
+    AppendChain(mesh, across, rank, seed, key, order, &end);
     for (; next < end; next++)
       for (const PetscSFNode *side = across + faces * order[next]; side < across + faces * (order[next] + 1); side++)
-        if (side->rank == rank && !key[side->index / faces]++) order[end++] = side->index / faces;
+        if (side->rank == rank) AppendChain(mesh, across, rank, side->index / faces, key, order, &end);
   }
   for (PetscInt i = 0; i < mesh->cells; i++) key[i] = mesh->natural[order[i]];
   if (!mesh->mapped) PetscCall(PetscSortIntWithArray(mesh->cells, key, order));
