@@ -7,7 +7,7 @@
 #define TSADERDG      "aderdg"
 #define TSADAPTADERDG "aderdg"
 
-typedef enum { TF_PREDICTOR_GRADED, TF_PREDICTOR_PICARD } TFPredictorType;
+typedef enum { TF_PREDICTOR_GRADED, TF_PREDICTOR_PICARD, TF_PREDICTOR_RK4 } TFPredictorType;
 
 /* Makes the TS solve the flow. The type becomes TSADERDG unless it has one; other types integrate
    TFFlowComputeRate(). The TS gets the initial state unless it has a solution, and ends exactly on its final time. */

@@ -43,7 +43,7 @@ typedef struct {
 
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element);
 PetscErrorCode TFElementDestroy(TFElement *element);
-/* With stiff sources both choices give picard, as only it can treat them implicitly. */
+/* With stiff sources all choices give picard, as only it can treat them implicitly. */
 PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type);
 /* The shape must last as long as the element works on it. All shapes of one element have the same kind and widths. */
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts);

@@ -35,7 +35,7 @@ static void FormStage(TFElement *element, PetscReal dt, PetscInt stage)
   TFCombine(element->size, element->state, terms, weights, rates, RateOf(element, stage));
 }
 
-static PetscErrorCode PredictGraded(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
+static PetscErrorCode PredictRungeKutta(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
 {
   const TFTimeRule *rule = &element->rule;
 
@@ -82,7 +82,7 @@ static PetscErrorCode PredictPicard(TFElement *element, PetscReal t, PetscReal d
 PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
 {
   TFElementBeginRates(element);
-  return (element->rule.type == TF_PREDICTOR_GRADED ? PredictGraded : PredictPicard)(element, t, dt, outflow);
+  return (element->rule.stages ? PredictRungeKutta : PredictPicard)(element, t, dt, outflow);
 }
 
 PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflow)

@@ -1,4 +1,4 @@
-/* The two predictors' rules in time. */
+/* The predictors' rules in time. */
 #include "dg/rules.h"
 
 /* Row i of A gives stage i + 1. Each method has a stage in the middle of the step, and as many zeros as it can. */
@@ -8,7 +8,7 @@ typedef struct {
 } Tableau;
 
 /* Orders 2 to 6: the midpoint rule, Kutta's method, one on Simpson's rule, and two of Butcher's (J. Austral. Math. Soc.
-   4, 179). A higher order would change errors only below round-off, as the steps of higher degrees are so short. */
+   4, 179). */
 /* clang-format off */
 static const Tableau tableaux[] = {
   {2, {{1.0 / 2}}, {0, 1}},
@@ -30,9 +30,12 @@ static const Tableau tableaux[] = {
 };
 /* clang-format on */
 
-static PetscErrorCode SetUpGraded(TFTimeRule *rule, PetscInt degree)
+/* N + 1 at first. Higher degrees take such short steps that these orders keep the error in time far below that in
+   space, all the way down to round-off. */
+static const PetscInt gradedOrders[TF_MAX_DEGREE] = {2, 3, 4, 5, 5, 6, 6, 6, 6};
+
+static PetscErrorCode SetUpRungeKutta(TFTimeRule *rule, PetscInt order)
 {
-  const PetscInt order = PetscMin(degree + 1, 1 + (PetscInt)PETSC_STATIC_ARRAY_LENGTH(tableaux));
   const Tableau *tableau = &tableaux[order - 2];
 
   PetscFunctionBegin;
@@ -71,8 +74,11 @@ static PetscErrorCode SetUpPicard(TFTimeRule *rule, const TFBasis *basis)
 
 PetscErrorCode TFTimeRuleSetUp(TFTimeRule *rule, TFPredictorType type, const TFBasis *basis)
 {
+  const PetscInt order = gradedOrders[basis->n - 2];
+
   PetscFunctionBegin;
-  *rule = (TFTimeRule){.type = type};
-  PetscCall(type == TF_PREDICTOR_GRADED ? SetUpGraded(rule, basis->n - 1) : SetUpPicard(rule, basis));
+  *rule = (TFTimeRule){0};
+  if (type == TF_PREDICTOR_PICARD) PetscCall(SetUpPicard(rule, basis));
+  else PetscCall(SetUpRungeKutta(rule, type == TF_PREDICTOR_RK4 ? PetscMin(order, 4) : order));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

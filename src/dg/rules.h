@@ -6,16 +6,15 @@
 #define TF_MAX_STAGES 7
 
 typedef struct {
-  TFPredictorType type;
   /* The Gauss rule that averages the states given on the boundary. */
   PetscInt times;
   PetscReal time[TF_MAX_NODES], weight[TF_MAX_NODES];
 
-  /* graded: a Runge-Kutta method, its last stage in the middle of the step, and the row that gives the mean state. */
+  /* A Runge-Kutta method, its last stage in the middle of the step, and the row that gives the mean state. */
   PetscInt stages, middle;
   PetscReal A[TF_MAX_STAGES][TF_MAX_STAGES], b[TF_MAX_STAGES], c[TF_MAX_STAGES], toMean[TF_MAX_STAGES];
 
-  /* picard: the matrix that gives the states at those times from the rates at the same times. */
+  /* Without stages, picard: the matrix that gives the states at the Gauss times from the rates there. */
   PetscReal implicit[TF_MAX_NODES * TF_MAX_NODES];
 } TFTimeRule;
 

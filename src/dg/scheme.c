@@ -106,11 +106,7 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFB
   PlanReadAhead(scheme, next, solution);
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(scheme->model) ? TF_POSITIONS : 0));
   TFBatchLoad(batch, element->size, solution, element->state);
-  for (int l = 0; scheme->dt > 0 && l < batch->count; l++) {
-    const size_t offset = (size_t)batch->cell[l] * element->size;
-
-    memcpy(scheme->previous + offset, solution + offset, sizeof(PetscReal) * element->size);
-  }
+  if (scheme->dt > 0) TFBatchCopy(batch, element->size, solution, scheme->previous);
   element->traces = scheme->traces.inLanes ? TFTracesOfSweep(&scheme->traces, batch->first) : element->ownTraces;
   if (scheme->dt > 0) PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
   else PetscCall(TFElementDerive(element, scheme->t, outflow));

@@ -17,18 +17,39 @@ void TFBatchStore(const TFBatch *batch, PetscInt size, const TFLanes lanes[], Pe
   TFScatter(size, lanes, records);
 }
 
+TF_INLINE void CopyVectors(int count, PetscInt first, const PetscReal *from, PetscReal *to)
+{
+  TFLanes held[TF_SIDE_BY_SIDE];
+
+  TF_EACH (i, count) held[i] = TFLoad(from + (first + i) * TF_LANES);
+  TF_EACH (i, count) TFStore(to + (first + i) * TF_LANES, held[i]);
+}
+
+/* At these sizes memcpy() uses string instructions, which are slower. */
+static void CopyRecord(PetscInt size, const PetscReal from[], PetscReal to[])
+{
+  TF_IN_GROUPS(size / TF_LANES, CopyVectors, from, to);
+  for (PetscInt i = size - size % TF_LANES; i < size; i++) to[i] = from[i];
+}
+
+void TFBatchCopy(const TFBatch *batch, PetscInt size, const PetscReal from[], PetscReal to[])
+{
+  for (int l = 0; l < batch->count; l++)
+    CopyRecord(size, from + (size_t)batch->cell[l] * size, to + (size_t)batch->cell[l] * size);
+}
+
 void TFBatchPark(const TFBatch *batch, PetscInt size, const TFLanes lanes[], PetscReal array[])
 {
   if (batch->count < TF_LANES) TFBatchStore(batch, size, lanes, array);
   for (int l = 0; batch->count == TF_LANES && l < TF_LANES; l++)
-    memcpy(array + (size_t)batch->cell[l] * size, (const PetscReal *)lanes + l * size, sizeof(PetscReal) * size);
+    CopyRecord(size, (const PetscReal *)lanes + l * size, array + (size_t)batch->cell[l] * size);
 }
 
 void TFBatchUnpark(const TFBatch *batch, PetscInt size, const PetscReal array[], TFLanes lanes[])
 {
   if (batch->count < TF_LANES) TFBatchLoad(batch, size, array, lanes);
   for (int l = 0; batch->count == TF_LANES && l < TF_LANES; l++)
-    memcpy((PetscReal *)lanes + l * size, array + (size_t)batch->cell[l] * size, sizeof(PetscReal) * size);
+    CopyRecord(size, array + (size_t)batch->cell[l] * size, (PetscReal *)lanes + l * size);
 }
 
 void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape)

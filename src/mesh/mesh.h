@@ -137,6 +137,7 @@ void TFBatchStore(const TFBatch *batch, PetscInt size, const TFLanes lanes[], Pe
 /* The same, but in between the batch's part of the array makes no sense. That spares both transpositions. */
 void TFBatchPark(const TFBatch *batch, PetscInt size, const TFLanes lanes[], PetscReal array[]);
 void TFBatchUnpark(const TFBatch *batch, PetscInt size, const PetscReal array[], TFLanes lanes[]);
+void TFBatchCopy(const TFBatch *batch, PetscInt size, const PetscReal from[], PetscReal to[]);
 void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape);
 /* The lanes whose face has a condition. */
 TFMask TFBatchCondition(const TFBatch *batch, const TFMesh *mesh, PetscInt face, TFBoundaryType condition);

@@ -4,7 +4,7 @@
 /* A step that even first order cannot take is halved this many times before the run gives up. */
 #define MAX_RETRIES 10
 
-static const char *const predictorNames[] = {"graded", "picard", NULL};
+static const char *const predictorNames[] = {"graded", "picard", "rk4", NULL};
 
 typedef struct {
   PetscReal cfl, stopInterval;
