@@ -45,9 +45,11 @@ test-paraview: ## open the output in real ParaView
 	@+$(MAKE_BUILD) product tests
 	$(CTEST) -L paraview
 
+# The check of scopes would move the kernels' small arrays out of the registers, and take most of the time.
+KEEP_REGISTERS = -fno-sanitize-address-use-after-scope
 sanitize: ## run the tests under the address and undefined-behaviour sanitizers
 	@+ASAN_OPTIONS=detect_leaks=0 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
-	  CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
+	  CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all $(KEEP_REGISTERS)'
 
 lint: ## check format, warnings and types
 	@scripts/require build bench lint

@@ -132,3 +132,23 @@ def test_every_degree_on_burgers_waves(degree):
 
     coarse = 6 if degree > 6 else 16
     assert observed_order(miss(coarse), miss(2 * coarse)) >= degree + 0.5
+
+
+@pytest.mark.parametrize(
+    "predictor, degree, order",
+    [*zip(["graded"] * 6, (1, 2, 3, 5, 6, 9), (2, 3, 4, 5, 6, 6)), ("rk4", 7, 4), ("picard", 6, 7)],
+)
+def test_order_in_time(predictor, degree, order):
+    """The cell is so wide that the step can be chosen freely."""
+
+    def miss(dt):
+        sample = run(
+            formulas(alpha1=0.5, rho1=1, rho2=1, u1_x=1, u2_x=1),
+            f"-tf_cells 1 -tf_upper 1000 -tf_bc periodic -tf_degree {degree} -ts_aderdg_predictor_type {predictor}",
+            f"-ts_max_time 1 -ts_adapt_dt_max {dt}",
+            program=BUILD / "tests" / "uniform_source",
+            sample="",
+        ).sample
+        return np.abs(sample["u1_x"] - 1 / (1 + np.sin(1))).max()
+
+    assert observed_order(miss(1 / 16), miss(1 / 32)) >= order - 0.3

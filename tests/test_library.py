@@ -52,6 +52,11 @@ def test_nothing_leaks(options, ranks, tmp_path):
         assert done.stdout + done.stderr == ""
 
 
+def test_an_output_that_was_never_set_up_is_pointed_out(tmp_path):
+    options = TUBE, "-ts_max_steps 3 -forget_output -tf_summary", tmp_path / "s.json"
+    assert execute(*options, program=BUILD / "tests" / "uniform_source").stderr.count("TFOutputSetUp()") == 1
+
+
 def test_view_and_log():
     text = execute(TUBE, "-tf_progress -1 -ts_view -log_view").stdout
     assert "cfl 0.9, predictor graded" in text and "limiter: muscl" in text

@@ -28,8 +28,18 @@ def courant_number(degree, dim):
     )
 
 
+def taylor(order):
+    return tuple(1 / math.factorial(k + 1) for k in range(order))
+
+
+def predictors(degree):
+    """The mean state of each, as a polynomial in dt times the cell's operator. Butcher's methods have a spare term."""
+    graded = taylor(degree + 1) if degree < 4 else (*taylor(5), 1 / 640) if degree < 6 else (*taylor(6), -1 / 2160)
+    return {graded, taylor(min(degree + 1, 4)), taylor(degree + 2)}
+
+
 def growth(degree, courant, velocity, terms):
-    """Von Neumann analysis of advection at a share of Rusanov's speed, with a predictor of so many Taylor terms."""
+    """Von Neumann analysis of advection at a share of Rusanov's speed."""
     n, dim = degree + 1, len(velocity)
     right = np.sqrt(2 * np.arange(n) + 1)
     left = right * (-1) ** np.arange(n)
@@ -46,7 +56,7 @@ def growth(degree, courant, velocity, terms):
         )
 
     local = total([-a * derivative for a in velocity])
-    mean = sum(np.linalg.matrix_power(local, k) / math.factorial(k + 1) for k in range(terms + 1))
+    mean = sum(term * np.linalg.matrix_power(local, k) for k, term in enumerate(terms))
     shifts = np.exp(1j * np.pi * np.linspace(0, 2, {1: 64, 2: 12 if degree < 4 else 4, 3: 4}[dim], endpoint=False))
     return (
         max(
@@ -73,9 +83,9 @@ def growth(degree, courant, velocity, terms):
 @pytest.mark.parametrize("degree, dim", [*itertools.product(range(1, 10), (1, 2)), (1, 3), (2, 3), (3, 3)])
 def test_von_neumann(degree, dim):
     courant = courant_number(degree, dim)
-    for share, terms in itertools.product((0, 0.6, 1), (degree, degree + 1)):
+    for share, terms in itertools.product((0, 0.6, 1), predictors(degree)):
         assert growth(degree, courant, [share] * dim, terms) < WEAK_GROWTH.get(degree, 1e-12)
-    assert max(growth(degree, 1.25 * courant, [share] * dim, degree) for share in (0, 1)) > 1e-3
+    assert max(growth(degree, 1.25 * courant, [share] * dim, taylor(degree + 1)) for share in (0, 1)) > 1e-3
 
 
 @pytest.mark.parametrize(

@@ -46,3 +46,8 @@ def test_second_row_and_the_limiter_rests_where_it_is_resolved(row, tmp_path):
 
 def test_unlike_phases_have_no_exact_solution():
     assert "l2_error" not in run(case("vortex"), "-tf_cells 8,8 -tf_phase2_eos_gamma 2 -ts_max_steps 1").summary
+
+
+@pytest.mark.slow
+def test_the_fastest_case_reaches_its_accuracy():
+    assert run(case("vortex_fastest")).summary["l2_error"]["rho1"] <= 1e-6

@@ -9,7 +9,7 @@
 #include "dg/rules.h"
 #include "model/model.h"
 
-/* The work along one axis. The matrices hold the cell's width, and those of the divergence its minus sign. */
+/* The work along one axis. The matrices hold the cell's width, and the divergence's has a minus sign. */
 typedef struct {
   TFLines gradients, fluxes, traces, lifts;
   TFDerivative gradient, divergence;
@@ -64,8 +64,7 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
 /* Completes the traces, given the mean state of the step. */
 void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outflow);
 
-/* The model's `volume` on a mapped cell, from `gradient` to `flux`. The fluxes may be wanted only for their divergence.
- */
+/* The model's `volume` on a mapped cell, from `gradient` to `flux`, of which only the divergence may matter. */
 void TFElementMappedVolume(TFElement *element, PetscBool onlyDivergence, TFLanes q[]);
 /* Add the stiff sources: to the stages, implicitly, and then their integral over the step to `partial`. */
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep);

@@ -34,8 +34,7 @@ void TFDifferentiate(const TFLines *lines, const TFDerivative *matrix, const TFL
                      TFReadAhead *ahead);
 void TFAddDerivative(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
                      TFReadAhead *ahead);
-/* Also adds the ends to their sums, and unless `ofDefects` is zero their defects against `faces`, with these weights.
- */
+/* Also gathers the ends, and their defects against `faces`, each with its weight. A weight of zero reads no faces. */
 void TFAddDerivativeAndEnds(const TFLines *lines, const TFDerivative *matrix, const TFLineEnds *ends, PetscReal ofEnds,
                             PetscReal ofDefects, const TFLanes faces[], const TFLanes in[], TFLanes out[],
                             TFReadAhead *ahead);

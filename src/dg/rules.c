@@ -7,8 +7,7 @@ typedef struct {
   PetscReal A[TF_MAX_STAGES - 1][TF_MAX_STAGES], b[TF_MAX_STAGES];
 } Tableau;
 
-/* Orders 2 to 6: the midpoint rule, Kutta's method, one on Simpson's rule, and two of Butcher's (J. Austral. Math. Soc.
-   4, 179). */
+/* Orders 2 to 6: the midpoint rule, Kutta's method, one on Simpson's rule, and two of Butcher's. */
 /* clang-format off */
 static const Tableau tableaux[] = {
   {2, {{1.0 / 2}}, {0, 1}},

@@ -21,6 +21,8 @@ typedef struct {
 enum { TF_SNAPSHOTS, TF_CHECKPOINT, TF_INTEGRALS, TF_PROBES, TF_SAMPLE, TF_SUMMARY, TF_RESTART, TF_TARGETS };
 extern const char *const TFTargetOptions[TF_TARGETS];
 TFTarget *TFOutputTarget(TFOutput output, int which);
+/* Warns if the TS has an output that names a file but was never set up. */
+PetscErrorCode TFOutputWarnIfIdle(TS ts);
 
 struct _TFOutputOps {
   void *none;

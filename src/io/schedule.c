@@ -141,6 +141,19 @@ PetscErrorCode TFOutputSetUp(TFOutput output)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFOutputWarnIfIdle(TS ts)
+{
+  TFOutput output;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectQuery((PetscObject)ts, "TFOutput", (PetscObject *)&output));
+  for (int which = 0; output && !output->setUp && which < TF_TARGETS; which++)
+    if (TFOutputTarget(output, which)->path)
+      PetscCall(
+          TFWarn((PetscObject)output, "%s has no effect until TFOutputSetUp() is called", TFTargetOptions[which]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFOutputSaveLastState(TFOutput output)
 {
   MPI_Comm comm;

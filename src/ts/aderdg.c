@@ -1,5 +1,6 @@
 /* TSADERDG, and the TSAdapt that chooses its steps. */
 #include "ts/ts.h"
+#include "io/output.h"
 
 /* A step that even first order cannot take is halved this many times before the run gives up. */
 #define MAX_RETRIES 10
@@ -115,6 +116,7 @@ static PetscErrorCode Step(TS ts)
   PetscFunctionBegin;
   PetscCheck(requested > 0, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
              "TSADERDG only steps forwards, but dt = %g", requested);
+  if (!stepper->stepped) PetscCall(TFOutputWarnIfIdle(ts));
   PetscCall(TFRequireFlow(ts, &flow));
   PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
   if (!(TFFlowStableStep(flow) > 1e-12 * fabs(ts->ptime))) {
