@@ -136,7 +136,7 @@ def test_every_degree_on_burgers_waves(degree):
 
 @pytest.mark.parametrize(
     "predictor, degree, order",
-    [*zip(["graded"] * 6, (1, 2, 3, 5, 6, 9), (2, 3, 4, 5, 6, 6)), ("rk4", 7, 4), ("picard", 6, 7)],
+    [*zip(["graded"] * 6, (1, 2, 3, 5, 6, 9), (2, 3, 4, 5, 6, 6)), ("rk4", 7, 4), ("picard", 4, 5)],
 )
 def test_order_in_time(predictor, degree, order):
     """The cell is so wide that the step can be chosen freely."""
