@@ -120,3 +120,14 @@ def test_a_jump_inside_a_cell_starts_with_its_true_mass(dim, tolerance):
     ball = [2, np.pi, 4 * np.pi / 3][dim - 1] * 0.537**dim
     assert result.troubled > 0
     assert result.summary["mass_initial"][1] == pytest.approx(0.9 * ball + 0.1 * (2**dim - ball), rel=tolerance)
+
+
+def test_a_ragged_tail_is_troubled_even_without_jumps():
+    """Phase 1 thins out 44-fold, and its densities differ by a tenth."""
+    alpha = "(0.024 - 0.149 * x + 0.243 * x^2)"
+    result = run(
+        formulas(alpha1=alpha, rho1=f"(0.024 - 0.147 * x + 0.238 * x^2) / {alpha}", rho2=1),
+        "-tf_cells 1 -tf_degree 2 -tf_bc wall -ts_max_time 1e-8",
+        sample="",
+    )
+    assert result.sample["troubled"].all()

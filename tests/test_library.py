@@ -57,6 +57,12 @@ def test_an_output_that_was_never_set_up_is_pointed_out(tmp_path):
     assert execute(*options, program=BUILD / "tests" / "uniform_source").stderr.count("TFOutputSetUp()") == 1
 
 
+@pytest.mark.parametrize("stepper", ["aderdg", "rk"])
+def test_floating_point_traps_may_be_on(stepper):
+    options = case("vortex"), f"-tf_cells 7,5 -tf_bc outflow -ts_max_time 0.1 -ts_type {stepper}"
+    assert run(*options, "-fp_trap", sample="", ranks=2).text == run(*options, sample="", ranks=2).text
+
+
 def test_view_and_log():
     text = execute(TUBE, "-tf_progress -1 -ts_view -log_view").stdout
     assert "cfl 0.9, predictor graded" in text and "limiter: muscl" in text

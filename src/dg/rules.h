@@ -10,7 +10,7 @@ typedef struct {
   PetscInt times;
   PetscReal time[TF_MAX_NODES], weight[TF_MAX_NODES];
 
-  /* A Runge-Kutta method, its last stage in the middle of the step, and the row that gives the mean state. */
+  /* A Runge-Kutta method, the last of its stages that lie at half the step, and the row that gives the mean state. */
   PetscInt stages, middle;
   PetscReal A[TF_MAX_STAGES][TF_MAX_STAGES], b[TF_MAX_STAGES], c[TF_MAX_STAGES], toMean[TF_MAX_STAGES];
 

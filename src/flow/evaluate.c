@@ -55,6 +55,7 @@ PetscErrorCode TFFlowShowPoints(TFFlow flow, const TFPool *troubled, const Petsc
                                 const TFLocation locations[], TFState states[])
 {
   PetscFunctionBegin;
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* the points of other ranks have no state here */
   for (PetscInt first = 0; first < n; first += TF_LANES) {
     const PetscInt count = PetscMin(TF_LANES, n - first);
     PetscReal q[TF_LANES * TF_MAX_VARIABLES] = {0};
@@ -64,6 +65,7 @@ PetscErrorCode TFFlowShowPoints(TFFlow flow, const TFPool *troubled, const Petsc
         ShowPoint(flow, troubled, solution, &locations[first + i], q + i * flow->model->vars);
     PetscCall(TFModelToStates(flow->model, count, q, states + first));
   }
+  PetscCall(PetscFPTrapPop());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,10 @@
 /* What a candidate shows by itself: its wave speed, whether it is admissible, and whether it is a suspect. */
 #include "limiter/detector.h"
 
+/* With so much more width, the bounds of a phase that thins out fivefold reach below zero. The screening then raises a
+   doubt, also where a ragged tail would not show in the wide bounds themselves. */
+#define MARGIN 1.5
+
 PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, PetscBool bounded, TFDetector *detector)
 {
   const TFMesh *mesh = subgrid->scheme->mesh;
@@ -106,7 +110,7 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, cons
   TFRangeOfPoints(subgrid->scheme->element.nodes, model->vars, candidate, evidence, evidence + model->vars);
   TFSchemeLargestJumps(subgrid->scheme, evidence + 2 * model->vars);
   suspect = ~TFIsNearlyContinuous(model, evidence);
-  TFSubgridWidenRange(subgrid, evidence, evidence + model->vars);
+  TFSubgridWidenRange(subgrid, MARGIN, evidence, evidence + model->vars);
   doubtful = ~*troubled & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
   if (!TFAny(doubtful)) PetscFunctionReturn(PETSC_SUCCESS);
 

@@ -131,10 +131,10 @@ void TFRangeOfPoints(PetscInt n, PetscInt vars, const TFLanes q[], TFLanes least
 }
 
 /* No average lies further from the middle of the nodal values than the projection's norm times their half-range. */
-void TFSubgridWidenRange(const TFSubgrid *subgrid, TFLanes least[], TFLanes most[])
+void TFSubgridWidenRange(const TFSubgrid *subgrid, PetscReal factor, TFLanes least[], TFLanes most[])
 {
   const TFElement *element = &subgrid->scheme->element;
-  TFLanes norm = TFSplat(subgrid->norm);
+  TFLanes norm = TFSplat(factor * subgrid->norm);
 
   if (subgrid->scheme->mesh->mapped) {
     TFLanes smallest, largest, unused;

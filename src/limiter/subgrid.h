@@ -26,8 +26,8 @@ void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[]);
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[]);
 /* The least and the largest of the averages that TFSubgridProject() would give, at a fraction of its cost. */
 void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[]);
-/* Widens the range of the nodes until it holds those averages too. */
-void TFSubgridWidenRange(const TFSubgrid *subgrid, TFLanes least[], TFLanes most[]);
+/* Widens the range of the nodes until it holds those averages too, and then by a factor more. */
+void TFSubgridWidenRange(const TFSubgrid *subgrid, PetscReal factor, TFLanes least[], TFLanes most[]);
 void TFRangeOfPoints(PetscInt n, PetscInt vars, const TFLanes q[], TFLanes least[], TFLanes most[]);
 /* Selects a batch and loads its averages: from the pool for the cells in it, and else from the solution. */
 void TFSubgridLoad(TFSubgrid *subgrid, const TFBatch *batch, const TFPool *troubled, const PetscReal solution[]);

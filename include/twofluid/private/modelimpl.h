@@ -41,7 +41,8 @@ struct _TFModelOps {
   void (*check)(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack, TFMask bad[]);
   /* Optional, to spare `check` on every subcell: marks lanes in which some finite state between the bounds may fail. */
   TFMask (*checkrange)(TFModel model, const TFLanes least[], const TFLanes most[], PetscReal slack);
-  /* Optional: marks lanes in which a cell with these bounds is admissible, but no place for a polynomial. */
+  /* Optional: marks lanes in which a cell with these bounds is admissible, but no place for a polynomial. It gets
+     the true bounds only where it or `checkrange` marks ones that are at least half as wide again. */
   TFMask (*unresolved)(TFModel model, const TFLanes least[], const TFLanes most[]);
   /* The natural size of each variable near one state, against which the limiter judges oscillations. */
   void (*scales)(TFModel model, const TFLanes q[], TFLanes scales[]);
@@ -104,7 +105,7 @@ static inline PetscBool TFVariableListHas(const TFVariableList *list, PetscInt v
   return PETSC_FALSE;
 }
 
-/* Operations call the equations of state on this many points at a time, which keeps their scratch on the stack. */
+/* So many points at a time keep the scratch of an operation on the stack. */
 #define TF_CHUNK 16
 
 /* The density filter: turns the fraction mass / alpha into one that tends to rho0 as the phase vanishes. The filter's
