@@ -6,7 +6,7 @@ import tarfile
 
 import pytest
 
-from harness import BUILD, ENVIRONMENT, ROOT, SANITIZED, execute
+from harness import BUILD, ENVIRONMENT, ROOT, SANITIZED, execute, largest_difference, run
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(SANITIZED, reason="it would test an unsanitized build")]
 
@@ -31,11 +31,11 @@ def clone(folder):
     return folder / "clone"
 
 
-@pytest.mark.parametrize("fetch", [unpack, clone])
-def test_install_use_uninstall(fetch, tmp_path, monkeypatch):
-    """Unoptimised, which builds several times faster."""
+@pytest.mark.parametrize("fetch, vectors", [(unpack, "ARCHFLAGS="), (clone, "")])
+def test_install_use_uninstall(fetch, vectors, tmp_path, monkeypatch):
+    """Unoptimised, which builds several times faster. The narrowest vectors must give the results of the widest."""
     source, prefix, stage = fetch(tmp_path), tmp_path / "prefix", tmp_path / "stage"
-    make = f"CFLAGS=-O0 PREFIX={prefix} DESTDIR={stage}"
+    make = f"CFLAGS=-O0 PREFIX={prefix} DESTDIR={stage} {vectors}"
     execute("install", make, program="make", cwd=source)
     shutil.copytree(f"{stage}{prefix}", prefix, symlinks=True)
     execute("uninstall", make, program="make", cwd=source)
@@ -43,13 +43,12 @@ def test_install_use_uninstall(fetch, tmp_path, monkeypatch):
     shutil.rmtree(source)
 
     shared = prefix / "share" / "twofluid"
-    for options in ("rp1.opts -tf_cells 20", "ce1_disc.opts -ts_max_steps 1 -tf_degree 1"):
-        assert (
-            "Finished"
-            in execute(
-                f"-options_file {shared}/options/{options}", program=prefix / "bin" / "twofluid", cwd=tmp_path
-            ).stdout
+    for options in ("rp1.opts -tf_cells 20", "ce1_disc.opts -ts_max_steps 2 -tf_degree 1"):
+        installed, built = (
+            run(f"-options_file {shared}/options/{options}", sample="", **driver).sample
+            for driver in ({"program": prefix / "bin" / "twofluid", "cwd": tmp_path}, {})
         )
+        assert largest_difference(installed, built) < 1e-9
     monkeypatch.setitem(ENVIRONMENT, "PKG_CONFIG_PATH", str(prefix / "lib" / "pkgconfig"))
     flags = execute("--cflags --libs twofluid", program="pkg-config").stdout
     execute(shared / "tutorials" / "embed.c", flags, "-o embed", program=os.environ.get("CC", "cc"), cwd=tmp_path)

@@ -175,7 +175,7 @@ static TFLanes *FetchLanes(const TFTraces *traces, TFMask keys, PetscInt size, T
 
 static TFLanes *FetchRecords(const TFTraces *traces, TFMask keys, TFLanes room[])
 {
-  const PetscInt size = TFAny(keys & (ORIENTATIONS - 1)) ? traces->record : traces->faceSize;
+  const PetscInt size = TFAnyBit((TFBits)keys, ORIENTATIONS - 1) ? traces->record : traces->faceSize;
   const PetscReal *records[TF_LANES];
 
   for (PetscInt p = 0; p * size < traces->faceSize; p++) {
