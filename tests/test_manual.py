@@ -24,7 +24,8 @@ def listed():
     for option, names in choices:
         text += "".join(execute("-help", option, name).stdout for name in names.strip().split(", "))
     assert len(choices) == 5
-    assert refusal("-tf_model_type x").endswith("the types are original, godunov_powell, glm, reduced_bn")
+    offered = refusal("-tf_model_type x").split("the types are ")[1].split(", ")
+    assert sorted(offered) == ["glm", "godunov_powell", "original", "reduced_bn"]
     return set(re.findall(rf"^ +({OWN})", text, re.M))
 
 
