@@ -43,6 +43,8 @@ static PetscErrorCode Correct(TFFlow flow, PetscInt follower, PetscReal result[]
 static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], PetscReal result[])
 {
   const TFMesh *mesh = flow->mesh;
+  /* In 3D the two push each other's work space out of the cache, so they take longer turns. */
+  const PetscInt turn = mesh->dim == 3 ? 8 * TF_LANES : TF_LANES;
   TFTraces *traces = &flow->scheme->traces;
   PetscInt corrected = 0;
 
@@ -54,6 +56,7 @@ static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], Petsc
 
     PetscCall(TFSchemePredict(flow->scheme, &batch, &next, solution, result));
     if (batch.first < mesh->borderCells && predicted >= mesh->borderCells) PetscCall(TFTracesSend(traces));
+    if (predicted % turn) continue;
     while (corrected < mesh->batches && mesh->lag[corrected] <= predicted)
       PetscCall(Correct(flow, corrected++, result));
   }
