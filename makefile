@@ -5,7 +5,7 @@ SOVERSION := 0
 PREFIX    ?= /usr/local
 BUILD     ?= build
 ARCHFLAGS ?= -march=native
-CFLAGS    ?= -O2 -g
+CFLAGS    ?= -O2 -g1
 PYTHON    ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS      ?= $(shell getconf _NPROCESSORS_ONLN)
 export PYTHON BUILD
