@@ -1,8 +1,6 @@
 /* The compiler specialises each kernel for the length of a line, which it then keeps in registers. */
 #include "dg/lines.h"
 
-#define HALF (TF_MAX_NODES / 2)
-
 PetscErrorCode TFLinesCreate(TFGrid grid, TFLines *lines)
 {
   PetscFunctionBegin;
@@ -57,13 +55,9 @@ TF_INLINE void Differentiate(PetscInt n, Mode mode, TFLines lines, const TFDeriv
   TFReadAhead queue = *ahead;
 
   for (const TFLine *line = lines.line; line < lines.line + lines.count; line++) {
-    const TFLanes *x = AT(in, line->cell);
-    TFLanes *y = AT(out, line->cell), even[HALF], odd[HALF];
+    TFLanes *y = AT(out, line->cell), even[TF_MAX_NODES / 2], odd[TF_MAX_NODES / 2];
 
-    TF_EACH (j, evens) {
-      even[j] = x[j * lines.stride] + x[(n - 1 - j) * lines.stride];
-      odd[j] = x[j * lines.stride] - x[(n - 1 - j) * lines.stride];
-    }
+    TFFoldLine(n, AT(in, line->cell), lines.stride, even, odd);
     if (mode == ADD_AND_ENDS) {
       TFLanes *sums = *ends.sums++;
 

@@ -1,7 +1,7 @@
 /* The predictors' rules in time. */
 #include "dg/rules.h"
 
-/* Row i of A gives stage i + 1. Each method has a stage in the middle of the step, and as many zeros as it can. */
+/* Row i of A gives stage i + 1. Each method has a stage in the middle of the step; zeros save work. */
 typedef struct {
   PetscInt stages;
   PetscReal A[TF_MAX_STAGES - 1][TF_MAX_STAGES], b[TF_MAX_STAGES];

@@ -22,6 +22,15 @@ TF_INLINE TFLanes TFRow(PetscInt n, const PetscReal *restrict row, const TFLanes
   return TFAddRow(n - 1, row + 1, x + 1, row[0] * x[0]);
 }
 
+/* The even and the odd part of a line of n points, for a constant n. */
+TF_INLINE void TFFoldLine(PetscInt n, const TFLanes *x, size_t stride, TFLanes even[], TFLanes odd[])
+{
+  TF_EACH (j, n - n / 2) {
+    even[j] = x[j * stride] + x[(n - 1 - j) * stride];
+    odd[j] = x[j * stride] - x[(n - 1 - j) * stride];
+  }
+}
+
 /* out = base + the sum over k of weights[k] in[k], for at most five arrays. `out` may be any of them. */
 void TFCombine(PetscInt size, const TFLanes base[], PetscInt terms, const PetscReal weights[],
                const TFLanes *const in[], TFLanes out[]);

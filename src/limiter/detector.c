@@ -72,7 +72,6 @@ static TFMask CheckSubcells(TFSubgrid *subgrid, TFMask lanes, const TFLanes noda
 {
   TFModel model = subgrid->scheme->model;
 
-  TFSubgridMeasure(subgrid);
   TFSubgridRange(subgrid, nodal, bounds, bounds + model->vars);
   lanes &= MayBeBad(model, bounds, slack);
   if (!TFAny(lanes)) return lanes;
@@ -114,6 +113,7 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, cons
   doubtful = ~*troubled & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
   if (!TFAny(doubtful)) PetscFunctionReturn(PETSC_SUCCESS);
 
+  TFSubgridMeasure(subgrid);
   *troubled |= CheckSubcells(subgrid, doubtful, candidate, TF_SLACK, evidence);
   *troubled |= doubtful & IsUnresolved(model, evidence);
   suspect &= ~*troubled;

@@ -1,8 +1,6 @@
 /* Bounds of a polynomial's subcell averages, without storing those. */
 #include "limiter/subgrid.h"
 
-#define HALF (TF_MAX_NODES / 2)
-
 /* Mirrored subcells have the averages `same` plus and minus `opposite`. The middle subcell is number n - 1. */
 typedef struct {
   TFLanes same[TF_MAX_NODES], opposite[TF_MAX_NODES];
@@ -10,13 +8,10 @@ typedef struct {
 
 TF_INLINE Averages AveragesOfLine(PetscInt n, const TFFolded *restrict project, const TFLanes *x, size_t stride)
 {
-  TFLanes even[HALF], odd[HALF];
+  TFLanes even[TF_MAX_NODES / 2], odd[TF_MAX_NODES / 2];
   Averages a;
 
-  TF_EACH (j, n - n / 2) {
-    even[j] = x[j * stride] + x[(n - 1 - j) * stride];
-    odd[j] = x[j * stride] - x[(n - 1 - j) * stride];
-  }
+  TFFoldLine(n, x, stride, even, odd);
   TF_EACH (s, n) {
     a.same[s] = TFRow(n - n / 2, project[s].even, even);
     a.opposite[s] = TFRow(n / 2, project[s].odd, odd);
