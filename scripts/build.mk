@@ -70,6 +70,7 @@ $(foreach folder,tests tutorials bench,$(call programs,$(folder))): $(BUILD)/%: 
 	@$(CC) $(CFLAGS) $(LDFLAGS) $< -Wl,--as-needed $(LINK_TWOFLUID) -o $@
 
 $(BUILD)/CTestTestfile.cmake: always
+	@mkdir -p $(@D)
 	@add() { \
 	  echo "add_test($$1 \"$(PYTHON)\" -m pytest -q -p no:cacheprovider -m \"$$3\" \"$(CURDIR)/$$file\")"; \
 	  echo "set_tests_properties($$1 PROPERTIES LABELS $$2 TIMEOUT 3000 ENVIRONMENT \"BUILD=$(abspath $(BUILD))\")"; }; \
