@@ -80,6 +80,9 @@ def test_refusals(options, expected, tmp_path):
         ("-tf_problem_rho1 '0.5 - x'", r"-tf_problem_rho1: rho1 = -.* at the point \(0\.[5-9]"),
         ("-tf_problem_alpha1 'x + 0.001'", r"-tf_problem_alpha1: .*outside \[0, 1\]"),
         ("-tf_problem_p1 1", "-tf_problem_rho1: conflicts with -tf_problem_p1"),
+        ("-tf_problem_p 1", "-tf_problem_rho1: conflicts with -tf_problem_p;"),
+        ("-tf_problem_u_x 1 -tf_problem_u2_x 2", "-tf_problem_u_x: conflicts with -tf_problem_u2_x"),
+        ("-tf_problem_u_y 'ln(-x)'", "-tf_problem_u_y: .*not a finite number"),
     ],
 )
 def test_bad_formulas(options, expected):

@@ -108,3 +108,12 @@ def test_other_starts_and_ends():
     matched, interpolated = run(*options), run(*options, "-ts_exact_final_time interpolate")
     assert matched.errors.max() < 0.01 and interpolated.summary["time"] == 0.55
     assert interpolated.errors == pytest.approx(matched.errors, rel=0.01)
+
+
+def test_one_formula_serves_both_phases():
+    options = formulas(alpha1=0.3, p="2 + x", u_x="y", u_y="-x", u_z=1), "-tf_phase2_eos_gamma 2 -tf_cells 3,3"
+    result = run(*options, "-tf_degree 6 -ts_max_steps 0", sample="")
+    x, y = result.sample["x"], result.sample["y"]
+    for name, expected in {"p1": 2 + x, "p2": 2 + x, "u1_x": y, "u2_x": y, "u1_y": -x, "u2_y": -x}.items():
+        assert result.sample[name] == pytest.approx(expected, abs=1e-9)
+    assert result.stderr == "twofluid: warning: -tf_problem_u_z has no effect on a 2D grid\n"

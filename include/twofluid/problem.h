@@ -32,7 +32,8 @@ TF_EXTERN PetscErrorCode TFProblemSetExplosion(TFProblem problem, const PetscRea
                                                PetscReal radius);
 /* The water fills the domain up to `corner`, which has a coordinate per dimension. */
 TF_EXTERN PetscErrorCode TFProblemSetDambreak(TFProblem problem, PetscInt dim, const PetscReal corner[]);
-/* Sets one field: "alpha1", "rho1" or "p1", "rho2" or "p2", "u1_x" ... "u2_z". */
+/* Sets one field: "alpha1", "rho1" or "p1", "rho2" or "p2", "u1_x" ... "u2_z"; or that of both phases: "p",
+   "u_x", "u_y", "u_z". */
 TF_EXTERN PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field[], const char formula[]);
 TF_EXTERN PetscErrorCode TFProblemSetFunction(TFProblem problem, TFStateFn *function, void *ctx);
 

@@ -1,12 +1,21 @@
 /* A state given by expressions in x, y, z and t, which muParser evaluates. */
 #include "problem/problem.h"
 #include <muParserDLL.h>
+#include <zlib.h>
 
 #define P1   TF_STATE_INDEX(p1)
 #define RHO1 TF_STATE_INDEX(rho1)
+#define U1   TF_STATE_INDEX(u1)
+#define U2   TF_STATE_INDEX(u2)
+
+/* The names that stand for a field of both phases. */
+static const struct {
+  const char *name;
+  PetscInt field[2];
+} common[] = {{"p", {P1, P1 + 1}}, {"u_x", {U1, U2}}, {"u_y", {U1 + 1, U2 + 1}}, {"u_z", {U1 + 2, U2 + 2}}};
 
 typedef struct {
-  char option[32], *text;
+  char option[32], *text; /* the option is the one that gave the text */
   muParserHandle_t parser;
 } Expression;
 
@@ -55,14 +64,23 @@ static const char *FindAssignment(const char text[])
   return NULL;
 }
 
-static PetscErrorCode Compile(TFProblem problem, Expression *expression, const char text[])
+static const char *OptionOf(const char name[], char option[32])
+{
+  option[0] = 0;
+  TFAppend(32, option, "-tf_problem_%s", name);
+  return option;
+}
+
+static PetscErrorCode Compile(TFProblem problem, PetscInt field, const char name[], const char text[])
 {
   Formulas *formulas = problem->data;
+  Expression *expression = &formulas->field[field];
   const char *const coordinates[3] = {"x", "y", "z"};
   muParserHandle_t parser;
   int results = 0;
 
   PetscFunctionBegin;
+  (void)OptionOf(name, expression->option);
   TFCheckOption(problem, !FindAssignment(text), expression->option,
                 "bad formula '%.500s' at position %d: compare with '==', not '='", text,
                 (int)(FindAssignment(text) - text) + 1);
@@ -97,10 +115,15 @@ PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field[], const 
 
   PetscFunctionBegin;
   PetscCall(TFProblemSetType(problem, TFPROBLEMFORMULA));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(common); i++)
+    if (!strcmp(field, common[i].name)) {
+      for (int k = 0; k < 2; k++) PetscCall(Compile(problem, common[i].field[k], field, formula));
+      PetscFunctionReturn(PETSC_SUCCESS);
+    }
   while (f < TF_STATE_SIZE && strcmp(field, TFStateNames[f]) != 0) f++;
   PetscCheck(f < TF_STATE_SIZE, PetscObjectComm((PetscObject)problem), PETSC_ERR_ARG_WRONG, "There is no field '%s'",
              field);
-  PetscCall(Compile(problem, &((Formulas *)problem->data)->field[f], formula));
+  PetscCall(Compile(problem, f, field, formula));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -119,26 +142,41 @@ static PetscErrorCode SetUp(TFProblem problem)
     TFCheckOption(problem, !density->parser || !pressure->parser, density->option,
                   "conflicts with %s; give one of them", pressure->option);
   }
-  for (PetscInt f = TF_STATE_INDEX(u1); f < TF_STATE_INDEX(psi); f++)
-    if (field[f].parser && (f - TF_STATE_INDEX(u1)) % 3 >= problem->model->dim) {
-      PetscCall(
-          TFWarn((PetscObject)problem, "%s has no effect on a %dD grid", field[f].option, (int)problem->model->dim));
+  for (PetscInt f = U1; f < TF_STATE_INDEX(psi); f++)
+    if (field[f].parser && (f - U1) % 3 >= problem->model->dim) {
+      if (f < U2 || strcmp(field[f].option, field[f - U2 + U1].option) != 0)
+        PetscCall(
+            TFWarn((PetscObject)problem, "%s has no effect on a %dD grid", field[f].option, (int)problem->model->dim));
       PetscCall(Release(&formulas->field[f]));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetFromOptions(TFProblem problem, TFOptionItems items)
+static PetscErrorCode ReadFormula(TFProblem problem, TFOptionItems items, const char name[], const char help[],
+                                  PetscBool *given)
 {
-  Formulas *formulas = problem->data;
+  char *text = NULL;
 
   PetscFunctionBegin;
-  for (PetscInt f = 0; f < TF_STATE_SIZE; f++) {
-    char *text = NULL;
+  PetscCall(TFOptionsString(items, OptionOf(name, (char[32]){0}), help, &text));
+  *given = (PetscBool)(text != NULL);
+  if (text) PetscCall(TFProblemSetFormula(problem, name, text));
+  PetscCall(PetscFree(text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    PetscCall(TFOptionsString(items, formulas->field[f].option, "Formula in x, y, z and t", &text));
-    if (text) PetscCall(Compile(problem, &formulas->field[f], text));
-    PetscCall(PetscFree(text));
+static PetscErrorCode SetFromOptions(TFProblem problem, TFOptionItems items)
+{
+  PetscBool given[sizeof(TFState) / sizeof(PetscReal)], both;
+
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
+    PetscCall(ReadFormula(problem, items, TFStateNames[f], "Formula in x, y, z and t", &given[f]));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(common); i++) {
+    PetscCall(ReadFormula(problem, items, common[i].name, "One formula for both phases", &both));
+    for (int k = 0; k < 2; k++)
+      TFCheckOption(problem, !both || !given[common[i].field[k]], OptionOf(common[i].name, (char[32]){0}),
+                    "conflicts with -tf_problem_%s; give one of them", TFStateNames[common[i].field[k]]);
   }
   PetscCall(TFOptionsFlag(items, "-tf_problem_exact", "The formulas are the exact solution", &problem->exact));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -148,8 +186,14 @@ static void Describe(TFProblem problem, TFDescription *description)
 {
   const Formulas *formulas = problem->data;
 
-  for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
-    if (formulas->field[f].text) TFDescribe(description, "\n  %s = %.400s", TFStateNames[f], formulas->field[f].text);
+  for (PetscInt f = 0; f < TF_STATE_SIZE; f++) {
+    const char *text = formulas->field[f].text;
+
+    if (!text) continue;
+    TFDescribe(description, "\n  %s = %.*s", TFStateNames[f], TF_FORMULA_SHOWN, text);
+    if (strlen(text) >= TF_FORMULA_SHOWN)
+      TFDescribe(description, TF_FORMULA_GOES_ON "%08lx", crc32(0, (const Bytef *)text, (uInt)strlen(text)));
+  }
 }
 
 static PetscErrorCode Destroy(TFProblem problem)
@@ -165,8 +209,7 @@ PetscErrorCode TFProblemCreate_Formula(TFProblem problem)
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&formulas));
-  for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
-    TFAppend(sizeof formulas->field[f].option, formulas->field[f].option, "-tf_problem_%s", TFStateNames[f]);
+  for (PetscInt f = 0; f < TF_STATE_SIZE; f++) (void)OptionOf(TFStateNames[f], formulas->field[f].option);
   problem->data = formulas;
   problem->ops->evaluate = Evaluate;
   problem->ops->setup = SetUp;

@@ -10,6 +10,10 @@ PetscErrorCode TFProblemCreate_Dambreak(TFProblem problem);
 PetscErrorCode TFProblemCreate_Formula(TFProblem problem);
 PetscErrorCode TFProblemCreate_Function(TFProblem problem);
 
+/* A description shows so many characters of a formula, and then this mark and a checksum of the whole. */
+#define TF_FORMULA_SHOWN   400
+#define TF_FORMULA_GOES_ON " ... crc32 "
+
 void TFProblemDescribe(TFProblem problem, TFDescription *description);
 /* Call it once the model and the domain are filled in. */
 PetscErrorCode TFProblemSetUp(TFProblem problem);
