@@ -1,15 +1,17 @@
 """Checkpoints: exact restarts, interruptions, and files that must be refused."""
 
 import json
+import re
 import signal
 import subprocess
 import time
+import zlib
 
 import h5py
 import numpy as np
 import pytest
 
-from harness import ENVIRONMENT, ROOT, case, command, execute, largest_difference, refusal, run
+from harness import ENVIRONMENT, ROOT, case, command, execute, formulas, largest_difference, refusal, run, table
 
 CE2 = case("ce2") + " -tf_cells 10,9 -tf_degree 2"
 ENDLESS = CE2 + " -tf_bc wall -ts_max_time 1e6"
@@ -135,6 +137,7 @@ def flipped(at):
         (bytes, "-tf_upper 1,2", "grid"),
         (bytes, "-tf_model_type godunov_powell", "model: original"),
         (bytes, "-tf_phase2_eos_gamma 2.0000001", "gamma 2,"),
+        (bytes, "-tf_problem_position 0.4", "position 0.5"),
     ],
 )
 def test_bad_checkpoints_are_refused_and_left_alone(spoil, options, expected, good, tmp_path):
@@ -162,3 +165,77 @@ def test_a_restart_takes_a_new_fixed_step(tmp_path):
     first = run(CE2, "-ts_max_steps 2 -tf_checkpoint", tmp_path / "c.h5").summary["time"]
     fixed = "-ts_max_steps 5 -ts_adapt_type none -ts_dt 1e-4 -ts_time_step 1e-4"
     assert run(CE2, fixed, "-tf_restart", tmp_path / "c.h5").summary["time"] == pytest.approx(first + 3e-4)
+
+
+@pytest.mark.parametrize(
+    "options, printed",
+    [
+        ("-tf_bc_xmin wall", 'boundaries changed from "xmin outflow, xmax outflow, ymin outflow, ymax outflow" to'),
+        ("-tf_bc periodic", 'to "xmin periodic'),
+        ("-tf_model_friction 3 -tf_model_relaxation_time 1", 'to "original, relaxation time 1, friction 3"'),
+        ("-tf_limiter_type weno3", 'to "weno3"'),
+        ("-tf_limiter_type weno3 -tf_limiter_always", 'to "weno3, in every cell"'),
+        ("-tf_bc state -tf_problem_position 0.4", "problem changed from"),
+    ],
+    ids=range(6),
+)
+def test_a_restart_prints_what_changed(options, printed, good, tmp_path):
+    (tmp_path / "c.h5").write_bytes(good)
+    result = run(CE2, options, "-ts_max_steps 5 -tf_restart", tmp_path / "c.h5")
+    assert printed in result.stdout and result.summary["steps"] == 5 and result.mass_drift < 1e-6
+
+
+def test_gravity_that_begins_with_a_restart(tmp_path):
+    """The mixture, of mass 3, falls freely from then on. A silent run prints the change as a warning."""
+    rest = formulas(alpha1=0.5, rho1=2, rho2=4), "-tf_cells 4 -tf_bc periodic -tf_progress -1"
+    assert run(*rest, "-ts_max_time 0.1 -tf_checkpoint c.h5", cwd=tmp_path).stderr == ""
+    result = run(*rest, "-ts_max_time 0.3 -tf_model_gravity -2 -tf_restart c.h5 -tf_integrals i.csv", cwd=tmp_path)
+    assert result.stderr == 'twofluid: warning: restart: model changed from "original" to "original, gravity -2"\n'
+    assert table(tmp_path / "i.csv")["momentum_x"][-1] == pytest.approx(3 * -2 * 0.2, rel=1e-12)
+
+
+def test_a_mesh_may_change_its_boundaries_but_not_its_cells(tmp_path):
+    disc = case("ce1_disc"), "-tf_degree 1 -ts_max_steps 0"
+    execute(*disc, "-tf_checkpoint c.h5", cwd=tmp_path)
+    assert "boundaries changed" in execute(*disc, "-tf_bc_rim outflow -tf_restart c.h5", cwd=tmp_path).stdout
+    head, nodes = (ROOT / "options" / "meshes" / "disc.msh").read_text().split("$Nodes")
+    (tmp_path / "moved.msh").write_text(head + "$Nodes" + re.sub(r"( 0\.1\d\d)\d+", r"\1", nodes))
+    assert "other cells" in refusal(*disc, "-dm_plex_filename moved.msh -tf_restart c.h5", cwd=tmp_path)
+
+
+def rewrite(path, change):
+    """Changes the HDF5 part of a checkpoint, and seals it again."""
+    with h5py.File(path, "r+") as file:
+        change(file)
+    body = path.read_bytes()[512:]
+    seal = f"TwoFluid checkpoint\nformat 1\nbytes {512 + len(body)}\ncrc32 {zlib.crc32(body):08x}\n"
+    path.write_bytes(seal.encode().ljust(512, b"\0") + body)
+
+
+def reword(path, pattern, replacement):
+    def change(file):
+        text, count = re.subn(pattern, replacement, file.attrs["setup"].decode())
+        assert count == 1
+        file.attrs["setup"] = np.bytes_(text)
+
+    rewrite(path, change)
+
+
+def test_lines_of_the_setup_may_come_and_go(good, tmp_path):
+    path = tmp_path / "c.h5"
+    path.write_bytes(good)
+    reword(path, r"limiter: .*\n((?s:.*))", r"\1colour: red\n")
+    printed = execute(CE2, "-ts_max_steps 3 -tf_restart", path).stdout
+    assert 'limiter changed from "none"' in printed and 'colour changed from "red" to "none"' in printed
+
+
+def test_a_restart_sees_the_end_of_a_long_formula(tmp_path):
+    def options(last):
+        return formulas(alpha1=0.5, rho1="1" + " + 0 * x" * 60 + last, rho2=1) + " -tf_cells 2 -ts_max_steps 0"
+
+    path = tmp_path / "c.h5"
+    execute(options("+ 1"), "-tf_checkpoint", path)
+    assert "changed" not in execute(options("+ 1"), "-tf_restart", path).stdout
+    assert 'it has "rho1 = 1 + 0' in refusal(options("+ 2"), "-tf_restart", path)
+    reword(path, r" \.\.\. crc32 \w+", "")  # as version 0.1 wrote it
+    assert "changed" not in execute(options("+ 1"), "-tf_restart", path).stdout

@@ -1,12 +1,14 @@
 /* Checkpoints, in the format of docs/output.md. Cells stand in their natural order, so any partition can read them. */
 #include "io/output.h"
+#include "io/setup.h"
 
-#define FORMAT 1
+#define FORMAT   1
+#define TF_RENEW "Renew it first: restart with its own options, -ts_max_steps 0 and -tf_checkpoint"
 
-/* What a checkpoint holds besides its tables. The set-up is compared as text, so its wording is part of the format. */
+/* What a checkpoint holds besides its tables. */
 typedef struct {
   TFDescription setup;
-  uint64_t geometry;
+  uint64_t geometry, cells; /* hashes, with and without the boundary conditions; version 0.1 wrote only the first */
   int64_t step, retries, troubled;
   double time, timeStep, initialMass[2], rho0[2];
 } Header;
@@ -18,7 +20,7 @@ static uint64_t Mix(uint64_t hash, uint64_t value)
 }
 
 /* A sum over the cells, so that it does not depend on who has which. The words of the set-up give a box its corners. */
-static PetscErrorCode HashGeometry(const TFMesh *mesh, uint64_t *sum)
+static PetscErrorCode HashGeometry(const TFMesh *mesh, PetscBool conditions, uint64_t *sum)
 {
   const size_t count = (size_t)mesh->dim << mesh->dim;
 
@@ -27,7 +29,8 @@ static PetscErrorCode HashGeometry(const TFMesh *mesh, uint64_t *sum)
   for (PetscInt cell = 0; cell < mesh->cells; cell++) {
     uint64_t hash = Mix(1, mesh->natural[cell]), bits;
 
-    for (PetscInt face = 0; face < 2 * mesh->dim; face++) hash = Mix(hash, TFLinkOf(mesh, cell, face)->condition);
+    for (PetscInt face = 0; conditions && face < 2 * mesh->dim; face++)
+      hash = Mix(hash, TFLinkOf(mesh, cell, face)->condition);
     for (size_t i = 0; mesh->mapped && i < count; i++) {
       memcpy(&bits, &mesh->coefficients[cell * count + i], sizeof bits);
       hash = Mix(hash, bits);
@@ -42,6 +45,8 @@ static void TransferHeader(TFH5 *h5, Header *header)
 {
   TFH5Text(h5, "/", "setup", sizeof header->setup.text, header->setup.text);
   TFH5Attribute(h5, "/", "geometry_hash", H5T_NATIVE_UINT64, 0, &header->geometry);
+  if (h5->writing || TFH5HasAttribute(h5, "cells_hash"))
+    TFH5Attribute(h5, "/", "cells_hash", H5T_NATIVE_UINT64, 0, &header->cells);
   TFH5Attribute(h5, "/", "step", H5T_NATIVE_INT64, 0, &header->step);
   TFH5Attribute(h5, "/", "retries", H5T_NATIVE_INT64, 0, &header->retries);
   TFH5Attribute(h5, "/", "troubled_cells", H5T_NATIVE_INT64, 0, &header->troubled);
@@ -156,7 +161,8 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   PetscCall(TFRequireFlow(ts, &flow));
   PetscCall(TFFlowGetTroubled(flow, ts->vec_sol, &pool));
   TFFlowDescribe(flow, &header.setup);
-  PetscCall(HashGeometry(flow->mesh, &header.geometry));
+  PetscCall(HashGeometry(flow->mesh, PETSC_TRUE, &header.geometry));
+  PetscCall(HashGeometry(flow->mesh, PETSC_FALSE, &header.cells));
   for (int k = 0; k < 2; k++) {
     header.initialMass[k] = flow->initialMass[k];
     header.rho0[k] = flow->model->eos[k]->rho0;
@@ -178,29 +184,41 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckMatch(TFFlow flow, const char path[], const Header *header)
+static PetscErrorCode HasStateBoundary(const TFMesh *mesh, int *found)
 {
-  const char *theirs = header->setup.text;
-  TFDescription own = {""};
-  uint64_t geometry = 0;
-  size_t at = 0, line = 0;
-
   PetscFunctionBegin;
-  TFFlowDescribe(flow, &own);
-  for (; own.text[at] && own.text[at] == theirs[at]; at++)
-    if (own.text[at] == '\n') line = at + 1;
-  PetscCheck(own.text[at] == theirs[at], flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
-             "The checkpoint '%s' does not match this run: it has \"%.*s\", but the options give \"%.*s\"", path,
-             (int)strcspn(theirs + line, "\n"), theirs + line, (int)strcspn(own.text + line, "\n"), own.text + line);
-  PetscCall(HashGeometry(flow->mesh, &geometry));
-  PetscCheck(geometry == header->geometry, flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
-             "The checkpoint '%s' does not match this run: its mesh has other cells or boundaries, or numbers its "
-             "cells otherwise",
-             path);
+  *found = 0;
+  for (PetscInt side = 0; side < mesh->ownSides; side++) *found |= mesh->links[side].condition == TF_BOUNDARY_STATE;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 1, MPI_INT, MPI_MAX, mesh->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFCheckpointLoad(TS ts, const char path[])
+static PetscErrorCode CheckMatch(TFFlow flow, const char path[], const Header *header, TFDescription *changes)
+{
+  char conflict[TF_MESSAGE_SIZE] = "";
+  TFDescription own = {""};
+  uint64_t hash = 0;
+  int fed = 0;
+
+  PetscFunctionBegin;
+  TFFlowDescribe(flow, &own);
+  PetscCall(HasStateBoundary(flow->mesh, &fed));
+  TFSetupCompare(&header->setup, &own, (PetscBool)fed, changes, conflict);
+  PetscCheck(!conflict[0], flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
+             "The checkpoint '%s' does not match this run: %s", path, conflict);
+  if (!flow->mesh->mapped) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(HashGeometry(flow->mesh, (PetscBool)!header->cells, &hash));
+  PetscCheck(header->cells || hash == header->geometry ||
+                 TFSpansEqual(TFSetupEntry(&header->setup, "boundaries"), TFSetupEntry(&own, "boundaries")),
+             flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
+             "The checkpoint '%s' is from version 0.1, and cannot tell other boundaries from another mesh. " TF_RENEW,
+             path);
+  PetscCheck(hash == (header->cells ? header->cells : header->geometry), flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
+             "The checkpoint '%s' does not match this run: its mesh has other cells, or numbers them otherwise", path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *changes)
 {
   Header header = {0};
   PetscReal *solution;
@@ -215,7 +233,7 @@ PetscErrorCode TFCheckpointLoad(TS ts, const char path[])
   PetscCall(TFH5Open(flow->mesh->comm, path, &h5));
   TransferHeader(&h5, &header);
   PetscCall(TFH5Close(&h5));
-  PetscCall(CheckMatch(flow, path, &header));
+  PetscCall(CheckMatch(flow, path, &header, changes));
 
   TFPoolClear(&flow->current.pool);
   PetscCall(TFH5Open(flow->mesh->comm, path, &h5));
@@ -223,9 +241,12 @@ PetscErrorCode TFCheckpointLoad(TS ts, const char path[])
   PetscCall(TransferState(&h5, flow, (PetscInt)header.troubled, solution, &flow->current.pool));
   PetscCall(VecRestoreArrayWrite(ts->vec_sol, &solution));
   PetscCall(TFH5Close(&h5));
+  if (!TFLimiterIsOn(flow->limiter)) TFPoolClear(&flow->current.pool);
   PetscCall(TFFlowMarkCurrent(flow, ts->vec_sol));
   for (int k = 0; k < 2; k++) {
     flow->initialMass[k] = header.initialMass[k];
+    if (fabs(flow->model->eos[k]->rho0 - header.rho0[k]) > 1e-9 * header.rho0[k])
+      TFDescribe(changes, "the reference density of phase %d stays %s\n", k + 1, TFNumber(header.rho0[k]));
     flow->model->eos[k]->rho0 = header.rho0[k];
   }
   PetscCall(TSSetTime(ts, header.time));
@@ -236,5 +257,15 @@ PetscErrorCode TFCheckpointLoad(TS ts, const char path[])
     PetscCall(TSSetTimeStep(ts, header.timeStep));
   PetscCall(TSSetStepNumber(ts, (PetscInt)header.step));
   ts->reject = (PetscInt)header.retries;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFCheckpointLoad(TS ts, const char path[])
+{
+  TFDescription changes = {""};
+
+  PetscFunctionBegin;
+  PetscCall(TFCheckpointRestore(ts, path, &changes));
+  PetscCall(TFReportChanges((PetscObject)ts, &changes, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -54,5 +54,6 @@ void TFH5Table(TFH5 *h5, const char name[], hid_t type, hsize_t rows, hsize_t co
 /* Writes or reads, as the file was opened. A count of zero makes a scalar. */
 void TFH5Attribute(TFH5 *h5, const char group[], const char name[], hid_t type, hsize_t count, void *values);
 void TFH5Text(TFH5 *h5, const char group[], const char name[], size_t size, char text[]);
+PetscBool TFH5HasAttribute(TFH5 *h5, const char name[]);
 /* Writes or reads some whole rows, on any rank alone. */
 void TFH5Rows(TFH5 *h5, const char name[], hid_t type, hsize_t first, hsize_t count, hsize_t columns, void *values);

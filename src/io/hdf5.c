@@ -136,6 +136,11 @@ void TFH5Attribute(TFH5 *h5, const char group[], const char name[], hid_t type, 
   (void)H5Sclose(space);
 }
 
+PetscBool TFH5HasAttribute(TFH5 *h5, const char name[])
+{
+  return (PetscBool)(H5Aexists(h5->file, name) > 0);
+}
+
 /* Written with a fixed length and no terminator, as VTK wants it. */
 void TFH5Text(TFH5 *h5, const char group[], const char name[], size_t size, char text[])
 {

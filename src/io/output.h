@@ -42,6 +42,7 @@ struct _p_TFOutput {
   PetscBool curlMonitor;
 
   PetscBool setUp, started;
+  TFDescription changes; /* since the checkpoint of a restart */
   TFLocation *probeLocations;
   PetscInt snapshotCount;
   PetscReal *snapshotTimes;
@@ -69,6 +70,11 @@ PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U);
 PetscErrorCode TFReportSetUp(TFOutput output);
 PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec U);
 PetscErrorCode TFReportEnd(TFOutput output, PetscInt step, PetscReal t, Vec U);
+/* Prints what a restart has changed: among the lines of the set-up, or as warnings if the run prints none. */
+PetscErrorCode TFReportChanges(PetscObject object, const TFDescription *changes, PetscBool asWarnings);
+
+/* checkpoint.c: TFCheckpointLoad(), which here leaves it to the caller to report the changes. */
+PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *changes);
 
 /* seal.c: a header before the HDF5 data, with the format's version and the file's length and checksum. */
 #define TF_SEAL_BYTES 512

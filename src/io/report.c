@@ -23,6 +23,18 @@ PetscErrorCode TFReportSetUp(TFOutput output)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFReportChanges(PetscObject object, const TFDescription *changes, PetscBool asWarnings)
+{
+  TFDescription copy = *changes;
+  char *rest;
+
+  PetscFunctionBegin;
+  for (char *line = strtok_r(copy.text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+    PetscCall(asWarnings ? TFWarn(object, "restart: %s", line)
+                         : PetscPrintf(PetscObjectComm(object), "restart: %s\n", line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static const char *Duration(double seconds, char text[32])
 {
   if (seconds < 100) TFAppend(32, text, "%.*f s", seconds < 10 ? 1 : 0, seconds);

@@ -42,6 +42,7 @@ static PetscErrorCode Start(TFOutput output, PetscInt step, PetscReal t, Vec U)
     PetscCall(PetscArraycpy(output->flow->initialMass, totals.mass, 2));
   }
   if (output->progressSeconds >= 0) PetscCall(TFReportSetUp(output));
+  PetscCall(TFReportChanges((PetscObject)output, &output->changes, (PetscBool)(output->progressSeconds < 0)));
   PetscCall(PetscTime(&output->clock.start));
   output->clock.printed = output->clock.start;
   output->clock.firstTime = output->lastTime = t;
@@ -131,7 +132,7 @@ PetscErrorCode TFOutputSetUp(TFOutput output)
   if (output->setUp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFRequireFlow(output->ts, &output->flow));
   if (output->sample.path) PetscCall(TFSampleSetUp(output));
-  if (output->restart.path) PetscCall(TFCheckpointLoad(output->ts, output->restart.path));
+  if (output->restart.path) PetscCall(TFCheckpointRestore(output->ts, output->restart.path, &output->changes));
   PetscCall(CheckPaths(output));
   if (output->snapshots.path) PetscCall(TFSeriesSetUp(output, output->ts->ptime));
   PetscCall(TFTimeSeriesSetUp(output, output->ts->ptime));

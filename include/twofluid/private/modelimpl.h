@@ -52,7 +52,7 @@ struct _TFModelOps {
      the other variables alone. Optional. */
   void (*relaxation)(TFModel model, PetscInt n, const TFLanes q[], TFLanes rate[], TFLanes equilibrium[]);
   PetscErrorCode (*setfromoptions)(TFModel model, TFOptionItems items);
-  /* Appends every parameter as ", name value". Restarts compare this text. */
+  /* Appends every parameter as ", name value". A restart refuses another value. */
   void (*describe)(TFModel model, TFDescription *description);
   /* Frees what `data` points to; `data` itself goes to PetscFree(). */
   PetscErrorCode (*destroy)(TFModel model);
