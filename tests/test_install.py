@@ -52,7 +52,7 @@ def test_install_use_uninstall(fetch, vectors, tmp_path, monkeypatch):
     monkeypatch.setitem(ENVIRONMENT, "PKG_CONFIG_PATH", str(prefix / "lib" / "pkgconfig"))
     flags = execute("--cflags --libs twofluid", program="pkg-config").stdout
     execute(shared / "tutorials" / "embed.c", flags, "-o embed", program=os.environ.get("CC", "cc"), cwd=tmp_path)
-    assert "libtwofluid.so.0" in execute("-d embed", program="readelf", cwd=tmp_path).stdout
+    assert "libtwofluid.so.1" in execute("-d embed", program="readelf", cwd=tmp_path).stdout
     arguments = "-ts_max_time 0.01"
     assert (
         execute(arguments, program=tmp_path / "embed").stdout

@@ -23,7 +23,7 @@ def listed():
     text, choices = "", re.findall(r"^ +(-tf_\w+_type):? <.*?Type: ([\w, ]+)", execute("-help").stdout, re.M)
     for option, names in choices:
         text += "".join(execute("-help", option, name).stdout for name in names.strip().split(", "))
-    assert len(choices) == 5
+    assert len(choices) == 6
     offered = refusal("-tf_model_type x").split("the types are ")[1].split(", ")
     assert sorted(offered) == ["glm", "godunov_powell", "original", "reduced_bn"]
     return set(re.findall(rf"^ +({OWN})", text, re.M))

@@ -1,4 +1,4 @@
-/* TFFlow: a model, a problem and a limiter, discretised on a DMDA or a DMPlex.
+/* TFFlow: a model, a problem, a flux and a limiter, discretised on a DMDA or a DMPlex.
 
    A solution is a Vec of conserved variables, ordered [cell][node][variable], with the (N + 1)^d Gauss-Legendre nodes
    of a cell running fastest along its first axis. The flow keeps the subcell averages of the troubled cells beside it.
@@ -6,6 +6,7 @@
 #pragma once
 
 #include <petscdm.h>
+#include <twofluid/flux.h>
 #include <twofluid/limiter.h>
 #include <twofluid/model.h>
 #include <twofluid/problem.h>
@@ -27,6 +28,7 @@ TF_EXTERN PetscErrorCode TFFlowView(TFFlow flow, PetscViewer viewer);
 /* The parts, which the flow owns. */
 TF_EXTERN PetscErrorCode TFFlowGetModel(TFFlow flow, TFModel *model);
 TF_EXTERN PetscErrorCode TFFlowGetProblem(TFFlow flow, TFProblem *problem);
+TF_EXTERN PetscErrorCode TFFlowGetFlux(TFFlow flow, TFFlux *flux);
 TF_EXTERN PetscErrorCode TFFlowGetLimiter(TFFlow flow, TFLimiter *limiter);
 
 /* Solves on the caller's grid, which keeps its partition and is not changed. Each point of a DMDA is a cell; the

@@ -35,7 +35,7 @@ static PetscErrorCode CreateAxis(TFElement *element, PetscInt d)
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element)
 {
   const PetscInt dim = model->dim, n = degree + 1, nodes = TFIntPower(n, dim), size = nodes * model->vars;
-  const PetscInt traces = 2 * dim * nodes / n * TFTraceSize(model->vars);
+  const PetscInt traces = 2 * dim * nodes / n * model->traceSize;
 
   PetscFunctionBegin;
   *element = (TFElement){
@@ -44,7 +44,7 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
       .nodes = nodes,
       .size = size,
       .faceNodes = nodes / n,
-      .traceSize = TFTraceSize(model->vars),
+      .traceSize = model->traceSize,
       .stride = size | 1, /* an odd stride spreads the states over the sets of the cache */
       .fluxes = UnionOf(model, model->fluxes),
       .gradients = UnionOf(model, model->gradients),

@@ -1,51 +1,26 @@
-/* Numerical fluxes and boundary conditions. */
+/* Boundary conditions. */
 #include "dg/faces.h"
-#include "dg/specialise.h"
-
-TF_INLINE void AddRusanov(PetscInt vars, PetscInt n, const TFLanes *restrict inner, const TFLanes *restrict outer,
-                          TFLanes *restrict toInner, TFLanes *restrict toOuter)
-{
-  for (PetscInt i = 0; i < n * vars; i += vars, inner += TFTraceSize(vars), outer += TFTraceSize(vars)) {
-    const TFLanes speed = TFMax(inner[2 * vars], outer[2 * vars]);
-
-    TF_EACH (v, vars) {
-      const TFLanes jump = toInner[i + v] - (inner[vars + v] + outer[vars + v]), difference = outer[v] - inner[v];
-
-      toInner[i + v] = 0.5 * (jump - speed * difference);
-      if (toOuter) toOuter[i + v] = 0.5 * (jump + speed * difference);
-    }
-  }
-}
-
-void TFFluctuations(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes inner[], const TFLanes outer[],
-                    TFLanes toInner[], TFLanes toOuter[])
-{
-  const PetscInt vars = model->vars;
-
-  model->ops->path(model, n, normals, inner, outer, toInner);
-  if (toOuter) TF_WITH_VARIABLES(vars, AddRusanov, n, inner, outer, toInner, toOuter);
-  else TF_WITH_VARIABLES(vars, AddRusanov, n, inner, outer, toInner, NULL);
-  TFCountFlops((double)n * (model->flops.path + (double)(vars * (toOuter ? 8 : 6))));
-}
 
 /* The flux is that of the state on the face, with no dissipation. A copy of the trace would let entering waves grow
    like a polynomial in time, and Rusanov's flux against the mean would let them grow slowly, but exponentially. */
 void TFOutflowFluctuations(TFModel model, TFMask lanes, PetscInt n, const TFNormal normals[], const TFLanes inner[],
                            TFLanes outer[], TFLanes fluctuations[])
 {
-  const PetscInt vars = model->vars, size = TFTraceSize(vars);
+  const PetscInt vars = model->vars, size = model->traceSize;
 
   for (PetscInt i = 0; i < n; i++, inner += size, outer += size, fluctuations += vars) {
-    TFLanes own[TFTraceSize(TF_MAX_VARIABLES)], face[TFTraceSize(TF_MAX_VARIABLES)], jump[TF_MAX_VARIABLES];
+    TFLanes own[TF_MAX_TRACE], face[TF_MAX_TRACE], jump[TF_MAX_VARIABLES], unit[3] = {0};
 
+    for (PetscInt d = 0; d < model->dim; d++) unit[d] = normals[i].n[d] / normals[i].length;
     TFCopy(vars, inner, own);
     TFCopy(vars, outer, face);
-    TFModelOutflowState(model, &normals[i], own, face);
+    model->ops->outflow(model, unit, own, face);
     model->ops->trace(model, 1, &normals[i], own);
     model->ops->trace(model, 1, &normals[i], face);
     model->ops->path(model, 1, &normals[i], own, face, jump);
     for (PetscInt v = 0; v < vars; v++) {
-      fluctuations[v] = TFSelect(lanes, jump[v] + (face[vars + v] - own[vars + v]), fluctuations[v]);
+      fluctuations[v] =
+          TFSelect(lanes, jump[v] + (TFTraceFlux(vars, face)[v] - TFTraceFlux(vars, own)[v]), fluctuations[v]);
       outer[v] = TFSelect(lanes, face[v], outer[v]);
     }
   }
@@ -64,12 +39,16 @@ void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count
   }
 }
 
-void TFAccumulateTrace(PetscInt vars, PetscReal kept, PetscReal weight, const TFLanes *restrict trace,
+void TFAccumulateTrace(TFModel model, PetscReal kept, PetscReal weight, const TFLanes *restrict trace,
                        TFLanes *restrict mean)
 {
-  for (PetscInt v = 0; v < 2 * vars; v++) mean[v] = kept == 0 ? weight * trace[v] : kept * mean[v] + weight * trace[v];
-  mean[2 * vars] = kept == 0 ? trace[2 * vars] : TFMax(trace[2 * vars], mean[2 * vars]);
-  TFCountFlops((double)(6 * vars));
+  const TFLanes speed = TFTraceSpeed(model->vars, trace);
+  const TFLanes fastest = kept == 0 ? speed : TFMax(speed, TFTraceSpeed(model->vars, mean));
+
+  for (PetscInt v = 0; v < model->traceSize; v++)
+    mean[v] = kept == 0 ? weight * trace[v] : kept * mean[v] + weight * trace[v];
+  TFTraceSpeed(model->vars, mean) = fastest;
+  TFCountFlops((double)(3 * model->traceSize));
 }
 
 /* The trace of the problem's state at one point, averaged over the step. */
@@ -77,7 +56,7 @@ static PetscErrorCode GivenTrace(const TFFaceContext *context, TFMask given, Pet
                                  TFLanes outer[])
 {
   TFModel model = context->problem->model;
-  TFLanes x[3], trace[TFTraceSize(TF_MAX_VARIABLES)], mean[TFTraceSize(TF_MAX_VARIABLES)];
+  TFLanes x[3], trace[TF_MAX_TRACE], mean[TF_MAX_TRACE];
   TFNormal inward = context->metrics->normals[point];
 
   PetscFunctionBegin;
@@ -88,17 +67,16 @@ static PetscErrorCode GivenTrace(const TFFaceContext *context, TFMask given, Pet
     PetscCall(
         TFProblemEvaluateBoundary(context->problem, context->t + context->dt * context->time[j], given, x, trace));
     model->ops->trace(model, 1, &inward, trace);
-    TFAccumulateTrace(model->vars, j > 0, context->weight[j], trace, mean);
+    TFAccumulateTrace(model, j > 0, context->weight[j], trace, mean);
   }
-  for (PetscInt v = 0; context->times && v < TFTraceSize(model->vars); v++)
-    outer[v] = TFSelect(given, mean[v], outer[v]);
+  for (PetscInt v = 0; context->times && v < model->traceSize; v++) outer[v] = TFSelect(given, mean[v], outer[v]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[])
 {
   TFModel model = context->problem->model;
-  const PetscInt points = context->metrics->facePoints, size = TFTraceSize(model->vars);
+  const PetscInt points = context->metrics->facePoints, size = model->traceSize;
   const TFMask wall = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_WALL);
   const TFMask given = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_STATE);
   const PetscBool walls = TFAny(wall), givens = TFAny(given);
@@ -108,7 +86,7 @@ PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, 
     if (walls) {
       /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */
       TFMirror(model, wall, &context->metrics->normals[face * points + p], 2, inner, outer);
-      outer[size - 1] = TFSelect(wall, inner[size - 1], outer[size - 1]);
+      for (PetscInt v = 2 * model->vars; v < size; v++) outer[v] = TFSelect(wall, inner[v], outer[v]);
     }
     if (givens) PetscCall(GivenTrace(context, given, face * points + p, inner, outer));
   }

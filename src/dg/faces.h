@@ -1,17 +1,13 @@
-/* What happens on faces, for the nodes of cells and for subcells alike. Traces hold the flux along their own side's
-   outward normal. */
+/* What happens on the boundary, for the nodes of cells and for subcells alike. Traces hold the flux along their own
+   side's outward normal. */
 #pragma once
 
 #include "dg/metrics.h"
+#include "flux/flux.h"
 #include "problem/problem.h"
 
-/* The Rusanov flux and the path-conservative jump, less the own flux, for the inner side and (unless NULL) the outer.
- */
-void TFFluctuations(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes inner[], const TFLanes outer[],
-                    TFLanes toInner[], TFLanes toOuter[]);
-
-/* Replaces those in the lanes of outflow faces. There `outer` arrives with the mean of the line across the cell, and
-   leaves with the state on the face. */
+/* Replaces the fluctuations in the lanes of outflow faces. There `outer` arrives with the mean of the line across the
+   cell, and leaves with the state on the face. */
 void TFOutflowFluctuations(TFModel model, TFMask lanes, PetscInt n, const TFNormal normals[], const TFLanes inner[],
                            TFLanes outer[], TFLanes fluctuations[]);
 
@@ -33,4 +29,4 @@ PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, 
 void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
               TFLanes outer[]);
 /* mean = kept mean + weight trace, but of the wave speeds it takes the larger. With kept = 0, `mean` is not read. */
-void TFAccumulateTrace(PetscInt vars, PetscReal kept, PetscReal weight, const TFLanes trace[], TFLanes mean[]);
+void TFAccumulateTrace(TFModel model, PetscReal kept, PetscReal weight, const TFLanes trace[], TFLanes mean[]);

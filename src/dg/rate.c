@@ -16,8 +16,8 @@ static void EvaluateTraces(TFElement *element, const TFLanes q[])
 
     TFExtrapolate(&element->axis[d].traces, element->basis.toFaces, q, traces);
     model->ops->trace(model, points, element->metrics.normals + d * points, traces);
-    for (PetscInt p = 0; p < points; p++)
-      traces[p * size + size - 1] = fastest[p] = TFMax(fastest[p], traces[p * size + size - 1]);
+    for (PetscInt p = 0; p < points; p++, traces += size)
+      TFTraceSpeed(model->vars, traces) = fastest[p] = TFMax(fastest[p], TFTraceSpeed(model->vars, traces));
   }
   TFCountFlops(model->flops.trace * (double)(model->dim * points));
 }
@@ -27,7 +27,7 @@ static void SubtractDivergence(TFElement *element, PetscReal weight, PetscReal t
   for (PetscInt d = 0; d < element->grid.dim; d++) {
     const TFAxis *axis = &element->axis[d];
     const TFLanes *flux = element->flux + d * element->size;
-    TFLanes *onFaces = FacesOfAxis(element, element->traces, d) + element->grid.vars;
+    TFLanes *onFaces = TFTraceFlux(element->grid.vars, FacesOfAxis(element, element->traces, d));
 
     if (weight == 0) TFAddDerivative(&axis->fluxes, &axis->divergence, flux, q, &element->ahead);
     else

@@ -2,7 +2,7 @@
 #include "dg/scheme.h"
 #include "dg/relax.h"
 
-PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt degree, TFScheme **result)
+PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **result)
 {
   const TFElement *element;
   TFScheme *scheme;
@@ -13,6 +13,7 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt de
   element = &scheme->element;
   scheme->mesh = mesh;
   scheme->problem = problem;
+  scheme->flux = flux;
   scheme->model = problem->model;
   PetscCall(TFElementCreate(scheme->model, degree, &scheme->element));
   scheme->faceSize = element->faceNodes * element->traceSize;
@@ -138,7 +139,7 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
     const TFMask outflow = onBoundary ? TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW) : (TFMask){0};
 
     if (onBoundary) PetscCall(TFSetBoundaryTraces(&context, face, inner, outer));
-    TFFluctuations(scheme->model, points, normals, inner, outer, fluctuations, NULL);
+    TFFluxSolve(scheme->flux, &(TFFaces){scheme->model, points, normals, inner, outer, fluctuations, NULL});
     if (TFAny(outflow)) TFOutflowFluctuations(scheme->model, outflow, points, normals, inner, outer, fluctuations);
     scheme->outer[face] = outer;
   }
@@ -152,7 +153,7 @@ TF_INLINE void LargestJumps(PetscInt vars, const TFScheme *scheme, TFLanes jumps
 
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++)
     for (const TFLanes *outer = scheme->outer[face], *end = inner + scheme->faceSize; inner < end;
-         inner += TFTraceSize(vars), outer += TFTraceSize(vars))
+         inner += scheme->element.traceSize, outer += scheme->element.traceSize)
       TF_EACH (v, vars) largest[v] = TFMax(TFAbs(outer[v] - inner[v]), largest[v]);
   TF_EACH (v, vars) jumps[v] = largest[v];
 }

@@ -10,6 +10,7 @@ typedef struct {
   const TFMesh *mesh;
   TFModel model;
   TFProblem problem;
+  TFFlux flux;
   TFElement element;
   PetscReal t, dt; /* of the step under way; dt = 0 asks for the semi-discrete rate instead */
 
@@ -24,7 +25,7 @@ typedef struct {
   TFLanes *fluctuations; /* [face][point][variable] */
 } TFScheme;
 
-PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, PetscInt degree, TFScheme **scheme);
+PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **scheme);
 PetscErrorCode TFSchemeDestroy(TFScheme **scheme);
 /* Makes a batch the one that the element works on. */
 void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts);

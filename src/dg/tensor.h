@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dg/basis.h"
-#include "dg/specialise.h"
+#include "sys/specialise.h"
 #include <twofluid/private/modelimpl.h>
 
 /* n points along each of dim axes, with `vars` variables at each. */

@@ -12,6 +12,7 @@ PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *result)
       PetscHeaderCreate(flow, TFFLOW_CLASSID, "TFFlow", "Grid and scheme", "TF", comm, TFFlowDestroy, TFFlowView));
   PetscCall(TFModelCreate(comm, &flow->model));
   PetscCall(TFProblemCreate(comm, &flow->problem));
+  PetscCall(TFFluxCreate(comm, &flow->flux));
   PetscCall(TFLimiterCreate(comm, &flow->limiter));
   flow->degree = 3;
   flow->settings.owner = (PetscObject)flow;
@@ -36,6 +37,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   PetscCall(TFSchemeDestroy(&flow->scheme));
   PetscCall(TFMeshDestroy(&flow->mesh));
   PetscCall(TFLimiterDestroy(&flow->limiter));
+  PetscCall(TFFluxDestroy(&flow->flux));
   PetscCall(TFProblemDestroy(&flow->problem));
   PetscCall(TFModelDestroy(&flow->model));
   PetscCall(DMDestroy(&flow->settings.dm));
@@ -60,6 +62,7 @@ PetscErrorCode TFFlowPassOnPrefix(TFFlow flow)
   PetscFunctionBegin;
   PetscCall(TFInheritPrefix((PetscObject)flow, NULL, (PetscObject)flow->model));
   PetscCall(TFInheritPrefix((PetscObject)flow, NULL, (PetscObject)flow->problem));
+  PetscCall(TFInheritPrefix((PetscObject)flow, NULL, (PetscObject)flow->flux));
   PetscCall(TFInheritPrefix((PetscObject)flow, NULL, (PetscObject)flow->limiter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -86,6 +89,14 @@ PetscErrorCode TFFlowGetProblem(TFFlow flow, TFProblem *problem)
   PetscFunctionBegin;
   PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
   *problem = flow->problem;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowGetFlux(TFFlow flow, TFFlux *flux)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  *flux = flow->flux;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,7 +174,8 @@ PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The solution, the scheme's copies and its traces, and the tables of the mesh and the limiter. */
+/* Counts the solution, the scheme's copies and its traces, and the tables of the mesh and the limiter. Their sizes are
+   known once the parts are set up for the mesh's dimension. */
 static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double *bytes)
 {
   TFFlow flow = ctx;
@@ -172,12 +184,14 @@ static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double
 
   PetscFunctionBegin;
   PetscCall(TFModelSetUp(flow->model, dim));
+  PetscCall(TFFluxSetUp(flow->flux, flow->model));
+  PetscCall(TFLimiterSetUp(flow->limiter, flow->model));
   vars = flow->model->vars;
   *dof = TFIntPower(n, dim) * vars;
-  reals = (flow->model->relaxing.count ? 3 : 2) * *dof + 2 * dim * TFIntPower(n, dim - 1) * TFTraceSize(vars) +
+  reals = (flow->model->relaxing.count ? 3 : 2) * *dof + 2 * dim * TFIntPower(n, dim - 1) * flow->model->traceSize +
           4 * vars + (dim << dim);
   if (flow->limiter->always)
-    reals += TFIntPower(subcells, dim - 1) * (subcells * (4 * vars + 1) + 2 * dim * TFTraceSize(vars));
+    reals += TFIntPower(subcells, dim - 1) * (subcells * (4 * vars + 1) + 2 * dim * flow->model->traceSize);
   *bytes = (double)(sizeof(PetscReal) * reals + sizeof(PetscInt) * 64);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -208,8 +222,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
   PetscCall(TFMeshCreate(&flow->settings, (TFCellSize){MeasureCell, flow}, &flow->mesh));
   PetscCall(SetUpProblem(flow));
-  PetscCall(TFLimiterSetUp(flow->limiter, flow->model));
-  PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->degree, &flow->scheme));
+  PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->flux, flow->degree, &flow->scheme));
   PetscCall(TFFlowChooseReferenceDensities(flow));
   PetscCall(TFSubgridCreate(flow->scheme, &flow->subgrid));
   PetscCall(TFDetectorCreate(&flow->subgrid, (PetscBool)(TFLimiterIsOn(flow->limiter) && !flow->limiter->always),
@@ -235,6 +248,7 @@ void TFFlowDescribe(TFFlow flow, TFDescription *description)
   if (flow->setUp) TFMeshDescribe(flow->mesh, description);
   TFDescribe(description, "degree: %" PetscInt_FMT "\n", flow->degree);
   TFModelDescribe(flow->model, description);
+  TFFluxDescribe(flow->flux, description);
   TFLimiterDescribe(flow->limiter, description);
   TFProblemDescribe(flow->problem, description);
 }

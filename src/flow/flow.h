@@ -24,6 +24,7 @@ struct _p_TFFlow {
   PETSCHEADER(struct _TFFlowOps);
   TFModel model;
   TFProblem problem;
+  TFFlux flux;
   TFLimiter limiter;
   TFMeshSettings settings;
   PetscInt degree;

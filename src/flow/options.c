@@ -116,6 +116,7 @@ PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
   PetscCall(TFFlowPassOnPrefix(flow));
   PetscCall(TFModelSetFromOptions(flow->model));
   PetscCall(TFProblemSetFromOptions(flow->problem));
+  PetscCall(TFFluxSetFromOptions(flow->flux));
   PetscCall(TFLimiterSetFromOptions(flow->limiter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

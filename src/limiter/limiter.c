@@ -106,6 +106,7 @@ PetscErrorCode TFLimiterSetFromOptions(TFLimiter limiter)
 PetscErrorCode TFLimiterSetUp(TFLimiter limiter, TFModel model)
 {
   PetscFunctionBegin;
+  if (limiter->fixed) PetscFunctionReturn(PETSC_SUCCESS);
   TFCheckOption(limiter, TFLimiterIsOn(limiter) || !limiter->always, "-tf_limiter_always",
                 "needs a type other than none");
   PetscTryTypeMethod(limiter, setup, model);

@@ -46,7 +46,7 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
   PetscCall(TFLanesCalloc(subgrid->size, &repair->opposite));
   PetscCall(TFLanesCalloc(subgrid->size, &repair->stiffStart));
   PetscCall(TFLanesCalloc(repair->faceSize, &repair->scratch));
-  PetscCall(TFLanesCalloc(2 * dim * subcells * TFTraceSize(vars), &patch->traces));
+  PetscCall(TFLanesCalloc(2 * dim * subcells * patch->model->traceSize, &patch->traces));
   PetscCall(TFLanesCalloc(subgrid->size, &patch->predicted));
   patch->averages = repair->padded + first;
   patch->offsets = repair->offsets;
@@ -61,7 +61,7 @@ PetscErrorCode TFRepairCreate(TFDetector *detector, TFLimiter limiter, TFRepair 
 {
   TFSubgrid *subgrid = detector->subgrid;
   const TFMesh *mesh = subgrid->scheme->mesh;
-  const PetscInt vars = subgrid->grid.vars, faceSize = subgrid->faceSubcells * TFTraceSize(vars);
+  const PetscInt vars = subgrid->grid.vars, faceSize = subgrid->faceSubcells * subgrid->scheme->model->traceSize;
   TFPool *const pools[] = POOLS(repair);
 
   PetscFunctionBegin;

@@ -14,7 +14,7 @@ static const PetscReal *TracesOfSide(const TFRepair *repair, PetscInt side)
 static const PetscReal *TracesAcross(TFRepair *repair, const TFLink *link, int lane)
 {
   const TFSubgrid *subgrid = repair->subgrid;
-  const PetscInt size = TFTraceSize(subgrid->grid.vars);
+  const PetscInt size = repair->scheme->model->traceSize;
   const PetscReal *traces = TracesOfSide(repair, link->side);
   PetscReal *turned = repair->scratch + lane * repair->faceSize;
 
@@ -48,8 +48,9 @@ static PetscErrorCode FaceFluctuations(TFRepair *repair, const TFBatch *batch, P
   TFGather(repair->faceSize, own, repair->inner);
   TFGather(repair->faceSize, across, repair->outer);
   PetscCall(TFSetBoundaryTraces(&context, face, repair->inner, repair->outer));
-  TFFluctuations(scheme->model, subgrid->faceSubcells, subgrid->metrics.normals + face * subgrid->faceSubcells,
-                 repair->inner, repair->outer, repair->fluctuations, NULL);
+  TFFluxSolve(scheme->flux,
+              &(TFFaces){scheme->model, subgrid->faceSubcells, subgrid->metrics.normals + face * subgrid->faceSubcells,
+                         repair->inner, repair->outer, repair->fluctuations, NULL});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

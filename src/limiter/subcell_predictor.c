@@ -13,7 +13,7 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
 {
   TFModel model = patch->model;
   const PetscInt vars = model->vars;
-  TFLanes trace[TFTraceSize(TF_MAX_VARIABLES)], rate[TF_MAX_VARIABLES] = {0}, *predicted = patch->predicted + i * vars;
+  TFLanes trace[TF_MAX_TRACE], rate[TF_MAX_VARIABLES] = {0}, *predicted = patch->predicted + i * vars;
 
   PetscFunctionBeginHot;
   TFCopy(vars, TFPatchAverage(patch, i), trace);
@@ -23,8 +23,8 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
     TFLanes *kept = TFPatchTrace(patch, face, i);
 
     model->ops->trace(model, 1, &patch->normals[face * patch->capacity + i], trace);
-    for (PetscInt v = 0; v < TFTraceSize(vars); v++) kept[v] = TFSelect(lanes, trace[v], kept[v]);
-    for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * trace[vars + v];
+    for (PetscInt v = 0; v < model->traceSize; v++) kept[v] = TFSelect(lanes, trace[v], kept[v]);
+    for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * TFTraceFlux(vars, trace)[v];
   }
   for (PetscInt v = 0; v < vars; v++) predicted[v] = TFSelect(lanes, trace[v] + patch->dt * rate[v], predicted[v]);
   TFCountFlops(2 * (double)model->dim * (model->flops.trace + 2 * (double)vars));
@@ -44,12 +44,12 @@ TF_INLINE void MarkUnsound(PetscInt vars, const TFPatch *part, TFMask marks[PART
   for (PetscInt face = 0; face < 2 * model->dim; face++) {
     const TFLanes *traces = TFPatchTrace(part, face, 0);
 
-    model->ops->check(model, part->count, TFTraceSize(vars), traces, TF_SLACK, bad);
+    model->ops->check(model, part->count, model->traceSize, traces, TF_SLACK, bad);
     TFModelMarkOutrunners(model, part->count, part->normals + face * part->capacity, traces, averages,
                           part->stride[face / 2], bad);
     for (PetscInt i = 0; i < part->count; i++) {
       marks[i] |= bad[i];
-      speeds[i] += traces[i * TFTraceSize(vars) + 2 * vars];
+      speeds[i] += TFTraceSpeed(vars, traces + i * model->traceSize);
     }
   }
   for (PetscInt i = 0; i < part->count; i++) {
@@ -119,9 +119,10 @@ static void AddInnerJumps(TFRepair *repair)
       for (PetscInt first = block, end = block + (patch->n - 1) * stride; first < end; first += most) {
         const PetscInt count = PetscMin(most, end - first);
 
-        TFFluctuations(patch->model, count, patch->normals + (2 * axis + 1) * patch->capacity + first,
-                       TFPatchTrace(patch, 2 * axis + 1, first), TFPatchTrace(patch, 2 * axis, first + stride),
-                       repair->fluctuations, repair->opposite);
+        TFFluxSolve(repair->scheme->flux,
+                    &(TFFaces){patch->model, count, patch->normals + (2 * axis + 1) * patch->capacity + first,
+                               TFPatchTrace(patch, 2 * axis + 1, first), TFPatchTrace(patch, 2 * axis, first + stride),
+                               repair->fluctuations, repair->opposite});
         TF_WITH_VARIABLES(vars, SubtractJumps, patch, first, count, repair->fluctuations);
         TF_WITH_VARIABLES(vars, SubtractJumps, patch, first + stride, count, repair->opposite);
         TFCountFlops((double)(4 * count * vars));
@@ -143,7 +144,7 @@ PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, cons
 {
   const TFSubgrid *subgrid = repair->subgrid;
   const TFPatch *patch = &repair->patch;
-  const PetscInt size = TFTraceSize(subgrid->grid.vars);
+  const PetscInt size = patch->model->traceSize;
 
   PetscFunctionBeginHot;
   PlanReadAhead(repair, next);

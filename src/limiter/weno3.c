@@ -100,7 +100,7 @@ static void Average(const TFPatch *patch, PetscInt i, const TFLanes average[], c
   }
   for (PetscInt face = 0; face < 2 * element->grid.dim; face++)
     for (PetscInt p = 0; p < element->faceNodes; p++)
-      TFAccumulateTrace(vars, p > 0, element->weights[p] / element->basis.weights[0],
+      TFAccumulateTrace(patch->model, p > 0, element->weights[p] / element->basis.weights[0],
                         element->traces + (face * element->faceNodes + p) * element->traceSize,
                         TFPatchTrace(patch, face, i));
 }

@@ -173,9 +173,11 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
                 TFGeometryNames[model->geometry], model->geometry == TF_SPHERICAL ? "1D" : "1D or 2D", (int)dim);
   TFCheckOption(model, ops->source || !(model->gravity.count || model->geometry), "-tf_model_type",
                 "'%s' has neither gravity nor radial geometries", ((PetscObject)model)->type_name);
+  if (!ops->outflow) model->ops->outflow = TFOutflowOfTwoPhases;
   model->dim = dim;
   model->mass[0] = model->mass[1] = model->momentum = -1;
   PetscUseTypeMethod(model, setup);
+  model->traceSize = TFTraceSize(model->vars);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

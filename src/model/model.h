@@ -49,7 +49,7 @@ void TFModelMarkOutrunners(TFModel model, PetscInt n, const TFNormal normals[], 
                            const TFLanes *const q[], PetscInt stride, TFMask marks[]);
 /* Mirrors one point's variables, or their fluxes, in the plane with a unit normal. */
 void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[]);
-/* Turns q, the state inside a cell, into the state on its outflow face, where the cell's own is `trace`. */
-void TFModelOutflowState(TFModel model, const TFNormal *normal, const TFLanes trace[], TFLanes q[]);
+/* The operation `outflow` for phases that each carry their own sound. */
+void TFOutflowOfTwoPhases(TFModel model, const TFLanes unit[3], const TFLanes trace[], TFLanes q[]);
 /* Appends to `message` the quantity that makes one point fail the check. */
 void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_SIZE]);

@@ -1,6 +1,6 @@
-/* The state on an outflow face: waves that leave take their value at the face, and waves that enter that of the
-   interior. The split is exact for sound in each phase, for cleaning waves and for what the mixture carries; these
-   drive each other in one direction only, so leaving that out changes no eigenvalue. */
+/* The state of two phases on an outflow face: waves that leave take their value at the face, and waves that enter that
+   of the interior. The split is exact for sound in each phase, for cleaning waves and for what the mixture carries;
+   these drive each other in one direction only, so leaving that out changes no eigenvalue. */
 #include "model/model.h"
 
 /* What of a wave's change from the interior to the face is taken back: all of it if the wave enters. */
@@ -56,12 +56,11 @@ static void TakeBackEnteringWaves(TFModel model, const TFLanes n[3], const TFSta
   for (int d = 0; d < 3; d++) face->psi[d] -= psiBack[d] + Entering(u, TFDot(3, psi, n)) * n[d];
 }
 
-void TFModelOutflowState(TFModel model, const TFNormal *normal, const TFLanes trace[], TFLanes q[])
+void TFOutflowOfTwoPhases(TFModel model, const TFLanes unit[3], const TFLanes trace[], TFLanes q[])
 {
-  TFLanes unit[3] = {0}, before[TF_MAX_VARIABLES];
+  TFLanes before[TF_MAX_VARIABLES];
   TFStates interior, face;
 
-  for (PetscInt d = 0; d < model->dim; d++) unit[d] = normal->n[d] / normal->length;
   model->ops->tostates(model, 1, q, &interior);
   model->ops->tostates(model, 1, trace, &face);
   model->ops->toconserved(model, 1, &face, before);

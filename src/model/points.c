@@ -112,10 +112,10 @@ static TFMask IsFasterThanAround(TFModel model, const TFNormal *normal, TFLanes 
 TF_INLINE void MarkOutrunners(PetscInt dim, TFModel model, PetscInt n, const TFNormal normals[], const TFLanes *trace,
                               const TFLanes *const q[], PetscInt stride, TFMask marks[])
 {
-  const PetscInt size = TFTraceSize(model->vars);
+  const PetscInt size = model->traceSize;
 
   for (PetscInt i = 0; i < n; i++, trace += size) {
-    const TFLanes speed = trace[size - 1], rho = Density(model, trace),
+    const TFLanes speed = TFTraceSpeed(model->vars, trace), rho = Density(model, trace),
                   flow = TFDot(dim, trace + model->momentum, normals[i].n);
     const TFLanes belowHalf = 0.5 * speed * rho - TFAbs(flow);
 

@@ -82,14 +82,14 @@ static void Trace(TFModel model, PetscInt n, const TFNormal normals[], TFLanes t
   const PetscInt dim = model->dim, vars = model->vars;
 
   for (PetscInt i = 0; i < n; i++) {
-    TFLanes *q = traces + i * TFTraceSize(vars), *F = q + vars;
+    TFLanes *q = traces + i * TFTraceSize(vars), *F = TFTraceFlux(vars, q);
     const Liquid liquid = LiquidOf(model, q);
     const TFLanes across = TFDot(dim, liquid.v, normals[i].n);
 
     F[ALPHA] = TFSplat(0);
     for (PetscInt c = MASS; c < vars; c++) F[c] = q[c] * across;
     for (PetscInt d = 0; d < dim; d++) F[MOMENTUM + d] += q[ALPHA] * liquid.thermo.p * normals[i].n[d];
-    F[vars] = TFAbs(across) + liquid.thermo.a * normals[i].length;
+    TFTraceSpeed(vars, q) = TFAbs(across) + liquid.thermo.a * normals[i].length;
   }
 }
 

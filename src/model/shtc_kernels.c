@@ -66,7 +66,7 @@ TF_INLINE void TraceKernel(PetscInt dim, Variant variant, TFModel model, PetscIn
       const TFThermo *phase1 = &closure.thermo[0][i], *phase2 = &closure.thermo[1][i];
       const Velocities v = VelocitiesOf(dim, q, closure.perMixtureDensity[i]);
       const TFLanes p = MixturePressure(q, phase1, phase2), bernoulli = BernoulliDifference(dim, &v, phase1, phase2);
-      TFLanes *F = q + vars;
+      TFLanes *F = TFTraceFlux(vars, q);
 
       F[ALPHA] = TFSplat(0);
       AdvectiveFlux(dim, q, &v, TFDot(dim, v.u1, normal->n), TFDot(dim, v.u2, normal->n), F);
@@ -76,7 +76,7 @@ TF_INLINE void TraceKernel(PetscInt dim, Variant variant, TFModel model, PetscIn
         F[RELATIVE(dim) + d] = bernoulli * normal->n[d];
       }
       for (PetscInt c = PSI(dim); c < vars; c++) F[c] = TFSplat(0);
-      F[vars] = FastestSpeed(dim, variant, cleaningSpeed, &v, phase1, phase2, normal);
+      TFTraceSpeed(vars, q) = FastestSpeed(dim, variant, cleaningSpeed, &v, phase1, phase2, normal);
     }
   }
 }

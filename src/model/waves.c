@@ -35,7 +35,7 @@ static void Differentiate(TFModel model, const TFState *state, const TFNormal *n
   const PetscInt vars = model->vars;
 
   for (int k = 0; k < 3; k++) {
-    TFLanes trace[2][TFTraceSize(MAX)], jump[MAX];
+    TFLanes trace[2][TF_MAX_TRACE], jump[MAX];
 
     for (int side = 0; side < 2; side++) {
       TFState moved = *state;
@@ -46,7 +46,7 @@ static void Differentiate(TFModel model, const TFState *state, const TFNormal *n
     model->ops->path(model, 1, normal, trace[0], trace[1], jump);
     for (PetscInt i = 0; i < vars; i++) {
       dQ[i] += weights[k] / step * (trace[1][i] - trace[0][i])[0];
-      dF[i] += weights[k] / step * (trace[1][vars + i] - trace[0][vars + i] + jump[i])[0];
+      dF[i] += weights[k] / step * (TFTraceFlux(vars, trace[1])[i] - TFTraceFlux(vars, trace[0])[i] + jump[i])[0];
     }
   }
 }
@@ -122,7 +122,7 @@ PetscErrorCode TFModelComputeWaves(TFModel model, const TFState *state, const Pe
   PetscReal C[MAX][MAX] = {{0}}, scales[MAX], imaginary[MAX], length = 0, speed;
   MPI_Comm comm = PetscObjectComm((PetscObject)model);
   TFNormal normal = {.length = TFSplat(1)};
-  TFLanes trace[TFTraceSize(MAX)];
+  TFLanes trace[TF_MAX_TRACE];
 
   PetscFunctionBegin;
   PetscCall(TFModelCheckFixed(model));
@@ -135,7 +135,7 @@ PetscErrorCode TFModelComputeWaves(TFModel model, const TFState *state, const Pe
   for (int k = 0; k < 2; k++)
     if (model->eos[k]->rho0 == 0) model->eos[k]->rho0 = k ? state->rho2 : state->rho1;
   TraceOf(model, state, &normal, trace);
-  speed = trace[2 * model->vars][0];
+  speed = TFTraceSpeed(model->vars, trace)[0];
   PrimitiveScales(model, state, speed, scales);
   PetscCall(ScaledMatrix(model, state, &normal, scales, C));
 

@@ -4,11 +4,12 @@
 TFClass TFEOSClass = {.name = "TFEOS", .typeOption = "-eos_type"};
 TFClass TFModelClass = {.name = "TFModel", .typeOption = "-tf_model_type"};
 TFClass TFProblemClass = {.name = "TFProblem", .typeOption = "-tf_problem_type"};
+TFClass TFFluxClass = {.name = "TFFlux", .typeOption = "-tf_flux_type"};
 TFClass TFLimiterClass = {.name = "TFLimiter", .typeOption = "-tf_limiter_type"};
 PetscClassId TFFLOW_CLASSID, TFOUTPUT_CLASSID;
 PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output;
 
-static TFClass *const classes[] = {&TFEOSClass, &TFModelClass, &TFProblemClass, &TFLimiterClass};
+static TFClass *const classes[] = {&TFEOSClass, &TFModelClass, &TFProblemClass, &TFFluxClass, &TFLimiterClass};
 static PetscBool initialized = PETSC_FALSE;
 
 static PetscErrorCode FinalizePackage(void)
@@ -55,6 +56,7 @@ PetscErrorCode TFInitializePackage(void)
   PetscCall(TFEOSRegisterAll());
   PetscCall(TFModelRegisterAll());
   PetscCall(TFProblemRegisterAll());
+  PetscCall(TFFluxRegisterAll());
   PetscCall(TFLimiterRegisterAll());
   PetscCall(TFTSRegisterAll());
   PetscCall(PetscRegisterFinalize(FinalizePackage));

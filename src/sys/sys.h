@@ -13,13 +13,14 @@ typedef struct {
   PetscFunctionList types;
 } TFClass;
 
-extern TFClass TFEOSClass, TFModelClass, TFProblemClass, TFLimiterClass;
+extern TFClass TFEOSClass, TFModelClass, TFProblemClass, TFFluxClass, TFLimiterClass;
 extern PetscClassId TFFLOW_CLASSID, TFOUTPUT_CLASSID;
 extern PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output;
 
 PetscErrorCode TFEOSRegisterAll(void);
 PetscErrorCode TFModelRegisterAll(void);
 PetscErrorCode TFProblemRegisterAll(void);
+PetscErrorCode TFFluxRegisterAll(void);
 PetscErrorCode TFLimiterRegisterAll(void);
 PetscErrorCode TFTSRegisterAll(void);
 

@@ -62,8 +62,25 @@ static inline const TFLanes *TFPatchSubcell(const TFPatch *patch, PetscInt i, Pe
 
 static inline TFLanes *TFPatchTrace(const TFPatch *patch, PetscInt face, PetscInt i)
 {
-  return patch->traces + (size_t)(face * patch->capacity + i) * TFTraceSize(patch->model->vars);
+  return patch->traces + (size_t)(face * patch->capacity + i) * patch->model->traceSize;
 }
+
+/* Hancock's predictor, for a few entries of a patch's list: few enough for their traces to stay in the first cache.
+   A type begins, sets the traces from `old`, takes the half step, sets them from `half`, and takes the whole step. */
+#define TF_HANCOCK_SUBCELLS TF_SIDE_BY_SIDE
+typedef struct {
+  const TFPatch *patch;
+  PetscInt first, count;
+  TFLanes *traces[6]; /* by face: [subcell][trace] */
+  const TFNormal *normals[6];
+  TFLanes old[TF_HANCOCK_SUBCELLS * TF_MAX_VARIABLES], half[TF_HANCOCK_SUBCELLS * TF_MAX_VARIABLES];
+} TFHancock;
+
+TF_EXTERN void TFHancockBegin(const TFPatch *patch, PetscInt first, TFHancock *step);
+/* For a type that has set only the Q of each trace. */
+TF_EXTERN void TFHancockCompleteTraces(TFHancock *step);
+TF_EXTERN PetscErrorCode TFHancockHalfStep(TFHancock *step);
+TF_EXTERN PetscErrorCode TFHancockWholeStep(TFHancock *step);
 
 TF_INLINE TFLanes TFMinmod(TFLanes a, TFLanes b)
 {

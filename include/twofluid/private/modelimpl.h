@@ -20,7 +20,10 @@ typedef struct {
 } TFNormal;
 
 /* A trace is what one side knows at a point of a face: Q, then F(Q) . n, then the fastest wave speed times |n|. */
-#define TFTraceSize(variables) (2 * (variables) + 1)
+#define TFTraceFlux(variables, trace)  ((trace) + (variables))
+#define TFTraceSpeed(variables, trace) ((trace)[2 * (variables)])
+#define TFTraceSize(variables)         (2 * (variables) + 1)
+#define TF_MAX_TRACE                   TFTraceSize(TF_MAX_VARIABLES)
 
 struct _TFModelOps {
   /* Describes the variables for model->dim, by the TFModelAdd...() functions below. */
@@ -56,6 +59,9 @@ struct _TFModelOps {
   void (*describe)(TFModel model, TFDescription *description);
   /* Frees what `data` points to; `data` itself goes to PetscFree(). */
   PetscErrorCode (*destroy)(TFModel model);
+  /* Turns q, the state inside a cell, into that on its outflow face: waves that leave keep their value in `face`, and
+     those that enter take the one inside. Optional; without it the waves are taken for those of two phases. */
+  void (*outflow)(TFModel model, const TFLanes unitNormal[3], const TFLanes face[], TFLanes q[]);
 };
 
 /* How a variable behaves in a mirror. Each component of a vector carries its kind. */
@@ -86,6 +92,7 @@ struct _p_TFModel {
   struct {
     PetscReal volume, trace, path, speed, check;
   } flops; /* per point, with the equations of state, for -log_view */
+  PetscInt traceSize;
 };
 
 /* Appends one conserved variable, or the model->dim components of a vector, with the primitive variable that goes

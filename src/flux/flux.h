@@ -1,0 +1,11 @@
+#pragma once
+
+#include "model/model.h"
+#include <twofluid/private/fluximpl.h>
+
+PetscErrorCode TFFluxCreate_Rusanov(TFFlux flux);
+
+PetscErrorCode TFFluxSetUp(TFFlux flux, TFModel model);
+void TFFluxDescribe(TFFlux flux, TFDescription *description);
+/* Sets the fluctuations of the faces. */
+void TFFluxSolve(TFFlux flux, const TFFaces *faces);
