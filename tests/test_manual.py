@@ -25,7 +25,7 @@ def listed():
         text += "".join(execute("-help", option, name).stdout for name in names.strip().split(", "))
     assert len(choices) == 6
     offered = refusal("-tf_model_type x").split("the types are ")[1].split(", ")
-    assert sorted(offered) == ["glm", "godunov_powell", "original", "reduced_bn"]
+    assert sorted(offered) == ["equilibrium", "glm", "godunov_powell", "original", "reduced_bn"]
     return set(re.findall(rf"^ +({OWN})", text, re.M))
 
 

@@ -5,6 +5,7 @@
 
 typedef struct _p_TFFlux *TFFlux;
 typedef const char *TFFluxType;
+#define TFFLUXCONTACT "contact"
 #define TFFLUXRUSANOV "rusanov"
 
 TF_EXTERN PetscErrorCode TFFluxCreate(MPI_Comm comm, TFFlux *flux);

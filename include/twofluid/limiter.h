@@ -6,6 +6,7 @@
 typedef struct _p_TFLimiter *TFLimiter;
 typedef const char *TFLimiterType;
 #define TFLIMITERNONE  "none"
+#define TFLIMITERSHARP "sharp"
 #define TFLIMITERMUSCL "muscl"
 #define TFLIMITERWENO3 "weno3"
 

@@ -8,6 +8,7 @@ typedef const char *TFModelType;
 #define TFMODELORIGINAL      "original"
 #define TFMODELGODUNOVPOWELL "godunov_powell"
 #define TFMODELGLM           "glm"
+#define TFMODELEQUILIBRIUM   "equilibrium"
 #define TFMODELREDUCEDBN     "reduced_bn"
 
 /* No model has more conserved variables than this. */

@@ -67,6 +67,7 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
   PetscCall(TFLanesCalloc(traces, &element->beyond));
   PetscCall(TFLanesCalloc(2 * dim * element->faceNodes, &element->fastest));
   element->traces = element->ownTraces;
+  if (model->form != TF_PLAIN_FORM) PetscCall(TFElementCreateParts(element));
   if (model->relaxing.count) PetscCall(TFLanesCalloc((n + 2) * element->stride, &element->stiff));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -79,11 +80,15 @@ PetscErrorCode TFElementDestroy(TFElement *element)
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(arrays); i++) PetscCall(TFAlignedFree(arrays[i]));
   for (TFAxis *axis = element->axis; axis < element->axis + element->grid.dim; axis++) {
-    TFLines *lines[] = {&axis->gradients, &axis->fluxes, &axis->traces, &axis->lifts};
+    TFLines *lines[] = {&axis->gradients, &axis->fluxes,     &axis->traces,    &axis->lifts,
+                        &axis->parts,     &axis->velocities, &axis->expansions};
 
     for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) PetscCall(TFLinesDestroy(lines[i]));
+    PetscCall(TFAlignedFree(&axis->faceParts));
     PetscCall(TFAlignedFree(&axis->ends.sums));
   }
+  PetscCall(TFAlignedFree(&element->parts));
+  PetscCall(TFAlignedFree(&element->meanParts));
   PetscCall(PetscFree(element->weights));
   PetscCall(TFMetricsDestroy(&element->metrics));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -121,6 +126,7 @@ static void FitAxes(TFElement *element, const TFShape *shape)
                 &axis->fluxes);
     axis->ends.defects = axis->ends.sums + axis->fluxes.count;
   }
+  if (element->parts) TFElementListParts(element, shape->mapped);
 }
 
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts)

@@ -14,6 +14,8 @@ typedef struct {
   TFLines gradients, fluxes, traces, lifts;
   TFDerivative gradient, divergence;
   TFLineEnds ends;
+  TFLines parts, velocities, expansions; /* for a model in contact form */
+  TFNodeParts *faceParts;
 } TFAxis;
 
 typedef struct {
@@ -39,6 +41,8 @@ typedef struct {
   TFLanes *traces;  /* out: [face][point][trace], averaged over the step. The caller may point it elsewhere. */
   TFLanes *beyond;  /* out, on request: the means of the lines across the cell, laid out like traces */
   TFLanes *copy, *gradient, *flux, *ownTraces, *fastest, *stiff;
+  TFNodeParts *parts, *meanParts; /* in contact form: of the last stage, and their mean over the step */
+  PetscInt stagesInMean;
 } TFElement;
 
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element);
@@ -56,7 +60,8 @@ void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], T
 
 /* The update is a weighted sum of rates, and the mean flux through the faces is the same sum of the rates' fluxes.
    Those are extrapolated from the nodes, which is cheap. Stages with a `traceWeight` mend the aliasing in that: they
-   also evaluate the flux of the extrapolated state, and add the defect. */
+   also evaluate the flux of the extrapolated state, and add the defect. A model in contact form needs no such mending.
+ */
 void TFElementBeginRates(TFElement *element);
 /* Replaces q by S - div F - B . grad q, without the stiff sources. The last rate takes the defects of all. */
 PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, PetscReal traceWeight, PetscBool last,
@@ -64,8 +69,38 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
 /* Completes the traces, given the mean state of the step. */
 void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outflow);
 
-/* The model's `volume` on a mapped cell, from `gradient` to `flux`, of which only the divergence may matter. */
+/* The model's volume terms at n nodes from `first` on. */
+static inline void TFElementVolume(TFElement *element, PetscInt first, PetscInt n, TFLanes q[],
+                                   const TFLanes gradient[], TFLanes flux[])
+{
+  TFModel model = element->model;
+
+  if (element->parts)
+    model->ops->volumeandparts(model, n, q + first * model->vars, gradient, flux, element->parts + first);
+  else model->ops->volume(model, n, q + first * model->vars, gradient, flux);
+}
+
+/* Two nodes cannot differentiate the quadratic metric terms of a hexahedron, but a uniform flow must stay so. Taking
+   the first node's flux from all changes no divergence, and leaves nothing of such a flow. */
+static inline PetscBool TFElementSubtractsConstant(const TFElement *element, PetscBool onlyDivergence)
+{
+  return (PetscBool)(element->grid.dim == 3 && element->grid.n == 2 && onlyDivergence);
+}
+
+/* The same on a mapped cell, from `gradient` to `flux`, of which only the divergence may matter. */
 void TFElementMappedVolume(TFElement *element, PetscBool onlyDivergence, TFLanes q[]);
+
+/* For a model in contact form, in parts.c. */
+PetscErrorCode TFElementCreateParts(TFElement *element);
+void TFElementListParts(TFElement *element, PetscBool mapped);
+/* Completes a rate: adds alpha div u, and stops w where one phase only follows. */
+void TFElementAddExpansion(TFElement *element, PetscBool onlyDivergence, TFLanes q[]);
+void TFElementAddToMeanParts(TFElement *element, PetscReal weight);
+/* Completes the traces on the two faces of an axis. */
+void TFElementSetTraceParts(TFElement *element, PetscInt d, TFLanes traces[]);
+/* What the volumes faces[face][point] add to div u at each node. */
+const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[]);
+
 /* Add the stiff sources: to the stages, implicitly, and then their integral over the step to `partial`. */
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep);
 void TFElementRelaxPartial(TFElement *element, PetscReal dt);

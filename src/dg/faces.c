@@ -3,12 +3,15 @@
 
 /* The flux is that of the state on the face, with no dissipation. A copy of the trace would let entering waves grow
    like a polynomial in time, and Rusanov's flux against the mean would let them grow slowly, but exponentially. */
-void TFOutflowFluctuations(TFModel model, TFMask lanes, PetscInt n, const TFNormal normals[], const TFLanes inner[],
-                           TFLanes outer[], TFLanes fluctuations[])
+void TFOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[])
 {
+  TFModel model = faces->model;
   const PetscInt vars = model->vars, size = model->traceSize;
+  const TFNormal *normals = faces->normals;
+  const TFLanes *inner = faces->inner;
+  TFLanes *fluctuations = faces->toInner;
 
-  for (PetscInt i = 0; i < n; i++, inner += size, outer += size, fluctuations += vars) {
+  for (PetscInt i = 0; i < faces->count; i++, inner += size, outer += size, fluctuations += vars) {
     TFLanes own[TF_MAX_TRACE], face[TF_MAX_TRACE], jump[TF_MAX_VARIABLES], unit[3] = {0};
 
     for (PetscInt d = 0; d < model->dim; d++) unit[d] = normals[i].n[d] / normals[i].length;
@@ -23,6 +26,9 @@ void TFOutflowFluctuations(TFModel model, TFMask lanes, PetscInt n, const TFNorm
           TFSelect(lanes, jump[v] + (TFTraceFlux(vars, face)[v] - TFTraceFlux(vars, own)[v]), fluctuations[v]);
       outer[v] = TFSelect(lanes, face[v], outer[v]);
     }
+    if (TFModelSlips(model))
+      faces->expansion[i] = TFSelect(lanes, TFTraceParts(vars, face)->volumeFlux - TFTraceParts(vars, own)->volumeFlux,
+                                     faces->expansion[i]);
   }
 }
 

@@ -8,8 +8,7 @@
 
 /* Replaces the fluctuations in the lanes of outflow faces. There `outer` arrives with the mean of the line across the
    cell, and leaves with the state on the face. */
-void TFOutflowFluctuations(TFModel model, TFMask lanes, PetscInt n, const TFNormal normals[], const TFLanes inner[],
-                           TFLanes outer[], TFLanes fluctuations[]);
+void TFOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[]);
 
 /* One face of a batch of cells, during one step. */
 typedef struct {

@@ -24,8 +24,6 @@ TF_INLINE void Turn(PetscInt dim, PetscBool byColumns, const TFVariableList *lis
   }
 }
 
-/* Two nodes cannot differentiate the quadratic metric terms of a hexahedron, but a uniform flow must stay so. Taking
-   the first node's flux from all changes no divergence, and leaves nothing of such a flow. */
 static void SubtractConstant(PetscInt first, PetscInt n, size_t vars, TFLanes constant[3][TF_MAX_VARIABLES],
                              TFLanes flux[])
 {
@@ -48,11 +46,11 @@ TF_INLINE void Volume(PetscInt dim, TFElement *element, PetscBool onlyDivergence
     /* This gives the Jacobian times the derivatives along x, y and z. */
     Turn(dim, PETSC_TRUE, &element->gradients, n, vars, axes, element->gradient + first * vars, size, gradient,
          n * vars);
-    model->ops->volume(model, n, q + first * vars, gradient, flux);
+    TFElementVolume(element, first, n, q, gradient, flux);
     TF_EACH (d, dim)
       for (PetscInt k = 0; k < element->zeroFluxes[d].count; k++)
         for (PetscInt i = 0; i < n; i++) flux[(d * n + i) * vars + element->zeroFluxes[d].index[k]] = TFSplat(0);
-    if (dim == 3 && element->grid.n == 2 && onlyDivergence) SubtractConstant(first, n, vars, constant, flux);
+    if (TFElementSubtractsConstant(element, onlyDivergence)) SubtractConstant(first, n, vars, constant, flux);
     Turn(dim, PETSC_FALSE, &element->fluxes, n, vars, axes, flux, n * vars, element->flux + first * vars, size);
   }
   TFCountFlops((double)(element->nodes * (element->gradients.count + element->fluxes.count) * dim * (2 * dim - 1)));

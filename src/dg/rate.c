@@ -39,6 +39,7 @@ static void SubtractDivergence(TFElement *element, PetscReal weight, PetscReal t
 
 void TFElementBeginRates(TFElement *element)
 {
+  element->stagesInMean = 0;
   memset(element->fastest, 0, sizeof(TFLanes) * 2 * element->grid.dim * element->faceNodes);
   for (const TFAxis *axis = element->axis; axis < element->axis + element->grid.dim; axis++)
     memset(axis->ends.sums, 0, sizeof(TFLanes) * 4 * axis->fluxes.count);
@@ -51,6 +52,7 @@ void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outfl
     TFLanes *traces = FacesOfAxis(element, element->traces, d);
 
     TFExtrapolate(&axis->traces, element->basis.toFaces, mean, traces);
+    if (element->parts) TFElementSetTraceParts(element, d, traces);
     if (outflow) TFExtrapolate(&axis->traces, element->basis.weights, mean, FacesOfAxis(element, element->beyond, d));
   }
 }
@@ -62,14 +64,17 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
   const PetscBool mapped = element->shape->mapped;
 
   PetscFunctionBeginHot;
+  if (element->parts) traceWeight = 0;
   if (traceWeight != 0) EvaluateTraces(element, q);
   if (TFModelHasSources(model)) TFCopy(element->size, q, element->copy);
   for (PetscInt d = 0; d < model->dim; d++)
     TFDifferentiate(&element->axis[d].gradients, &element->axis[d].gradient, q, element->gradient + d * element->size,
                     &element->ahead);
   if (mapped) TFElementMappedVolume(element, (PetscBool)(weight == 0), q);
-  else model->ops->volume(model, element->nodes, q, element->gradient, element->flux);
+  else TFElementVolume(element, 0, element->nodes, q, element->gradient, element->flux);
   SubtractDivergence(element, weight, traceWeight, last, q);
+  if (TFModelSlips(model)) TFElementAddExpansion(element, (PetscBool)(weight == 0), q);
+  if (element->parts && weight != 0) TFElementAddToMeanParts(element, weight);
   if (mapped) TFScalePoints(element->nodes, model->vars, element->metrics.perJacobian, q, q);
   if (TFModelHasSources(model))
     PetscCall(TFModelAddSources(model, t, element->nodes, element->metrics.position, element->copy, q));

@@ -25,6 +25,7 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux
   PetscCall(TFTracesCreate(mesh, element->grid.n, element->traceSize, &scheme->traces));
   PetscCall(TFLanesCalloc(2 * mesh->dim * scheme->faceSize, &scheme->outerRoom));
   PetscCall(TFLanesCalloc(2 * mesh->dim * element->faceNodes * scheme->model->vars, &scheme->fluctuations));
+  PetscCall(TFLanesCalloc(2 * mesh->dim * element->faceNodes, &scheme->expansions));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -40,6 +41,7 @@ PetscErrorCode TFSchemeDestroy(TFScheme **pointer)
   PetscCall(TFAlignedFree(&scheme->partial));
   PetscCall(TFAlignedFree(&scheme->outerRoom));
   PetscCall(TFAlignedFree(&scheme->fluctuations));
+  PetscCall(TFAlignedFree(&scheme->expansions));
   PetscCall(PetscFree(scheme->element.ahead.memory));
   PetscCall(TFAlignedFree(pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -96,51 +98,104 @@ static void PlanReadAhead(TFScheme *scheme, const TFBatch *batch, const PetscRea
                    sizeof(TFLanes) * 2 * scheme->mesh->dim * scheme->faceSize);
 }
 
-PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFBatch *next, const PetscReal solution[],
-                               PetscReal result[])
+/* No wave speed is negative, so this marks the first trace of a face whose cell is held. */
+#define NO_TRACE (-1.0)
+
+static void MarkHeld(TFScheme *scheme, TFMask held)
+{
+  for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
+    TFLanes *speed = &TFTraceSpeed(scheme->model->vars, scheme->element.traces + face * scheme->faceSize);
+
+    *speed = TFSelect(held, TFSplat(NO_TRACE), *speed);
+  }
+}
+
+/* The polynomial of a held cell may be far from admissible, and would only slow the other lanes down. */
+static TFBatch WithoutHeld(const TFBatch *batch, TFMask held)
+{
+  TFBatch rest = *batch;
+  int free = 0;
+
+  while (held[free]) free++;
+  for (int l = 0; l < TF_LANES; l++)
+    if (held[l]) rest.cell[l] = batch->cell[free];
+  return rest;
+}
+
+static PetscErrorCode PredictBatch(TFScheme *scheme, const TFBatch *batch, TFMask held, const PetscReal solution[],
+                                   PetscReal result[])
 {
   TFElement *element = &scheme->element;
+  TFModel model = scheme->model;
+  const TFBatch rest = WithoutHeld(batch, held);
   const PetscBool outflow = HasOutflow(scheme->mesh, batch);
+
+  PetscFunctionBeginHot;
+  TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(model) ? TF_POSITIONS : 0));
+  TFBatchLoad(&rest, element->size, solution, element->state);
+  if (scheme->dt > 0 && model->ops->settle) model->ops->settle(model, element->nodes, element->state);
+  if (scheme->dt > 0) PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
+  else PetscCall(TFElementDerive(element, scheme->t, outflow));
+  TFBatchPark(batch, element->size, element->partial, result);
+  if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
+  if (outflow) StoreOutflowStates(scheme, batch);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask held, const TFBatch *next,
+                               const PetscReal solution[], PetscReal result[])
+{
+  TFElement *element = &scheme->element;
 
   PetscFunctionBeginHot;
   PetscCall(PetscLogEventBegin(TF_Predictor, 0, 0, 0, 0));
   PlanReadAhead(scheme, next, solution);
-  TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(scheme->model) ? TF_POSITIONS : 0));
-  TFBatchLoad(batch, element->size, solution, element->state);
   if (scheme->dt > 0) TFBatchCopy(batch, element->size, solution, scheme->previous);
   element->traces = scheme->traces.inLanes ? TFTracesOfSweep(&scheme->traces, batch->first) : element->ownTraces;
-  if (scheme->dt > 0) PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
-  else PetscCall(TFElementDerive(element, scheme->t, outflow));
+  if (TFAny(~held)) PetscCall(PredictBatch(scheme, batch, held, solution, result));
+  if (TFAny(held)) MarkHeld(scheme, held);
   TFTracesKeep(&scheme->traces, batch->first, element->traces);
-  TFBatchPark(batch, element->size, element->partial, result);
-  if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
-  if (outflow) StoreOutflowStates(scheme, batch);
   PetscCall(PetscLogEventEnd(TF_Predictor, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void DropFluctuations(const TFFaces *faces, TFMask lanes)
+{
+  for (PetscInt i = 0; i < faces->count * faces->model->vars; i++)
+    faces->toInner[i] = TFSelect(lanes, TFSplat(0), faces->toInner[i]);
+  for (PetscInt p = 0; p < faces->count; p++) faces->expansion[p] = TFSelect(lanes, TFSplat(0), faces->expansion[p]);
 }
 
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
 {
   TFElement *element = &scheme->element;
   const TFTimeRule *rule = &element->rule;
-  const PetscInt points = element->faceNodes;
+  const PetscInt points = element->faceNodes, vars = scheme->model->vars;
   const TFFaceContext context = {scheme->mesh, scheme->problem, batch,       &scheme->shape, &element->metrics,
                                  scheme->t,    scheme->dt,      rule->times, rule->time,     rule->weight};
 
   PetscFunctionBeginHot;
   element->traces = TFTracesOwn(&scheme->traces, batch, element->ownTraces);
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
-    const TFLanes *inner = element->traces + face * scheme->faceSize;
-    const TFNormal *normals = element->metrics.normals + face * points;
     PetscBool onBoundary;
     TFLanes *outer =
         TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom + face * scheme->faceSize, &onBoundary);
-    TFLanes *fluctuations = scheme->fluctuations + face * points * scheme->model->vars;
     const TFMask outflow = onBoundary ? TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW) : (TFMask){0};
+    /* At degree 1 the extrapolated flux of a hexahedron does not keep a uniform flow, and the order needs no mean. */
+    const TFFaces faces = {.model = scheme->model,
+                           .count = points,
+                           .normals = element->metrics.normals + face * points,
+                           .inner = element->traces + face * scheme->faceSize,
+                           .outer = outer,
+                           .toInner = scheme->fluctuations + face * points * vars,
+                           .expansion = scheme->expansions + face * points,
+                           .pointwise = (PetscBool)(element->grid.n == 2 || scheme->dt == 0)};
 
-    if (onBoundary) PetscCall(TFSetBoundaryTraces(&context, face, inner, outer));
-    TFFluxSolve(scheme->flux, &(TFFaces){scheme->model, points, normals, inner, outer, fluctuations, NULL});
-    if (TFAny(outflow)) TFOutflowFluctuations(scheme->model, outflow, points, normals, inner, outer, fluctuations);
+    scheme->besideHeld[face] = TFTraceSpeed(vars, outer) == NO_TRACE;
+    if (onBoundary) PetscCall(TFSetBoundaryTraces(&context, face, faces.inner, outer));
+    TFFluxSolve(scheme->flux, &faces);
+    if (TFAny(outflow)) TFOutflowFluctuations(&faces, outflow, outer);
+    if (TFAny(scheme->besideHeld[face])) DropFluctuations(&faces, scheme->besideHeld[face]);
     scheme->outer[face] = outer;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -154,7 +209,8 @@ TF_INLINE void LargestJumps(PetscInt vars, const TFScheme *scheme, TFLanes jumps
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++)
     for (const TFLanes *outer = scheme->outer[face], *end = inner + scheme->faceSize; inner < end;
          inner += scheme->element.traceSize, outer += scheme->element.traceSize)
-      TF_EACH (v, vars) largest[v] = TFMax(TFAbs(outer[v] - inner[v]), largest[v]);
+      TF_EACH (v, vars)
+        largest[v] = TFMax(TFSelect(scheme->besideHeld[face], TFSplat(0), TFAbs(outer[v] - inner[v])), largest[v]);
   TF_EACH (v, vars) jumps[v] = largest[v];
 }
 
@@ -163,12 +219,28 @@ void TFSchemeLargestJumps(const TFScheme *scheme, TFLanes jumps[])
   TF_WITH_VARIABLES(scheme->model->vars, LargestJumps, scheme, jumps);
 }
 
+typedef enum { EXPAND, TAKE_BACK } Direction;
+
+/* The faces' share of alpha div u. In a step it acts on the partial update, so that it can be taken back. */
+static void Expand(TFScheme *scheme, Direction direction)
+{
+  TFElement *element = &scheme->element;
+  const TFLanes *rate = TFElementLiftExpansion(element, scheme->expansions);
+
+  for (PetscInt i = 0, at = TF_ALPHA; i < element->nodes; i++, at += element->grid.vars) {
+    if (scheme->dt == 0) element->partial[at] += element->state[at] * rate[i];
+    else if (direction == EXPAND) element->partial[at] += element->partial[at] * (scheme->dt * rate[i]);
+    else element->partial[at] /= 1 + scheme->dt * rate[i];
+  }
+}
+
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
 {
   TFElement *element = &scheme->element;
   const PetscBool relax = (PetscBool)(element->stiff && scheme->dt > 0);
 
   if (relax) TFCopy(element->size, element->partial, element->state);
+  if (TFModelSlips(scheme->model)) Expand(scheme, EXPAND);
   TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->fluctuations, element->partial);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
   TFBatchStore(batch, element->size, element->partial, result);
@@ -179,5 +251,7 @@ void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal r
   TFElement *element = &scheme->element;
 
   TFBatchLoad(batch, element->size, scheme->partial ? scheme->partial : result, element->partial);
-  if (!scheme->partial) TFElementLift(element, scheme->dt, scheme->fluctuations, element->partial);
+  if (scheme->partial) return;
+  TFElementLift(element, scheme->dt, scheme->fluctuations, element->partial);
+  if (TFModelSlips(scheme->model)) Expand(scheme, TAKE_BACK);
 }

@@ -23,6 +23,8 @@ typedef struct {
   const TFLanes *outer[6]; /* [face][point][trace] */
   TFLanes *outerRoom;
   TFLanes *fluctuations; /* [face][point][variable] */
+  TFLanes *expansions;   /* [face][point], for a contact form with slip */
+  TFMask besideHeld[6];  /* the lanes whose neighbour has no DG trace; their fluctuations are zero */
 } TFScheme;
 
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **scheme);
@@ -31,14 +33,15 @@ PetscErrorCode TFSchemeDestroy(TFScheme **scheme);
 void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts);
 
 /* Runs the predictor on a batch of the sweep, and keeps its solution as `previous` if this is a step. The partial
-   update is parked in `result`, which may be the solution. Meanwhile the memory of the next batch is fetched. */
-PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, const TFBatch *next, const PetscReal solution[],
-                               PetscReal result[]);
+   update is parked in `result`, which may be the solution. Meanwhile the memory of the next batch is fetched. The
+   cells of `held` take no part, and their traces say so. */
+PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask held, const TFBatch *next,
+                               const PetscReal solution[], PetscReal result[]);
 /* For the selected batch: loads the element's traces and computes the fluctuations on all faces. */
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch);
 /* After that: the largest jump of each variable on the faces of each cell. */
 void TFSchemeLargestJumps(const TFScheme *scheme, TFLanes jumps[]);
-/* Adds the fluctuations to the element's `partial`, and stores the result. */
+/* Adds the fluctuations to the element's `partial`, and stores the result. A rate needs the element's `state` too. */
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[]);
 /* Undoes that: puts the partial update of a corrected batch into the element. */
 void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal result[]);

@@ -32,6 +32,7 @@ static PetscErrorCode DropType(TFEOS eos)
   PetscFunctionBegin;
   PetscTryTypeMethod(eos, destroy);
   PetscCall(PetscFree(eos->data));
+  eos->reference.rho = 0;
   PetscCall(PetscMemzero(eos->ops, sizeof *eos->ops));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

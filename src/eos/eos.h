@@ -6,5 +6,19 @@
 PetscErrorCode TFEOSCreate_Ideal(TFEOS eos);
 PetscErrorCode TFEOSCreate_Stiffened(TFEOS eos);
 
+/* The state at the reference density, or at a density of 1 while there is none. */
+static inline const TFReference *TFEOSReference(TFEOS eos)
+{
+  const PetscReal rho = eos->rho0 > 0 ? eos->rho0 : 1;
+
+  if (PetscUnlikely(eos->reference.rho != rho)) {
+    TFThermo thermo;
+
+    eos->ops->evaluate(eos, 1, (TFLanes[]){TFSplat(rho)}, &thermo);
+    eos->reference = (TFReference){rho, thermo.p[0], thermo.h[0], thermo.a[0]};
+  }
+  return &eos->reference;
+}
+
 /* Appends a line that begins with the title. */
 void TFEOSDescribe(TFEOS eos, const char title[], TFDescription *description);

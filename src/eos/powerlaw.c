@@ -23,6 +23,7 @@ static PetscErrorCode SetLaw(TFEOS eos, PetscReal gamma, PetscReal entropy, Pets
   TFCheckOption(eos, gamma <= 2 * TF_POWER_MAX_EXPONENT + 1, "-eos_gamma", "gamma must be at most %d, not %g",
                 2 * TF_POWER_MAX_EXPONENT + 1, gamma);
   TFCheckOption(eos, fabs(entropy) <= 200, "-eos_entropy", "s / c_v must lie in [-200, 200], not %g", entropy);
+  eos->reference.rho = 0;
   law->gamma = gamma;
   law->entropy = entropy;
   law->K = K * exp(entropy);

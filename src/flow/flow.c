@@ -225,8 +225,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->flux, flow->degree, &flow->scheme));
   PetscCall(TFFlowChooseReferenceDensities(flow));
   PetscCall(TFSubgridCreate(flow->scheme, &flow->subgrid));
-  PetscCall(TFDetectorCreate(&flow->subgrid, (PetscBool)(TFLimiterIsOn(flow->limiter) && !flow->limiter->always),
-                             &flow->detector));
+  PetscCall(TFDetectorCreate(&flow->subgrid, flow->limiter, &flow->detector));
   PetscCall(TFRepairCreate(&flow->detector, flow->limiter, &flow->repair));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->current.pool));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->other.pool));

@@ -17,23 +17,32 @@ static unsigned FlushSubnormals(void)
   #define RestoreFloatingPoint(mode) (void)(mode)
 #endif
 
+/* The semi-discrete operator has no subcells. */
+static TFMask Held(TFFlow flow, const TFBatch *batch)
+{
+  return flow->scheme->dt > 0 ? TFDetectorHeld(&flow->detector, batch) : (TFMask){0};
+}
+
 /* Each candidate is screened while it is still in the lanes. */
-static PetscErrorCode Correct(TFFlow flow, PetscInt follower, PetscReal result[])
+static PetscErrorCode Correct(TFFlow flow, PetscInt follower, const PetscReal solution[], PetscReal result[])
 {
   const TFBatch batch = TFBatchAt(flow->mesh->sweep, flow->mesh->cells, flow->mesh->followers[follower]);
   TFScheme *scheme = flow->scheme;
+  const TFMask held = Held(flow, &batch);
   TFMask troubled;
 
   PetscFunctionBeginHot;
+  if (!TFAny(~held)) PetscFunctionReturn(TFRepairReject(&flow->repair, &batch, held));
   PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
   TFSchemeSelect(scheme, &batch, TF_VOLUME | TF_FACES);
   PetscCall(TFSchemeFluctuations(scheme, &batch));
   TFBatchUnpark(&batch, scheme->element.size, result, scheme->element.partial);
+  if (scheme->dt == 0) TFBatchLoad(&batch, scheme->element.size, solution, scheme->element.state);
   TFSchemeCorrect(scheme, &batch, result);
   PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
   if (scheme->dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
-  PetscCall(TFDetectorScreen(&flow->detector, &batch, scheme->element.partial, &troubled));
+  PetscCall(TFDetectorScreen(&flow->detector, &batch, held, scheme->element.partial, &troubled));
   PetscCall(TFRepairReject(&flow->repair, &batch, troubled));
   PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -54,14 +63,14 @@ static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], Petsc
     const TFBatch next = TFBatchAt(mesh->sweep, mesh->cells, batch.first + TF_LANES);
     const PetscInt predicted = batch.first + batch.count;
 
-    PetscCall(TFSchemePredict(flow->scheme, &batch, &next, solution, result));
+    PetscCall(TFSchemePredict(flow->scheme, &batch, Held(flow, &batch), &next, solution, result));
     if (batch.first < mesh->borderCells && predicted >= mesh->borderCells) PetscCall(TFTracesSend(traces));
     if (predicted % turn) continue;
     while (corrected < mesh->batches && mesh->lag[corrected] <= predicted)
-      PetscCall(Correct(flow, corrected++, result));
+      PetscCall(Correct(flow, corrected++, solution, result));
   }
   PetscCall(TFTracesReceive(traces));
-  while (corrected < mesh->batches) PetscCall(Correct(flow, corrected++, result));
+  while (corrected < mesh->batches) PetscCall(Correct(flow, corrected++, solution, result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,6 +12,7 @@ PetscErrorCode TFFluxRegister(const char name[], PetscErrorCode (*create)(TFFlux
 PetscErrorCode TFFluxRegisterAll(void)
 {
   PetscFunctionBegin;
+  PetscCall(TFFluxRegister(TFFLUXCONTACT, TFFluxCreate_Contact));
   PetscCall(TFFluxRegister(TFFLUXRUSANOV, TFFluxCreate_Rusanov));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -23,7 +24,8 @@ PetscErrorCode TFFluxCreate(MPI_Comm comm, TFFlux *flux)
   PetscCall(TFInitializePackage());
   PetscCall(
       PetscHeaderCreate(*flux, TFFluxClass.id, "TFFlux", "Riemann solver", "TF", comm, TFFluxDestroy, TFFluxView));
-  PetscCall(TFFluxSetType(*flux, TFFLUXRUSANOV));
+  PetscCall(TFFluxSetType(*flux, TFFLUXCONTACT));
+  (*flux)->chosen = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,6 +65,7 @@ PetscErrorCode TFFluxSetType(TFFlux flux, TFFluxType type)
   PetscFunctionBegin;
   PetscCall(CheckUnfixed(flux));
   PetscCall(TFClassFindType(&TFFluxClass, (PetscObject)flux, type, &create));
+  flux->chosen = PETSC_TRUE;
   if (!create) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DropType(flux));
   PetscCall(PetscObjectChangeTypeName((PetscObject)flux, type));
@@ -72,13 +75,15 @@ PetscErrorCode TFFluxSetType(TFFlux flux, TFFluxType type)
 
 PetscErrorCode TFFluxSetFromOptions(TFFlux flux)
 {
+  PetscBool given;
   char type[256];
 
   PetscFunctionBegin;
   PetscCall(CheckUnfixed(flux));
   PetscObjectOptionsBegin((PetscObject)flux);
   PetscCall(TFOptionsType(PetscOptionsObject, &TFFluxClass, sizeof type, type));
-  PetscCall(TFFluxSetType(flux, type));
+  PetscCall(TFClassHasOption(&TFFluxClass, (PetscObject)flux, &given));
+  if (given) PetscCall(TFFluxSetType(flux, type));
   PetscTryTypeMethod(flux, setfromoptions, PetscOptionsObject);
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -88,11 +93,17 @@ PetscErrorCode TFFluxSetUp(TFFlux flux, TFModel model)
 {
   PetscFunctionBegin;
   if (flux->fixed) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!flux->chosen && !TFModelHasContactForm(model)) PetscCall(TFFluxSetType(flux, TFFLUXRUSANOV));
   PetscCheck(flux->ops->solve, PetscObjectComm((PetscObject)flux), PETSC_ERR_SUP,
              "The flux '%s' lacks the operation solve", ((PetscObject)flux)->type_name);
   PetscTryTypeMethod(flux, setup, model);
   flux->fixed = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const TFContactParts *PartsAt(const TFFaces *faces, const TFLanes traces[], PetscInt point)
+{
+  return TFTraceParts(faces->model->vars, traces + point * faces->model->traceSize);
 }
 
 void TFFluxSolve(TFFlux flux, const TFFaces *faces)
@@ -101,7 +112,25 @@ void TFFluxSolve(TFFlux flux, const TFFaces *faces)
 
   model->ops->path(model, faces->count, faces->normals, faces->inner, faces->outer, faces->toInner);
   TFCountFlops((double)faces->count * model->flops.path);
+  for (PetscInt i = 0; TFModelSlips(model) && i < faces->count; i++)
+    faces->expansion[i] =
+        -0.5 * (PartsAt(faces, faces->inner, i)->volumeFlux + PartsAt(faces, faces->outer, i)->volumeFlux);
   flux->ops->solve(flux, faces);
+}
+
+void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces)
+{
+  const PetscInt vars = faces->model->vars;
+
+  TFFluxSolve(flux, faces);
+  for (PetscInt i = 0; TFModelSlips(faces->model) && i < faces->count; i++) {
+    const TFContactParts *inner = PartsAt(faces, faces->inner, i), *outer = PartsAt(faces, faces->outer, i);
+
+    faces->toInner[i * vars + TF_ALPHA] -= inner->alphaInside * faces->expansion[i];
+    if (faces->toOuter)
+      faces->toOuter[i * vars + TF_ALPHA] +=
+          outer->alphaInside * (faces->expansion[i] + (inner->volumeFlux + outer->volumeFlux));
+  }
 }
 
 void TFFluxDescribe(TFFlux flux, TFDescription *description)

@@ -3,9 +3,12 @@
 #include "model/model.h"
 #include <twofluid/private/fluximpl.h>
 
+PetscErrorCode TFFluxCreate_Contact(TFFlux flux);
 PetscErrorCode TFFluxCreate_Rusanov(TFFlux flux);
 
 PetscErrorCode TFFluxSetUp(TFFlux flux, TFModel model);
 void TFFluxDescribe(TFFlux flux, TFDescription *description);
 /* Sets the fluctuations of the faces. */
 void TFFluxSolve(TFFlux flux, const TFFaces *faces);
+/* The same between subcells, whose expansion then goes into the fluctuations of alpha. */
+void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces);

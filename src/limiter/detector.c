@@ -5,14 +5,15 @@
    doubt, also where a ragged tail would not show in the wide bounds themselves. */
 #define MARGIN 1.5
 
-PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, PetscBool bounded, TFDetector *detector)
+PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, TFLimiter limiter, TFDetector *detector)
 {
   const TFMesh *mesh = subgrid->scheme->mesh;
   const PetscInt width = (2 * subgrid->grid.vars + TF_LANES - 1) / TF_LANES * TF_LANES;
+  const PetscBool bounded = (PetscBool)(TFLimiterIsOn(limiter) && !limiter->always);
 
   PetscFunctionBegin;
-  *detector = (TFDetector){.subgrid = subgrid, .bounded = bounded, .width = width};
-  PetscCall(PetscCalloc1(mesh->cells, &detector->speed));
+  *detector = (TFDetector){.subgrid = subgrid, .limiter = limiter, .bounded = bounded, .width = width};
+  PetscCall(PetscCalloc2(mesh->cells, &detector->speed, mesh->cells, &detector->held));
   PetscCall(TFLanesCalloc(subgrid->subcells, &detector->scratch));
   if (!bounded) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFPoolCreate(mesh->cells, 3 * subgrid->grid.vars, &detector->suspects));
@@ -28,7 +29,7 @@ PetscErrorCode TFDetectorDestroy(TFDetector *detector)
 {
   PetscFunctionBegin;
   if (detector->vertexBounds) PetscCallMPI(MPI_Type_free(&detector->record));
-  PetscCall(PetscFree(detector->speed));
+  PetscCall(PetscFree2(detector->speed, detector->held));
   PetscCall(TFAlignedFree(&detector->scratch));
   PetscCall(TFPoolDestroy(&detector->suspects));
   for (int k = 0; k < 2; k++) PetscCall(TFPoolDestroy(&detector->around[k]));
@@ -52,9 +53,22 @@ static void NoteSpeed(TFDetector *detector, const TFBatch *batch, const TFMetric
 void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch)
 {
   TFSubgrid *subgrid = detector->subgrid;
+  TFLimiter limiter = detector->limiter;
+  TFMask held = {0};
 
   TFMetricsUpdate(&subgrid->metrics, &subgrid->scheme->shape, TF_VOLUME);
   NoteSpeed(detector, batch, &subgrid->metrics, subgrid->averages);
+  if (detector->bounded && limiter->ops->holds)
+    held = limiter->ops->holds(limiter, subgrid->scheme->model, subgrid->grid.n, subgrid->averages);
+  for (int l = 0; l < batch->count; l++) detector->held[batch->cell[l]] = (PetscBool)(held[l] != 0);
+}
+
+TFMask TFDetectorHeld(const TFDetector *detector, const TFBatch *batch)
+{
+  TFMask held = {0};
+
+  for (int l = 0; l < TF_LANES; l++) held[l] = -(int64_t)detector->held[batch->cell[l]];
+  return held;
 }
 
 static TFMask MayBeBad(TFModel model, const TFLanes bounds[], PetscReal slack)
@@ -92,31 +106,39 @@ TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, cons
   const TFMask bad = NoteNodes(detector, batch, nodal, slack);
   TFLanes bounds[TF_MAX_EVIDENCE];
 
+  for (int l = 0; l < batch->count; l++) detector->held[batch->cell[l]] = PETSC_FALSE;
   return detector->bounded ? bad | CheckSubcells(detector->subgrid, ~bad, nodal, slack, bounds) : bad;
 }
 
-PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[], TFMask *troubled)
+PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMask held, const TFLanes candidate[],
+                                TFMask *troubled)
 {
   TFSubgrid *subgrid = detector->subgrid;
   TFModel model = subgrid->scheme->model;
   TFLanes evidence[TF_MAX_EVIDENCE];
   PetscReal unused[TF_MAX_EVIDENCE], *records[TF_LANES];
-  TFMask suspect, doubtful;
+  TFMask suspect, doubtful, waiting = {0};
 
   PetscFunctionBeginHot;
   *troubled = NoteNodes(detector, batch, candidate, detector->bounded ? TF_SLACK : TF_LAST_SLACK);
   if (!detector->bounded) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt face = 0; face < 2 * model->dim; face++) waiting |= subgrid->scheme->besideHeld[face] & ~held;
+  *troubled = (*troubled & ~waiting) | held;
   TFRangeOfPoints(subgrid->scheme->element.nodes, model->vars, candidate, evidence, evidence + model->vars);
   TFSchemeLargestJumps(subgrid->scheme, evidence + 2 * model->vars);
   suspect = ~TFIsNearlyContinuous(model, evidence);
   TFSubgridWidenRange(subgrid, MARGIN, evidence, evidence + model->vars);
-  doubtful = ~*troubled & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
-  if (!TFAny(doubtful)) PetscFunctionReturn(PETSC_SUCCESS);
+  doubtful = ~(*troubled | waiting) & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
+  if (!TFAny(doubtful | waiting)) PetscFunctionReturn(PETSC_SUCCESS);
 
-  TFSubgridMeasure(subgrid);
-  *troubled |= CheckSubcells(subgrid, doubtful, candidate, TF_SLACK, evidence);
-  *troubled |= doubtful & IsUnresolved(model, evidence);
-  suspect &= ~*troubled;
+  if (TFAny(doubtful)) {
+    TFSubgridMeasure(subgrid);
+    *troubled |= CheckSubcells(subgrid, doubtful, candidate, TF_SLACK, evidence);
+    *troubled |= doubtful & IsUnresolved(model, evidence);
+  }
+  /* A cell that waits is a suspect, so that it gets its bounds, but has no jumps to be convicted by yet. */
+  suspect = (suspect & ~*troubled) | waiting;
+  for (PetscInt v = 2 * model->vars; v < 3 * model->vars; v++) evidence[v] = TFSelect(waiting, TFSplat(0), evidence[v]);
   for (int l = 0; l < batch->count; l++)
     if (suspect[l]) PetscCall(TFPoolAdd(&detector->suspects, batch->cell[l]));
   for (int l = 0; l < TF_LANES; l++)
@@ -125,7 +147,8 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[])
+TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[],
+                            const TFLanes jumps[])
 {
   TFSubgrid *subgrid = detector->subgrid;
   TFModel model = subgrid->scheme->model;
@@ -133,7 +156,7 @@ TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TF
   TFLanes evidence[TF_MAX_EVIDENCE];
 
   troubled |= CheckSubcells(subgrid, ~troubled, candidate, TF_SLACK, evidence);
-  TFSchemeLargestJumps(subgrid->scheme, evidence + 2 * model->vars);
+  TFCopy(model->vars, jumps, evidence + 2 * model->vars);
   for (int l = 0; l < TF_LANES; l++) suspect[l] = -(int64_t)TFPoolHas(&detector->suspects, batch->cell[l]);
   if (TFAny(suspect)) troubled |= suspect & TFDetectorBreaksPrinciple(detector, batch, evidence);
   return troubled | IsUnresolved(model, evidence);

@@ -4,12 +4,15 @@
    with their neighbours. The others are suspects, and only around them are the old bounds ever computed. */
 #pragma once
 
+#include "limiter/limiter.h"
 #include "limiter/subgrid.h"
 
 typedef struct {
   TFSubgrid *subgrid;
+  TFLimiter limiter;
   PetscBool bounded; /* false where no maximum principle is checked */
   PetscReal *speed;  /* of each cell: the largest sum over the axes of wave speed over width */
+  PetscBool *held;   /* of each cell: whether its next step is on subcells, with no candidate */
   TFLanes *scratch;
 
   /* For the step under way. */
@@ -20,20 +23,23 @@ typedef struct {
   PetscReal *cleared, *vertexBounds; /* by vertex; the first is zero at those of suspects */
 } TFDetector;
 
-PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, PetscBool bounded, TFDetector *detector);
+PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, TFLimiter limiter, TFDetector *detector);
 PetscErrorCode TFDetectorDestroy(TFDetector *detector);
 
 /* For the selected batch. The first gives the lanes that are not admissible. */
 TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, const TFLanes nodal[], PetscReal slack);
 void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch);
-/* Notes a candidate, gives the lanes that fail whatever their neighbourhood, and adds to the suspects. */
-PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[],
+/* Notes a candidate, gives the lanes that fail whatever their neighbourhood, and adds to the suspects. The
+   lanes of `held` have no candidate, and fail. Those beside a held cell lack a flux, and wait to be judged again. */
+PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMask held, const TFLanes candidate[],
                                 TFMask *troubled);
 /* On all ranks, after the screening: adds the suspects that break the maximum principle to `troubled`. `before` holds
    the cells that were troubled at the start of the step. */
 PetscErrorCode TFDetectorTrySuspects(TFDetector *detector, const TFPool *before, TFPool *troubled);
-/* After that: notes a changed candidate, and gives the lanes that fail in either way. */
-TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[]);
+/* After that: notes a changed candidate, with its largest jumps, and gives the lanes that fail in either way. */
+TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[],
+                            const TFLanes jumps[]);
+TFMask TFDetectorHeld(const TFDetector *detector, const TFBatch *batch);
 /* The largest noted speed on this rank. */
 PetscReal TFDetectorFastest(const TFDetector *detector);
 

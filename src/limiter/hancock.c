@@ -67,6 +67,25 @@ TF_INLINE void SumOverFaces(PetscInt vars, const TFHancock *step,
   }
 }
 
+/* The right side of alpha's equation in contact form. The jumps on the faces will add to it with the same factor. */
+static void AddExpansion(const TFHancock *step, const TFLanes centre[], TFLanes rates[])
+{
+  TFModel model = step->patch->model;
+
+  for (PetscInt i = 0; i < step->count; i++) {
+    const TFLanes alpha = centre[i * model->vars + TF_ALPHA];
+    TFLanes volume = {0};
+
+    for (PetscInt face = 0; face < 2 * model->dim; face++) {
+      TFContactParts *parts = TFTraceParts(model->vars, step->traces[face] + i * model->traceSize);
+
+      parts->alphaInside = alpha;
+      volume += parts->volumeFlux;
+    }
+    rates[i * model->vars + TF_ALPHA] += step->patch->perVolume[step->first + i] * alpha * volume;
+  }
+}
+
 /* Advances `old` by dt at the rate that the traces and the sources at the centre cause. */
 static PetscErrorCode Advance(const TFHancock *step, PetscReal t, const TFLanes centre[], PetscReal dt,
                               TFLanes result[])
@@ -83,6 +102,7 @@ static PetscErrorCode Advance(const TFHancock *step, PetscReal t, const TFLanes 
                      products[d]);
   }
   TF_WITH_VARIABLES(model->vars, SumOverFaces, step, products, rates);
+  if (TFModelSlips(model)) AddExpansion(step, centre, rates);
   if (TFModelHasSources(model))
     PetscCall(TFModelAddSources(model, t, step->count, patch->position + 3 * step->first, centre, rates));
   TFCombine(step->count * model->vars, step->old, 1, &dt, (const TFLanes *[]){rates}, result);

@@ -19,6 +19,7 @@ PetscErrorCode TFLimiterRegisterAll(void)
 {
   PetscFunctionBegin;
   PetscCall(TFLimiterRegister(TFLIMITERNONE, TFLimiterCreate_None));
+  PetscCall(TFLimiterRegister(TFLIMITERSHARP, TFLimiterCreate_Sharp));
   PetscCall(TFLimiterRegister(TFLIMITERMUSCL, TFLimiterCreate_MUSCL));
   PetscCall(TFLimiterRegister(TFLIMITERWENO3, TFLimiterCreate_WENO3));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -31,7 +32,8 @@ PetscErrorCode TFLimiterCreate(MPI_Comm comm, TFLimiter *limiter)
   PetscCall(TFInitializePackage());
   PetscCall(PetscHeaderCreate(*limiter, TFLimiterClass.id, "TFLimiter", "Subcell limiter", "TF", comm, TFLimiterDestroy,
                               TFLimiterView));
-  PetscCall(TFLimiterSetType(*limiter, TFLIMITERMUSCL));
+  PetscCall(TFLimiterSetType(*limiter, TFLIMITERSHARP));
+  (*limiter)->chosen = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -40,6 +42,7 @@ static PetscErrorCode DropType(TFLimiter limiter)
   PetscFunctionBegin;
   PetscTryTypeMethod(limiter, destroy);
   PetscCall(PetscFree(limiter->data));
+  limiter->pointwise = PETSC_FALSE;
   PetscCall(PetscMemzero(limiter->ops, sizeof *limiter->ops));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -71,6 +74,7 @@ PetscErrorCode TFLimiterSetType(TFLimiter limiter, TFLimiterType type)
   PetscFunctionBegin;
   PetscCall(CheckUnfixed(limiter));
   PetscCall(TFClassFindType(&TFLimiterClass, (PetscObject)limiter, type, &create));
+  limiter->chosen = PETSC_TRUE;
   if (!create) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DropType(limiter));
   PetscCall(PetscObjectChangeTypeName((PetscObject)limiter, type));
@@ -88,13 +92,15 @@ PetscErrorCode TFLimiterSetAlways(TFLimiter limiter, PetscBool always)
 
 PetscErrorCode TFLimiterSetFromOptions(TFLimiter limiter)
 {
+  PetscBool given;
   char type[256];
 
   PetscFunctionBegin;
   PetscCall(CheckUnfixed(limiter));
   PetscObjectOptionsBegin((PetscObject)limiter);
   PetscCall(TFOptionsType(PetscOptionsObject, &TFLimiterClass, sizeof type, type));
-  PetscCall(TFLimiterSetType(limiter, type));
+  PetscCall(TFClassHasOption(&TFLimiterClass, (PetscObject)limiter, &given));
+  if (given) PetscCall(TFLimiterSetType(limiter, type));
   if (TFLimiterIsOn(limiter))
     PetscCall(
         TFOptionsFlag(PetscOptionsObject, "-tf_limiter_always", "Finite volumes in every cell", &limiter->always));
@@ -107,6 +113,7 @@ PetscErrorCode TFLimiterSetUp(TFLimiter limiter, TFModel model)
 {
   PetscFunctionBegin;
   if (limiter->fixed) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!limiter->chosen && !TFModelHasContactForm(model)) PetscCall(TFLimiterSetType(limiter, TFLIMITERMUSCL));
   TFCheckOption(limiter, TFLimiterIsOn(limiter) || !limiter->always, "-tf_limiter_always",
                 "needs a type other than none");
   PetscTryTypeMethod(limiter, setup, model);

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "sys/sys.h"
+#include "model/model.h"
 #include <twofluid/private/limiterimpl.h>
 
+PetscErrorCode TFLimiterCreate_Sharp(TFLimiter limiter);
 PetscErrorCode TFLimiterCreate_MUSCL(TFLimiter limiter);
 PetscErrorCode TFLimiterCreate_WENO3(TFLimiter limiter);
 

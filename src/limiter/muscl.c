@@ -67,6 +67,7 @@ PetscErrorCode TFLimiterCreate_MUSCL(TFLimiter limiter)
 {
   PetscFunctionBegin;
   limiter->layers = 1;
+  limiter->pointwise = PETSC_TRUE;
   limiter->ops->predict = Predict;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

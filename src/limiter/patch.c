@@ -119,6 +119,7 @@ static PetscErrorCode CloseBoundary(TFRepair *repair, const TFBatch *batch, Pets
   const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), vars = subgrid->grid.vars;
 
   PetscFunctionBeginHot;
+  repair->continued[face] = wall | outflow;
   if (!TFAny(wall | outflow | given)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt p = face * subgrid->faceSubcells; p < (face + 1) * subgrid->faceSubcells; p++) {
     TFLanes *last = PatchEntry(repair, subgrid->onFace[p]), state[TF_MAX_VARIABLES], x[3];

@@ -44,11 +44,14 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
   PetscCall(TFLanesCalloc(repair->faceSize, &repair->outer));
   PetscCall(TFLanesCalloc(subgrid->size, &repair->fluctuations));
   PetscCall(TFLanesCalloc(subgrid->size, &repair->opposite));
+  PetscCall(TFLanesCalloc(subcells, &repair->expansion));
+  PetscCall(TFLanesCalloc(2 * dim, &repair->continued));
   PetscCall(TFLanesCalloc(subgrid->size, &repair->stiffStart));
   PetscCall(TFLanesCalloc(repair->faceSize, &repair->scratch));
   PetscCall(TFLanesCalloc(2 * dim * subcells * patch->model->traceSize, &patch->traces));
   PetscCall(TFLanesCalloc(subgrid->size, &patch->predicted));
   patch->averages = repair->padded + first;
+  patch->continued = repair->continued;
   patch->offsets = repair->offsets;
   patch->ahead = &repair->ahead;
   patch->position = repair->position;
@@ -88,7 +91,7 @@ PetscErrorCode TFRepairDestroy(TFRepair *repair)
   void *const arrays[] = {&repair->normals,    &repair->padded,     &repair->position,     &repair->perVolume,
                           &repair->firstOrder, &repair->inner,      &repair->outer,        &repair->fluctuations,
                           &repair->opposite,   &repair->stiffStart, &repair->patch.traces, &repair->patch.predicted,
-                          &repair->scratch};
+                          &repair->scratch,    &repair->expansion,  &repair->continued};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) PetscCall(TFPoolDestroy(pools[i]));

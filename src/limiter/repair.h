@@ -31,7 +31,9 @@ typedef struct {
   TFReadAhead ahead;
   const PetscReal *(*records)[TF_LANES]; /* of the layers beyond one face */
   TFNormal *normals;
-  TFLanes *padded, *position, *perVolume, *firstOrder, *inner, *outer, *fluctuations, *opposite, *stiffStart;
+  TFLanes *padded, *position, *perVolume, *firstOrder, *inner, *outer, *fluctuations, *opposite, *expansion,
+      *stiffStart;
+  TFMask *continued;
   PetscReal *scratch;
 } TFRepair;
 

@@ -25,8 +25,8 @@ static const PetscReal *TracesAcross(TFRepair *repair, const TFLink *link, int l
   return turned;
 }
 
-/* The fluctuations on the subcells of one face, valid in the given lanes. Leaves the own traces in `inner`. */
-static PetscErrorCode FaceFluctuations(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes)
+/* Sets up the Riemann problems on the subcells of one face, valid in the given lanes. */
+static PetscErrorCode LoadFace(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes, TFFaces *faces)
 {
   static const PetscReal time[2] = {0.21132486540518713, 0.78867513459481287}, weight[2] = {0.5, 0.5};
   const TFScheme *scheme = repair->scheme;
@@ -48,9 +48,14 @@ static PetscErrorCode FaceFluctuations(TFRepair *repair, const TFBatch *batch, P
   TFGather(repair->faceSize, own, repair->inner);
   TFGather(repair->faceSize, across, repair->outer);
   PetscCall(TFSetBoundaryTraces(&context, face, repair->inner, repair->outer));
-  TFFluxSolve(scheme->flux,
-              &(TFFaces){scheme->model, subgrid->faceSubcells, subgrid->metrics.normals + face * subgrid->faceSubcells,
-                         repair->inner, repair->outer, repair->fluctuations, NULL});
+  *faces = (TFFaces){.model = scheme->model,
+                     .count = subgrid->faceSubcells,
+                     .normals = subgrid->metrics.normals + face * subgrid->faceSubcells,
+                     .inner = repair->inner,
+                     .outer = repair->outer,
+                     .toInner = repair->fluctuations,
+                     .expansion = repair->expansion,
+                     .pointwise = repair->limiter->pointwise};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -116,9 +121,11 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
   for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
     /* An outflow face has no jump. */
     const TFMask lanes = ~TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
+    TFFaces faces;
 
     if (!TFAny(lanes)) continue;
-    PetscCall(FaceFluctuations(repair, batch, face, lanes));
+    PetscCall(LoadFace(repair, batch, face, lanes, &faces));
+    TFFluxSolveSubcells(scheme->flux, &faces);
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
       const PetscInt s = subgrid->onFace[face * subgrid->faceSubcells + p];
       TFLanes *q = subgrid->averages + s * vars;
@@ -128,6 +135,7 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
     }
   }
   if (scheme->model->relaxing.count) Relax(repair, batch);
+  if (scheme->model->ops->settle) scheme->model->ops->settle(scheme->model, subgrid->subcells, subgrid->averages);
   PetscCall(Check(repair, batch));
   TFPoolStore(&repair->after, batch, 0, subgrid->size, subgrid->averages);
   TFDetectorNoteAverages(repair->detector, batch);
@@ -136,30 +144,50 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Replaces, in some lanes, `record` values at each node of a face by the fit to those on its subcells. */
+static void FitToNodes(TFRepair *repair, TFMask lanes, PetscInt record, const TFLanes onSubcells[], TFLanes nodal[])
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+  const TFElement *element = &repair->scheme->element;
+
+  TFResample((TFGrid){subgrid->grid.dim - 1, subgrid->grid.n, record}, element->grid.n, element->basis.reconstruct,
+             onSubcells, subgrid->scratch, repair->opposite);
+  for (PetscInt i = 0; i < element->faceNodes * record; i++) nodal[i] = TFSelect(lanes, repair->opposite[i], nodal[i]);
+}
+
 /* Gives a healthy cell the finite-volume flux on one face. The path leads from its polynomial's trace to its own
-   subcells' trace, all of which is its own, and from there across the face. */
-static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes)
+   subcells' trace, all of which is its own, and from there across the face. A held neighbour has no polynomial, so the
+   jumps to its subcells go into `jumps`. */
+static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes,
+                                      TFLanes jumps[])
 {
   TFSubgrid *subgrid = repair->subgrid;
   TFScheme *scheme = repair->scheme;
+  TFModel model = scheme->model;
   const TFElement *element = &scheme->element;
-  const PetscInt dim = subgrid->grid.dim, vars = subgrid->grid.vars, size = element->traceSize;
-  TFLanes *polynomial = repair->outer, *jump = repair->opposite,
-          *nodal = scheme->fluctuations + face * element->faceNodes * vars;
+  const PetscInt vars = model->vars, size = model->traceSize;
+  TFLanes *polynomial = repair->patch.traces, *path = repair->opposite;
+  TFFaces faces;
 
   PetscFunctionBeginHot;
-  PetscCall(FaceFluctuations(repair, batch, face, lanes));
-  TFResample((TFGrid){dim - 1, element->grid.n, size}, subgrid->grid.n, element->basis.project,
+  PetscCall(LoadFace(repair, batch, face, lanes, &faces));
+  TFFluxSolve(scheme->flux, &faces);
+  TFResample((TFGrid){model->dim - 1, element->grid.n, size}, subgrid->grid.n, element->basis.project,
              element->traces + face * scheme->faceSize, subgrid->scratch, polynomial);
-  scheme->model->ops->path(scheme->model, subgrid->faceSubcells,
-                           subgrid->metrics.normals + face * subgrid->faceSubcells, polynomial, repair->inner, jump);
-  for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
-    for (PetscInt v = 0; v < vars; v++)
-      repair->fluctuations[p * vars + v] +=
-          jump[p * vars + v] + (repair->inner[p * size + vars + v] - polynomial[p * size + vars + v]);
-  TFResample((TFGrid){dim - 1, subgrid->grid.n, vars}, element->grid.n, element->basis.reconstruct,
-             repair->fluctuations, subgrid->scratch, jump);
-  for (PetscInt i = 0; i < element->faceNodes * vars; i++) nodal[i] = TFSelect(lanes, jump[i], nodal[i]);
+  model->ops->path(model, faces.count, faces.normals, polynomial, faces.inner, path);
+  for (PetscInt p = 0; p < faces.count; p++) {
+    const TFLanes *from = polynomial + p * size, *to = faces.inner + p * size, *across = faces.outer + p * size;
+
+    for (PetscInt v = 0; v < vars; v++) {
+      faces.toInner[p * vars + v] += path[p * vars + v] + (TFTraceFlux(vars, to)[v] - TFTraceFlux(vars, from)[v]);
+      jumps[v] = TFSelect(scheme->besideHeld[face], TFMax(TFAbs(across[v] - from[v]), jumps[v]), jumps[v]);
+    }
+    if (TFModelSlips(model))
+      faces.expansion[p] += TFTraceParts(vars, to)->volumeFlux - TFTraceParts(vars, from)->volumeFlux;
+  }
+  FitToNodes(repair, lanes, vars, faces.toInner, scheme->fluctuations + face * element->faceNodes * vars);
+  if (TFModelSlips(model))
+    FitToNodes(repair, lanes, 1, faces.expansion, scheme->expansions + face * element->faceNodes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -185,20 +213,23 @@ static PetscErrorCode LoadPartialUpdate(TFRepair *repair, const TFBatch *batch, 
 PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[])
 {
   TFScheme *scheme = repair->scheme;
+  TFLanes jumps[TF_MAX_VARIABLES];
 
   PetscFunctionBeginHot;
   TFSubgridSelect(repair->subgrid, batch, TF_FACES);
   TFMetricsUpdate(&repair->subgrid->metrics, &scheme->shape, TF_FACES);
   PetscCall(TFSchemeFluctuations(scheme, batch));
   PetscCall(LoadPartialUpdate(repair, batch, solution));
+  TFSchemeLargestJumps(scheme, jumps);
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
     TFMask lanes = {0};
 
     for (int l = 0; l < TF_LANES; l++)
       if (TFRepairStatusAcross(repair, TFLinkOf(scheme->mesh, batch->cell[l], face)) != TF_HEALTHY) lanes[l] = -1;
-    if (TFAny(lanes)) PetscCall(TakeSubcellFlux(repair, batch, face, lanes));
+    if (TFAny(lanes)) PetscCall(TakeSubcellFlux(repair, batch, face, lanes, jumps));
   }
   TFSchemeCorrect(scheme, batch, solution);
-  PetscCall(TFRepairReject(repair, batch, TFDetectorJudgeAgain(repair->detector, batch, scheme->element.partial)));
+  PetscCall(
+      TFRepairReject(repair, batch, TFDetectorJudgeAgain(repair->detector, batch, scheme->element.partial, jumps)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

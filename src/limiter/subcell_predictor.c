@@ -25,6 +25,8 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
     model->ops->trace(model, 1, &patch->normals[face * patch->capacity + i], trace);
     for (PetscInt v = 0; v < model->traceSize; v++) kept[v] = TFSelect(lanes, trace[v], kept[v]);
     for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * TFTraceFlux(vars, trace)[v];
+    if (TFModelSlips(model))
+      rate[TF_ALPHA] += patch->perVolume[i] * trace[TF_ALPHA] * TFTraceParts(vars, trace)->volumeFlux;
   }
   for (PetscInt v = 0; v < vars; v++) predicted[v] = TFSelect(lanes, trace[v] + patch->dt * rate[v], predicted[v]);
   TFCountFlops(2 * (double)model->dim * (model->flops.trace + 2 * (double)vars));
@@ -79,6 +81,7 @@ static TFPatch PartOf(const TFPatch *patch, PetscInt first)
 static PetscErrorCode Predict(TFRepair *repair)
 {
   PetscFunctionBeginHot;
+  PetscTryTypeMethod(repair->limiter, survey, &repair->patch);
   for (PetscInt first = 0; first < repair->patch.count; first += PART) {
     const TFPatch part = PartOf(&repair->patch, first);
     TFLanes *firstOrder = repair->firstOrder + first;
@@ -119,10 +122,11 @@ static void AddInnerJumps(TFRepair *repair)
       for (PetscInt first = block, end = block + (patch->n - 1) * stride; first < end; first += most) {
         const PetscInt count = PetscMin(most, end - first);
 
-        TFFluxSolve(repair->scheme->flux,
-                    &(TFFaces){patch->model, count, patch->normals + (2 * axis + 1) * patch->capacity + first,
-                               TFPatchTrace(patch, 2 * axis + 1, first), TFPatchTrace(patch, 2 * axis, first + stride),
-                               repair->fluctuations, repair->opposite});
+        TFFluxSolveSubcells(repair->scheme->flux,
+                            &(TFFaces){patch->model, count, patch->normals + (2 * axis + 1) * patch->capacity + first,
+                                       TFPatchTrace(patch, 2 * axis + 1, first),
+                                       TFPatchTrace(patch, 2 * axis, first + stride), repair->fluctuations,
+                                       repair->opposite, repair->expansion, repair->limiter->pointwise});
         TF_WITH_VARIABLES(vars, SubtractJumps, patch, first, count, repair->fluctuations);
         TF_WITH_VARIABLES(vars, SubtractJumps, patch, first + stride, count, repair->opposite);
         TFCountFlops((double)(4 * count * vars));

@@ -103,6 +103,8 @@ static void Average(const TFPatch *patch, PetscInt i, const TFLanes average[], c
       TFAccumulateTrace(patch->model, p > 0, element->weights[p] / element->basis.weights[0],
                         element->traces + (face * element->faceNodes + p) * element->traceSize,
                         TFPatchTrace(patch, face, i));
+  for (PetscInt face = 0; TFModelSlips(patch->model) && face < 2 * element->grid.dim; face++)
+    TFTraceParts(vars, TFPatchTrace(patch, face, i))->alphaInside = average[TF_ALPHA];
 }
 
 static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)

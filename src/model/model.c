@@ -17,6 +17,7 @@ PetscErrorCode TFModelRegisterAll(void)
   PetscCall(TFModelRegister(TFMODELORIGINAL, TFModelCreate_Original));
   PetscCall(TFModelRegister(TFMODELGODUNOVPOWELL, TFModelCreate_GodunovPowell));
   PetscCall(TFModelRegister(TFMODELGLM, TFModelCreate_GLM));
+  PetscCall(TFModelRegister(TFMODELEQUILIBRIUM, TFModelCreate_Equilibrium));
   PetscCall(TFModelRegister(TFMODELREDUCEDBN, TFModelCreate_ReducedBN));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -38,6 +39,7 @@ static PetscErrorCode DropType(TFModel model)
   PetscFunctionBegin;
   PetscTryTypeMethod(model, destroy);
   PetscCall(PetscFree(model->data));
+  model->form = TF_PLAIN_FORM;
   PetscCall(PetscMemzero(model->ops, sizeof *model->ops));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -155,6 +157,12 @@ PetscErrorCode TFModelAddVariable(TFModel model, TFParity parity, const char *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void SizeTraces(TFModel model)
+{
+  model->traceSize =
+      model->form == TF_PLAIN_FORM ? TFTraceSize(model->vars) : TFContactSize(TFModelSlips(model), model->vars);
+}
+
 PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
 {
   const struct _TFModelOps *ops = model->ops;
@@ -164,8 +172,8 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   PetscCall(TFModelCheckUnfixed(model, "dimension"));
   PetscCheck(dim >= 1 && dim <= 3, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
              "The dimension must be 1, 2 or 3, not %" PetscInt_FMT, dim);
-  PetscCheck(ops->setup && ops->toconserved && ops->tostates && ops->volume && ops->trace && ops->path && ops->speed &&
-                 ops->check && ops->scales,
+  PetscCheck(ops->setup && ops->toconserved && ops->tostates && (ops->volume || ops->volumeandparts) && ops->trace &&
+                 ops->path && ops->speed && ops->check && ops->scales,
              PetscObjectComm((PetscObject)model), PETSC_ERR_SUP, "The model '%s' lacks a required operation",
              ((PetscObject)model)->type_name);
   PetscCall(TFTupleCheck((PetscObject)model, "-tf_model_gravity", &model->gravity, dim));
@@ -177,7 +185,18 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   model->dim = dim;
   model->mass[0] = model->mass[1] = model->momentum = -1;
   PetscUseTypeMethod(model, setup);
-  model->traceSize = TFTraceSize(model->vars);
+  SizeTraces(model);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelUseContactForm(TFModel model, PetscObject user, const char option[])
+{
+  PetscFunctionBegin;
+  TFCheckOption(user, TFModelHasContactForm(model), option,
+                "'%s' does not work with the model '%s', which has no contact form", user->type_name,
+                ((PetscObject)model)->type_name);
+  if (model->form == TF_PLAIN_FORM) model->ops->usecontactform(model);
+  SizeTraces(model);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "eos/eos.h"
-#include <twofluid/private/modelimpl.h>
+#include <twofluid/private/contact.h>
 
 /* Candidates may leave the physical range by TF_SLACK, which round-off in a pure phase needs. A state that goes beyond
    TF_LAST_SLACK, although first order made it, ends the step. */
@@ -15,12 +15,21 @@ extern const char *const TFStateNames[];
 PetscErrorCode TFModelCreate_Original(TFModel model);
 PetscErrorCode TFModelCreate_GodunovPowell(TFModel model);
 PetscErrorCode TFModelCreate_GLM(TFModel model);
+PetscErrorCode TFModelCreate_Equilibrium(TFModel model);
 PetscErrorCode TFModelCreate_ReducedBN(TFModel model);
 
 /* Fail unless the model is, or is not yet, set up. */
 PetscErrorCode TFModelCheckFixed(TFModel model);
 PetscErrorCode TFModelCheckUnfixed(TFModel model, const char what[]);
 void TFModelDescribe(TFModel model, TFDescription *description);
+
+static inline PetscBool TFModelHasContactForm(TFModel model)
+{
+  return (PetscBool)(model->form != TF_PLAIN_FORM || model->ops->usecontactform);
+}
+
+/* Changes a model that is set up to its contact form, or else refuses the type that `option` has given `user`. */
+PetscErrorCode TFModelUseContactForm(TFModel model, PetscObject user, const char option[]);
 
 /* The power of the radius in the volume element: 0, 1 or 2. */
 static inline PetscInt TFModelRadialPower(TFModel model)
@@ -49,6 +58,12 @@ void TFModelMarkOutrunners(TFModel model, PetscInt n, const TFNormal normals[], 
                            const TFLanes *const q[], PetscInt stride, TFMask marks[]);
 /* Mirrors one point's variables, or their fluxes, in the plane with a unit normal. */
 void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[]);
+/* What of a wave's change from the interior to an outflow face is taken back: all of it if the wave enters. */
+TF_INLINE TFLanes TFEntering(TFLanes speed, TFLanes change)
+{
+  return TFSelect(speed < 0, change, TFSplat(0));
+}
+
 /* The operation `outflow` for phases that each carry their own sound. */
 void TFOutflowOfTwoPhases(TFModel model, const TFLanes unit[3], const TFLanes trace[], TFLanes q[]);
 /* Appends to `message` the quantity that makes one point fail the check. */

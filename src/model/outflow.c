@@ -3,12 +3,6 @@
    these drive each other in one direction only, so leaving that out changes no eigenvalue. */
 #include "model/model.h"
 
-/* What of a wave's change from the interior to the face is taken back: all of it if the wave enters. */
-static TFLanes Entering(TFLanes speed, TFLanes change)
-{
-  return TFSelect(speed < 0, change, TFSplat(0));
-}
-
 static void Cross(const TFLanes a[3], const TFLanes b[3], TFLanes product[3])
 {
   for (int d = 0; d < 3; d++) product[d] = a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3];
@@ -22,8 +16,8 @@ static TFLanes TakeBackSound(TFEOS eos, TFLanes velocity, TFLanes velocityChange
   TFThermo thermo;
 
   eos->ops->evaluate(eos, 1, &middle, &thermo);
-  forwards = Entering(velocity + thermo.a, velocityChange + thermo.a * (*rho - interior) / middle);
-  backwards = Entering(velocity - thermo.a, velocityChange - thermo.a * (*rho - interior) / middle);
+  forwards = TFEntering(velocity + thermo.a, velocityChange + thermo.a * (*rho - interior) / middle);
+  backwards = TFEntering(velocity - thermo.a, velocityChange - thermo.a * (*rho - interior) / middle);
   *rho -= 0.5 * (forwards - backwards) * middle / thermo.a;
   return -0.5 * (forwards + backwards);
 }
@@ -37,23 +31,23 @@ static void TakeBackEnteringWaves(TFModel model, const TFLanes n[3], const TFSta
   const TFLanes sound2 = TakeBackSound(model->eos[1], across2, change2, interior->rho2, &face->rho2);
   TFLanes psi[3], turnedPsi[3], turnedBack[3], psiBack[3];
 
-  face->alpha1 -= Entering(u, face->alpha1 - interior->alpha1);
+  face->alpha1 -= TFEntering(u, face->alpha1 - interior->alpha1);
   for (int d = 0; d < 3; d++) psi[d] = face->psi[d] - interior->psi[d];
   Cross(n, psi, turnedPsi);
   for (int d = 0; d < 3; d++) {
     const TFLanes along1 = face->u1[d] - interior->u1[d] - change1 * n[d],
                   along2 = face->u2[d] - interior->u2[d] - change2 * n[d];
     /* Along the face, w + n x psi and w - n x psi move at u plus and minus the cleaning speed. */
-    const TFLanes forwards = Entering(u + model->cleaningSpeed, along1 - along2 + turnedPsi[d]);
-    const TFLanes backwards = Entering(u - model->cleaningSpeed, along1 - along2 - turnedPsi[d]);
-    const TFLanes mixture = Entering(u, c1 * along1 + c2 * along2), relative = 0.5 * (forwards + backwards);
+    const TFLanes forwards = TFEntering(u + model->cleaningSpeed, along1 - along2 + turnedPsi[d]);
+    const TFLanes backwards = TFEntering(u - model->cleaningSpeed, along1 - along2 - turnedPsi[d]);
+    const TFLanes mixture = TFEntering(u, c1 * along1 + c2 * along2), relative = 0.5 * (forwards + backwards);
 
     face->u1[d] += sound1 * n[d] - mixture - c2 * relative;
     face->u2[d] += sound2 * n[d] - mixture + c1 * relative;
     turnedBack[d] = 0.5 * (forwards - backwards);
   }
   Cross(turnedBack, n, psiBack);
-  for (int d = 0; d < 3; d++) face->psi[d] -= psiBack[d] + Entering(u, TFDot(3, psi, n)) * n[d];
+  for (int d = 0; d < 3; d++) face->psi[d] -= psiBack[d] + TFEntering(u, TFDot(3, psi, n)) * n[d];
 }
 
 void TFOutflowOfTwoPhases(TFModel model, const TFLanes unit[3], const TFLanes trace[], TFLanes q[])

@@ -184,6 +184,7 @@ static PetscErrorCode Create(TFModel model, Variant variant)
   model->ops->toconserved = ToConserved;
   model->ops->tostates = ToStates;
   model->ops->scales = Scales;
+  model->ops->usecontactform = SHTCUseContactForm;
   model->ops->relaxation = SHTCRelaxation;
   model->ops->setfromoptions = SetFromOptions;
   model->ops->describe = Describe;

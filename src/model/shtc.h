@@ -1,7 +1,7 @@
 /* Romenski's barotropic SHTC model at one point: the equations of docs/model.md, in the order of that page. */
 #pragma once
 
-#include "model/model.h"
+#include "model/mixture.h"
 
 typedef enum { ORIGINAL, GODUNOV_POWELL, GLM } Variant;
 
@@ -124,6 +124,7 @@ TF_INLINE TFLanes FastestSpeed(PetscInt dim, Variant variant, PetscReal cleaning
   return TFMax(TFAbs(TFDot(dim, v->u, normal->n)) + cleaningSpeed * normal->length, sound);
 }
 
-/* The operations of shtc_kernels.c and shtc_relaxation.c. */
+/* The operations of shtc_kernels.c, shtc_contact.c and shtc_relaxation.c. */
+void SHTCUseContactForm(TFModel model);
 void SHTCSetKernels(TFModel model);
 void SHTCRelaxation(TFModel model, PetscInt n, const TFLanes q[], TFLanes rate[], TFLanes equilibrium[]);

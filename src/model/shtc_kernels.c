@@ -111,7 +111,7 @@ TF_INLINE Velocities MeanVelocities(PetscInt dim, const TFLanes from[], const TF
 TF_INLINE void PathKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, const TFNormal *restrict normal,
                           const TFLanes *restrict from, const TFLanes *restrict to, TFLanes *restrict jump)
 {
-  const PetscInt vars = VARIABLES(dim, variant), size = TFTraceSize(vars);
+  const PetscInt vars = VARIABLES(dim, variant), size = model->traceSize;
   const PetscReal cleaningSpeed = CleaningSpeed(model);
 
   for (PetscInt i = 0; i < n; i++, normal++, from += size, to += size, jump += vars) {
@@ -127,6 +127,7 @@ TF_INLINE void PathKernel(PetscInt dim, Variant variant, TFModel model, PetscInt
     }
     mean = MeanVelocities(dim, from, change);
     NonConservativeProduct(dim, variant, cleaningSpeed, &mean, grad, jump);
+    if (model->form != TF_PLAIN_FORM) jump[ALPHA] = TFSplat(0);
   }
 }
 

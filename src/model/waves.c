@@ -44,6 +44,9 @@ static void Differentiate(TFModel model, const TFState *state, const TFNormal *n
       TraceOf(model, &moved, normal, trace[side]);
     }
     model->ops->path(model, 1, normal, trace[0], trace[1], jump);
+    if (TFModelSlips(model))
+      jump[TF_ALPHA] -= 0.5 * (trace[0][TF_ALPHA] + trace[1][TF_ALPHA]) *
+                        (TFTraceParts(vars, trace[1])->volumeFlux - TFTraceParts(vars, trace[0])->volumeFlux);
     for (PetscInt i = 0; i < vars; i++) {
       dQ[i] += weights[k] / step * (trace[1][i] - trace[0][i])[0];
       dF[i] += weights[k] / step * (TFTraceFlux(vars, trace[1])[i] - TFTraceFlux(vars, trace[0])[i] + jump[i])[0];

@@ -15,6 +15,11 @@ PetscErrorCode TFClassListTypes(const TFClass *class, size_t size, char text[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFClassHasOption(const TFClass *class, PetscObject object, PetscBool *given)
+{
+  return PetscOptionsHasName(object->options, object->prefix, class->typeOption, given);
+}
+
 PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const char type[], void *pointerToCreate)
 {
   void (**create)(void) = pointerToCreate;

@@ -26,6 +26,8 @@ PetscErrorCode TFTSRegisterAll(void);
 
 /* Finds a type's constructor, or NULL if the object has that type already. An unknown name is an error. */
 PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const char type[], void *pointerToCreate);
+/* Whether the options name a type for the object. */
+PetscErrorCode TFClassHasOption(const TFClass *class, PetscObject object, PetscBool *given);
 /* The registered names, separated by commas. */
 PetscErrorCode TFClassListTypes(const TFClass *class, size_t size, char text[]);
 /* Reads the class's type option; `type` is empty if the object has no type and the option is absent. */

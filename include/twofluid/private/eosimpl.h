@@ -23,8 +23,13 @@ struct _TFEOSOps {
   PetscErrorCode (*destroy)(TFEOS eos);
 };
 
+typedef struct {
+  PetscReal rho, p, h, a;
+} TFReference;
+
 struct _p_TFEOS {
   PETSCHEADER(struct _TFEOSOps);
   void *data;
-  PetscReal rho0; /* reference density; zero until it is set */
+  PetscReal rho0;        /* reference density; zero until it is set */
+  TFReference reference; /* the library's own */
 };

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <twofluid/flux.h>
-#include <twofluid/private/modelimpl.h>
+#include <twofluid/private/contact.h>
 
 /* Points on faces. The normals point from the inner side to the outer, and each trace has the flux along its own side's
    outward normal. */
@@ -14,6 +14,10 @@ typedef struct {
   const TFLanes *inner, *outer; /* [point][trace] */
   TFLanes *toInner;             /* [point][variable]; arrives with the whole integral of B dQ */
   TFLanes *toOuter;             /* likewise, but arrives unset; NULL if it is not wanted */
+  /* For a contact form with slip: the volume that crosses the face, less the inner side's own flux of it. It arrives
+     with the value for the mean of the two sides' velocities. */
+  TFLanes *expansion;
+  PetscBool pointwise; /* each trace's flux is to be replaced by that of its state, not only corrected for the jump */
 } TFFaces;
 
 struct _TFFluxOps {
@@ -27,5 +31,5 @@ struct _TFFluxOps {
 struct _p_TFFlux {
   PETSCHEADER(struct _TFFluxOps);
   void *data;
-  PetscBool fixed;
+  PetscBool chosen, fixed; /* a type that nobody chose gives way if the model cannot use it */
 };

@@ -25,6 +25,8 @@ typedef struct {
 
   const PetscInt *offsets;   /* of each subcell of the cell in `averages` */
   struct TFReadAhead *ahead; /* the library's own */
+  /* By face: the lanes in which the layers only continue the cell, beyond a wall or an outflow face. */
+  const TFMask *continued;
 } TFPatch;
 
 struct _TFLimiterOps {
@@ -34,6 +36,10 @@ struct _TFLimiterOps {
   PetscErrorCode (*setfromoptions)(TFLimiter limiter, TFOptionItems items);
   /* Frees what `data` points to; `data` itself goes to PetscFree(). */
   PetscErrorCode (*destroy)(TFLimiter limiter);
+  /* Optional. It sees each patch whole, before `predict` gets it a few subcells at a time. */
+  PetscErrorCode (*survey)(TFLimiter limiter, const TFPatch *patch);
+  /* Optional: the lanes whose cells, of n subcells along each axis, take the next step on them with no DG attempt. */
+  TFMask (*holds)(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes averages[]);
 };
 
 struct _p_TFLimiter {
@@ -41,6 +47,8 @@ struct _p_TFLimiter {
   void *data;
   PetscInt layers; /* of neighbouring subcells that the reconstruction reads, at most 3 */
   PetscBool always, fixed;
+  PetscBool pointwise; /* each trace has the flux of its state, and no mean of fluxes */
+  PetscBool chosen;    /* a type that nobody chose gives way if the model cannot use it */
 };
 
 /* The average of entry i of the patch's list. */

@@ -19,11 +19,16 @@ typedef struct {
   TFLanes n[3], length;
 } TFNormal;
 
-/* A trace is what one side knows at a point of a face: Q, then F(Q) . n, then the fastest wave speed times |n|. */
+/* A trace is what one side knows at a point of a face: Q, then F(Q) . n, then the fastest wave speed times |n|.
+   A model in contact form has further parts; see contact.h. */
 #define TFTraceFlux(variables, trace)  ((trace) + (variables))
 #define TFTraceSpeed(variables, trace) ((trace)[2 * (variables)])
 #define TFTraceSize(variables)         (2 * (variables) + 1)
-#define TF_MAX_TRACE                   TFTraceSize(TF_MAX_VARIABLES)
+#define TF_MAX_TRACE                   (TFTraceSize(TF_MAX_VARIABLES) + 8)
+
+typedef enum { TF_PLAIN_FORM, TF_CONTACT_FORM, TF_CONTACT_FORM_WITH_SLIP } TFModelForm;
+typedef struct TFMixture TFMixture;
+typedef struct TFNodeParts TFNodeParts;
 
 struct _TFModelOps {
   /* Describes the variables for model->dim, by the TFModelAdd...() functions below. */
@@ -62,6 +67,15 @@ struct _TFModelOps {
   /* Turns q, the state inside a cell, into that on its outflow face: waves that leave keep their value in `face`, and
      those that enter take the one inside. Optional; without it the waves are taken for those of two phases. */
   void (*outflow)(TFModel model, const TFLanes unitNormal[3], const TFLanes face[], TFLanes q[]);
+
+  /* Optional, for a model that also has a contact form: changes to it, after `setup`. */
+  void (*usecontactform)(TFModel model);
+  /* In contact form: the thermodynamic state of at most TF_SIDE_BY_SIDE points, and the stand-in for `volume`. */
+  void (*mixtures)(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture *mixtures);
+  void (*volumeandparts)(TFModel model, PetscInt n, TFLanes q[], const TFLanes gradient[], TFLanes flux[],
+                         TFNodeParts *parts);
+  /* Optional: resets, once a step, variables that follow from the others at some points. It keeps what is conserved. */
+  void (*settle)(TFModel model, PetscInt n, TFLanes q[]);
 };
 
 /* How a variable behaves in a mirror. Each component of a vector carries its kind. */
@@ -92,6 +106,7 @@ struct _p_TFModel {
   struct {
     PetscReal volume, trace, path, speed, check;
   } flops; /* per point, with the equations of state, for -log_view */
+  TFModelForm form;
   PetscInt traceSize;
 };
 

@@ -1,0 +1,162 @@
+/* What a model in contact form adds to an element: the expansion in alpha's equation, and the parts of its traces.
+
+   Those are extrapolated from the nodes, like the fluxes. Computed from an extrapolated Q, they would not be the
+   transposes of the volume terms, and a cell with a steep alpha would be unstable even at rest. */
+#include "dg/element.h"
+
+#define RECORD TF_LANES_IN(TFNodeParts)
+
+static TFGrid GridOf(const TFElement *element, PetscInt record)
+{
+  return (TFGrid){element->grid.dim, element->grid.n, record};
+}
+
+PetscErrorCode TFElementCreateParts(TFElement *element)
+{
+  PetscFunctionBegin;
+  PetscCall(TFLanesCalloc(RECORD * element->nodes, &element->parts));
+  PetscCall(TFLanesCalloc(RECORD * element->nodes, &element->meanParts));
+  for (PetscInt d = 0; d < element->grid.dim; d++) {
+    TFAxis *axis = &element->axis[d];
+
+    PetscCall(TFLanesCalloc(RECORD * 2 * element->faceNodes, &axis->faceParts));
+    PetscCall(TFLinesCreate(GridOf(element, RECORD), &axis->parts));
+    PetscCall(TFLinesCreate(GridOf(element, 1), &axis->velocities));
+    PetscCall(TFLinesCreate(GridOf(element, 1), &axis->expansions));
+    TFLinesList(GridOf(element, RECORD), d, &(TFVariableList){.count = 1}, 0, &axis->velocities);
+    TFLinesList(GridOf(element, 1), d, &(TFVariableList){.count = 1}, 1, &axis->expansions);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A Cartesian face needs only the components along its normal. */
+void TFElementListParts(TFElement *element, PetscBool mapped)
+{
+  const PetscBool slips = TFModelSlips(element->model);
+
+  for (PetscInt d = 0; d < element->grid.dim; d++) {
+    TFVariableList list = {0};
+
+    TFVariableListAdd(&list, TF_LANE_OF(TFNodeParts, pressure));
+    if (slips) TFVariableListAdd(&list, TF_LANE_OF(TFNodeParts, potential));
+    if (slips && mapped) TFVariableListAdd(&list, TF_LANE_OF(TFNodeParts, across));
+    for (PetscInt c = mapped ? 0 : d; c < (mapped ? element->grid.dim : d + 1); c++) {
+      TFVariableListAdd(&list, TF_LANE_OF(TFNodeParts, u) + c);
+      if (slips) TFVariableListAdd(&list, TF_LANE_OF(TFNodeParts, slip) + c);
+    }
+    TFLinesList(GridOf(element, RECORD), d, &list, RECORD, &element->axis[d].parts);
+  }
+}
+
+/* The velocity through the coordinate surfaces of one axis of a mapped cell, less a constant one. */
+static void SetAcross(const TFElement *element, PetscInt d, const TFLanes constant[3], TFNodeParts parts[])
+{
+  const PetscInt dim = element->grid.dim;
+
+  for (PetscInt i = 0; i < element->nodes; i++) {
+    parts[i].across = TFSplat(0);
+    for (PetscInt c = 0; c < dim; c++)
+      parts[i].across += (parts[i].u[c] - constant[c]) * element->metrics.axes[i * dim + d].n[c];
+  }
+}
+
+void TFElementAddExpansion(TFElement *element, PetscBool onlyDivergence, TFLanes q[])
+{
+  const PetscInt dim = element->grid.dim, vars = element->grid.vars;
+  const TFLanes none[3] = {0};
+  TFNodeParts *parts = element->parts;
+
+  for (PetscInt d = 0; d < dim; d++) {
+    const TFAxis *axis = &element->axis[d];
+
+    if (element->shape->mapped)
+      SetAcross(element, d, TFElementSubtractsConstant(element, onlyDivergence) ? parts->u : none, parts);
+    (d ? TFAddDerivative : TFDifferentiate)(&axis->velocities, &axis->gradient,
+                                            element->shape->mapped ? &parts->across : &parts->u[d], &parts->expansion,
+                                            &element->ahead);
+  }
+  for (PetscInt i = 0; i < element->nodes; i++, q += vars) {
+    q[TF_ALPHA] += parts[i].alpha * parts[i].expansion;
+    for (PetscInt v = TF_RELATIVE(dim); v < TF_FURTHER(dim); v++)
+      q[v] = TFSelect(parts[i].slipDensity > 0, q[v], TFSplat(0));
+  }
+}
+
+TF_INLINE void AddToMean(PetscInt dim, int slips, PetscInt nodes, PetscBool first, PetscReal weight,
+                         const TFNodeParts *restrict parts, TFNodeParts *restrict mean)
+{
+  for (const TFNodeParts *end = parts + nodes; parts < end; parts++, mean++) {
+    if (first) {
+      mean->pressure = mean->potential = TFSplat(0);
+      TF_EACH (d, dim) mean->u[d] = mean->slip[d] = TFSplat(0);
+    }
+    mean->pressure += weight * parts->pressure;
+    TF_EACH (d, dim) mean->u[d] += weight * parts->u[d];
+    if (slips) mean->potential += weight * parts->potential;
+    TF_EACH (d, slips * dim) mean->slip[d] += weight * parts->slip[d];
+  }
+}
+
+void TFElementAddToMeanParts(TFElement *element, PetscReal weight)
+{
+  TF_WITH_FORM(element->model, AddToMean, element->nodes, (PetscBool)!element->stagesInMean++, weight, element->parts,
+               element->meanParts);
+}
+
+/* What only weighs the dissipation comes from the nearest node, whose inertia the flux mostly acts on. */
+TF_INLINE void SetParts(PetscInt dim, int slips, const TFElement *element, const TFNodeParts *onFace,
+                        const TFNodeParts *nearest, const TFNormal *normal, TFLanes outwards, TFLanes trace[])
+{
+  const PetscInt vars = element->grid.vars;
+  TFContactParts *parts = TFTraceParts(vars, trace);
+
+  parts->velocity = TFDot(dim, onFace->u, normal->n);
+  parts->pressure = onFace->pressure;
+  parts->density = nearest->density;
+  TFTraceSpeed(vars, trace) = TFAbs(parts->velocity) + nearest->sound * normal->length;
+  if (slips) {
+    const TFLanes drift =
+        TFSelect(nearest->slipDensity > 0, TFDot(dim, trace + TF_RELATIVE(dim), normal->n), TFSplat(0));
+
+    TFTraceSpeed(vars, trace) += TFAbs(drift);
+    parts->slip = TFDot(dim, onFace->slip, normal->n);
+    parts->pressure += parts->slip * drift * TFReciprocal(normal->length * normal->length);
+    parts->potential = onFace->potential;
+    parts->slipDensity = nearest->slipDensity;
+    parts->volumeFlux = element->shape->mapped ? outwards * onFace->across : parts->velocity;
+  }
+}
+
+TF_INLINE void SetPartsOfAxis(PetscInt dim, int slips, const TFElement *element, PetscInt d, TFLanes *trace)
+{
+  const PetscInt n = element->grid.n, step = TFIntPower(n, d);
+  const TFNodeParts *onFace = element->axis[d].faceParts;
+  const TFNormal *normal = element->metrics.normals + 2 * d * element->faceNodes;
+
+  for (PetscInt side = 0; side < 2; side++)
+    for (PetscInt block = side * (n - 1) * step; block < element->nodes; block += n * step)
+      for (PetscInt node = block; node < block + step; node++, trace += element->traceSize)
+        SetParts(dim, slips, element, onFace++, &element->parts[node], normal++, TFSplat(side ? 1 : -1), trace);
+}
+
+void TFElementSetTraceParts(TFElement *element, PetscInt d, TFLanes traces[])
+{
+  TFAxis *axis = &element->axis[d];
+
+  if (element->shape->mapped && TFModelSlips(element->model))
+    SetAcross(element, d, (TFLanes[3]){0}, element->meanParts);
+  TFExtrapolate(&axis->parts, element->basis.toFaces, (TFLanes *)element->meanParts, (TFLanes *)axis->faceParts);
+  TF_WITH_FORM(element->model, SetPartsOfAxis, element, d, traces);
+}
+
+const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[])
+{
+  TFLanes *rate = element->gradient;
+
+  memset(rate, 0, sizeof(TFLanes) * element->nodes);
+  for (PetscInt d = 0; d < element->grid.dim; d++)
+    TFLift(&element->axis[d].expansions, element->perSize, element->basis.lift, faces + 2 * d * element->faceNodes,
+           rate);
+  if (element->shape->mapped) TFScalePoints(element->nodes, 1, element->metrics.perJacobian, rate, rate);
+  return rate;
+}

@@ -1,0 +1,256 @@
+/* A Riemann solver that knows the contact: a relaxation solver after Bouchut (Nonlinear Stability of Finite Volume
+   Methods, 2004, section 2.4), with a second pair of waves for the slip. docs/method.md has the formulas. */
+#include "flux/flux.h"
+
+/* What is continuous across the contact, along the inner side's unit normal. */
+typedef struct {
+  TFLanes u, P, J, M;
+} Contact;
+
+typedef struct {
+  Contact at;
+  TFLanes speed; /* of its wave, relative to the fluid */
+  TFLanes density, slipDensity;
+  TFLanes q[TF_FURTHER(3)], wAcross, wAlong[3], uAlong[3];
+} Side;
+
+TF_INLINE Side SideOf(PetscInt dim, int slips, PetscInt vars, const TFLanes trace[], PetscReal sign, TFLanes perLength,
+                      const TFLanes unit[])
+{
+  const TFContactParts *parts = TFTraceParts(vars, trace);
+  Side side = {.at = {.u = sign * perLength * parts->velocity, .P = parts->pressure},
+               .speed = perLength * (TFTraceSpeed(vars, trace) - TFAbs(parts->velocity)),
+               .density = parts->density};
+
+  TF_EACH (v, TF_MOMENTUM(slips) + dim) side.q[v] = trace[v];
+  if (!slips) return side;
+  side.at.J = sign * perLength * parts->slip;
+  side.at.M = parts->potential;
+  side.slipDensity = parts->slipDensity;
+  TF_EACH (d, dim) side.wAlong[d] = TFSelect(side.slipDensity > 0, trace[TF_RELATIVE(dim) + d], TFSplat(0));
+  side.wAcross = TFDot(dim, side.wAlong, unit);
+  if (dim > 1) {
+    const TFLanes *momentum = trace + TF_MOMENTUM(1), across = TFDot(dim, momentum, unit);
+    const TFLanes perDensity = TFReciprocal(trace[TF_MASS(1, 0)] + trace[TF_MASS(1, 1)]);
+
+    TF_EACH (d, dim) side.uAlong[d] = (momentum[d] - across * unit[d]) * perDensity;
+  }
+  TF_EACH (d, dim) side.wAlong[d] = dim > 1 ? side.wAlong[d] - side.wAcross * unit[d] : TFSplat(0);
+  return side;
+}
+
+/* A shock outruns sound by a share of the velocity that it stops. */
+TF_INLINE TFLanes ShockSpeed(TFLanes sound, TFLanes compression)
+{
+  const TFLanes gain = 0.6 * TFMax(compression, TFSplat(0));
+
+  return gain + TFSqrt(gain * gain + sound * sound);
+}
+
+TF_INLINE void ChooseSpeeds(int slips, Side *l, Side *r)
+{
+  TFLanes Zl, Zr, closing;
+
+  if (slips) {
+    const TFLanes push = TFSelect((l->slipDensity > 0) & (r->slipDensity > 0), TFAbs(l->at.M - r->at.M), TFSplat(0));
+    const TFLanes least = TFSqrt(push);
+
+    l->speed = TFMax(least, l->speed);
+    r->speed = TFMax(least, r->speed);
+  }
+  Zl = l->density * l->speed;
+  Zr = r->density * r->speed;
+  closing = TFReciprocal(Zl + Zr);
+  l->speed = ShockSpeed(l->speed, closing * (Zr * (l->at.u - r->at.u) + (r->at.P - l->at.P)));
+  r->speed = ShockSpeed(r->speed, closing * (Zl * (l->at.u - r->at.u) + (l->at.P - r->at.P)));
+}
+
+/* Sound has the impedance Z = rho s, and slip the admittance Y = rho c1 c2 / s, which is zero in a pure phase. */
+TF_INLINE Contact SolveContact(int slips, const Side *l, const Side *r)
+{
+  const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, perZ = TFReciprocal(Zl + Zr);
+  Contact star = {.u = perZ * (Zl * l->at.u + Zr * r->at.u + (l->at.P - r->at.P)),
+                  .P = l->at.P + Zl * perZ * (Zr * (l->at.u - r->at.u) + (r->at.P - l->at.P))};
+
+  if (slips) {
+    const TFLanes perSpeeds = TFReciprocal(l->speed * r->speed);
+    const TFLanes Yl = l->slipDensity * r->speed * perSpeeds, Yr = r->slipDensity * l->speed * perSpeeds;
+    const TFLanes perY = TFSelect(Yl + Yr > 0, TFReciprocal(Yl + Yr), TFSplat(0));
+
+    star.M = perY * (Yl * l->at.M + Yr * r->at.M + (l->at.J - r->at.J));
+    star.J = perY * (Yr * l->at.J + Yl * r->at.J + Yl * Yr * (l->at.M - r->at.M));
+  }
+  return star;
+}
+
+TF_INLINE Side Upwind(PetscInt dim, int slips, TFMask left, const Side *l, const Side *r)
+{
+  Side side = {.at = {TFSelect(left, l->at.u, r->at.u), TFSelect(left, l->at.P, r->at.P),
+                      TFSelect(left, l->at.J, r->at.J), TFSelect(left, l->at.M, r->at.M)},
+               .speed = TFSelect(left, l->speed, r->speed),
+               .slipDensity = TFSelect(left, l->slipDensity, r->slipDensity),
+               .wAcross = TFSelect(left, l->wAcross, r->wAcross)};
+
+  TF_EACH (v, TF_MOMENTUM(slips) + dim) side.q[v] = TFSelect(left, l->q[v], r->q[v]);
+  return side;
+}
+
+/* Turns the upwind side into the state behind its wave, which runs against `sign`. */
+TF_INLINE void CrossWave(PetscInt dim, int slips, TFLanes sign, Contact star, const TFLanes unit[], Side *side)
+{
+  const TFLanes gain = star.u - side->at.u, density = side->q[TF_MASS(slips, 0)] + side->q[TF_MASS(slips, 1)];
+  const TFLanes speed = TFMax(side->speed, -1.1 * sign * gain), perRoom = TFReciprocal(speed + sign * gain);
+  const TFLanes compression = speed * perRoom, exchange = sign * perRoom * (star.J - side->at.J);
+
+  TF_EACH (d, dim) side->q[TF_MOMENTUM(slips) + d] += density * gain * unit[d];
+  TF_EACH (v, 2 + dim) side->q[TF_MASS(slips, 0) + v] *= compression;
+  if (slips) {
+    side->q[TF_MASS(1, 0)] -= exchange;
+    side->q[TF_MASS(1, 1)] += exchange;
+    side->wAcross = TFSelect(side->slipDensity > 0,
+                             compression * side->wAcross - sign * perRoom * (star.M - side->at.M), TFSplat(0));
+  }
+  side->at = star;
+}
+
+/* For each unit of area. The flux of w has a normal component alone, which comes last. */
+typedef struct {
+  TFLanes of[TF_FURTHER(3)], w, volume;
+} Flux;
+
+/* `shear` is u . w along the face. */
+TF_INLINE Flux FluxOf(PetscInt dim, int slips, const Side *side, TFLanes shear, const TFLanes unit[])
+{
+  Flux flux = {.volume = side->at.u, .w = side->wAcross * side->at.u + shear + side->at.M};
+
+  TF_EACH (v, TF_MOMENTUM(slips) + dim) flux.of[v] = side->q[v] * side->at.u;
+  TF_EACH (d, dim) flux.of[TF_MOMENTUM(slips) + d] += side->at.P * unit[d];
+  if (slips) {
+    flux.of[TF_MASS(1, 0)] += side->at.J;
+    flux.of[TF_MASS(1, 1)] -= side->at.J;
+    TF_EACH (d, dim) flux.of[TF_MOMENTUM(1) + d] += side->at.J * side->wAlong[d];
+  }
+  return flux;
+}
+
+TF_INLINE TFLanes ShearOf(PetscInt dim, const Side *side)
+{
+  return dim > 1 ? TFDot(dim, side->uAlong, side->wAlong) : TFSplat(0);
+}
+
+TF_INLINE Flux FluxOnFace(PetscInt dim, int slips, Contact star, const Side *l, const Side *r, const TFLanes unit[])
+{
+  const TFLanes sign = TFSelect(star.u >= 0, TFSplat(1), TFSplat(-1));
+  Side side = Upwind(dim, slips, star.u >= 0, l, r);
+  const TFMask supersonic = sign * side.at.u >= side.speed;
+  const Contact at = {TFSelect(supersonic, side.at.u, star.u), TFSelect(supersonic, side.at.P, star.P),
+                      TFSelect(supersonic, side.at.J, star.J), TFSelect(supersonic, side.at.M, star.M)};
+  Flux flux;
+
+  CrossWave(dim, slips, sign, at, unit, &side);
+  TF_EACH (d, dim) side.wAlong[d] = 0.5 * (l->wAlong[d] + r->wAlong[d]);
+  flux = FluxOf(dim, slips, &side, 0.5 * (ShearOf(dim, l) + ShearOf(dim, r)), unit);
+  if (slips) {
+    /* Each phase brings the tangential velocity of the side that it comes from. */
+    TF_EACH (d, dim) flux.of[TF_MOMENTUM(1) + d] -= TFAbs(at.J) * (r->uAlong[d] - l->uAlong[d]);
+    flux.of[TF_ALPHA] = side.q[TF_ALPHA] * star.u;
+    flux.volume = star.u;
+  }
+  return flux;
+}
+
+/* What the numerical flux adds to the mean of the two sides' own: the dissipation. A trace that is not pointwise has a
+   better flux than its parts give, so only the difference is taken from them. */
+TF_INLINE void SetDissipation(PetscInt dim, int slips, const TFFaces *faces, PetscInt i, const Side *l, const Side *r,
+                              const Flux *flux, const TFLanes unit[], TFLanes dissipation[], TFLanes *ofVolume)
+{
+  const PetscInt vars = faces->model->vars, size = faces->model->traceSize, conserved = TF_MOMENTUM(slips) + dim;
+  const TFLanes *inner = faces->inner + i * size, *outer = faces->outer + i * size, length = faces->normals[i].length;
+
+  if (faces->pointwise) {
+    const TFLanes *Fl = TFTraceFlux(vars, inner), *Fr = TFTraceFlux(vars, outer);
+
+    TF_EACH (v, conserved) dissipation[v] = length * flux->of[v] - 0.5 * (Fl[v] - Fr[v]);
+    TF_EACH (d, slips * dim)
+      dissipation[conserved + d] = length * flux->w * unit[d] - 0.5 * (Fl[conserved + d] - Fr[conserved + d]);
+    if (slips)
+      *ofVolume =
+          length * flux->volume - 0.5 * (TFTraceParts(vars, inner)->volumeFlux - TFTraceParts(vars, outer)->volumeFlux);
+  } else {
+    const Flux Fl = FluxOf(dim, slips, l, ShearOf(dim, l), unit), Fr = FluxOf(dim, slips, r, ShearOf(dim, r), unit);
+
+    TF_EACH (v, conserved) dissipation[v] = length * (flux->of[v] - 0.5 * (Fl.of[v] + Fr.of[v]));
+    TF_EACH (d, slips * dim) dissipation[conserved + d] = length * (flux->w - 0.5 * (Fl.w + Fr.w)) * unit[d];
+    *ofVolume = length * (flux->volume - 0.5 * (Fl.volume + Fr.volume));
+  }
+}
+
+TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscInt i)
+{
+  const PetscInt vars = slips ? faces->model->vars : TF_MOMENTUM(0) + dim, solved = slips ? TF_FURTHER(dim) : vars;
+  const TFLanes *inner = faces->inner + i * faces->model->traceSize,
+                *outer = faces->outer + i * faces->model->traceSize;
+  const TFNormal *normal = &faces->normals[i];
+  const TFLanes perLength = TFReciprocal(normal->length);
+  TFLanes unit[3] = {0}, dissipation[TF_MAX_VARIABLES], ofVolume = {0}, *toInner = faces->toInner + i * vars;
+  TFLanes *toOuter = faces->toOuter ? faces->toOuter + i * vars : NULL, carried = {0};
+  Contact star;
+  Side l, r;
+  Flux flux;
+
+  TF_EACH (d, dim) unit[d] = perLength * normal->n[d];
+  l = SideOf(dim, slips, vars, inner, 1, perLength, unit);
+  r = SideOf(dim, slips, vars, outer, -1, perLength, unit);
+  ChooseSpeeds(slips, &l, &r);
+  star = SolveContact(slips, &l, &r);
+  flux = FluxOnFace(dim, slips, star, &l, &r, unit);
+  SetDissipation(dim, slips, faces, i, &l, &r, &flux, unit, dissipation, &ofVolume);
+  if (slips) {
+    /* The tangential w and psi move with the flow and the cleaning waves, through the path integral. */
+    carried = 0.5 * normal->length * (TFMax(TFAbs(l.at.u), TFAbs(r.at.u)) + faces->model->cleaningSpeed);
+    TF_EACH (d, dim) dissipation[TF_RELATIVE(dim) + d] -= carried * (r.wAlong[d] - l.wAlong[d]);
+    faces->expansion[i] += ofVolume;
+  }
+  TF_EACH (v, solved) {
+    const TFLanes shared = 0.5 * (toInner[v] - (TFTraceFlux(vars, inner)[v] + TFTraceFlux(vars, outer)[v]));
+
+    toInner[v] = shared + dissipation[v];
+    if (toOuter) toOuter[v] = shared - dissipation[v];
+  }
+  for (PetscInt v = solved; v < vars; v++) {
+    if (toOuter) toOuter[v] = 0.5 * toInner[v] + carried * (outer[v] - inner[v]);
+    toInner[v] = 0.5 * toInner[v] - carried * (outer[v] - inner[v]);
+  }
+  /* Where a phase only follows, M means nothing, and nothing drives w. */
+  TF_EACH (d, slips * dim) {
+    toInner[TF_RELATIVE(dim) + d] = TFSelect(l.slipDensity > 0, toInner[TF_RELATIVE(dim) + d], TFSplat(0));
+    if (toOuter) toOuter[TF_RELATIVE(dim) + d] = TFSelect(r.slipDensity > 0, toOuter[TF_RELATIVE(dim) + d], TFSplat(0));
+  }
+}
+
+TF_INLINE void SolvePoints(PetscInt dim, int slips, const TFFaces *faces)
+{
+  for (PetscInt i = 0; i < faces->count; i++) SolvePoint(dim, slips, faces, i);
+}
+
+static void Solve(TFFlux flux, const TFFaces *faces)
+{
+  TFModel model = faces->model;
+
+  (void)flux;
+  TF_WITH_FORM(model, SolvePoints, faces);
+  TFCountFlops((double)(faces->count * (TFModelSlips(model) ? 130 + 45 * model->dim : 75 + 14 * model->dim)));
+}
+
+static PetscErrorCode SetUp(TFFlux flux, TFModel model)
+{
+  return TFModelUseContactForm(model, (PetscObject)flux, "-tf_flux_type");
+}
+
+PetscErrorCode TFFluxCreate_Contact(TFFlux flux)
+{
+  PetscFunctionBegin;
+  flux->ops->setup = SetUp;
+  flux->ops->solve = Solve;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

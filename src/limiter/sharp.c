@@ -1,0 +1,269 @@
+/* The type sharp: Hancock's scheme on the variables that are continuous across an interface, with a step-like profile
+   of alpha inside it. A face's masses follow from its alpha and its pressures, so they always belong together. */
+#include "limiter/sharp.h"
+
+/* The slope of the profile tanh(b x) across an interface, with x in subcells. Along the interface some is left, so that
+   the formulas stay finite. */
+#define ACROSS 2.3
+#define ALONG  0.01
+
+/* The values on the faces of a subcell, as departures from the centre's. Those by axis belong to the upper face, and
+   the lower has their opposites. */
+typedef struct {
+  TFMask firstIsMinor;
+  TFLanes smoothness;
+  TFLanes minor, minorOnFace[6]; /* the volume fraction of the scarcer phase, not as a departure */
+  TFLanes pressure[6], enthalpyGap[3], u[3][3], w[3][3], further[3][3];
+} Profile;
+
+/* Half of van Leer's monotonised central slope, from the differences on either side. */
+TF_INLINE TFLanes HalfSlope(TFLanes below, TFLanes above)
+{
+  return TFMinmod(TFMinmod(below, above), 0.25 * (below + above));
+}
+
+/* exp(x) - 1 for x in [0, 5], to 1e-10. */
+TF_INLINE TFLanes ExpMinusOne(TFLanes x)
+{
+  const TFLanes y = x * (1.0 / 32);
+  TFLanes e =
+      y * (1 + y * (1.0 / 2 + y * (1.0 / 6 + y * (1.0 / 24 + y * (1.0 / 120 + y * (1.0 / 720 + y * (1.0 / 5040)))))));
+
+  TF_EACH (doubling, 5) e *= 2 + e;
+  return e;
+}
+
+/* The values at the low and the high end of a tanh profile that rises from 0 to 1 and has the given mean. This is THINC
+   (Xiao, Honma and Kono, Int. J. Numer. Meth. Fluids 48, 1023), in a form that keeps the digits of a small mean. */
+TF_INLINE void TanhEnds(TFLanes slope, TFLanes mean, TFLanes *low, TFLanes *high)
+{
+  const TFLanes whole = ExpMinusOne(2 * slope), part = ExpMinusOne(2 * slope * mean);
+  const TFLanes shared = part * TFReciprocal(whole * (1 + part));
+
+  *low = shared * (1 + part);
+  *high = shared * (1 + whole);
+}
+
+TF_INLINE TFLanes MinorOf(TFMask firstIsMinor, const TFMixture *mixture)
+{
+  return TFMin(TFMax(TFSelect(firstIsMinor, mixture->alpha[0], mixture->alpha[1]), TFSplat(0)), TFSplat(1));
+}
+
+TF_INLINE void ReconstructAlpha(const TFSubcell *subcell, PetscInt stride, PetscInt d, Profile *profile)
+{
+  const TFLanes own = profile->minor, below = MinorOf(profile->firstIsMinor, &subcell[-stride].mixture),
+                above = MinorOf(profile->firstIsMinor, &subcell[stride].mixture);
+  const TFLanes half = HalfSlope(own - below, above - own);
+  const TFMask sharp = (subcell->steepness > 0) & (half != 0);
+  TFLanes *onFace = profile->minorOnFace + 2 * d;
+
+  onFace[0] = own - half;
+  onFace[1] = own + half;
+  if (TFAny(sharp)) {
+    const TFLanes least = TFMin(below, above), range = TFAbs(above - below);
+    TFLanes ends[2];
+
+    TanhEnds(ACROSS * TFAbs(subcell->rise[d]) + ALONG, (own - least) / range, &ends[0], &ends[1]);
+    TF_EACH (side, 2) {
+      const TFLanes step = least + range * TFSelect(half > 0, ends[side], ends[1 - side]);
+
+      onFace[side] = TFSelect(sharp, onFace[side] + subcell->steepness * (step - onFace[side]), onFace[side]);
+    }
+  }
+}
+
+/* The pressure has a kink at an interface, but the acceleration that it causes has none, so the slope follows that. */
+TF_INLINE void ReconstructPressure(const TFSubcell *subcell, PetscInt stride, PetscInt d, const TFMask closed[2],
+                                   Profile *profile)
+{
+  const TFLanes *head = subcell->head + 2 * d, density = subcell->mixture.density;
+  TFLanes rise[2], inertia[2], half;
+
+  TF_EACH (side, 2) {
+    const TFSubcell *neighbour = subcell + (side ? stride : -stride);
+    const TFLanes excess =
+        (neighbour->motion.pressure - subcell->motion.pressure) + (neighbour->head[2 * d + 1 - side] - head[side]);
+
+    rise[side] = TFSelect(closed[side], TFSplat(0), side ? excess : -excess);
+    inertia[side] = density + neighbour->mixture.density;
+  }
+  half = 0.5 * density * (rise[0] * inertia[1] + rise[1] * inertia[0]) * TFReciprocal(inertia[0] * inertia[1]);
+  half = TFMinmod(TFMinmod(rise[0], rise[1]), half);
+  profile->pressure[2 * d] = head[0] - half;
+  profile->pressure[2 * d + 1] = head[1] + half;
+}
+
+/* A subcell in which one phase only follows has no slip to compare with. */
+TF_INLINE void ReconstructSlip(PetscInt dim, const TFSubcell *subcell, PetscInt stride, PetscInt d, Profile *profile)
+{
+  const TFMotion *own = &subcell->motion, *below = &subcell[-stride].motion, *above = &subcell[stride].motion;
+  const TFMask all = (subcell->mixture.slipDensity > 0) & (subcell[-stride].mixture.slipDensity > 0) &
+                     (subcell[stride].mixture.slipDensity > 0);
+
+  profile->enthalpyGap[d] = TFSelect(
+      all, HalfSlope(own->enthalpyGap - below->enthalpyGap, above->enthalpyGap - own->enthalpyGap), TFSplat(0));
+  TF_EACH (c, dim)
+    profile->w[d][c] = TFSelect(all, HalfSlope(own->w[c] - below->w[c], above->w[c] - own->w[c]), TFSplat(0));
+}
+
+TF_INLINE void Reconstruct(PetscInt dim, int slips, const TFSharp *sharp, const TFPatch *patch, PetscInt i,
+                           Profile *profile)
+{
+  const TFSubcell *subcell = &sharp->subcells[sharp->offsets[patch->subcells[i]]];
+  PetscInt index[3];
+  const TFLanes *average = TFPatchSubcell(patch, i, index);
+
+  profile->firstIsMinor = subcell->mixture.alpha[0] <= subcell->mixture.alpha[1];
+  profile->smoothness = 1 - subcell->steepness;
+  profile->minor = MinorOf(profile->firstIsMinor, &subcell->mixture);
+  TF_EACH (d, dim) {
+    const PetscInt stride = sharp->stride[d];
+    const TFLanes *u = subcell->motion.u, *below = subcell[-stride].motion.u, *above = subcell[stride].motion.u;
+    const TFMask closed[2] = {index[d] == 0 ? patch->continued[2 * d] : (TFMask){0},
+                              index[d] == patch->n - 1 ? patch->continued[2 * d + 1] : (TFMask){0}};
+
+    ReconstructAlpha(subcell, stride, d, profile);
+    ReconstructPressure(subcell, stride, d, closed, profile);
+    TF_EACH (c, dim) profile->u[d][c] = HalfSlope(u[c] - below[c], above[c] - u[c]);
+    if (slips) ReconstructSlip(dim, subcell, stride, d, profile);
+    for (PetscInt v = TF_FURTHER(dim); slips && v < patch->model->vars; v++)
+      profile->further[d][v - TF_FURTHER(dim)] =
+          HalfSlope(average[v] - average[v - patch->stride[d]], average[v + patch->stride[d]] - average[v]);
+  }
+}
+
+/* A shift of a tanh profile multiplies the odds alpha1 / alpha2 by one factor everywhere. That keeps them in bounds. */
+TF_INLINE void ShiftProfile(PetscInt dim, const TFMixture *shifted, Profile *profile)
+{
+  const TFLanes from = profile->minor, to = MinorOf(profile->firstIsMinor, shifted);
+  const TFLanes gain = to * (1 - from), loss = from * (1 - to);
+
+  TF_EACH (face, 2 * dim) {
+    const TFLanes minor = gain * profile->minorOnFace[face], both = minor + loss * (1 - profile->minorOnFace[face]);
+
+    profile->minorOnFace[face] = TFSelect(both > 1e-200, minor / both, to);
+  }
+  profile->minor = to;
+}
+
+/* How much a phase's density grows with a change of its pressure. Only a trace can meet the bounds. */
+TF_INLINE TFLanes Compression(TFLanes change, TFLanes compressibility)
+{
+  return TFMin(TFMax(1 + change * compressibility, TFSplat(0.1)), TFSplat(2));
+}
+
+TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, const TFLanes q[],
+                         const TFMixture *mixture, const TFMotion *centre, const Profile *profile)
+{
+  const PetscInt vars = slips ? step->patch->model->vars : TF_MOMENTUM(0) + dim;
+  const TFMask slipping = slips ? mixture->slipDensity > 0 : (TFMask){0};
+  TFLanes compressibility[2];
+
+  TF_EACH (k, 2) compressibility[k] = TFReciprocal(mixture->rho[k] * mixture->a[k] * mixture->a[k]);
+  TF_EACH (face, 2 * dim) {
+    const PetscInt d = face / 2;
+    const PetscReal sign = face % 2 ? 1 : -1;
+    const TFLanes gain = profile->minorOnFace[face] - profile->minor,
+                  alphaGain = TFSelect(profile->firstIsMinor, gain, -gain);
+    TFLanes *trace = step->traces[face] + i * step->patch->model->traceSize, *mass = trace + TF_MASS(slips, 0);
+    TFLanes change[2] = {profile->pressure[face], profile->pressure[face]};
+    TFMotion at = {.pressure = centre->pressure + profile->pressure[face]};
+
+    TF_EACH (k, 2) mass[k] = q[TF_MASS(slips, k)] + (k ? -alphaGain : alphaGain) * mixture->rho[k];
+    if (slips) {
+      const TFLanes gap = sign * profile->enthalpyGap[d], perDensity = TFReciprocal(mass[0] + mass[1]);
+      /* Part of the mixture's change of pressure is only that of alpha. In a step, making up for it would leave the
+         scarcer phase's errors behind, in ever less of it. */
+      const TFLanes mean = profile->pressure[face] - profile->smoothness * alphaGain * mixture->pressureGap;
+
+      TF_EACH (k, 2)
+        change[k] =
+            TFSelect(slipping, mixture->rho[k] * perDensity * (mean + (k ? -mass[0] : mass[1]) * gap), change[k]);
+      at.enthalpyGap = TFSelect(slipping, centre->enthalpyGap + gap, TFSplat(0));
+      TF_EACH (c, dim)
+        trace[TF_RELATIVE(dim) + c] = at.w[c] = TFSelect(slipping, centre->w[c] + sign * profile->w[d][c], TFSplat(0));
+      for (PetscInt v = TF_FURTHER(dim); v < vars; v++)
+        trace[v] = q[v] + sign * profile->further[d][v - TF_FURTHER(dim)];
+      trace[TF_ALPHA] = q[TF_ALPHA] + alphaGain;
+    }
+    TF_EACH (k, 2) mass[k] *= Compression(change[k], compressibility[k]);
+    TF_EACH (c, dim) {
+      at.u[c] = centre->u[c] + sign * profile->u[d][c];
+      trace[TF_MOMENTUM(slips) + c] = (mass[0] + mass[1]) * at.u[c];
+    }
+    TFCompleteContactTrace(dim, slips, vars, mixture, &at, &step->normals[face][i], trace);
+  }
+}
+
+TF_INLINE void SetFirstTraces(PetscInt dim, int slips, const TFSharp *sharp, TFHancock *step, Profile profiles[])
+{
+  const TFPatch *patch = step->patch;
+
+  for (PetscInt i = 0; i < step->count; i++) {
+    const TFSubcell *subcell = &sharp->subcells[sharp->offsets[patch->subcells[step->first + i]]];
+
+    Reconstruct(dim, slips, sharp, patch, step->first + i, &profiles[i]);
+    SetTraces(dim, slips, step, i, step->old + i * patch->model->vars, &subcell->mixture, &subcell->motion,
+              &profiles[i]);
+  }
+}
+
+/* Half a step moves the centre, and the faces keep their departures from it. */
+TF_INLINE void SetMiddleTraces(PetscInt dim, int slips, TFHancock *step, Profile profiles[])
+{
+  TFModel model = step->patch->model;
+  TFMixture mixtures[TF_HANCOCK_SUBCELLS];
+
+  model->ops->mixtures(model, step->count, model->vars, step->half, mixtures);
+  for (PetscInt i = 0; i < step->count; i++) {
+    const TFLanes *q = step->half + i * model->vars;
+    const TFMotion centre = TFMotionOf(dim, slips, q, &mixtures[i]);
+
+    ShiftProfile(dim, &mixtures[i], &profiles[i]);
+    SetTraces(dim, slips, step, i, q, &mixtures[i], &centre, &profiles[i]);
+  }
+}
+
+static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
+{
+  Profile profiles[TF_HANCOCK_SUBCELLS];
+  TFHancock step;
+
+  PetscFunctionBeginHot;
+  for (PetscInt first = 0; first < patch->count; first += TF_HANCOCK_SUBCELLS) {
+    TFHancockBegin(patch, first, &step);
+    TF_WITH_FORM(patch->model, SetFirstTraces, limiter->data, &step, profiles);
+    PetscCall(TFHancockHalfStep(&step));
+    TF_WITH_FORM(patch->model, SetMiddleTraces, &step, profiles);
+    PetscCall(TFHancockWholeStep(&step));
+  }
+  TFCountFlops((double)patch->count *
+               (2 * patch->model->flops.trace + (double)(50 * patch->model->dim * patch->model->vars)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(TFLimiter limiter, TFModel model)
+{
+  return TFModelUseContactForm(model, (PetscObject)limiter, "-tf_limiter_type");
+}
+
+static PetscErrorCode Destroy(TFLimiter limiter)
+{
+  TFSharp *sharp = limiter->data;
+
+  PetscFunctionBegin;
+  PetscCall(TFAlignedFree(&sharp->memory));
+  PetscCall(PetscFree3(sharp->offsets, sharp->wanted, sharp->listed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFLimiterCreate_Sharp(TFLimiter limiter)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew((TFSharp **)&limiter->data));
+  limiter->layers = 1;
+  limiter->pointwise = PETSC_TRUE;
+  *limiter->ops = (struct _TFLimiterOps){
+      .setup = SetUp, .survey = TFSharpSurvey, .predict = Predict, .holds = TFSharpHolds, .destroy = Destroy};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,35 @@
+/* The limiter `sharp`: what its files share. */
+#pragma once
+
+#include "limiter/limiter.h"
+#include "dg/basis.h"
+#include "model/mixture.h"
+
+/* A subcell at the start of the step. The last three fields are set only where it is to be predicted, and `head` on the
+   faces that such a one shares. */
+typedef struct {
+  TFMixture mixture;
+  TFMotion motion;
+  TFLanes head[6];   /* the hydrostatic pressure on each face, less the subcell's own */
+  TFLanes steepness; /* 0 in a smooth mixture, and 1 in an interface */
+  TFLanes rise[3];   /* the direction in which alpha1 grows, along the cell's axes; a unit vector, or zero */
+} TFSubcell;
+
+/* The patch's subcells and its layers, in the order of its averages. */
+typedef struct {
+  TFSubcell *memory, *subcells; /* the second at the patch's first subcell */
+  PetscInt size, stride[3];
+  PetscInt *offsets; /* of each subcell of the cell */
+  PetscInt *wanted;  /* the subcells to predict, then their neighbours */
+  PetscBool *listed;
+} TFSharp;
+
+/* sharp_survey.c */
+PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch);
+TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes averages[]);
+
+/* hydrostatic.c. The first gives g . (x - centroid) at the centre of each face of a subcell. */
+void TFSubcellPotentials(const TFPatch *patch, PetscInt i, TFLanes potentials[6]);
+/* How far the heavier phase of a subcell lies under the lighter, from 0 for a mixture to 1 for two layers. */
+TFLanes TFSubcellLayering(PetscInt dim, const TFSubcell *subcell, const TFLanes potentials[6]);
+void TFSubcellHeads(PetscInt dim, const TFLanes potentials[6], TFLanes layering, TFSubcell *subcell);

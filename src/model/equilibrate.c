@@ -1,0 +1,138 @@
+/* The pressure at which two masses fill a unit of volume together. */
+#include "model/mixture.h"
+
+#define MAX_ITERATIONS 100
+/* The square of a relative change of density, times the phase's volume. That is the error which the change leaves. */
+#define TOLERANCE 1e-16
+
+void TFEvaluateWherePresent(TFEOS eos, PetscInt n, const TFMask present[], const TFLanes rho[], TFThermo thermo[])
+{
+  const TFReference *reference = TFEOSReference(eos);
+  TFMask any = {0}, all = ~any;
+
+  for (PetscInt i = 0; i < n; i++) {
+    any |= present[i];
+    all &= present[i];
+  }
+  if (TFAny(any)) eos->ops->evaluate(eos, n, rho, thermo);
+  for (PetscInt i = 0; TFAny(~all) && i < n; i++)
+    thermo[i] = (TFThermo){.p = TFSelect(present[i], thermo[i].p, TFSplat(reference->p)),
+                           .h = TFSelect(present[i], thermo[i].h, TFSplat(reference->h)),
+                           .a = TFSelect(present[i], thermo[i].a, TFSplat(reference->a))};
+}
+
+/* With each p(rho) replaced by its tangent, the pressure solves a quadratic equation. Unlike Newton's method on the
+   volume, this knows that a gas takes any room at a low enough pressure, so one step is mostly enough. */
+TF_INLINE TFMixture SolveWithTangents(const TFMasses *given, const TFLanes rho[2], const TFThermo thermo[2])
+{
+  TFLanes slope[2], intercept[2], load[2], gap, product, sum, root, excess;
+  TFMask firstIsSofter, firstIsMinor;
+  TFMixture mixture = {0};
+
+  TF_EACH (k, 2) {
+    slope[k] = thermo[k].a * thermo[k].a;
+    intercept[k] = thermo[k].p - slope[k] * rho[k];
+    load[k] = TFMax(given->mass[k], TFSplat(0)) * slope[k];
+  }
+  firstIsSofter = intercept[0] >= intercept[1];
+  gap = TFAbs(intercept[0] - intercept[1]);
+  product = TFSelect(firstIsSofter, load[0], load[1]) * gap;
+  sum = load[0] + load[1] - gap;
+  root = 0.5 * (TFSqrt(sum * sum + 4 * product) + TFAbs(sum));
+  excess = TFSelect(sum >= 0, root, product / root); /* of the pressure over the softer phase's intercept */
+  TF_EACH (k, 2) {
+    const TFLanes own = TFSelect(k ? firstIsSofter : ~firstIsSofter, excess + gap, excess);
+
+    mixture.rho[k] = TFMax(own / slope[k], given->leastDensity[k]);
+    mixture.alpha[k] = given->mass[k] / mixture.rho[k];
+  }
+
+  /* The other phase takes the room that is left, which also serves a mass that is held or just below zero. */
+  firstIsMinor = mixture.alpha[0] < mixture.alpha[1];
+  {
+    const TFLanes room = 1 - TFMin(mixture.alpha[0], mixture.alpha[1]);
+    const TFLanes density = TFSelect(firstIsMinor, given->mass[1], given->mass[0]) / room;
+
+    TF_EACH (k, 2) {
+      const TFMask major = k ? firstIsMinor : ~firstIsMinor;
+
+      mixture.alpha[k] = TFSelect(major, room, mixture.alpha[k]);
+      mixture.rho[k] = TFSelect(major, density, mixture.rho[k]);
+      mixture.pressure = TFSelect(major, thermo[k].p + slope[k] * (density - rho[k]), mixture.pressure);
+    }
+  }
+  return mixture;
+}
+
+/* Improves the active lanes, and gives those that stay active. */
+static TFMask Improve(const TFMasses *given, TFMask active, const TFThermo thermo[2], TFMixture *mixture)
+{
+  const TFMixture better = SolveWithTangents(given, mixture->rho, thermo);
+  TFMask moving = {0};
+
+  TF_EACH (k, 2) {
+    const TFLanes change = better.rho[k] - mixture->rho[k];
+
+    moving |= TFAbs(better.alpha[k]) * (change * change) > TOLERANCE * (better.rho[k] * better.rho[k]);
+    mixture->alpha[k] = TFSelect(active, better.alpha[k], mixture->alpha[k]);
+    mixture->rho[k] = TFSelect(active, better.rho[k], mixture->rho[k]);
+    mixture->a[k] = TFSelect(active, thermo[k].a, mixture->a[k]);
+  }
+  mixture->pressure = TFSelect(active, better.pressure, mixture->pressure);
+  return active & moving;
+}
+
+/* A lane stops on its own, so its result does not depend on the others. */
+static void Iterate(TFModel model, PetscInt n, const TFMasses masses[], TFMask active[], TFMixture mixtures[])
+{
+  for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+    TFThermo thermo[2][TF_SIDE_BY_SIDE];
+    TFLanes rho[TF_SIDE_BY_SIDE];
+    TFMask any = {0};
+
+    for (PetscInt i = 0; i < n; i++) any |= active[i];
+    if (!TFAny(any)) return;
+    for (int k = 0; k < 2; k++) {
+      for (PetscInt i = 0; i < n; i++) rho[i] = mixtures[i].rho[k];
+      model->eos[k]->ops->evaluate(model->eos[k], n, rho, thermo[k]);
+    }
+    for (PetscInt i = 0; i < n; i++)
+      if (TFAny(active[i]))
+        active[i] = Improve(&masses[i], active[i], (TFThermo[]){thermo[0][i], thermo[1][i]}, &mixtures[i]);
+  }
+}
+
+void TFEquilibrate(TFModel model, PetscInt n, const TFMasses masses[], TFMixture mixtures[])
+{
+  const TFReference *reference[2] = {TFEOSReference(model->eos[0]), TFEOSReference(model->eos[1])};
+  const PetscReal perRho[2] = {1 / reference[0]->rho, 1 / reference[1]->rho};
+  TFMask alone[2][TF_SIDE_BY_SIDE], present[2][TF_SIDE_BY_SIDE] = {0}, mixed[TF_SIDE_BY_SIDE];
+  TFThermo thermo[2][TF_SIDE_BY_SIDE], start[2];
+  TFLanes rho[2][TF_SIDE_BY_SIDE] = {0};
+
+  /* A pure phase has its answer. A mixture starts from the tangents at the reference densities, which cost nothing. */
+  TF_EACH (k, 2) start[k] = (TFThermo){.p = TFSplat(reference[k]->p), .a = TFSplat(reference[k]->a)};
+  for (PetscInt i = 0; i < n; i++) {
+    const TFLanes share[2] = {masses[i].mass[0] * perRho[0], masses[i].mass[1] * perRho[1]};
+    TFMixture *mixture = &mixtures[i];
+
+    alone[0][i] = (TFAbs(share[1]) <= TF_ABSENT) & (share[0] > share[1]);
+    alone[1][i] = (TFAbs(share[0]) <= TF_ABSENT) & ~alone[0][i];
+    mixed[i] = ~(alone[0][i] | alone[1][i]);
+    TF_EACH (k, 2) {
+      mixture->alpha[k] = TFSelect(alone[k][i], TFSplat(1), share[k]);
+      mixture->rho[k] = TFSelect(alone[k][i], masses[i].mass[k], TFSplat(reference[k]->rho));
+      present[k][i] = ~alone[1 - k][i];
+    }
+    if (TFAny(mixed[i])) (void)Improve(&masses[i], mixed[i], start, mixture);
+    TF_EACH (k, 2) rho[k][i] = mixture->rho[k];
+  }
+  TF_EACH (k, 2) TFEvaluateWherePresent(model->eos[k], n, present[k], rho[k], thermo[k]);
+  for (PetscInt i = 0; i < n; i++) {
+    TF_EACH (k, 2) mixtures[i].a[k] = thermo[k][i].a;
+    mixtures[i].pressure = TFSelect(alone[0][i], thermo[0][i].p, thermo[1][i].p);
+    if (TFAny(mixed[i]))
+      mixed[i] = Improve(&masses[i], mixed[i], (TFThermo[]){thermo[0][i], thermo[1][i]}, &mixtures[i]);
+  }
+  Iterate(model, n, masses, mixed, mixtures);
+}

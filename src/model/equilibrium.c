@@ -1,0 +1,178 @@
+/* The type equilibrium: the SHTC model's limit of no relaxation time and infinite friction. The phases share one
+   pressure and one velocity, so the masses alone decide the volume fractions. */
+#include "model/mixture.h"
+
+/* Q = (alpha1 rho1, alpha2 rho2, rho u) */
+enum { MASS1, MASS2, MOMENTUM };
+
+/* Up to this share of its reference density a phase is a trace. Above it the floor of its density falls away. */
+#define TRACE 1e-9
+
+static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
+{
+  TFMasses masses[TF_SIDE_BY_SIDE];
+
+  for (int k = 0; k < 2; k++) {
+    const PetscReal rho0 = TFEOSReference(model->eos[k])->rho;
+
+    for (PetscInt i = 0; i < n; i++) {
+      masses[i].mass[k] = q[i * stride + MASS1 + k];
+      masses[i].leastDensity[k] =
+          TF_TRACE_FLOOR * TRACE * rho0 * rho0 / TFMax(masses[i].mass[k], TFSplat(TRACE * rho0));
+    }
+  }
+  TFEquilibrate(model, n, masses, mixtures);
+  for (PetscInt i = 0; i < n; i++) {
+    const TFLanes *mass = masses[i].mass, *a = mixtures[i].a;
+
+    mixtures[i].density = mass[0] + mass[1];
+    /* The frozen speed. Wood's is the true one, but any compression can raise that a hundredfold. */
+    mixtures[i].sound = TFSqrt((TFAbs(mass[0]) * a[0] * a[0] + TFAbs(mass[1]) * a[1] * a[1]) / mixtures[i].density);
+    mixtures[i].slipDensity = mixtures[i].pressureGap = mixtures[i].enthalpyGap = TFSplat(0);
+  }
+}
+
+/* One over Wood's modulus. */
+static TFLanes Compressibility(const TFMixture *mixture)
+{
+  TFLanes sum = {0};
+
+  for (int k = 0; k < 2; k++) sum += TFAbs(mixture->alpha[k]) / (mixture->rho[k] * mixture->a[k] * mixture->a[k]);
+  return sum;
+}
+
+static void ToConserved(TFModel model, PetscInt n, const TFStates states[], TFLanes q[])
+{
+  for (const TFStates *state = states; state < states + n; state++, q += model->vars) {
+    q[MASS1] = state->alpha1 * state->rho1;
+    q[MASS2] = (1 - state->alpha1) * state->rho2;
+    for (PetscInt d = 0; d < model->dim; d++) q[MOMENTUM + d] = q[MASS1] * state->u1[d] + q[MASS2] * state->u2[d];
+  }
+}
+
+static TFMask CheckRange(TFModel model, const TFLanes least[], const TFLanes most[], PetscReal slack)
+{
+  /* Near vacuum the slack of one phase must not outweigh the mass of the other. */
+  TFMask good = TFMin(least[MASS1], least[MASS2]) > (slack > TF_SLACK ? -1 : -1e-3) * (least[MASS1] + least[MASS2]);
+
+  (void)most;
+  TF_EACH (k, 2) good &= least[MASS1 + k] > -slack * model->eos[k]->rho0;
+  return ~(good & (least[MASS1] + least[MASS2] > 0));
+}
+
+static void Check(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack, TFMask bad[])
+{
+  for (PetscInt i = 0; i < n; i++, q += stride) {
+    TFLanes sum = q[0];
+
+    for (PetscInt c = 1; c < model->vars; c++) sum += q[c];
+    bad[i] = ~TFIsFinite(sum) | CheckRange(model, q, q, slack);
+  }
+}
+
+static TFMask Unresolved(TFModel model, const TFLanes least[], const TFLanes most[])
+{
+  TFMask steep = {0};
+
+  TF_EACH (k, 2) {
+    const PetscReal perRho0 = 1 / model->eos[k]->rho0;
+
+    steep |= TFIsSteepTail(perRho0 * least[MASS1 + k], perRho0 * most[MASS1 + k]);
+  }
+  return steep;
+}
+
+static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
+{
+  TFMixture mixture;
+
+  Mixtures(model, 1, model->vars, q, &mixture);
+  TFCopy(2, mixture.rho, scales + MASS1);
+  for (PetscInt d = 0; d < model->dim; d++) scales[MOMENTUM + d] = mixture.density * mixture.sound;
+}
+
+static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])
+{
+  const PetscReal power = (PetscReal)TFModelRadialPower(model);
+
+  for (PetscInt i = 0; i < n; i++, q += model->vars, rate += model->vars) {
+    const TFLanes rho = q[MASS1] + q[MASS2];
+
+    for (PetscInt d = 0; d < model->dim; d++) rate[MOMENTUM + d] += model->gravity.value[d] * rho;
+    for (PetscInt c = 0; power > 0 && c < model->vars; c++) rate[c] -= power * q[MOMENTUM] / (rho * x[3 * i]) * q[c];
+  }
+}
+
+/* Sound has the invariants u + p / Z and u - p / Z. The composition and the tangential velocity go with the flow. */
+static void Outflow(TFModel model, const TFLanes unit[3], const TFLanes face[], TFLanes q[])
+{
+  const PetscInt dim = model->dim;
+  TFMixture inside, onFace;
+  TFMotion from, to;
+  TFLanes impedance, u, sound, forwards, backwards, pressure, growth[2];
+
+  Mixtures(model, 1, model->vars, q, &inside);
+  Mixtures(model, 1, model->vars, face, &onFace);
+  from = TFMotionOf(dim, 0, q, &inside);
+  to = TFMotionOf(dim, 0, face, &onFace);
+  impedance = TFSqrt(onFace.density / Compressibility(&onFace));
+  sound = impedance / onFace.density;
+  u = TFDot(dim, to.u, unit);
+  forwards = TFEntering(u + sound, u - TFDot(dim, from.u, unit) + (to.pressure - from.pressure) / impedance);
+  backwards = TFEntering(u - sound, u - TFDot(dim, from.u, unit) - (to.pressure - from.pressure) / impedance);
+  pressure = to.pressure - 0.5 * impedance * (forwards - backwards);
+  growth[0] = 1 + (pressure - from.pressure) * Compressibility(&inside);
+  growth[1] = 1 + (pressure - to.pressure) * Compressibility(&onFace);
+  for (PetscInt c = MASS1; c <= MASS2; c++) q[c] = TFSelect(u < 0, growth[0] * q[c], growth[1] * face[c]);
+  for (PetscInt d = 0; d < dim; d++) {
+    const TFLanes along = TFSelect(u < 0, from.u[d] - TFDot(dim, from.u, unit) * unit[d], to.u[d] - u * unit[d]);
+
+    q[MOMENTUM + d] = (q[MASS1] + q[MASS2]) * (along + (u - 0.5 * (forwards + backwards)) * unit[d]);
+  }
+}
+
+/* All terms are fluxes. */
+static void Path(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes from[], const TFLanes to[],
+                 TFLanes jump[])
+{
+  (void)normals, (void)from, (void)to;
+  memset(jump, 0, sizeof(TFLanes) * n * model->vars);
+}
+
+static PetscErrorCode SetUp(TFModel model)
+{
+  static const char *const names[] = {"alpha1_rho1", "alpha2_rho2", "rho_u_x", "rho_u_y", "rho_u_z"};
+  const PetscReal dim = (PetscReal)model->dim, closure = 20 + 31; /* of a pure phase */
+
+  PetscFunctionBegin;
+  PetscCall(TFModelAddVariable(model, TF_SCALAR, names + MASS1, TF_STATE_INDEX(rho1)));
+  PetscCall(TFModelAddVariable(model, TF_SCALAR, names + MASS2, TF_STATE_INDEX(rho2)));
+  PetscCall(TFModelAddVariable(model, TF_VECTOR, names + MOMENTUM, TF_STATE_INDEX(u1)));
+  for (PetscInt d = 0; d < model->dim; d++)
+    for (PetscInt c = 0; c < model->vars; c++) TFVariableListAdd(&model->fluxes[d], c);
+  model->mass[0] = MASS1;
+  model->mass[1] = MASS2;
+  model->momentum = MOMENTUM;
+  model->flops.volume = closure + dim * (dim + 4);
+  model->flops.trace = closure + 6 * dim + 4;
+  model->flops.speed = closure + dim * (2 * dim + 3);
+  model->flops.check = dim + 8;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelCreate_Equilibrium(TFModel model)
+{
+  PetscFunctionBegin;
+  *model->ops = (struct _TFModelOps){.setup = SetUp,
+                                     .toconserved = ToConserved,
+                                     .path = Path,
+                                     .check = Check,
+                                     .checkrange = CheckRange,
+                                     .unresolved = Unresolved,
+                                     .scales = Scales,
+                                     .source = Source,
+                                     .outflow = Outflow,
+                                     .mixtures = Mixtures};
+  TFModelSetContactKernels(model, TF_CONTACT_FORM);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,32 @@
+/* What the models in contact form share. */
+#pragma once
+
+#include "model/model.h"
+#include <twofluid/private/contact.h>
+
+/* A phase with less than this share of its reference density is absent: it could not change a pressure's last bit. */
+#define TF_ABSENT 1e-17
+/* The least share of its reference density that a mere trace of a phase expands to. Without such a floor, round-off in
+   the mass of air would decide whether water bears tension. */
+#define TF_TRACE_FLOOR 0.1
+
+/* For at most TF_SIDE_BY_SIDE points. The other lanes get the values at the reference density, at no cost if all do. */
+void TFEvaluateWherePresent(TFEOS eos, PetscInt n, const TFMask present[], const TFLanes rho[], TFThermo thermo[]);
+
+typedef struct {
+  TFLanes mass[2];
+  TFLanes leastDensity[2]; /* of the phase with the smaller volume, which is held at it whatever the pressure */
+} TFMasses;
+
+/* The state in which both phases have one pressure, for at most TF_SIDE_BY_SIDE points. Sets the phases' fields and
+   the pressure. */
+void TFEquilibrate(TFModel model, PetscInt n, const TFMasses masses[], TFMixture mixtures[]);
+
+/* Gives a model whose `mixtures` is set the operations that follow from it, and the traces of its form. */
+void TFModelSetContactKernels(TFModel model, TFModelForm form);
+
+/* Whether a phase's share of the volume varies too steeply in a cell, or dips too far below zero, for a polynomial. */
+TF_INLINE TFMask TFIsSteepTail(TFLanes least, TFLanes most)
+{
+  return ((most > 1e-7) & (most > 12 * least)) | (least < -TF_TRACE_FLOOR * TF_SLACK);
+}

@@ -1,0 +1,139 @@
+/* The SHTC model in contact form. There a thin phase follows the other's pressure and velocity: its own would be a
+   quotient of two errors. */
+#include "model/shtc.h"
+
+#define THIN 1e-4
+/* A phase that has lost its mass but not its volume is thin too, below this share of its reference density. */
+#define DRAINED 1e-7
+/* Below this volume fraction, 1 - alpha1 has no digits left to divide by. */
+#define ROUND_OFF 1e-14
+
+typedef struct {
+  TFLanes amount[2];
+  TFMask thin[2];
+} Presence;
+
+TF_INLINE Presence PresenceOf(const PetscReal perRho0[2], const TFLanes q[])
+{
+  Presence presence;
+
+  presence.amount[0] = TFMin(q[ALPHA], THIN / DRAINED * perRho0[0] * q[MASS1]);
+  presence.amount[1] = TFMin(1 - q[ALPHA], THIN / DRAINED * perRho0[1] * q[MASS2]);
+  presence.thin[0] = (presence.amount[0] < THIN) & (presence.amount[0] <= presence.amount[1]);
+  presence.thin[1] = (presence.amount[1] < THIN) & ~presence.thin[0];
+  return presence;
+}
+
+static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes points[], TFMixture mixtures[])
+{
+  const PetscReal rho0[2] = {model->eos[0]->rho0, model->eos[1]->rho0}, perRho0[2] = {1 / rho0[0], 1 / rho0[1]};
+  TFThermo thermo[2][TF_SIDE_BY_SIDE];
+  TFMask present[2][TF_SIDE_BY_SIDE] = {0};
+  TFLanes rho[2][TF_SIDE_BY_SIDE] = {0};
+
+  for (PetscInt i = 0; i < n; i++) {
+    const TFLanes *q = points + i * stride, alpha[2] = {q[ALPHA], 1 - q[ALPHA]};
+
+    TF_EACH (k, 2) {
+      present[k][i] = (alpha[k] > ROUND_OFF) & (q[MASS1 + k] > 1e-100 * rho0[k]);
+      mixtures[i].rho[k] = rho[k][i] = TFSelect(present[k][i], q[MASS1 + k] / alpha[k], TFSplat(rho0[k]));
+      mixtures[i].alpha[k] = TFSelect(present[k][i], alpha[k], perRho0[k] * q[MASS1 + k]);
+    }
+  }
+  TF_EACH (k, 2) TFEvaluateWherePresent(model->eos[k], n, present[k], rho[k], thermo[k]);
+  for (PetscInt i = 0; i < n; i++) {
+    const TFLanes *q = points + i * stride, zero = {0};
+    const TFThermo *phase1 = &thermo[0][i], *phase2 = &thermo[1][i];
+    const Presence presence = PresenceOf(perRho0, q);
+    const TFMask follows = presence.thin[0] | presence.thin[1];
+    TFMixture *mixture = &mixtures[i];
+
+    mixture->density = q[MASS1] + q[MASS2];
+    mixture->pressure = TFSelect(presence.thin[0], phase2->p,
+                                 TFSelect(presence.thin[1], phase1->p, MixturePressure(q, phase1, phase2)));
+    mixture->slipDensity = TFSelect(follows, zero, q[MASS1] * q[MASS2] / mixture->density);
+    mixture->pressureGap = TFSelect(follows, zero, phase1->p - phase2->p);
+    mixture->enthalpyGap = phase1->h - phase2->h;
+    mixture->sound = TFSplat(model->cleaningSpeed);
+    /* A phase's sound counts from a little below the threshold, since the next step may carry it across. */
+    TF_EACH (k, 2) {
+      const TFMask silent = presence.thin[k] & (presence.amount[k] < 0.5 * THIN);
+
+      mixture->a[k] = thermo[k][i].a;
+      mixture->sound = TFMax(mixture->sound, TFSelect(silent, zero, thermo[k][i].a));
+    }
+  }
+}
+
+/* Stops the slip of a thin phase, and gives it the volume that its mass has at the common pressure. */
+TF_INLINE void SettleGroup(int count, PetscInt first, TFModel model, TFLanes points[])
+{
+  const PetscReal rho0[2] = {model->eos[0]->rho0, model->eos[1]->rho0}, perRho0[2] = {1 / rho0[0], 1 / rho0[1]};
+  TFMask thin[TF_SIDE_BY_SIDE][2], traced[TF_SIDE_BY_SIDE], any = {0};
+  TFMasses masses[TF_SIDE_BY_SIDE];
+  TFMixture settled[TF_SIDE_BY_SIDE];
+
+  for (int i = 0; i < count; i++) {
+    TFLanes *q = points + (first + i) * model->vars;
+    const Presence presence = PresenceOf(perRho0, q);
+    const TFMask follows = presence.thin[0] | presence.thin[1];
+    const TFLanes share = TFSelect(presence.thin[0], perRho0[0] * q[MASS1], perRho0[1] * q[MASS2]);
+
+    traced[i] = follows & (TFAbs(share) > TF_ABSENT);
+    any |= traced[i];
+    TF_EACH (k, 2) thin[i][k] = presence.thin[k];
+    for (PetscInt c = RELATIVE(model->dim); c < PSI(model->dim); c++) q[c] = TFSelect(follows, TFSplat(0), q[c]);
+    q[ALPHA] = TFSelect(follows & ~traced[i], TFSelect(presence.thin[0], share, TFSplat(1)), q[ALPHA]);
+  }
+  if (!TFAny(any)) return;
+  for (int i = 0; i < count; i++) {
+    const TFLanes *q = points + (first + i) * model->vars, alpha[2] = {q[ALPHA], 1 - q[ALPHA]};
+
+    /* A cavity that is there already closes only under pressure. */
+    TF_EACH (k, 2) {
+      const TFLanes floor = TFSplat(TF_TRACE_FLOOR * rho0[k]), mass = q[MASS1 + k];
+
+      masses[i].mass[k] = TFSelect(traced[i], mass, TFSplat(k * rho0[k]));
+      masses[i].leastDensity[k] = TFSelect((mass > 0) & (alpha[k] * floor > mass), mass / alpha[k], floor);
+    }
+  }
+  TFEquilibrate(model, count, masses, settled);
+  for (int i = 0; i < count; i++) {
+    TFLanes *q = points + (first + i) * model->vars;
+
+    q[ALPHA] = TFSelect(traced[i], TFSelect(thin[i][0], settled[i].alpha[0], 1 - settled[i].alpha[1]), q[ALPHA]);
+  }
+}
+
+static void Settle(TFModel model, PetscInt n, TFLanes q[])
+{
+  TF_IN_GROUPS(n, SettleGroup, model, q);
+}
+
+static TFMask Unresolved(TFModel model, const TFLanes least[], const TFLanes most[])
+{
+  TFMask steep = TFIsSteepTail(least[ALPHA], most[ALPHA]) | TFIsSteepTail(1 - most[ALPHA], 1 - least[ALPHA]);
+
+  TF_EACH (k, 2) {
+    const PetscReal perRho0 = 1 / model->eos[k]->rho0;
+
+    steep |= TFIsSteepTail(perRho0 * least[MASS1 + k], perRho0 * most[MASS1 + k]);
+  }
+  return steep;
+}
+
+void SHTCUseContactForm(TFModel model)
+{
+  for (PetscInt d = 0; d < model->dim; d++) {
+    const TFVariableList gradients = model->gradients[d];
+
+    TFVariableListAdd(&model->fluxes[d], ALPHA);
+    model->gradients[d].count = 0;
+    for (PetscInt k = 0; k < gradients.count; k++)
+      if (gradients.index[k] != ALPHA) TFVariableListAdd(&model->gradients[d], gradients.index[k]);
+  }
+  model->ops->mixtures = Mixtures;
+  model->ops->settle = Settle;
+  model->ops->unresolved = Unresolved;
+  TFModelSetContactKernels(model, TF_CONTACT_FORM_WITH_SLIP);
+}
