@@ -112,7 +112,7 @@ static PetscErrorCode Check(TFFlow flow, Vec U, const TFIntegrals *before)
 
 static PetscErrorCode Solve(PetscInt number, PetscBool water)
 {
-  const PetscInt mostSteps = 3000;
+  const PetscInt mostSteps = 20000;
   PetscInt steps, retries;
   PetscReal endTime = 0;
   TFIntegrals before;

@@ -2,6 +2,8 @@
    Methods, 2004, section 2.4), with a second pair of waves for the slip. docs/method.md has the formulas. */
 #include "flux/flux.h"
 
+#define TINY 1e-50
+
 /* What is continuous across the contact, along the inner side's unit normal. */
 typedef struct {
   TFLanes u, P, J, M;
@@ -19,7 +21,7 @@ TF_INLINE Side SideOf(PetscInt dim, int slips, PetscInt vars, const TFLanes trac
 {
   const TFContactParts *parts = TFTraceParts(vars, trace);
   Side side = {.at = {.u = sign * perLength * parts->velocity, .P = parts->pressure},
-               .speed = perLength * (TFTraceSpeed(vars, trace) - TFAbs(parts->velocity)),
+               .speed = TFMax(perLength * (TFTraceSpeed(vars, trace) - TFAbs(parts->velocity)), TFSplat(TINY)),
                .density = parts->density};
 
   TF_EACH (v, TF_MOMENTUM(slips) + dim) side.q[v] = trace[v];
@@ -185,6 +187,25 @@ TF_INLINE void SetDissipation(PetscInt dim, int slips, const TFFaces *faces, Pet
   }
 }
 
+/* Where the sides part, their slips differ or their pressures push by about the speed of sound, a phase is near vacuum.
+   Its velocity then runs away unless its neighbours damp it, so the flux turns into Rusanov's, from 0 to 1. */
+TF_INLINE TFLanes Violence(const Side *l, const Side *r)
+{
+  const TFLanes sound = TFMax(TFMax(l->speed - TFAbs(l->wAcross), r->speed - TFAbs(r->wAcross)), TFSplat(TINY));
+  const TFLanes impedance = l->density * l->speed + r->density * r->speed;
+  const TFLanes jump =
+      TFMax(2 * impedance * TFMax(r->at.u - l->at.u, TFAbs(r->wAcross - l->wAcross)), TFAbs(l->at.P - r->at.P));
+  const TFMask violent = jump > impedance * sound;
+
+  if (!TFAny(violent)) return TFSplat(0);
+  return TFSelect(violent, TFMin(jump / (impedance * sound) - 1, TFSplat(1)), TFSplat(0));
+}
+
+TF_INLINE TFLanes Tamed(TFLanes violence, TFLanes contact, TFLanes rusanov)
+{
+  return TFSelect(violence > 0, TFSelect(violence < 1, contact + violence * (rusanov - contact), rusanov), contact);
+}
+
 TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscInt i)
 {
   const PetscInt vars = slips ? faces->model->vars : TF_MOMENTUM(0) + dim, solved = slips ? TF_FURTHER(dim) : vars;
@@ -193,7 +214,7 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
   const TFNormal *normal = &faces->normals[i];
   const TFLanes perLength = TFReciprocal(normal->length);
   TFLanes unit[3] = {0}, dissipation[TF_MAX_VARIABLES], ofVolume = {0}, *toInner = faces->toInner + i * vars;
-  TFLanes *toOuter = faces->toOuter ? faces->toOuter + i * vars : NULL, carried = {0};
+  TFLanes *toOuter = faces->toOuter ? faces->toOuter + i * vars : NULL, carried = {0}, violence;
   Contact star;
   Side l, r;
   Flux flux;
@@ -201,6 +222,7 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
   TF_EACH (d, dim) unit[d] = perLength * normal->n[d];
   l = SideOf(dim, slips, vars, inner, 1, perLength, unit);
   r = SideOf(dim, slips, vars, outer, -1, perLength, unit);
+  violence = Violence(&l, &r);
   ChooseSpeeds(slips, &l, &r);
   star = SolveContact(slips, &l, &r);
   flux = FluxOnFace(dim, slips, star, &l, &r, unit);
@@ -209,7 +231,13 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
     /* The tangential w and psi move with the flow and the cleaning waves, through the path integral. */
     carried = 0.5 * normal->length * (TFMax(TFAbs(l.at.u), TFAbs(r.at.u)) + faces->model->cleaningSpeed);
     TF_EACH (d, dim) dissipation[TF_RELATIVE(dim) + d] -= carried * (r.wAlong[d] - l.wAlong[d]);
-    faces->expansion[i] += ofVolume;
+    faces->expansion[i] += Tamed(violence, ofVolume, TFSplat(0));
+  }
+  if (TFAny(violence > 0)) {
+    const TFLanes speed = 0.5 * TFMax(TFTraceSpeed(vars, inner), TFTraceSpeed(vars, outer));
+
+    for (PetscInt v = 0; v < solved; v++)
+      dissipation[v] = Tamed(violence, dissipation[v], speed * (inner[v] - outer[v]));
   }
   TF_EACH (v, solved) {
     const TFLanes shared = 0.5 * (toInner[v] - (TFTraceFlux(vars, inner)[v] + TFTraceFlux(vars, outer)[v]));

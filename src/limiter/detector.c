@@ -4,6 +4,8 @@
 /* With so much more width, the bounds of a phase that thins out fivefold reach below zero. The screening then raises a
    doubt, also where a ragged tail would not show in the wide bounds themselves. */
 #define MARGIN 1.5
+/* In Courant numbers, relative to the stable one. */
+#define RUNAWAY 1.1
 
 PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, TFLimiter limiter, TFDetector *detector)
 {
@@ -38,7 +40,7 @@ PetscErrorCode TFDetectorDestroy(TFDetector *detector)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void NoteSpeed(TFDetector *detector, const TFBatch *batch, const TFMetrics *metrics, const TFLanes q[])
+static TFLanes NoteSpeed(TFDetector *detector, const TFBatch *batch, const TFMetrics *metrics, const TFLanes q[])
 {
   TFModel model = detector->subgrid->scheme->model;
   TFLanes fastest = {0};
@@ -48,6 +50,7 @@ static void NoteSpeed(TFDetector *detector, const TFBatch *batch, const TFMetric
     fastest = TFMax(detector->scratch[p] * metrics->perJacobian[p], fastest);
   for (int l = 0; l < batch->count; l++) detector->speed[batch->cell[l]] = fastest[l];
   TFCountFlops((double)metrics->points * (model->flops.speed + 1));
+  return fastest;
 }
 
 void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch)
@@ -57,7 +60,7 @@ void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch)
   TFMask held = {0};
 
   TFMetricsUpdate(&subgrid->metrics, &subgrid->scheme->shape, TF_VOLUME);
-  NoteSpeed(detector, batch, &subgrid->metrics, subgrid->averages);
+  (void)NoteSpeed(detector, batch, &subgrid->metrics, subgrid->averages);
   if (detector->bounded && limiter->ops->holds)
     held = limiter->ops->holds(limiter, subgrid->scheme->model, subgrid->grid.n, subgrid->averages);
   for (int l = 0; l < batch->count; l++) detector->held[batch->cell[l]] = (PetscBool)(held[l] != 0);
@@ -93,19 +96,30 @@ static TFMask CheckSubcells(TFSubgrid *subgrid, TFMask lanes, const TFLanes noda
   return lanes & TFModelAnyBad(model, subgrid->subcells, model->vars, subgrid->averages, slack);
 }
 
-static TFMask NoteNodes(TFDetector *detector, const TFBatch *batch, const TFLanes nodal[], PetscReal slack)
+static TFMask BadNodes(const TFElement *element, const TFLanes nodal[], PetscReal slack)
 {
-  const TFElement *element = &detector->subgrid->scheme->element;
-
-  NoteSpeed(detector, batch, &element->metrics, nodal);
   return TFModelAnyBad(element->model, element->nodes, element->grid.vars, nodal, slack);
+}
+
+/* Near vacuum a candidate's velocity is a quotient of small errors, which its neighbours' ranges do not show. Rusanov's
+   flux damps them. In contact form they give themselves away by a speed that the step was far too long for. */
+static TFMask NoteCandidate(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[])
+{
+  const TFScheme *scheme = detector->subgrid->scheme;
+  const TFLanes speed = NoteSpeed(detector, batch, &scheme->element.metrics, candidate);
+  const TFMask bad = BadNodes(&scheme->element, candidate, detector->bounded ? TF_SLACK : TF_LAST_SLACK);
+
+  if (!detector->bounded || scheme->model->form == TF_PLAIN_FORM) return bad;
+  return bad | (scheme->dt * speed > RUNAWAY * TFSchemeCourantNumber(scheme));
 }
 
 TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, const TFLanes nodal[], PetscReal slack)
 {
-  const TFMask bad = NoteNodes(detector, batch, nodal, slack);
+  const TFElement *element = &detector->subgrid->scheme->element;
+  const TFMask bad = BadNodes(element, nodal, slack);
   TFLanes bounds[TF_MAX_EVIDENCE];
 
+  (void)NoteSpeed(detector, batch, &element->metrics, nodal);
   for (int l = 0; l < batch->count; l++) detector->held[batch->cell[l]] = PETSC_FALSE;
   return detector->bounded ? bad | CheckSubcells(detector->subgrid, ~bad, nodal, slack, bounds) : bad;
 }
@@ -120,7 +134,7 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMa
   TFMask suspect, doubtful, waiting = {0};
 
   PetscFunctionBeginHot;
-  *troubled = NoteNodes(detector, batch, candidate, detector->bounded ? TF_SLACK : TF_LAST_SLACK);
+  *troubled = NoteCandidate(detector, batch, candidate);
   if (!detector->bounded) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt face = 0; face < 2 * model->dim; face++) waiting |= subgrid->scheme->besideHeld[face] & ~held;
   *troubled = (*troubled & ~waiting) | held;
@@ -152,7 +166,7 @@ TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TF
 {
   TFSubgrid *subgrid = detector->subgrid;
   TFModel model = subgrid->scheme->model;
-  TFMask troubled = NoteNodes(detector, batch, candidate, TF_SLACK), suspect = {0};
+  TFMask troubled = NoteCandidate(detector, batch, candidate), suspect = {0};
   TFLanes evidence[TF_MAX_EVIDENCE];
 
   troubled |= CheckSubcells(subgrid, ~troubled, candidate, TF_SLACK, evidence);

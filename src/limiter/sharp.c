@@ -186,7 +186,9 @@ TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, c
         trace[v] = q[v] + sign * profile->further[d][v - TF_FURTHER(dim)];
       trace[TF_ALPHA] = q[TF_ALPHA] + alphaGain;
     }
-    TF_EACH (k, 2) mass[k] *= Compression(change[k], compressibility[k]);
+    TF_EACH (k, 2) change[k] = Compression(change[k], compressibility[k]);
+    /* What round-off has left below zero goes with the other phase, so as never to outweigh it. */
+    TF_EACH (k, 2) mass[k] *= TFSelect(mass[k] < 0, change[1 - k], change[k]);
     TF_EACH (c, dim) {
       at.u[c] = centre->u[c] + sign * profile->u[d][c];
       trace[TF_MOMENTUM(slips) + c] = (mass[0] + mass[1]) * at.u[c];

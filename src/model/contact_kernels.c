@@ -107,6 +107,30 @@ static void Speed(TFModel model, PetscInt n, const TFNormal axes[], const TFLane
   TF_WITH_FORM(model, SpeedKernel, model, n, axes, q, speed);
 }
 
+/* From about this factor between the ends of a cell on, its lighter nodes need a shorter step than the rest. */
+#define STEEPEST 12
+
+/* Whether a phase's share varies too steeply for a polynomial, or dips too far below zero. */
+TF_INLINE TFMask IsSteepTail(TFLanes least, TFLanes most)
+{
+  return ((most > 1e-7) & (most > STEEPEST * least)) | (least < -TF_TRACE_FLOOR * TF_SLACK);
+}
+
+static TFMask Unresolved(TFModel model, const TFLanes least[], const TFLanes most[])
+{
+  const PetscInt *mass = model->mass;
+  TFMask steep = most[mass[0]] + most[mass[1]] > STEEPEST * (least[mass[0]] + least[mass[1]]);
+
+  TF_EACH (k, 2) {
+    const PetscReal perRho0 = 1 / model->eos[k]->rho0;
+
+    steep |= IsSteepTail(perRho0 * least[mass[k]], perRho0 * most[mass[k]]);
+  }
+  if (TFModelSlips(model))
+    steep |= IsSteepTail(least[ALPHA], most[ALPHA]) | IsSteepTail(1 - most[ALPHA], 1 - least[ALPHA]);
+  return steep;
+}
+
 /* A phase that is all but absent is shown at the other's pressure, if it can have that. */
 static TFLanes ShownDensity(TFEOS eos, TFLanes alpha, TFLanes pressure, TFLanes rho)
 {
@@ -152,5 +176,6 @@ void TFModelSetContactKernels(TFModel model, TFModelForm form)
   model->ops->volumeandparts = VolumeAndParts;
   model->ops->trace = Trace;
   model->ops->speed = Speed;
+  model->ops->unresolved = Unresolved;
   model->ops->tostates = ToStates;
 }

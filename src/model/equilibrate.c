@@ -42,8 +42,10 @@ TF_INLINE TFMixture SolveWithTangents(const TFMasses *given, const TFLanes rho[2
   excess = TFSelect(sum >= 0, root, product / root); /* of the pressure over the softer phase's intercept */
   TF_EACH (k, 2) {
     const TFLanes own = TFSelect(k ? firstIsSofter : ~firstIsSofter, excess + gap, excess);
+    /* A tangent at too low a density is flat, and would overshoot without bound. */
+    const TFLanes most = 2 * TFMax(rho[k], given->mass[k]);
 
-    mixture.rho[k] = TFMax(own / slope[k], given->leastDensity[k]);
+    mixture.rho[k] = TFMax(TFMin(own / slope[k], most), given->leastDensity[k]);
     mixture.alpha[k] = given->mass[k] / mixture.rho[k];
   }
 

@@ -8,19 +8,25 @@ enum { MASS1, MASS2, MOMENTUM };
 /* Up to this share of its reference density a phase is a trace. Above it the floor of its density falls away. */
 #define TRACE 1e-9
 
+/* Once the other phase is stretched to half its density, or is a thin gas itself, even a trace opens a cavity. */
+TF_INLINE TFLanes LeastDensity(PetscReal rho0, TFLanes mass, TFLanes otherShare)
+{
+  const TFLanes floor = TF_TRACE_FLOOR * TRACE * rho0 * rho0 / TFMax(mass, TFSplat(TRACE * rho0));
+
+  return TFSelect(mass <= 0, TFDensityBelowZero(rho0, mass), TFSelect(otherShare > 0.5, floor, TFSplat(1e-100 * rho0)));
+}
+
 static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
 {
-  TFMasses masses[TF_SIDE_BY_SIDE];
+  const PetscReal rho0[2] = {TFEOSReference(model->eos[0])->rho, TFEOSReference(model->eos[1])->rho};
+  const PetscReal perRho0[2] = {1 / rho0[0], 1 / rho0[1]};
+  TFMasses masses[TF_SIDE_BY_SIDE] = {0};
 
-  for (int k = 0; k < 2; k++) {
-    const PetscReal rho0 = TFEOSReference(model->eos[k])->rho;
-
-    for (PetscInt i = 0; i < n; i++) {
-      masses[i].mass[k] = q[i * stride + MASS1 + k];
-      masses[i].leastDensity[k] =
-          TF_TRACE_FLOOR * TRACE * rho0 * rho0 / TFMax(masses[i].mass[k], TFSplat(TRACE * rho0));
+  for (PetscInt i = 0; i < n; i++, q += stride)
+    TF_EACH (k, 2) {
+      masses[i].mass[k] = q[MASS1 + k];
+      masses[i].leastDensity[k] = LeastDensity(rho0[k], q[MASS1 + k], perRho0[1 - k] * q[MASS2 - k]);
     }
-  }
   TFEquilibrate(model, n, masses, mixtures);
   for (PetscInt i = 0; i < n; i++) {
     const TFLanes *mass = masses[i].mass, *a = mixtures[i].a;
@@ -68,18 +74,6 @@ static void Check(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[],
     for (PetscInt c = 1; c < model->vars; c++) sum += q[c];
     bad[i] = ~TFIsFinite(sum) | CheckRange(model, q, q, slack);
   }
-}
-
-static TFMask Unresolved(TFModel model, const TFLanes least[], const TFLanes most[])
-{
-  TFMask steep = {0};
-
-  TF_EACH (k, 2) {
-    const PetscReal perRho0 = 1 / model->eos[k]->rho0;
-
-    steep |= TFIsSteepTail(perRho0 * least[MASS1 + k], perRho0 * most[MASS1 + k]);
-  }
-  return steep;
 }
 
 static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
@@ -168,7 +162,6 @@ PetscErrorCode TFModelCreate_Equilibrium(TFModel model)
                                      .path = Path,
                                      .check = Check,
                                      .checkrange = CheckRange,
-                                     .unresolved = Unresolved,
                                      .scales = Scales,
                                      .source = Source,
                                      .outflow = Outflow,

@@ -10,6 +10,12 @@
    the mass of air would decide whether water bears tension. */
 #define TF_TRACE_FLOOR 0.1
 
+/* The floor for a mass that a polynomial has left just below zero. Its volume stays within the slack. */
+TF_INLINE TFLanes TFDensityBelowZero(PetscReal rho0, TFLanes mass)
+{
+  return TFMax(TFSplat(TF_TRACE_FLOOR * rho0), -2 / TF_SLACK * mass);
+}
+
 /* For at most TF_SIDE_BY_SIDE points. The other lanes get the values at the reference density, at no cost if all do. */
 void TFEvaluateWherePresent(TFEOS eos, PetscInt n, const TFMask present[], const TFLanes rho[], TFThermo thermo[]);
 
@@ -24,9 +30,3 @@ void TFEquilibrate(TFModel model, PetscInt n, const TFMasses masses[], TFMixture
 
 /* Gives a model whose `mixtures` is set the operations that follow from it, and the traces of its form. */
 void TFModelSetContactKernels(TFModel model, TFModelForm form);
-
-/* Whether a phase's share of the volume varies too steeply in a cell, or dips too far below zero, for a polynomial. */
-TF_INLINE TFMask TFIsSteepTail(TFLanes least, TFLanes most)
-{
-  return ((most > 1e-7) & (most > 12 * least)) | (least < -TF_TRACE_FLOOR * TF_SLACK);
-}

@@ -91,7 +91,7 @@ TF_INLINE void SettleGroup(int count, PetscInt first, TFModel model, TFLanes poi
 
     /* A cavity that is there already closes only under pressure. */
     TF_EACH (k, 2) {
-      const TFLanes floor = TFSplat(TF_TRACE_FLOOR * rho0[k]), mass = q[MASS1 + k];
+      const TFLanes mass = q[MASS1 + k], floor = TFDensityBelowZero(rho0[k], mass);
 
       masses[i].mass[k] = TFSelect(traced[i], mass, TFSplat(k * rho0[k]));
       masses[i].leastDensity[k] = TFSelect((mass > 0) & (alpha[k] * floor > mass), mass / alpha[k], floor);
@@ -110,18 +110,6 @@ static void Settle(TFModel model, PetscInt n, TFLanes q[])
   TF_IN_GROUPS(n, SettleGroup, model, q);
 }
 
-static TFMask Unresolved(TFModel model, const TFLanes least[], const TFLanes most[])
-{
-  TFMask steep = TFIsSteepTail(least[ALPHA], most[ALPHA]) | TFIsSteepTail(1 - most[ALPHA], 1 - least[ALPHA]);
-
-  TF_EACH (k, 2) {
-    const PetscReal perRho0 = 1 / model->eos[k]->rho0;
-
-    steep |= TFIsSteepTail(perRho0 * least[MASS1 + k], perRho0 * most[MASS1 + k]);
-  }
-  return steep;
-}
-
 void SHTCUseContactForm(TFModel model)
 {
   for (PetscInt d = 0; d < model->dim; d++) {
@@ -134,6 +122,5 @@ void SHTCUseContactForm(TFModel model)
   }
   model->ops->mixtures = Mixtures;
   model->ops->settle = Settle;
-  model->ops->unresolved = Unresolved;
   TFModelSetContactKernels(model, TF_CONTACT_FORM_WITH_SLIP);
 }
