@@ -11,6 +11,20 @@ CORNERS[3] = [(*corner, z) for z in (0, 1) for corner in CORNERS[2]]
 ELEMENT_TYPE = {0: 15, 1: 1, 2: 3, 3: 5}
 SIDES = ("left", "right", "front", "back", "bottom", "top")
 
+OCC = 'SetFactory("OpenCASCADE");'
+DISC = OCC + 'Disk(1) = {0, 0, 0, 1}; Physical Curve("rim") = {1}; Physical Surface("fluid") = {1};'
+LAYERS = "Mesh.MeshSizeMin = 1; Extrude {0, 0, %s} {Surface{:}; Layers{1}; Recombine;}"
+# The unit cube in cells of these shapes.
+SOLIDS = {
+    "tetrahedra": OCC + "Box(1) = {0, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 2;",
+    "prisms": OCC + "Rectangle(1) = {0, 0, 0, 1, 1};" + LAYERS % 1,
+    "hexahedra and prisms": OCC + "Rectangle(1) = {0, 0, 0, 0.5, 1}; Rectangle(2) = {0.5, 0, 0, 0.5, 1}; Coherence;"
+    "Transfinite Surface{1}; Recombine Surface{1};" + LAYERS % 1,
+    "tetrahedra and prisms": "Point(1) = {0, 0, 0}; Extrude {1, 0, 0} {Point{1};} Extrude {0, 1, 0} {Curve{1};}"
+    + "top[] = Extrude {0, 0, 0.3} {Surface{5}; Layers{1}; Recombine;}; Extrude {0, 0, 0.7} {Surface{top[0]};}"
+    + "Mesh.MeshSizeMin = 1;",
+}
+
 
 def symmetries(dim, determinant=1):
     """The vertex orders of a cell after each of its rotations, or else its reflections."""

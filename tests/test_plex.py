@@ -227,24 +227,6 @@ GAS = formulas(alpha1=0.5, rho1=1, rho2=1) + " -ts_max_steps 1"
 
 
 @pytest.mark.parametrize(
-    "geometry, options, expected",
-    [
-        (SQUARE, "-2", "triangle.*Mesh.RecombineAll"),
-        (
-            'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 2;',
-            "-3",
-            "tetrahedron.*hexahedra",
-        ),
-        (DISC, "-2 -setnumber size 0.3 -order 2", "curved"),
-        (DISC, "-2 -setnumber size 0.3 -format msh1", "not a Gmsh mesh"),
-    ],
-    ids=range(4),
-)
-def test_cells_that_are_not_supported(geometry, options, expected, tmp_path):
-    assert re.search(expected, refusal(GAS, gmsh(tmp_path / "m.msh", geometry, options), "-tf_bc wall", ranks=2))
-
-
-@pytest.mark.parametrize(
     "mesh, options, expected",
     [
         (dict(jitter=1.2), "-tf_bc wall", r"tangled: .*\(\S+, \S+\)"),

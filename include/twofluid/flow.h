@@ -15,7 +15,13 @@ typedef struct _p_TFFlow *TFFlow;
 
 #define TF_MAX_DEGREE 9
 
-typedef enum { TF_BOUNDARY_PERIODIC, TF_BOUNDARY_WALL, TF_BOUNDARY_OUTFLOW, TF_BOUNDARY_STATE } TFBoundaryType;
+typedef enum {
+  TF_BOUNDARY_PERIODIC,
+  TF_BOUNDARY_WALL,
+  TF_BOUNDARY_OUTFLOW,
+  TF_BOUNDARY_STATE,
+  TF_BOUNDARY_INTERIOR /* leaves open a group of faces inside a mesh */
+} TFBoundaryType;
 
 TF_EXTERN PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *flow);
 TF_EXTERN PetscErrorCode TFFlowDestroy(TFFlow *flow);

@@ -61,6 +61,8 @@ PetscErrorCode TFMeshReadBox(TFMesh *mesh, const TFMeshSettings *settings, Petsc
     TFCheckOption(settings->owner, !axis || named < 0 || named == TF_BOUNDARY_WALL, "-tf_bc_xmin",
                   "x = 0 is the axis in this geometry, which is always a wall");
     sides[f] = axis ? TF_BOUNDARY_WALL : named < 0 ? others : (TFBoundaryType)named;
+    TFCheckOption(settings->owner, sides[f] != TF_BOUNDARY_INTERIOR, "-tf_bc",
+                  "%s is set to interior, which is for a group of faces inside a mesh", TFSideNames[f]);
   }
   TFCheckOption(settings->owner, !settings->radial || sides[1] != TF_BOUNDARY_PERIODIC, "-tf_bc_xmax",
                 "a radius cannot be periodic");

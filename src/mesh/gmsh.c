@@ -1,101 +1,100 @@
-/* Gmsh files, through PETSc's reader. */
-#include "mesh/gmsh_text.h"
-#include <unistd.h>
+/* The sections of a Gmsh file, in formats 1 to 4.1. */
+#include "mesh/gmsh.h"
+#include <locale.h>
 
-static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
-                                PetscErrorType type, const char *message, void *complaint)
+static PetscErrorCode ReadFormat(TFGmsh *file)
 {
-  (void)comm, (void)line, (void)function, (void)file;
-  if (type == PETSC_ERROR_INITIAL)
-    TFAppend(TF_MESSAGE_SIZE, complaint, "it is damaged, or of a kind that PETSc does not read (%s)", message);
-  return code;
-}
-
-/* With all three coordinates, of which PETSc would otherwise drop those beyond the cells' dimension. */
-static PetscErrorCode ReadInSpace(const TFGmshSurvey *survey, DM *dm)
-{
-  PetscOptions options;
-  PetscViewer viewer;
+  PetscReal version;
+  PetscInt binary, bytes;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsCreate(&options));
-  PetscCall(PetscOptionsSetValue(options, "-dm_plex_gmsh_spacedim", "3"));
-  PetscCall(PetscViewerCreate(PETSC_COMM_SELF, &viewer));
-  PetscCall(PetscObjectSetOptions((PetscObject)viewer, options));
-  PetscCall(PetscViewerSetType(viewer, survey->binary ? PETSCVIEWERBINARY : PETSCVIEWERASCII));
-  PetscCall(PetscViewerFileSetMode(viewer, FILE_MODE_READ));
-  PetscCall(PetscViewerFileSetName(viewer, survey->path));
-  PetscCall(DMPlexCreateGmsh(PETSC_COMM_SELF, viewer, PETSC_TRUE, dm));
-  PetscCall(PetscViewerDestroy(&viewer));
-  PetscCall(PetscOptionsDestroy(&options));
+  file->binary = PETSC_FALSE;
+  version = TFGmshReal(file);
+  binary = TFGmshTag(file);
+  bytes = TFGmshTag(file);
+  if ((version >= 2 && version <= 2.2) || (version == 4 && !binary) || version == 4.1)
+    file->version = (int)round(10 * version);
+  else
+    TFDraftComplain(file->draft, "it has Gmsh's %sformat %g; save it as 2.2 or 4.1", binary ? "binary " : "", version);
+  if (!binary) PetscFunctionReturn(PETSC_SUCCESS);
+  if (bytes != 8 && (bytes != 4 || file->version < 40)) TFGmshExpected(file, "a size of 8 bytes");
+  TFGmshSkipLine(file);
+  file->binary = PETSC_TRUE;
+  file->sizeBytes = file->version >= 40 && bytes == 8 ? 8 : 4;
+  if (TFGmshTag(file) != 1) TFDraftComplain(file->draft, "its bytes are in another machine's order; save it as text");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckFlat(DM dm, char complaint[TF_MESSAGE_SIZE])
-{
-  PetscReal extent[3] = {0};
-  const PetscScalar *x;
-  PetscInt dim, size;
-  Vec coordinates;
+static const struct {
+  const char *title, *end;
+  PetscErrorCode (*read)(TFGmsh *file);
+} sections[] = {{"$MeshFormat", "$EndMeshFormat", ReadFormat},
+                {"$NOD", "$ENDNOD", TFGmshReadNodes}, /* format 1 has no header */
+                {"$ELM", "$ENDELM", TFGmshReadElements},
+                {"$PhysicalNames", "$EndPhysicalNames", TFGmshReadNames},
+                {"$Entities", "$EndEntities", TFGmshReadEntities},
+                {"$PartitionedEntities", "$EndPartitionedEntities", TFGmshReadPartitions},
+                {"$Nodes", "$EndNodes", TFGmshReadNodes},
+                {"$ParametricNodes", "$EndParametricNodes", TFGmshReadParametricNodes},
+                {"$Elements", "$EndElements", TFGmshReadElements},
+                {"$Periodic", "$EndPeriodic", TFGmshReadLinks}};
 
+/* Gmsh too passes over sections that it does not know, and over text between sections. */
+static void SkipUnknown(TFGmsh *file)
+{
+  char end[64] = "";
+
+  if (*file->at == '$' && strncasecmp(file->at, "$End", 4) != 0)
+    TFAppend(sizeof end, end, "$End%.*s", (int)PetscMin(strcspn(file->at + 1, " \t\r\n"), sizeof end), file->at + 1);
+  do TFGmshSkipLine(file);
+  while (end[0] && !TFGmshAccept(file, end) && file->at < file->end);
+}
+
+static PetscErrorCode ReadSections(TFGmsh *file)
+{
   PetscFunctionBegin;
-  PetscCall(DMGetDimension(dm, &dim));
-  PetscCall(DMGetCoordinatesLocal(dm, &coordinates));
-  PetscCall(VecGetLocalSize(coordinates, &size));
-  PetscCall(VecGetArrayRead(coordinates, &x));
-  for (PetscInt i = 0; i < size; i++) extent[i % 3] = PetscMax(extent[i % 3], fabs(x[i] - x[i % 3]));
-  PetscCall(VecRestoreArrayRead(coordinates, &x));
-  if (dim < 1 || (dim < 3 && extent[2] + (dim == 1) * extent[1] > 1e-9 * extent[0]))
-    TFAppend(TF_MESSAGE_SIZE, complaint,
-             "its cells are %dD, but %s. If they are only the boundary, add a Physical Surface or Volume, without "
-             "which Gmsh saves no cells",
-             (int)dim, dim == 2 ? "do not lie in an x-y plane" : "do not lie along the x axis");
+  if (!strncmp(file->at, "\xef\xbb\xbf", 3)) file->at += 3;
+  while (file->at < file->end && TFDraftIsSound(file->draft)) {
+    const size_t known = file->version ? PETSC_STATIC_ARRAY_LENGTH(sections) : 2;
+    size_t s = 0;
+
+    while (s < known && !TFGmshAccept(file, sections[s].title)) s++;
+    if (s == known) {
+      SkipUnknown(file);
+      continue;
+    }
+    if (!file->version) file->version = 10;
+    TFGmshSkipLine(file);
+    PetscCall(sections[s].read(file));
+    if (!TFGmshAccept(file, sections[s].end)) TFGmshExpected(file, sections[s].end);
+  }
+  if (TFDraftIsSound(file->draft)) PetscCall(TFGmshSettleGroups(file));
+  if (TFDraftIsSound(file->draft)) PetscCall(TFGmshSettleLinks(file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc's reader fails on one rank alone, so the first tries it by itself, and can then tell the others. */
-static PetscErrorCode TryToRead(TFGmshSurvey *survey)
+PetscErrorCode TFDraftReadGmsh(TFDraft *draft, const char bytes[], size_t size, PetscBool *recognised)
 {
+  TFGmsh file = {.draft = draft, .start = bytes, .at = bytes, .end = bytes + size};
+  locale_t plain, callers; /* whose numbers may have a decimal comma */
   PetscErrorCode status;
-  DM dm = NULL;
 
   PetscFunctionBegin;
-  PetscCall(PetscPushErrorHandler(NoteError, survey->complaint));
-  status = ReadInSpace(survey, &dm);
-  PetscCall(PetscPopErrorHandler());
-  if (status) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(CheckFlat(dm, survey->complaint));
-  PetscCall(DMDestroy(&dm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void KeepBoundaryGroups(const TFGmshSurvey *survey, PetscInt dim, TFPlexReader *reader)
-{
-  for (PetscInt i = 0; i < survey->groupCount; i++)
-    if (survey->groupDims[i] == dim - 1) reader->sets[reader->setCount++] = survey->groups[i];
-  for (PetscInt i = 0; i < survey->aliasCount; i++)
-    if (survey->aliases[i].dim == dim - 1) reader->aliases[reader->aliasCount++] = survey->aliases[i];
-  reader->declaredPeriodic = survey->periodic;
-}
-
-PetscErrorCode TFPlexReadGmsh(TFPlexReader *reader, DM *dm)
-{
-  MPI_Comm comm = reader->mesh->comm;
-  const char *path = reader->settings->file;
-  TFGmshSurvey survey = {.groupCount = 0};
-  PetscMPIInt rank;
-  PetscInt dim;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0) TFGmshSurveyFile(path, &survey);
-  if (rank == 0 && !survey.complaint[0]) PetscCall(TryToRead(&survey));
-  PetscCallMPI(MPI_Bcast(&survey, sizeof survey, MPI_BYTE, 0, comm));
-  if (!survey.complaint[0]) PetscCall(DMPlexCreateGmshFromFile(comm, survey.path, PETSC_TRUE, dm));
-  if (rank == 0 && strcmp(survey.path, path) != 0 && survey.temporary) (void)unlink(survey.path);
-  TFCheckOption(reader->settings->owner, !survey.complaint[0], "-dm_plex_filename", "cannot read '%s': %s", path,
-                survey.complaint);
-  PetscCall(DMGetDimension(*dm, &dim));
-  KeepBoundaryGroups(&survey, dim, reader);
+  PetscCall(PetscHMapICreate(&file.nodeOfTag));
+  for (int dim = 0; dim < 4; dim++) PetscCall(PetscHMapICreate(&file.entityOfTag[dim]));
+  plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  PetscCheck(plain, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for a locale");
+  callers = uselocale(plain);
+  status = ReadSections(&file);
+  (void)uselocale(callers);
+  freelocale(plain);
+  PetscCall(status);
+  *recognised = (PetscBool)(file.version > 0);
+  PetscCall(PetscHMapIDestroy(&file.nodeOfTag));
+  for (int dim = 0; dim < 4; dim++) PetscCall(PetscHMapIDestroy(&file.entityOfTag[dim]));
+  PetscCall(PetscFree(file.entities.at));
+  PetscCall(PetscFree(file.groups.at));
+  PetscCall(PetscFree(file.names.at));
+  PetscCall(PetscFree(file.links.at));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

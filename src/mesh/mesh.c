@@ -3,7 +3,7 @@
 #include <petscdmda.h>
 #include <petscdmplex.h>
 
-const char *const TFBoundaryNames[] = {"periodic", "wall", "outflow", "state", NULL};
+const char *const TFBoundaryNames[] = {"periodic", "wall", "outflow", "state", "interior", NULL};
 const char *const TFSideNames[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", NULL};
 
 PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFMesh **mesh)
@@ -46,6 +46,7 @@ void TFMeshDescribe(const TFMesh *mesh, TFDescription *description)
     TFDescribe(description, "%s%" PetscInt_FMT, d ? " x " : "", mesh->box[d]);
   TFDescribe(description, " cells from (%s) to (%s)\n", TFNumbers(mesh->dim, mesh->lower),
              TFNumbers(mesh->dim, mesh->upper));
+  if (mesh->origin.text[0]) TFDescribe(description, "mesh: %s\n", mesh->origin.text);
   TFDescribe(description, "boundaries: %s\n", mesh->boundaries.text);
 }
 

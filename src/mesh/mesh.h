@@ -1,7 +1,7 @@
 /* This rank's cells, how they join, and what it trades with other ranks. Nothing else knows the kind of DM. */
 #pragma once
 
-#include "sys/sys.h"
+#include "mesh/rigid.h"
 #include <petscsf.h>
 #include <twofluid/flow.h>
 #include <twofluid/private/shape.h>
@@ -17,6 +17,7 @@ enum { TF_REVERSE_FIRST = 1, TF_REVERSE_SECOND = 2, TF_SWAP_AXES = 4 };
 typedef struct {
   PetscInt side; /* the other one */
   unsigned char orientation, condition;
+  unsigned char turn; /* across a periodic rotation, one more than the place in the mesh's `turns`; else zero */
 } TFLink;
 
 typedef struct {
@@ -29,11 +30,14 @@ typedef struct {
   PetscInt box[3];          /* cells along each axis, if the cells are those of a uniform box */
   PetscReal *coefficients;  /* [cell][corner][axis], as in TFShape */
   TFDescription boundaries; /* their conditions in words */
+  TFDescription origin;     /* what was done to the cells of a file, if anything */
 
   TFLink *links; /* [cell][face] */
   PetscInt ownSides, cutSides, boundarySides;
-  PetscInt *cut;  /* this rank's side of each cut face */
-  PetscSF faceSF; /* from the entries of `cut` on other ranks to those on this one */
+  PetscInt *cut; /* this rank's side of each cut face */
+  PetscBool turned;
+  TFRigid turns[2 * TF_MAX_MOTIONS]; /* each takes the vectors across a periodic face into this side's frame */
+  PetscSF faceSF;                    /* from the entries of `cut` on other ranks to those on this one */
 
   /* A sweep over the cells starts with the `borderCells` at the cuts, and `place` is its inverse. The batch that begins
      at followers[i] and its neighbours have all been swept after lag[i] cells, so a second sweep can follow the first
@@ -91,6 +95,8 @@ typedef struct {
 PetscErrorCode TFMeshLocate(const TFMesh *mesh, PetscInt n, const PetscReal x[], TFLocation locations[]);
 /* The position of one point of one cell. */
 void TFMeshPosition(const TFMesh *mesh, PetscInt cell, const PetscReal xi[3], PetscReal x[3]);
+/* Its derivatives along the cell's axes. Those beyond the dimension are unit vectors. */
+void TFMeshTangents(const TFMesh *mesh, PetscInt cell, const PetscReal xi[3], PetscReal tangents[3][3]);
 
 /* Point p of a face with n points along each axis, as the other side numbers it. */
 static inline PetscInt TFOrientPoint(PetscInt orientation, PetscInt n, PetscInt p)

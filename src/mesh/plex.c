@@ -4,21 +4,42 @@
 /* Roughly what DMPlex itself keeps for a cell, by dimension. */
 static const double plexBytes[3] = {200, 600, 2000};
 
-/* Refinement multiplies the cells, so the size is checked before it. */
-static PetscErrorCode CheckRefinedSize(TFMesh *mesh, const TFMeshSettings *settings, double cells, TFCellSize size)
+/* -dm_refine_hierarchy overrides -dm_refine, as in PETSc. */
+PetscErrorCode TFPlexCountRefinements(const TFMeshSettings *settings, PetscInt *levels)
 {
-  PetscInt refinements = 0, dof;
+  const PetscObject owner = settings->owner;
+  PetscInt early = 0, late = 0;
 
   PetscFunctionBegin;
-  if (settings->fromOptions)
-    PetscCall(PetscOptionsGetInt(settings->owner->options, settings->owner->prefix, "-dm_refine", &refinements, NULL));
-  PetscCall(TFMeshCheckSize(mesh, cells * pow(2, (double)mesh->dim * (double)refinements), plexBytes[mesh->dim - 1],
-                            size, &dof));
+  *levels = 0;
+  if (!settings->fromOptions) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscOptionsGetInt(owner->options, owner->prefix, "-dm_refine_pre", &early, NULL));
+  PetscCall(PetscOptionsGetInt(owner->options, owner->prefix, "-dm_refine", &late, NULL));
+  PetscCall(PetscOptionsGetInt(owner->options, owner->prefix, "-dm_refine_hierarchy", &late, NULL));
+  TFCheckOption(owner, early >= 0 && late >= 0, "-dm_refine", "the number of refinements cannot be negative");
+  *levels = PetscMin(early, 64) + PetscMin(late, 64);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateBox(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size, DM *dm)
+PetscErrorCode TFPlexCheckRefinedSize(const TFPlexReader *reader, double cells, TFCellSize size)
 {
+  const TFMeshSettings *settings = reader->settings;
+  const PetscInt dim = reader->mesh->dim;
+  PetscInt levels, layers = 0, dof;
+
+  PetscFunctionBegin;
+  if (settings->fromOptions)
+    PetscCall(PetscOptionsGetInt(settings->owner->options, settings->owner->prefix, "-dm_extrude", &layers, NULL));
+  TFCheckOption(settings->owner, !layers, "-dm_extrude", "is not supported; extrude the mesh in Gmsh");
+  PetscCall(TFPlexCountRefinements(settings, &levels));
+  PetscCall(TFMeshCheckSize(reader->mesh, ldexp(cells, (int)(dim * levels)), plexBytes[dim - 1], size, &dof));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateBox(TFPlexReader *reader, TFCellSize size)
+{
+  const TFMeshSettings *settings = reader->settings;
+  TFMesh *mesh = reader->mesh;
   DMBoundaryType ends[3] = {DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE};
   TFBoundaryType sides[6];
   PetscInt cells[3] = {1, 1, 1};
@@ -29,7 +50,7 @@ static PetscErrorCode CreateBox(TFMesh *mesh, const TFMeshSettings *settings, TF
                 "is required, or else a mesh file in -dm_plex_filename");
   PetscCall(TFMeshReadBox(mesh, settings, settings->cells.count, sides));
   for (PetscInt d = 0; d < mesh->dim; d++) total *= settings->cells.value[d];
-  PetscCall(CheckRefinedSize(mesh, settings, total, size));
+  PetscCall(TFPlexCheckRefinedSize(reader, total, size));
   for (PetscInt d = 0; d < mesh->dim; d++) {
     cells[d] = (PetscInt)settings->cells.value[d];
     if (mesh->periodic[d]) ends[d] = DM_BOUNDARY_PERIODIC;
@@ -37,23 +58,8 @@ static PetscErrorCode CreateBox(TFMesh *mesh, const TFMeshSettings *settings, TF
                   "a periodic DMPlex needs at least 3 cells along %c, not %d; a DMDA (-dm_type da) takes fewer",
                   (char)('x' + d), (int)cells[d]);
   }
-  PetscCall(TFPlexCreateBox(mesh->comm, mesh->dim, cells, mesh->lower, mesh->upper, ends, dm));
-  PetscCall(DMLocalizeCoordinates(*dm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadFile(TFPlexReader *reader, TFCellSize size, DM *dm)
-{
-  PetscInt start, end, cells;
-
-  PetscFunctionBegin;
-  PetscCall(TFPlexReadGmsh(reader, dm));
-  PetscCall(TFPlexCheckCellTypes(*dm));
-  PetscCall(DMGetDimension(*dm, &reader->mesh->dim));
-  PetscCall(DMPlexGetHeightStratum(*dm, 0, &start, &end));
-  cells = end - start;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &cells, 1, MPIU_INT, MPI_SUM, reader->mesh->comm));
-  PetscCall(CheckRefinedSize(reader->mesh, reader->settings, (double)cells, size));
+  PetscCall(TFPlexCreateBox(mesh->comm, mesh->dim, cells, mesh->lower, mesh->upper, ends, &mesh->dm));
+  PetscCall(DMLocalizeCoordinates(mesh->dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,7 +89,7 @@ static PetscErrorCode CreateOwnPlex(TFPlexReader *reader, TFCellSize size, Petsc
   DM spread = NULL;
 
   PetscFunctionBegin;
-  PetscCall(settings->file ? ReadFile(reader, size, &mesh->dm) : CreateBox(mesh, settings, size, &mesh->dm));
+  PetscCall(settings->file ? TFPlexReadFile(reader, size) : CreateBox(reader, size));
   PetscCall(TFInheritPrefix(settings->owner, NULL, (PetscObject)mesh->dm));
   PetscCall(DMPlexDistributeSetDefault(mesh->dm, PETSC_FALSE));
   if (settings->fromOptions) PetscCall(SetFromOptionsInOnePiece(mesh->dm));
@@ -167,21 +173,35 @@ static PetscErrorCode Read(TFPlexReader *reader, TFCellSize size)
   PetscCall(PetscSFDestroy(&migration));
   PetscCall(TFMeshCheckSize(mesh, (double)mesh->globalCells, 0, size, &dof));
   PetscCall(TFPlexReadCells(reader));
-  PetscCall(TFPlexConnect(reader));
+  PetscCall(PetscCalloc4(mesh->ownSides, &reader->facePoints, mesh->ownSides, &reader->across, mesh->ownSides,
+                         &reader->onSeam, mesh->ownSides, &reader->part));
+  PetscCall(TFPlexFindSidesAcross(reader));
+  PetscCall(TFPlexJoinSeams(reader));
+  if (!reader->settings->file) PetscCall(TFPlexListParts(reader));
+  PetscCall(TFPlexFindParts(reader));
+  PetscCall(TFPlexCheckContacts(reader));
   PetscCall(TFPlexSetConditions(reader));
+  PetscCall(TFPlexConnect(reader));
+  PetscCall(TFMeshJoinVertices(mesh));
   PetscCall(SetLayout(mesh->dm, dof));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFMeshFillFromPlex(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size)
 {
-  TFPlexReader reader = {.mesh = mesh, .settings = settings};
+  TFPlexReader *reader;
   PetscErrorCode status;
 
   PetscFunctionBegin;
-  status = Read(&reader, size);
-  PetscCall(PetscFree(reader.points));
-  PetscCall(PetscFree(reader.facePoints));
+  PetscCall(PetscNew(&reader));
+  reader->mesh = mesh;
+  reader->settings = settings;
+  reader->draft.outline = &reader->outline;
+  status = Read(reader, size);
+  PetscCall(TFDraftDestroy(&reader->draft));
+  PetscCall(PetscFree(reader->points));
+  PetscCall(PetscFree4(reader->facePoints, reader->across, reader->onSeam, reader->part));
+  PetscCall(PetscFree(reader));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,45 +1,65 @@
-/* The stages in which a DMPlex becomes a mesh. */
+/* The stages in which a DMPlex becomes a mesh. A seam is a pair of periodic faces, and a part is something that a
+   condition can name: a group of faces or, unless the mesh is from a file, a side of its bounds. */
 #pragma once
 
 #include "mesh/build.h"
-#include <petscdmplex.h>
+#include "mesh/draft.h"
 
-#define TF_NAME_SIZE 128
+/* A rank and a number on it, in one number that a real holds exactly. */
+#define TF_RANK_UNIT 4294967296.0
 
-/* A numbered set of faces, with its physical name if it has one. */
 typedef struct {
-  PetscInt number;
-  char name[TF_NAME_SIZE];
-} TFFaceSet;
-
-/* Faces whose label has this value belong to the set with this number. */
-#define TF_FIRST_ALIAS 1000000000
-#define TF_MAX_ALIASES 4096
-typedef struct {
-  PetscInt value, number, dim;
-} TFAlias;
+  char name[TF_NAME_SIZE], number[24];
+  PetscInt set, side; /* one of them is negative */
+  PetscInt named;     /* the condition set for it, or -1 */
+  PetscBool slit;     /* on this rank, some of its faces touch others */
+} TFPart;
 
 typedef struct {
   TFMesh *mesh;
   const TFMeshSettings *settings;
-  PetscInt setCount;
-  TFFaceSet sets[TF_MAX_CONDITIONS];
-  PetscInt aliasCount;
-  TFAlias aliases[TF_MAX_ALIASES];
-  PetscBool declaredPeriodic; /* in the file */
-  PetscInt *points;           /* the DM's point for each cell of the mesh */
-  PetscInt *facePoints;       /* and for each side */
+  TFOutline outline;
+  TFDraft draft;
+  PetscInt partCount;
+  TFPart parts[TF_MAX_CONDITIONS + 6];
+  TFDescription seams; /* those that no axis describes, each after a comma */
+  PetscInt *points;    /* the DM's point for each cell of the mesh */
+
+  /* For each side: */
+  PetscInt *facePoints;
+  PetscSFNode *across; /* as for TFMeshConnect() */
+  PetscBool *onSeam;
+  PetscInt *part; /* or -1 */
 } TFPlexReader;
 
-/* gmsh.c: reads the settings' file, and the names of its boundaries. */
-PetscErrorCode TFPlexReadGmsh(TFPlexReader *reader, DM *dm);
+/* plex.c: how often the options halve the cells, and whether so many cells are too many after that. */
+PetscErrorCode TFPlexCountRefinements(const TFMeshSettings *settings, PetscInt *levels);
+PetscErrorCode TFPlexCheckRefinedSize(const TFPlexReader *reader, double cells, TFCellSize size);
+/* plex_file.c: makes the mesh's DM from the settings' file, split into boxes and all on the first rank. */
+PetscErrorCode TFPlexReadFile(TFPlexReader *reader, TFCellSize size);
 /* plex_cells.c: the corners of the cells, their shapes, and the bounds of the mesh. */
 PetscErrorCode TFPlexCheckCellTypes(DM dm);
 PetscErrorCode TFPlexReadCells(TFPlexReader *reader);
-/* plex_links.c: how the cells join. */
-PetscErrorCode TFPlexConnect(TFPlexReader *reader);
-/* plex_boundary.c: the conditions. Until then every side on the boundary is a wall. */
+/* plex_faces.c: the sides that the DM joins. */
+PetscErrorCode TFPlexFindSidesAcross(TFPlexReader *reader);
+/* Given a value for each side in `least`, finds the least and the greatest among the sides of its face in the DM. */
+PetscErrorCode TFPlexRangeOverFaces(const TFPlexReader *reader, PetscReal least[], PetscReal most[]);
+/* plex_seams.c: joins the file's periodic faces, and refuses boundaries that touch without a name. */
+PetscErrorCode TFPlexJoinSeams(TFPlexReader *reader);
+PetscErrorCode TFPlexCheckContacts(TFPlexReader *reader);
+/* plex_parts.c: lists the parts, as early as possible to check the names of conditions, and finds their sides. */
+PetscErrorCode TFPlexListParts(TFPlexReader *reader);
+PetscErrorCode TFPlexFindParts(TFPlexReader *reader);
+/* plex_boundary.c: the conditions, which also part the cells at thin walls. */
 PetscErrorCode TFPlexSetConditions(TFPlexReader *reader);
+/* plex_links.c: completes the links. vertices.c: then numbers the vertices anew, as the links join them. */
+PetscErrorCode TFPlexConnect(TFPlexReader *reader);
+PetscErrorCode TFMeshJoinVertices(TFMesh *mesh);
+
+static inline PetscBool TFPlexIsBoundary(const TFPlexReader *reader, PetscInt side)
+{
+  return (PetscBool)(reader->across[side].rank < 0);
+}
 
 /* Corner p of a face is this corner of its cell. */
 static inline PetscInt TFFaceCorner(PetscInt face, PetscInt p)
@@ -49,5 +69,6 @@ static inline PetscInt TFFaceCorner(PetscInt face, PetscInt p)
   return (p & below) | (face % 2) << face / 2 | (p & ~below) << 1;
 }
 
-/* The centre of one side. */
+/* The centre of one side, and the side of the mesh's bounds that it lies in, or -1. */
 void TFSideCentre(const TFMesh *mesh, PetscInt side, PetscReal x[3]);
+PetscInt TFSideOfBounds(const TFMesh *mesh, PetscInt side);

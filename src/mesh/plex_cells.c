@@ -19,11 +19,6 @@ static PetscErrorCode CountCoordinates(DM dm, PetscInt cell, PetscInt *count)
 PetscErrorCode TFPlexCheckCellTypes(DM dm)
 {
   static const DMPolytopeType wanted[3] = {DM_POLYTOPE_SEGMENT, DM_POLYTOPE_QUADRILATERAL, DM_POLYTOPE_HEXAHEDRON};
-  static const char *const advice[3] = {"a 1D mesh must consist of segments",
-                                        "only quadrilaterals will do. In Gmsh, add 'Mesh.RecombineAll = 1; "
-                                        "Mesh.SubdivisionAlgorithm = 1;' to the .geo file",
-                                        "only hexahedra will do. In Gmsh, extrude quadrilaterals with 'Recombine', or "
-                                        "add 'Mesh.SubdivisionAlgorithm = 2;'"};
   MPI_Comm comm = PetscObjectComm((PetscObject)dm);
   char message[TF_MESSAGE_SIZE] = "";
   PetscInt dim, space, depth, start, end;
@@ -43,13 +38,13 @@ PetscErrorCode TFPlexCheckCellTypes(DM dm)
 
     PetscCall(DMPlexGetCellType(dm, cell, &type));
     if (type != wanted[dim - 1])
-      TFAppend(sizeof message, message, "The mesh has a cell that is a %s, but %s", DMPolytopeTypes[type],
-               advice[dim - 1]);
-    else PetscCall(CountCoordinates(dm, cell, &count));
-    if (!message[0] && count != dim << dim)
       TFAppend(
           sizeof message, message,
-          "The mesh has curved (high-order) cells, which are not supported. In Gmsh, set 'Mesh.ElementOrder = 1;'");
+          "The DMPlex has a cell that is a %s. Split it with the transform refine_tobox, or give TwoFluid the file",
+          DMPolytopeTypes[type]);
+    else PetscCall(CountCoordinates(dm, cell, &count));
+    if (!message[0] && count != dim << dim)
+      TFAppend(sizeof message, message, "The DMPlex has curved cells, which TwoFluid takes only from a Gmsh file");
   }
   PetscCall(TFFailIfAny(comm, PETSC_ERR_USER_INPUT, message));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -84,7 +79,6 @@ static PetscErrorCode ReadCorners(TFPlexReader *reader)
 
   PetscFunctionBegin;
   PetscCall(DMPlexGetDepthStratum(mesh->dm, 0, &first, &end));
-  mesh->vertices = end - first;
   for (PetscInt cell = 0; cell < mesh->cells; cell++) {
     PetscInt count, *closure = NULL, *vertex = mesh->cellVertices + ((size_t)cell << mesh->dim);
     const PetscScalar *array;

@@ -14,17 +14,36 @@ void TFGridFacePoint(PetscInt dim, PetscInt n, const PetscReal line[], PetscInt 
   }
 }
 
-void TFMeshPosition(const TFMesh *mesh, PetscInt cell, const PetscReal xi[3], PetscReal x[3])
+/* x(xi) in one cell, or its derivative along an axis that is not negative. */
+static void EvaluateCell(const TFMesh *mesh, PetscInt cell, PetscInt axis, const PetscReal xi[3], PetscReal x[3])
 {
   const PetscInt dim = mesh->dim;
   const PetscReal *coefficient = mesh->coefficients + ((size_t)cell << dim) * dim;
+  PetscReal powers[3][2];
 
+  for (int d = 0; d < 3; d++) {
+    powers[d][0] = d == axis ? 0 : 1;
+    powers[d][1] = d == axis ? 1 : xi[d];
+  }
   x[0] = x[1] = x[2] = 0;
   for (PetscInt m = 0; m < 1 << dim; m++) {
-    const PetscReal monomial = (m & 1 ? xi[0] : 1) * (m & 2 ? xi[1] : 1) * (m & 4 ? xi[2] : 1);
+    const PetscReal monomial = powers[0][m & 1] * powers[1][m >> 1 & 1] * powers[2][m >> 2];
 
     for (PetscInt d = 0; d < dim; d++) x[d] += monomial * coefficient[m * dim + d];
   }
+}
+
+void TFMeshPosition(const TFMesh *mesh, PetscInt cell, const PetscReal xi[3], PetscReal x[3])
+{
+  EvaluateCell(mesh, cell, -1, xi, x);
+}
+
+void TFMeshTangents(const TFMesh *mesh, PetscInt cell, const PetscReal xi[3], PetscReal tangents[3][3])
+{
+  for (PetscInt axis = 0; axis < 3; axis++)
+    if (axis < mesh->dim) EvaluateCell(mesh, cell, axis, xi, tangents[axis]);
+    else
+      for (int d = 0; d < 3; d++) tangents[axis][d] = d == axis;
 }
 
 /* x(xi), or its derivative along the axis whose bit is `derivative`. */
