@@ -9,19 +9,21 @@ ifdef PETSC_DIR
 else
   PETSC := petsc
 endif
-HDF5     := $(shell scripts/require --hdf5)
-PACKAGES := $(PETSC) $(HDF5) muparser zlib
+hdf5      = $(shell PETSC_DIR='$(PETSC_DIR)' PETSC_ARCH='$(PETSC_ARCH)' scripts/require --hdf5 $(1))
+PACKAGES := $(PETSC) muparser zlib yaml-0.1
 
 CC := $(shell pkg-config --variable=ccompiler $(PETSC))
 # The vector width is fixed here, since the library and the types that users add to it must agree on it.
 LANES := $(shell $(CC) $(ARCHFLAGS) -dM -E - </dev/null | \
   awk '/__AVX512F__/ {n = 8} /__AVX__/ && n < 4 {n = 4} END {print n ? n : 2}')
-INCLUDES := -Iinclude -I$(BUILD)/include $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PACKAGES)))
+INCLUDES := -Iinclude -I$(BUILD)/include \
+  $(patsubst -I%,-isystem %,$(filter -I%,$(call hdf5,cflags) $(shell pkg-config --cflags $(PACKAGES))))
 COMPILE  := -std=gnu11 -Wall -Wextra $(CFLAGS) $(ARCHFLAGS) -ffp-contract=fast -fno-math-errno $(INCLUDES)
 comma    := ,
-rpath     = $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter-out -L/usr/lib/%,$(shell pkg-config --libs-only-L $(1))))
-PETSC_LIBS := $(shell pkg-config --libs $(PETSC)) $(call rpath,$(PETSC)) -lm
-ALL_LIBS   := $(shell pkg-config --libs $(PACKAGES)) $(call rpath,$(PACKAGES)) -lm
+with_rpath = $(1) $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter-out -L/usr/lib/%,$(filter -L%,$(1))))
+PETSC_LIBS := $(call with_rpath,$(shell pkg-config --libs $(PETSC))) -lm
+YAML_LIBS  := $(call with_rpath,$(shell pkg-config --libs yaml-0.1))
+ALL_LIBS   := $(call with_rpath,$(call hdf5,libs) $(shell pkg-config --libs $(PETSC) muparser zlib)) -lm
 LINK_TWOFLUID := -L$(BUILD)/lib -ltwofluid -Wl,-rpath,'$$ORIGIN/../lib' $(PETSC_LIBS)
 
 objects  = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
@@ -35,7 +37,8 @@ programs = $(patsubst $(1)/%.c,$(BUILD)/$(1)/%,$(wildcard $(1)/*.c))
 .SECONDARY:
 product: $(LIBRARY) $(BUILD)/bin/twofluid
 	@:
-tests: $(call programs,tests) $(call programs,tutorials) $(BUILD)/CTestTestfile.cmake
+tests: $(call programs,tests) $(call programs,tests/internal) $(BUILD)/tests/spy.so $(call programs,tutorials) \
+  $(BUILD)/CTestTestfile.cmake
 	@:
 benchmarks: $(call programs,bench) $(call programs,tutorials)
 	@:
@@ -63,11 +66,20 @@ $(LIBRARY): $(call objects,$(SOURCES))
 $(BUILD)/bin/twofluid: $(call objects,$(DRIVER)) $(LIBRARY)
 	@mkdir -p $(@D)
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(LINK_TWOFLUID) -o $@
+	@$(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(LINK_TWOFLUID) $(YAML_LIBS) -o $@
 
 $(foreach folder,tests tutorials bench,$(call programs,$(folder))): $(BUILD)/%: $(BUILD)/obj/%.o | $(LIBRARY)
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $< -Wl,--as-needed $(LINK_TWOFLUID) -o $@
+
+# These reach what the library and the driver do not export. LAPACK comes through PETSc.
+$(call programs,tests/internal): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SOURCES) $(filter-out %/main.c,$(DRIVER)))
+	@mkdir -p $(@D)
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--copy-dt-needed-entries $(ALL_LIBS) $(YAML_LIBS) -o $@
+
+$(BUILD)/tests/spy.so: tests/preload/spy.c
+	@mkdir -p $(@D)
+	@$(CC) -shared -fPIC $< -Wl,--as-needed -ldl -o $@
 
 $(BUILD)/CTestTestfile.cmake: always
 	@mkdir -p $(@D)
@@ -79,7 +91,7 @@ $(BUILD)/CTestTestfile.cmake: always
 	  ! grep -q mark.slow $$file || add $$name-slow slow slow; \
 	done > $@
 
-TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*/*.c tests/*.c tutorials/*.c bench/*.c))
+TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*/*.c tests/*.c tests/*/*.c tutorials/*.c bench/*.c))
 lint: $(TIDY)
 $(BUILD)/lint/%.ok: %.c $(CONF) .clang-tidy $(shell find include src tests -name '*.h')
 	@mkdir -p $(@D)

@@ -182,10 +182,36 @@ static PetscErrorCode Power(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A rank that only looks at its array still changes the Vec's state counter, and the others do not. */
+static PetscErrorCode OneRankTouches(void)
+{
+  Solver touched = {0}, plain = {0};
+  PetscMPIInt rank;
+  Profile profile;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCall(CreateTube(PETSC_COMM_WORLD, NULL, &touched));
+  PetscCall(CreateTube(PETSC_COMM_WORLD, NULL, &plain));
+  for (int step = 0; step < 4; step++) {
+    if (rank == step % 2) PetscCall(Change(touched.U, 0, 1, 0));
+    PetscCall(TSStep(touched.ts));
+    PetscCall(TSStep(plain.ts));
+  }
+  PetscCall(TakeProfile(plain.flow, plain.U, &profile));
+  PetscCall(ExpectProfile(touched.flow, touched.U, &profile, 0));
+  PetscCall(DestroySolver(&touched));
+  PetscCall(DestroySolver(&plain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
-  const Check checks[] = {
-      {"changed_solution", ChangedSolution}, {"two_solvers", TwoSolvers}, {"own_plex", OwnPlex}, {"power", Power}};
+  const Check checks[] = {{"changed_solution", ChangedSolution},
+                          {"two_solvers", TwoSolvers},
+                          {"own_plex", OwnPlex},
+                          {"power", Power},
+                          {"one_rank_touches", OneRankTouches}};
 
   /* MPI starts only once, so a program that restarts PETSc starts it itself. */
   if (MPI_Init(&argc, &argv)) return 1;

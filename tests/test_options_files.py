@@ -1,10 +1,11 @@
 """Options files as editors save them, and paths as people name them."""
 
 import json
+import re
 
 import pytest
 
-from harness import execute, refusal, run
+from harness import ENVIRONMENT, execute, refusal, run
 
 CLEAN = """# Río-Martín's comment
 -tf_problem_type formula
@@ -52,8 +53,10 @@ def clean(tmp_path_factory):
         CLEAN.replace("0.5+0.1*sin(x)", '"0.5 + 0.1 * sin(x)"').replace("x<0.5?1:2", "'x < 0.5 ? 1 : 2'").encode(),
         CLEAN.replace("0-sin", "-sin").encode(),
         CLEAN.replace("2\n-tf_lim", "2 -tf_lim").encode(),
+        CLEAN.replace("\n", "# close to the value\n").encode(),
+        re.sub(r"(?m)^(-\w+) ", r"-\1=", CLEAN.replace("0-sin", "-sin")).replace("x<0.5?1:2", "'x < 0.5 ? 1 : 2'").encode(),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_the_same_run(contents, clean, tmp_path):
     result = solve(tmp_path, contents)
@@ -66,8 +69,9 @@ def test_the_same_run(contents, clean, tmp_path):
         ("case.yaml", YAML.encode()),
         ("case.yml", YAML.replace("\n", "\r\n").encode("utf-16")),
         ("case.opts", ("---\n" + YAML).encode("utf-8-sig")),
+        ("case.yaml", ("$$base: &base {degree: 5}\n" + YAML.replace("tf:\n", "tf:\n  <<: *base\n")).encode()),
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_yaml(name, contents, clean, tmp_path):
     result = solve(tmp_path, contents, name)
@@ -89,7 +93,15 @@ def test_later_options_override_earlier_ones(tmp_path):
         ("6,2", "6, 2", "line 7: '2'"),
         ("x<0.5", '"x<0.5', "is not closed"),
         ("-tf_degree 2", "-options_file case.opts", "include each other"),
-        ("degree 2", "degree=2", "did you mean -tf_degree"),
+        ("degree 2", "degree = 2", "line 10: write -tf_degree=VALUE without spaces"),
+        ("degree 2", "degree= 2", "line 10: -tf_degree= needs its value"),
+        ("degree 2", "degre 2", "did you mean -tf_degree? (case.opts, line 10)"),
+        ("steps 2", "steps\u00a02", "line 9: '-ts_max_steps\u00a02' is not the name of an option"),
+        ("steps 2", "steps:2", "line 9: '-ts_max_steps:2' is not the name of an option"),
+        ("-tf_degree 2", "-tf_sample run#1.csv", "line 10: 'run#1.csv' has a # inside; put quotes"),
+        ("-tf_degree 2", "-tf_sample \u201ca.csv\u201d", "typographic quote"),
+        ("-tf_degree 2", "-options_files more.opts", "did you mean -options_file?"),
+        ("-tf_degree 2", "-option_file_yaml more.yaml", "did you mean -options_file_yaml?"),
     ],
 )
 def test_what_cannot_be_read_is_named(old, new, expected, tmp_path):
@@ -97,9 +109,49 @@ def test_what_cannot_be_read_is_named(old, new, expected, tmp_path):
     assert expected in refusal("-options_file case.opts", cwd=tmp_path)
 
 
-def test_bad_yaml(tmp_path):
-    (tmp_path / "case.yaml").write_text("tf: {cells: [6, 2}\n")
-    assert "case.yaml" in refusal("-options_file case.yaml", cwd=tmp_path)
+@pytest.mark.parametrize(
+    "old, new, expected",
+    [
+        ("[6, 2]", "[6, 2}", "case.yaml, line 3: not valid YAML"),
+        ("  degree", "\tdegree", "case.yaml, line 5: not valid YAML"),
+        ("true", "tru\a", "case.yaml, line 4: not valid YAML"),
+        ("[6, 2]", "[[6, 2]]", "case.yaml, line 3: an item of a list"),
+        ("ts_max", "-ts_max", "case.yaml, line 6: '-ts_max_steps' is not the name"),
+        ("degree: 2", "degree: 2.5", "2.5 is not a whole number (case.yaml, line 5)"),
+        ("tf:\n", "tf: &all\n  <<: *all\n", "case.yaml, line 1: an alias contains itself"),
+        ("[6, 2]", "[" * 200000, "case.yaml, line 3: it is too deep"),
+    ],
+    ids=range(8),
+)
+def test_bad_yaml_names_its_line(old, new, expected, tmp_path):
+    (tmp_path / "case.yaml").write_text(YAML.replace(old, new))
+    assert expected in refusal("-options_file case.yaml", cwd=tmp_path)
+
+
+@pytest.mark.parametrize(
+    "options, environment",
+    [
+        ("-options_file=case.opts", ""),
+        ("--options_file case.opts", ""),
+        ("-OPTIONS_FILE case.opts", ""),
+        ("-options_string_yaml '{options_file: case.opts}'", ""),
+        ("", "-options_file case.opts"),
+    ],
+)
+def test_every_spelling_reaches_the_one_reader(options, environment, clean, tmp_path, monkeypatch):
+    """PETSc's would not understand UTF-16."""
+    (tmp_path / "case.opts").write_bytes(CLEAN.encode("utf-16"))
+    monkeypatch.setitem(ENVIRONMENT, "PETSC_OPTIONS", environment)
+    assert run(options, sample="", cwd=tmp_path).text == clean
+
+
+def test_a_value_after_an_equals_sign(tmp_path, monkeypatch):
+    contents = CLEAN.encode() + b"-ts_max_time 1 -tf_checkpoint 'run#1.h5'"
+    (tmp_path / "case.opts").write_bytes(contents)
+    assert run("-options_file case.opts -tf_problem_exact -ts_max_time=1e-4", cwd=tmp_path).summary["time"] == 1e-4
+    assert (tmp_path / "run#1.h5").exists()
+    monkeypatch.setitem(ENVIRONMENT, "PETSC_OPTIONS", "-ts_max_time=1e-4")
+    assert "PETSc cannot read this" in refusal("-options_file case.opts", cwd=tmp_path)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -117,3 +117,28 @@ def test_one_formula_serves_both_phases():
     for name, expected in {"p1": 2 + x, "p2": 2 + x, "u1_x": y, "u2_x": y, "u1_y": -x, "u2_y": -x}.items():
         assert result.sample[name] == pytest.approx(expected, abs=1e-9)
     assert result.stderr == "twofluid: warning: -tf_problem_u_z has no effect on a 2D grid\n"
+
+
+def test_formulas_mean_what_they_say():
+    inside = "(0.25 < x) * (x < 0.5) + (x > 0.5 && x < 0.75 ? 0.5 : 0)"
+    state = formulas(alpha1=inside, rho1="log(exp(_pi))", rho2="-asinh(-1e9)", u_x="y")
+    result = run(state, "-tf_cells 4 -ts_max_steps 0", sample="-tf_sample_points 4")
+    assert result.sample["alpha1"] == pytest.approx([0, 1, 0.5, 0], abs=1e-14)
+    assert result.sample[2][["rho1", "rho2"]].tolist() == pytest.approx([np.pi, np.log(2e9)], rel=1e-14)
+    assert "-tf_problem_u_x uses y, which is 0 on a 1D grid" in result.stderr
+
+
+STILL = formulas(alpha1=0.5, rho1=1, rho2=1) + " -tf_cells 4 -tf_upper 100"
+
+
+@pytest.mark.parametrize("stepper", ["aderdg -ts_adapt_type none", "ssp"])
+def test_a_step_that_equals_petscs_default_is_obeyed(stepper):
+    summary = run(STILL, "-ts_dt 0.1 -ts_time_step 0.1 -ts_max_steps 3 -ts_type", stepper).summary
+    assert summary["time"] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("stepper", ["ssp", "rk", "euler"])
+def test_every_stepper_keeps_to_the_largest_step(stepper, tmp_path):
+    execute(STILL, "-ts_adapt_dt_max 0.01 -ts_max_time 0.10005 -ts_type", stepper, "-tf_integrals", tmp_path / "i.csv")
+    time = table(tmp_path / "i.csv")["time"]
+    assert time[-1] == pytest.approx(0.10005) and len(time) == 12 and np.diff(time).max() < 0.01 + 1e-12

@@ -28,6 +28,8 @@ TF_EXTERN PetscErrorCode TFOutputSetSummary(TFOutput output, const char path[]);
 TF_EXTERN PetscErrorCode TFOutputSetProgress(TFOutput output, PetscReal seconds);
 /* Prints the norm of curl w after each step. */
 TF_EXTERN PetscErrorCode TFOutputSetCurlMonitor(TFOutput output, PetscBool on);
+/* Has the checkpoint written once the current step is done, out of turn. Without one it warns. Collective. */
+TF_EXTERN PetscErrorCode TFOutputRequestCheckpoint(TFOutput output);
 /* After TSSolve() has failed: adds the last good state to the snapshots, if the run has any. */
 TF_EXTERN PetscErrorCode TFOutputSaveLastState(TFOutput output);
 

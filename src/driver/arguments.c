@@ -1,208 +1,223 @@
-/* The command line and its options files. PETSc's own reader passes over what it does not understand, such as a
-   byte-order mark or the rest of an unquoted formula, and the run would differ without a word. */
-#include "driver/driver.h"
+/* From words to options, wherever the words come from. PETSc's own reader passes over what it does not understand,
+   such as a byte-order mark or the rest of an unquoted formula, and the run would differ without a word. */
+#include "driver/source.h"
 #include <ctype.h>
 #include <unistd.h>
 
-#define MAX_NESTING 16
-/* Stands before the name of a YAML file and again before its text, until PETSc can parse it. */
-#define YAML_MARK "-tf_yaml_"
+#define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
+#define LONGEST_NAME    200
 
-/* Where words come from, and what the last one leads us to expect. */
-typedef struct {
-  char place[PETSC_MAX_PATH_LEN + 32];
-  const char *path; /* of the file, or NULL */
-  int nesting;
-  enum { OPTION, VALUE, FILE_NAME, YAML_NAME } expecting;
-} Source;
-
-static void Complain(Arguments *arguments, const Source *source, const char format[], const char first[],
-                     const char second[])
+void Complain(Source *source, const char format[], ...)
 {
-  char what[768];
+  char *error = source->arguments->error;
+  va_list values;
+  int used;
 
-  if (arguments->error[0]) return;
-  (void)snprintf(what, sizeof what, format, first, second);
-  (void)snprintf(arguments->error, sizeof arguments->error, "%.240s: %s", source->place, what);
+  if (error[0]) return;
+  used = snprintf(error, sizeof source->arguments->error, "%.240s: ", source->place);
+  va_start(values, format);
+  (void)vsnprintf(error + used, sizeof source->arguments->error - used, format, values);
+  va_end(values);
 }
 
-static void Push(Arguments *arguments, const char prefix[], const char word[])
+static char *Join(const char first[], const char second[])
 {
-  const size_t size = strlen(prefix) + strlen(word) + 1;
-  char **words = realloc(arguments->words, sizeof(char *) * (arguments->count + 2)), *copy = malloc(size);
+  const size_t size = strlen(first) + strlen(second) + 1;
+  char *both = malloc(size);
 
-  if (!words || !copy) abort();
-  (void)snprintf(copy, size, "%s%s", prefix, word);
-  words[arguments->count++] = copy;
-  words[arguments->count] = NULL;
-  arguments->words = words;
+  if (!both) abort();
+  (void)snprintf(both, size, "%s%s", first, second);
+  return both;
+}
+
+static void Push(Source *source, const char prefix[], const char word[])
+{
+  Arguments *arguments = source->arguments;
+
+  if (arguments->count == MAX_WORDS) Complain(source, "the options have more than %d words", MAX_WORDS);
+  if (arguments->error[0]) return;
+  arguments->places[arguments->count] = source->path ? Join("", source->place) : NULL;
+  arguments->words[arguments->count++] = Join(prefix, word);
+}
+
+static void Digest(Source *source, const char word[])
+{
+  uint64_t *hash = &source->arguments->hash;
+
+  do *hash = (*hash ^ (unsigned char)*word) * 0x100000001b3;
+  while (*word++);
+}
+
+static const char *LastWord(const Source *source)
+{
+  return source->arguments->words[source->arguments->count - 1];
 }
 
 /* PETSc would take a formula such as -sin(x) for the name of an option. */
 static PetscBool IsNegatedFormula(const char option[], const char word[])
 {
-  const char *name = word + 1;
+  const char *rest = word[0] == '-' && isalpha((unsigned char)word[1]) ? word + 1 : NULL;
 
-  if (word[0] != '-' || strncmp(option, "-tf_problem_", 12) != 0) return PETSC_FALSE;
-  while (isalnum((unsigned char)*name) || *name == '_') name++;
-  return (PetscBool)(*name || !strcmp(word, "-pi") || (word[1] && !word[2] && strchr("xyzt", word[1])));
+  if (!rest || strncasecmp(option, "-tf_problem_", 12) != 0) return PETSC_FALSE;
+  rest += strspn(rest, NAME_CHARACTERS);
+  if (rest[0] == '=' && rest[1] != '=') return PETSC_FALSE;
+  return (PetscBool)(*rest || !strcmp(word, "-pi") || (!word[2] && strchr("xyzt", word[1])));
 }
 
-static PetscBool IsOptionName(const char word[])
+PetscBool IsOptionName(const char word[])
 {
   const char *name = word + (word[0] == '-' && word[1] == '-');
 
   return (PetscBool)(name[0] == '-' && isalpha((unsigned char)name[1]) && strcasecmp(name, "-inf") != 0);
 }
 
-/* A mesh that an options file names, and that is not in the working directory, is looked for beside that file. */
-static void PushMeshPath(Arguments *arguments, const Source *source, const char mesh[])
+/* Input that an options file names, and that is not in the working directory, is looked for beside that file. */
+static void PushInputPath(Source *source, const char input[])
 {
   const char *slash = source->path ? strrchr(source->path, '/') : NULL;
   char folder[PETSC_MAX_PATH_LEN] = "";
 
-  if (slash && mesh[0] != '/' && access(mesh, F_OK))
+  if (slash && input[0] != '/' && access(input, F_OK))
     (void)snprintf(folder, sizeof folder, "%.*s", (int)(slash + 1 - source->path), source->path);
-  Push(arguments, folder, mesh);
+  Push(source, folder, input);
 }
 
-static void ReadFile(Arguments *arguments, const Source *parent, const char path[]);
-
-static void TakeWord(Arguments *arguments, Source *source, const char word[])
+void TakeValue(Source *source, const char value[])
 {
-  const char *last = arguments->words[arguments->count - 1];
+  const Expecting expecting = source->expecting;
 
-  if (source->expecting >= FILE_NAME) {
-    ReadFile(arguments, source, word);
-    source->expecting = OPTION;
-  } else if (source->expecting == VALUE && (!IsOptionName(word) || IsNegatedFormula(last, word))) {
-    if (!strcmp(last, "-dm_plex_filename")) PushMeshPath(arguments, source, word);
-    else
-      Push(arguments, word[0] == '-' && IsNegatedFormula(last, word) && !isdigit((unsigned char)word[1]) ? " " : "",
-           word);
-    source->expecting = OPTION;
-  } else if (!IsOptionName(word))
-    Complain(arguments, source, "'%.200s' is neither an option nor the value of one%s", word,
-             (unsigned char)word[0] > 127
-                 ? "; it begins with a character that is not ASCII"
-                 : "; join lists with commas alone, and put quotes around a value with spaces");
-  else if (!strcmp(word, "-options_file")) source->expecting = FILE_NAME;
-  else if (!strcmp(word, "-options_file_yaml")) source->expecting = YAML_NAME;
+  Digest(source, value);
+  source->expecting = OPTION;
+  if (!strncmp(value, "\xe2\x80\x9c", 3) || !strncmp(value, "\xe2\x80\x98", 3))
+    Complain(source, "'%.200s' begins with a typographic quote; use \" or '", value);
+  else if (expecting == YAML_TEXT) ReadYAML(source, source->path, value);
+  else if (expecting == FILE_NAME || expecting == YAML_NAME)
+    ReadFile(source, value, (PetscBool)(expecting == YAML_NAME));
+  else if (!strcasecmp(LastWord(source), "-dm_plex_filename")) PushInputPath(source, value);
+  else if (IsNegatedFormula(LastWord(source), value)) Push(source, " ", value);
+  else if (IsOptionName(value))
+    Complain(source, "the value '%.200s' of %.200s would be taken for an option", value, LastWord(source));
+  else Push(source, "", value);
+}
+
+/* Nothing would read such an option, and PETSc's late ones hide it from the warning of idle options. */
+static void CheckName(Source *source, const char name[])
+{
+  const char *const own[] = {"-options_file", "-options_file_yaml",      "-options_string_yaml", "-options_left",
+                             "-options_view", "-options_monitor_cancel", "-options_monitor",     "-options_gui"};
+  const char *nearest = TFNearestWord(name, PETSC_STATIC_ARRAY_LENGTH(own), own);
+  const size_t plain = strspn(name, NAME_CHARACTERS "-.");
+
+  if (strlen(name) > LONGEST_NAME) Complain(source, "'%.40s...' is too long for the name of an option", name);
+  else if (name[plain] && strncasecmp(name, "-tf_bc_", 7) != 0)
+    Complain(source, "'%s' is not the name of an option; a plain space or '=' goes before the value", name);
+  else if ((!strncasecmp(name, "-option", 7) || (!strncasecmp(name, "-op", 3) && strstr(name, "file"))) &&
+           strcasecmp(name, nearest) != 0)
+    Complain(source, "%s: unknown option; did you mean %s?", name, nearest);
+}
+
+void TakeName(Source *source, const char name[])
+{
+  EndWords(source);
+  Digest(source, name);
+  if (!strcasecmp(name, "-options_file")) source->expecting = FILE_NAME;
+  else if (!strcasecmp(name, "-options_file_yaml")) source->expecting = YAML_NAME;
+  else if (!strcasecmp(name, "-options_string_yaml")) source->expecting = YAML_TEXT;
   else {
-    /* PETSc knows no double dash, except in --help. */
-    Push(arguments, "", word + (word[1] == '-'));
+    CheckName(source, name);
+    Push(source, "", name);
     source->expecting = VALUE;
   }
 }
 
-static void EndWords(Arguments *arguments, Source *source)
+/* PETSc knows neither -name=value nor a double dash, except in --help. */
+static void TakeOption(Source *source, const char word[])
 {
-  if (source->expecting >= FILE_NAME) Complain(arguments, source, "%s needs %s", "-options_file", "the name of a file");
+  char *name = Join("", word + (word[1] == '-')), *equals = strchr(name, '=');
+
+  if (equals) *equals = 0;
+  TakeName(source, name);
+  if (equals && !equals[1]) Complain(source, "%.200s= needs its value right after the '='", name);
+  else if (equals) TakeValue(source, equals + 1);
+  free(name);
+}
+
+void TakeWord(Source *source, const char word[])
+{
+  if (source->arguments->error[0]) return;
+  if (source->expecting == VALUE && word[0] == '=')
+    Complain(source, "write %.200s=VALUE without spaces, or leave the '=' out", LastWord(source));
+  else if (source->expecting > VALUE ||
+           (source->expecting == VALUE && (!IsOptionName(word) || IsNegatedFormula(LastWord(source), word))))
+    TakeValue(source, word);
+  else if (IsOptionName(word)) TakeOption(source, word);
+  else
+    Complain(source, "'%.200s' is neither an option nor the value of one%s", word,
+             (unsigned char)word[0] > 127
+                 ? "; it begins with a character that is not ASCII"
+                 : "; join lists with commas alone, and put quotes around a value with spaces");
+}
+
+void EndWords(Source *source)
+{
+  if (source->expecting == YAML_TEXT) Complain(source, "-options_string_yaml needs a text");
+  else if (source->expecting > VALUE) Complain(source, "-options_file needs the name of a file");
   source->expecting = OPTION;
 }
 
-/* A word that begins with a quote ends at the next one. Outside quotes, # begins a comment. */
-static void ReadLine(Arguments *arguments, Source *source, char *line)
+/* A file that the environment names would otherwise go to PETSc's reader. */
+static void ReadEnvironment(Arguments *arguments)
 {
-  for (line += strspn(line, " \t"); *line && *line != '#'; line += strspn(line, " \t")) {
-    const PetscBool quoted = (PetscBool)(*line == '"' || *line == '\'');
-    char *end = quoted ? strchr(line + 1, *line) : line + strcspn(line, " \t#"), after;
+  Source source = {.arguments = arguments, .place = "PETSC_OPTIONS"};
+  const char *options = getenv("PETSC_OPTIONS");
+  char *copy;
 
-    if (!end) {
-      Complain(arguments, source, "the quote in %.200s %s", line, "is not closed");
-      break;
-    }
-    after = *end;
-    *end = 0;
-    TakeWord(arguments, source, line + quoted);
-    *end = after;
-    line = end + quoted;
-  }
-  EndWords(arguments, source);
-}
-
-static PetscBool IsYAML(const char path[], const char text[])
-{
-  const char *extension = strrchr(path, '.');
-
-  if (extension && (!strcasecmp(extension, ".yaml") || !strcasecmp(extension, ".yml"))) return PETSC_TRUE;
-  return (PetscBool)(!strncmp(text, "%YAML", 5) || !strncmp(text, "---", 3));
-}
-
-static void ReadFile(Arguments *arguments, const Source *parent, const char path[])
-{
-  Source source = {.path = path, .nesting = parent->nesting + 1};
-  const char *reason = "options files include each other without end";
-  char *text = source.nesting <= MAX_NESTING && !arguments->error[0] ? ReadText(path, &reason) : NULL, *rest = text;
-
-  if (!text) Complain(arguments, parent, "-options_file: cannot read '%.500s': %s", path, reason);
-  else if (parent->expecting == YAML_NAME || IsYAML(path, text)) {
-    Push(arguments, "", YAML_MARK);
-    Push(arguments, "# ", path);
-    Push(arguments, "", YAML_MARK);
-    Push(arguments, "\n", text + (strncmp(text, "%YAML", 5) != 0 ? 0 : strcspn(text, "\n")));
-  } else
-    for (int number = 1; rest; number++) {
-      (void)snprintf(source.place, sizeof source.place, "%.200s, line %d", path, number);
-      ReadLine(arguments, &source, strsep(&rest, "\n"));
-    }
-  free(text);
+  if (!options || !strstr(options, "-options_file")) return;
+  copy = Join("", options);
+  (void)unsetenv("PETSC_OPTIONS");
+  ReadLine(&source, copy);
+  free(copy);
 }
 
 void ExpandArguments(int argc, char **argv, Arguments *arguments)
 {
-  Source source = {.place = "Command line"};
+  Source source = {.arguments = arguments, .place = "Command line"};
 
   *arguments = (Arguments){0};
-  Push(arguments, "", argv[0]);
-  for (int i = 1; i < argc; i++) TakeWord(arguments, &source, argv[i]);
-  EndWords(arguments, &source);
+  Push(&source, "", argv[0]);
+  ReadEnvironment(arguments);
+  for (int i = 1; i < argc; i++) TakeWord(&source, argv[i]);
+  EndWords(&source);
 }
 
-static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
-                                PetscErrorType type, const char *message, void *reason)
+PetscErrorCode CheckArguments(const Arguments *arguments)
 {
-  (void)comm, (void)line, (void)function, (void)file;
-  if (type == PETSC_ERROR_INITIAL) (void)snprintf(reason, 256, "%s", message);
-  return code;
-}
+  uint64_t first = arguments->hash;
 
-static PetscErrorCode InsertYAML(const char path[], const char text[])
-{
-  char reason[256] = "";
-  PetscBool includes;
-  PetscErrorCode status;
-
-  PetscFunctionBegin;
-  PetscCall(PetscPushErrorHandler(NoteError, reason));
-  status = PetscOptionsInsertStringYAML(NULL, text);
-  PetscCall(PetscPopErrorHandler());
-  PetscCheck(!status, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s is not valid YAML for options (%s)", path, reason);
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-options_file", &includes));
-  PetscCheck(!includes, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-             "%s: a YAML file cannot include others; name both on the command line", path);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FinishArguments(const Arguments *arguments)
-{
   PetscFunctionBegin;
   PetscCall(TFFailIfAny(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, arguments->error));
-  PetscCall(PetscOptionsClearValue(NULL, YAML_MARK));
-  for (int i = 1, end; i < arguments->count; i = end) {
-    const int yaml = !strcmp(arguments->words[i], YAML_MARK), first = yaml ? i + 4 : i;
-
-    end = first;
-    while (end < arguments->count && strcmp(arguments->words[end], YAML_MARK) != 0) end++;
-    if (!yaml) continue;
-    PetscCall(InsertYAML(arguments->words[i + 1] + 2, arguments->words[i + 3]));
-    PetscCall(PetscOptionsInsertArgs(NULL, end - first, (void *)(arguments->words + first)));
-  }
+  PetscCallMPI(MPI_Bcast(&first, 1, MPI_UINT64_T, 0, PETSC_COMM_WORLD));
+  PetscCall(TFFailIfAny(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+                        first == arguments->hash ? ""
+                                                 : "The ranks have read different options; do all nodes see the "
+                                                   "same options files?"));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const char *PlaceOfOption(const Arguments *arguments, const char message[])
+{
+  const size_t length = strcspn(message, ": ");
+
+  for (int i = arguments->count - 1; i > 0 && message[0] == '-'; i--)
+    if (strlen(arguments->words[i]) == length && !strncasecmp(arguments->words[i], message, length))
+      return arguments->places[i];
+  return NULL;
 }
 
 void FreeArguments(Arguments *arguments)
 {
-  for (int i = 0; i < arguments->count; i++) free(arguments->words[i]);
-  free(arguments->words);
+  for (int i = 0; i < arguments->count; i++) {
+    free(arguments->words[i]);
+    free(arguments->places[i]);
+  }
 }

@@ -4,20 +4,25 @@
 #include <twofluid.h>
 #include <twofluid/private/options.h>
 
+#define MAX_WORDS 4096
+#define MAX_VALUE 16384
+
 /* The command line with every options file read in. */
 typedef struct {
-  int count;
-  char **words;
-  char error[1024]; /* empty if all went well */
+  int count, files;
+  char *words[MAX_WORDS + 1];
+  char *places[MAX_WORDS]; /* file and line of each word; NULL on the command line */
+  uint64_t hash;           /* of all that was read */
+  char error[1024];        /* empty if all went well */
 } Arguments;
 
-/* Runs before PETSc starts, so that files may hold options for its start. YAML files are only decoded. */
+/* Runs before PETSc starts, so that files may hold options for its start. */
 void ExpandArguments(int argc, char **argv, Arguments *arguments);
-/* Raises the error of ExpandArguments(), or else has PETSc parse the YAML files, keeping the order of all options. */
-PetscErrorCode FinishArguments(const Arguments *arguments);
+/* Raises the error of ExpandArguments(), or one if the ranks have not all read the same. */
+PetscErrorCode CheckArguments(const Arguments *arguments);
+/* The file and line that gave the option with which a message begins, or NULL. */
+const char *PlaceOfOption(const Arguments *arguments, const char message[]);
 void FreeArguments(Arguments *arguments);
-/* A text file as UTF-8 with \n for line ends, or NULL with the reason. The caller frees it. */
-char *ReadText(const char path[], const char **reason);
 
 /* Fails if an option of TwoFluid's is unknown, or one of the TS's is malformed. Call it after the flow has read its
  * own. */
@@ -27,3 +32,8 @@ PetscErrorCode WarnOfIdleOptions(void);
 
 /* Prints the hyperbolicity analysis, if the options ask for it. */
 PetscErrorCode AnalyseWaves(TFFlow flow, PetscBool *done);
+
+/* SIGTERM ends the run after its step; SIGUSR1 and SIGUSR2 ask for a checkpoint. */
+void CatchSignals(void);
+/* The TS's post-step function, which acts on them. */
+PetscErrorCode ObeySignals(TS ts);

@@ -1,22 +1,21 @@
 /* The program `twofluid`: one run, from options. */
 #include "driver/driver.h"
-#include <signal.h>
 
 static const char help[] =
     "TwoFluid " TF_VERSION ": compressible two-fluid flow by ADER-DG.\n"
     "Usage: twofluid -options_file options/ce2.opts -tf_output DIR [more options]\n"
     "The options of a type are listed once the type is chosen, as in -tf_problem_type formula -help.\n\n";
 
-static volatile sig_atomic_t terminated = 0;
 static PetscBool allRanksFailed = PETSC_FALSE;
 
 /* One line and no stack trace. An error of all ranks is printed by the first. */
 static PetscErrorCode PrintError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
-                                 PetscErrorType type, const char *message, void *ctx)
+                                 PetscErrorType type, const char *message, void *arguments)
 {
+  const char *place;
   int rank = 0, size = 1, all = 1;
 
-  (void)line, (void)function, (void)file, (void)ctx;
+  (void)line, (void)function, (void)file;
   if (type != PETSC_ERROR_INITIAL) return code;
   (void)MPI_Comm_rank(comm, &rank);
   (void)MPI_Comm_size(comm, &size);
@@ -24,27 +23,11 @@ static PetscErrorCode PrintError(MPI_Comm comm, int line, const char *function, 
   allRanksFailed = (PetscBool)(size == all);
   if (!message || strlen(message) < 2) (void)PetscErrorMessage(code, &message, NULL);
   (void)fflush(stdout);
-  if (rank == 0) (void)fprintf(stderr, "twofluid: error: %s\n", message);
+  place = PlaceOfOption(arguments, message);
+  if (rank == 0)
+    (void)fprintf(stderr, "twofluid: error: %s%s%s%s\n", message, place ? " (" : "", place ? place : "",
+                  place ? ")" : "");
   return code;
-}
-
-static void NoteTermination(int signal)
-{
-  (void)signal;
-  terminated = 1;
-}
-
-/* A batch system may signal only some of the ranks. */
-static PetscErrorCode StopIfTerminated(TS ts)
-{
-  TSConvergedReason reason;
-  int stop = terminated;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &stop, 1, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
-  PetscCall(TSGetConvergedReason(ts, &reason));
-  if (stop && !reason) PetscCall(TSSetConvergedReason(ts, TS_CONVERGED_USER));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
@@ -65,7 +48,7 @@ static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
              "-ts_max_time: is required, or else -ts_max_steps");
   PetscCall(TSSetMaxTime(ts, PETSC_MAX_REAL));
   PetscCall(TSSetMaxSteps(ts, PETSC_INT_MAX));
-  PetscCall(TSSetPostStep(ts, StopIfTerminated));
+  PetscCall(TSSetPostStep(ts, ObeySignals));
   PetscCall(TSSetFromOptions(ts));
   PetscCall(TSSetUp(ts)); /* it may still refuse, so it comes before any file is touched */
   PetscCall(TFOutputSetUp(output));
@@ -100,7 +83,7 @@ static PetscErrorCode Run(const Arguments *arguments)
   TS ts;
 
   PetscFunctionBegin;
-  PetscCall(FinishArguments(arguments));
+  PetscCall(CheckArguments(arguments));
   PetscCall(PetscOptionsHasHelp(NULL, &listing));
   PetscCall(TFFlowCreate(PETSC_COMM_WORLD, &flow));
   PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
@@ -119,17 +102,15 @@ static PetscErrorCode Run(const Arguments *arguments)
 
 int main(int argc, char **argv)
 {
-  const struct sigaction onTermination = {.sa_handler = NoteTermination, .sa_flags = SA_RESTART};
-  Arguments arguments;
+  static Arguments arguments;
 
+  CatchSignals();
   ExpandArguments(argc, argv, &arguments);
   argc = arguments.error[0] ? 1 : arguments.count;
   argv = arguments.words;
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
-  (void)sigaction(SIGTERM, &onTermination, NULL);
-  (void)signal(SIGPIPE, SIG_DFL); /* PETSc would report `twofluid ... | head` as a crash */
-  (void)signal(SIGXFSZ, SIG_IGN); /* a file that grows past its limit is then an error like a full disk */
-  PetscCall(PetscPushErrorHandler(PrintError, NULL));
+  CatchSignals(); /* PETSc has taken some for itself */
+  PetscCall(PetscPushErrorHandler(PrintError, &arguments));
   if (Run(&arguments)) {
     (void)fflush(NULL);
     if (!allRanksFailed) (void)MPI_Abort(PETSC_COMM_WORLD, 1);

@@ -77,7 +77,7 @@ static PetscBool IsOwn(const char name[])
 static PetscErrorCode CheckStepperOptions(void)
 {
   PetscErrorCode (*create)(TS) = NULL;
-  PetscReal time = 0, dt = 1, unused = 0;
+  PetscReal time = 0, dt = 1, largest = 1, unused = 0;
   PetscInt steps = 0;
   PetscBool listing;
   char *type = NULL;
@@ -89,12 +89,14 @@ static PetscErrorCode CheckStepperOptions(void)
   PetscCall(TFOptionsReal(PetscOptionsObject, "-ts_max_time", "", &time, NULL));
   PetscCall(TFOptionsReal(PetscOptionsObject, TF_TIME_STEP_OPTION, "", &dt, NULL));
   PetscCall(TFOptionsReal(PetscOptionsObject, "-ts_init_time", "", &unused, NULL));
-  PetscCall(TFOptionsReal(PetscOptionsObject, "-ts_adapt_dt_max", "", &unused, NULL));
+  PetscCall(TFOptionsReal(PetscOptionsObject, "-ts_adapt_dt_max", "", &largest, NULL));
   PetscCall(TFOptionsInt(PetscOptionsObject, "-ts_max_steps", "", &steps));
   PetscCall(TFOptionsString(PetscOptionsObject, "-ts_type", "", &type));
   PetscOptionsEnd();
   PetscCheck(time >= 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-ts_max_time: must not be negative, but is %g", time);
   PetscCheck(dt > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, TF_TIME_STEP_OPTION ": must be positive, not %g", dt);
+  PetscCheck(largest > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-ts_adapt_dt_max: must be positive, not %g",
+             largest);
   PetscCheck(steps >= 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-ts_max_steps: must not be negative, but is %d",
              (int)steps);
   if (steps) PetscCall(PetscOptionsSetValue(NULL, "-ts_max_steps", TFNumber((PetscReal)steps))); /* as 1000, not 1e3 */
@@ -115,6 +117,9 @@ PetscErrorCode CheckOptions(void)
   for (PetscInt i = 0; i < count; i++) {
     const char *nearest = TFNearestWord(names[i], PETSC_STATIC_ARRAY_LENGTH(known), known);
 
+    /* These can only come from PETSc's environment variables and petscrc files, or from a prefix. */
+    PetscCheck(!strchr(names[i], '=') && strncasecmp(names[i], "options_file", 12) != 0, PETSC_COMM_WORLD,
+               PETSC_ERR_USER_INPUT, "-%s: PETSc cannot read this; give it on the command line", names[i]);
     PetscCheck(!IsOwn(names[i]) || !strcasecmp(names[i], nearest), PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
                "-%s: unknown option; did you mean -%s?", names[i], nearest);
   }

@@ -196,11 +196,22 @@ static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The readers of mesh files, PETSc's among them, follow the locale. */
+static PetscErrorCode CreateMesh(TFFlow flow)
+{
+  const locale_t host = TFUseCLocale();
+  const PetscErrorCode status = TFMeshCreate(&flow->settings, (TFCellSize){MeasureCell, flow}, &flow->mesh);
+
+  (void)uselocale(host);
+  return status;
+}
+
 static PetscErrorCode SetUpProblem(TFFlow flow)
 {
   TFProblem problem = flow->problem;
 
   PetscFunctionBegin;
+  problem->flow = flow;
   problem->model = flow->model;
   PetscCall(PetscArraycpy(problem->lower, flow->mesh->lower, 3));
   PetscCall(PetscArraycpy(problem->upper, flow->mesh->upper, 3));
@@ -220,7 +231,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
                 "is required; -help lists the types");
   flow->settings.boxDefault = flow->problem->defaultBoundary;
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
-  PetscCall(TFMeshCreate(&flow->settings, (TFCellSize){MeasureCell, flow}, &flow->mesh));
+  PetscCall(CreateMesh(flow));
   PetscCall(SetUpProblem(flow));
   PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->flux, flow->degree, &flow->scheme));
   PetscCall(TFFlowChooseReferenceDensities(flow));

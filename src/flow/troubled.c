@@ -143,6 +143,7 @@ PetscErrorCode TFFlowSurvey(TFFlow flow, PetscReal t, Vec U)
   char complaint[TF_MESSAGE_SIZE] = "", message[TF_MESSAGE_SIZE] = "";
   const PetscReal *solution;
   const TFPool *troubled;
+  int surveyed;
 
   PetscFunctionBegin;
   PetscCall(TFFlowGetTroubled(flow, U, &troubled));
@@ -151,7 +152,11 @@ PetscErrorCode TFFlowSurvey(TFFlow flow, PetscReal t, Vec U)
     flow->other.version = flow->current.version;
     PetscCall(TFFlowMarkCurrent(flow, U));
   }
-  if (flow->surveyed) PetscFunctionReturn(PETSC_SUCCESS);
+  /* The caller may have touched the Vec on some ranks only. */
+  surveyed = flow->surveyed;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &surveyed, 1, MPI_INT, MPI_MIN, flow->mesh->comm));
+  if (surveyed) PetscFunctionReturn(PETSC_SUCCESS);
+  flow->surveyed = PETSC_FALSE;
   PetscCall(VecGetArrayRead(U, &solution));
   PetscCall(NoteAllCells(flow, solution, complaint));
   PetscCall(VecRestoreArrayRead(U, &solution));

@@ -57,6 +57,35 @@ PetscErrorCode TFCheckWritable(PetscObject object, const char option[], const ch
   return BlameOption(object, option, path, IsFirstRank(PetscObjectComm(object)) ? TryToWrite(path) : 0);
 }
 
+/* The first rank makes a file beside the path, under a new name, and the others try to open it. A directory of the same
+   name on each node's own disk would pass any simpler test. */
+static PetscErrorCode CheckShared(PetscObject object, const char option[], const char path[])
+{
+  MPI_Comm comm = PetscObjectComm(object);
+  char probe[PETSC_MAX_PATH_LEN] = "";
+  int descriptor = -1, error = 0, blind;
+  PetscMPIInt rank, ranks;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  if (ranks == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  TFAppend(sizeof probe, probe, "%.*s.twofluid-XXXXXX", strrchr(path, '/') ? (int)(strrchr(path, '/') + 1 - path) : 0,
+           path);
+  if (rank == 0 && (descriptor = mkstemp(probe)) < 0) error = errno;
+  PetscCall(BlameOption(object, option, path, error));
+  PetscCallMPI(MPI_Bcast(probe, sizeof probe, MPI_CHAR, 0, comm));
+  if (rank > 0) descriptor = open(probe, O_WRONLY);
+  blind = descriptor < 0 ? rank : ranks;
+  if (descriptor >= 0) (void)close(descriptor);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &blind, 1, MPI_INT, MPI_MIN, comm));
+  if (rank == 0) (void)unlink(probe);
+  TFCheckOption(object, blind == ranks, option,
+                "cannot write '%s': rank %d does not share that directory with rank 0; choose one that all nodes see",
+                path, blind);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFCheckReplaceable(PetscObject object, const char option[], const char path[])
 {
   struct stat status;
@@ -66,6 +95,7 @@ PetscErrorCode TFCheckReplaceable(PetscObject object, const char option[], const
   PetscCallMPI(MPI_Bcast(&special, 1, MPI_INT, 0, PetscObjectComm(object)));
   TFCheckOption(object, !special, option, "cannot write '%s': it is not a regular file", path);
   PetscCall(TFCheckWritable(object, option, TFUnfinished(path)));
+  PetscCall(CheckShared(object, option, path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,14 +134,18 @@ static int MakeWithParents(const char path[])
 
 PetscErrorCode TFMakeDirectory(PetscObject object, const char option[], const char path[])
 {
-  return BlameOption(object, option, path, IsFirstRank(PetscObjectComm(object)) ? MakeWithParents(path) : 0);
+  PetscFunctionBegin;
+  PetscCall(BlameOption(object, option, path, IsFirstRank(PetscObjectComm(object)) ? MakeWithParents(path) : 0));
+  PetscCall(CheckShared(object, option, TFJoin((char[PETSC_MAX_PATH_LEN]){0}, path, "/")));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int Synchronise(const char path[])
+int TFSynchronise(const char path[])
 {
   const int descriptor = open(path, O_RDONLY);
   const int error = descriptor < 0 || fsync(descriptor) ? errno : 0;
 
+  if (descriptor >= 0) (void)posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
   if (descriptor >= 0) (void)close(descriptor);
   return error == EINVAL ? 0 : error; /* not every file system can */
 }
@@ -123,10 +157,10 @@ PetscErrorCode TFReplaceFile(MPI_Comm comm, const char finished[], const char pa
 
   PetscFunctionBegin;
   if (IsFirstRank(comm)) {
-    error = Synchronise(finished);
+    error = TFSynchronise(finished);
     if (!error && rename(finished, path)) error = errno;
     (void)TFJoin(copy, path, "");
-    if (!error) error = Synchronise(dirname(copy));
+    if (!error) error = TFSynchronise(dirname(copy));
   }
   PetscCall(FailToWrite(comm, path, error));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -148,11 +182,14 @@ PetscErrorCode TFTextOpen(MPI_Comm comm, const char path[], const char mode[], T
 void TFTextPrint(TFTextFile *file, const char format[], ...)
 {
   va_list arguments;
+  locale_t host;
 
   if (!file->stream || file->error) return;
+  host = TFUseCLocale();
   va_start(arguments, format);
   if (vfprintf(file->stream, format, arguments) < 0) file->error = errno;
   va_end(arguments);
+  (void)uselocale(host);
 }
 
 PetscErrorCode TFTextFlush(TFTextFile *file)

@@ -1,14 +1,11 @@
 /* The little of HDF5 that snapshots and checkpoints need. PETSc's viewer cannot write the types that VTK asks for, and
    a user's PETSc may lack it. */
-#include "io/files.h"
+#include "io/hdf5.h"
 #include <errno.h>
+#include <fcntl.h>
 #include <libgen.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
-
-#if !defined(H5_HAVE_PARALLEL)
-  #error "TwoFluid needs a parallel HDF5"
-#endif
 
 /* Notes the failure of a call, and passes its result on. */
 static hid_t Try(TFH5 *h5, hid_t result)
@@ -20,23 +17,21 @@ static hid_t Try(TFH5 *h5, hid_t result)
   return result;
 }
 
-static PetscErrorCode Begin(MPI_Comm comm, const char path[], PetscBool writing, TFH5 *h5, hid_t *access)
+/* Gives the properties with which to open the file. */
+static hid_t Begin(MPI_Comm comm, const char path[], PetscBool writing, TFH5 *h5)
 {
-  PetscMPIInt ranks;
+  hid_t access;
 
-  PetscFunctionBegin;
-  *h5 = (TFH5){.comm = comm, .writing = writing};
-  PetscCall(PetscStrncpy(h5->path, path, sizeof h5->path));
-  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  *h5 = (TFH5){.comm = comm, .file = H5I_INVALID_HID, .descriptor = -1, .writing = writing};
+  (void)TFJoin(h5->path, path, "");
   (void)H5Eget_auto2(H5E_DEFAULT, &h5->printer, &h5->printerData);
   (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-  *access = Try(h5, H5Pcreate(H5P_FILE_ACCESS));
-  if (ranks > 1) Try(h5, H5Pset_fapl_mpio(*access, comm, MPI_INFO_NULL));
+  access = Try(h5, H5Pcreate(H5P_FILE_ACCESS));
 #if H5_VERSION_GE(1, 10, 7)
-  Try(h5, H5Pset_file_locking(*access, 0, 1)); /* ParaView may hold the file of an earlier run */
+  Try(h5, H5Pset_file_locking(access, 0, 1)); /* ParaView may hold the file of an earlier run */
 #endif
   errno = 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return access;
 }
 
 /* HDF5 recovers badly from a write that fails half way, so a full disk is better found before. */
@@ -61,25 +56,45 @@ static PetscErrorCode CheckRoom(MPI_Comm comm, const char path[], double bytes)
 PetscErrorCode TFH5Create(MPI_Comm comm, const char path[], double bytes, hsize_t header, TFH5 *h5)
 {
   const double metadata = 65536;
-  hid_t access = H5I_INVALID_HID, creation;
+  hid_t access, creation;
+  PetscMPIInt rank;
 
   PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCall(CheckRoom(comm, path, bytes + metadata));
-  PetscCall(Begin(comm, path, PETSC_TRUE, h5, &access));
+  access = Begin(comm, path, PETSC_TRUE, h5);
   creation = Try(h5, H5Pcreate(H5P_FILE_CREATE));
   if (header) Try(h5, H5Pset_userblock(creation, header));
-  h5->file = Try(h5, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
+  if (rank == 0) h5->file = Try(h5, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
   (void)H5Pclose(creation);
   (void)H5Pclose(access);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFH5Open(MPI_Comm comm, const char path[], TFH5 *h5)
+PetscErrorCode TFH5EndLayout(TFH5 *h5)
 {
-  hid_t access = H5I_INVALID_HID;
+  int failed;
 
   PetscFunctionBegin;
-  PetscCall(Begin(comm, path, PETSC_FALSE, h5, &access));
+  if (h5->file >= 0) {
+    Try(h5, H5Fclose(h5->file));
+    errno = TFSynchronise(h5->path);
+    Try(h5, errno ? -1 : 0);
+  }
+  h5->file = H5I_INVALID_HID;
+  failed = h5->failed;
+  PetscCallMPI(MPI_Bcast(&failed, 1, MPI_INT, 0, h5->comm));
+  PetscCallMPI(MPI_Bcast(h5->places, sizeof h5->places, MPI_BYTE, 0, h5->comm));
+  if (failed) h5->failed = PETSC_TRUE;
+  else h5->descriptor = (int)Try(h5, open(h5->path, O_WRONLY));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFH5Open(MPI_Comm comm, const char path[], TFH5 *h5)
+{
+  const hid_t access = Begin(comm, path, PETSC_FALSE, h5);
+
+  PetscFunctionBegin;
   h5->file = Try(h5, H5Fopen(path, H5F_ACC_RDONLY, access));
   (void)H5Pclose(access);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -88,14 +103,29 @@ PetscErrorCode TFH5Open(MPI_Comm comm, const char path[], TFH5 *h5)
 PetscErrorCode TFH5Close(TFH5 *h5)
 {
   char message[TF_MESSAGE_SIZE] = "";
+  PetscMPIInt rank;
 
   PetscFunctionBegin;
-  Try(h5, H5Fclose(h5->file));
+  PetscCallMPI(MPI_Comm_rank(h5->comm, &rank));
+  if (h5->file >= 0) Try(h5, H5Fclose(h5->file));
+  if (h5->descriptor >= 0) {
+    Try(h5, fsync(h5->descriptor) && errno != EINVAL ? -1 : 0);
+    Try(h5, close(h5->descriptor));
+  }
   (void)H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printerData);
   if (h5->failed) {
-    TFAppend(sizeof message, message, "Cannot %s '%s': %s", h5->writing ? "write" : "read", h5->path,
-             h5->error ? strerror(h5->error) : "HDF5 failed");
-    if (h5->writing) (void)unlink(h5->path);
+    TFAppend(sizeof message, message, "Cannot %s '%s'", h5->writing ? "write" : "read", h5->path);
+    if (rank > 0) TFAppend(sizeof message, message, " on rank %d", rank);
+    TFAppend(sizeof message, message, ": %s",
+             h5->error     ? strerror(h5->error)
+             : h5->writing ? "HDF5 failed"
+                           : "an item is missing or malformed");
+  }
+  if (h5->writing) {
+    int failed = h5->failed;
+
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, h5->comm));
+    if (failed && rank == 0) (void)unlink(h5->path);
   }
   PetscCall(TFFailIfAny(h5->comm, h5->writing ? PETSC_ERR_FILE_WRITE : PETSC_ERR_FILE_READ, message));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -103,17 +133,25 @@ PetscErrorCode TFH5Close(TFH5 *h5)
 
 void TFH5Group(TFH5 *h5, const char name[])
 {
-  (void)H5Gclose(Try(h5, H5Gcreate2(h5->file, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)));
+  if (h5->file >= 0) (void)H5Gclose(Try(h5, H5Gcreate2(h5->file, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)));
 }
 
 void TFH5Table(TFH5 *h5, const char name[], hid_t type, hsize_t rows, hsize_t columns)
 {
-  const hid_t space = Try(h5, H5Screate_simple(columns ? 2 : 1, (hsize_t[]){rows, columns}, NULL));
-  const hid_t creation = Try(h5, H5Pcreate(H5P_DATASET_CREATE));
+  hid_t space, creation, table;
+  TFH5Place *place;
 
+  if (h5->file < 0 || Try(h5, h5->tables < TF_MAX_TABLES ? 0 : -1) < 0) return;
+  space = Try(h5, H5Screate_simple(columns ? 2 : 1, (hsize_t[]){rows, columns}, NULL));
+  creation = Try(h5, H5Pcreate(H5P_DATASET_CREATE));
   Try(h5, H5Pset_obj_track_times(creation, 0));
   Try(h5, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
-  Try(h5, H5Dclose(Try(h5, H5Dcreate2(h5->file, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT))));
+  Try(h5, H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
+  table = Try(h5, H5Dcreate2(h5->file, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+  place = &h5->places[h5->tables++];
+  TFAppend(sizeof place->name, place->name, "%s", name);
+  place->offset = H5Dget_offset(table);
+  Try(h5, H5Dclose(table));
   (void)H5Pclose(creation);
   (void)H5Sclose(space);
 }
@@ -122,6 +160,7 @@ void TFH5Attribute(TFH5 *h5, const char group[], const char name[], hid_t type, 
 {
   hid_t attribute, space;
 
+  if (h5->file < 0) return;
   if (h5->writing) {
     space = Try(h5, count ? H5Screate_simple(1, &count, NULL) : H5Screate(H5S_SCALAR));
     attribute = Try(h5, H5Acreate_by_name(h5->file, group, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
@@ -152,21 +191,53 @@ void TFH5Text(TFH5 *h5, const char group[], const char name[], size_t size, char
   (void)H5Tclose(type);
 }
 
-void TFH5Rows(TFH5 *h5, const char name[], hid_t type, hsize_t first, hsize_t count, hsize_t columns, void *values)
+void TFH5Extent(TFH5 *h5, const char name[], hsize_t extent[2])
 {
-  hid_t table, inFile, inMemory;
-  const hsize_t extent[2] = {count, PetscMax(columns, 1)};
+  const hid_t table = H5Dopen2(h5->file, name, H5P_DEFAULT), space = H5Dget_space(table);
 
-  if (!count || h5->failed) return;
-  table = Try(h5, H5Dopen2(h5->file, name, H5P_DEFAULT));
-  inFile = Try(h5, H5Dget_space(table));
-  inMemory = Try(h5, H5Screate_simple(columns ? 2 : 1, extent, NULL));
-  if (Try(h5, H5Sget_simple_extent_ndims(inFile) == (columns ? 2 : 1) ? 0 : -1) == 0) {
+  extent[0] = extent[1] = 0;
+  if (H5Sget_simple_extent_ndims(space) == 2) Try(h5, H5Sget_simple_extent_dims(space, extent, NULL));
+  (void)H5Sclose(space);
+  (void)H5Dclose(table);
+}
+
+/* One call of the system writes at most 2 GiB, and may stop short of that. */
+static void WriteBytes(TFH5 *h5, const char name[], size_t offset, size_t bytes, const char values[])
+{
+  const TFH5Place *place = h5->places;
+
+  while (place < h5->places + TF_MAX_TABLES && strcmp(place->name, name) != 0) place++;
+  errno = 0;
+  Try(h5, place < h5->places + TF_MAX_TABLES && place->offset != HADDR_UNDEF ? 0 : -1);
+  for (size_t done = 0; done < bytes && !h5->failed;) {
+    const ssize_t written = pwrite(h5->descriptor, values + done, bytes - done, (off_t)(place->offset + offset + done));
+
+    if (written > 0) done += written;
+    else if (errno != EINTR) Try(h5, -1);
+  }
+}
+
+static void ReadRows(TFH5 *h5, const char name[], hid_t type, hsize_t first, hsize_t extent[2], void *values)
+{
+  const hid_t table = Try(h5, H5Dopen2(h5->file, name, H5P_DEFAULT)), inFile = Try(h5, H5Dget_space(table));
+  const hid_t inMemory = Try(h5, H5Screate_simple(2, extent, NULL));
+  hsize_t stored[2] = {0};
+
+  if (H5Sget_simple_extent_ndims(inFile) == 2) Try(h5, H5Sget_simple_extent_dims(inFile, stored, NULL));
+  if (Try(h5, stored[1] == extent[1] ? 0 : -1) == 0) {
     Try(h5, H5Sselect_hyperslab(inFile, H5S_SELECT_SET, (hsize_t[]){first, 0}, NULL, extent, NULL));
-    Try(h5, h5->writing ? H5Dwrite(table, type, inMemory, inFile, H5P_DEFAULT, values)
-                        : H5Dread(table, type, inMemory, inFile, H5P_DEFAULT, values));
+    Try(h5, H5Dread(table, type, inMemory, inFile, H5P_DEFAULT, values));
   }
   (void)H5Sclose(inMemory);
   (void)H5Sclose(inFile);
   Try(h5, H5Dclose(table));
+}
+
+void TFH5Rows(TFH5 *h5, const char name[], hid_t type, hsize_t first, hsize_t count, hsize_t columns, void *values)
+{
+  const size_t rowBytes = H5Tget_size(type) * PetscMax(columns, 1);
+
+  if (!count || h5->failed) return;
+  if (h5->writing) WriteBytes(h5, name, first * rowBytes, count * rowBytes, values);
+  else ReadRows(h5, name, type, first, (hsize_t[]){count, columns}, values);
 }

@@ -1,7 +1,7 @@
 /* TFOutput inside the library. */
 #pragma once
 
-#include "io/files.h"
+#include "io/hdf5.h"
 #include "ts/ts.h"
 #include <twofluid/output.h>
 
@@ -41,7 +41,7 @@ struct _p_TFOutput {
   PetscReal progressSeconds;
   PetscBool curlMonitor;
 
-  PetscBool setUp, started;
+  PetscBool setUp, started, checkpointRequested;
   TFDescription changes; /* since the checkpoint of a restart */
   TFLocation *probeLocations;
   PetscInt snapshotCount;
@@ -55,7 +55,9 @@ struct _p_TFOutput {
 };
 
 /* series.c: the snapshots of a run and the file that lists them. After a restart it keeps those up to t. */
-#define TF_SERIES_NAME "/solution.hdf.series"
+#define TF_SERIES_NAME   "/solution.hdf.series"
+#define TF_MAX_SNAPSHOTS 100000
+PetscErrorCode TFSeriesCheckCount(TFOutput output);
 PetscErrorCode TFSeriesSetUp(TFOutput output, PetscReal t);
 PetscErrorCode TFSeriesAdd(TFOutput output, PetscReal t, Vec U);
 

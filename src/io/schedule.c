@@ -24,10 +24,17 @@ static PetscErrorCode WriteWhatIsDue(TFOutput output, PetscReal t, Vec U, PetscB
   PetscFunctionBegin;
   if (output->snapshots.path && (!output->snapshotCount || last || Passed(output, output->snapshots.interval, t)))
     PetscCall(TFSeriesAdd(output, t, U));
+  if (output->snapshotCount >= TF_MAX_SNAPSHOTS && output->checkpoint.path) output->checkpointRequested = PETSC_TRUE;
   if (RowIsDue(output, &output->integrals, t, last)) PetscCall(TFIntegralsAddRow(output, t, U));
   if (RowIsDue(output, &output->probes, t, last)) PetscCall(TFProbesAddRow(output, t, U));
-  if (output->checkpoint.path && (ending || Passed(output, output->checkpoint.interval, t)))
+  if (output->checkpoint.path &&
+      (ending || output->checkpointRequested || Passed(output, output->checkpoint.interval, t)))
     PetscCall(TFCheckpointSave(output->ts, output->checkpoint.path));
+  if (output->checkpointRequested && output->progressSeconds >= 0)
+    PetscCall(PetscPrintf(PetscObjectComm((PetscObject)output), "  checkpoint at t = %g, as asked\n", t));
+  output->checkpointRequested = PETSC_FALSE;
+  TFCheckOption(output, ending || output->snapshotCount < TF_MAX_SNAPSHOTS, "-tf_output_interval",
+                "the run has written the %d snapshots that a directory may hold", TF_MAX_SNAPSHOTS);
   if (output->sample.path && ending) PetscCall(TFSampleWrite(output, U));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -133,6 +140,7 @@ PetscErrorCode TFOutputSetUp(TFOutput output)
   PetscCall(TFRequireFlow(output->ts, &output->flow));
   if (output->sample.path) PetscCall(TFSampleSetUp(output));
   if (output->restart.path) PetscCall(TFCheckpointRestore(output->ts, output->restart.path, &output->changes));
+  if (output->snapshots.path) PetscCall(TFSeriesCheckCount(output));
   PetscCall(CheckPaths(output));
   if (output->snapshots.path) PetscCall(TFSeriesSetUp(output, output->ts->ptime));
   PetscCall(TFTimeSeriesSetUp(output, output->ts->ptime));
@@ -152,6 +160,15 @@ PetscErrorCode TFOutputWarnIfIdle(TS ts)
     if (TFOutputTarget(output, which)->path)
       PetscCall(
           TFWarn((PetscObject)output, "%s has no effect until TFOutputSetUp() is called", TFTargetOptions[which]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputRequestCheckpoint(TFOutput output)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  if (output->checkpoint.path) output->checkpointRequested = PETSC_TRUE;
+  else PetscCall(TFWarn((PetscObject)output, "a checkpoint was asked for, but the run has no -tf_checkpoint"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -32,6 +32,7 @@ static PetscErrorCode Checksum(MPI_Comm comm, const char path[], long long bytes
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  if (descriptor < 0) TFAppend(sizeof message, message, "Cannot read '%s' on rank %d: %s", path, rank, strerror(errno));
   for (long long at = SliceStart(bytes, ranks, rank), end = SliceStart(bytes, ranks, rank + 1);
        at < end && !message[0];) {
     const ssize_t got = pread(descriptor, buffer, (size_t)PetscMin((long long)sizeof buffer, end - at), at);
@@ -63,7 +64,7 @@ static PetscErrorCode ReadStart(MPI_Comm comm, const char path[], char seal[TF_S
   memset(seal, 0, TF_SEAL_BYTES + 1);
   *bytes = 0;
   if (rank == 0) {
-    const int descriptor = open(path, O_RDONLY);
+    const int descriptor = open(path, O_RDONLY | O_NONBLOCK); /* a pipe would wait for a writer */
     struct stat status;
 
     if (descriptor >= 0 && !fstat(descriptor, &status) && read(descriptor, seal, TF_SEAL_BYTES) >= 0)

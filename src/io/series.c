@@ -23,9 +23,27 @@ static PetscErrorCode ReadTimes(TFOutput output, PetscReal t)
   while (file && fgets(line, sizeof line, file)) {
     const char *key = strstr(line, "\"time\":");
 
-    if (key && strtod(key + 7, NULL) <= t) PetscCall(Remember(output, strtod(key + 7, NULL)));
+    if (key && TFParseReal(key + 7, NULL) <= t) PetscCall(Remember(output, TFParseReal(key + 7, NULL)));
   }
   if (file) (void)fclose(file);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Snapshots that lie more than a step apart may belong to a run whose far end only means "until it is stopped". */
+PetscErrorCode TFSeriesCheckCount(TFOutput output)
+{
+  const TS ts = output->ts;
+  const PetscReal interval = output->snapshots.interval;
+  const PetscBool timed = (PetscBool)(ts->max_time < PETSC_MAX_REAL),
+                  counted = (PetscBool)(ts->max_steps < PETSC_INT_MAX);
+  PetscReal count;
+
+  PetscFunctionBegin;
+  if (interval == 0 || interval > TFFlowStableStep(output->flow) || !(timed || counted))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  count = 1 + (timed ? ceil((ts->max_time - ts->ptime) / interval) : (PetscReal)(ts->max_steps - ts->steps));
+  TFCheckOption(output, count <= TF_MAX_SNAPSHOTS, "-tf_output_interval",
+                "%g would give %.6g snapshots, and the limit is %d", interval, count, TF_MAX_SNAPSHOTS);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -108,7 +108,7 @@ static void AddPiece(Writer *writer, PetscInt cell, PetscInt pieces, PetscInt pi
   writer->troubled[writer->cells++] = pieces > 1;
 }
 
-static void CreateTables(Writer *writer, int64_t points, int64_t cells, PetscMPIInt rank)
+static PetscErrorCode CreateTables(Writer *writer, int64_t points, int64_t cells, PetscMPIInt rank)
 {
   const struct {
     const char *name;
@@ -118,6 +118,7 @@ static void CreateTables(Writer *writer, int64_t points, int64_t cells, PetscMPI
                 {"/VTKHDF/NumberOfConnectivityIds", points}};
   TFH5 *h5 = &writer->h5;
 
+  PetscFunctionBegin;
   TFH5Group(h5, "/VTKHDF");
   TFH5Group(h5, "/VTKHDF/PointData");
   TFH5Group(h5, "/VTKHDF/CellData");
@@ -131,10 +132,12 @@ static void CreateTables(Writer *writer, int64_t points, int64_t cells, PetscMPI
   TFH5Table(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, cells, 0);
   for (size_t f = 0; f < writer->fieldCount; f++)
     TFH5Table(h5, PointData(fields[f].name), H5T_NATIVE_DOUBLE, points, fields[f].columns);
-  if (rank > 0) return;
+  PetscCall(TFH5EndLayout(h5));
+  if (rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++)
     TFH5Rows(h5, counts[i].name, H5T_NATIVE_INT64, 0, 1, 0, (int64_t[]){counts[i].value});
   TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, 0, 1, 0, (int64_t[]){0});
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode WriteCells(Writer *writer, const TFPool *troubled, Vec U)
@@ -186,7 +189,7 @@ PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[])
   writer.firstPoint = upTo[POINTS] - own[POINTS];
   writer.firstCell = upTo[CELLS] - own[CELLS];
   PetscCall(TFH5Create(flow->mesh->comm, TFUnfinished(path), bytesPerPoint * (double)total[POINTS], 0, &writer.h5));
-  CreateTables(&writer, total[POINTS], total[CELLS], rank);
+  PetscCall(CreateTables(&writer, total[POINTS], total[CELLS], rank));
   PetscCall(WriteCells(&writer, troubled, U));
   PetscCall(TFH5Close(&writer.h5));
   PetscCall(TFReplaceFile(flow->mesh->comm, TFUnfinished(path), path));

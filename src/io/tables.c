@@ -130,8 +130,8 @@ static PetscBool KeepRowsUpTo(TFTimeSeries *series, const char header[], PetscRe
   long kept = 0;
 
   while (file && fits && fgets(line, sizeof line, file) && strchr(line, '\n')) {
-    if (kept && strtod(line, NULL) > t) break;
-    if (kept) series->lastTime = strtod(line, NULL);
+    if (kept && TFParseReal(line, NULL) > t) break;
+    if (kept) series->lastTime = TFParseReal(line, NULL);
     else fits = (PetscBool)!strcmp(line, header);
     kept = ftell(file);
   }

@@ -1,6 +1,6 @@
-/* A state given by expressions in x, y, z and t, which muParser evaluates. */
+/* A state given by expressions in x, y, z and t. */
+#include "problem/expression.h"
 #include "problem/problem.h"
-#include <muParserDLL.h>
 #include <zlib.h>
 
 #define P1   TF_STATE_INDEX(p1)
@@ -15,13 +15,8 @@ static const struct {
 } common[] = {{"p", {P1, P1 + 1}}, {"u_x", {U1, U2}}, {"u_y", {U1 + 1, U2 + 1}}, {"u_z", {U1 + 2, U2 + 2}}};
 
 typedef struct {
-  char option[32], *text; /* the option is the one that gave the text */
-  muParserHandle_t parser;
-} Expression;
-
-typedef struct {
-  Expression field[sizeof(TFState) / sizeof(PetscReal)];
-  double x[3], t; /* the parsers read their variables here */
+  TFExpression field[sizeof(TFState) / sizeof(PetscReal)];
+  double variables[4]; /* x, y, z and t, where the parsers read them */
 } Formulas;
 
 static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state)
@@ -30,8 +25,8 @@ static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x
   PetscReal *values = (PetscReal *)state;
 
   PetscFunctionBeginHot;
-  memcpy(formulas->x, x, sizeof formulas->x);
-  formulas->t = t;
+  memcpy(formulas->variables, x, 3 * sizeof *x);
+  formulas->variables[3] = t;
   for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
     if (formulas->field[f].parser) values[f] = mupEval(formulas->field[f].parser);
   for (int k = 0; k < 2; k++)
@@ -47,23 +42,6 @@ static const char *Blame(TFProblem problem, PetscInt field)
   return formulas->field[formulas->field[field].parser ? field : field - RHO1 + P1].option + 1;
 }
 
-static PetscErrorCode Release(Expression *expression)
-{
-  PetscFunctionBegin;
-  if (expression->parser) mupRelease(expression->parser);
-  expression->parser = NULL;
-  PetscCall(PetscFree(expression->text));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* muParser reads a lone '=' as an assignment, which would move the point. */
-static const char *FindAssignment(const char text[])
-{
-  for (const char *c = strchr(text, '='); c; c = strchr(c + 1, '='))
-    if (c[1] != '=' && (c == text || !strchr("<>!=", c[-1]))) return c;
-  return NULL;
-}
-
 static const char *OptionOf(const char name[], char option[32])
 {
   option[0] = 0;
@@ -74,39 +52,9 @@ static const char *OptionOf(const char name[], char option[32])
 static PetscErrorCode Compile(TFProblem problem, PetscInt field, const char name[], const char text[])
 {
   Formulas *formulas = problem->data;
-  Expression *expression = &formulas->field[field];
-  const char *const coordinates[3] = {"x", "y", "z"};
-  muParserHandle_t parser;
-  int results = 0;
 
-  PetscFunctionBegin;
-  (void)OptionOf(name, expression->option);
-  TFCheckOption(problem, !FindAssignment(text), expression->option,
-                "bad formula '%.500s' at position %d: compare with '==', not '='", text,
-                (int)(FindAssignment(text) - text) + 1);
-  PetscCall(Release(expression));
-  PetscCall(PetscStrallocpy(text, &expression->text));
-  parser = expression->parser = mupCreate(muBASETYPE_FLOAT);
-  for (int d = 0; d < 3; d++) mupDefineVar(parser, coordinates[d], &formulas->x[d]);
-  mupDefineVar(parser, "t", &formulas->t);
-  mupDefineConst(parser, "pi", PETSC_PI);
-  mupSetExpr(parser, text);
-  (void)mupEvalMulti(parser, &results);
-  if (mupError(parser)) {
-    const int length = (int)strlen(text), found = mupGetErrorPos(parser);
-    char reason[256];
-    char *ownPosition;
-
-    PetscCall(PetscStrncpy(reason, mupGetErrorMsg(parser), sizeof reason));
-    ownPosition =
-        strstr(reason, " found at position") ? strstr(reason, " found at position") : strstr(reason, " at position");
-    if (ownPosition) *ownPosition = 0; /* it counts from zero */
-    TFCheckOption(problem, PETSC_FALSE, expression->option, "bad formula '%.500s' at position %d: %s", text,
-                  found < 0 || found > length ? length + 1 : found + 1, reason);
-  }
-  TFCheckOption(problem, results == 1, expression->option,
-                "bad formula '%.500s': a comma makes it %d values (the decimal mark is a point)", text, results);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  (void)OptionOf(name, formulas->field[field].option);
+  return TFExpressionCompile((PetscObject)problem, &formulas->field[field], text, formulas->variables);
 }
 
 PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field[], const char formula[])
@@ -130,12 +78,12 @@ PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field[], const 
 static PetscErrorCode SetUp(TFProblem problem)
 {
   Formulas *formulas = problem->data;
-  const Expression *field = formulas->field;
+  const TFExpression *field = formulas->field;
 
   PetscFunctionBegin;
   TFCheckOption(problem, field[0].parser, field[0].option, "is required");
   for (int k = 0; k < 2; k++) {
-    const Expression *density = &field[RHO1 + k], *pressure = &field[P1 + k];
+    const TFExpression *density = &field[RHO1 + k], *pressure = &field[P1 + k];
 
     TFCheckOption(problem, density->parser || pressure->parser, density->option, "is required, or else %s",
                   pressure->option);
@@ -147,8 +95,15 @@ static PetscErrorCode SetUp(TFProblem problem)
       if (f < U2 || strcmp(field[f].option, field[f - U2 + U1].option) != 0)
         PetscCall(
             TFWarn((PetscObject)problem, "%s has no effect on a %dD grid", field[f].option, (int)problem->model->dim));
-      PetscCall(Release(&formulas->field[f]));
+      PetscCall(TFExpressionRelease(&formulas->field[f]));
     }
+  for (PetscInt f = 0; f < TF_STATE_SIZE; f++) {
+    const char *idle = field[f].parser ? TFExpressionFindIdleCoordinate(&field[f], problem->model->dim) : NULL;
+
+    if (idle)
+      PetscCall(TFWarn((PetscObject)problem, "%s uses %s, which is 0 on a %dD grid", field[f].option, idle,
+                       (int)problem->model->dim));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -199,7 +154,7 @@ static void Describe(TFProblem problem, TFDescription *description)
 static PetscErrorCode Destroy(TFProblem problem)
 {
   PetscFunctionBegin;
-  for (PetscInt f = 0; f < TF_STATE_SIZE; f++) PetscCall(Release(&((Formulas *)problem->data)->field[f]));
+  for (PetscInt f = 0; f < TF_STATE_SIZE; f++) PetscCall(TFExpressionRelease(&((Formulas *)problem->data)->field[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -41,11 +41,10 @@ PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const c
 
 void TFDescribe(TFDescription *description, const char format[], ...)
 {
-  const size_t used = strlen(description->text);
   va_list arguments;
 
   va_start(arguments, format);
-  (void)vsnprintf(description->text + used, sizeof description->text - used, format, arguments);
+  TFAppendList(sizeof description->text, description->text, format, arguments);
   va_end(arguments);
 }
 

@@ -15,8 +15,9 @@ const char *TFFormatNumbers(PetscInt n, const PetscReal values[], size_t size, c
     char number[32];
 
     for (int digits = 15; digits <= 17; digits++) {
-      (void)snprintf(number, sizeof number, "%.*g", digits, values[i]);
-      if (strtod(number, NULL) == values[i]) break;
+      number[0] = 0;
+      TFAppend(sizeof number, number, "%.*g", digits, values[i]);
+      if (TFParseReal(number, NULL) == values[i]) break;
     }
     TFAppend(size, text, "%s%s", i ? "," : "", number);
   }
@@ -63,7 +64,7 @@ static PetscErrorCode ReadNumbers(TFOptionItems items, const char option[], cons
   PetscCall(ReadText(items, option, help, TFNumbers(shown, values), text));
   if (!text[0]) PetscFunctionReturn(PETSC_SUCCESS);
   for (char *start = text, *end;; start = end + 1) {
-    const PetscReal value = strtod(start, &end);
+    const PetscReal value = TFParseReal(start, &end);
     const PetscBool parsed = (PetscBool)(end > start);
 
     while (isspace((unsigned char)*end)) end++;

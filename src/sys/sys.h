@@ -1,10 +1,14 @@
 /* Services that the library's own files share. */
 #pragma once
 
+#include <locale.h>
+#include <stdarg.h>
 #include <twofluid/private/lanes.h>
 #include <twofluid/private/options.h>
 
 #define TF_MESSAGE_SIZE 1024
+/* No output needs more memory than this on a rank, whatever the grid. */
+#define TF_BUFFER_BYTES (64 << 20)
 
 /* A class whose objects have a registered type. */
 typedef struct {
@@ -34,7 +38,13 @@ PetscErrorCode TFClassListTypes(const TFClass *class, size_t size, char text[]);
 PetscErrorCode TFOptionsType(TFOptionItems items, const TFClass *class, size_t size, char type[]);
 /* Like TFOptionsTuple(), for positive whole numbers. */
 PetscErrorCode TFOptionsCounts(TFOptionItems items, const char option[], const char help[], TFTuple *tuple);
-/* Appends to a text, as far as it fits. */
+
+/* Makes this thread print and read numbers with a decimal point. Give the result to uselocale() afterwards. */
+locale_t TFUseCLocale(void);
+/* strtod() in that locale. */
+double TFParseReal(const char text[], char **end);
+/* Append to a text, in that locale, as far as it fits. */
+void TFAppendList(size_t size, char text[], const char format[], va_list arguments);
 void TFAppend(size_t size, char text[], const char format[], ...) __attribute__((format(printf, 3, 4)));
 
 /* Coordinates for a message. The text lasts to the end of the enclosing block. */
@@ -42,7 +52,8 @@ void TFAppend(size_t size, char text[], const char format[], ...) __attribute__(
 const char *TFFormatPoint(PetscInt dim, const PetscReal x[], char text[64]);
 /* Prints one line to the standard error of the object's first rank. */
 PetscErrorCode TFWarn(PetscObject object, const char format[], ...) __attribute__((format(printf, 2, 3)));
-/* Fails on all ranks if a node of the machine lacks the memory for the bytes that its ranks ask for. */
+/* Fails on all ranks if a node, a control group or a process lacks the memory for the bytes that its ranks ask for,
+   and for their buffers. */
 PetscErrorCode TFCheckMemory(MPI_Comm comm, double bytes, const char what[]);
 /* Prints the lines if the viewer takes text. NULL stands for the object's standard output. */
 PetscErrorCode TFDescriptionView(PetscObject object, const TFDescription *description, PetscViewer viewer);

@@ -208,7 +208,7 @@ static PetscErrorCode SetUp(TS ts)
   PetscCall(CheckSupported(ts));
   PetscCall(TFElementSetPredictor(&flow->scheme->element, stepper->predictor));
   PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
-  if (TFStepIsUnset(ts, flow)) {
+  if (ts->time_step == flow->suggestedStep) {
     PetscBool fixed;
 
     PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, TSADAPTNONE, &fixed));

@@ -23,9 +23,16 @@ PetscErrorCode TFRequireFlow(TS ts, TFFlow *flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscBool TFStepIsUnset(TS ts, TFFlow flow)
+/* Only the options can tell PETSc's default from a step of that size that the user has asked for. */
+static PetscErrorCode SuggestStep(TS ts, TFFlow flow)
 {
-  return (PetscBool)(ts->time_step == PETSC_DEFAULT_STEP || ts->time_step == flow->suggestedStep);
+  PetscBool given;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsHasName(((PetscObject)ts)->options, ((PetscObject)ts)->prefix, TF_TIME_STEP_OPTION, &given));
+  if (ts->time_step == flow->suggestedStep || (ts->time_step == PETSC_DEFAULT_STEP && !given))
+    ts->time_step = flow->suggestedStep = TF_DEFAULT_CFL * TFFlowStableStep(flow);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* An adapter would stop at the same NaN, but could not say where it is. */
@@ -78,6 +85,16 @@ PetscErrorCode TFHasForeignFunctions(TS ts, PetscBool *implicit, PetscBool *expl
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc applies the largest step neither to the first step nor to a type without an error estimate. The last two
+   steps share what is left, which avoids a sliver. */
+static void CapStep(TS ts, PetscReal t)
+{
+  const PetscReal largest = ts->adapt ? ts->adapt->dt_max : PETSC_MAX_REAL, left = TFNextStop(ts, 0, t) - t;
+
+  if (ts->time_step <= largest * (1 + 1e-9)) return;
+  ts->time_step = left > largest * (1 + 1e-9) && left < 2 * largest ? left / 2 : PetscMin(largest, left);
+}
+
 /* Other types advance the polynomials alone, and would carry NaN to the end without a word. */
 static PetscErrorCode WatchOtherTypes(TS ts, PetscInt step, PetscReal t, Vec U, void *ctx)
 {
@@ -93,6 +110,7 @@ static PetscErrorCode WatchOtherTypes(TS ts, PetscInt step, PetscReal t, Vec U, 
                      "-ts_type %s has no limiter and suits smooth flows only; shocks need -ts_type aderdg",
                      ((PetscObject)ts)->type_name));
   flow->warnedOfNoLimiter = PETSC_TRUE;
+  CapStep(ts, t);
   TFPoolClear(&flow->current.pool);
   PetscCall(TFFlowMarkCurrent(flow, U));
   PetscCall(TFFlowSurvey(flow, t, U));
@@ -126,7 +144,7 @@ PetscErrorCode TFFlowAttach(TFFlow flow, TS ts)
     PetscCall(TFFlowSetSolutionFromProblem(flow, ts->ptime, ts->vec_sol));
   }
   PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
-  if (TFStepIsUnset(ts, flow)) ts->time_step = flow->suggestedStep = TF_DEFAULT_CFL * TFFlowStableStep(flow);
+  PetscCall(SuggestStep(ts, flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

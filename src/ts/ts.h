@@ -8,8 +8,6 @@
 
 /* The flow of a TS, which must have one. */
 PetscErrorCode TFRequireFlow(TS ts, TFFlow *flow);
-/* Whether the TS's step size is still PETSc's default, or the one that TFFlowAttach() put in its place. */
-PetscBool TFStepIsUnset(TS ts, TFFlow flow);
 /* What TSSetFromOptions() does for a TSADERDG without a flow: creates one and its output from the options. */
 PetscErrorCode TFCreateFromOptions(TS ts);
 

@@ -11,8 +11,12 @@
   #define PetscAssertPointer PetscValidPointer
 #endif
 
-#if PETSC_VERSION_LT(3, 22, 0)
+/* Later versions have this name, as a macro or as a constant. */
+#if PETSC_VERSION_LT(3, 19, 0)
   #define PETSC_INT_MAX PETSC_MAX_INT
+#endif
+
+#if PETSC_VERSION_LT(3, 22, 0)
   #define TFPlexCreateBox(comm, dim, cells, lower, upper, periodicity, dm) \
     DMPlexCreateBoxMesh(comm, dim, PETSC_FALSE, cells, lower, upper, periodicity, PETSC_TRUE, dm)
 #else

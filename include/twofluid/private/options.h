@@ -19,6 +19,9 @@ TF_EXTERN PetscErrorCode TFOptionError(PetscObject object, const char option[], 
 TF_EXTERN PetscErrorCode TFFailIfAny(MPI_Comm comm, PetscErrorCode code, const char message[]);
 /* The known word that a misspelt one most likely stands for. */
 TF_EXTERN const char *TFNearestWord(const char word[], PetscInt count, const char *const known[]);
+/* A text file of up to 1 MiB as UTF-8 with \n for line ends, or NULL with the reason. Give it to free(). It works
+   before PetscInitialize(). */
+TF_EXTERN char *TFReadText(const char path[], const char **reason);
 
 /* A list of up to three numbers, usually one per dimension. A count of zero means that it was not given. */
 typedef struct {

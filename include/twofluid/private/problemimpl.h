@@ -32,4 +32,5 @@ struct _p_TFProblem {
   PetscBool periodic[3];
 
   char boundaryComplaint[1024]; /* the first impossible boundary state of a step */
+  TFFlow flow;                  /* that owns the problem, from `setup` on */
 };

@@ -1,0 +1,16 @@
+/* One formula in x, y, z and t, which muParser evaluates. */
+#pragma once
+
+#include "sys/sys.h"
+#include <muParserDLL.h>
+
+typedef struct {
+  char option[32], *text; /* the option is the one that gave the text */
+  muParserHandle_t parser;
+} TFExpression;
+
+/* The expression will read x, y, z and t from `variables`. A fault is blamed on the expression's option. */
+PetscErrorCode TFExpressionCompile(PetscObject owner, TFExpression *expression, const char text[], double variables[4]);
+PetscErrorCode TFExpressionRelease(TFExpression *expression);
+/* The name of a coordinate that it uses and that a grid of this dimension lacks, or NULL. */
+const char *TFExpressionFindIdleCoordinate(const TFExpression *expression, PetscInt dim);
