@@ -12,10 +12,10 @@ static inline const TFReference *TFEOSReference(TFEOS eos)
   const PetscReal rho = eos->rho0 > 0 ? eos->rho0 : 1;
 
   if (PetscUnlikely(eos->reference.rho != rho)) {
-    TFThermo thermo;
+    TFThermo thermo[2];
 
-    eos->ops->evaluate(eos, 1, (TFLanes[]){TFSplat(rho)}, &thermo);
-    eos->reference = (TFReference){rho, thermo.p[0], thermo.h[0], thermo.a[0]};
+    eos->ops->evaluate(eos, 2, (TFLanes[]){TFSplat(rho), TFSplat(1e-20 * rho)}, thermo);
+    eos->reference = (TFReference){rho, thermo[0].p[0], thermo[0].h[0], thermo[0].a[0], thermo[1].p[0]};
   }
   return &eos->reference;
 }

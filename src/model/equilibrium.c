@@ -8,28 +8,34 @@ enum { MASS1, MASS2, MOMENTUM };
 /* Up to this share of its reference density a phase is a trace. Above it the floor of its density falls away. */
 #define TRACE 1e-9
 
-/* Once the other phase is stretched to half its density, or is a thin gas itself, even a trace opens a cavity. */
-TF_INLINE TFLanes LeastDensity(PetscReal rho0, TFLanes mass, TFLanes otherShare)
-{
-  const TFLanes floor = TF_TRACE_FLOOR * TRACE * rho0 * rho0 / TFMax(mass, TFSplat(TRACE * rho0));
-
-  return TFSelect(mass <= 0, TFDensityBelowZero(rho0, mass), TFSelect(otherShare > 0.5, floor, TFSplat(1e-100 * rho0)));
-}
+/* A liquid bears tension until it is stretched to this share of its reference density. Then it tears, and a cavity
+   opens at the other phase's least pressure, even if none of that phase is there. */
+#define TORN 0.5
 
 static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
 {
-  const PetscReal rho0[2] = {TFEOSReference(model->eos[0])->rho, TFEOSReference(model->eos[1])->rho};
-  const PetscReal perRho0[2] = {1 / rho0[0], 1 / rho0[1]};
+  const TFReference *phases[2] = {TFEOSReference(model->eos[0]), TFEOSReference(model->eos[1])};
   TFMasses masses[TF_SIDE_BY_SIDE] = {0};
 
-  for (PetscInt i = 0; i < n; i++, q += stride)
-    TF_EACH (k, 2) {
-      masses[i].mass[k] = q[MASS1 + k];
-      masses[i].leastDensity[k] = LeastDensity(rho0[k], q[MASS1 + k], perRho0[1 - k] * q[MASS2 - k]);
+  TF_EACH (k, 2) {
+    const PetscReal rho0 = phases[k]->rho, torn = TORN * phases[1 - k]->rho;
+    const PetscBool fillsCavities = (PetscBool)(phases[k]->leastPressure - phases[1 - k]->leastPressure >
+                                                1e-6 * torn * phases[1 - k]->a * phases[1 - k]->a);
+
+    for (PetscInt i = 0; i < n; i++) {
+      const TFLanes mass = q[i * stride + MASS1 + k];
+      const TFMask free = q[i * stride + MASS2 - k] < torn;
+      const TFLanes floor = TF_TRACE_FLOOR * TRACE * rho0 * rho0 / TFMax(mass, TFSplat(TRACE * rho0));
+
+      masses[i].mass[k] =
+          fillsCavities ? TFSelect(free & (mass < 2 * TF_ABSENT * rho0), TFSplat(2 * TF_ABSENT * rho0), mass) : mass;
+      masses[i].leastDensity[k] = TFSelect(masses[i].mass[k] <= 0, TFDensityBelowZero(rho0, mass),
+                                           TFSelect(free, TFSplat(1e-100 * rho0), floor));
     }
+  }
   TFEquilibrate(model, n, masses, mixtures);
   for (PetscInt i = 0; i < n; i++) {
-    const TFLanes *mass = masses[i].mass, *a = mixtures[i].a;
+    const TFLanes *mass = q + i * stride + MASS1, *a = mixtures[i].a;
 
     mixtures[i].density = mass[0] + mass[1];
     /* The frozen speed. Wood's is the true one, but any compression can raise that a hundredfold. */

@@ -49,8 +49,8 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
     TFMixture *mixture = &mixtures[i];
 
     mixture->density = q[MASS1] + q[MASS2];
-    mixture->pressure = TFSelect(presence.thin[0], phase2->p,
-                                 TFSelect(presence.thin[1], phase1->p, MixturePressure(q, phase1, phase2)));
+    mixture->pressure = TFSelect(q[ALPHA] < THIN, phase2->p,
+                                 TFSelect(q[ALPHA] > 1 - THIN, phase1->p, MixturePressure(q, phase1, phase2)));
     mixture->slipDensity = TFSelect(follows, zero, q[MASS1] * q[MASS2] / mixture->density);
     mixture->pressureGap = TFSelect(follows, zero, phase1->p - phase2->p);
     mixture->enthalpyGap = phase1->h - phase2->h;

@@ -25,6 +25,7 @@ struct _TFEOSOps {
 
 typedef struct {
   PetscReal rho, p, h, a;
+  PetscReal leastPressure; /* towards vacuum */
 } TFReference;
 
 struct _p_TFEOS {
