@@ -1,0 +1,235 @@
+/* Sampling the problem, and a quadrature that finds its jumps. */
+#include "flow/sampler.h"
+
+#define GAUSS      0.21132486540518713 /* the first point of the two-point rule on [0, 1] */
+#define BISECTIONS 26
+
+static PetscErrorCode StatesAt(TFSampler *sampler, const TFLanes x[3], TFStates *states)
+{
+  TFState state[TF_LANES];
+  const PetscReal *records[TF_LANES];
+
+  PetscFunctionBeginHot;
+  for (int l = 0; l < TF_LANES; l++) {
+    PetscCall(TFProblemEvaluate(sampler->flow->problem, sampler->t, (PetscReal[]){x[0][l], x[1][l], x[2][l]}, &state[l],
+                                sampler->complaint));
+    records[l] = (const PetscReal *)&state[l];
+  }
+  TFGather(TF_STATE_SIZE, records, (TFLanes *)states);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFSampleStates(TFSampler *sampler, const PetscReal xi[3], TFStates *states)
+{
+  TFLanes x[3];
+
+  TFShapePosition(&sampler->flow->scheme->shape, xi, x);
+  return StatesAt(sampler, x, states);
+}
+
+PetscErrorCode TFSampleConserved(TFSampler *sampler, const PetscReal xi[3], TFLanes q[])
+{
+  TFStates states;
+
+  PetscFunctionBeginHot;
+  PetscCall(TFSampleStates(sampler, xi, &states));
+  sampler->flow->model->ops->toconserved(sampler->flow->model, 1, &states, q);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A cube in reference coordinates, and the integrals of the state and of 1 over the part of it that is done. */
+typedef struct {
+  PetscReal origin[3], size;
+} Box;
+
+typedef struct {
+  TFLanes q[TF_MAX_VARIABLES], volume;
+} Integral;
+
+static const PetscReal *PointOfBox(PetscInt dim, const Box *box, PetscReal fromFace, PetscInt corner, PetscReal xi[3])
+{
+  for (PetscInt d = 0; d < 3; d++)
+    xi[d] = d < dim ? box->origin[d] + box->size * (corner >> d & 1 ? 1 - fromFace : fromFace) : 0;
+  return xi;
+}
+
+/* The lanes in which the state at the centre of a box is far from the mean of its corners. */
+static PetscErrorCode FindRoughness(TFSampler *sampler, const Box *box, TFMask *rough)
+{
+  TFModel model = sampler->flow->model;
+  const PetscInt corners = 1 << model->dim;
+  TFLanes excess[TF_MAX_VARIABLES], scales[TF_MAX_VARIABLES], q[TF_MAX_VARIABLES];
+  PetscReal xi[3];
+
+  PetscFunctionBeginHot;
+  PetscCall(TFSampleConserved(sampler, PointOfBox(model->dim, box, 0.5, 0, xi), excess));
+  model->ops->scales(model, excess, scales);
+  for (PetscInt m = 0; m < corners; m++) {
+    PetscCall(TFSampleConserved(sampler, PointOfBox(model->dim, box, TF_INSET, m, xi), q));
+    for (PetscInt v = 0; v < model->vars; v++) excess[v] -= q[v] / (PetscReal)corners;
+  }
+  *rough = (TFMask){0};
+  for (PetscInt v = 0; v < model->vars; v++) *rough |= TFAbs(excess[v]) > TF_MISS_FLOOR * scales[v];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A line across a box in each lane, along that lane's own axis. */
+typedef struct {
+  PetscReal start[TF_LANES][3], size;
+  PetscInt axis[TF_LANES];
+} Line;
+
+static PetscErrorCode SampleLine(TFSampler *sampler, const Line *line, TFLanes along, TFLanes q[], TFLanes *jacobian)
+{
+  const TFShape *shape = &sampler->flow->scheme->shape;
+  TFLanes x[3] = {0};
+  TFStates states;
+
+  PetscFunctionBeginHot;
+  for (int l = 0; l < TF_LANES; l++) {
+    PetscReal xi[3] = {line->start[l][0], line->start[l][1], line->start[l][2]};
+    TFLanes position[3], volume;
+    TFNormal axes[3];
+
+    xi[line->axis[l]] += line->size * along[l];
+    TFShapePosition(shape, xi, position);
+    for (int d = 0; d < 3; d++) x[d][l] = position[d][l];
+    if (!jacobian) continue;
+    TFShapeAxes(shape, xi, axes, &volume);
+    (*jacobian)[l] = volume[l];
+  }
+  PetscCall(StatesAt(sampler, x, &states));
+  sampler->flow->model->ops->toconserved(sampler->flow->model, 1, &states, q);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static TFLanes Distance(PetscInt vars, const TFLanes scales[], const TFLanes a[], const TFLanes b[])
+{
+  TFLanes sum = {0};
+
+  for (PetscInt v = 0; v < vars; v++) sum += TFAbs(a[v] - b[v]) / scales[v];
+  return sum;
+}
+
+/* Bisects towards the larger change, and applies the two-point rule on either side of where that ends. */
+static PetscErrorCode IntegrateLine(TFSampler *sampler, const Line *line, const TFLanes scales[], TFLanes weight,
+                                    Integral *integral)
+{
+  const PetscInt vars = sampler->flow->model->vars;
+  TFLanes at[2] = {TFSplat(TF_INSET), TFSplat(1 - TF_INSET)}, ends[2][TF_MAX_VARIABLES], q[TF_MAX_VARIABLES],
+          jacobian = {0};
+
+  PetscFunctionBeginHot;
+  for (int end = 0; end < 2; end++) PetscCall(SampleLine(sampler, line, at[end], ends[end], NULL));
+  for (int bisection = 0; bisection < BISECTIONS; bisection++) {
+    const TFLanes middle = 0.5 * (at[0] + at[1]);
+    TFMask beyond;
+
+    PetscCall(SampleLine(sampler, line, middle, q, NULL));
+    beyond = Distance(vars, scales, ends[0], q) < Distance(vars, scales, q, ends[1]);
+    for (int end = 0; end < 2; end++) {
+      at[end] = TFSelect(end ? ~beyond : beyond, middle, at[end]);
+      for (PetscInt v = 0; v < vars; v++) ends[end][v] = TFSelect(end ? ~beyond : beyond, q[v], ends[end][v]);
+    }
+  }
+  for (int point = 0; point < 4; point++) {
+    const TFLanes jump = 0.5 * (at[0] + at[1]), length = point / 2 ? 1 - jump : jump;
+
+    PetscCall(SampleLine(sampler, line, (PetscReal)(point >> 1) * jump + length * (point % 2 ? 1 - GAUSS : GAUSS), q,
+                         &jacobian));
+    integral->volume += weight * length * jacobian;
+    for (PetscInt v = 0; v < vars; v++) integral->q[v] += weight * length * jacobian * q[v];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Along lines that cross the jump as squarely as an axis can. A level surface is then exact, as water at rest needs. */
+static PetscErrorCode IntegrateAcrossJump(TFSampler *sampler, const Box *box, TFMask lanes, Integral *integral)
+{
+  TFModel model = sampler->flow->model;
+  const PetscInt dim = model->dim;
+  TFLanes corners[8][TF_MAX_VARIABLES] = {0}, centre[TF_MAX_VARIABLES], scales[TF_MAX_VARIABLES], largest = {0};
+  Line line = {.size = box->size};
+  PetscReal xi[3];
+
+  PetscFunctionBeginHot;
+  for (PetscInt m = 0; m < 1 << dim; m++)
+    PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, TF_INSET, m, xi), corners[m]));
+  PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, 0.5, 0, xi), centre));
+  model->ops->scales(model, centre, scales);
+  for (PetscInt d = 0; d < dim; d++) {
+    TFLanes change = {0};
+
+    for (PetscInt m = 0; m < 1 << dim; m++) change += Distance(model->vars, scales, corners[m], corners[m ^ 1 << d]);
+    /* The margin keeps round-off from choosing, which would break a symmetry. */
+    for (int l = 0; l < TF_LANES; l++)
+      if (change[l] > 1.01 * largest[l]) line.axis[l] = d;
+    largest = TFMax(change, largest);
+  }
+  for (PetscInt m = 0; m < 1 << (dim - 1); m++) {
+    for (int l = 0; l < TF_LANES; l++) {
+      const PetscInt below = (1 << line.axis[l]) - 1;
+
+      (void)PointOfBox(dim, box, GAUSS, (m & below) | (m & ~below) << 1, line.start[l]);
+      line.start[l][line.axis[l]] = box->origin[line.axis[l]];
+    }
+    PetscCall(IntegrateLine(sampler, &line, scales, TFSelect(lanes, TFSplat(pow(box->size, (double)dim)), TFSplat(0)),
+                            integral));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The paper's scheme smears a jump at once, and has no use for its exact place. On a line, halving finds that. */
+static PetscBool LocatesJumps(const TFSampler *sampler)
+{
+  return (PetscBool)(sampler->flow->model->form != TF_PLAIN_FORM && sampler->flow->model->dim > 1);
+}
+
+/* The two-point Gauss rule, on boxes that are halved where the state is rough. */
+static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvings, TFMask lanes, Integral *integral)
+{
+  const TFShape *shape = &sampler->flow->scheme->shape;
+  const PetscInt dim = shape->dim;
+  TFMask rough = {0};
+
+  PetscFunctionBeginHot;
+  if (halvings || LocatesJumps(sampler)) PetscCall(FindRoughness(sampler, box, &rough));
+  if (!halvings && TFAny(lanes & rough)) PetscCall(IntegrateAcrossJump(sampler, box, lanes & rough, integral));
+  for (PetscInt m = 0; m < 1 << dim; m++) {
+    Box half = {.size = box->size / 2};
+    TFLanes q[TF_MAX_VARIABLES], weight;
+    TFNormal axes[3];
+    PetscReal xi[3];
+
+    for (PetscInt d = 0; d < dim; d++) half.origin[d] = box->origin[d] + (PetscReal)(m >> d & 1) * half.size;
+    if (halvings && TFAny(lanes & rough))
+      PetscCall(IntegrateBox(sampler, &half, halvings - 1, lanes & rough, integral));
+    if (!TFAny(lanes & ~rough)) continue;
+    PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, GAUSS, m, xi), q));
+    TFShapeAxes(shape, xi, axes, &weight);
+    weight = TFSelect(lanes & ~rough, weight * pow(box->size, (double)dim), TFSplat(0));
+    integral->volume += weight;
+    for (PetscInt v = 0; v < sampler->flow->model->vars; v++) integral->q[v] += weight * q[v];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFSamplerAverage(TFSampler *sampler)
+{
+  /* By dimension, since the work grows like the area of the jump. Locating it needs fewer. */
+  static const int halvings[2][3] = {{36, 5, 2}, {0, 2, 0}};
+  TFSubgrid *subgrid = &sampler->flow->subgrid;
+  const PetscInt vars = subgrid->grid.vars;
+
+  PetscFunctionBegin;
+  for (PetscInt s = 0; s < subgrid->subcells; s++) {
+    Box box = {.size = 1 / (PetscReal)subgrid->grid.n};
+    Integral integral = {0};
+
+    for (PetscInt d = 0; d < subgrid->grid.dim; d++) box.origin[d] = subgrid->metrics.xi[s][d] - box.size / 2;
+    PetscCall(
+        IntegrateBox(sampler, &box, halvings[LocatesJumps(sampler)][subgrid->grid.dim - 1], ~(TFMask){0}, &integral));
+    for (PetscInt v = 0; v < vars; v++) subgrid->averages[s * vars + v] = integral.q[v] / integral.volume;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,20 @@
+/* The problem's state at points of the selected batch, and its averages over the subcells. */
+#pragma once
+
+#include "flow/flow.h"
+
+/* Points keep this far inside a cell or box, so that a jump on its face does not count as inside it. */
+#define TF_INSET 1e-9
+/* Below this share of a variable's natural size, a difference is no jump. */
+#define TF_MISS_FLOOR 1e-4
+
+typedef struct {
+  TFFlow flow;
+  PetscReal t;
+  char complaint[TF_MESSAGE_SIZE];
+} TFSampler;
+
+PetscErrorCode TFSampleStates(TFSampler *sampler, const PetscReal xi[3], TFStates *states);
+PetscErrorCode TFSampleConserved(TFSampler *sampler, const PetscReal xi[3], TFLanes q[]);
+/* Sets the subgrid's `averages`. */
+PetscErrorCode TFSamplerAverage(TFSampler *sampler);
