@@ -99,3 +99,12 @@ def gmsh(path, geometry, *options):
     path.with_suffix(".geo").write_text(geometry + "\n")
     execute(path.with_suffix(".geo"), "-o", path, *options, program="gmsh")
     return f"-dm_plex_filename '{path}'"
+
+
+def bend(path, mapping):
+    """Moves the nodes of a text file in format 2.2."""
+    lines = path.read_text().splitlines()
+    for i in range(lines.index("$Nodes") + 2, lines.index("$EndNodes")):
+        tag, *x = lines[i].split()
+        lines[i] = " ".join([tag, *map(repr, mapping(*map(float, x)))])
+    path.write_text("\n".join(lines) + "\n")

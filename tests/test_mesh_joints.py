@@ -121,8 +121,8 @@ def test_a_file_that_pairs_nodes_without_their_motion(tmp_path):
 
 
 CUBE = OCC + "Box(1) = {0, 0, 0, 1, 1, 1};" + REGULAR + "Transfinite Volume{1};"
-ALL_WAYS = "".join(f"Periodic Surface{{{2 * d + 2}}} = {{{2 * d + 1}}} Translate {{{shift}}};" for d, shift in
-                   enumerate(["1, 0, 0", "0, 1, 0", "0, 0, 1"]))
+ALL_WAYS = """Periodic Surface{2} = {1} Translate {1, 0, 0}; Periodic Surface{4} = {3} Translate {0, 1, 0};
+Periodic Surface{6} = {5} Translate {0, 0, 1};"""
 
 
 @pytest.mark.parametrize("cells, form", [(2, "msh41"), pytest.param(1, "msh22 -bin", marks=pytest.mark.slow)])
@@ -164,3 +164,41 @@ def test_periodic_faces_that_do_not_match(tmp_path):
     ):
         (tmp_path / "m.msh").write_text(text.replace("Affine 1 0 0 1 0 1 0 0", f"Affine {affine}"))
         assert message in refusal(GAS, mesh, "-tf_bc wall")
+
+
+def wedges(count, periodic):
+    """So many quarters of a disc, each one quadrilateral of 3 x 3 cells, with straight sides."""
+    points = "".join(f"Point({i + 2}) = {{{x}, {y}, 0}};" for i, (x, y) in enumerate(RING))
+    lines = "".join(f"Line({i + 1}) = {{{i + 2}, {(i + 1) % 8 + 2}}};" for i in range(2 * count))
+    spokes = "".join(f"Line({i + 11}) = {{1, {2 * i + 2}}};" for i in range(min(count + 1, 4)))
+    loops = "".join(
+        f"Curve Loop({i + 1}) = {{{i + 11}, {2 * i + 1}, {2 * i + 2}, -{(i + 1) % 4 + 11}}};"
+        f"Plane Surface({i + 1}) = {{{i + 1}}};"
+        for i in range(count)
+    )
+    return "Point(1) = {0, 0, 0};" + points + lines + spokes + loops + REGULAR + periodic
+
+
+RING = [(1, 0), (0.8, 0.7), (0, 1), (-0.7, 0.8), (-1, 0), (-0.8, -0.7), (0, -1), (0.7, -0.8)]
+QUARTER_TURN = "Periodic Curve{12} = {11} Rotate {{0, 0, 1}, {0, 0, 0}, Pi / 2};"
+SWIRL = formulas(
+    alpha1="0.5 + 0.3 * x * y * (x^2 - y^2)", rho1="1 + x^2 * y^2", rho2=1, u1_x="-y", u1_y="x", u2_x="x^3", u2_y="y^3"
+)
+
+
+@pytest.mark.parametrize(
+    "scheme, ranks",
+    [
+        ("-tf_limiter_type none -tf_model_type glm", 1),
+        ("-tf_limiter_always", 2),
+        pytest.param("-tf_limiter_type none -tf_model_type equilibrium", 3, marks=pytest.mark.slow),
+        pytest.param("-tf_limiter_always -tf_limiter_type weno3 -tf_flux_type rusanov", 3, marks=pytest.mark.slow),
+    ],
+)
+def test_a_sector_is_a_part_of_the_whole(scheme, ranks, tmp_path):
+    """Limited slopes of a vector's components are the same after a quarter turn."""
+    options = SWIRL, scheme, "-tf_bc wall -tf_degree 2 -ts_max_steps 10"
+    points = "-tf_sample_points 9,9 -tf_sample_lower 0,0 -tf_sample_upper 0.7,0.7"
+    whole = run(*options, gmsh(tmp_path / "a.msh", wedges(4, ""), "-2"), sample=points)
+    sector = run(*options, gmsh(tmp_path / "b.msh", wedges(1, QUARTER_TURN), "-2"), sample=points, ranks=ranks)
+    assert largest_difference(sector.sample, whole.sample) < 1e-10 and "periodic by 90 degrees" in sector.stdout

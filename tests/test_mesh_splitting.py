@@ -17,7 +17,7 @@ def test_ce1_on_triangles(more, shapes, tmp_path):
     """Against a box with as many nodes in the disc's area."""
     mesh = gmsh(tmp_path / "m.msh", DISC + "Mesh.MeshSizeMax = 0.15; Mesh.RecombinationAlgorithm = 0;", "-2", more)
     disc = run(case("ce1"), mesh, "-tf_bc_rim wall", sample=line(1000, upper=0.99))
-    assert re.search(rf"mesh: \d+ triangles.* split into \d+ quadrilaterals", disc.stdout)
+    assert re.search(r"mesh: \d+ triangles.* split into \d+ quadrilaterals", disc.stdout)
     assert f"{shapes} split" in disc.stdout and disc.mass_drift < 1e-11
     cells = round((disc.summary["nodes"] / 16 / np.pi) ** 0.5)
     box = run(case("ce1"), f"-tf_cells {cells},{cells} -tf_lower 0,0 -tf_bc wall", sample=line(1000, upper=0.99))
@@ -47,7 +47,8 @@ def test_the_spherical_explosion_on_tetrahedra(tmp_path):
 def test_solids_keep_their_volume_and_their_names(shapes, tmp_path):
     """A flow along the floor is disturbed by a wall anywhere else."""
     flow = formulas(alpha1=0.25, rho1=1, rho2=2, u1_x=0.5, u2_y=0.3) + " -tf_degree 1 -ts_max_steps 5"
-    names = 'Physical Volume(1) = Volume{:}; Physical Surface("floor") = Surface In BoundingBox {-1, -1, -1, 3, 3, 0.01};'
+    names = 'Physical Volume(1) = Volume{:};'
+    names += 'Physical Surface("floor") = Surface In BoundingBox {-1, -1, -1, 3, 3, 0.1};'
     mesh = gmsh(tmp_path / "m.msh", SOLIDS[shapes] + names, "-3")
     result = run(flow, mesh, "-tf_bc state -tf_bc_floor wall", sample="-tf_sample_points 5,5,5")
     assert re.sub(r"\d+ ", "", result.stdout).count(f"mesh: {shapes} split into hexahedra") == 1

@@ -45,6 +45,26 @@ void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count
   }
 }
 
+void TFTurnVariables(TFModel model, const TFMesh *mesh, const TFBatch *batch, PetscInt face, PetscInt count,
+                     PetscInt stride, TFLanes q[])
+{
+  for (int l = 0; mesh->turned && l < TF_LANES; l++) {
+    const int turn = TFLinkOf(mesh, batch->cell[l], face)->turn;
+
+    for (PetscInt v = 0; turn && v < model->vars; v++) {
+      if (model->parity[v] != TF_VECTOR && model->parity[v] != TF_PSEUDOVECTOR) continue;
+      for (PetscInt i = 0; i < count; i++) {
+        PetscReal vector[3] = {0};
+
+        for (PetscInt d = 0; d < model->dim; d++) vector[d] = q[i * stride + v + d][l];
+        TFRigidTurn(&mesh->turns[turn - 1], vector);
+        for (PetscInt d = 0; d < model->dim; d++) q[i * stride + v + d][l] = vector[d];
+      }
+      v += model->dim - 1;
+    }
+  }
+}
+
 void TFAccumulateTrace(TFModel model, PetscReal kept, PetscReal weight, const TFLanes *restrict trace,
                        TFLanes *restrict mean)
 {
@@ -88,6 +108,8 @@ PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, 
   const PetscBool walls = TFAny(wall), givens = TFAny(given);
 
   PetscFunctionBeginHot;
+  TFTurnVariables(model, context->mesh, context->batch, face, points, size, outer);
+  TFTurnVariables(model, context->mesh, context->batch, face, points, size, TFTraceFlux(model->vars, outer));
   for (PetscInt p = 0; (walls || givens) && p < points; p++, inner += size, outer += size) {
     if (walls) {
       /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */

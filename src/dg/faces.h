@@ -22,8 +22,12 @@ typedef struct {
   const PetscReal *time, *weight;
 } TFFaceContext;
 
-/* Sets the traces across a face in the lanes of walls and of given states. */
+/* Sets the traces across a face in the lanes of walls and of given states, and turns those of periodic rotations. */
 PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
+/* In the lanes where a face is periodic by a rotation, turns `count` sets of variables from across it into this side's
+   frame. They lie `stride` apart. */
+void TFTurnVariables(TFModel model, const TFMesh *mesh, const TFBatch *batch, PetscInt face, PetscInt count,
+                     PetscInt stride, TFLanes q[]);
 /* Replaces `count` sets of variables by their mirror images in the lanes of `wall`. */
 void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
               TFLanes outer[]);

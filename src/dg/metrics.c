@@ -1,5 +1,5 @@
-/* Metric terms are computed from the corners when a batch is loaded, which is cheaper than fetching them. */
-#include "dg/metrics.h"
+/* The metric terms of straight cells are computed when a batch is loaded, which is cheaper than fetching them. */
+#include "dg/curved.h"
 
 PetscErrorCode TFMetricsCreate(PetscInt dim, PetscInt n, const PetscReal line[], TFMetrics *metrics)
 {
@@ -36,6 +36,10 @@ void TFMetricsUpdate(TFMetrics *metrics, const TFShape *shape, int parts)
   metrics->constant = (PetscBool)!shape->mapped;
   for (PetscInt p = 0; (parts & TF_POSITIONS) && p < metrics->points; p++)
     TFShapePosition(shape, metrics->xi[p], metrics->position + 3 * p);
+  if (shape->order > 1) {
+    TFCurvedMetrics(metrics, shape, parts);
+    return;
+  }
   for (PetscInt p = 0; (parts & TF_VOLUME) && p < metrics->points; p++) {
     TFShapeAxes(shape, metrics->xi[p], metrics->axes + p * metrics->dim, &metrics->jacobian[p]);
     metrics->perJacobian[p] = 1 / metrics->jacobian[p];

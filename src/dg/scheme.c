@@ -1,5 +1,6 @@
 /* The predictor and the corrector, between the arrays of the mesh and the element. */
 #include "dg/scheme.h"
+#include "dg/curved.h"
 #include "dg/relax.h"
 
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **result)
@@ -16,6 +17,7 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux
   scheme->flux = flux;
   scheme->model = problem->model;
   PetscCall(TFElementCreate(scheme->model, degree, &scheme->element));
+  PetscCall(TFCurvedTermsCreate(mesh, &element->basis, &scheme->shape.terms));
   scheme->faceSize = element->faceNodes * element->traceSize;
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->previous));
   if (element->stiff) PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->partial));
@@ -36,6 +38,7 @@ PetscErrorCode TFSchemeDestroy(TFScheme **pointer)
   PetscFunctionBegin;
   if (!scheme) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFElementDestroy(&scheme->element));
+  PetscCall(TFCurvedTermsDestroy(&scheme->shape.terms));
   PetscCall(TFTracesDestroy(&scheme->traces));
   PetscCall(TFAlignedFree(&scheme->previous));
   PetscCall(TFAlignedFree(&scheme->partial));

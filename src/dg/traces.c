@@ -210,6 +210,8 @@ TFLanes *TFTracesAcross(const TFTraces *traces, const TFBatch *batch, PetscInt f
   TFLanes *found = FetchFace(traces, keys, room);
 
   *onBoundary = TFAny(keys >= traces->boundary);
+  for (int l = 0; traces->mesh->turned && l < TF_LANES; l++)
+    if (TFLinkOf(traces->mesh, batch->cell[l], face)->turn) *onBoundary = PETSC_TRUE;
   return *onBoundary && found != room ? memcpy(room, found, sizeof(TFLanes) * traces->faceSize) : found;
 }
 

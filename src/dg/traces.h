@@ -25,7 +25,8 @@ void TFTracesKeep(TFTraces *traces, PetscInt first, const TFLanes lanes[]);
 void TFTracesSetBeyond(TFTraces *traces, const TFLink *link, const TFLanes face[], int lane);
 
 /* For any batch: its traces on all faces, and those across one face in this side's order. Each gives them where they
-   lie if it can, and else in `room`. Those across a face that touches the boundary are always in `room`. */
+   lie if it can, and else in `room`. Those across a face that touches the boundary, or a periodic rotation, are always
+   in `room`. */
 TFLanes *TFTracesOwn(const TFTraces *traces, const TFBatch *batch, TFLanes room[]);
 TFLanes *TFTracesAcross(const TFTraces *traces, const TFBatch *batch, PetscInt face, TFLanes room[],
                         PetscBool *onBoundary);

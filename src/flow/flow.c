@@ -230,6 +230,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   TFCheckOption(flow, ((PetscObject)flow->problem)->type_name, "-tf_problem_type",
                 "is required; -help lists the types");
   flow->settings.boxDefault = flow->problem->defaultBoundary;
+  flow->settings.degree = flow->degree;
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
   PetscCall(CreateMesh(flow));
   PetscCall(SetUpProblem(flow));

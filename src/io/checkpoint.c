@@ -10,7 +10,7 @@ static uint64_t Mix(uint64_t hash, uint64_t value)
 /* A sum over the cells, so that it does not depend on who has which. The words of the set-up give a box its corners. */
 static PetscErrorCode HashGeometry(const TFMesh *mesh, PetscBool conditions, uint64_t *sum)
 {
-  const size_t count = (size_t)mesh->dim << mesh->dim;
+  const size_t count = TFMeshShapeSize(mesh);
 
   PetscFunctionBegin;
   *sum = 0;

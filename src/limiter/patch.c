@@ -1,4 +1,5 @@
 /* Assembles the old subcell averages of a batch of cells and of the layers around them. */
+#include "dg/curved.h"
 #include "limiter/repair.h"
 
 static const PetscReal *OldAverages(const TFRepair *repair, PetscInt cell)
@@ -172,6 +173,9 @@ static PetscErrorCode LoadLayers(TFRepair *repair, const TFBatch *batch, PetscIn
     for (PetscInt p = 0; p < points; p++)
       TF_WITH_VARIABLES(subgrid->grid.vars, GatherSubcell, records[depth * points + p],
                         PatchEntry(repair, subgrid->onFace[face * points + p]) - (depth + 1) * inwards);
+  for (PetscInt p = 0; mesh->turned && p < points; p++)
+    TFTurnVariables(repair->scheme->model, mesh, batch, face, repair->limiter->layers, -inwards,
+                    PatchEntry(repair, subgrid->onFace[face * points + p]) - inwards);
   PetscCall(CloseBoundary(repair, batch, face));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -182,11 +186,12 @@ static void MeasureSubcells(TFRepair *repair, PetscInt count, const PetscInt sub
   const TFShape *shape = &repair->scheme->shape;
   const PetscReal n = (PetscReal)subgrid->grid.n;
 
+  if (shape->order > 1) TFCurvedSubcellNormals(shape, count, subcells, subgrid->subcells, repair->normals);
   for (PetscInt i = 0; i < count; i++) {
     const PetscReal *centre = subgrid->metrics.xi[subcells[i]];
 
     repair->perVolume[i] = n * subgrid->perJacobian[subcells[i]];
-    for (PetscInt face = 0; face < 2 * shape->dim; face++) {
+    for (PetscInt face = 0; shape->order == 1 && face < 2 * shape->dim; face++) {
       PetscReal xi[3] = {centre[0], centre[1], centre[2]};
 
       xi[face / 2] = (floor(centre[face / 2] * n) + (PetscReal)(face % 2)) / n;

@@ -54,7 +54,9 @@ void TFBatchUnpark(const TFBatch *batch, PetscInt size, const PetscReal array[],
 
 void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape)
 {
-  TFBatchLoad(batch, mesh->dim << mesh->dim, mesh->coefficients, shape->coefficient);
+  TFBatchLoad(batch, TFMeshShapeSize(mesh), mesh->coefficients, shape->coefficient);
+  memcpy(shape->cell, batch->cell, sizeof shape->cell);
+  shape->order = mesh->order;
   shape->dim = mesh->dim;
   shape->mapped = mesh->mapped;
   shape->size = 1;

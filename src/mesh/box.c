@@ -84,7 +84,7 @@ void TFMeshDescribeSides(TFMesh *mesh, const TFBoundaryType sides[6])
 void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3])
 {
   const PetscInt dim = mesh->dim;
-  PetscReal *x = mesh->coefficients + ((size_t)cell << dim) * dim;
+  PetscReal *x = TFMeshShapeOf(mesh, cell);
 
   memset(x, 0, (sizeof *x << dim) * dim);
   for (PetscInt d = 0; d < dim; d++) {

@@ -12,8 +12,9 @@ PetscErrorCode TFMeshReadBox(TFMesh *mesh, const TFMeshSettings *settings, Petsc
 PetscErrorCode TFMeshCheckSize(const TFMesh *mesh, double cells, double extraBytes, TFCellSize size, PetscInt *dof);
 /* Allocates the arrays by cell, once `cells` is known. */
 PetscErrorCode TFMeshAllocate(TFMesh *mesh);
-/* Turns a cell's corners, as stored in `coefficients`, into the coefficients themselves. */
-void TFMeshCornersToCoefficients(TFMesh *mesh, PetscInt cell);
+/* Turns the points of a cell, as stored in `coefficients`, into the coefficients themselves. They are the tensor grid
+   of `line`, which begins at zero. */
+void TFMeshPointsToCoefficients(TFMesh *mesh, const PetscReal line[], PetscInt cell);
 /* Completes the links, given for each own side the rank and side across it; a negative rank marks the boundary.
    `nearby` lists the cells so that neighbours are close to each other; NULL says that their own order does. */
 PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[], const PetscInt nearby[]);

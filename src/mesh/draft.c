@@ -1,5 +1,5 @@
 /* From a file of any format to a draft that is fit to become a mesh. */
-#include "mesh/draft.h"
+#include "mesh/element_map.h"
 #include <errno.h>
 #include <stdarg.h>
 
@@ -90,6 +90,18 @@ static void CheckCells(const TFDraft *draft)
                     (int)dim, dim == 2 ? "do not lie in an x-y plane" : "do not lie along the x axis");
 }
 
+static PetscBool IsCurved(const TFDraft *draft)
+{
+  const PetscInt dim = draft->outline->dim;
+  TFElementMap map = {0};
+
+  for (size_t c = 0; draft->outline->order > 1 && dim > 1 && c < draft->elements[dim].count; c++) {
+    TFElementMapSet(&map, draft, &draft->elements[dim].at[c]);
+    if (TFElementMapIsCurved(&map)) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
 /* Adds the groups of faces that have no names. */
 static void ListGroups(const TFDraft *draft)
 {
@@ -137,6 +149,7 @@ PetscErrorCode TFDraftRead(TFDraft *draft, const char path[])
   PetscCall(SortCells(draft));
   CheckCells(draft);
   ListGroups(draft);
+  if (!IsCurved(draft)) draft->outline->order = 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -25,7 +25,8 @@ typedef struct {
 
 /* What all ranks learn of a file. */
 typedef struct {
-  PetscInt dim, order, cells[DM_NUM_POLYTOPES];
+  PetscInt dim, cells[DM_NUM_POLYTOPES];
+  PetscInt order; /* 1 if all cells are straight, whatever nodes they have */
   PetscInt setCount, motionCount;
   TFFaceSet sets[TF_MAX_CONDITIONS];
   TFRigid motions[TF_MAX_MOTIONS];

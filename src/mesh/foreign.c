@@ -1,6 +1,6 @@
 /* A draft of a file that is not Gmsh's, through PETSc's readers. They fail on one rank alone, so the first rank reads
    by itself, and can then tell the others. */
-#include "mesh/draft.h"
+#include "mesh/plex.h"
 
 static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                                 PetscErrorType type, const char *message, void *draft)
@@ -40,7 +40,7 @@ static PetscErrorCode CopyNodes(DM dm, TFDraft *draft)
 
 static PetscErrorCode CopyElement(DM dm, PetscInt point, PetscInt group, TFDraft *draft)
 {
-  PetscInt first, end, count, *closure = NULL, *nodes;
+  PetscInt first, count, vertices[8] = {0}, *nodes;
   const TFKind *kind;
   DMPolytopeType type;
   TFEntry *entry;
@@ -57,11 +57,9 @@ static PetscErrorCode CopyElement(DM dm, PetscInt point, PetscInt group, TFDraft
   PetscCall(TFListAppend(draft->elements[DMPolytopeTypeGetDim(type)], 1, &entry));
   *entry = (TFEntry){.kind = kind, .first = draft->members.count, .group = group};
   PetscCall(TFListAppend(draft->members, kind->nodes, &nodes));
-  PetscCall(DMPlexGetDepthStratum(dm, 0, &first, &end));
-  PetscCall(DMPlexGetTransitiveClosure(dm, point, PETSC_TRUE, &count, &closure));
-  for (PetscInt i = 0, found = 0; i < count && found < kind->nodes; i++)
-    if (closure[2 * i] >= first && closure[2 * i] < end) nodes[found++] = closure[2 * i] - first;
-  PetscCall(DMPlexRestoreTransitiveClosure(dm, point, PETSC_TRUE, &count, &closure));
+  PetscCall(DMPlexGetDepthStratum(dm, 0, &first, NULL));
+  PetscCall(TFPlexGetVertices(dm, point, &count, vertices));
+  for (PetscInt i = 0; i < kind->nodes; i++) nodes[i] = vertices[PetscMin(i, count - 1)] - first;
   PetscCall(DMPlexInvertCell(type, nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,6 +6,19 @@
 #define ON_FACE 1e-7
 #define NUDGE   1e-9
 
+/* How far a curved cell can stray from its corners' bounds: a higher power differs from the first by less than one. */
+static void WidenForCurves(const TFMesh *mesh, PetscInt cell, PetscReal lower[3], PetscReal upper[3])
+{
+  const PetscInt dim = mesh->dim, n = mesh->order + 1, size = TFMeshShapeSize(mesh);
+  const PetscReal *coefficient = TFMeshShapeOf(mesh, cell);
+
+  for (PetscInt m = 0; m * dim < size; m++)
+    for (PetscInt d = 0; (m % n > 1 || m / n % n > 1 || m / (n * n) > 1) && d < dim; d++) {
+      lower[d] -= fabs(coefficient[m * dim + d]);
+      upper[d] += fabs(coefficient[m * dim + d]);
+    }
+}
+
 static void CellBounds(const TFMesh *mesh, PetscInt cell, PetscReal lower[3], PetscReal upper[3])
 {
   const PetscReal ends[2] = {-2 * ON_FACE, 1 + 2 * ON_FACE};
@@ -24,6 +37,7 @@ static void CellBounds(const TFMesh *mesh, PetscInt cell, PetscReal lower[3], Pe
       upper[d] = PetscMax(upper[d], x[d]);
     }
   }
+  if (mesh->order > 1) WidenForCurves(mesh, cell, lower, upper);
 }
 
 static PetscReal Determinant(const PetscReal a[3], const PetscReal b[3], const PetscReal c[3])

@@ -13,6 +13,7 @@ PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFM
   PetscFunctionBegin;
   PetscCall(PetscNew(mesh));
   (*mesh)->comm = PetscObjectComm(settings->owner);
+  (*mesh)->order = 1;
   if (settings->dm) {
     PetscCall(PetscObjectTypeCompare((PetscObject)settings->dm, DMPLEX, &plex));
     PetscCall(PetscObjectTypeCompare((PetscObject)settings->dm, DMDA, &da));
@@ -77,19 +78,36 @@ PetscErrorCode TFMeshAllocate(TFMesh *mesh)
 
   PetscFunctionBegin;
   mesh->ownSides = 2 * mesh->dim * mesh->cells;
-  PetscCall(PetscCalloc4(cells, &mesh->natural, cells * corners * mesh->dim, &mesh->coefficients, mesh->ownSides,
+  PetscCall(PetscCalloc4(cells, &mesh->natural, cells * TFMeshShapeSize(mesh), &mesh->coefficients, mesh->ownSides,
                          &mesh->links, cells * corners, &mesh->cellVertices));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void TFMeshCornersToCoefficients(TFMesh *mesh, PetscInt cell)
+/* Newton's divided differences along each line of the grid, which are then multiplied out. */
+void TFMeshPointsToCoefficients(TFMesh *mesh, const PetscReal line[], PetscInt cell)
 {
-  const PetscInt dim = mesh->dim, corners = 1 << dim;
-  PetscReal *x = mesh->coefficients + (size_t)cell * corners * dim;
+  const PetscInt order = mesh->order, size = TFMeshShapeSize(mesh);
 
-  for (PetscInt bit = 1; bit < corners; bit *= 2)
-    for (PetscInt m = 0; m < corners; m++)
-      for (PetscInt d = 0; (m & bit) && d < dim; d++) x[m * dim + d] -= x[(m - bit) * dim + d];
+  for (PetscInt stride = mesh->dim; stride < size; stride *= order + 1)
+    for (PetscInt i = 0; i < size / (order + 1); i++) {
+      PetscReal *x = TFMeshShapeOf(mesh, cell) + i % stride + i / stride * stride * (order + 1);
+
+      for (PetscInt k = 1; k <= order; k++)
+        for (PetscInt j = order; j >= k; j--)
+          x[j * stride] = (x[j * stride] - x[(j - 1) * stride]) / (line[j] - line[j - k]);
+      for (PetscInt k = order - 1; k > 0; k--)
+        for (PetscInt j = k; j < order; j++) x[j * stride] -= line[k] * x[(j + 1) * stride];
+    }
+}
+
+void TFMeshExplainTangle(const TFMesh *mesh, PetscInt cell, char message[TF_MESSAGE_SIZE])
+{
+  PetscReal x[3];
+
+  TFMeshPosition(mesh, cell, (PetscReal[]){0.5, 0.5, 0.5}, x);
+  TFAppend(TF_MESSAGE_SIZE, message, "The mesh is tangled: the cell at (%s) is %s", TFPoint(mesh->dim, x),
+           mesh->order == 1 ? "twisted, flat or not convex"
+                            : "folded over. In Gmsh, set 'Mesh.HighOrderOptimize = 2;' or use smaller cells there");
 }
 
 static PetscBool IsOnBorder(const TFMesh *mesh, PetscInt cell)

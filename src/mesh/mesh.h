@@ -24,11 +24,12 @@ typedef struct {
   MPI_Comm comm;
   DM dm; /* of solution vectors; cell c has entries c * dof onwards of the local array */
   PetscInt dim, cells, globalCells;
+  PetscInt order;    /* of the cells' maps, as in TFShape; it is at most the scheme's degree */
   PetscInt *natural; /* each cell's number, which does not depend on the partition */
   PetscBool mapped, periodic[3];
   PetscReal lower[3], upper[3];
   PetscInt box[3];          /* cells along each axis, if the cells are those of a uniform box */
-  PetscReal *coefficients;  /* [cell][corner][axis], as in TFShape */
+  PetscReal *coefficients;  /* [cell][TFMeshShapeSize()], as in TFShape */
   TFDescription boundaries; /* their conditions in words */
   TFDescription origin;     /* what was done to the cells of a file, if anything */
 
@@ -47,6 +48,16 @@ typedef struct {
   PetscInt vertices, *cellVertices; /* [cell][corner] */
   PetscSF vertexSF;                 /* from the owners of shared vertices to their copies */
 } TFMesh;
+
+static inline PetscInt TFMeshShapeSize(const TFMesh *mesh)
+{
+  return mesh->dim * TFIntPower(mesh->order + 1, mesh->dim);
+}
+
+static inline PetscReal *TFMeshShapeOf(const TFMesh *mesh, PetscInt cell)
+{
+  return mesh->coefficients + (size_t)cell * TFMeshShapeSize(mesh);
+}
 
 /* The conditions that the user has set. */
 #define TF_MAX_CONDITIONS 256
@@ -70,6 +81,7 @@ typedef struct {
   TFConditions conditions;
   TFBoundaryType boxDefault;
   PetscBool radial; /* faces on x = 0 are the axis */
+  PetscInt degree;  /* of the scheme */
 } TFMeshSettings;
 
 /* What a cell needs, by dimension: its unknowns, and the memory of the whole solver. */
@@ -97,6 +109,8 @@ PetscErrorCode TFMeshLocate(const TFMesh *mesh, PetscInt n, const PetscReal x[],
 void TFMeshPosition(const TFMesh *mesh, PetscInt cell, const PetscReal xi[3], PetscReal x[3]);
 /* Its derivatives along the cell's axes. Those beyond the dimension are unit vectors. */
 void TFMeshTangents(const TFMesh *mesh, PetscInt cell, const PetscReal xi[3], PetscReal tangents[3][3]);
+/* Appends to `message` that the map of a cell folds over, and what helps. */
+void TFMeshExplainTangle(const TFMesh *mesh, PetscInt cell, char message[TF_MESSAGE_SIZE]);
 
 /* Point p of a face with n points along each axis, as the other side numbers it. */
 static inline PetscInt TFOrientPoint(PetscInt orientation, PetscInt n, PetscInt p)
@@ -114,6 +128,8 @@ static inline PetscInt TFOrientPoint(PetscInt orientation, PetscInt n, PetscInt 
 /* The reference coordinates of point p in a tensor grid on the cell, or on one of its faces. */
 void TFGridPoint(PetscInt dim, PetscInt n, const PetscReal line[], PetscInt p, PetscReal xi[3]);
 void TFGridFacePoint(PetscInt dim, PetscInt n, const PetscReal line[], PetscInt face, PetscInt p, PetscReal xi[3]);
+/* The n points of Lobatto's rule on [0, 1], which include its ends. */
+PetscErrorCode TFLobattoPoints(PetscInt n, PetscReal line[]);
 
 /* As many cells as there are lanes. The last cell is repeated in the lanes from `count` on. */
 typedef struct {

@@ -26,13 +26,17 @@ PetscErrorCode TFPlexCheckRefinedSize(const TFPlexReader *reader, double cells, 
   const TFMeshSettings *settings = reader->settings;
   const PetscInt dim = reader->mesh->dim;
   PetscInt levels, layers = 0, dof;
+  double bytes = plexBytes[dim - 1];
 
   PetscFunctionBegin;
   if (settings->fromOptions)
     PetscCall(PetscOptionsGetInt(settings->owner->options, settings->owner->prefix, "-dm_extrude", &layers, NULL));
   TFCheckOption(settings->owner, !layers, "-dm_extrude", "is not supported; extrude the mesh in Gmsh");
   PetscCall(TFPlexCountRefinements(settings, &levels));
-  PetscCall(TFMeshCheckSize(reader->mesh, ldexp(cells, (int)(dim * levels)), plexBytes[dim - 1], size, &dof));
+  if (reader->mesh->order > 1) /* the map, twice, and the metric terms at the nodes */
+    bytes += (double)sizeof(PetscReal) *
+             (double)(2 * TFMeshShapeSize(reader->mesh) + (dim * dim + 1) * TFIntPower(settings->degree + 1, dim));
+  PetscCall(TFMeshCheckSize(reader->mesh, ldexp(cells, (int)(dim * levels)), bytes, size, &dof));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -64,8 +68,9 @@ static PetscErrorCode CreateBox(TFPlexReader *reader, TFCellSize size)
 }
 
 /* -dm_distribute would do at once what follows anyway, and lose the numbers of the cells. */
-static PetscErrorCode SetFromOptionsInOnePiece(DM dm)
+static PetscErrorCode SetFromOptionsInOnePiece(const TFPlexReader *reader)
 {
+  DM dm = reader->mesh->dm;
   const PetscObject object = (PetscObject)dm;
   PetscBool distribute = PETSC_FALSE;
   char option[256] = "";
@@ -73,6 +78,7 @@ static PetscErrorCode SetFromOptionsInOnePiece(DM dm)
   PetscFunctionBegin;
   TFAppend(sizeof option, option, "-%sdm_distribute", object->prefix ? object->prefix : "");
   PetscCall(PetscOptionsGetBool(object->options, NULL, option, &distribute, NULL));
+  if (reader->outline.order > 1) PetscFunctionReturn(PETSC_SUCCESS); /* it has been refined with its curves */
   if (distribute) PetscCall(PetscOptionsSetValue(object->options, option, "false"));
   PetscCall(DMSetFromOptions(dm));
   if (distribute) PetscCall(PetscOptionsSetValue(object->options, option, "true"));
@@ -92,7 +98,7 @@ static PetscErrorCode CreateOwnPlex(TFPlexReader *reader, TFCellSize size, Petsc
   PetscCall(settings->file ? TFPlexReadFile(reader, size) : CreateBox(reader, size));
   PetscCall(TFInheritPrefix(settings->owner, NULL, (PetscObject)mesh->dm));
   PetscCall(DMPlexDistributeSetDefault(mesh->dm, PETSC_FALSE));
-  if (settings->fromOptions) PetscCall(SetFromOptionsInOnePiece(mesh->dm));
+  if (settings->fromOptions) PetscCall(SetFromOptionsInOnePiece(reader));
   PetscCall(DMPlexGetPartitioner(mesh->dm, &partitioner));
   PetscCall(TFInheritPrefix(settings->owner, NULL, (PetscObject)partitioner));
   if (settings->fromOptions) PetscCall(PetscPartitionerSetFromOptions(partitioner));
@@ -196,10 +202,12 @@ PetscErrorCode TFMeshFillFromPlex(TFMesh *mesh, const TFMeshSettings *settings, 
   PetscCall(PetscNew(&reader));
   reader->mesh = mesh;
   reader->settings = settings;
+  reader->line[1] = 1;
   reader->draft.outline = &reader->outline;
   status = Read(reader, size);
   PetscCall(TFDraftDestroy(&reader->draft));
   PetscCall(PetscFree(reader->points));
+  PetscCall(PetscFree(reader->curves));
   PetscCall(PetscFree4(reader->facePoints, reader->across, reader->onSeam, reader->part));
   PetscCall(PetscFree(reader));
   PetscCall(status);

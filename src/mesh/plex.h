@@ -4,6 +4,7 @@
 
 #include "mesh/build.h"
 #include "mesh/draft.h"
+#include <petscdmplextransform.h>
 
 /* A rank and a number on it, in one number that a real holds exactly. */
 #define TF_RANK_UNIT 4294967296.0
@@ -15,6 +16,12 @@ typedef struct {
   PetscBool slit;     /* on this rank, some of its faces touch others */
 } TFPart;
 
+/* A cell as part of an element of the draft: where in that element its vertices lie. */
+typedef struct {
+  PetscInt element;
+  PetscReal corners[8][3];
+} TFPiece;
+
 typedef struct {
   TFMesh *mesh;
   const TFMeshSettings *settings;
@@ -22,8 +29,14 @@ typedef struct {
   TFDraft draft;
   PetscInt partCount;
   TFPart parts[TF_MAX_CONDITIONS + 6];
-  TFDescription seams; /* those that no axis describes, each after a comma */
-  PetscInt *points;    /* the DM's point for each cell of the mesh */
+  TFDescription seams;              /* those that no axis describes, each after a comma */
+  PetscInt *points;                 /* the DM's point for each cell of the mesh */
+  PetscReal line[TF_MAX_ORDER + 1]; /* a cell's map is given by its values on the grid of these points */
+
+  /* For each cell of a curved file, while all are on the first rank: */
+  TFPiece *pieces;
+  PetscInt curveCount;
+  PetscReal *curves; /* those values */
 
   /* For each side: */
   PetscInt *facePoints;
@@ -37,8 +50,15 @@ PetscErrorCode TFPlexCountRefinements(const TFMeshSettings *settings, PetscInt *
 PetscErrorCode TFPlexCheckRefinedSize(const TFPlexReader *reader, double cells, TFCellSize size);
 /* plex_file.c: makes the mesh's DM from the settings' file, split into boxes and all on the first rank. */
 PetscErrorCode TFPlexReadFile(TFPlexReader *reader, TFCellSize size);
+/* plex_curves.c: follows the cells through a transform of the mesh's DM into a finer one, then turns the pieces into
+   curves and moves the vertices onto them, and after the distribution copies them to the mesh's `coefficients`. */
+PetscErrorCode TFPlexBeginPieces(TFPlexReader *reader);
+PetscErrorCode TFPlexCutPieces(TFPlexReader *reader, DMPlexTransform transform, DM fine);
+PetscErrorCode TFPlexSampleCurves(TFPlexReader *reader);
+PetscErrorCode TFPlexFetchCurves(TFPlexReader *reader);
 /* plex_cells.c: the corners of the cells, their shapes, and the bounds of the mesh. */
 PetscErrorCode TFPlexCheckCellTypes(DM dm);
+PetscErrorCode TFPlexGetVertices(DM dm, PetscInt point, PetscInt *count, PetscInt vertices[8]);
 PetscErrorCode TFPlexReadCells(TFPlexReader *reader);
 /* plex_faces.c: the sides that the DM joins. */
 PetscErrorCode TFPlexFindSidesAcross(TFPlexReader *reader);
@@ -59,6 +79,15 @@ PetscErrorCode TFMeshJoinVertices(TFMesh *mesh);
 static inline PetscBool TFPlexIsBoundary(const TFPlexReader *reader, PetscInt side)
 {
   return (PetscBool)(reader->across[side].rank < 0);
+}
+
+/* The corner that is a cell's vertex i. DMPlex goes round a quadrilateral, and round a hexahedron's lower and upper
+   face in opposite senses. */
+static inline PetscInt TFCornerOfVertex(PetscInt dim, PetscInt i)
+{
+  static const PetscInt corners[3][8] = {{0, 1}, {0, 1, 3, 2}, {0, 2, 3, 1, 4, 5, 7, 6}};
+
+  return corners[dim - 1][i];
 }
 
 /* Corner p of a face is this corner of its cell. */

@@ -50,17 +50,12 @@ PetscErrorCode TFPlexCheckCellTypes(DM dm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal *CornersOf(const TFMesh *mesh, PetscInt cell)
-{
-  return mesh->coefficients + ((size_t)cell << mesh->dim) * mesh->dim;
-}
-
-/* Moves corner m of a cell to place[m]. */
+/* Moves corner m of a straight cell to place[m]. */
 static void Permute(TFMesh *mesh, PetscInt cell, const PetscInt place[])
 {
   const PetscInt dim = mesh->dim, corners = 1 << dim;
   PetscInt *vertices = mesh->cellVertices + (size_t)cell * corners, oldVertices[8];
-  PetscReal *x = CornersOf(mesh, cell), oldX[24];
+  PetscReal *x = TFMeshShapeOf(mesh, cell), oldX[24];
 
   memcpy(oldVertices, vertices, sizeof *vertices * corners);
   memcpy(oldX, x, sizeof *x * corners * dim);
@@ -70,43 +65,53 @@ static void Permute(TFMesh *mesh, PetscInt cell, const PetscInt place[])
   }
 }
 
-static PetscErrorCode ReadCorners(TFPlexReader *reader)
+PetscErrorCode TFPlexGetVertices(DM dm, PetscInt point, PetscInt *count, PetscInt vertices[8])
 {
-  /* DMPlex goes round a quadrilateral, and round a hexahedron's lower and upper face in opposite senses. */
-  static const PetscInt fromClosure[3][8] = {{0, 1}, {0, 1, 3, 2}, {0, 2, 3, 1, 4, 5, 7, 6}};
+  PetscInt first, end, size, *closure = NULL;
+
+  PetscFunctionBeginHot;
+  *count = 0;
+  PetscCall(DMPlexGetDepthStratum(dm, 0, &first, &end));
+  PetscCall(DMPlexGetTransitiveClosure(dm, point, PETSC_TRUE, &size, &closure));
+  for (PetscInt i = 0; i < size && *count < 8; i++)
+    if (closure[2 * i] >= first && closure[2 * i] < end) vertices[(*count)++] = closure[2 * i];
+  PetscCall(DMPlexRestoreTransitiveClosure(dm, point, PETSC_TRUE, &size, &closure));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Until the cells are joined, `cellVertices` holds the DM's points. */
+static PetscErrorCode ReadCorners(TFPlexReader *reader, PetscInt cell)
+{
   TFMesh *mesh = reader->mesh;
-  PetscInt first, end;
+  const PetscInt dim = mesh->dim;
+  PetscInt count, vertices[8];
+  const PetscScalar *array;
+  PetscScalar *x = NULL;
+  PetscBool local;
 
   PetscFunctionBegin;
-  PetscCall(DMPlexGetDepthStratum(mesh->dm, 0, &first, &end));
-  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
-    PetscInt count, *closure = NULL, *vertex = mesh->cellVertices + ((size_t)cell << mesh->dim);
-    const PetscScalar *array;
-    PetscScalar *x = NULL;
-    PetscBool local;
-
-    PetscCall(DMPlexGetTransitiveClosure(mesh->dm, reader->points[cell], PETSC_TRUE, &count, &closure));
-    for (PetscInt i = 0; i < count; i++)
-      if (closure[2 * i] >= first && closure[2 * i] < end) *vertex++ = closure[2 * i] - first;
-    PetscCall(DMPlexRestoreTransitiveClosure(mesh->dm, reader->points[cell], PETSC_TRUE, &count, &closure));
-    PetscCall(DMPlexGetCellCoordinates(mesh->dm, reader->points[cell], &local, &count, &array, &x));
-    PetscCall(PetscArraycpy(CornersOf(mesh, cell), x, count));
-    PetscCall(DMPlexRestoreCellCoordinates(mesh->dm, reader->points[cell], &local, &count, &array, &x));
-    Permute(mesh, cell, fromClosure[mesh->dim - 1]);
-  }
+  PetscCall(TFPlexGetVertices(mesh->dm, reader->points[cell], &count, vertices));
+  for (PetscInt i = 0; i < count; i++)
+    mesh->cellVertices[((size_t)cell << dim) + TFCornerOfVertex(dim, i)] = vertices[i];
+  if (mesh->order > 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DMPlexGetCellCoordinates(mesh->dm, reader->points[cell], &local, &count, &array, &x));
+  for (PetscInt i = 0; i < 1 << dim; i++)
+    memcpy(TFMeshShapeOf(mesh, cell) + TFCornerOfVertex(dim, i) * dim, x + i * dim, sizeof *x * dim);
+  PetscCall(DMPlexRestoreCellCoordinates(mesh->dm, reader->points[cell], &local, &count, &array, &x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Also gives the width of the widest cell along each axis. */
 static PetscErrorCode FindBounds(TFMesh *mesh, PetscReal widest[3])
 {
+  const PetscInt size = TFMeshShapeSize(mesh);
   PetscReal most[3][3]; /* -lower, upper, width */
 
   PetscFunctionBegin;
   for (int i = 0; i < 9; i++) most[i / 3][i % 3] = -PETSC_MAX_REAL;
   for (PetscInt cell = 0; cell < mesh->cells; cell++)
-    for (PetscInt i = 0, d = 0; i < mesh->dim << mesh->dim; d = ++i % mesh->dim) {
-      const PetscReal *x = CornersOf(mesh, cell);
+    for (PetscInt i = 0, d = 0; i < size; d = ++i % mesh->dim) {
+      const PetscReal *x = TFMeshShapeOf(mesh, cell);
 
       most[0][d] = PetscMax(most[0][d], -x[i]);
       most[1][d] = PetscMax(most[1][d], x[i]);
@@ -127,7 +132,7 @@ static PetscErrorCode FindBounds(TFMesh *mesh, PetscReal widest[3])
 static PetscBool FitsBox(const TFMesh *mesh, PetscInt cell, PetscInt index[3], PetscInt place[8])
 {
   const PetscInt dim = mesh->dim, corners = 1 << dim;
-  const PetscReal *x = CornersOf(mesh, cell);
+  const PetscReal *x = TFMeshShapeOf(mesh, cell);
   unsigned taken = 0;
 
   memset(place, 0, 8 * sizeof *place);
@@ -161,7 +166,7 @@ static PetscErrorCode RecogniseBox(TFMesh *mesh, const PetscReal widest[3])
 
   PetscFunctionBegin;
   for (PetscInt d = 0; d < 3; d++) cells *= d < mesh->dim ? round((mesh->upper[d] - mesh->lower[d]) / widest[d]) : 1;
-  fits = cells == (double)mesh->globalCells;
+  fits = mesh->order == 1 && cells == (double)mesh->globalCells;
   for (PetscInt d = 0; fits && d < 3; d++)
     mesh->box[d] = d < mesh->dim ? (PetscInt)round((mesh->upper[d] - mesh->lower[d]) / widest[d]) : 1;
   for (PetscInt cell = 0; fits && cell < mesh->cells; cell++) fits = FitsBox(mesh, cell, index, place);
@@ -199,27 +204,40 @@ static PetscReal LeastJacobianShare(const TFMesh *mesh, PetscInt cell, PetscReal
   return least;
 }
 
+/* Gives a cell these points and its vertices in the opposite order along its first axis. */
+static void Mirror(TFMesh *mesh, PetscInt cell, const PetscReal points[])
+{
+  const PetscInt dim = mesh->dim, n = mesh->order + 1;
+  PetscInt *vertices = mesh->cellVertices + ((size_t)cell << dim);
+
+  for (PetscInt p = 0; p < TFIntPower(n, dim); p++)
+    memcpy(TFMeshShapeOf(mesh, cell) + (p + n - 1 - 2 * (p % n)) * dim, points + p * dim, sizeof *points * dim);
+  for (PetscInt m = 0; m < 1 << dim; m += 2) {
+    const PetscInt held = vertices[m];
+
+    vertices[m] = vertices[m + 1];
+    vertices[m + 1] = held;
+  }
+}
+
 static PetscErrorCode OrientCells(TFPlexReader *reader)
 {
-  static const PetscInt mirror[8] = {1, 0, 3, 2, 5, 4, 7, 6};
   TFMesh *mesh = reader->mesh;
+  /* Two curved edges along one smooth wall meet in a corner that is flat only as nearly as they follow the wall. */
+  const PetscReal flat = reader->outline.order > 1 ? -0.05 : -1e-9;
   char message[TF_MESSAGE_SIZE] = "";
   PetscInt turned = 0;
 
   PetscFunctionBegin;
   for (PetscInt cell = 0; cell < mesh->cells && !message[0]; cell++) {
-    PetscReal corners[24], centre = 0, x[3];
+    PetscReal points[3 * TF_MAX_KIND_NODES], centre = 0;
 
-    PetscCall(PetscArraycpy(corners, CornersOf(mesh, cell), mesh->dim << mesh->dim));
-    TFMeshCornersToCoefficients(mesh, cell);
-    if (LeastJacobianShare(mesh, cell, &centre) < -1e-9) {
-      TFMeshPosition(mesh, cell, (PetscReal[]){0.5, 0.5, 0.5}, x);
-      TFAppend(sizeof message, message, "The mesh is tangled: the cell at (%s) is twisted, flat or not convex",
-               TFPoint(mesh->dim, x));
-    } else if (centre < 0) {
-      PetscCall(PetscArraycpy(CornersOf(mesh, cell), corners, mesh->dim << mesh->dim));
-      Permute(mesh, cell, mirror);
-      TFMeshCornersToCoefficients(mesh, cell);
+    PetscCall(PetscArraycpy(points, TFMeshShapeOf(mesh, cell), TFMeshShapeSize(mesh)));
+    TFMeshPointsToCoefficients(mesh, reader->line, cell);
+    if (LeastJacobianShare(mesh, cell, &centre) < flat) TFMeshExplainTangle(mesh, cell, message);
+    else if (centre < 0) {
+      Mirror(mesh, cell, points);
+      TFMeshPointsToCoefficients(mesh, reader->line, cell);
       turned++;
     }
   }
@@ -236,7 +254,8 @@ PetscErrorCode TFPlexReadCells(TFPlexReader *reader)
   PetscReal widest[3] = {1, 1, 1};
 
   PetscFunctionBegin;
-  PetscCall(ReadCorners(reader));
+  for (PetscInt cell = 0; cell < reader->mesh->cells; cell++) PetscCall(ReadCorners(reader, cell));
+  if (reader->mesh->order > 1) PetscCall(TFPlexFetchCurves(reader));
   PetscCall(FindBounds(reader->mesh, widest));
   PetscCall(RecogniseBox(reader->mesh, widest));
   if (reader->mesh->mapped) PetscCall(OrientCells(reader));

@@ -22,17 +22,16 @@ PetscInt TFSideOfBounds(const TFMesh *mesh, PetscInt side)
 }
 
 /* A face of the DM is the side whose corners are all among its vertices. */
-static PetscErrorCode MatchFace(TFPlexReader *reader, PetscInt cell, PetscInt point, PetscInt firstVertex)
+static PetscErrorCode MatchFace(TFPlexReader *reader, PetscInt cell, PetscInt point)
 {
   const TFMesh *mesh = reader->mesh;
   const PetscInt corners = 1 << mesh->dim, *vertices = mesh->cellVertices + (size_t)cell * corners;
-  PetscInt count, *closure = NULL, present = 0;
+  PetscInt count, ofFace[8], present = 0;
 
   PetscFunctionBegin;
-  PetscCall(DMPlexGetTransitiveClosure(mesh->dm, point, PETSC_TRUE, &count, &closure));
+  PetscCall(TFPlexGetVertices(mesh->dm, point, &count, ofFace));
   for (PetscInt i = 0; i < count; i++)
-    for (PetscInt m = 0; m < corners; m++) present |= (closure[2 * i] == firstVertex + vertices[m]) << m;
-  PetscCall(DMPlexRestoreTransitiveClosure(mesh->dm, point, PETSC_TRUE, &count, &closure));
+    for (PetscInt m = 0; m < corners; m++) present |= (ofFace[i] == vertices[m]) << m;
   for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
     PetscInt wanted = 0;
 
@@ -45,16 +44,15 @@ static PetscErrorCode MatchFace(TFPlexReader *reader, PetscInt cell, PetscInt po
 static PetscErrorCode FindFacePoints(TFPlexReader *reader)
 {
   const TFMesh *mesh = reader->mesh;
-  PetscInt firstVertex, unmatched = 0;
+  PetscInt unmatched = 0;
 
   PetscFunctionBegin;
-  PetscCall(DMPlexGetDepthStratum(mesh->dm, 0, &firstVertex, NULL));
   for (PetscInt side = 0; side < mesh->ownSides; side++) reader->facePoints[side] = -1;
   for (PetscInt cell = 0; cell < mesh->cells; cell++) {
     const PetscInt *cone;
 
     PetscCall(DMPlexGetCone(mesh->dm, reader->points[cell], &cone));
-    for (PetscInt i = 0; i < 2 * mesh->dim; i++) PetscCall(MatchFace(reader, cell, cone[i], firstVertex));
+    for (PetscInt i = 0; i < 2 * mesh->dim; i++) PetscCall(MatchFace(reader, cell, cone[i]));
   }
   for (PetscInt side = 0; side < mesh->ownSides; side++) unmatched += reader->facePoints[side] < 0;
   PetscCall(TFFailIfAny(

@@ -1,6 +1,5 @@
 /* From a mesh file to a DMPlex of segments, quadrilaterals or hexahedra. */
 #include "mesh/plex.h"
-#include <petscdmplextransform.h>
 
 /* Tells all ranks what the first has found so far. */
 static PetscErrorCode ShareOutline(TFPlexReader *reader)
@@ -58,9 +57,27 @@ static PetscErrorCode Divide(TFPlexReader *reader, DMPlexTransformType type)
   PetscCall(DMPlexTransformSetType(transform, type));
   PetscCall(DMPlexTransformSetUp(transform));
   PetscCall(DMPlexTransformApply(transform, mesh->dm, &fine));
+  if (reader->outline.order > 1) PetscCall(TFPlexCutPieces(reader, transform, fine));
   PetscCall(DMPlexTransformDestroy(&transform));
   PetscCall(DMDestroy(&mesh->dm));
   mesh->dm = fine;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* DMSetFromOptions() would lose track of the pieces, so a curved mesh is refined here. */
+static PetscErrorCode FinishCurves(TFPlexReader *reader)
+{
+  TFMesh *mesh = reader->mesh;
+  PetscInt levels;
+
+  PetscFunctionBegin;
+  PetscCall(TFPlexCountRefinements(reader->settings, &levels));
+  while (levels--) PetscCall(Divide(reader, DMPLEXREFINEREGULAR));
+  PetscCall(TFLobattoPoints(mesh->order + 1, reader->line));
+  PetscCall(TFPlexSampleCurves(reader));
+  TFDescribe(&mesh->origin, "%scurved to order %d", mesh->origin.text[0] ? ", " : "", (int)mesh->order);
+  if (mesh->order < reader->outline.order)
+    TFDescribe(&mesh->origin, " (the file's %d exceeds the degree)", (int)reader->outline.order);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,17 +89,19 @@ PetscErrorCode TFPlexReadFile(TFPlexReader *reader, TFCellSize size)
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   if (rank == 0) PetscCall(TFDraftRead(&reader->draft, reader->settings->file));
-  if (reader->outline.order > 1) TFDraftComplain(&reader->draft, "it has curved cells; set 'Mesh.ElementOrder = 1;'");
   PetscCall(ShareOutline(reader));
   mesh->dim = reader->outline.dim;
+  mesh->order = PetscMin(reader->outline.order, reader->settings->degree);
   PetscCall(TFPlexListParts(reader));
   PetscCall(TFPlexCheckRefinedSize(reader, CountBoxes(&reader->outline), size));
   PetscCall(TFDraftCreatePlex(mesh->comm, &reader->draft, &mesh->dm));
   PetscCall(ShareOutline(reader));
+  if (reader->outline.order > 1) PetscCall(TFPlexBeginPieces(reader));
   if (NeedsSplitting(&reader->outline)) {
     PetscCall(Divide(reader, DMPLEXREFINETOBOX));
     DescribeSplitting(&reader->outline, &mesh->origin);
   }
+  if (reader->outline.order > 1) PetscCall(FinishCurves(reader));
   PetscCall(TFDraftDestroy(&reader->draft));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -166,8 +166,7 @@ PetscErrorCode TFPlexJoinSeams(TFPlexReader *reader)
                   TFRigidAngle(motion), TFPoint(mesh->dim, motion->shift), advice);
     TFCheckOption(reader->settings->owner, !reader->settings->radial || (!IsRotation(motion) && !motion->shift[0]),
                   "-tf_geometry", "x is a radius, so the mesh can be periodic along y only");
-    TFCheckOption(reader->settings->owner, !IsRotation(motion), "-dm_plex_filename",
-                  "periodic rotations are not supported");
+    if (IsRotation(motion)) mesh->turned = PETSC_TRUE;
     DescribeMotion(mesh, motion, &reader->seams);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
