@@ -11,7 +11,17 @@
    share of the size. */
 #define SMOOTH_JUMP 1e-2
 
+/* The composition moves so little in a step that its ripples would grow within those margins. So beside a front, where
+   it spans this share of its size, a new extremum stands only if the jumps are below this share. */
+#define FRONT_RANGE 0.4
+#define FRONT_JUMP  3e-4
+
 #define MAX_WIDTH (2 * TF_MAX_VARIABLES)
+
+static PetscBool IsComposition(TFModel model, PetscInt v)
+{
+  return (PetscBool)(model->form != TF_PLAIN_FORM && (TFModelSlips(model) ? v == TF_ALPHA : v < model->momentum));
+}
 
 /* Half of each threshold, since the cell's own size and range stand in for those of its neighbourhood. */
 TFMask TFIsNearlyContinuous(TFModel model, const TFLanes evidence[])
@@ -22,8 +32,10 @@ TFMask TFIsNearlyContinuous(TFModel model, const TFLanes evidence[])
 
   for (PetscInt v = 0; v < model->vars; v++) middle[v] = 0.5 * (least[v] + most[v]);
   model->ops->scales(model, middle, scales);
-  for (PetscInt v = 0; v < model->vars; v++)
+  for (PetscInt v = 0; v < model->vars; v++) {
     continuous &= 2 * jump[v] <= TFMax(SHARE_OF_SCALE * scales[v], SMOOTH_JUMP * (most[v] - least[v]));
+    if (IsComposition(model, v)) continuous &= 2 * jump[v] <= FRONT_JUMP * scales[v];
+  }
   return continuous;
 }
 
@@ -130,10 +142,12 @@ TFMask TFDetectorBreaksPrinciple(const TFDetector *detector, const TFBatch *batc
   model->ops->scales(model, middle, scales);
   for (PetscInt v = 0; v < vars; v++) {
     const TFLanes least = SHARE_OF_SCALE * scales[v], range = -old[vars + v] - old[v];
-    const TFLanes delta = TFMax(least, SHARE_OF_RANGE * range);
-    const TFMask beyond = (evidence[v] < old[v] - delta) | (evidence[vars + v] > delta - old[vars + v]);
+    const TFLanes excess = TFMax(old[v] - evidence[v], evidence[vars + v] + old[vars + v]),
+                  jump = evidence[2 * vars + v];
 
-    broken |= beyond & ~(evidence[2 * vars + v] <= TFMax(least, SMOOTH_JUMP * range));
+    broken |= (excess > TFMax(least, SHARE_OF_RANGE * range)) & ~(jump <= TFMax(least, SMOOTH_JUMP * range));
+    if (IsComposition(model, v))
+      broken |= (range > FRONT_RANGE * scales[v]) & (excess > TF_SLACK * scales[v]) & (jump > FRONT_JUMP * scales[v]);
   }
   return broken;
 }

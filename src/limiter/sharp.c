@@ -146,10 +146,12 @@ TF_INLINE void ShiftProfile(PetscInt dim, const TFMixture *shifted, Profile *pro
   profile->minor = to;
 }
 
-/* How much a phase's density grows with a change of its pressure. Only a trace can meet the bounds. */
-TF_INLINE TFLanes Compression(TFLanes change, TFLanes compressibility)
+/* The factor by which a change of pressure compresses a phase. The scarcer one may be far too soft for a change that
+   the other has set, and then stays as it is, or else each wave would pump it along. */
+TF_INLINE TFLanes Compression(TFMask scarcer, TFLanes strain)
 {
-  return TFMin(TFMax(1 + change * compressibility, TFSplat(0.1)), TFSplat(2));
+  strain = TFMin(strain, TFSplat(1));
+  return TFMax(1 + TFSelect(scarcer, strain * TFMax(1 - TFAbs(strain), TFSplat(0)), strain), TFSplat(0.1));
 }
 
 TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, const TFLanes q[],
@@ -186,7 +188,8 @@ TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, c
         trace[v] = q[v] + sign * profile->further[d][v - TF_FURTHER(dim)];
       trace[TF_ALPHA] = q[TF_ALPHA] + alphaGain;
     }
-    TF_EACH (k, 2) change[k] = Compression(change[k], compressibility[k]);
+    TF_EACH (k, 2)
+      change[k] = Compression(k ? ~profile->firstIsMinor : profile->firstIsMinor, change[k] * compressibility[k]);
     /* What round-off has left below zero goes with the other phase, so as never to outweigh it. */
     TF_EACH (k, 2) mass[k] *= TFSelect(mass[k] < 0, change[1 - k], change[k]);
     TF_EACH (c, dim) {

@@ -65,6 +65,15 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
   }
 }
 
+/* A cavity that is there already closes only under pressure. But tension must not blow a thin gas up until it counts as
+   a phase of its own, which would draw more in through the slip: water that rings would fill with it. */
+TF_INLINE TFLanes LeastDensity(PetscReal rho0, TFLanes mass, TFLanes alpha)
+{
+  const TFLanes floor = TFMax(TFDensityBelowZero(rho0, mass), TFMin(10 / THIN * mass, TFSplat(0.7 * rho0)));
+
+  return TFSelect((mass > 0) & (alpha * floor > mass), mass / alpha, floor);
+}
+
 /* Stops the slip of a thin phase, and gives it the volume that its mass has at the common pressure. */
 TF_INLINE void SettleGroup(int count, PetscInt first, TFModel model, TFLanes points[])
 {
@@ -89,12 +98,9 @@ TF_INLINE void SettleGroup(int count, PetscInt first, TFModel model, TFLanes poi
   for (int i = 0; i < count; i++) {
     const TFLanes *q = points + (first + i) * model->vars, alpha[2] = {q[ALPHA], 1 - q[ALPHA]};
 
-    /* A cavity that is there already closes only under pressure. */
     TF_EACH (k, 2) {
-      const TFLanes mass = q[MASS1 + k], floor = TFDensityBelowZero(rho0[k], mass);
-
-      masses[i].mass[k] = TFSelect(traced[i], mass, TFSplat(k * rho0[k]));
-      masses[i].leastDensity[k] = TFSelect((mass > 0) & (alpha[k] * floor > mass), mass / alpha[k], floor);
+      masses[i].mass[k] = TFSelect(traced[i], q[MASS1 + k], TFSplat(k * rho0[k]));
+      masses[i].leastDensity[k] = LeastDensity(rho0[k], q[MASS1 + k], alpha[k]);
     }
   }
   TFEquilibrate(model, count, masses, settled);
