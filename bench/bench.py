@@ -97,28 +97,31 @@ def size() -> None:
     compare({"16 x 16 x 8": SPACE, "32 x 32 x 20": WAVE + " -tf_cells 32,32,20"}, 4)
 
 
-def write_distorted(path: Path, cells: list[int]) -> str:
-    """A unit box whose inner vertices are moved at random, in Gmsh's format."""
-    shape = np.array(cells) + 1
-    index = np.array(list(np.ndindex(*shape[::-1])))[:, ::-1]
-    inner = ((index > 0) & (index < cells)).all(1)
-    x = (index + 0.2 * inner[:, None] * np.random.default_rng(1).uniform(-1, 1, index.shape)) / cells
-    corners = np.array([0, 1, shape[0] + 1, shape[0]])
-    corners = corners if len(cells) == 2 else np.hstack([corners, corners + shape[0] * shape[1]])
-    firsts = np.flatnonzero((index < cells).all(1))
-    lines = [
-        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes",
-        str(len(x)),
-        *(" ".join(map(str, [i + 1, *point, 0][:4])) for i, point in enumerate(x.tolist())),
-        "$EndNodes\n$Elements",
-        str(len(firsts)),
-        *(
-            " ".join(map(str, [i + 1, 2 * len(cells) - 1, 2, 1, 1, *(first + corners + 1)]))
-            for i, first in enumerate(firsts)
-        ),
-        "$EndElements\n",
-    ]
-    path.write_text("\n".join(lines))
+# The nodes of Gmsh's quadrilaterals and hexahedra of the second order, in half widths. The corners come first.
+NODES = {
+    2: "00 20 22 02 10 21 12 01 11",
+    3: "000 200 220 020 002 202 222 022 100 010 001 210 201 120 221 021 102 012 212 122 110 101 011 211 121 112 111",
+}
+
+
+def write_distorted(path: Path, cells: list[int], order: int = 1) -> str:
+    """A unit box whose inner nodes are moved, in Gmsh's format: at random, or smoothly if the cells are curved."""
+    dim, steps = len(cells), order * np.array(cells)
+    index = np.indices(steps[::-1] + 1).reshape(dim, -1).T[:, ::-1]
+    inner = ((index > 0) & (index < steps)).all(1)
+    x = (index + 0.2 * inner[:, None] * np.random.default_rng(1).uniform(-1, 1, index.shape)) / steps
+    if order > 1:
+        x = index / steps + 0.03 * np.sin(2 * np.pi * index / steps).prod(1)[:, None]
+    offsets = np.array([[int(digit) * order // 2 for digit in node] for node in NODES[dim].split()])
+    offsets = offsets[: (order + 1) ** dim] @ np.cumprod([1, *(steps[:-1] + 1)])
+    firsts = np.flatnonzero(((index < steps) & (index % order == 0)).all(1))
+    tags = np.tile([{1: 2 * dim - 1, 2: 2 * dim + 6}[order], 2, 1, 1], (len(firsts), 1))
+    with open(path, "w") as file:
+        file.write(f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{len(x)}\n")
+        np.savetxt(file, np.column_stack([np.arange(len(x)) + 1, x, np.zeros((len(x), 3 - dim))]), "%.17g")
+        file.write(f"$EndNodes\n$Elements\n{len(firsts)}\n")
+        np.savetxt(file, np.column_stack([np.arange(len(firsts)) + 1, tags, firsts[:, None] + offsets + 1]), "%d")
+        file.write("$EndElements\n")
     return f"-dm_plex_filename {path}"
 
 
@@ -133,8 +136,26 @@ def plex() -> None:
                     f"{len(cells)}D DMDA": grid + rest,
                     "DMPlex box": grid + rest + " -dm_type plex",
                     "distorted mesh": WAVE + rest + " " + write_distorted(Path(folder) / "m.msh", cells),
+                    "curved mesh": WAVE + rest + " " + write_distorted(Path(folder) / "c.msh", cells, 2),
                 },
                 15,
+            )
+
+
+def setup() -> None:
+    """A whole run without a step, at the least degree that takes the cells."""
+    gas = "-tf_problem_type formula -tf_problem_alpha1 0.5 -tf_problem_rho1 1 -tf_problem_rho2 1 -tf_bc wall"
+    with tempfile.TemporaryDirectory() as folder:
+        for order, sizes in ((1, ([250] * 2, [1000] * 2)), (2, ([250] * 2, [1000] * 2)), (1, ([40] * 3, [100] * 3))):
+            costs = []
+            for cells in sizes:
+                mesh, before = write_distorted(Path(folder) / "m.msh", cells, order), os.times()
+                output(start(f"{gas} {mesh} -tf_degree {order}", 0, program="bin/twofluid"))
+                costs.append((sum(os.times()[2:4]) - sum(before[2:4])) / np.prod(cells))
+            print(
+                f"  {len(cells)}D, order {order}: {1e6 * costs[1]:.0f} us for each of 1e6 cells, "
+                f"{costs[1] / costs[0]:.2f} of that among 16 times fewer",
+                flush=True,
             )
 
 
@@ -203,7 +224,7 @@ def accuracy() -> None:
 
 
 SECTIONS: dict[str, Callable[[], None]] = {
-    section.__name__: section for section in (cost, models, size, plex, limiter, ranks, user_eos, accuracy)
+    section.__name__: section for section in (cost, models, size, plex, setup, limiter, ranks, user_eos, accuracy)
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

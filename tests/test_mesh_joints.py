@@ -141,7 +141,7 @@ def test_walls_that_fit_each_other_stay_walls(tmp_path):
 For i In {0:3}
 Point(i + 1) = {i, 0, 0}; Point(i + 5) = {i, 1, 0};
 EndFor
-   
+
 For i In {1:3}
 Line(i) = {i, i + 1}; Line(i + 3) = {i + 4, i + 5};
 EndFor
