@@ -10,6 +10,7 @@ from harness import case, differences, formulas, largest_difference, line, obser
 from meshes import DISC, OCC, SOLIDS, bend, gmsh
 
 MIXED = "Mesh.RecombineAll = 1; Mesh.RecombinationAlgorithm = 0;"
+QUADRILATERALS = "Recombine Surface{1};"
 STILL = formulas(alpha1=0.5, rho1=2, rho2=2) + " -tf_bc wall -ts_max_steps 0"
 
 
@@ -130,7 +131,7 @@ def test_a_jump_between_cells_and_subcells_leaves_the_flow_uniform(dim, tmp_path
     assert 0 < result.troubled < 1 and np.nanmax(np.abs(result.sample["u1_x"] - 0.5)) < 1e-11
 
 
-def ring(path, cells, order, shapes="Recombine Surface{1};"):
+def ring(path, cells, order, shapes):
     """A sixth of the ring between the radii 1 and 2, periodic by rotation."""
     geometry = f"""Point(1) = {{0, 0, 0}}; Point(2) = {{1, 0, 0}}; Point(3) = {{2, 0, 0}};
     Point(4) = {{1, Sqrt(3), 0}}; Point(5) = {{0.5, Sqrt(3) / 2, 0}};
@@ -151,9 +152,11 @@ VORTEX = (
 )
 
 
-@pytest.mark.parametrize("degree, shapes", [(2, "Recombine Surface{1};"), slow(4, "Recombine Surface{1};")])
+@pytest.mark.parametrize(
+    "degree, shapes", [(2, ""), slow(4, ""), *(slow(degree, QUADRILATERALS) for degree in (2, 3, 4))]
+)
 def test_the_order_along_a_curved_wall(degree, shapes, tmp_path):
-    """A free vortex between two circles."""
+    """A free vortex between two circles. The pieces of triangles are no nearer to parallelograms when they are small."""
     coarse, fine = (
         run(VORTEX, ring(tmp_path / "m.msh", cells, degree, shapes), f"-tf_degree {degree}") for cells in (4, 8)
     )

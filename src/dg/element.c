@@ -67,6 +67,7 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
   PetscCall(TFLanesCalloc(traces, &element->beyond));
   PetscCall(TFLanesCalloc(2 * dim * element->faceNodes, &element->fastest));
   element->traces = element->ownTraces;
+  PetscCall(TFElementCreateAliasing(element));
   if (model->form != TF_PLAIN_FORM) PetscCall(TFElementCreateParts(element));
   if (model->relaxing.count) PetscCall(TFLanesCalloc((n + 2) * element->stride, &element->stiff));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -89,6 +90,7 @@ PetscErrorCode TFElementDestroy(TFElement *element)
   }
   PetscCall(TFAlignedFree(&element->parts));
   PetscCall(TFAlignedFree(&element->meanParts));
+  PetscCall(TFAlignedFree(&element->aliasing.fluxes));
   PetscCall(PetscFree(element->weights));
   PetscCall(TFMetricsDestroy(&element->metrics));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -18,6 +18,13 @@ typedef struct {
   TFNodeParts *faceParts;
 } TFAxis;
 
+/* What the nodes of a mapped cell miss of the products of fluxes and normals; see aliasing.c. */
+typedef struct {
+  PetscBool known;           /* for this step */
+  TFLanes *fluxes, *volumes; /* [face][point][variable], and [face][point] for the velocity */
+  TFLanes *rate, *expansion; /* what those add at the nodes, times the Jacobian */
+} TFAliasing;
+
 typedef struct {
   TFModel model;
   TFGrid grid;
@@ -43,6 +50,7 @@ typedef struct {
   TFLanes *copy, *gradient, *flux, *ownTraces, *fastest, *stiff;
   TFNodeParts *parts, *meanParts; /* in contact form: of the last stage, and their mean over the step */
   PetscInt stagesInMean;
+  TFAliasing aliasing;
 } TFElement;
 
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element);
@@ -80,21 +88,17 @@ static inline void TFElementVolume(TFElement *element, PetscInt first, PetscInt 
   else model->ops->volume(model, n, q + first * model->vars, gradient, flux);
 }
 
-/* Two nodes cannot differentiate the quadratic metric terms of a hexahedron, but a uniform flow must stay so. Taking
-   the first node's flux from all changes no divergence, and leaves nothing of such a flow. */
-static inline PetscBool TFElementSubtractsConstant(const TFElement *element, PetscBool onlyDivergence)
-{
-  return (PetscBool)(element->grid.dim == 3 && element->grid.n == 2 && onlyDivergence);
-}
-
-/* The same on a mapped cell, from `gradient` to `flux`, of which only the divergence may matter. */
-void TFElementMappedVolume(TFElement *element, PetscBool onlyDivergence, TFLanes q[]);
+/* The same on a mapped cell, from `gradient` to `flux`. Until the aliasing is known, it leaves the fluxes along x, y
+   and z in `gradient`, for the function that adds it to a rate and, with the last, to the traces. */
+void TFElementMappedVolume(TFElement *element, TFLanes q[]);
+void TFElementMendAliasing(TFElement *element, PetscReal weight, PetscBool last, TFLanes q[]);
+PetscErrorCode TFElementCreateAliasing(TFElement *element);
 
 /* For a model in contact form, in parts.c. */
 PetscErrorCode TFElementCreateParts(TFElement *element);
 void TFElementListParts(TFElement *element, PetscBool mapped);
 /* Completes a rate: adds alpha div u, and stops w where one phase only follows. */
-void TFElementAddExpansion(TFElement *element, PetscBool onlyDivergence, TFLanes q[]);
+void TFElementAddExpansion(TFElement *element, TFLanes q[]);
 void TFElementAddToMeanParts(TFElement *element, PetscReal weight);
 /* Completes the traces on the two faces of an axis. */
 void TFElementSetTraceParts(TFElement *element, PetscInt d, TFLanes traces[]);

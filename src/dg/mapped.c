@@ -24,20 +24,11 @@ TF_INLINE void Turn(PetscInt dim, PetscBool byColumns, const TFVariableList *lis
   }
 }
 
-static void SubtractConstant(PetscInt first, PetscInt n, size_t vars, TFLanes constant[3][TF_MAX_VARIABLES],
-                             TFLanes flux[])
-{
-  for (int d = 0; d < 3; d++, flux += n * vars) {
-    if (first == 0) memcpy(constant[d], flux, sizeof(TFLanes) * vars);
-    for (size_t i = 0; i < n * vars; i++) flux[i] -= constant[d][i % vars];
-  }
-}
-
-TF_INLINE void Volume(PetscInt dim, TFElement *element, PetscBool onlyDivergence, TFLanes q[])
+TF_INLINE void Volume(PetscInt dim, TFElement *element, TFLanes q[])
 {
   TFModel model = element->model;
   const size_t vars = model->vars, size = element->size;
-  TFLanes gradient[3 * NODES * TF_MAX_VARIABLES], flux[3 * NODES * TF_MAX_VARIABLES], constant[3][TF_MAX_VARIABLES];
+  TFLanes gradient[3 * NODES * TF_MAX_VARIABLES], flux[3 * NODES * TF_MAX_VARIABLES];
 
   for (PetscInt first = 0; first < element->nodes; first += NODES) {
     const PetscInt n = PetscMin(NODES, element->nodes - first);
@@ -50,13 +41,14 @@ TF_INLINE void Volume(PetscInt dim, TFElement *element, PetscBool onlyDivergence
     TF_EACH (d, dim)
       for (PetscInt k = 0; k < element->zeroFluxes[d].count; k++)
         for (PetscInt i = 0; i < n; i++) flux[(d * n + i) * vars + element->zeroFluxes[d].index[k]] = TFSplat(0);
-    if (TFElementSubtractsConstant(element, onlyDivergence)) SubtractConstant(first, n, vars, constant, flux);
+    for (PetscInt d = 0; !element->aliasing.known && d < dim; d++)
+      TFCopy(n * (PetscInt)vars, flux + d * n * vars, element->gradient + d * size + first * vars);
     Turn(dim, PETSC_FALSE, &element->fluxes, n, vars, axes, flux, n * vars, element->flux + first * vars, size);
   }
   TFCountFlops((double)(element->nodes * (element->gradients.count + element->fluxes.count) * dim * (2 * dim - 1)));
 }
 
-void TFElementMappedVolume(TFElement *element, PetscBool onlyDivergence, TFLanes q[])
+void TFElementMappedVolume(TFElement *element, TFLanes q[])
 {
-  TF_WITH_DIM(element->grid.dim, Volume, element, onlyDivergence, q);
+  TF_WITH_DIM(element->grid.dim, Volume, element, q);
 }

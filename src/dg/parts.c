@@ -48,34 +48,30 @@ void TFElementListParts(TFElement *element, PetscBool mapped)
   }
 }
 
-/* The velocity through the coordinate surfaces of one axis of a mapped cell, less a constant one. */
-static void SetAcross(const TFElement *element, PetscInt d, const TFLanes constant[3], TFNodeParts parts[])
+/* The velocity through the coordinate surfaces of one axis of a mapped cell. */
+static void SetAcross(const TFElement *element, PetscInt d, TFNodeParts parts[])
 {
   const PetscInt dim = element->grid.dim;
 
-  for (PetscInt i = 0; i < element->nodes; i++) {
-    parts[i].across = TFSplat(0);
-    for (PetscInt c = 0; c < dim; c++)
-      parts[i].across += (parts[i].u[c] - constant[c]) * element->metrics.axes[i * dim + d].n[c];
-  }
+  for (PetscInt i = 0; i < element->nodes; i++)
+    parts[i].across = TFDot(dim, parts[i].u, element->metrics.axes[i * dim + d].n);
 }
 
-void TFElementAddExpansion(TFElement *element, PetscBool onlyDivergence, TFLanes q[])
+void TFElementAddExpansion(TFElement *element, TFLanes q[])
 {
   const PetscInt dim = element->grid.dim, vars = element->grid.vars;
-  const TFLanes none[3] = {0};
   TFNodeParts *parts = element->parts;
 
   for (PetscInt d = 0; d < dim; d++) {
     const TFAxis *axis = &element->axis[d];
 
-    if (element->shape->mapped)
-      SetAcross(element, d, TFElementSubtractsConstant(element, onlyDivergence) ? parts->u : none, parts);
+    if (element->shape->mapped) SetAcross(element, d, parts);
     (d ? TFAddDerivative : TFDifferentiate)(&axis->velocities, &axis->gradient,
                                             element->shape->mapped ? &parts->across : &parts->u[d], &parts->expansion,
                                             &element->ahead);
   }
   for (PetscInt i = 0; i < element->nodes; i++, q += vars) {
+    if (element->shape->mapped) parts[i].expansion += element->aliasing.expansion[i];
     q[TF_ALPHA] += parts[i].alpha * parts[i].expansion;
     for (PetscInt v = TF_RELATIVE(dim); v < TF_FURTHER(dim); v++)
       q[v] = TFSelect(parts[i].slipDensity > 0, q[v], TFSplat(0));
@@ -123,7 +119,9 @@ TF_INLINE void SetParts(PetscInt dim, int slips, const TFElement *element, const
     parts->pressure += parts->slip * drift * TFReciprocal(normal->length * normal->length);
     parts->potential = onFace->potential;
     parts->slipDensity = nearest->slipDensity;
-    parts->volumeFlux = element->shape->mapped ? outwards * onFace->across : parts->velocity;
+    parts->volumeFlux = element->shape->mapped
+                            ? outwards * onFace->across + element->aliasing.volumes[normal - element->metrics.normals]
+                            : parts->velocity;
   }
 }
 
@@ -143,8 +141,7 @@ void TFElementSetTraceParts(TFElement *element, PetscInt d, TFLanes traces[])
 {
   TFAxis *axis = &element->axis[d];
 
-  if (element->shape->mapped && TFModelSlips(element->model))
-    SetAcross(element, d, (TFLanes[3]){0}, element->meanParts);
+  if (element->shape->mapped && TFModelSlips(element->model)) SetAcross(element, d, element->meanParts);
   TFExtrapolate(&axis->parts, element->basis.toFaces, (TFLanes *)element->meanParts, (TFLanes *)axis->faceParts);
   TF_WITH_FORM(element->model, SetPartsOfAxis, element, d, traces);
 }

@@ -40,6 +40,7 @@ static void SubtractDivergence(TFElement *element, PetscReal weight, PetscReal t
 void TFElementBeginRates(TFElement *element)
 {
   element->stagesInMean = 0;
+  element->aliasing.known = PETSC_FALSE;
   memset(element->fastest, 0, sizeof(TFLanes) * 2 * element->grid.dim * element->faceNodes);
   for (const TFAxis *axis = element->axis; axis < element->axis + element->grid.dim; axis++)
     memset(axis->ends.sums, 0, sizeof(TFLanes) * 4 * axis->fluxes.count);
@@ -70,10 +71,11 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
   for (PetscInt d = 0; d < model->dim; d++)
     TFDifferentiate(&element->axis[d].gradients, &element->axis[d].gradient, q, element->gradient + d * element->size,
                     &element->ahead);
-  if (mapped) TFElementMappedVolume(element, (PetscBool)(weight == 0), q);
+  if (mapped) TFElementMappedVolume(element, q);
   else TFElementVolume(element, 0, element->nodes, q, element->gradient, element->flux);
   SubtractDivergence(element, weight, traceWeight, last, q);
-  if (TFModelSlips(model)) TFElementAddExpansion(element, (PetscBool)(weight == 0), q);
+  if (mapped) TFElementMendAliasing(element, weight, last, q);
+  if (TFModelSlips(model)) TFElementAddExpansion(element, q);
   if (element->parts && weight != 0) TFElementAddToMeanParts(element, weight);
   if (mapped) TFScalePoints(element->nodes, model->vars, element->metrics.perJacobian, q, q);
   if (TFModelHasSources(model))

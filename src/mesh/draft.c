@@ -1,7 +1,6 @@
 /* From a file of any format to a draft that is fit to become a mesh. */
 #include "mesh/element_map.h"
 #include <errno.h>
-#include <stdarg.h>
 
 PetscErrorCode TFListGrow(size_t size, size_t more, void *pointerToArray, size_t *count, size_t *room,
                           void *pointerToResult)
@@ -24,7 +23,7 @@ void TFDraftComplain(const TFDraft *draft, const char format[], ...)
 
   if (!TFDraftIsSound(draft)) return;
   va_start(arguments, format);
-  (void)vsnprintf(draft->outline->complaint, TF_MESSAGE_SIZE, format, arguments);
+  TFAppendList(TF_MESSAGE_SIZE, draft->outline->complaint, format, arguments);
   va_end(arguments);
 }
 

@@ -1,6 +1,5 @@
 /* The sections of a Gmsh file, in formats 1 to 4.1. */
 #include "mesh/gmsh.h"
-#include <locale.h>
 
 static PetscErrorCode ReadFormat(TFGmsh *file)
 {
@@ -76,18 +75,15 @@ static PetscErrorCode ReadSections(TFGmsh *file)
 PetscErrorCode TFDraftReadGmsh(TFDraft *draft, const char bytes[], size_t size, PetscBool *recognised)
 {
   TFGmsh file = {.draft = draft, .start = bytes, .at = bytes, .end = bytes + size};
-  locale_t plain, callers; /* whose numbers may have a decimal comma */
+  locale_t host;
   PetscErrorCode status;
 
   PetscFunctionBegin;
   PetscCall(PetscHMapICreate(&file.nodeOfTag));
   for (int dim = 0; dim < 4; dim++) PetscCall(PetscHMapICreate(&file.entityOfTag[dim]));
-  plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-  PetscCheck(plain, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for a locale");
-  callers = uselocale(plain);
+  host = TFUseCLocale();
   status = ReadSections(&file);
-  (void)uselocale(callers);
-  freelocale(plain);
+  (void)uselocale(host);
   PetscCall(status);
   *recognised = (PetscBool)(file.version > 0);
   PetscCall(PetscHMapIDestroy(&file.nodeOfTag));
