@@ -10,7 +10,7 @@ PYTHON    ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS      ?= $(shell getconf _NPROCESSORS_ONLN)
 export PYTHON BUILD
 
-.PHONY: all help run test test-slow test-paraview sanitize lint format bench paper install uninstall dist clean
+.PHONY: all help run test test-slow test-paraview sanitize fuzz lint format bench paper install uninstall dist clean
 .DEFAULT_GOAL := all
 
 # Packages may be missing until scripts/require has run, so the rules that need them stand in a second file.
@@ -38,7 +38,7 @@ test: ## run the tests
 test-slow: ## run the longer tests, installing among them
 	@scripts/require build test
 	@+$(MAKE_BUILD) product tests
-	$(CTEST) -L slow
+	$(CTEST) -L slow $(CTESTFLAGS)
 
 test-paraview: ## open the output in real ParaView
 	@scripts/require build test paraview
@@ -47,9 +47,12 @@ test-paraview: ## open the output in real ParaView
 
 # The check of scopes would move the kernels' small arrays out of the registers, and take most of the time.
 KEEP_REGISTERS = -fno-sanitize-address-use-after-scope
+SANITIZED = BUILD=$(BUILD)/sanitize CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all $(KEEP_REGISTERS)'
 sanitize: ## run the tests under the address and undefined-behaviour sanitizers
-	@+ASAN_OPTIONS=detect_leaks=0 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
-	  CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all $(KEEP_REGISTERS)'
+	@+ASAN_OPTIONS=detect_leaks=0 $(MAKE) --no-print-directory test $(SANITIZED)
+
+fuzz: ## give each reader of files 100,000 damaged ones, under the sanitizers
+	@+ASAN_OPTIONS=detect_leaks=0 $(MAKE) --no-print-directory test-slow $(SANITIZED) CTESTFLAGS='-R fuzz'
 
 lint: ## check format, warnings and types
 	@scripts/require build bench lint

@@ -5,9 +5,11 @@ import os
 import shlex
 import subprocess
 import tempfile
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
+import h5py
 import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -138,6 +140,15 @@ def refusal(*options, **more):
     assert done.returncode == 1 and len(messages) == 1, done.stdout + done.stderr
     assert "PETSC ERROR" not in done.stderr and len(messages[0]) < 600, done.stderr
     return messages[0]
+
+
+def rewrite(path, change):
+    """Changes the HDF5 part of a checkpoint, and seals it again."""
+    with h5py.File(path, "r+") as file:
+        change(file)
+    body = path.read_bytes()[512:]
+    seal = f"TwoFluid checkpoint\nformat 1\nbytes {512 + len(body)}\ncrc32 {zlib.crc32(body):08x}\n"
+    path.write_bytes(seal.encode().ljust(512, b"\0") + body)
 
 
 def differences(sample, exact, radius=None):

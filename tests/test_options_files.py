@@ -54,7 +54,9 @@ def clean(tmp_path_factory):
         CLEAN.replace("0-sin", "-sin").encode(),
         CLEAN.replace("2\n-tf_lim", "2 -tf_lim").encode(),
         CLEAN.replace("\n", "# close to the value\n").encode(),
-        re.sub(r"(?m)^(-\w+) ", r"-\1=", CLEAN.replace("0-sin", "-sin")).replace("x<0.5?1:2", "'x < 0.5 ? 1 : 2'").encode(),
+        re.sub(r"(?m)^(-\w+) ", r"-\1=", CLEAN.replace("0-sin", "-sin"))
+        .replace("x<0.5?1:2", "'x < 0.5 ? 1 : 2'")
+        .encode(),
     ],
     ids=range(15),
 )

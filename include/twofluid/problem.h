@@ -10,6 +10,7 @@ typedef const char *TFProblemType;
 #define TFPROBLEMEXPLOSION "explosion"
 #define TFPROBLEMDAMBREAK  "dambreak"
 #define TFPROBLEMFORMULA   "formula"
+#define TFPROBLEMFILE      "file"
 #define TFPROBLEMFUNCTION  "function"
 
 /* Fills in the state, which arrives zeroed, at one point. */
@@ -35,6 +36,8 @@ TF_EXTERN PetscErrorCode TFProblemSetDambreak(TFProblem problem, PetscInt dim, c
 /* Sets one field: "alpha1", "rho1" or "p1", "rho2" or "p2", "u1_x" ... "u2_z"; or that of both phases: "p",
    "u_x", "u_y", "u_z". */
 TF_EXTERN PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field[], const char formula[]);
+/* A checkpoint of any grid, degree and model, or a CSV file like a sample. TFFlowSetUp() reads it. */
+TF_EXTERN PetscErrorCode TFProblemSetFile(TFProblem problem, const char path[]);
 TF_EXTERN PetscErrorCode TFProblemSetFunction(TFProblem problem, TFStateFn *function, void *ctx);
 
 /* A state for `state` boundaries that differs from the problem's own. NULL removes it. */

@@ -58,7 +58,8 @@ static PetscBool IsNegatedFormula(const char option[], const char word[])
 {
   const char *rest = word[0] == '-' && isalpha((unsigned char)word[1]) ? word + 1 : NULL;
 
-  if (!rest || strncasecmp(option, "-tf_problem_", 12) != 0) return PETSC_FALSE;
+  if (!rest || strncasecmp(option, "-tf_problem_", 12) != 0 || !strcasecmp(option, "-tf_problem_file"))
+    return PETSC_FALSE;
   rest += strspn(rest, NAME_CHARACTERS);
   if (rest[0] == '=' && rest[1] != '=') return PETSC_FALSE;
   return (PetscBool)(*rest || !strcmp(word, "-pi") || (!word[2] && strchr("xyzt", word[1])));
@@ -93,7 +94,8 @@ void TakeValue(Source *source, const char value[])
   else if (expecting == YAML_TEXT) ReadYAML(source, source->path, value);
   else if (expecting == FILE_NAME || expecting == YAML_NAME)
     ReadFile(source, value, (PetscBool)(expecting == YAML_NAME));
-  else if (!strcasecmp(LastWord(source), "-dm_plex_filename")) PushInputPath(source, value);
+  else if (!strcasecmp(LastWord(source), "-dm_plex_filename") || !strcasecmp(LastWord(source), "-tf_problem_file"))
+    PushInputPath(source, value);
   else if (IsNegatedFormula(LastWord(source), value)) Push(source, " ", value);
   else if (IsOptionName(value))
     Complain(source, "the value '%.200s' of %.200s would be taken for an option", value, LastWord(source));

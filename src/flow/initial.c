@@ -101,6 +101,67 @@ static PetscErrorCode Fill(TFSampler *sampler, PetscReal solution[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The lanes in which a polynomial is not admissible, or misses the given averages over its subcells. */
+static TFMask MissesAverages(TFSubgrid *subgrid, const TFLanes nodal[], const TFLanes given[])
+{
+  const TFElement *element = &subgrid->scheme->element;
+  TFModel model = element->model;
+  TFLanes least[TF_MAX_VARIABLES], most[TF_MAX_VARIABLES], middle[TF_MAX_VARIABLES], scales[TF_MAX_VARIABLES];
+  TFMask cut = TFModelAnyBad(model, element->nodes, model->vars, nodal, TF_SLACK);
+
+  TFSubgridProject(subgrid, nodal);
+  cut |= TFModelAnyBad(model, subgrid->subcells, model->vars, subgrid->averages, TF_SLACK);
+  TFRangeOfPoints(subgrid->subcells, model->vars, given, least, most);
+  for (PetscInt v = 0; v < model->vars; v++) middle[v] = 0.5 * (least[v] + most[v]);
+  model->ops->scales(model, middle, scales);
+  for (PetscInt i = 0, v = 0; i < subgrid->size; v = ++i % model->vars)
+    cut |= TFAbs(subgrid->averages[i] - given[i]) > MISS_OF_RANGE * (most[v] - least[v]) + TF_MISS_FLOOR * scales[v];
+  return cut;
+}
+
+/* For a problem that knows each cell's polynomial and averages itself. */
+static PetscErrorCode FillByProjection(TFFlow flow, PetscReal solution[])
+{
+  TFElement *element = &flow->scheme->element;
+  TFSubgrid *subgrid = &flow->subgrid;
+  TFPool *troubled = &flow->current.pool;
+  PetscReal *averages;
+  TFLanes *given;
+
+  PetscFunctionBegin;
+  TFPoolClear(troubled);
+  PetscCall(PetscCalloc1(TF_LANES * subgrid->size, &averages));
+  PetscCall(TFLanesCalloc(subgrid->size, &given));
+  TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) {
+    const TFBatch inOrder = TFBatchAt(NULL, batch.count, 0);
+    PetscBool rough[TF_LANES];
+    TFMask misses;
+
+    for (int l = 0; l < batch.count; l++)
+      PetscCall(flow->problem->ops->project(flow->problem, batch.cell[l],
+                                            solution + (size_t)batch.cell[l] * element->size,
+                                            averages + l * subgrid->size, &rough[l]));
+    TFSubgridSelect(subgrid, &batch, 0);
+    TFBatchLoad(&batch, element->size, solution, element->state);
+    TFBatchLoad(&inOrder, subgrid->size, averages, given);
+    misses = MissesAverages(subgrid, element->state, given);
+    for (int l = 0; TFLimiterIsOn(flow->limiter) && l < batch.count; l++) {
+      if (!misses[l] && !rough[l] && !flow->limiter->always) continue;
+      PetscCall(TFPoolAdd(troubled, batch.cell[l]));
+      PetscCall(PetscArraycpy(TFPoolRecord(troubled, batch.cell[l]), averages + l * subgrid->size, subgrid->size));
+    }
+  }
+  TF_FOR_BATCHES (batch, troubled->cell, troubled->count) {
+    TFSubgridSelect(subgrid, &batch, 0);
+    TFPoolLoad(troubled, &batch, 0, subgrid->size, subgrid->averages);
+    TFSubgridReconstruct(subgrid, element->state);
+    TFBatchStore(&batch, element->size, element->state, solution);
+  }
+  PetscCall(TFAlignedFree(&given));
+  PetscCall(PetscFree(averages));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U)
 {
   TFSampler sampler = {.flow = flow, .t = t};
@@ -109,7 +170,7 @@ PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U)
   PetscFunctionBegin;
   PetscCall(TFFlowCheckVec(flow, U));
   PetscCall(VecGetArrayWrite(U, &solution));
-  PetscCall(Fill(&sampler, solution));
+  PetscCall(flow->problem->ops->project ? FillByProjection(flow, solution) : Fill(&sampler, solution));
   PetscCall(VecRestoreArrayWrite(U, &solution));
   PetscCall(TFFlowMarkCurrent(flow, U));
   PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_USER_INPUT, sampler.complaint));

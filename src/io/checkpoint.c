@@ -1,6 +1,8 @@
 /* Checkpoints, in the format of docs/output.md. Cells stand in their natural order, so any partition can read them. */
 #include "io/checkpoint.h"
 
+#define START_ANEW "To start a new run from its state, use -tf_problem_type file with -tf_problem_file"
+
 static uint64_t Mix(uint64_t hash, uint64_t value)
 {
   hash = (hash ^ value) * 0x9e3779b97f4a7c15;
@@ -67,11 +69,37 @@ static PetscErrorCode TransferState(TFH5 *h5, TFFlow flow, PetscInt troubled, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void TFCheckpointShape(const TFMesh *mesh, PetscInt cell, PetscReal positions[])
+{
+  const PetscInt order = mesh->order;
+  PetscReal line[TF_MAX_NODES], xi[3], x[3];
+
+  for (PetscInt i = 0; i <= order; i++) line[i] = (PetscReal)i / (PetscReal)order;
+  for (PetscInt p = 0; p < TFIntPower(order + 1, mesh->dim); p++) {
+    TFGridPoint(mesh->dim, order + 1, line, p, xi);
+    TFMeshPosition(mesh, cell, xi, x);
+    memcpy(positions + p * mesh->dim, x, sizeof *x * mesh->dim);
+  }
+}
+
+static PetscErrorCode WriteShapes(TFH5 *h5, const TFMesh *mesh, PetscInt size)
+{
+  PetscReal *positions;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1((size_t)mesh->cells * size, &positions));
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) TFCheckpointShape(mesh, cell, positions + (size_t)cell * size);
+  PetscCall(TFTransferRows(h5, "points", mesh->globalCells, mesh->cells, mesh->natural, size, positions));
+  PetscCall(PetscFree(positions));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFCheckpointSave(TS ts, const char path[])
 {
   TFCheckpointHeader header = {.step = ts->steps, .retries = ts->reject, .time = ts->ptime, .timeStep = ts->time_step};
   const PetscReal *solution;
   const TFPool *pool;
+  PetscInt shapeSize;
   double reals;
   TFFlow flow;
   TFH5 h5;
@@ -88,7 +116,8 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   }
   header.troubled = pool->count;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &header.troubled, 1, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
-  reals = (double)flow->mesh->globalCells * (double)(flow->scheme->element.size + 1) +
+  shapeSize = flow->mesh->mapped ? TFMeshShapeSize(flow->mesh) : 0;
+  reals = (double)flow->mesh->globalCells * (double)(flow->scheme->element.size + 1 + shapeSize) +
           (double)header.troubled * (double)pool->size;
 
   PetscCall(TFH5Create(flow->mesh->comm, TFUnfinished(path), sizeof(double) * reals, TF_SEAL_BYTES, &h5));
@@ -97,7 +126,9 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   TFH5Table(&h5, "solution", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, flow->scheme->element.size);
   TFH5Table(&h5, "troubled", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, 1);
   TFH5Table(&h5, "subcells", H5T_NATIVE_DOUBLE, header.troubled, pool->size);
+  if (shapeSize) TFH5Table(&h5, "points", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, shapeSize);
   PetscCall(TFH5EndLayout(&h5));
+  if (shapeSize) PetscCall(WriteShapes(&h5, flow->mesh, shapeSize));
   PetscCall(VecGetArrayRead(ts->vec_sol, &solution));
   PetscCall(TransferState(&h5, flow, (PetscInt)header.troubled, (PetscReal *)solution, (TFPool *)pool));
   PetscCall(VecRestoreArrayRead(ts->vec_sol, &solution));
@@ -160,7 +191,7 @@ static PetscErrorCode CheckMatch(TFFlow flow, const char path[], const TFCheckpo
   PetscCall(HasStateBoundary(flow->mesh, &fed));
   TFSetupCompare(&header->setup, &own, (PetscBool)fed, changes, conflict);
   PetscCheck(!conflict[0], flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
-             "The checkpoint '%s' does not match this run: %s", path, conflict);
+             "The checkpoint '%s' does not match this run: %s. " START_ANEW, path, conflict);
   if (!flow->mesh->mapped) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFCheckpointHasMesh(header, flow->mesh, &same));
   PetscCheck(same || header->cells ||
@@ -168,8 +199,10 @@ static PetscErrorCode CheckMatch(TFFlow flow, const char path[], const TFCheckpo
              flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
              "The checkpoint '%s' is from version 0.1, and cannot tell other boundaries from another mesh. " TF_RENEW,
              path);
-  PetscCheck(same, flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
-             "The checkpoint '%s' does not match this run: its mesh has other cells, or numbers them otherwise", path);
+  PetscCheck(
+      same, flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
+      "The checkpoint '%s' does not match this run: its mesh has other cells, or numbers them otherwise. " START_ANEW,
+      path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

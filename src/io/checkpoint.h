@@ -20,6 +20,8 @@ typedef struct {
 PetscErrorCode TFCheckpointReadHeader(MPI_Comm comm, const char path[], TFCheckpointHeader *header);
 /* Whether a mapped mesh is the one that the checkpoint was written on. */
 PetscErrorCode TFCheckpointHasMesh(const TFCheckpointHeader *header, const TFMesh *mesh, PetscBool *same);
+/* The shape of a mapped cell is saved as its positions[point][axis] on an even grid of order + 1 points to a line. */
+void TFCheckpointShape(const TFMesh *mesh, PetscInt cell, PetscReal positions[]);
 
 /* rows.c. Writes or reads n records of `size` reals, as the given rows of a table. Collective. */
 PetscErrorCode TFTransferRows(TFH5 *h5, const char name[], PetscInt total, PetscInt n, const PetscInt rows[],

@@ -17,6 +17,7 @@ PetscErrorCode TFProblemRegisterAll(void)
   PetscCall(TFProblemRegister(TFPROBLEMEXPLOSION, TFProblemCreate_Explosion));
   PetscCall(TFProblemRegister(TFPROBLEMDAMBREAK, TFProblemCreate_Dambreak));
   PetscCall(TFProblemRegister(TFPROBLEMFORMULA, TFProblemCreate_Formula));
+  PetscCall(TFProblemRegister(TFPROBLEMFILE, TFProblemCreate_File));
   PetscCall(TFProblemRegister(TFPROBLEMFUNCTION, TFProblemCreate_Function));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

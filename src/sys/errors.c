@@ -33,6 +33,14 @@ PetscErrorCode TFOptionError(PetscObject object, const char option[], const char
           message);
 }
 
+PetscErrorCode TFBlameIfAny(PetscObject object, const char option[], const char message[])
+{
+  char whole[TF_MESSAGE_SIZE] = "";
+
+  if (message[0]) TFAppend(sizeof whole, whole, "-%s%s: %s", object->prefix ? object->prefix : "", option + 1, message);
+  return TFFailIfAny(PetscObjectComm(object), PETSC_ERR_USER_INPUT, whole);
+}
+
 PetscErrorCode TFFailIfAny(MPI_Comm comm, PetscErrorCode code, const char message[])
 {
   char shared[TF_MESSAGE_SIZE];

@@ -60,11 +60,10 @@ static void Compare(double bytes, double limit, const char what[], const char wh
              limit / GIB);
 }
 
-PetscErrorCode TFCheckMemory(MPI_Comm comm, double bytes, const char what[])
+PetscErrorCode TFFindShortage(MPI_Comm comm, double bytes, const char what[], char message[TF_MESSAGE_SIZE])
 {
   Need own = {.bytes = bytes + TF_BUFFER_BYTES}, *needs;
   const char *limitName = FindGroup(&own);
-  char message[TF_MESSAGE_SIZE] = "";
   struct rlimit limit;
   PetscMPIInt ranks;
   MPI_Comm node;
@@ -85,6 +84,15 @@ PetscErrorCode TFCheckMemory(MPI_Comm comm, double bytes, const char what[])
   if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY)
     Compare(own.bytes, (double)limit.rlim_cur, what, "in a process limited to", message);
   PetscCall(PetscFree(needs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFCheckMemory(MPI_Comm comm, double bytes, const char what[])
+{
+  char message[TF_MESSAGE_SIZE] = "";
+
+  PetscFunctionBegin;
+  PetscCall(TFFindShortage(comm, bytes, what, message));
   PetscCall(TFFailIfAny(comm, PETSC_ERR_USER_INPUT, message));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -55,6 +55,10 @@ PetscErrorCode TFWarn(PetscObject object, const char format[], ...) __attribute_
 /* Fails on all ranks if a node, a control group or a process lacks the memory for the bytes that its ranks ask for,
    and for their buffers. */
 PetscErrorCode TFCheckMemory(MPI_Comm comm, double bytes, const char what[]);
+/* The same without failing: a rank that finds a shortage gets its words. */
+PetscErrorCode TFFindShortage(MPI_Comm comm, double bytes, const char what[], char message[TF_MESSAGE_SIZE]);
+/* TFFailIfAny(), with the name of an option before the message. */
+PetscErrorCode TFBlameIfAny(PetscObject object, const char option[], const char message[]);
 /* Prints the lines if the viewer takes text. NULL stands for the object's standard output. */
 PetscErrorCode TFDescriptionView(PetscObject object, const TFDescription *description, PetscViewer viewer);
 /* Gives a part the options database of its owner, and its prefix followed by `suffix`. */

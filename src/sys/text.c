@@ -15,17 +15,17 @@ static const char *WideEncoding(const unsigned char bytes[4])
   return NULL;
 }
 
-static void ReadBlock(TFLines *lines)
+static void ReadBlock(TFTextReader *lines)
 {
   lines->rawLength += fread(lines->raw + lines->rawLength, 1, TF_TEXT_BLOCK - lines->rawLength, lines->file);
   if (ferror(lines->file)) lines->failure = strerror(errno);
 }
 
-void TFLinesOpen(const char path[], TFLines *lines)
+void TFTextReaderOpen(const char path[], TFTextReader *lines)
 {
   const char *encoding;
 
-  *lines = (TFLines){.line = malloc(TF_LONGEST_LINE + 1)};
+  *lines = (TFTextReader){.line = malloc(TF_LONGEST_LINE + 1)};
   lines->file = lines->line ? fopen(path, "rb") : NULL;
   if (!lines->file) {
     lines->failure = strerror(errno);
@@ -41,7 +41,7 @@ void TFLinesOpen(const char path[], TFLines *lines)
 }
 
 /* A character that the end of a block cuts in two waits in `raw`. Gives whether there is more text. */
-static PetscBool DecodeBlock(TFLines *lines)
+static PetscBool DecodeBlock(TFTextReader *lines)
 {
   char *from = lines->raw, *to = lines->decoded;
   size_t room = sizeof lines->decoded;
@@ -59,7 +59,7 @@ static PetscBool DecodeBlock(TFLines *lines)
   return (PetscBool)(lines->decodedLength && !lines->failure);
 }
 
-char *TFLinesNext(TFLines *lines)
+char *TFTextReaderNextLine(TFTextReader *lines)
 {
   PetscBool ended = PETSC_FALSE;
   char *line = lines->line;
@@ -81,7 +81,7 @@ char *TFLinesNext(TFLines *lines)
   return line;
 }
 
-void TFLinesClose(TFLines *lines)
+void TFTextReaderClose(TFTextReader *lines)
 {
   if (lines->converter) (void)iconv_close(lines->converter);
   if (lines->file) (void)fclose(lines->file);
@@ -92,16 +92,16 @@ char *TFReadText(const char path[], const char **reason)
 {
   char *text = malloc(TF_LONGEST_LINE + 1);
   size_t length = 0;
-  TFLines lines;
+  TFTextReader lines;
 
-  TFLinesOpen(path, &lines);
+  TFTextReaderOpen(path, &lines);
   if (!text) lines.failure = strerror(ENOMEM);
-  for (const char *line; text && (line = TFLinesNext(&lines));)
+  for (const char *line; text && (line = TFTextReaderNextLine(&lines));)
     if (length + strlen(line) >= TF_LONGEST_LINE) lines.failure = "it is larger than 1 MiB";
     else length += sprintf(text + length, "%s\n", line);
   if (text) text[length] = 0;
   *reason = lines.failure;
-  TFLinesClose(&lines);
+  TFTextReaderClose(&lines);
   if (!*reason) return text;
   free(text);
   return NULL;

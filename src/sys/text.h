@@ -16,10 +16,10 @@ typedef struct {
   char raw[TF_TEXT_BLOCK], decoded[2 * TF_TEXT_BLOCK], *line;
   size_t rawLength, decodedLength, at;
   PetscBool afterReturn;
-} TFLines;
+} TFTextReader;
 
 /* Close it also after a failure. */
-void TFLinesOpen(const char path[], TFLines *lines);
+void TFTextReaderOpen(const char path[], TFTextReader *lines);
 /* The next line in UTF-8, without its end or a byte-order mark; NULL after the last. The caller may change it. */
-char *TFLinesNext(TFLines *lines);
-void TFLinesClose(TFLines *lines);
+char *TFTextReaderNextLine(TFTextReader *lines);
+void TFTextReaderClose(TFTextReader *lines);

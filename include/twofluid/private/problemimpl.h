@@ -16,6 +16,10 @@ struct _TFProblemOps {
   void (*describe)(TFProblem problem, TFDescription *description);
   /* Frees what `data` points to; `data` itself goes to PetscFree(). */
   PetscErrorCode (*destroy)(TFProblem problem);
+  /* Optional, in place of `evaluate` for the initial state: the conserved variables of one of the flow's cells, at its
+     nodes and as averages over its subcells, with the same integrals. `rough` asks to keep the subcells. */
+  PetscErrorCode (*project)(TFProblem problem, PetscInt cell, PetscReal nodal[], PetscReal averages[],
+                            PetscBool *rough);
 };
 
 struct _p_TFProblem {

@@ -1,0 +1,43 @@
+/* A checkpoint as the state of another run. */
+#pragma once
+
+#include "import/import.h"
+#include "io/checkpoint.h"
+
+typedef struct TFCellTree TFCellTree;
+
+struct TFStored {
+  /* The run that wrote it. */
+  TFCheckpointHeader header;
+  TFModel model;
+  TFBasis basis;
+  PetscInt dim, globalCells, box[3]; /* box[0] is zero for a mesh */
+  TFBounds bounds;
+  PetscInt nodalSize, subcellSize; /* reals in a cell */
+  PetscInt order, pointsSize;      /* of the shape of a mesh's cell */
+
+  /* The cells that this rank keeps, in ascending order of their numbers. */
+  PetscInt cells, *number;
+  PetscReal *points, *nodal;
+  TFPool troubled;
+  TFCellTree *tree;
+
+  PetscReal *work; /* for TFRemapCell() */
+};
+
+/* origin.c: the grid, the degree and the model, from the header's words. */
+PetscErrorCode TFStoredReadOrigin(TFProblem problem, const char path[], TFStored *stored);
+
+/* The bounds of a mesh's cell, given its points, and widened by `reach` times its size. */
+TFBounds TFBoundsOfPoints(const TFStored *stored, const PetscReal points[], PetscReal reach);
+/* A point this share of a cell's size outside a mesh still takes that cell's state. */
+#define TF_REACH 0.25
+
+/* search.c: the cell of a mesh that holds a point, or else the nearest within reach. Gives the distance to it. */
+PetscErrorCode TFCellTreeCreate(TFStored *stored);
+PetscErrorCode TFCellTreeDestroy(TFCellTree **tree);
+PetscReal TFCellTreeFind(const TFStored *stored, const PetscReal x[3], PetscInt *cell, PetscReal xi[3]);
+
+/* point.c: the sum of values[point][variable], each times the product of its entries in the rows of the axes. */
+void TFCombineAlongAxes(TFGrid grid, PetscReal rows[3][TF_MAX_NODES], const PetscReal values[], PetscReal sum[]);
+PetscBool TFStoredIsAdmissible(const TFStored *stored, const PetscReal q[]);
