@@ -38,13 +38,21 @@ TF_EXTERN PetscErrorCode TFFlowGetFlux(TFFlow flow, TFFlux *flux);
 TF_EXTERN PetscErrorCode TFFlowGetLimiter(TFFlow flow, TFLimiter *limiter);
 
 /* Solves on the caller's grid, which keeps its partition and is not changed. Each point of a DMDA is a cell; the
-   DMDA's coordinates are the cell centres, unless TFFlowSetBox() gives the bounds. */
+   DMDA's coordinates are the cell centres, and may be graded along each axis. They leave the first width open: it is
+   the one that makes the widths smoothest, unless TFFlowSetBox() gives the bounds. Bounds that do not fit the centres
+   override them. */
 TF_EXTERN PetscErrorCode TFFlowSetDM(TFFlow flow, DM dm);
 /* Solves on a DMPlex that is read from a Gmsh file, or else made as a box, instead of on a DMDA. `file` may be NULL. */
 TF_EXTERN PetscErrorCode TFFlowSetPlex(TFFlow flow, const char file[]);
 /* A box of equal cells. Any of the arrays may be NULL, to leave it as it is. */
 TF_EXTERN PetscErrorCode TFFlowSetBox(TFFlow flow, PetscInt dim, const PetscInt cells[], const PetscReal lower[],
                                       const PetscReal upper[]);
+/* Grades a box along axis 0, 1 or 2: its vertices, the ends too, move from x to a place that is finite and increases
+   with x. All ranks must get the same places. NULL takes the stretch away. */
+typedef PetscErrorCode TFStretchFn(PetscReal x, PetscReal *moved, void *ctx);
+TF_EXTERN PetscErrorCode TFFlowSetStretchFunction(TFFlow flow, PetscInt axis, TFStretchFn *stretch, void *ctx);
+/* The same by a formula in that axis's coordinate, or in x. */
+TF_EXTERN PetscErrorCode TFFlowSetStretchFormula(TFFlow flow, PetscInt axis, const char formula[]);
 TF_EXTERN PetscErrorCode TFFlowSetDegree(TFFlow flow, PetscInt degree);
 /* `name` is "xmin" ... "zmax", or the name or number of a face set; NULL stands for all that are not named. */
 TF_EXTERN PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType type);

@@ -40,6 +40,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   PetscCall(TFFluxDestroy(&flow->flux));
   PetscCall(TFProblemDestroy(&flow->problem));
   PetscCall(TFModelDestroy(&flow->model));
+  PetscCall(TFFlowReleaseStretches(flow));
   PetscCall(DMDestroy(&flow->settings.dm));
   PetscCall(PetscFree(flow->settings.file));
   for (PetscInt i = 0; i < flow->settings.conditions.count; i++)

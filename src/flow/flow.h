@@ -27,6 +27,7 @@ struct _p_TFFlow {
   TFFlux flux;
   TFLimiter limiter;
   TFMeshSettings settings;
+  struct TFStretchFormula *stretchFormulas; /* for the three axes, or NULL */
   PetscInt degree;
 
   PetscBool setUp;
@@ -51,6 +52,8 @@ struct _p_TFFlow {
 PetscErrorCode TFFlowCheckUnfixed(TFFlow flow);
 /* Gives the parts the flow's options prefix. */
 PetscErrorCode TFFlowPassOnPrefix(TFFlow flow);
+PetscErrorCode TFFlowReadStretches(TFFlow flow, TFOptionItems items);
+PetscErrorCode TFFlowReleaseStretches(TFFlow flow);
 
 /* The troubled cells of any solution, valid until the next call. A Vec that the flow has not written inherits them
    from the current solution, adjusted to its polynomials. */

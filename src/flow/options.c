@@ -108,6 +108,7 @@ PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
   PetscCall(TFFlowCheckUnfixed(flow));
   degree = flow->degree;
   PetscObjectOptionsBegin((PetscObject)flow);
+  PetscCall(TFFlowReadStretches(flow, PetscOptionsObject));
   PetscCall(ReadGrid(flow, PetscOptionsObject));
   PetscCall(ReadConditions(flow, PetscOptionsObject));
   PetscCall(TFOptionsInt(PetscOptionsObject, "-tf_degree", "Degree of the polynomials", &degree));

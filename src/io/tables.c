@@ -56,7 +56,7 @@ PetscErrorCode TFSampleSetUp(TFOutput output)
   for (PetscInt d = 0; d < mesh->dim; d++) {
     const PetscReal lower = output->sampleLower.value[d], upper = output->sampleUpper.value[d];
     const PetscReal cells =
-        mesh->mapped ? ceil(pow((double)mesh->globalCells, 1 / (double)mesh->dim)) : (PetscReal)mesh->box[d];
+        TFMeshIsBox(mesh) ? (PetscReal)mesh->box[d] : ceil(pow((double)mesh->globalCells, 1 / (double)mesh->dim));
     const PetscReal slack = 1e-9 * (mesh->upper[d] - mesh->lower[d]);
     PetscReal halfBin;
 
@@ -65,9 +65,9 @@ PetscErrorCode TFSampleSetUp(TFOutput output)
     if (!counted) points[d] = lower == upper ? 1 : cells * (PetscReal)(output->flow->degree + 1);
     total *= points[d];
     halfBin = (upper - lower) / points[d] / 2;
-    TFCheckOption(output, mesh->mapped || lower + halfBin >= mesh->lower[d] - slack, "-tf_sample_lower",
+    TFCheckOption(output, !TFMeshIsBox(mesh) || lower + halfBin >= mesh->lower[d] - slack, "-tf_sample_lower",
                   "%c = %g lies outside the grid, which begins at %g", (char)('x' + d), lower, mesh->lower[d]);
-    TFCheckOption(output, mesh->mapped || upper - halfBin <= mesh->upper[d] + slack, "-tf_sample_upper",
+    TFCheckOption(output, !TFMeshIsBox(mesh) || upper - halfBin <= mesh->upper[d] + slack, "-tf_sample_upper",
                   "%c = %g lies outside the grid, which ends at %g", (char)('x' + d), upper, mesh->upper[d]);
   }
   TFCheckOption(output, total <= MAX_SAMPLE_POINTS, "-tf_sample_points",

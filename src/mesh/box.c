@@ -20,7 +20,7 @@ static PetscErrorCode ReadBounds(TFMesh *mesh, const TFMeshSettings *settings)
     TFCheckOption(settings->owner, mesh->lower[d] < mesh->upper[d], "-tf_upper",
                   "%c = %g must be greater than the lower bound, %g", (char)('x' + d), mesh->upper[d], mesh->lower[d]);
   }
-  TFCheckOption(settings->owner, !settings->radial || mesh->lower[0] >= 0, "-tf_lower",
+  TFCheckOption(settings->owner, !settings->radial || settings->stretch[0].function || mesh->lower[0] >= 0, "-tf_lower",
                 "x is a radius in this geometry and cannot be %g", mesh->lower[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -49,14 +49,16 @@ PetscErrorCode TFMeshReadBox(TFMesh *mesh, const TFMeshSettings *settings, Petsc
 {
   const TFConditions *conditions = &settings->conditions;
   const TFBoundaryType others = conditions->others < 0 ? settings->boxDefault : (TFBoundaryType)conditions->others;
+  PetscReal inner = 0;
 
   PetscFunctionBegin;
   mesh->dim = dim;
   PetscCall(ReadBounds(mesh, settings));
   PetscCall(CheckNames(mesh, settings));
+  if (settings->radial) PetscCall(TFMeshInnerRadius(mesh, settings, &inner));
   for (PetscInt f = 0; f < 2 * dim; f++) {
     const PetscInt named = TFConditionsFind(conditions, TFSideNames[f]);
-    const PetscBool axis = (PetscBool)(f == 0 && settings->radial && mesh->lower[0] == 0);
+    const PetscBool axis = (PetscBool)(f == 0 && settings->radial && inner == 0);
 
     TFCheckOption(settings->owner, !axis || named < 0 || named == TF_BOUNDARY_WALL, "-tf_bc_xmin",
                   "x = 0 is the axis in this geometry, which is always a wall");
@@ -88,9 +90,9 @@ void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3])
 
   memset(x, 0, (sizeof *x << dim) * dim);
   for (PetscInt d = 0; d < dim; d++) {
-    const PetscReal length = mesh->upper[d] - mesh->lower[d];
+    const PetscReal length = mesh->upper[d] - mesh->lower[d], *planes = mesh->planes[d];
 
-    x[d] = mesh->lower[d] + length * (PetscReal)index[d] / (PetscReal)mesh->box[d];
-    x[(dim << d) + d] = length / (PetscReal)mesh->box[d];
+    x[d] = planes ? planes[index[d]] : mesh->lower[d] + length * (PetscReal)index[d] / (PetscReal)mesh->box[d];
+    x[(dim << d) + d] = planes ? planes[index[d] + 1] - x[d] : length / (PetscReal)mesh->box[d];
   }
 }

@@ -18,6 +18,16 @@ void TFMeshPointsToCoefficients(TFMesh *mesh, const PetscReal line[], PetscInt c
 /* Completes the links, given for each own side the rank and side across it; a negative rank marks the boundary.
    `nearby` lists the cells so that neighbours are close to each other; NULL says that their own order does. */
 PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[], const PetscInt nearby[]);
-/* For a uniform box: puts the conditions into words, and gives a cell its place. */
+/* For a box: puts the conditions into words, and gives a cell its place. */
 void TFMeshDescribeSides(TFMesh *mesh, const TFBoundaryType sides[6]);
 void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3]);
+
+/* A radius below this share of the largest one is that of the axis. */
+#define TF_ON_AXIS 1e-12
+/* Where a box in a radial geometry will begin, once it is stretched. */
+PetscErrorCode TFMeshInnerRadius(const TFMesh *mesh, const TFMeshSettings *settings, PetscReal *radius);
+/* Applies the stretches to the bounds, and to the cells, which have their natural numbers. */
+PetscErrorCode TFMeshGrade(TFMesh *mesh, const TFMeshSettings *settings);
+void TFMeshDescribeGrading(const TFMesh *mesh, TFDescription *description);
+/* From the coordinates of the caller's DMDA: the mesh's planes, and the bounds unless the settings have them. */
+PetscErrorCode TFMeshReadCentres(TFMesh *mesh, TFMeshSettings *settings);

@@ -72,40 +72,6 @@ static PetscErrorCode CreateOwnDA(TFMesh *mesh, const TFMeshSettings *settings, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The box around the DMDA's coordinates, which must be the centres of equal cells. */
-static PetscErrorCode BoundsFromCentres(const TFMesh *mesh, DM da, TFTuple *lower, TFTuple *upper)
-{
-  PetscReal first[3], last[3], width[3];
-  PetscInt start[3], count[3];
-  const PetscReal *x;
-  PetscBool uniform = PETSC_TRUE;
-  Vec centres;
-
-  PetscFunctionBegin;
-  PetscCall(DMGetCoordinates(da, &centres));
-  if (!centres) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt d = 0; d < mesh->dim; d++) {
-    PetscCheck(mesh->box[d] > 1, mesh->comm, PETSC_ERR_ARG_WRONG,
-               "One centre does not give a cell's width: call TFFlowSetBox()");
-    PetscCall(VecStrideMin(centres, d, NULL, &first[d]));
-    PetscCall(VecStrideMax(centres, d, NULL, &last[d]));
-    width[d] = (last[d] - first[d]) / (PetscReal)(mesh->box[d] - 1);
-    lower->value[d] = first[d] - width[d] / 2;
-    upper->value[d] = last[d] + width[d] / 2;
-  }
-  lower->count = upper->count = mesh->dim;
-  PetscCall(DMDAGetCorners(da, &start[0], &start[1], &start[2], &count[0], &count[1], &count[2]));
-  PetscCall(VecGetArrayRead(centres, &x));
-  for (PetscInt c = 0; c < count[0] * count[1] * count[2]; c++)
-    for (PetscInt d = 0, rest = c; d < mesh->dim; rest /= count[d++])
-      if (fabs(x[c * mesh->dim + d] - first[d] - width[d] * (PetscReal)(start[d] + rest % count[d])) > 1e-8 * width[d])
-        uniform = PETSC_FALSE;
-  PetscCall(VecRestoreArrayRead(centres, &x));
-  PetscCall(
-      TFFailIfAny(mesh->comm, PETSC_ERR_SUP, uniform ? "" : "The DMDA's coordinates are not uniform; use a DMPlex"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The caller's DMDA decides the cells, their partition and which directions are periodic. */
 static PetscErrorCode AdoptDA(TFMesh *mesh, const TFMeshSettings *given, TFCellSize size, TFBoundaryType sides[6])
 {
@@ -119,8 +85,7 @@ static PetscErrorCode AdoptDA(TFMesh *mesh, const TFMeshSettings *given, TFCellS
   PetscCall(DMDAGetInfo(given->dm, &mesh->dim, &box[0], &box[1], &box[2], &ranks[0], &ranks[1], &ranks[2], NULL, NULL,
                         &ends[0], &ends[1], &ends[2], NULL));
   for (PetscInt d = mesh->dim; d < 3; d++) box[d] = 1;
-  if (!settings.lower.count && !settings.upper.count)
-    PetscCall(BoundsFromCentres(mesh, given->dm, &settings.lower, &settings.upper));
+  PetscCall(TFMeshReadCentres(mesh, &settings));
   if (settings.boxDefault == TF_BOUNDARY_PERIODIC) settings.boxDefault = TF_BOUNDARY_WALL;
   PetscCall(TFMeshReadBox(mesh, &settings, mesh->dim, sides));
   for (PetscInt f = 0; f < 2 * mesh->dim; f++) {
@@ -280,5 +245,6 @@ PetscErrorCode TFMeshFillFromDA(TFMesh *mesh, const TFMeshSettings *settings, TF
   PetscCall(FillCells(mesh, &partition, sides));
   PetscCall(FillVertices(mesh, &partition, count));
   for (int d = 0; d < 3; d++) PetscCall(PetscFree(partition.start[d]));
+  PetscCall(TFMeshGrade(mesh, settings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -35,6 +35,7 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
   PetscCall(PetscFree4(mesh->natural, mesh->coefficients, mesh->links, mesh->cellVertices));
   PetscCall(PetscFree4(mesh->sweep, mesh->place, mesh->followers, mesh->lag));
   PetscCall(PetscFree(mesh->cut));
+  for (int d = 0; d < 3; d++) PetscCall(PetscFree(mesh->planes[d]));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -42,11 +43,13 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
 void TFMeshDescribe(const TFMesh *mesh, TFDescription *description)
 {
   TFDescribe(description, "grid: %s, ", ((PetscObject)mesh->dm)->type_name);
-  if (mesh->mapped) TFDescribe(description, "%" PetscInt_FMT, mesh->globalCells);
-  for (PetscInt d = 0; !mesh->mapped && d < mesh->dim; d++)
+  if (!TFMeshIsBox(mesh)) TFDescribe(description, "%" PetscInt_FMT, mesh->globalCells);
+  for (PetscInt d = 0; TFMeshIsBox(mesh) && d < mesh->dim; d++)
     TFDescribe(description, "%s%" PetscInt_FMT, d ? " x " : "", mesh->box[d]);
-  TFDescribe(description, " cells from (%s) to (%s)\n", TFNumbers(mesh->dim, mesh->lower),
+  TFDescribe(description, " cells from (%s) to (%s)", TFNumbers(mesh->dim, mesh->lower),
              TFNumbers(mesh->dim, mesh->upper));
+  TFMeshDescribeGrading(mesh, description);
+  TFDescribe(description, "\n");
   if (mesh->origin.text[0]) TFDescribe(description, "mesh: %s\n", mesh->origin.text);
   TFDescribe(description, "boundaries: %s\n", mesh->boundaries.text);
 }

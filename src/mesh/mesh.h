@@ -28,7 +28,8 @@ typedef struct {
   PetscInt *natural; /* each cell's number, which does not depend on the partition */
   PetscBool mapped, periodic[3];
   PetscReal lower[3], upper[3];
-  PetscInt box[3];          /* cells along each axis, if the cells are those of a uniform box */
+  PetscInt box[3];          /* cells along each axis, if the cells are those of a box */
+  PetscReal *planes[3];     /* where its box[d] + 1 layers of vertices lie, along each axis that is graded */
   PetscReal *coefficients;  /* [cell][TFMeshShapeSize()], as in TFShape */
   TFDescription boundaries; /* their conditions in words */
   TFDescription origin;     /* what was done to the cells of a file, if anything */
@@ -48,6 +49,17 @@ typedef struct {
   PetscInt vertices, *cellVertices; /* [cell][corner] */
   PetscSF vertexSF;                 /* from the owners of shared vertices to their copies */
 } TFMesh;
+
+static inline PetscBool TFMeshIsGraded(const TFMesh *mesh)
+{
+  return (PetscBool)(mesh->planes[0] || mesh->planes[1] || mesh->planes[2]);
+}
+
+/* Uniform or graded. */
+static inline PetscBool TFMeshIsBox(const TFMesh *mesh)
+{
+  return (PetscBool)(!mesh->mapped || TFMeshIsGraded(mesh));
+}
 
 static inline PetscInt TFMeshShapeSize(const TFMesh *mesh)
 {
@@ -71,6 +83,13 @@ typedef struct {
 /* The condition set for a name, or -1. */
 PetscInt TFConditionsFind(const TFConditions *conditions, const char name[]);
 
+typedef struct {
+  TFStretchFn *function; /* or NULL */
+  void *ctx;
+} TFStretch;
+
+extern const char *const TFStretchOptions[3];
+
 /* All that decides a mesh. */
 typedef struct {
   PetscObject owner; /* gives the communicator, and the prefix of options */
@@ -78,6 +97,7 @@ typedef struct {
   PetscBool plex, fromOptions;
   char *file;
   TFTuple cells, lower, upper;
+  TFStretch stretch[3];
   TFConditions conditions;
   TFBoundaryType boxDefault;
   PetscBool radial; /* faces on x = 0 are the axis */

@@ -179,6 +179,7 @@ static PetscErrorCode Read(TFPlexReader *reader, TFCellSize size)
   PetscCall(PetscSFDestroy(&migration));
   PetscCall(TFMeshCheckSize(mesh, (double)mesh->globalCells, 0, size, &dof));
   PetscCall(TFPlexReadCells(reader));
+  PetscCall(TFPlexGrade(reader));
   PetscCall(PetscCalloc4(mesh->ownSides, &reader->facePoints, mesh->ownSides, &reader->across, mesh->ownSides,
                          &reader->onSeam, mesh->ownSides, &reader->part));
   PetscCall(TFPlexFindSidesAcross(reader));

@@ -60,6 +60,7 @@ PetscErrorCode TFPlexFetchCurves(TFPlexReader *reader);
 PetscErrorCode TFPlexCheckCellTypes(DM dm);
 PetscErrorCode TFPlexGetVertices(DM dm, PetscInt point, PetscInt *count, PetscInt vertices[8]);
 PetscErrorCode TFPlexReadCells(TFPlexReader *reader);
+PetscErrorCode TFPlexGrade(TFPlexReader *reader);
 /* plex_faces.c: the sides that the DM joins. */
 PetscErrorCode TFPlexFindSidesAcross(TFPlexReader *reader);
 /* Given a value for each side in `least`, finds the least and the greatest among the sides of its face in the DM. */

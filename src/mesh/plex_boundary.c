@@ -67,7 +67,7 @@ static PetscErrorCode Assign(TFPlexReader *reader, Fate fates[])
   char message[TF_MESSAGE_SIZE] = "";
 
   PetscFunctionBegin;
-  if (others < 0 && !settings->file && !mesh->mapped) others = PetscMax(settings->boxDefault, TF_BOUNDARY_WALL);
+  if (others < 0 && !settings->file && TFMeshIsBox(mesh)) others = PetscMax(settings->boxDefault, TF_BOUNDARY_WALL);
   for (PetscInt side = 0; side < mesh->ownSides && !message[0]; side++) {
     PetscInt condition = ConditionOf(reader, side, others);
 
@@ -123,7 +123,7 @@ PetscErrorCode TFPlexSetConditions(TFPlexReader *reader)
   PetscReal *least, *most;
 
   PetscFunctionBegin;
-  if (settings->radial && fabs(mesh->lower[0]) < 1e-12 * mesh->upper[0]) mesh->lower[0] = 0;
+  if (settings->radial && fabs(mesh->lower[0]) < TF_ON_AXIS * mesh->upper[0]) mesh->lower[0] = 0;
   TFCheckOption(settings->owner, !settings->radial || mesh->lower[0] >= 0, "-tf_geometry",
                 "x is a radius, but the mesh reaches x = %g", mesh->lower[0]);
   TFCheckOption(settings->owner, !settings->radial || !mesh->periodic[0], "-tf_geometry",

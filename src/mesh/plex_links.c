@@ -43,7 +43,7 @@ static PetscErrorCode OrderByNearness(const TFMesh *mesh, const PetscSFNode acro
         if (side->rank == rank) AppendChain(mesh, across, rank, side->index / faces, key, order, &end);
   }
   for (PetscInt i = 0; i < mesh->cells; i++) key[i] = mesh->natural[order[i]];
-  if (!mesh->mapped) PetscCall(PetscSortIntWithArray(mesh->cells, key, order));
+  if (TFMeshIsBox(mesh)) PetscCall(PetscSortIntWithArray(mesh->cells, key, order));
   PetscCall(PetscFree(key));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

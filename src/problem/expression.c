@@ -98,15 +98,20 @@ PetscErrorCode TFExpressionRelease(TFExpression *expression)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const char *TFExpressionFindIdleCoordinate(const TFExpression *expression, PetscInt dim)
+const char *TFExpressionFindOtherVariable(const TFExpression *expression, const char letters[])
 {
   for (int i = 0, count = mupGetExprVarNum(expression->parser); i < count; i++) {
     const char *name;
     double *address;
 
     mupGetExprVar(expression->parser, i, &name, &address);
-    for (PetscInt d = dim; d < 3; d++)
-      if (!strcmp(name, variableNames[d])) return variableNames[d];
+    for (int v = 0; v < 4; v++)
+      if (!strcmp(name, variableNames[v]) && !strstr(letters, name)) return variableNames[v];
   }
   return NULL;
+}
+
+const char *TFExpressionFindIdleCoordinate(const TFExpression *expression, PetscInt dim)
+{
+  return TFExpressionFindOtherVariable(expression, (const char *[]){"xt", "xyt", "xyzt"}[dim - 1]);
 }

@@ -14,3 +14,5 @@ PetscErrorCode TFExpressionCompile(PetscObject owner, TFExpression *expression, 
 PetscErrorCode TFExpressionRelease(TFExpression *expression);
 /* The name of a coordinate that it uses and that a grid of this dimension lacks, or NULL. */
 const char *TFExpressionFindIdleCoordinate(const TFExpression *expression, PetscInt dim);
+/* The name of a variable that it uses and whose letter is not among those given, or NULL. */
+const char *TFExpressionFindOtherVariable(const TFExpression *expression, const char letters[]);
