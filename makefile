@@ -27,8 +27,9 @@ help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /  make \1\t/p' makefile | expand -t 24
 	@echo "Settings: PETSC_DIR PETSC_ARCH PREFIX DESTDIR BUILD ARCHFLAGS CFLAGS PYTHON JOBS (see docs/install.md)"
 
-run: all ## solve a circular two-phase explosion, for ParaView
-	$(BUILD)/bin/twofluid -options_file options/ce2.opts -tf_cells 40,40 -tf_output $(BUILD)/ce2 -tf_output_interval 0.05
+run: all ## let a column of water collapse in air and strike a wall, for ParaView
+	$(BUILD)/bin/twofluid -options_file options/martin_moyce.opts -tf_model_type equilibrium -tf_cells 15,9 \
+	  -ts_max_time 0.6 -tf_output $(BUILD)/column -tf_output_interval 0.01
 
 test: ## run the tests
 	@scripts/require build test

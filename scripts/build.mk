@@ -37,7 +37,7 @@ programs = $(patsubst $(1)/%.c,$(BUILD)/$(1)/%,$(wildcard $(1)/*.c))
 .SECONDARY:
 product: $(LIBRARY) $(BUILD)/bin/twofluid
 	@:
-tests: $(call programs,tests) $(call programs,tests/internal) $(BUILD)/tests/spy.so $(call programs,tutorials) \
+tests: $(call programs,tests) $(call programs,tests/internal) $(call programs,tests/released) $(BUILD)/tests/spy.so $(call programs,tutorials) \
   $(BUILD)/CTestTestfile.cmake
 	@:
 benchmarks: $(call programs,bench) $(call programs,tutorials)
@@ -68,9 +68,12 @@ $(BUILD)/bin/twofluid: $(call objects,$(DRIVER)) $(LIBRARY)
 	@echo "  LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(LINK_TWOFLUID) $(YAML_LIBS) -o $@
 
-$(foreach folder,tests tutorials bench,$(call programs,$(folder))): $(BUILD)/%: $(BUILD)/obj/%.o | $(LIBRARY)
+$(foreach folder,tests tests/released tutorials bench,$(call programs,$(folder))): $(BUILD)/%: $(BUILD)/obj/%.o | $(LIBRARY)
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $< -Wl,--as-needed $(LINK_TWOFLUID) -o $@
+
+# The tutorials of the last release, unedited, which lie one folder deeper.
+$(call programs,tests/released): LDFLAGS += -Wl,-rpath,'$$ORIGIN/../../lib'
 
 # These reach what the library and the driver do not export. LAPACK comes through PETSc.
 $(call programs,tests/internal): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SOURCES) $(filter-out %/main.c,$(DRIVER)))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import case, formulas, join, line, reference, run, table
+from harness import case, join, line, reference, run, table
 
 
 def depth(*options):
@@ -41,29 +41,6 @@ def test_martin_and_moyce(tmp_path):
         measured["Z"], rel=0.15
     )
     assert result.mass_drift < 1e-10 and result.sample["alpha1"] < 0.5 and result.sample["u2_y"] > 0
-
-
-def test_sloshing(tmp_path):
-    """The horizontal momentum changes sign after half a period."""
-    run(
-        case("sloshing"),
-        "-tf_cells 12,9 -tf_degree 2 -ts_max_time 0.65 -tf_integrals_interval 0.01 -tf_integrals",
-        tmp_path / "i.csv",
-    )
-    late = table(tmp_path / "i.csv")[-15:]
-    omega = np.sqrt(9.81 * np.pi * 999 / (1000 / np.tanh(np.pi * 0.5) + 1 / np.tanh(np.pi * 0.25)))
-    assert 2 * np.interp(0, -late["momentum_x"], late["time"]) == pytest.approx(2 * np.pi / omega, rel=0.03)
-
-
-def test_water_at_rest_stays_nearly_so():
-    """The scheme is not well balanced; the bound is a thirtieth of the speed of long waves."""
-    sample = run(
-        case("sloshing"),
-        formulas(alpha1="y > 0.5", p2="9810 * (0.5 - y)"),
-        "-tf_cells 1,24 -ts_max_time 0.5",
-        sample="",
-    ).sample
-    assert np.abs(sample["u2_y"][sample["alpha1"] < 0.5]).max() < np.sqrt(9.81 * 0.5) / 30
 
 
 def test_shock_and_bubble():

@@ -15,6 +15,12 @@ TUBE = case("rp1") + " -tf_cells 30"
 NO_LEAKS = "-malloc_debug -malloc_dump"
 
 
+@pytest.fixture(params=["tutorials", pytest.param("tests/released", marks=pytest.mark.slow)])
+def folder(request):
+    """Today's tutorials, and those of the last release, which must keep working unedited."""
+    return request.param
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 @pytest.mark.parametrize(
     "program, check",
@@ -104,31 +110,30 @@ def test_loading_into_a_program_that_was_not_linked():
 @pytest.mark.skipif(
     SANITIZED or "PETSC_DIR" in os.environ, reason="needs the system's petsc4py and a library built for it"
 )
-def test_python_tutorial(monkeypatch):
+def test_python_tutorial(monkeypatch, folder):
     # Debian's petsc4py finds its PETSc by this variable.
     monkeypatch.setitem(
         ENVIRONMENT, "PETSC_DIR", execute("--variable=prefix petsc", program="pkg-config").stdout.strip()
     )
     result = run(
-        ROOT / "tutorials" / "from_python.py", TUBE, "-dll_append", LIBRARY, program=Path(sys.executable), sample=""
+        ROOT / folder / "from_python.py", TUBE, "-dll_append", LIBRARY, program=Path(sys.executable), sample=""
     )
     assert result.text == run(TUBE, sample="").text and "t = 0.25 after" in result.stdout
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_embedding_tutorial(ranks):
-    assert float(execute(program=BUILD / "tutorials" / "embed", ranks=ranks).stdout.split()[-1]) == pytest.approx(
-        0.9, abs=2e-3
-    )
+def test_embedding_tutorial(ranks, folder):
+    printed = execute(program=BUILD / folder / "embed", ranks=ranks).stdout
+    assert float(printed.split()[-1]) == pytest.approx(0.9, abs=2e-3)
 
 
-def test_equation_of_state_tutorial():
+def test_equation_of_state_tutorial(folder):
     """Tait's law is the stiffened gas with B = rho0 c0^2 / gamma."""
     options = case("dambreak"), "-tf_cells 8,4 -ts_max_time 0.05"
     own = run(
         *options,
         "-tf_phase2_eos_type tait -tf_phase2_eos_tait_b 2e5 -tf_phase2_eos_tait_n 2",
-        program=BUILD / "tutorials" / "eos",
+        program=BUILD / folder / "eos",
         sample="",
     )
     built_in = run(*options, sample="").sample
@@ -136,25 +141,25 @@ def test_equation_of_state_tutorial():
         assert own.sample[name] == pytest.approx(built_in[name], rel=1e-7, abs=1e-7)
 
 
-def test_model_tutorial():
+def test_model_tutorial(folder):
     """With equal phases the two-fluid model is one gas with a dye."""
     options = case("vortex_moving"), "-tf_cells 24,24 -ts_max_time 0.2"
-    own = run(*options, "-tf_model_type dyed_gas", program=BUILD / "tutorials" / "model")
+    own = run(*options, "-tf_model_type dyed_gas", program=BUILD / folder / "model")
     assert (own.errors < 1.5 * run(*options).errors).all() and own.mass_drift < 1e-13
 
 
-def test_coupling_tutorial():
+def test_coupling_tutorial(folder):
     """The slip decays at the rate K (1 / rho + 1 / M) = 6, and u + M V stays 1. Taking turns errs by a step, 1e-3."""
     mixture, sieve = map(
-        float, re.findall(r"\d\.\d+", execute(program=BUILD / "tutorials" / "coupling", ranks=2).stdout)
+        float, re.findall(r"\d\.\d+", execute(program=BUILD / folder / "coupling", ranks=2).stdout)
     )
     slip = np.exp(-6 * 0.5)
     assert (mixture, sieve) == pytest.approx(((1 + 0.5 * slip) / 1.5, (1 - slip) / 1.5), abs=3e-3)
 
 
-def test_convergence_tutorial():
+def test_convergence_tutorial(folder):
     lines = execute(
-        ROOT / "tutorials" / "convergence.py", DRIVER, ROOT / "options" / "vortex.opts", program=Path(sys.executable)
+        ROOT / folder / "convergence.py", DRIVER, ROOT / "options" / "vortex.opts", program=Path(sys.executable)
     ).stdout
     # The paper's orders between the same grids.
     assert [float(text.split()[-1]) for text in lines.splitlines()[1:]] == pytest.approx([2.45, 4.60, 4.29], abs=0.15)

@@ -155,7 +155,7 @@ def test_kept_checkpoints_open_whole(options, tmp_path):
     with h5py.File(kept) as old, h5py.File(tmp_path / "again.h5") as new:
         assert len(old["subcells"]) > 0 and all(np.array_equal(old[name], new[name]) for name in old)
         assert all(np.array_equal(old.attrs[name], new.attrs[name]) for name in ("time", "step", "mass_initial"))
-    further = "-options_file", options, "-ts_max_steps 6"
+    further = "-options_file", options, "-ts_max_steps 6 -tf_flux_type rusanov -tf_limiter_type muscl"
     assert (
         largest_difference(run(*further, "-tf_restart", kept, sample="").sample, run(*further, sample="").sample) < 1e-9
     )

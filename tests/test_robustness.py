@@ -8,7 +8,16 @@ from harness import BUILD, execute
 @pytest.mark.parametrize(
     "first, count, options",
     [
-        (0, 300, ""),
+        (0, 100, ""),
+        (100, 100, "-tf_model_type equilibrium"),
+        (0, 50, "-water"),
+        (50, 50, "-water -tf_model_type equilibrium"),
+        (200, 50, "-tf_flux_type rusanov -tf_limiter_type muscl"),
+        *(
+            pytest.param(1000, 1000, f"-water {water} -tf_model_type {model}", marks=pytest.mark.slow)
+            for water in (0, 1)
+            for model in ("original", "equilibrium")
+        ),
         (300, 60, "-tf_limiter_type weno3"),
         (360, 30, "-tf_model_relaxation_time 1e-12 -tf_model_friction 1e12"),
         (390, 30, "-tf_model_relaxation_time 1e-3 -tf_model_friction 1e3"),

@@ -101,13 +101,13 @@ static void PlanReadAhead(TFScheme *scheme, const TFBatch *batch, const PetscRea
                    sizeof(TFLanes) * 2 * scheme->mesh->dim * scheme->faceSize);
 }
 
-/* No wave speed is negative, so this marks the first trace of a face whose cell is held. */
+/* No wave speed is negative, so this marks the traces of a held cell. */
 #define NO_TRACE (-1.0)
 
 static void MarkHeld(TFScheme *scheme, TFMask held)
 {
-  for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
-    TFLanes *speed = &TFTraceSpeed(scheme->model->vars, scheme->element.traces + face * scheme->faceSize);
+  for (PetscInt p = 0; p < 2 * scheme->mesh->dim * scheme->element.faceNodes; p++) {
+    TFLanes *speed = &TFTraceSpeed(scheme->model->vars, scheme->element.traces + p * scheme->element.traceSize);
 
     *speed = TFSelect(held, TFSplat(NO_TRACE), *speed);
   }
@@ -192,7 +192,7 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
                            .outer = outer,
                            .toInner = scheme->fluctuations + face * points * vars,
                            .expansion = scheme->expansions + face * points,
-                           .pointwise = (PetscBool)(element->grid.n == 2 || scheme->dt == 0)};
+                           .pointwise = (PetscBool)(element->grid.n == 2)};
 
     scheme->besideHeld[face] = TFTraceSpeed(vars, outer) == NO_TRACE;
     if (onBoundary) PetscCall(TFSetBoundaryTraces(&context, face, faces.inner, outer));

@@ -73,12 +73,13 @@ static PetscErrorCode FindRoughness(TFSampler *sampler, const Box *box, TFMask *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A line across a box in each lane, along that lane's own axis. */
+/* A line across a box, along one of its axes. */
 typedef struct {
-  PetscReal start[TF_LANES][3], size;
-  PetscInt axis[TF_LANES];
+  PetscReal start[3], size;
+  PetscInt axis;
 } Line;
 
+/* Each lane has its own place along the line. */
 static PetscErrorCode SampleLine(TFSampler *sampler, const Line *line, TFLanes along, TFLanes q[], TFLanes *jacobian)
 {
   const TFShape *shape = &sampler->flow->scheme->shape;
@@ -87,11 +88,11 @@ static PetscErrorCode SampleLine(TFSampler *sampler, const Line *line, TFLanes a
 
   PetscFunctionBeginHot;
   for (int l = 0; l < TF_LANES; l++) {
-    PetscReal xi[3] = {line->start[l][0], line->start[l][1], line->start[l][2]};
+    PetscReal xi[3] = {line->start[0], line->start[1], line->start[2]};
     TFLanes position[3], volume;
     TFNormal axes[3];
 
-    xi[line->axis[l]] += line->size * along[l];
+    xi[line->axis] += line->size * along[l];
     TFShapePosition(shape, xi, position);
     for (int d = 0; d < 3; d++) x[d][l] = position[d][l];
     if (!jacobian) continue;
@@ -143,38 +144,47 @@ static PetscErrorCode IntegrateLine(TFSampler *sampler, const Line *line, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Along lines that cross the jump as squarely as an axis can. A level surface is then exact, as water at rest needs. */
-static PetscErrorCode IntegrateAcrossJump(TFSampler *sampler, const Box *box, TFMask lanes, Integral *integral)
+/* Each axis's share of the lines: all for the one that crosses the jump most squarely, and alike for those that tie. */
+static PetscErrorCode WeighAxes(TFSampler *sampler, const Box *box, const TFLanes scales[], TFLanes shares[3])
 {
   TFModel model = sampler->flow->model;
-  const PetscInt dim = model->dim;
-  TFLanes corners[8][TF_MAX_VARIABLES] = {0}, centre[TF_MAX_VARIABLES], scales[TF_MAX_VARIABLES], largest = {0};
-  Line line = {.size = box->size};
+  TFLanes corners[8][TF_MAX_VARIABLES] = {0}, largest = TFSplat(TF_INSET), total = {0};
   PetscReal xi[3];
 
   PetscFunctionBeginHot;
-  for (PetscInt m = 0; m < 1 << dim; m++)
-    PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, TF_INSET, m, xi), corners[m]));
-  PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, 0.5, 0, xi), centre));
-  model->ops->scales(model, centre, scales);
-  for (PetscInt d = 0; d < dim; d++) {
-    TFLanes change = {0};
-
-    for (PetscInt m = 0; m < 1 << dim; m++) change += Distance(model->vars, scales, corners[m], corners[m ^ 1 << d]);
-    /* The margin keeps round-off from choosing, which would break a symmetry. */
-    for (int l = 0; l < TF_LANES; l++)
-      if (change[l] > 1.01 * largest[l]) line.axis[l] = d;
-    largest = TFMax(change, largest);
+  for (PetscInt m = 0; m < 1 << model->dim; m++)
+    PetscCall(TFSampleConserved(sampler, PointOfBox(model->dim, box, TF_INSET, m, xi), corners[m]));
+  for (PetscInt d = 0; d < model->dim; d++) {
+    shares[d] = TFSplat(TF_INSET);
+    for (PetscInt m = 0; m < 1 << model->dim; m++)
+      shares[d] += Distance(model->vars, scales, corners[m], corners[m ^ 1 << d]);
+    largest = TFMax(shares[d], largest);
   }
-  for (PetscInt m = 0; m < 1 << (dim - 1); m++) {
-    for (int l = 0; l < TF_LANES; l++) {
-      const PetscInt below = (1 << line.axis[l]) - 1;
+  for (PetscInt d = 0; d < model->dim; d++) total += shares[d] = TFMax(shares[d] - 0.7 * largest, TFSplat(0));
+  for (PetscInt d = 0; d < model->dim; d++) shares[d] /= total;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-      (void)PointOfBox(dim, box, GAUSS, (m & below) | (m & ~below) << 1, line.start[l]);
-      line.start[l][line.axis[l]] = box->origin[line.axis[l]];
+/* Along lines that cross the jump. A level surface is then exact, as water at rest needs. */
+static PetscErrorCode IntegrateAcrossJump(TFSampler *sampler, const Box *box, TFMask lanes, Integral *integral)
+{
+  TFModel model = sampler->flow->model;
+  TFLanes centre[TF_MAX_VARIABLES], scales[TF_MAX_VARIABLES], shares[3] = {0};
+  Line line = {.size = box->size};
+
+  PetscFunctionBeginHot;
+  PetscCall(TFSampleConserved(sampler, PointOfBox(model->dim, box, 0.5, 0, line.start), centre));
+  model->ops->scales(model, centre, scales);
+  PetscCall(WeighAxes(sampler, box, scales, shares));
+  for (line.axis = 0; line.axis < model->dim; line.axis++) {
+    const TFLanes weight = TFSelect(lanes, shares[line.axis] * pow(box->size, (double)model->dim), TFSplat(0));
+
+    for (PetscInt m = 0; TFAny(weight > 0) && m < 1 << model->dim; m++) {
+      if (m >> line.axis & 1) continue;
+      (void)PointOfBox(model->dim, box, GAUSS, m, line.start);
+      line.start[line.axis] = box->origin[line.axis];
+      PetscCall(IntegrateLine(sampler, &line, scales, weight, integral));
     }
-    PetscCall(IntegrateLine(sampler, &line, scales, TFSelect(lanes, TFSplat(pow(box->size, (double)dim)), TFSplat(0)),
-                            integral));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

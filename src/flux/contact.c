@@ -1,5 +1,5 @@
-/* A Riemann solver that knows the contact: a relaxation solver after Bouchut (Nonlinear Stability of Finite Volume
-   Methods, 2004, section 2.4), with a second pair of waves for the slip. docs/method.md has the formulas. */
+/* A Riemann solver that knows the contact. It has one pair of waves for sound and one for the slip, each side with its
+   own impedance. docs/method.md has the formulas. */
 #include "flux/flux.h"
 
 #define TINY 1e-50
@@ -13,6 +13,7 @@ typedef struct {
   Contact at;
   TFLanes speed; /* of its wave, relative to the fluid */
   TFLanes density, slipDensity;
+  TFLanes borrowed; /* of M, from the other side */
   TFLanes q[TF_FURTHER(3)], wAcross, wAlong[3], uAlong[3];
 } Side;
 
@@ -41,6 +42,18 @@ TF_INLINE Side SideOf(PetscInt dim, int slips, PetscInt vars, const TFLanes trac
   return side;
 }
 
+/* Where a phase only follows, M means nothing. TFFluxSolve() has taken its jump out of the path integral. */
+TF_INLINE void LendPotential(Side *l, Side *r)
+{
+  const TFMask left = l->slipDensity > 0, right = r->slipDensity > 0;
+  const TFLanes jump = r->at.M - l->at.M;
+
+  l->borrowed = TFSelect(left, TFSplat(0), jump);
+  r->borrowed = TFSelect(left & ~right, -jump, TFSplat(0));
+  l->at.M = TFSelect(left, l->at.M, r->at.M);
+  r->at.M = TFSelect(right, r->at.M, l->at.M);
+}
+
 /* A shock outruns sound by a share of the velocity that it stops. */
 TF_INLINE TFLanes ShockSpeed(TFLanes sound, TFLanes compression)
 {
@@ -54,8 +67,7 @@ TF_INLINE void ChooseSpeeds(int slips, Side *l, Side *r)
   TFLanes Zl, Zr, closing;
 
   if (slips) {
-    const TFLanes push = TFSelect((l->slipDensity > 0) & (r->slipDensity > 0), TFAbs(l->at.M - r->at.M), TFSplat(0));
-    const TFLanes least = TFSqrt(push);
+    const TFLanes least = TFSqrt(TFAbs(l->at.M - r->at.M));
 
     l->speed = TFMax(least, l->speed);
     r->speed = TFMax(least, r->speed);
@@ -174,7 +186,8 @@ TF_INLINE void SetDissipation(PetscInt dim, int slips, const TFFaces *faces, Pet
 
     TF_EACH (v, conserved) dissipation[v] = length * flux->of[v] - 0.5 * (Fl[v] - Fr[v]);
     TF_EACH (d, slips * dim)
-      dissipation[conserved + d] = length * flux->w * unit[d] - 0.5 * (Fl[conserved + d] - Fr[conserved + d]);
+      dissipation[conserved + d] = length * (flux->w - 0.5 * (l->borrowed + r->borrowed)) * unit[d] -
+                                   0.5 * (Fl[conserved + d] - Fr[conserved + d]);
     if (slips)
       *ofVolume =
           length * flux->volume - 0.5 * (TFTraceParts(vars, inner)->volumeFlux - TFTraceParts(vars, outer)->volumeFlux);
@@ -222,6 +235,7 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
   TF_EACH (d, dim) unit[d] = perLength * normal->n[d];
   l = SideOf(dim, slips, vars, inner, 1, perLength, unit);
   r = SideOf(dim, slips, vars, outer, -1, perLength, unit);
+  if (slips) LendPotential(&l, &r);
   violence = Violence(&l, &r);
   ChooseSpeeds(slips, &l, &r);
   star = SolveContact(slips, &l, &r);
@@ -248,11 +262,6 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
   for (PetscInt v = solved; v < vars; v++) {
     if (toOuter) toOuter[v] = 0.5 * toInner[v] + carried * (outer[v] - inner[v]);
     toInner[v] = 0.5 * toInner[v] - carried * (outer[v] - inner[v]);
-  }
-  /* Where a phase only follows, M means nothing, and nothing drives w. */
-  TF_EACH (d, slips * dim) {
-    toInner[TF_RELATIVE(dim) + d] = TFSelect(l.slipDensity > 0, toInner[TF_RELATIVE(dim) + d], TFSplat(0));
-    if (toOuter) toOuter[TF_RELATIVE(dim) + d] = TFSelect(r.slipDensity > 0, toOuter[TF_RELATIVE(dim) + d], TFSplat(0));
   }
 }
 

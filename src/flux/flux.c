@@ -106,16 +106,41 @@ static const TFContactParts *PartsAt(const TFFaces *faces, const TFLanes traces[
   return TFTraceParts(faces->model->vars, traces + point * faces->model->traceSize);
 }
 
+/* A side on which one phase only follows has no M of its own, so the path takes back the jump in M's flux. */
+TF_INLINE void PrepareSlip(PetscInt dim, const TFFaces *faces)
+{
+  for (PetscInt i = 0; i < faces->count; i++) {
+    const TFContactParts *inner = PartsAt(faces, faces->inner, i), *outer = PartsAt(faces, faces->outer, i);
+    const TFMask both = (inner->slipDensity > 0) & (outer->slipDensity > 0);
+    const TFLanes jump = TFSelect(both, TFSplat(0), outer->potential - inner->potential);
+
+    faces->expansion[i] = -0.5 * (inner->volumeFlux + outer->volumeFlux);
+    TF_EACH (d, dim) faces->toInner[i * faces->model->vars + TF_RELATIVE(dim) + d] -= jump * faces->normals[i].n[d];
+  }
+}
+
+/* Nothing drives w on such a side. */
+TF_INLINE void StopSlip(PetscInt dim, const TFFaces *faces, const TFLanes traces[], TFLanes fluctuations[])
+{
+  for (PetscInt i = 0; i < faces->count; i++) {
+    const TFMask slips = PartsAt(faces, traces, i)->slipDensity > 0;
+    TFLanes *w = fluctuations + i * faces->model->vars + TF_RELATIVE(dim);
+
+    TF_EACH (d, dim) w[d] = TFSelect(slips, w[d], TFSplat(0));
+  }
+}
+
 void TFFluxSolve(TFFlux flux, const TFFaces *faces)
 {
   TFModel model = faces->model;
 
   model->ops->path(model, faces->count, faces->normals, faces->inner, faces->outer, faces->toInner);
   TFCountFlops((double)faces->count * model->flops.path);
-  for (PetscInt i = 0; TFModelSlips(model) && i < faces->count; i++)
-    faces->expansion[i] =
-        -0.5 * (PartsAt(faces, faces->inner, i)->volumeFlux + PartsAt(faces, faces->outer, i)->volumeFlux);
+  if (TFModelSlips(model)) TF_WITH_DIM(model->dim, PrepareSlip, faces);
   flux->ops->solve(flux, faces);
+  if (!TFModelSlips(model)) return;
+  TF_WITH_DIM(model->dim, StopSlip, faces, faces->inner, faces->toInner);
+  if (faces->toOuter) TF_WITH_DIM(model->dim, StopSlip, faces, faces->outer, faces->toOuter);
 }
 
 void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces)

@@ -1,5 +1,4 @@
-/* Rusanov's flux (USSR Comput. Math. Math. Phys. 1, 304), which damps every jump at the fastest wave speed. Each side
-   takes half of the path integral, as in Pares, SIAM J. Numer. Anal. 44, 300. */
+/* Rusanov's flux, which damps every jump at the fastest wave speed. Each side takes half of the path integral. */
 #include "flux/flux.h"
 #include "sys/specialise.h"
 

@@ -10,7 +10,7 @@
 PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, TFLimiter limiter, TFDetector *detector)
 {
   const TFMesh *mesh = subgrid->scheme->mesh;
-  const PetscInt width = (2 * subgrid->grid.vars + TF_LANES - 1) / TF_LANES * TF_LANES;
+  const PetscInt width = TFBoundsWidth(subgrid->scheme->model);
   const PetscBool bounded = (PetscBool)(TFLimiterIsOn(limiter) && !limiter->always);
 
   PetscFunctionBegin;

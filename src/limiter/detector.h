@@ -18,7 +18,7 @@ typedef struct {
   /* For the step under way. */
   TFPool suspects;  /* their candidates' minima, maxima and largest jumps */
   TFPool around[2]; /* the cells that share a vertex with one, by whether they were troubled */
-  PetscInt width;   /* of a record of bounds: the minima, the negated maxima, and padding */
+  PetscInt width;   /* of a record of bounds, with its padding */
   MPI_Datatype record;
   PetscReal *cleared, *vertexBounds; /* by vertex; the first is zero at those of suspects */
 } TFDetector;
@@ -45,5 +45,6 @@ PetscReal TFDetectorFastest(const TFDetector *detector);
 
 /* The discrete maximum principle, in principle.c. Evidence is the minima, the maxima and the largest jumps. */
 #define TF_MAX_EVIDENCE (3 * TF_MAX_VARIABLES)
+PetscInt TFBoundsWidth(TFModel model);
 TFMask TFIsNearlyContinuous(TFModel model, const TFLanes evidence[]);
 TFMask TFDetectorBreaksPrinciple(const TFDetector *detector, const TFBatch *batch, const TFLanes evidence[]);

@@ -1,4 +1,4 @@
-/* The two steps of Hancock's predictor (van Leer, SIAM J. Sci. Stat. Comput. 5, 1), for any reconstruction. */
+/* The two steps of Hancock's predictor, for any reconstruction. */
 #include "dg/relax.h"
 #include "dg/tensor.h"
 #include "limiter/limiter.h"

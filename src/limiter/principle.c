@@ -11,16 +11,25 @@
    share of the size. */
 #define SMOOTH_JUMP 1e-2
 
-/* The composition moves so little in a step that its ripples would grow within those margins. So beside a front, where
-   it spans this share of its size, a new extremum stands only if the jumps are below this share. */
-#define FRONT_RANGE 0.4
-#define FRONT_JUMP  3e-4
+/* The composition moves so little in a step that ripples would grow within those margins, so it has none. Where a front
+   meets a plateau, which is a cell that lies within this share of the range from the extremum, the jumps must be
+   smaller. */
+#define PLATEAU      0.08
+#define PLATEAU_JUMP 2e-4
 
-#define MAX_WIDTH (2 * TF_MAX_VARIABLES)
+/* A record of bounds: the minima, the negated maxima, and for each variable of the composition the least of the cells'
+   maxima and the negated largest of their minima. */
+#define MAX_WIDTH (2 * TF_MAX_VARIABLES + 8)
 
-static PetscBool IsComposition(TFModel model, PetscInt v)
+/* These variables come first. */
+static PetscInt CompositionSize(TFModel model)
 {
-  return (PetscBool)(model->form != TF_PLAIN_FORM && (TFModelSlips(model) ? v == TF_ALPHA : v < model->momentum));
+  return model->form == TF_PLAIN_FORM ? 0 : TFModelSlips(model) ? 1 : 2;
+}
+
+PetscInt TFBoundsWidth(TFModel model)
+{
+  return (2 * (model->vars + CompositionSize(model)) + TF_LANES - 1) / TF_LANES * TF_LANES;
 }
 
 /* Half of each threshold, since the cell's own size and range stand in for those of its neighbourhood. */
@@ -34,7 +43,7 @@ TFMask TFIsNearlyContinuous(TFModel model, const TFLanes evidence[])
   model->ops->scales(model, middle, scales);
   for (PetscInt v = 0; v < model->vars; v++) {
     continuous &= 2 * jump[v] <= TFMax(SHARE_OF_SCALE * scales[v], SMOOTH_JUMP * (most[v] - least[v]));
-    if (IsComposition(model, v)) continuous &= 2 * jump[v] <= FRONT_JUMP * scales[v];
+    if (v < CompositionSize(model)) continuous &= 2 * jump[v] <= PLATEAU_JUMP * scales[v];
   }
   return continuous;
 }
@@ -77,6 +86,10 @@ static void SpreadToVertices(TFDetector *detector, const TFBatch *batch, TFLanes
   PetscReal byCell[TF_LANES][MAX_WIDTH], *records[TF_LANES];
 
   for (PetscInt i = vars; i < detector->width; i++) bounds[i] = i < 2 * vars ? -bounds[i] : TFSplat(0);
+  for (PetscInt v = 0; v < CompositionSize(detector->subgrid->scheme->model); v++) {
+    bounds[2 * (vars + v)] = -bounds[vars + v];
+    bounds[2 * (vars + v) + 1] = -bounds[v];
+  }
   for (int l = 0; l < TF_LANES; l++) records[l] = byCell[l];
   TFScatter(detector->width, bounds, records);
   for (int l = 0; l < batch->count; l++)
@@ -146,8 +159,15 @@ TFMask TFDetectorBreaksPrinciple(const TFDetector *detector, const TFBatch *batc
                   jump = evidence[2 * vars + v];
 
     broken |= (excess > TFMax(least, SHARE_OF_RANGE * range)) & ~(jump <= TFMax(least, SMOOTH_JUMP * range));
-    if (IsComposition(model, v))
-      broken |= (range > FRONT_RANGE * scales[v]) & (excess > TF_SLACK * scales[v]) & (jump > FRONT_JUMP * scales[v]);
+    if (v < CompositionSize(model)) {
+      const TFLanes *flattest = old + 2 * (vars + v), margin = TF_SLACK * scales[v];
+      const TFMask below = (evidence[v] < old[v] - margin) & (flattest[0] - old[v] < PLATEAU * range);
+      const TFMask above =
+          (evidence[vars + v] > margin - old[vars + v]) & (flattest[1] - old[vars + v] < PLATEAU * range);
+
+      broken |= ((below | above) | ((excess > margin) & (jump > 0.5 * SMOOTH_JUMP * range))) &
+                (jump > PLATEAU_JUMP * scales[v]);
+    }
   }
   return broken;
 }

@@ -34,7 +34,7 @@ TF_INLINE TFLanes ExpMinusOne(TFLanes x)
 }
 
 /* The values at the low and the high end of a tanh profile that rises from 0 to 1 and has the given mean. This is THINC
-   (Xiao, Honma and Kono, Int. J. Numer. Meth. Fluids 48, 1023), in a form that keeps the digits of a small mean. */
+   (Xiao, Honma and Kono 2005), in a form that keeps the digits of a small mean. */
 TF_INLINE void TanhEnds(TFLanes slope, TFLanes mean, TFLanes *low, TFLanes *high)
 {
   const TFLanes whole = ExpMinusOne(2 * slope), part = ExpMinusOne(2 * slope * mean);
@@ -181,7 +181,7 @@ TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, c
       TF_EACH (k, 2)
         change[k] =
             TFSelect(slipping, mixture->rho[k] * perDensity * (mean + (k ? -mass[0] : mass[1]) * gap), change[k]);
-      at.enthalpyGap = TFSelect(slipping, centre->enthalpyGap + gap, TFSplat(0));
+      at.enthalpyGap = centre->enthalpyGap + gap;
       TF_EACH (c, dim)
         trace[TF_RELATIVE(dim) + c] = at.w[c] = TFSelect(slipping, centre->w[c] + sign * profile->w[d][c], TFSplat(0));
       for (PetscInt v = TF_FURTHER(dim); v < vars; v++)

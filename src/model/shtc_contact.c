@@ -53,7 +53,9 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
                                  TFSelect(q[ALPHA] > 1 - THIN, phase1->p, MixturePressure(q, phase1, phase2)));
     mixture->slipDensity = TFSelect(follows, zero, q[MASS1] * q[MASS2] / mixture->density);
     mixture->pressureGap = TFSelect(follows, zero, phase1->p - phase2->p);
-    mixture->enthalpyGap = phase1->h - phase2->h;
+    /* Nodes just above the threshold need it from those just below. Far below, it could be any size. */
+    mixture->enthalpyGap =
+        TFSelect(TFMin(presence.amount[0], presence.amount[1]) < 0.01 * THIN, zero, phase1->h - phase2->h);
     mixture->sound = TFSplat(model->cleaningSpeed);
     /* A phase's sound counts from a little below the threshold, since the next step may carry it across. */
     TF_EACH (k, 2) {

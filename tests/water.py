@@ -1,0 +1,55 @@
+"""Water (phase 2) and air (phase 1), and what tests measure of them."""
+
+import numpy as np
+
+from harness import formulas
+
+MODELS = ("original", "equilibrium")
+
+# In SI units, with their true speeds of sound at 1e5 Pa.
+REAL = (
+    "-tf_phase1_eos_gamma 1.4 -tf_phase1_eos_entropy 11.257675285 -tf_phase1_eos_rho0 1.2 "
+    "-tf_phase2_eos_type stiffened -tf_phase2_eos_gamma 7.15 -tf_phase2_eos_rho0 1000 -tf_phase2_eos_c0 1500 "
+    "-tf_phase2_eos_p0 1e5"
+)
+AIR_SOUND, WATER_SOUND = np.sqrt(1.4e5 / 1.2), 1500
+
+# In gauge pressure, with sound slowed to 20 m/s.
+SLOW = (
+    "-tf_phase1_eos_type stiffened -tf_phase1_eos_gamma 1.4 -tf_phase1_eos_rho0 1 -tf_phase1_eos_c0 20 "
+    "-tf_phase2_eos_type stiffened -tf_phase2_eos_gamma 2 -tf_phase2_eos_rho0 1000 -tf_phase2_eos_c0 20"
+)
+
+
+def water_density(p):
+    return 1000 * (1 + 7.15 * (p - 1e5) / (1000 * WATER_SOUND**2)) ** (1 / 7.15)
+
+
+def at_rest(depth):
+    """The exact hydrostatic state of the slow fluids, given a formula for the depth below the surface."""
+    return (
+        formulas(
+            alpha1=f"{depth} < 0",
+            rho1=f"(1 + 0.4 * 9.81 * ({depth}) / 400)^2.5",
+            rho2=f"1000 * (1 + 9.81 * ({depth}) / 400)",
+        )
+        + f" {SLOW}"
+    )
+
+
+def pressure(sample):
+    return sample["alpha1"] * sample["p1"] + (1 - sample["alpha1"]) * sample["p2"]
+
+
+def pressure_error(sample, uniform=1e5):
+    return max(np.abs(sample[name] / uniform - 1).max() for name in ("p1", "p2"))
+
+
+def top_speed(sample):
+    names = sample.dtype.names
+    return max(np.sqrt(sum(sample[name] ** 2 for name in names if name.startswith(f"u{k}_"))).max() for k in "12")
+
+
+def band(sample):
+    """The number of points that the surface is spread over."""
+    return (np.abs(sample["alpha1"] - 0.5) < 0.45).sum()
