@@ -142,6 +142,16 @@ def plex() -> None:
             )
 
 
+def graded() -> None:
+    stretch = " " + " ".join(f"-tf_stretch_{x} {x}+0.05*sin(2*pi*{x})" for x in "xy")
+    for title, grid, steps in (
+        ("2D", PLANE, 30),
+        ("3D", SPACE, 15),
+        ("2D subcells", PLANE + " -tf_limiter_always -tf_model_gravity 0,-1", 8),
+    ):
+        compare({f"{title}, uniform": grid, "graded": grid + stretch}, steps)
+
+
 def setup() -> None:
     """A whole run without a step, at the least degree that takes the cells."""
     gas = "-tf_problem_type formula -tf_problem_alpha1 0.5 -tf_problem_rho1 1 -tf_problem_rho2 1 -tf_bc wall"
@@ -224,7 +234,8 @@ def accuracy() -> None:
 
 
 SECTIONS: dict[str, Callable[[], None]] = {
-    section.__name__: section for section in (cost, models, size, plex, setup, limiter, ranks, user_eos, accuracy)
+    section.__name__: section
+    for section in (cost, models, size, plex, graded, setup, limiter, ranks, user_eos, accuracy)
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

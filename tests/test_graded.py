@@ -3,7 +3,21 @@
 import numpy as np
 import pytest
 
-from harness import BUILD, box, case, differences, execute, formulas, observed_order, reference, refusal, run, table
+from harness import (
+    BUILD,
+    box,
+    case,
+    differences,
+    execute,
+    formulas,
+    join,
+    largest_difference,
+    observed_order,
+    reference,
+    refusal,
+    run,
+    table,
+)
 
 WAVY = "-tf_stretch_x 'x + 0.08*sin(2*pi*x)' -tf_stretch_y 'y - 0.1*sin(2*pi*y)'"
 GAS = formulas(alpha1=0.5, rho1=1, rho2=1) + " -ts_max_steps 0"
@@ -23,6 +37,23 @@ def test_shock_tube_is_as_good_as_on_its_coarsest_cells():
     graded = run(*options, "-tf_cells 60 -tf_stretch_x '0.75*x + 0.25*x^3'", sample="-tf_sample_points 400")
     uniform = run(*options, "-tf_cells 40", sample="-tf_sample_points 400")
     assert (differences(graded.sample, reference("rp1")) < differences(uniform.sample, reference("rp1"))).all()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "-tf_cells 5,4",
+        "-tf_cells 5,4 -tf_flux_type rusanov -tf_limiter_type weno3 -tf_model_type glm -tf_degree 2",
+        "-tf_cells 3,3,2 -tf_model_type equilibrium -tf_degree 2 -tf_model_gravity 0,-1,1",
+    ],
+)
+def test_a_stretch_that_is_linear_gives_the_uniform_box(options):
+    """The two scale their metric terms in different ways."""
+    options += " -ts_max_steps 5 -tf_bc_xmax outflow"
+    dim = options.split()[1].count(",") + 1
+    uniform = run(BLAST, options, "-tf_upper", join(*[2, 0.5, 1][:dim]), sample="")
+    graded = run(BLAST, options, "-tf_stretch_x 2*x -tf_stretch_y y/2", sample="")
+    assert 0 < graded.troubled == uniform.troubled and largest_difference(graded.sample, uniform.sample) < 1e-10
 
 
 def test_grids_ranks_and_restarts_give_the_same_bits(tmp_path):

@@ -111,30 +111,48 @@ static TFDerivative Scaled(PetscReal scale, TFDerivative matrix)
   return matrix;
 }
 
-/* On mapped cells the metric terms hold the widths. */
+static void UseScales(TFAxis *axis)
+{
+  TFLines *lines[] = {&axis->gradients, &axis->fluxes, &axis->lifts, &axis->velocities, &axis->expansions};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) lines[i]->scales = &axis->scales;
+}
+
+static void SetScales(TFElement *element, const TFShape *shape)
+{
+  const TFLanes perVolume = 1 / shape->volume;
+
+  for (PetscInt d = 0; d < shape->dim; d++)
+    element->axis[d].scales = (TFLineScales){shape->area[d] * perVolume, shape->volume, perVolume};
+}
+
+/* The widths are in the matrices on a uniform box, in the lines' scales on a graded one, and else in the metric terms.
+ */
 static void FitAxes(TFElement *element, const TFShape *shape)
 {
   TFModel model = element->model;
 
-  element->perSize = shape->mapped ? 1 : 1 / shape->size;
+  element->perSize = shape->aligned ? 1 / shape->size : 1;
   for (PetscInt d = 0; d < shape->dim; d++) {
     TFAxis *axis = &element->axis[d];
 
     axis->ends.outwards = shape->mapped ? 1 : shape->perWidth[d];
     axis->gradient = Scaled(axis->ends.outwards * element->perSize, element->basis.foldedDerivative);
     axis->divergence = Scaled(-1, axis->gradient);
-    TFLinesList(element->grid, d, shape->mapped ? &element->gradients : &model->gradients[d], 0, &axis->gradients);
-    TFLinesList(element->grid, d, shape->mapped ? &element->fluxes : &model->fluxes[d], element->traceSize,
+    TFLinesList(element->grid, d, shape->aligned ? &model->gradients[d] : &element->gradients, 0, &axis->gradients);
+    TFLinesList(element->grid, d, shape->aligned ? &model->fluxes[d] : &element->fluxes, element->traceSize,
                 &axis->fluxes);
     axis->ends.defects = axis->ends.sums + axis->fluxes.count;
+    if (shape->aligned && shape->mapped) UseScales(axis);
   }
-  if (element->parts) TFElementListParts(element, shape->mapped);
+  if (element->parts) TFElementListParts(element, (PetscBool)!shape->aligned);
 }
 
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts)
 {
   if (!element->shape) FitAxes(element, shape);
   element->shape = shape;
+  if (shape->aligned && shape->mapped) SetScales(element, shape);
   TFMetricsUpdate(&element->metrics, shape, metricParts);
 }
 
@@ -148,11 +166,11 @@ TF_INLINE void AddPerJacobian(PetscInt vars, const TFElement *element, const TFL
 void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[])
 {
   const PetscInt vars = element->grid.vars;
-  TFLanes *change = element->shape->mapped ? element->copy : q;
+  TFLanes *change = element->shape->aligned ? q : element->copy;
 
-  if (element->shape->mapped) memset(change, 0, sizeof(TFLanes) * element->size);
+  if (!element->shape->aligned) memset(change, 0, sizeof(TFLanes) * element->size);
   for (PetscInt d = 0; d < element->grid.dim; d++)
     TFLift(&element->axis[d].lifts, scale * element->perSize, element->basis.lift,
            faces + 2 * d * element->faceNodes * vars, change);
-  if (element->shape->mapped) TF_WITH_VARIABLES(vars, AddPerJacobian, element, change, q);
+  if (!element->shape->aligned) TF_WITH_VARIABLES(vars, AddPerJacobian, element, change, q);
 }

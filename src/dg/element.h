@@ -14,6 +14,7 @@ typedef struct {
   TFLines gradients, fluxes, traces, lifts;
   TFDerivative gradient, divergence;
   TFLineEnds ends;
+  TFLineScales scales;
   TFLines parts, velocities, expansions; /* for a model in contact form */
   TFNodeParts *faceParts;
 } TFAxis;
@@ -57,7 +58,7 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
 PetscErrorCode TFElementDestroy(TFElement *element);
 /* With stiff sources all choices give picard, as only it can treat them implicitly. */
 PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type);
-/* The shape must last as long as the element works on it. All shapes of one element have the same kind and widths. */
+/* The shape must last as long as the element works on it. All shapes of one element are of one mesh and size. */
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts);
 
 PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow);

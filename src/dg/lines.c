@@ -20,7 +20,7 @@ void TFLinesList(TFGrid grid, PetscInt axis, const TFVariableList *variables, Pe
 {
   const PetscInt points = TFIntPower(grid.n, grid.dim - 1), step = TFIntPower(grid.n, axis);
 
-  *lines = (TFLines){grid.n, 0, (size_t)step * grid.vars, (size_t)points * record, lines->line};
+  *lines = (TFLines){grid.n, 0, (size_t)step * grid.vars, (size_t)points * record, lines->line, NULL};
   for (PetscInt p = 0; p < points; p++)
     for (PetscInt k = 0; k < variables->count; k++) {
       const PetscInt node = p % step + p / step * step * grid.n, v = variables->index[k];
@@ -32,7 +32,19 @@ void TFLinesList(TFGrid grid, PetscInt axis, const TFVariableList *variables, Pe
 
 #define AT(array, bytes) ((__typeof__(*(array)) *)((const char *)(array) + (bytes)))
 
+/* Calls kernel(n, graded, ...) with constants for both. */
+#define WITH_LINES(lines, kernel, ...) \
+  do { \
+    if ((lines)->scales) TF_WITH_NODES((lines)->n, kernel, PETSC_TRUE, __VA_ARGS__); \
+    else TF_WITH_NODES((lines)->n, kernel, PETSC_FALSE, __VA_ARGS__); \
+  } while (0)
+
 typedef enum { STORE, ADD, ADD_AND_ENDS, ADD_AND_DEFECTS } Mode;
+
+TF_INLINE TFLanes Times(PetscBool graded, TFLanes scale, TFLanes value)
+{
+  return graded ? scale * value : value;
+}
 
 TF_INLINE TFFolded Scaled(PetscInt n, PetscReal scale, const TFFolded *folded)
 {
@@ -45,19 +57,25 @@ TF_INLINE TFFolded Scaled(PetscInt n, PetscReal scale, const TFFolded *folded)
   return scaled;
 }
 
-TF_INLINE void Differentiate(PetscInt n, Mode mode, TFLines lines, const TFDerivative *restrict matrix, TFLineEnds ends,
-                             PetscReal ofEnds, PetscReal ofDefects, const TFLanes *restrict faces,
-                             const TFLanes *restrict in, TFLanes *restrict out, TFReadAhead *ahead)
+TF_INLINE void Differentiate(PetscInt n, PetscBool graded, Mode mode, TFLines lines,
+                             const TFDerivative *restrict matrix, TFLineEnds ends, PetscReal ofEnds,
+                             PetscReal ofDefects, const TFLanes *restrict faces, const TFLanes *restrict in,
+                             TFLanes *restrict out, TFReadAhead *ahead)
 {
   const PetscInt pairs = n / 2, evens = n - pairs;
   const PetscReal scale = -ends.outwards * (mode == ADD_AND_ENDS ? ofEnds : 1);
   const TFFolded toEnds = mode >= ADD_AND_ENDS ? Scaled(n, scale, &ends.basis->foldedEnds) : (TFFolded){0};
+  const TFLineScales scales = graded ? *lines.scales : (TFLineScales){0};
   TFReadAhead queue = *ahead;
 
   for (const TFLine *line = lines.line; line < lines.line + lines.count; line++) {
     TFLanes *y = AT(out, line->cell), even[TF_MAX_NODES / 2], odd[TF_MAX_NODES / 2];
 
     TFFoldLine(n, AT(in, line->cell), lines.stride, even, odd);
+    TF_EACH (j, evens) {
+      even[j] = Times(graded, scales.perWidth, even[j]);
+      odd[j] = Times(graded, scales.perWidth, odd[j]);
+    }
     if (mode == ADD_AND_ENDS) {
       TFLanes *sums = *ends.sums++;
 
@@ -65,7 +83,8 @@ TF_INLINE void Differentiate(PetscInt n, Mode mode, TFLines lines, const TFDeriv
       sums[1] = TFAddRow(evens, toEnds.even, even, sums[1]);
     }
     if (mode == ADD_AND_DEFECTS) {
-      const TFLanes *face = AT(faces, line->face), lower = face[0], upper = face[lines.toUpperFace];
+      const TFLanes *face = AT(faces, line->face), lower = Times(graded, scales.perVolume, face[0]);
+      const TFLanes upper = Times(graded, scales.perVolume, face[lines.toUpperFace]);
       const TFLanes own[2] = {TFRow(pairs, toEnds.odd, odd), TFRow(evens, toEnds.even, even)};
       TFLanes *sums = *ends.sums++, *defects = *ends.defects++;
 
@@ -93,13 +112,13 @@ TF_INLINE void Differentiate(PetscInt n, Mode mode, TFLines lines, const TFDeriv
 void TFDifferentiate(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
                      TFReadAhead *ahead)
 {
-  TF_WITH_NODES(lines->n, Differentiate, STORE, *lines, matrix, (TFLineEnds){0}, 0, 0, NULL, in, out, ahead);
+  WITH_LINES(lines, Differentiate, STORE, *lines, matrix, (TFLineEnds){0}, 0, 0, NULL, in, out, ahead);
 }
 
 void TFAddDerivative(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
                      TFReadAhead *ahead)
 {
-  TF_WITH_NODES(lines->n, Differentiate, ADD, *lines, matrix, (TFLineEnds){0}, 0, 0, NULL, in, out, ahead);
+  WITH_LINES(lines, Differentiate, ADD, *lines, matrix, (TFLineEnds){0}, 0, 0, NULL, in, out, ahead);
 }
 
 void TFAddDerivativeAndEnds(const TFLines *lines, const TFDerivative *matrix, const TFLineEnds *ends, PetscReal ofEnds,
@@ -107,10 +126,9 @@ void TFAddDerivativeAndEnds(const TFLines *lines, const TFDerivative *matrix, co
                             TFReadAhead *ahead)
 {
   if (ofDefects == 0)
-    TF_WITH_NODES(lines->n, Differentiate, ADD_AND_ENDS, *lines, matrix, *ends, ofEnds, 0, NULL, in, out, ahead);
+    WITH_LINES(lines, Differentiate, ADD_AND_ENDS, *lines, matrix, *ends, ofEnds, 0, NULL, in, out, ahead);
   else
-    TF_WITH_NODES(lines->n, Differentiate, ADD_AND_DEFECTS, *lines, matrix, *ends, ofEnds, ofDefects, faces, in, out,
-                  ahead);
+    WITH_LINES(lines, Differentiate, ADD_AND_DEFECTS, *lines, matrix, *ends, ofEnds, ofDefects, faces, in, out, ahead);
 }
 
 TF_INLINE void LiftLine(PetscInt n, const PetscReal weights[], TFLanes lower, TFLanes upper, size_t stride, TFLanes *y)
@@ -118,9 +136,10 @@ TF_INLINE void LiftLine(PetscInt n, const PetscReal weights[], TFLanes lower, TF
   TF_EACH (k, n) y[k * stride] = y[k * stride] + weights[k] * lower + weights[n - 1 - k] * upper;
 }
 
-TF_INLINE void CloseEnds(PetscInt n, TFLines lines, TFLineEnds ends, PetscReal scale, TFLanes *restrict faces,
-                         TFLanes *restrict out)
+TF_INLINE void CloseEnds(PetscInt n, PetscBool graded, TFLines lines, TFLineEnds ends, PetscReal scale,
+                         TFLanes *restrict faces, TFLanes *restrict out)
 {
+  const TFLineScales scales = graded ? *lines.scales : (TFLineScales){0};
   PetscReal weights[TF_MAX_NODES];
 
   TF_EACH (k, n) weights[k] = 0.5 * scale * ends.basis->lift[k];
@@ -130,7 +149,7 @@ TF_INLINE void CloseEnds(PetscInt n, TFLines lines, TFLineEnds ends, PetscReal s
     const TFLanes means[2] = {0.5 * (sums[0] + sums[1] + lower), 0.5 * (sums[0] - sums[1] + upper)};
     TFLanes *face = AT(faces, line->face);
 
-    TF_EACH (side, 2) face[side * lines.toUpperFace] = means[side];
+    TF_EACH (side, 2) face[side * lines.toUpperFace] = Times(graded, scales.volume, means[side]);
     LiftLine(n, weights, lower, upper, lines.stride, AT(out, line->cell));
   }
   TFCountFlops((double)(lines.count * (4 * n + 8)));
@@ -138,7 +157,7 @@ TF_INLINE void CloseEnds(PetscInt n, TFLines lines, TFLineEnds ends, PetscReal s
 
 void TFCloseEnds(const TFLines *lines, const TFLineEnds *ends, PetscReal scale, TFLanes faces[], TFLanes out[])
 {
-  TF_WITH_NODES(lines->n, CloseEnds, *lines, *ends, scale, faces, out);
+  WITH_LINES(lines, CloseEnds, *lines, *ends, scale, faces, out);
 }
 
 TF_INLINE void Extrapolate(PetscInt n, TFLines lines, const PetscReal *restrict given, const TFLanes *restrict q,
@@ -163,21 +182,23 @@ void TFExtrapolate(const TFLines *lines, const PetscReal weights[], const TFLane
   TF_WITH_NODES(lines->n, Extrapolate, *lines, weights, q, faces);
 }
 
-TF_INLINE void Lift(PetscInt n, TFLines lines, PetscReal scale, const PetscReal *restrict unscaled,
+TF_INLINE void Lift(PetscInt n, PetscBool graded, TFLines lines, PetscReal scale, const PetscReal *restrict unscaled,
                     const TFLanes *restrict faces, TFLanes *restrict q)
 {
+  const TFLineScales scales = graded ? *lines.scales : (TFLineScales){0};
   PetscReal weights[TF_MAX_NODES];
 
   TF_EACH (k, n) weights[k] = scale * unscaled[k];
   for (const TFLine *line = lines.line; line < lines.line + lines.count; line++) {
     const TFLanes *face = AT(faces, line->face);
 
-    LiftLine(n, weights, face[0], face[lines.toUpperFace], lines.stride, AT(q, line->cell));
+    LiftLine(n, weights, Times(graded, scales.perVolume, face[0]),
+             Times(graded, scales.perVolume, face[lines.toUpperFace]), lines.stride, AT(q, line->cell));
   }
   TFCountFlops((double)(4 * n * lines.count));
 }
 
 void TFLift(const TFLines *lines, PetscReal scale, const PetscReal weights[], const TFLanes faces[], TFLanes q[])
 {
-  TF_WITH_NODES(lines->n, Lift, *lines, scale, weights, faces, q);
+  WITH_LINES(lines, Lift, *lines, scale, weights, faces, q);
 }

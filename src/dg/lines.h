@@ -9,11 +9,18 @@ typedef struct {
   uint32_t cell, face;
 } TFLine;
 
+/* On a graded box the matrices cannot hold the widths, which differ from lane to lane. Values on the faces are then
+   for the face's area, as on any mapped cell, and not divided by the cell's volume. */
+typedef struct {
+  TFLanes perWidth, volume, perVolume;
+} TFLineScales;
+
 /* The lines of some variables along one axis. Listing them leaves each kernel a single loop. */
 typedef struct {
   PetscInt n, count;
   size_t stride, toUpperFace; /* in TFLanes */
   TFLine *line;
+  const TFLineScales *scales; /* NULL except on a graded box */
 } TFLines;
 
 PetscErrorCode TFLinesCreate(TFGrid grid, TFLines *lines);

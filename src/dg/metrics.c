@@ -30,12 +30,41 @@ PetscErrorCode TFMetricsDestroy(TFMetrics *metrics)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void TFAlignedNormals(const TFShape *shape, PetscInt count, PetscInt perFace, TFNormal normals[])
+{
+  for (PetscInt face = 0; face < 2 * shape->dim; face++, normals += perFace) {
+    TFNormal normal;
+
+    TFShapeNormal(shape, face, shape->origin, &normal);
+    for (PetscInt p = 0; p < count; p++) normals[p] = normal;
+  }
+}
+
+TF_INLINE void AlignedVolume(PetscInt dim, TFMetrics *metrics, const TFShape *shape)
+{
+  TFLanes jacobian, perJacobian;
+  TFNormal axes[3];
+
+  TFShapeAxes(shape, shape->origin, axes, &jacobian);
+  perJacobian = 1 / jacobian;
+  for (PetscInt p = 0; p < metrics->points; p++) {
+    TF_EACH (d, dim) metrics->axes[p * dim + d] = axes[d];
+    metrics->jacobian[p] = jacobian;
+    metrics->perJacobian[p] = perJacobian;
+  }
+}
+
 void TFMetricsUpdate(TFMetrics *metrics, const TFShape *shape, int parts)
 {
   if (!shape->mapped) parts = (parts & TF_POSITIONS) | (metrics->constant ? 0 : TF_VOLUME | TF_FACES);
   metrics->constant = (PetscBool)!shape->mapped;
   for (PetscInt p = 0; (parts & TF_POSITIONS) && p < metrics->points; p++)
     TFShapePosition(shape, metrics->xi[p], metrics->position + 3 * p);
+  if (shape->aligned) {
+    if (parts & TF_VOLUME) TF_WITH_DIM(metrics->dim, AlignedVolume, metrics, shape);
+    if (parts & TF_FACES) TFAlignedNormals(shape, metrics->facePoints, metrics->facePoints, metrics->normals);
+    return;
+  }
   if (shape->order > 1) {
     TFCurvedMetrics(metrics, shape, parts);
     return;

@@ -21,3 +21,5 @@ PetscErrorCode TFMetricsCreate(PetscInt dim, PetscInt n, const PetscReal line[],
 PetscErrorCode TFMetricsDestroy(TFMetrics *metrics);
 /* `parts` is a sum of TFMetricParts. */
 void TFMetricsUpdate(TFMetrics *metrics, const TFShape *shape, int parts);
+/* The normal of each face of an aligned cell, `count` times over, in an array with `perFace` entries for a face. */
+void TFAlignedNormals(const TFShape *shape, PetscInt count, PetscInt perFace, TFNormal normals[]);

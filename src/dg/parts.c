@@ -65,13 +65,13 @@ void TFElementAddExpansion(TFElement *element, TFLanes q[])
   for (PetscInt d = 0; d < dim; d++) {
     const TFAxis *axis = &element->axis[d];
 
-    if (element->shape->mapped) SetAcross(element, d, parts);
+    if (!element->shape->aligned) SetAcross(element, d, parts);
     (d ? TFAddDerivative : TFDifferentiate)(&axis->velocities, &axis->gradient,
-                                            element->shape->mapped ? &parts->across : &parts->u[d], &parts->expansion,
+                                            element->shape->aligned ? &parts->u[d] : &parts->across, &parts->expansion,
                                             &element->ahead);
   }
   for (PetscInt i = 0; i < element->nodes; i++, q += vars) {
-    if (element->shape->mapped) parts[i].expansion += element->aliasing.expansion[i];
+    if (!element->shape->aligned) parts[i].expansion += element->aliasing.expansion[i];
     q[TF_ALPHA] += parts[i].alpha * parts[i].expansion;
     for (PetscInt v = TF_RELATIVE(dim); v < TF_FURTHER(dim); v++)
       q[v] = TFSelect(parts[i].slipDensity > 0, q[v], TFSplat(0));
@@ -119,9 +119,9 @@ TF_INLINE void SetParts(PetscInt dim, int slips, const TFElement *element, const
     parts->pressure += parts->slip * drift * TFReciprocal(normal->length * normal->length);
     parts->potential = onFace->potential;
     parts->slipDensity = nearest->slipDensity;
-    parts->volumeFlux = element->shape->mapped
-                            ? outwards * onFace->across + element->aliasing.volumes[normal - element->metrics.normals]
-                            : parts->velocity;
+    parts->volumeFlux = element->shape->aligned
+                            ? parts->velocity
+                            : outwards * onFace->across + element->aliasing.volumes[normal - element->metrics.normals];
   }
 }
 
@@ -141,7 +141,7 @@ void TFElementSetTraceParts(TFElement *element, PetscInt d, TFLanes traces[])
 {
   TFAxis *axis = &element->axis[d];
 
-  if (element->shape->mapped && TFModelSlips(element->model)) SetAcross(element, d, element->meanParts);
+  if (!element->shape->aligned && TFModelSlips(element->model)) SetAcross(element, d, element->meanParts);
   TFExtrapolate(&axis->parts, element->basis.toFaces, (TFLanes *)element->meanParts, (TFLanes *)axis->faceParts);
   TF_WITH_FORM(element->model, SetPartsOfAxis, element, d, traces);
 }
@@ -154,6 +154,6 @@ const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[])
   for (PetscInt d = 0; d < element->grid.dim; d++)
     TFLift(&element->axis[d].expansions, element->perSize, element->basis.lift, faces + 2 * d * element->faceNodes,
            rate);
-  if (element->shape->mapped) TFScalePoints(element->nodes, 1, element->metrics.perJacobian, rate, rate);
+  if (!element->shape->aligned) TFScalePoints(element->nodes, 1, element->metrics.perJacobian, rate, rate);
   return rate;
 }

@@ -62,7 +62,7 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
                              TFLanes q[])
 {
   TFModel model = element->model;
-  const PetscBool mapped = element->shape->mapped;
+  const PetscBool mapped = (PetscBool)!element->shape->aligned;
 
   PetscFunctionBeginHot;
   if (element->parts) traceWeight = 0;

@@ -40,7 +40,7 @@ static const TFNormal *MiddleNormals(const TFHancock *step, PetscInt axis, TFNor
 {
   const TFNormal *lower = step->normals[2 * axis], *upper = step->normals[2 * axis + 1];
 
-  if (!step->patch->shape->mapped) return upper;
+  if (step->patch->shape->aligned) return upper;
   for (PetscInt i = 0; i < step->count; i++)
     for (PetscInt d = 0; d < step->patch->model->dim; d++) middle[i].n[d] = 0.5 * (upper[i].n[d] - lower[i].n[d]);
   return middle;

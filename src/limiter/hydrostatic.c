@@ -35,11 +35,13 @@ static void MappedPotentials(const TFPatch *patch, PetscInt i, TFLanes potential
 
 void TFSubcellPotentials(const TFPatch *patch, PetscInt i, TFLanes potentials[6])
 {
-  if (patch->shape->mapped) MappedPotentials(patch, i, potentials);
+  const TFShape *shape = patch->shape;
+
+  if (!shape->aligned) MappedPotentials(patch, i, potentials);
   else
     for (PetscInt d = 0; d < patch->model->dim; d++) {
       potentials[2 * d + 1] =
-          TFSplat(patch->model->gravity.value[d] / (2 * (PetscReal)patch->n * patch->shape->perWidth[d]));
+          patch->model->gravity.value[d] * shape->volume / (2 * (PetscReal)patch->n * shape->area[d]);
       potentials[2 * d] = -potentials[2 * d + 1];
     }
 }

@@ -186,12 +186,13 @@ static void MeasureSubcells(TFRepair *repair, PetscInt count, const PetscInt sub
   const TFShape *shape = &repair->scheme->shape;
   const PetscReal n = (PetscReal)subgrid->grid.n;
 
+  if (shape->aligned) TFAlignedNormals(shape, count, subgrid->subcells, repair->normals);
   if (shape->order > 1) TFCurvedSubcellNormals(shape, count, subcells, subgrid->subcells, repair->normals);
   for (PetscInt i = 0; i < count; i++) {
     const PetscReal *centre = subgrid->metrics.xi[subcells[i]];
 
     repair->perVolume[i] = n * subgrid->perJacobian[subcells[i]];
-    for (PetscInt face = 0; shape->order == 1 && face < 2 * shape->dim; face++) {
+    for (PetscInt face = 0; shape->order == 1 && !shape->aligned && face < 2 * shape->dim; face++) {
       PetscReal xi[3] = {centre[0], centre[1], centre[2]};
 
       xi[face / 2] = (floor(centre[face / 2] * n) + (PetscReal)(face % 2)) / n;

@@ -96,7 +96,7 @@ static void RangeOfAverages(const TFSubgrid *subgrid, PetscInt vars, const TFLan
 void TFSubgridRange(TFSubgrid *subgrid, const TFLanes nodal[], TFLanes least[], TFLanes most[])
 {
   const TFElement *element = &subgrid->scheme->element;
-  const PetscBool mapped = subgrid->scheme->mesh->mapped;
+  const PetscBool mapped = (PetscBool)!subgrid->scheme->shape.aligned;
 
   if (mapped) TFScalePoints(element->nodes, element->grid.vars, element->metrics.jacobian, nodal, subgrid->weighted);
   RangeOfAverages(subgrid, element->grid.vars, mapped ? subgrid->weighted : nodal, mapped ? subgrid->perJacobian : NULL,
@@ -131,7 +131,7 @@ void TFSubgridWidenRange(const TFSubgrid *subgrid, PetscReal factor, TFLanes lea
   const TFElement *element = &subgrid->scheme->element;
   TFLanes norm = TFSplat(factor * subgrid->norm);
 
-  if (subgrid->scheme->mesh->mapped) {
+  if (!subgrid->scheme->shape.aligned) {
     TFLanes smallest, largest, unused;
 
     RangeOfAverages(subgrid, 1, element->metrics.jacobian, NULL, &smallest, &unused);

@@ -48,6 +48,13 @@ void TFSubgridMeasure(TFSubgrid *subgrid)
   const TFElement *element = &subgrid->scheme->element;
 
   if (!subgrid->scheme->mesh->mapped) return;
+  if (subgrid->scheme->shape.aligned) {
+    for (PetscInt s = 0; s < subgrid->subcells; s++) {
+      subgrid->jacobian[s] = element->metrics.jacobian[0];
+      subgrid->perJacobian[s] = element->metrics.perJacobian[0];
+    }
+    return;
+  }
   TFResample((TFGrid){element->grid.dim, element->grid.n, 1}, subgrid->grid.n, element->basis.project,
              element->metrics.jacobian, subgrid->scratch, subgrid->jacobian);
   for (PetscInt s = 0; s < subgrid->subcells; s++) subgrid->perJacobian[s] = TFReciprocal(subgrid->jacobian[s]);
@@ -59,10 +66,10 @@ void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts)
   TFSubgridMeasure(subgrid);
 }
 
-/* On mapped cells, the state times the Jacobian. */
+/* The state times the Jacobian, unless that is constant. */
 static const TFLanes *Weighted(TFSubgrid *subgrid, PetscInt n, const TFLanes jacobian[], const TFLanes q[])
 {
-  if (!subgrid->scheme->mesh->mapped) return q;
+  if (subgrid->scheme->shape.aligned) return q;
   TFScalePoints(n, subgrid->grid.vars, jacobian, q, subgrid->weighted);
   return subgrid->weighted;
 }
@@ -73,7 +80,7 @@ void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[])
 
   TFResample(element->grid, subgrid->grid.n, element->basis.project,
              Weighted(subgrid, element->nodes, element->metrics.jacobian, nodal), subgrid->scratch, subgrid->averages);
-  if (subgrid->scheme->mesh->mapped)
+  if (!subgrid->scheme->shape.aligned)
     TFScalePoints(subgrid->subcells, subgrid->grid.vars, subgrid->perJacobian, subgrid->averages, subgrid->averages);
 }
 
@@ -83,7 +90,7 @@ void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[])
 
   TFResample(subgrid->grid, element->grid.n, element->basis.reconstruct,
              Weighted(subgrid, subgrid->subcells, subgrid->jacobian, subgrid->averages), subgrid->scratch, nodal);
-  if (subgrid->scheme->mesh->mapped)
+  if (!subgrid->scheme->shape.aligned)
     TFScalePoints(element->nodes, subgrid->grid.vars, element->metrics.perJacobian, nodal, nodal);
 }
 

@@ -52,6 +52,17 @@ void TFBatchUnpark(const TFBatch *batch, PetscInt size, const PetscReal array[],
     CopyRecord(size, array + (size_t)batch->cell[l] * size, (PetscReal *)lanes + l * size);
 }
 
+/* Two neighbours multiply the same widths, and so agree on the area between them. */
+static void MeasureGraded(TFShape *shape)
+{
+  const PetscInt dim = shape->dim;
+  TFLanes width[3];
+
+  for (PetscInt d = 0; d < 3; d++) width[d] = d < dim ? shape->coefficient[(dim << d) + d] : TFSplat(1);
+  for (PetscInt d = 0; d < dim; d++) shape->area[d] = width[(d + 1) % 3] * width[(d + 2) % 3];
+  shape->volume = width[0] * shape->area[0];
+}
+
 void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape)
 {
   TFBatchLoad(batch, TFMeshShapeSize(mesh), mesh->coefficients, shape->coefficient);
@@ -63,7 +74,11 @@ void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape)
   for (PetscInt d = 0; d < mesh->dim; d++) {
     shape->origin[d] = 0;
     shape->perWidth[d] = (PetscReal)mesh->box[d] / (mesh->upper[d] - mesh->lower[d]);
+    shape->area[d] = TFSplat(shape->perWidth[d]);
   }
+  shape->aligned = TFMeshIsBox(mesh);
+  shape->volume = TFSplat(1);
+  if (TFMeshIsGraded(mesh)) MeasureGraded(shape);
 }
 
 TFMask TFBatchCondition(const TFBatch *batch, const TFMesh *mesh, PetscInt face, TFBoundaryType condition)

@@ -156,23 +156,23 @@ TF_INLINE void MappedAxes(PetscInt dim, PetscBool curved, const TFShape *shape, 
 
 static void CartesianNormal(const TFShape *shape, PetscInt axis, TFNormal *normal)
 {
-  *normal = (TFNormal){.length = TFSplat(shape->perWidth[axis])};
+  *normal = (TFNormal){.length = shape->area[axis]};
   normal->n[axis] = normal->length;
 }
 
 void TFShapeAxes(const TFShape *shape, const PetscReal xi[3], TFNormal axes[], TFLanes *jacobian)
 {
   if (shape->order > 1) TF_WITH_DIM(shape->dim, MappedAxes, PETSC_TRUE, shape, xi, axes, jacobian);
-  else if (shape->mapped) TF_WITH_DIM(shape->dim, MappedAxes, PETSC_FALSE, shape, xi, axes, jacobian);
+  else if (!shape->aligned) TF_WITH_DIM(shape->dim, MappedAxes, PETSC_FALSE, shape, xi, axes, jacobian);
   else {
     for (PetscInt axis = 0; axis < shape->dim; axis++) CartesianNormal(shape, axis, &axes[axis]);
-    *jacobian = TFSplat(shape->size);
+    *jacobian = shape->size * shape->volume;
   }
 }
 
 void TFShapeNormal(const TFShape *shape, PetscInt face, const PetscReal xi[3], TFNormal *normal)
 {
-  if (!shape->mapped) CartesianNormal(shape, face / 2, normal);
+  if (shape->aligned) CartesianNormal(shape, face / 2, normal);
   else if (shape->order > 1) TF_WITH_DIM(shape->dim, MappedNormal, PETSC_TRUE, shape, face / 2, xi, normal);
   else if (face < 2) TF_WITH_DIM(shape->dim, MappedNormal, PETSC_FALSE, shape, 0, xi, normal);
   else if (face < 4) TF_WITH_DIM(PetscMax(shape->dim, 2), MappedNormal, PETSC_FALSE, shape, 1, xi, normal);

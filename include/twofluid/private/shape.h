@@ -19,6 +19,9 @@ typedef struct {
   PetscInt cell[TF_LANES];
   /* x(xi) as a polynomial: [power of xi[2]][power of xi[1]][power of xi[0]][dim], with powers up to the order. */
   TFLanes coefficient[(TF_MAX_ORDER + 1) * (TF_MAX_ORDER + 1) * (TF_MAX_ORDER + 1) * 3];
+  /* The cells of any box are aligned with the axes, so these are all their metric terms. A graded box is mapped too. */
+  PetscBool aligned;
+  TFLanes area[3], volume;
 } TFShape;
 
 TF_EXTERN void TFShapePosition(const TFShape *shape, const PetscReal xi[3], TFLanes x[3]);
