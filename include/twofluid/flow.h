@@ -78,7 +78,7 @@ TF_EXTERN PetscErrorCode TFFlowCreateCellAverages(TFFlow flow, Vec U, Vec *avera
 typedef struct {
   PetscReal mass[2];
   PetscReal momentum[3];
-  PetscReal energy;   /* kinetic, internal and gravitational */
+  PetscReal energy;   /* kinetic, internal and gravitational, the last at the time of TFModelSetTime() */
   PetscReal curl;     /* L2 norm of curl (u1 - u2), taken inside the cells */
   PetscReal troubled; /* share of the cells */
 } TFIntegrals;

@@ -19,6 +19,9 @@ typedef enum { TF_CARTESIAN, TF_CYLINDRICAL, TF_SPHERICAL } TFGeometry;
 
 /* Adds to S, which arrives zeroed, the source at one point. Q and S are in the model's conserved variables. */
 typedef PetscErrorCode TFSourceFn(PetscReal t, const PetscReal x[3], const PetscReal Q[], PetscReal S[], void *ctx);
+/* Changes g, which arrives as the constant gravity or as zero, to the gravity at time t. Ranks call it at times of
+   their own, in any order, and must agree on its values. */
+typedef PetscErrorCode TFGravityFn(PetscReal t, PetscReal g[3], void *ctx);
 
 TF_EXTERN PetscErrorCode TFModelCreate(MPI_Comm comm, TFModel *model);
 TF_EXTERN PetscErrorCode TFModelDestroy(TFModel *model);
@@ -33,7 +36,14 @@ TF_EXTERN PetscErrorCode TFModelRegister(const char name[], PetscErrorCode (*cre
 /* The equation of state of phase 1 or 2. */
 TF_EXTERN PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos);
 TF_EXTERN PetscErrorCode TFModelSetGeometry(TFModel model, TFGeometry geometry);
+/* These two replace any earlier callback and formulas. A NULL callback leaves the constant. */
 TF_EXTERN PetscErrorCode TFModelSetGravity(TFModel model, PetscInt dim, const PetscReal gravity[]);
+TF_EXTERN PetscErrorCode TFModelSetGravityFunction(TFModel model, TFGravityFn *gravity, void *ctx);
+/* Replaces the component along axis 0, 1 or 2 by a formula in t. */
+TF_EXTERN PetscErrorCode TFModelSetGravityFormula(TFModel model, PetscInt axis, const char formula[]);
+/* Gives gravity its value at a time; a step leaves it at its end. It is not collective, so a value that is not finite
+   is an error only in the flow's next step or integral. */
+TF_EXTERN PetscErrorCode TFModelSetTime(TFModel model, PetscReal t);
 /* The source is evaluated explicitly, at the space-time points of the scheme. NULL removes it. */
 TF_EXTERN PetscErrorCode TFModelSetSource(TFModel model, TFSourceFn *source, void *ctx);
 /* The next three act on the types that have the term, so set the type first. */

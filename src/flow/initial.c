@@ -173,6 +173,8 @@ PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U)
   PetscCall(flow->problem->ops->project ? FillByProjection(flow, solution) : Fill(&sampler, solution));
   PetscCall(VecRestoreArrayWrite(U, &solution));
   PetscCall(TFFlowMarkCurrent(flow, U));
+  PetscCall(TFModelSetTime(flow->model, t));
+  PetscCall(TFModelCheckGravity(flow->model));
   PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_USER_INPUT, sampler.complaint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -154,6 +154,7 @@ PetscErrorCode TFFlowIntegrate(TFFlow flow, Vec U, TFIntegrals *integrals)
 
   PetscFunctionBegin;
   PetscCall(Integrate(flow, U, &integrand, totals));
+  PetscCall(TFModelCheckGravity(flow->model));
   *integrals = (TFIntegrals){.energy = totals[ENERGY], .curl = sqrt(totals[CURL])};
   PetscCall(PetscArraycpy(integrals->mass, totals + MASS, 2));
   PetscCall(PetscArraycpy(integrals->momentum, totals + MOMENTUM, 3));

@@ -95,6 +95,7 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
 {
   PetscErrorCode status;
   PetscReal *solution;
+  PetscBool badGravity;
   unsigned mode;
 
   PetscFunctionBegin;
@@ -112,7 +113,10 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
   TFPoolSwap(&flow->current.pool, &flow->repair.after);
   PetscCall(TFFlowMarkCurrent(flow, U));
   flow->surveyed = PETSC_TRUE;
-  if (*failed) PetscCall(TFFlowRollBack(flow, U));
+  PetscCall(TFModelSetTime(flow->model, *failed ? t : t + dt));
+  PetscCall(TFModelFindBadGravity(flow->model, &badGravity));
+  if (*failed || badGravity) PetscCall(TFFlowRollBack(flow, U));
+  if (badGravity) PetscCall(TFModelCheckGravity(flow->model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -182,5 +186,6 @@ PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
   PetscCall(ApplyScheme(flow, solution, result));
   PetscCall(VecRestoreArrayWrite(rate, &result));
   PetscCall(VecRestoreArrayRead(U, &solution));
+  PetscCall(TFModelCheckGravity(flow->model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

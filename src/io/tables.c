@@ -207,6 +207,7 @@ PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U)
   TFIntegrals totals;
 
   PetscFunctionBegin;
+  PetscCall(TFModelSetTime(output->flow->model, t));
   PetscCall(TFFlowIntegrate(output->flow, U, &totals));
   TFTextPrint(file, "%.17g,%.17g,%.17g,", t, totals.mass[0], totals.mass[1]);
   for (PetscInt d = 0; d < output->flow->mesh->dim; d++) TFTextPrint(file, "%.17g,", totals.momentum[d]);

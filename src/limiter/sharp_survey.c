@@ -130,6 +130,7 @@ PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch)
 
   PetscFunctionBeginHot;
   if (!sharp->memory) PetscCall(Allocate(sharp, patch));
+  PetscCall(TFModelSetTime(patch->model, patch->t + patch->dt / 2)); /* the heads balance the source of that time */
   TF_WITH_FORM(patch->model, Survey, sharp, patch);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -49,6 +49,7 @@ PetscErrorCode TFModelDestroy(TFModel *model)
   PetscFunctionBegin;
   if (*model && --((PetscObject)*model)->refct == 0) {
     PetscCall(DropType(*model));
+    PetscCall(TFModelDropVaryingGravity(*model));
     for (int k = 0; k < 2; k++) PetscCall(TFEOSDestroy(&(*model)->eos[k]));
     PetscCall(PetscHeaderDestroy(model));
   }
@@ -99,15 +100,6 @@ PetscErrorCode TFModelSetGeometry(TFModel model, TFGeometry geometry)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFModelSetGravity(TFModel model, PetscInt dim, const PetscReal gravity[])
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
-  TFTupleSet(&model->gravity, dim, gravity);
-  if (model->dim) PetscCall(TFTupleCheck((PetscObject)model, "-tf_model_gravity", &model->gravity, model->dim));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFModelSetSource(TFModel model, TFSourceFn *source, void *ctx)
 {
   PetscFunctionBegin;
@@ -129,7 +121,7 @@ PetscErrorCode TFModelSetFromOptions(TFModel model)
   PetscCall(TFOptionsType(PetscOptionsObject, &TFModelClass, sizeof type, type));
   PetscCall(TFModelSetType(model, type));
   PetscCall(TFOptionsChoice(PetscOptionsObject, "-tf_geometry", "What x measures", TFGeometryNames, &geometry));
-  PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_model_gravity", "Acceleration of gravity", &model->gravity));
+  PetscCall(TFModelReadGravity(model, PetscOptionsObject));
   PetscTryTypeMethod(model, setfromoptions, PetscOptionsObject);
   PetscOptionsEnd();
   model->geometry = (TFGeometry)geometry;
@@ -184,6 +176,7 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   if (!ops->outflow) model->ops->outflow = TFOutflowOfTwoPhases;
   model->dim = dim;
   model->mass[0] = model->mass[1] = model->momentum = -1;
+  PetscCall(TFModelSetUpGravity(model));
   PetscUseTypeMethod(model, setup);
   SizeTraces(model);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -222,10 +215,10 @@ void TFModelDescribe(TFModel model, TFDescription *description)
 {
   TFDescribe(description, "model: %s", ((PetscObject)model)->type_name);
   if (model->geometry != TF_CARTESIAN) TFDescribe(description, ", %s", TFGeometryNames[model->geometry]);
-  if (model->gravity.count)
-    TFDescribe(description, ", gravity %s", TFNumbers(model->gravity.count, model->gravity.value));
+  TFModelDescribeConstantGravity(model, description);
   if (model->ops->describe) model->ops->describe(model, description);
   TFDescribe(description, "\n");
+  TFModelDescribeVaryingGravity(model, description);
   TFEOSDescribe(model->eos[0], "phase 1", description);
   TFEOSDescribe(model->eos[1], "phase 2", description);
 }

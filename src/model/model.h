@@ -23,6 +23,18 @@ PetscErrorCode TFModelCheckFixed(TFModel model);
 PetscErrorCode TFModelCheckUnfixed(TFModel model, const char what[]);
 void TFModelDescribe(TFModel model, TFDescription *description);
 
+PetscErrorCode TFModelReadGravity(TFModel model, TFOptionItems items);
+/* Gives varying gravity its value at t = 0, if the model has its dimension. */
+PetscErrorCode TFModelSetUpGravity(TFModel model);
+PetscErrorCode TFModelDropVaryingGravity(TFModel model);
+/* Unlike TFModelSetTime(), this leaves the model's gravity as it is. */
+PetscErrorCode TFModelGravityAt(TFModel model, PetscReal t, PetscReal gravity[3]);
+/* Collective. The first tells whether any rank has met a gravity that is not finite; the second fails for it, once. */
+PetscErrorCode TFModelFindBadGravity(TFModel model, PetscBool *found);
+PetscErrorCode TFModelCheckGravity(TFModel model);
+void TFModelDescribeConstantGravity(TFModel model, TFDescription *description);
+void TFModelDescribeVaryingGravity(TFModel model, TFDescription *description);
+
 static inline PetscBool TFModelHasContactForm(TFModel model)
 {
   return (PetscBool)(model->form != TF_PLAIN_FORM || model->ops->usecontactform);
@@ -47,7 +59,7 @@ static inline PetscBool TFModelNeedsPositions(TFModel model)
   return (PetscBool)(model->geometry != TF_CARTESIAN || model->userSource);
 }
 
-/* Adds all sources but the stiff ones. x is [point][3]. */
+/* Sets the time, and adds all sources but the stiff ones. x is [point][3]. */
 PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const TFLanes x[], const TFLanes q[],
                                  TFLanes rate[]);
 /* The lanes in which any of n points fails the model's check. */

@@ -69,6 +69,7 @@ PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const T
                                  TFLanes rate[])
 {
   PetscFunctionBeginHot;
+  PetscCall(TFModelSetTime(model, t));
   if (model->gravity.count || model->geometry != TF_CARTESIAN) model->ops->source(model, n, x, q, rate);
   for (PetscInt i = 0; model->userSource && i < n; i++)
     PetscCall(AddUserSource(model, t, x + 3 * i, q + i * model->vars, rate + i * model->vars));

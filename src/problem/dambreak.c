@@ -10,17 +10,18 @@ typedef struct {
 static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state)
 {
   const Dambreak *dam = problem->data;
-  const PetscReal g = -problem->model->gravity.value[dam->up];
   PetscBool wet = PETSC_TRUE;
+  PetscReal gravity[3];
 
   PetscFunctionBeginHot;
-  (void)t;
+  PetscCall(TFModelGravityAt(problem->model, t, gravity));
   for (PetscInt d = 0; d < dam->corner.count; d++)
     if (x[d] >= dam->corner.value[d]) wet = PETSC_FALSE;
   state->alpha1 = wet ? 0 : 1;
   state->rho1 = dam->rho0[0];
   state->rho2 = dam->rho0[1];
   {
+    const PetscReal g = -gravity[dam->up];
     const PetscReal depth = (wet ? dam->corner.value[dam->up] : problem->upper[dam->up]) - x[dam->up];
 
     PetscCall(TFEOSDensity(problem->model->eos[wet], dam->p0[wet] + dam->rho0[wet] * g * depth,

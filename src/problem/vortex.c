@@ -42,8 +42,8 @@ static PetscErrorCode SetUp(TFProblem problem)
   TFCheckOption(problem, model->dim > 1, "-tf_problem_type", "the vortex needs a 2D or 3D grid");
   TFCheckOption(problem, model->dim == 3 || vortex->background[2] == 0, "-tf_problem_background",
                 "needs 2 values on a 2D grid, but has 3");
-  problem->exact =
-      (PetscBool)(model->mass[0] >= 0 && model->geometry == TF_CARTESIAN && g[0] == 0 && g[1] == 0 && g[2] == 0);
+  problem->exact = (PetscBool)(model->mass[0] >= 0 && model->geometry == TF_CARTESIAN && !model->varying && g[0] == 0 &&
+                               g[1] == 0 && g[2] == 0);
   for (int i = 0; i < 3; i++) {
     PetscReal rho[2];
 

@@ -91,7 +91,7 @@ struct _p_TFModel {
   void *data;
   TFEOS eos[2];
   TFGeometry geometry;
-  TFTuple gravity;
+  TFTuple gravity; /* at the time last set */
   TFSourceFn *userSource;
   void *userContext;
 
@@ -108,6 +108,7 @@ struct _p_TFModel {
   } flops; /* per point, with the equations of state, for -log_view */
   TFModelForm form;
   PetscInt traceSize;
+  struct TFVaryingGravity *varying; /* NULL if gravity is constant */
 };
 
 /* Appends one conserved variable, or the model->dim components of a vector, with the primitive variable that goes

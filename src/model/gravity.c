@@ -1,0 +1,197 @@
+/* Gravity, which may vary in time by formulas or by a callback. */
+#include "model/model.h"
+#include "problem/expression.h"
+
+/* A description shows this much of a formula. */
+#define SHOWN 400
+
+static const char *const options[3] = {"-tf_model_gravity_x", "-tf_model_gravity_y", "-tf_model_gravity_z"};
+
+/* The callback acts on the constant, and the formulas replace components of the result. */
+struct TFVaryingGravity {
+  TFTuple constant;
+  TFGravityFn *function;
+  void *ctx;
+  TFExpression formula[3];
+  double variables[4];
+  PetscReal badTime[3]; /* the earliest at which each component was not finite, or infinity */
+};
+
+PetscErrorCode TFModelDropVaryingGravity(TFModel model)
+{
+  PetscFunctionBegin;
+  if (!model->varying) PetscFunctionReturn(PETSC_SUCCESS);
+  model->gravity = model->varying->constant;
+  for (int d = 0; d < 3; d++) PetscCall(TFExpressionRelease(&model->varying->formula[d]));
+  PetscCall(PetscFree(model->varying));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LetVary(TFModel model)
+{
+  PetscFunctionBegin;
+  if (model->varying) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscNew(&model->varying));
+  for (PetscInt d = model->gravity.count; d < 3; d++) model->gravity.value[d] = 0;
+  model->varying->constant = model->gravity;
+  for (int d = 0; d < 3; d++) model->varying->badTime[d] = INFINITY;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Evaluate(TFModel model, PetscReal t, PetscReal gravity[3])
+{
+  struct TFVaryingGravity *varying = model->varying;
+
+  PetscFunctionBeginHot;
+  memcpy(gravity, varying->constant.value, sizeof varying->constant.value);
+  if (varying->function) PetscCall(varying->function(t, gravity, varying->ctx));
+  varying->variables[3] = t;
+  for (PetscInt d = 0; d < 3; d++) {
+    if (d >= model->dim) gravity[d] = 0;
+    else if (varying->formula[d].parser) gravity[d] = mupEval(varying->formula[d].parser);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelGravityAt(TFModel model, PetscReal t, PetscReal gravity[3])
+{
+  PetscFunctionBeginHot;
+  if (model->varying) PetscCall(Evaluate(model, t, gravity));
+  else memmove(gravity, model->gravity.value, sizeof model->gravity.value);
+  for (PetscInt d = 0; model->varying && d < model->dim; d++)
+    if (!isfinite(gravity[d])) model->varying->badTime[d] = PetscMin(model->varying->badTime[d], t);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetTime(TFModel model, PetscReal t)
+{
+  return model->varying ? TFModelGravityAt(model, t, model->gravity.value) : PETSC_SUCCESS;
+}
+
+PetscErrorCode TFModelFindBadGravity(TFModel model, PetscBool *found)
+{
+  PetscReal *times;
+
+  PetscFunctionBegin;
+  *found = PETSC_FALSE;
+  if (!model->varying) PetscFunctionReturn(PETSC_SUCCESS);
+  times = model->varying->badTime;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, times, 3, MPIU_REAL, MPI_MIN, PetscObjectComm((PetscObject)model)));
+  *found = (PetscBool)(PetscMin(times[0], PetscMin(times[1], times[2])) < INFINITY);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelCheckGravity(TFModel model)
+{
+  PetscReal earliest = INFINITY;
+  PetscBool found;
+  int axis = 0;
+
+  PetscFunctionBegin;
+  PetscCall(TFModelFindBadGravity(model, &found));
+  for (int d = 0; found && d < 3; d++) {
+    if (model->varying->badTime[d] < earliest) axis = d;
+    earliest = PetscMin(earliest, model->varying->badTime[d]);
+    model->varying->badTime[d] = INFINITY;
+  }
+  TFCheckOption(model, !found, options[axis], "is not finite at t = %g", earliest);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetUpGravity(TFModel model)
+{
+  struct TFVaryingGravity *varying = model->varying;
+
+  PetscFunctionBegin;
+  if (!varying || !model->dim) PetscFunctionReturn(PETSC_SUCCESS);
+  TFCheckOption(model, model->ops->source, "-tf_model_type", "'%s' has no gravity", ((PetscObject)model)->type_name);
+  for (PetscInt d = model->dim; d < 3; d++) {
+    if (varying->formula[d].parser)
+      PetscCall(TFWarn((PetscObject)model, "%s has no effect on a %dD grid", options[d], (int)model->dim));
+    PetscCall(TFExpressionRelease(&varying->formula[d]));
+  }
+  model->gravity.count = model->dim;
+  PetscCall(Evaluate(model, 0, model->gravity.value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetGravity(TFModel model, PetscInt dim, const PetscReal gravity[])
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCall(TFModelDropVaryingGravity(model));
+  TFTupleSet(&model->gravity, dim, gravity);
+  if (model->dim) PetscCall(TFTupleCheck((PetscObject)model, "-tf_model_gravity", &model->gravity, model->dim));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetGravityFunction(TFModel model, TFGravityFn *gravity, void *ctx)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCall(TFModelDropVaryingGravity(model));
+  if (!gravity) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(LetVary(model));
+  model->varying->function = gravity;
+  model->varying->ctx = ctx;
+  PetscCall(TFModelSetUpGravity(model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetGravityFormula(TFModel model, PetscInt axis, const char text[])
+{
+  TFExpression *formula;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscAssertPointer(text, 3);
+  PetscCheck(axis >= 0 && axis < 3, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
+             "The axis of gravity is 0, 1 or 2, not %" PetscInt_FMT, axis);
+  PetscCall(LetVary(model));
+  formula = &model->varying->formula[axis];
+  PetscCall(PetscStrncpy(formula->option, options[axis], sizeof formula->option));
+  PetscCall(TFExpressionCompile((PetscObject)model, formula, text, model->varying->variables));
+  TFCheckOption(model, !TFExpressionFindOtherVariable(formula, "t"), options[axis],
+                "may depend on t alone, but uses %s", TFExpressionFindOtherVariable(formula, "t"));
+  PetscCall(TFModelSetUpGravity(model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelReadGravity(TFModel model, TFOptionItems items)
+{
+  const PetscObject object = (PetscObject)model;
+  TFTuple constant = model->gravity;
+  PetscBool given;
+
+  PetscFunctionBegin;
+  PetscCall(TFOptionsTuple(items, "-tf_model_gravity", "Acceleration of gravity", &constant));
+  PetscCall(PetscOptionsHasName(object->options, object->prefix, "-tf_model_gravity", &given));
+  if (given) PetscCall(TFModelSetGravity(model, constant.count, constant.value));
+  for (PetscInt d = 0; d < 3; d++) {
+    char *text = NULL;
+
+    PetscCall(TFOptionsString(items, options[d], "Formula in t for this component", &text));
+    if (text) PetscCall(TFModelSetGravityFormula(model, d, text));
+    PetscCall(PetscFree(text));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFModelDescribeConstantGravity(TFModel model, TFDescription *description)
+{
+  const TFTuple *constant = model->varying ? &model->varying->constant : &model->gravity;
+
+  if (constant->count) TFDescribe(description, ", gravity %s", TFNumbers(constant->count, constant->value));
+}
+
+/* An entry of its own, as a formula may hold commas, and a restart may change it. */
+void TFModelDescribeVaryingGravity(TFModel model, TFDescription *description)
+{
+  const struct TFVaryingGravity *varying = model->varying;
+
+  if (!varying) return;
+  TFDescribe(description, "gravity: %s", varying->function ? "function" : "formula");
+  for (int d = 0; d < 3; d++)
+    if (varying->formula[d].text) TFDescribe(description, "\n  g_%c = %.*s", 'x' + d, SHOWN, varying->formula[d].text);
+  TFDescribe(description, "\n");
+}
