@@ -84,6 +84,14 @@ typedef struct {
 } TFIntegrals;
 
 TF_EXTERN PetscErrorCode TFFlowIntegrate(TFFlow flow, Vec U, TFIntegrals *integrals);
+
+/* The volume of a phase, and its means over that volume. In radial geometries x is the radius, so the first components
+   are the mean radius and the mean radial velocity. The means of a phase whose fraction nowhere exceeds 1e-9 are 0. */
+typedef struct {
+  PetscReal volume, centre[3], velocity[3];
+} TFPhaseIntegrals;
+
+TF_EXTERN PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[2]);
 /* The L2 norm of each field's error against the problem's exact solution. Without one, `known` is false. */
 TF_EXTERN PetscErrorCode TFFlowComputeError(TFFlow flow, PetscReal t, Vec U, TFState *error, PetscBool *known);
 /* dU/dt of the semi-discrete DG scheme, which has no limiter. */

@@ -162,6 +162,45 @@ PetscErrorCode TFFlowIntegrate(TFFlow flow, Vec U, TFIntegrals *integrals)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PRESENCE is the volume in which a phase is more than round-off. A share of the domain would overlook a bubble. */
+enum { VOLUME, PRESENCE, CENTRE, VELOCITY = CENTRE + 3, PHASE_TERMS = VELOCITY + 3 };
+
+static PetscErrorCode Moments(TFFlow flow, Integrand *integrand, const Point *point, TFLanes terms[MAX_TERMS])
+{
+  PetscFunctionBeginHot;
+  (void)integrand;
+  for (int k = 0; k < 2; k++, terms += PHASE_TERMS) {
+    const TFLanes alpha = k ? 1 - point->state.alpha1 : point->state.alpha1, *u = k ? point->state.u2 : point->state.u1;
+
+    terms[VOLUME] = alpha;
+    terms[PRESENCE] = TFSelect(alpha > TF_SLACK, TFSplat(1), TFSplat(0));
+    for (PetscInt d = 0; d < flow->mesh->dim; d++) {
+      terms[CENTRE + d] = alpha * point->x[d];
+      terms[VELOCITY + d] = alpha * u[d];
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[2])
+{
+  Integrand integrand = {.terms = Moments};
+  PetscReal totals[MAX_TERMS];
+
+  PetscFunctionBegin;
+  PetscCall(Integrate(flow, U, &integrand, totals));
+  for (int k = 0; k < 2; k++) {
+    const PetscReal *own = totals + k * PHASE_TERMS;
+
+    phases[k] = (TFPhaseIntegrals){.volume = own[VOLUME]};
+    for (int d = 0; own[PRESENCE] > 0 && own[VOLUME] > 0 && d < 3; d++) {
+      phases[k].centre[d] = own[CENTRE + d] / own[VOLUME];
+      phases[k].velocity[d] = own[VELOCITY + d] / own[VOLUME];
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SquaredErrors(TFFlow flow, Integrand *integrand, const Point *point, TFLanes terms[MAX_TERMS])
 {
   PetscFunctionBeginHot;

@@ -16,6 +16,8 @@ typedef struct {
   TFTarget target;
   TFTextFile file;
   PetscReal lastTime;
+  size_t shortHeader; /* the length that the header had in version 0.1, if it has grown since */
+  int isShort;        /* the file has that header, and its rows go on so */
 } TFTimeSeries;
 
 enum { TF_SNAPSHOTS, TF_CHECKPOINT, TF_INTEGRALS, TF_PROBES, TF_SAMPLE, TF_SUMMARY, TF_RESTART, TF_TARGETS };

@@ -121,6 +121,14 @@ PetscErrorCode TFSampleWrite(TFOutput output, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether a header has only the series' first columns, as version 0.1 wrote them. */
+static PetscBool IsShortHeader(const TFTimeSeries *series, const char header[], const char line[])
+{
+  const size_t length = series->shortHeader;
+
+  return (PetscBool)(length && !strncmp(line, header, length) && !strcmp(line + length, "\n"));
+}
+
 /* Cuts a file after its last whole row up to time t, and tells whether it has the right header, or none. */
 static PetscBool KeepRowsUpTo(TFTimeSeries *series, const char header[], PetscReal t, int *hasHeader)
 {
@@ -132,7 +140,8 @@ static PetscBool KeepRowsUpTo(TFTimeSeries *series, const char header[], PetscRe
   while (file && fits && fgets(line, sizeof line, file) && strchr(line, '\n')) {
     if (kept && TFParseReal(line, NULL) > t) break;
     if (kept) series->lastTime = TFParseReal(line, NULL);
-    else fits = (PetscBool)!strcmp(line, header);
+    else series->isShort = IsShortHeader(series, header, line);
+    if (!kept) fits = (PetscBool)(series->isShort || !strcmp(line, header));
     kept = ftell(file);
   }
   if (file) (void)fclose(file);
@@ -150,11 +159,16 @@ static PetscErrorCode OpenSeries(TFOutput output, TFTimeSeries *series, const ch
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   series->lastTime = -PETSC_MAX_REAL;
+  series->isShort = 0;
   if (output->restart.path && rank == 0) fits = KeepRowsUpTo(series, header, t, &hasHeader);
   PetscCallMPI(MPI_Bcast(&fits, 1, MPI_INT, 0, comm));
+  PetscCallMPI(MPI_Bcast(&series->isShort, 1, MPI_INT, 0, comm));
   PetscCallMPI(MPI_Bcast(&series->lastTime, 1, MPIU_REAL, 0, comm));
   TFCheckOption(output, fits, option, "cannot continue '%s', whose columns are not those of this run",
                 series->target.path);
+  if (series->isShort)
+    PetscCall(TFWarn((PetscObject)output, "'%s' goes on with the columns that it has; give %s a new file to get all",
+                     series->target.path, option));
   PetscCall(TFTextOpen(comm, series->target.path, output->restart.path ? "a" : "w", &series->file));
   if (!hasHeader) TFTextPrint(&series->file, "%s", header);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -193,7 +207,14 @@ PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
 
   PetscFunctionBegin;
   for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, "momentum_%c,", (char)('x' + d));
-  TFAppend(MAX_HEADER, integrals, "energy,curl_w,troubled_fraction\n");
+  TFAppend(MAX_HEADER, integrals, "energy,curl_w,troubled_fraction");
+  output->integrals.shortHeader = strlen(integrals);
+  for (int k = 1; k <= 2; k++) {
+    TFAppend(MAX_HEADER, integrals, ",volume%d", k);
+    for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, ",centre%d_%c", k, (char)('x' + d));
+    for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, ",velocity%d_%c", k, (char)('x' + d));
+  }
+  TFAppend(MAX_HEADER, integrals, "\n");
   if (output->probes.target.path) PetscCall(LocateProbes(output));
   if (output->probes.target.path)
     PetscCall(OpenSeries(output, &output->probes, "-tf_probes", PointHeader(dim, probes), t));
@@ -204,14 +225,22 @@ PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
 PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U)
 {
   TFTextFile *file = &output->integrals.file;
+  TFPhaseIntegrals phases[2];
   TFIntegrals totals;
 
   PetscFunctionBegin;
   PetscCall(TFModelSetTime(output->flow->model, t));
   PetscCall(TFFlowIntegrate(output->flow, U, &totals));
+  PetscCall(TFFlowIntegratePhases(output->flow, U, phases));
   TFTextPrint(file, "%.17g,%.17g,%.17g,", t, totals.mass[0], totals.mass[1]);
   for (PetscInt d = 0; d < output->flow->mesh->dim; d++) TFTextPrint(file, "%.17g,", totals.momentum[d]);
-  TFTextPrint(file, "%.17g,%.17g,%.17g\n", totals.energy, totals.curl, totals.troubled);
+  TFTextPrint(file, "%.17g,%.17g,%.17g", totals.energy, totals.curl, totals.troubled);
+  for (int k = 0; k < 2 && !output->integrals.isShort; k++) {
+    TFTextPrint(file, ",%.17g", phases[k].volume);
+    for (PetscInt d = 0; d < output->flow->mesh->dim; d++) TFTextPrint(file, ",%.17g", phases[k].centre[d]);
+    for (PetscInt d = 0; d < output->flow->mesh->dim; d++) TFTextPrint(file, ",%.17g", phases[k].velocity[d]);
+  }
+  TFTextPrint(file, "\n");
   output->integrals.lastTime = t;
   PetscCall(TFTextFlush(file));
   PetscFunctionReturn(PETSC_SUCCESS);
