@@ -18,6 +18,7 @@ from harness import (
     run,
     table,
 )
+from water import at_rest, top_speed
 
 WAVY = "-tf_stretch_x 'x + 0.08*sin(2*pi*x)' -tf_stretch_y 'y - 0.1*sin(2*pi*y)'"
 GAS = formulas(alpha1=0.5, rho1=1, rho2=1) + " -ts_max_steps 0"
@@ -54,6 +55,11 @@ def test_a_stretch_that_is_linear_gives_the_uniform_box(options):
     uniform = run(BLAST, options, "-tf_upper", join(*[2, 0.5, 1][:dim]), sample="")
     graded = run(BLAST, options, "-tf_stretch_x 2*x -tf_stretch_y y/2", sample="")
     assert 0 < graded.troubled == uniform.troubled and largest_difference(graded.sample, uniform.sample) < 1e-10
+
+
+def test_water_stays_at_rest():
+    options = "-tf_model_gravity 0,-9.81 -tf_stretch_y 'exp(y) - 1' -ts_max_time 0.2"
+    assert top_speed(run(at_rest("0.5 - y"), box([1, 6], 0, 0.6), options, sample="").sample) < 1e-5
 
 
 def test_grids_ranks_and_restarts_give_the_same_bits(tmp_path):

@@ -32,6 +32,15 @@ def test_a_small_bubble_in_a_large_sphere(tmp_path):
     assert found == pytest.approx([4e-6 * np.pi / 3, 0.0075, 0.0075], rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    "geometry, volume, radius", [("cylindrical", np.pi / 4, 1 / 3), ("spherical", np.pi / 6, 3 / 8)]
+)
+def test_whole_subcells_are_exact(geometry, volume, radius, tmp_path):
+    fields = formulas(alpha1="x < 0.5", rho1=1, rho2=1)
+    row = integrals(tmp_path, fields, f"-tf_cells 2 -tf_geometry {geometry} -tf_limiter_always")
+    assert [row["volume1"], row["mass1"], row["centre1_x"]] == pytest.approx([volume, volume, radius], rel=1e-13)
+
+
 def test_a_ring_on_subcells(tmp_path):
     """Pappus's theorem gives its volume."""
     fields = formulas(alpha1="(x - 0.5)^2 + (y - 0.4)^2 < 0.09", rho1=1, rho2=1, u_y=2)

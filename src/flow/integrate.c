@@ -7,6 +7,7 @@
 typedef struct {
   const TFLanes *q, *x;
   TFStates state;
+  TFLanes centroid[3]; /* of the volume that the point stands for */
   TFLanes curlSquared;
 } Point;
 
@@ -29,6 +30,23 @@ static TFLanes Measure(TFFlow flow, TFLanes radius)
 
   for (PetscInt d = 0; !flow->mesh->mapped && d < flow->mesh->dim; d++) measure /= flow->scheme->shape.perWidth[d];
   return measure;
+}
+
+/* A subcell of a radial geometry has more of its volume on its outer side. This moves the point's centroid there, and
+   gives the subcell's mean of Measure() over that at its centre. Both are exact if its faces are parallel. */
+static TFLanes WeighOutwards(TFFlow flow, const TFMetrics *metrics, PetscInt p, Point *point)
+{
+  const PetscReal power = (PetscReal)TFModelRadialPower(flow->model), n = (PetscReal)metrics->n;
+  const TFLanes radius = point->x[0];
+  TFLanes covariance[3] = {0}, tangent[3], excess; /* of each coordinate with the radius */
+
+  for (PetscInt axis = 0; axis < metrics->dim; axis++) {
+    TFShapeTangent(&flow->scheme->shape, axis, metrics->xi[p], tangent);
+    for (PetscInt d = 0; d < metrics->dim; d++) covariance[d] += tangent[d] * tangent[0] / (12 * n * n);
+  }
+  excess = 1 + (power - 1) * covariance[0] / (radius * radius);
+  for (PetscInt d = 0; d < metrics->dim; d++) point->centroid[d] += power * covariance[d] / (radius * excess);
+  return excess;
 }
 
 /* Differences between neighbouring subcells, one-sided at the ends. */
@@ -81,13 +99,15 @@ static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subc
     for (int d = 0; d < 3; d++) w[3 * p + d] = point.state.u1[d] - point.state.u2[d];
   }
   for (PetscInt p = 0; p < metrics->points; p++) {
-    const TFLanes weight =
+    TFLanes weight =
         Measure(flow, metrics->position[3 * p]) * (subcells ? flow->subgrid.jacobian[p] / (PetscReal)metrics->points
                                                             : element->weights[p] * metrics->jacobian[p]);
     TFLanes terms[MAX_TERMS] = {0};
 
     point.q = q + p * model->vars;
     point.x = metrics->position + 3 * p;
+    TFCopy(3, point.x, point.centroid);
+    if (subcells && model->geometry != TF_CARTESIAN) weight *= WeighOutwards(flow, metrics, p, &point);
     model->ops->tostates(model, 1, point.q, &point.state);
     if (integrand->needsCurl)
       point.curlSquared = CurlSquared(metrics, subcells ? differences : element->basis.derivative, w, p);
@@ -175,7 +195,7 @@ static PetscErrorCode Moments(TFFlow flow, Integrand *integrand, const Point *po
     terms[VOLUME] = alpha;
     terms[PRESENCE] = TFSelect(alpha > TF_SLACK, TFSplat(1), TFSplat(0));
     for (PetscInt d = 0; d < flow->mesh->dim; d++) {
-      terms[CENTRE + d] = alpha * point->x[d];
+      terms[CENTRE + d] = alpha * point->centroid[d];
       terms[VELOCITY + d] = alpha * u[d];
     }
   }
