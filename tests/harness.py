@@ -16,6 +16,8 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("BUILD", "build")
 DRIVER = BUILD / "bin" / "twofluid"
 SANITIZED = "-fsanitize" in (BUILD / "include" / "twofluid" / "conf.h").read_text()
+# The paper's cases name the paper's scheme. After one of them, this gives the defaults back.
+DEFAULT_SCHEME = "-tf_flux_type contact -tf_limiter_type sharp"
 FIELDS = ("alpha1", "rho1", "rho2", "u1_x", "u2_x")
 
 # Open MPI must run as root and on fewer cores than ranks, and need not search for a network.

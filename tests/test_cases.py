@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import case, join, line, reference, run, table
+from harness import DEFAULT_SCHEME, case, join, line, reference, run, table
 
 
 def depth(*options):
@@ -15,6 +15,7 @@ def depth(*options):
 def test_dambreak():
     full, exact = depth(), reference("dambreak_depth")["depth"]
     assert np.abs(full - exact).mean() < 0.006
+    assert np.abs(depth(DEFAULT_SCHEME) - exact).mean() < 0.006
     assert np.abs(depth("-tf_model_type reduced_bn") - full).mean() < 0.01
 
 
@@ -58,7 +59,8 @@ def test_shock_and_bubble():
     early = run(*options, "-ts_max_time 1.2e-6", sample=line(400, lower=-0.008, upper=0)).sample
     assert early["u2_x"][np.argmax(early["alpha1"] > 0.5)] == pytest.approx(2 * u, rel=0.2)
     late = run(*options, sample=line(400, lower=-0.008, upper=0.008))
-    assert late.sample["p2"].max() > 5 * 3e8, "the jet has not struck the far wall"
+    # A jet at three times the wall's first speed would strike with half its speed times the water's impedance.
+    assert late.sample["p2"].max() > 0.5 * 6 * u * 1000 * 1500, "the jet has not struck the far wall"
     assert late.summary["mass_final"][0] == pytest.approx(late.summary["mass_initial"][0], rel=1e-10)
 
 
@@ -72,6 +74,12 @@ def test_kelvin_helmholtz(tmp_path):
     probes = table(tmp_path / "p.csv").reshape(-1, 2)[-3:]
     rate = np.polyfit(probes["time"][:, 0], np.log(np.hypot(*probes["u1_y"].T)), 1)[0]
     assert rate == pytest.approx(0.18 * 0.2 / 0.068, rel=0.05)
+
+
+@pytest.mark.parametrize("cells", ["8,12", pytest.param("16,24", marks=pytest.mark.slow)])
+def test_the_billow_keeps_alpha_in_its_range(cells):
+    sample = run(case("kelvin_helmholtz"), f"-tf_cells {cells}", sample="-tf_sample_points 224,336").sample
+    assert np.abs(sample["alpha1"] - 0.5).max() < 0.4 + 2e-3
 
 
 def test_dambreak_in_3d():

@@ -43,6 +43,23 @@ def test_order(model, dim, degree, coarse, fine, time):
     )
 
 
+@pytest.mark.parametrize("degree, cells", [(1, 32), (2, 24), (3, 16), (4, 12)])
+def test_order_of_equilibrium(degree, cells):
+    """Against the same run on a grid three times as fine. The mixture's sound is far slower than either phase's."""
+
+    def solve(n):
+        return run(
+            formulas(alpha1="0.5 + 0.2 * sin(2 * pi * x)", p="1 + 0.1 * cos(2 * pi * x)", u_x=1),
+            "-tf_model_type equilibrium -tf_phase2_eos_gamma 3 -tf_phase2_eos_entropy -6 -tf_limiter_type none",
+            f"-tf_cells {n} -tf_degree {degree} -tf_bc periodic -ts_max_time 0.2",
+            sample="-tf_sample_points 997",
+        ).sample
+
+    coarse, fine, finest = solve(cells), solve(2 * cells), solve(6 * cells)
+    for name in ("alpha1", "p1", "u1_x"):
+        assert observed_order(np.std(coarse[name] - finest[name]), np.std(fine[name] - finest[name])) >= degree + 0.5
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_a_wrong_sign_of_a_curl_term_would_show(model):
     options = f"-tf_model_type {model} -ts_max_time 0.05"
@@ -78,7 +95,7 @@ def test_axisymmetric_terms_and_moving_boundary_states():
 @pytest.mark.parametrize(
     "sources", ["", pytest.param("-tf_model_relaxation_time 0.3 -tf_model_friction 10", marks=pytest.mark.slow)]
 )
-@pytest.mark.parametrize("limiter, order", [("muscl", 1.5), ("weno3", 2.7)])
+@pytest.mark.parametrize("limiter, order", [("sharp", 1.8), ("muscl", 1.5), ("weno3", 2.7)])
 def test_order_of_the_subcell_schemes(limiter, order, sources):
     """The subcell averages of alpha1 rho1 are known exactly. Minmod clips extrema, which costs muscl half an order."""
 

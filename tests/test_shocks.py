@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import radial
-from harness import box, case, differences, line, reference, run
+from harness import DEFAULT_SCHEME, box, case, differences, line, reference, run
 
 # Mean absolute differences of an independent trial implementation at N = 3, with 1024 and 128 x 128 cells.
 TRIAL = {
@@ -28,7 +28,21 @@ def test_rp1(limiter):
     assert (differences(sample, reference("rp1")) <= 1.5 * TRIAL["rp1"]).all()
 
 
-@pytest.mark.parametrize("name", ["ce1", "ce2"])
+@pytest.mark.parametrize(
+    "name, options, exact",
+    [
+        ("rp1", "-tf_cells 256", "rp1"),
+        ("ce1", f"{QUADRANT} -tf_cells 16,16", "ce1_2d"),
+        ("ce2", f"{QUADRANT} -tf_cells 16,16", "ce2_2d"),
+    ],
+)
+def test_the_default_scheme_is_as_close_as_the_papers(name, options, exact):
+    sample = "-tf_sample_points 2000" if name == "rp1" else line(1000)
+    paper, default = (run(case(name), options, scheme, sample=sample).sample for scheme in ("", DEFAULT_SCHEME))
+    assert (differences(default, reference(exact)) <= differences(paper, reference(exact))).all()
+
+
+@pytest.mark.parametrize("name", ["ce1", pytest.param("ce2", marks=pytest.mark.slow)])
 def test_explosion(name):
     result = run(case(name), QUADRANT, "-tf_cells 64,64", sample=line(1000))
     assert (differences(result.sample, reference(f"{name}_2d")) <= 1.5 * TRIAL[name]).all()

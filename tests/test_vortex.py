@@ -44,6 +44,18 @@ def test_second_row_and_the_limiter_rests_where_it_is_resolved(row, tmp_path):
         assert not np.loadtxt(tmp_path / "i.csv", delimiter=",", skiprows=1)[:, -1].any()
 
 
+@pytest.mark.parametrize("model", ["original", "equilibrium"])
+@pytest.mark.parametrize(
+    "row",
+    [
+        pytest.param(row, id=name(row), marks=[pytest.mark.slow] if row["background"] or row in SECOND else [])
+        for row in (*COARSEST, *SECOND)
+    ],
+)
+def test_the_contact_flux_is_as_accurate(row, model):
+    assert (solve(row, f"-tf_flux_type contact -tf_model_type {model}").errors <= 1.5 * printed(row)).all()
+
+
 def test_unlike_phases_have_no_exact_solution():
     assert "l2_error" not in run(case("vortex"), "-tf_cells 8,8 -tf_phase2_eos_gamma 2 -ts_max_steps 1").summary
 

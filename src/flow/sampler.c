@@ -134,7 +134,10 @@ static PetscErrorCode IntegrateLine(TFSampler *sampler, const Line *line, const 
     }
   }
   for (int point = 0; point < 4; point++) {
-    const TFLanes jump = 0.5 * (at[0] + at[1]), length = point / 2 ? 1 - jump : jump;
+    /* Along a smooth line round-off has led the bisection. */
+    const TFLanes jump =
+        TFSelect(Distance(vars, scales, ends[0], ends[1]) > TF_MISS_FLOOR, 0.5 * (at[0] + at[1]), TFSplat(0.5));
+    const TFLanes length = point / 2 ? 1 - jump : jump;
 
     PetscCall(SampleLine(sampler, line, (PetscReal)(point >> 1) * jump + length * (point % 2 ? 1 - GAUSS : GAUSS), q,
                          &jacobian));

@@ -173,6 +173,20 @@ TF_INLINE Flux FluxOnFace(PetscInt dim, int slips, Contact star, const Side *l, 
   return flux;
 }
 
+/* Across a jump in a mass, what one side's flux has beyond its parts could empty the other side. */
+TF_INLINE TFMask IsPointwise(int slips, const TFFaces *faces, const Side *l, const Side *r)
+{
+  TFMask jumps = {0};
+
+  if (faces->pointwise) return ~jumps;
+  TF_EACH (k, 2) {
+    const TFLanes left = l->q[TF_MASS(slips, k)], right = r->q[TF_MASS(slips, k)];
+
+    jumps |= TFMax(left, right) > 4 * TFMin(left, right) + 1e-7 * faces->model->eos[k]->rho0;
+  }
+  return jumps;
+}
+
 /* What the numerical flux adds to the mean of the two sides' own: the dissipation. A trace that is not pointwise has a
    better flux than its parts give, so only the difference is taken from them. */
 TF_INLINE void SetDissipation(PetscInt dim, int slips, const TFFaces *faces, PetscInt i, const Side *l, const Side *r,
@@ -180,38 +194,47 @@ TF_INLINE void SetDissipation(PetscInt dim, int slips, const TFFaces *faces, Pet
 {
   const PetscInt vars = faces->model->vars, size = faces->model->traceSize, conserved = TF_MOMENTUM(slips) + dim;
   const TFLanes *inner = faces->inner + i * size, *outer = faces->outer + i * size, length = faces->normals[i].length;
+  const TFMask pointwise = IsPointwise(slips, faces, l, r);
 
-  if (faces->pointwise) {
+  if (TFAny(pointwise)) {
     const TFLanes *Fl = TFTraceFlux(vars, inner), *Fr = TFTraceFlux(vars, outer);
+    const TFLanes w = length * (flux->w - 0.5 * (l->borrowed + r->borrowed));
 
     TF_EACH (v, conserved) dissipation[v] = length * flux->of[v] - 0.5 * (Fl[v] - Fr[v]);
-    TF_EACH (d, slips * dim)
-      dissipation[conserved + d] = length * (flux->w - 0.5 * (l->borrowed + r->borrowed)) * unit[d] -
-                                   0.5 * (Fl[conserved + d] - Fr[conserved + d]);
+    TF_EACH (d, slips * dim) dissipation[conserved + d] = w * unit[d] - 0.5 * (Fl[conserved + d] - Fr[conserved + d]);
     if (slips)
       *ofVolume =
           length * flux->volume - 0.5 * (TFTraceParts(vars, inner)->volumeFlux - TFTraceParts(vars, outer)->volumeFlux);
-  } else {
+  }
+  if (TFAny(~pointwise)) {
     const Flux Fl = FluxOf(dim, slips, l, ShearOf(dim, l), unit), Fr = FluxOf(dim, slips, r, ShearOf(dim, r), unit);
+    const TFLanes w = length * (flux->w - 0.5 * (Fl.w + Fr.w));
 
-    TF_EACH (v, conserved) dissipation[v] = length * (flux->of[v] - 0.5 * (Fl.of[v] + Fr.of[v]));
-    TF_EACH (d, slips * dim) dissipation[conserved + d] = length * (flux->w - 0.5 * (Fl.w + Fr.w)) * unit[d];
-    *ofVolume = length * (flux->volume - 0.5 * (Fl.volume + Fr.volume));
+    TF_EACH (v, conserved)
+      dissipation[v] = TFSelect(pointwise, dissipation[v], length * (flux->of[v] - 0.5 * (Fl.of[v] + Fr.of[v])));
+    TF_EACH (d, slips * dim) dissipation[conserved + d] = TFSelect(pointwise, dissipation[conserved + d], w * unit[d]);
+    *ofVolume = TFSelect(pointwise, *ofVolume, length * (flux->volume - 0.5 * (Fl.volume + Fr.volume)));
   }
 }
 
-/* Where the sides part, their slips differ or their pressures push by about the speed of sound, a phase is near vacuum.
-   Its velocity then runs away unless its neighbours damp it, so the flux turns into Rusanov's, from 0 to 1. */
-TF_INLINE TFLanes Violence(const Side *l, const Side *r)
+/* How far the flux turns into Rusanov's, from 0 to 1. Where the sides part, their slips differ or their pressures push
+   by about the speed of sound, a phase is near vacuum, and its velocity runs away unless its neighbours damp it. Where
+   the phases stream through each other at a good share of it, a sharp contact would resonate with their sound. */
+TF_INLINE TFLanes Violence(int slips, const Side *l, const Side *r)
 {
   const TFLanes sound = TFMax(TFMax(l->speed - TFAbs(l->wAcross), r->speed - TFAbs(r->wAcross)), TFSplat(TINY));
   const TFLanes impedance = l->density * l->speed + r->density * r->speed;
-  const TFLanes jump =
-      TFMax(2 * impedance * TFMax(r->at.u - l->at.u, TFAbs(r->wAcross - l->wAcross)), TFAbs(l->at.P - r->at.P));
-  const TFMask violent = jump > impedance * sound;
+  TFLanes speed = 2 * (r->at.u - l->at.u), push;
 
-  if (!TFAny(violent)) return TFSplat(0);
-  return TFSelect(violent, TFMin(jump / (impedance * sound) - 1, TFSplat(1)), TFSplat(0));
+  if (slips) {
+    const TFLanes streaming = TFMax(TFStreaming(l->q[TF_ALPHA], l->slipDensity, l->density, TFAbs(l->wAcross)),
+                                    TFStreaming(r->q[TF_ALPHA], r->slipDensity, r->density, TFAbs(r->wAcross)));
+
+    speed = TFMax(speed, TFMax(2 * TFAbs(r->wAcross - l->wAcross), 5 * streaming));
+  }
+  push = TFMax(impedance * speed, TFAbs(l->at.P - r->at.P));
+  if (!TFAny(push > impedance * sound)) return TFSplat(0);
+  return TFSelect(push > impedance * sound, TFRamp(push / (impedance * sound), 1, 2), TFSplat(0));
 }
 
 TF_INLINE TFLanes Tamed(TFLanes violence, TFLanes contact, TFLanes rusanov)
@@ -226,7 +249,7 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
                 *outer = faces->outer + i * faces->model->traceSize;
   const TFNormal *normal = &faces->normals[i];
   const TFLanes perLength = TFReciprocal(normal->length);
-  TFLanes unit[3] = {0}, dissipation[TF_MAX_VARIABLES], ofVolume = {0}, *toInner = faces->toInner + i * vars;
+  TFLanes unit[3] = {0}, dissipation[TF_FURTHER(3)] = {0}, ofVolume = {0}, *toInner = faces->toInner + i * vars;
   TFLanes *toOuter = faces->toOuter ? faces->toOuter + i * vars : NULL, carried = {0}, violence;
   Contact star;
   Side l, r;
@@ -236,7 +259,7 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
   l = SideOf(dim, slips, vars, inner, 1, perLength, unit);
   r = SideOf(dim, slips, vars, outer, -1, perLength, unit);
   if (slips) LendPotential(&l, &r);
-  violence = Violence(&l, &r);
+  violence = Violence(slips, &l, &r);
   ChooseSpeeds(slips, &l, &r);
   star = SolveContact(slips, &l, &r);
   flux = FluxOnFace(dim, slips, star, &l, &r, unit);

@@ -72,7 +72,19 @@ TF_INLINE void ReadAverages(PetscInt dim, int slips, TFSharp *sharp, const TFPat
   }
 }
 
-TF_INLINE void FindInterface(PetscInt dim, const TFSharp *sharp, TFSubcell *subcell)
+/* A jump in alpha is no surface if the phases stream through it, or differ in pressure by a good share of the mixture's
+   stiffness. Sharpened, it would move at the wrong speed. */
+TF_INLINE TFLanes Calm(PetscInt dim, const TFSubcell *subcell)
+{
+  const TFMixture *mixture = &subcell->mixture;
+  const TFLanes w = TFSqrt(TFDot(dim, subcell->motion.w, subcell->motion.w)), perSound = TFReciprocal(mixture->sound);
+  const TFLanes apart = w + TFAbs(mixture->pressureGap) * perSound * TFReciprocal(mixture->density);
+
+  return 1 -
+         TFRamp(TFStreaming(mixture->alpha[0], mixture->slipDensity, mixture->density, apart) * perSound, 0.02, 0.1);
+}
+
+TF_INLINE void FindInterface(PetscInt dim, int slips, const TFSharp *sharp, TFSubcell *subcell)
 {
   const TFLanes *alpha = subcell->mixture.alpha;
   const TFMask firstIsMinor = alpha[0] <= alpha[1];
@@ -92,8 +104,8 @@ TF_INLINE void FindInterface(PetscInt dim, const TFSharp *sharp, TFSubcell *subc
     const TFLanes perSize = TFReciprocal(TFSqrt(size)),
                   steepness = size * perSize / TFMax(alpha[0] * alpha[1], TFSplat(TF_ABSENT));
 
-    subcell->steepness = TFSelect(
-        varies, TFMin(TFMax((steepness - SMOOTH) * (1 / (STEEP - SMOOTH)), TFSplat(0)), TFSplat(1)), TFSplat(0));
+    subcell->steepness =
+        TFSelect(varies, TFRamp(steepness, SMOOTH, STEEP) * (slips ? Calm(dim, subcell) : TFSplat(1)), TFSplat(0));
     TF_EACH (d, dim) subcell->rise[d] = TFSelect(varies, perSize * change[d], TFSplat(0));
   }
 }
@@ -119,7 +131,7 @@ TF_INLINE void Survey(PetscInt dim, int slips, TFSharp *sharp, const TFPatch *pa
 {
   ReadAverages(dim, slips, sharp, patch, ListWanted(sharp, patch));
   for (PetscInt i = 0; i < patch->count; i++) {
-    FindInterface(dim, sharp, &sharp->subcells[sharp->wanted[i]]);
+    FindInterface(dim, slips, sharp, &sharp->subcells[sharp->wanted[i]]);
     if (patch->model->gravity.count) SetHeads(sharp, patch, i);
   }
 }

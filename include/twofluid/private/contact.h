@@ -75,6 +75,19 @@ TF_INLINE TFMotion TFMotionOf(PetscInt dim, int slips, const TFLanes q[], const 
   return motion;
 }
 
+/* 16 alpha1 alpha2 c1 c2 |w|, which is |w| in an even mixture. Against the speed of sound it tells how hard the phases
+   stream through each other. Between water and air it stays small, as one of them has all the mass. */
+TF_INLINE TFLanes TFStreaming(TFLanes alpha1, TFLanes slipDensity, TFLanes density, TFLanes w)
+{
+  return 16 * alpha1 * (1 - alpha1) * slipDensity * TFReciprocal(density) * w;
+}
+
+/* 0 up to `from`, 1 from `to` on, and linear in between. */
+TF_INLINE TFLanes TFRamp(TFLanes x, PetscReal from, PetscReal to)
+{
+  return TFMin(TFMax((x - from) * (1 / (to - from)), TFSplat(0)), TFSplat(1));
+}
+
 /* Completes a trace whose Q is given, on a face of the subcell that holds `inside`. */
 TF_INLINE void TFCompleteContactTrace(PetscInt dim, int slips, PetscInt vars, const TFMixture *inside,
                                       const TFMotion *at, const TFNormal *normal, TFLanes *restrict trace)
