@@ -29,7 +29,11 @@ display.RescaleTransferFunctionToDataRange(False, True)
 display.SetScalarBarVisibility(view, True)
 legend = simple.GetScalarBar(simple.GetColorTransferFunction(field), view)
 legend.TitleColor = legend.LabelColor = [0, 0, 0]
-legend.WindowLocation, legend.Position, legend.ScalarBarLength = "Any Location", [0.86, 0.25], 0.5
+legend.WindowLocation, legend.Position, legend.ScalarBarLength = "Any Location", [0.82, 0.25], 0.5
+legend.TitleFontSize = legend.LabelFontSize = 13
+legend.AutomaticLabelFormat, legend.LabelFormat, legend.RangeLabelFormat = 0, "%.2g", "%.2g"
+if field == "alpha1":  # water is blue and air white, and round-off does not set the range
+    simple.GetColorTransferFunction(field).RGBPoints = [0, 0.05, 0.3, 0.65, 1, 0.92, 0.95, 0.98]
 
 if solid:
     view.CameraPosition, view.CameraViewUp, view.UseLight = [3, 2, 1.6], [0, 0, 1], 1
@@ -37,6 +41,6 @@ simple.ResetCamera(view)
 simple.Render(view)
 if not solid:
     view.CameraParallelProjection = 1
-    view.CameraParallelScale = 0.53 * max(bounds[3] - bounds[2], 0.92 * (bounds[1] - bounds[0]))
-    view.CameraFocalPoint[0] = view.CameraPosition[0] = view.CameraPosition[0] + 0.21 * view.CameraParallelScale
+    view.CameraParallelScale = 0.53 * max(bounds[3] - bounds[2], 0.96 * (bounds[1] - bounds[0]))
+    view.CameraFocalPoint[0] = view.CameraPosition[0] = view.CameraPosition[0] + 0.26 * view.CameraParallelScale
 simple.SaveScreenshot(picture, view, ImageResolution=[640, 480])
