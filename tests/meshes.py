@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 
 from harness import execute
 
@@ -24,6 +25,11 @@ SOLIDS = {
     + "top[] = Extrude {0, 0, 0.3} {Surface{5}; Layers{1}; Recombine;}; Extrude {0, 0, 0.7} {Surface{top[0]};}"
     + "Mesh.MeshSizeMin = 1;",
 }
+
+
+def slow(*values):
+    """One case of a test that is left to `make test-slow`."""
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def symmetries(dim, determinant=1):

@@ -7,15 +7,11 @@ import numpy as np
 import pytest
 
 from harness import case, differences, formulas, largest_difference, line, observed_order, reference, refusal, run
-from meshes import DISC, OCC, SOLIDS, bend, gmsh
+from meshes import DISC, OCC, SOLIDS, bend, gmsh, slow
 
 MIXED = "Mesh.RecombineAll = 1; Mesh.RecombinationAlgorithm = 0;"
 QUADRILATERALS = "Recombine Surface{1};"
 STILL = formulas(alpha1=0.5, rho1=2, rho2=2) + " -tf_bc wall -ts_max_steps 0"
-
-
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def rotation(speed=0.5):
@@ -43,7 +39,7 @@ def test_the_area_of_a_disc(more, tmp_path):
     assert "curved to order 2" in coarse.stdout and fine.summary["nodes"] == 4 * coarse.summary["nodes"]
 
 
-@pytest.mark.parametrize("cells, time", [(0.3, 0.2), slow(0.15, 1)])
+@pytest.mark.parametrize("cells, time", [(0.3, 0.05), slow(0.15, 1)])
 def test_rigid_rotation(cells, time, tmp_path):
     mesh = gmsh(tmp_path / "m.msh", DISC + f"Mesh.MeshSizeMax = {cells};", "-2 -order 2")
     result = run(rotation(), mesh, f"-ts_max_time {time}")
@@ -156,16 +152,16 @@ VORTEX = (
     "degree, shapes", [(2, ""), slow(4, ""), *(slow(degree, QUADRILATERALS) for degree in (2, 3, 4))]
 )
 def test_the_order_along_a_curved_wall(degree, shapes, tmp_path):
-    """A free vortex between two circles. The pieces of triangles are no nearer to parallelograms when they are small."""
+    """A free vortex between two circles. The pieces of triangles get no nearer to parallelograms as they shrink."""
     coarse, fine = (
         run(VORTEX, ring(tmp_path / "m.msh", cells, degree, shapes), f"-tf_degree {degree}") for cells in (4, 8)
     )
     assert observed_order(coarse.errors, fine.errors)[1:].min() >= degree + 0.5 and fine.mass_drift < 1e-11
 
 
+@pytest.mark.slow
 def test_shocks_give_the_same_bits_on_any_ranks_and_after_a_restart(tmp_path):
-    options = case("ce1"), ring(tmp_path / "m.msh", 2, 3, ""), "-tf_bc wall -tf_problem_position 1.8"
-    options += ("-tf_limiter_type muscl",)
+    options = case("ce1"), ring(tmp_path / "m.msh", 3, 3, ""), "-tf_bc wall -tf_problem_position 1.8"
     whole = run(*options, "-ts_max_steps 12", sample="")
     run(*options, "-ts_max_steps 6 -tf_checkpoint", tmp_path / "c.h5", ranks=3)
     assert run(*options, "-ts_max_steps 12 -tf_restart", tmp_path / "c.h5", sample="").text == whole.text

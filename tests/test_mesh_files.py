@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from harness import ROOT, formulas, largest_difference, refusal, run
-from meshes import gmsh, write_box
+from meshes import gmsh, slow, write_box
 
 # A fluid that is at rest only to the right of the baffle, so a wall that is missed or misplaced shows.
 TANK = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0}; Point(4) = {2, 1, 0}; Point(5) = {1, 1, 0};
@@ -21,7 +21,8 @@ Curve Loop(1) = {1, 7, 5, 6}; Plane Surface(1) = {1}; Curve Loop(2) = {2, 3, 4, 
 Transfinite Curve{:} = 4; Transfinite Surface{:}; Recombine Surface{:};
 Physical Curve("tank", 1) = {1:5}; Physical Curve("inlet", 2) = {6}; Physical Surface("fluid", 3) = {1, 2};
 """
-FLOW = formulas(alpha1=0.5, rho1="1 + 0.1 * x * y", rho2=1, u1_x=1, u1_y=0.5) + " -tf_degree 2 -ts_max_steps 5"
+FLOW = formulas(alpha1=0.5, rho1="1 + 0.1 * x * y", rho2=1, u1_x=1, u1_y=0.5)
+FLOW += " -tf_degree 2 -tf_limiter_type none -ts_max_steps 5"
 GAS = formulas(alpha1=0.5, rho1=1, rho2=1) + " -ts_max_steps 1"
 
 
@@ -40,10 +41,6 @@ def saved(tmp_path_factory):
 
 def solve(path, inlet="inlet", **more):
     return run(FLOW, "-dm_plex_filename", path, f"-tf_bc wall -tf_bc_{inlet} state", sample="", **more).sample
-
-
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 @pytest.mark.parametrize(

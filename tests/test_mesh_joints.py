@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from harness import formulas, largest_difference, refusal, run
-from meshes import OCC, gmsh
+from meshes import OCC, gmsh, slow
 
 REGULAR = "Transfinite Curve{:} = 5; Transfinite Surface{:}; Recombine Surface{:};"
 TWO_SQUARES = OCC + "Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 0, 0, 1, 1};"
@@ -32,7 +32,7 @@ def disturbance(result):
     return np.abs(result.sample["rho1"] - 1).max()
 
 
-@pytest.mark.parametrize("dim, ranks", [(2, 1), (2, 2), pytest.param(3, 3, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("dim, ranks", [(2, 2), slow(2, 1), slow(3, 3)])
 def test_a_thin_wall_is_the_wall_of_a_box(dim, ranks, tmp_path):
     mesh = gmsh(tmp_path / "m.msh", BAFFLES[dim] + MIDDLE, f"-{dim}")
     box = run(BLAST, "-tf_bc wall -tf_cells", ",".join("4" * dim), sample=half(dim, 0))
@@ -51,6 +51,7 @@ def test_a_group_can_stay_open(tmp_path):
     assert "inside a mesh" in refusal(GAS, "-tf_cells 4 -tf_bc interior")
 
 
+@pytest.mark.slow
 def test_a_thin_wall_among_triangles(tmp_path):
     """The ring keeps its gas through splitting, refinement and any partition."""
     geometry = OCC + "Rectangle(1) = {-1, -1, 0, 2, 2}; Disk(2) = {0, 0, 0, 0.6}; Coherence; Mesh.MeshSizeMin = 0.6;"
@@ -77,7 +78,7 @@ def test_blocks_that_are_not_joined(geometry, dim, message, tmp_path):
     assert re.search(message, refusal(GAS, gmsh(tmp_path / "m.msh", geometry, f"-{dim}"), "-tf_bc wall", ranks=dim - 1))
 
 
-@pytest.mark.parametrize("curves", ["2, 8", pytest.param("2", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("curves", ["2, 8", slow("2")])
 def test_a_named_slit_is_a_wall(curves, tmp_path):
     names = f'Physical Surface(1) = {{1, 2}}; Physical Curve("slit") = {{{curves}}};'
     result = run(BLAST, gmsh(tmp_path / "m.msh", TWO_SQUARES + REGULAR + names, "-2"), "-tf_bc wall", sample=half(2, 1))
@@ -125,7 +126,7 @@ ALL_WAYS = """Periodic Surface{2} = {1} Translate {1, 0, 0}; Periodic Surface{4}
 Periodic Surface{6} = {5} Translate {0, 0, 1};"""
 
 
-@pytest.mark.parametrize("cells, form", [(2, "msh41"), pytest.param(1, "msh22 -bin", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("cells, form", [(2, "msh41"), slow(1, "msh22 -bin")])
 def test_a_periodic_transfinite_box(cells, form, tmp_path):
     """Groups on the seams are no walls, and few cells will do."""
     names = 'Physical Volume(1) = {1}; Physical Surface("sides") = {1:6};'
@@ -191,8 +192,8 @@ SWIRL = formulas(
     [
         ("-tf_limiter_type none -tf_model_type glm", 1),
         ("-tf_limiter_always", 2),
-        pytest.param("-tf_limiter_type none -tf_model_type equilibrium", 3, marks=pytest.mark.slow),
-        pytest.param("-tf_limiter_always -tf_limiter_type weno3 -tf_flux_type rusanov", 3, marks=pytest.mark.slow),
+        slow("-tf_limiter_type none -tf_model_type equilibrium", 3),
+        slow("-tf_limiter_always -tf_limiter_type weno3 -tf_flux_type rusanov", 3),
     ],
 )
 def test_a_sector_is_a_part_of_the_whole(scheme, ranks, tmp_path):
@@ -202,3 +203,17 @@ def test_a_sector_is_a_part_of_the_whole(scheme, ranks, tmp_path):
     whole = run(*options, gmsh(tmp_path / "a.msh", wedges(4, ""), "-2"), sample=points)
     sector = run(*options, gmsh(tmp_path / "b.msh", wedges(1, QUARTER_TURN), "-2"), sample=points, ranks=ranks)
     assert largest_difference(sector.sample, whole.sample) < 1e-10 and "periodic by 90 degrees" in sector.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", ["", "-tf_limiter_always"])
+def test_a_sector_in_space(scheme, tmp_path):
+    """Gases turn like a rigid body about the x axis, on curved tetrahedra."""
+    geometry = OCC + "Cylinder(1) = {0, 0, 0, 1, 0, 0, 1, Pi / 3}; Mesh.MeshSizeMin = 0.6;"
+    geometry += "Periodic Surface{5} = {4} Rotate {{1, 0, 0}, {0, 0, 0}, Pi / 3};"
+    density = "1 + 0.0625 * (y^2 + z^2)"
+    flow = formulas(alpha1=0.4, rho1=density, rho2=density, u_y="-0.5 * z", u_z="0.5 * y") + " -tf_problem_exact"
+    options = "-tf_phase1_eos_gamma 2 -tf_phase2_eos_gamma 2 -tf_bc wall -tf_degree 2 -ts_max_time 0.02"
+    result = run(flow, options, scheme, gmsh(tmp_path / "m.msh", geometry, "-3 -order 2"), ranks=2)
+    assert "periodic by 60 degrees" in result.stdout and result.mass_drift < 1e-11
+    assert result.errors.max() < 1e-3

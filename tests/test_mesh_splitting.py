@@ -12,6 +12,7 @@ from meshes import DISC, SOLIDS, gmsh
 GAS = formulas(alpha1=0.5, rho1=1, rho2=1) + " -ts_max_steps 1"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more, shapes", [("", "triangles"), ("-string 'Mesh.RecombineAll = 1;'", "quadrilaterals")])
 def test_ce1_on_triangles(more, shapes, tmp_path):
     """Against a box with as many nodes in the disc's area."""
@@ -56,6 +57,7 @@ def test_solids_keep_their_volume_and_their_names(shapes, tmp_path):
     assert np.abs(result.sample["u1_x"] - 0.5).max() < 1e-11
 
 
+@pytest.mark.slow
 def test_a_split_mesh_restarts_on_other_ranks(tmp_path):
     options = case("ce1"), gmsh(tmp_path / "m.msh", DISC + "Mesh.MeshSizeMin = 0.5;", "-2"), "-tf_bc wall"
     run(*options, "-ts_max_steps 3 -tf_checkpoint", tmp_path / "c.h5", ranks=2)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from harness import ROOT, box, case, execute, formulas, join, table
+from meshes import DISC, gmsh
 
 
 def in_paraview(folder, points):
@@ -71,3 +72,14 @@ def test_the_picture_tutorial(tmp_path):
     )
     picture = (tmp_path / "ce2.png").read_bytes()
     assert picture.startswith(b"\x89PNG") and len(picture) > 20000, "a blank picture would be much smaller"
+
+
+def test_paraview_shows_curved_cells(tmp_path):
+    """The points lie between the wall and its chords."""
+    mesh = gmsh(tmp_path / "m.msh", DISC + "Transfinite Curve{1} = 5;", "-2 -order 4")
+    field = formulas(alpha1="0.5 + 0.2 * x - 0.1 * y", rho1=1, rho2=1)
+    execute(field, mesh, "-tf_bc wall -tf_degree 4 -ts_max_steps 0 -tf_output", tmp_path)
+    angles = np.pi / 8 + np.arange(8) * np.pi / 4
+    points = 0.97 * np.column_stack([np.cos(angles), np.sin(angles)])
+    found = [row["alpha1"] for row in in_paraview(tmp_path, points)["values"][0]]
+    assert found == pytest.approx(0.5 + points @ [0.2, -0.1], abs=1e-3)

@@ -42,7 +42,7 @@ TF_EXTERN PetscErrorCode TFFlowGetLimiter(TFFlow flow, TFLimiter *limiter);
    the one that makes the widths smoothest, unless TFFlowSetBox() gives the bounds. Bounds that do not fit the centres
    override them. */
 TF_EXTERN PetscErrorCode TFFlowSetDM(TFFlow flow, DM dm);
-/* Solves on a DMPlex that is read from a Gmsh file, or else made as a box, instead of on a DMDA. `file` may be NULL. */
+/* Solves on a DMPlex that is read from a mesh file, or else made as a box, instead of on a DMDA. `file` may be NULL. */
 TF_EXTERN PetscErrorCode TFFlowSetPlex(TFFlow flow, const char file[]);
 /* A box of equal cells. Any of the arrays may be NULL, to leave it as it is. */
 TF_EXTERN PetscErrorCode TFFlowSetBox(TFFlow flow, PetscInt dim, const PetscInt cells[], const PetscReal lower[],

@@ -184,7 +184,7 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
     TFLanes *outer =
         TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom + face * scheme->faceSize, &onBoundary);
     const TFMask outflow = onBoundary ? TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW) : (TFMask){0};
-    /* At degree 1 the extrapolated flux of a hexahedron does not keep a uniform flow, and the order needs no mean. */
+    /* At degree 1 the order needs no mean of the flux over the step. */
     const TFFaces faces = {.model = scheme->model,
                            .count = points,
                            .normals = element->metrics.normals + face * points,

@@ -124,7 +124,7 @@ static PetscErrorCode JoinByMotion(TFPlexReader *reader, PetscInt m, Search *sea
 PetscErrorCode TFPlexJoinSeams(TFPlexReader *reader)
 {
   static const char *const advice = "Give both boundaries the same nodes, by 'Periodic' or by equal 'Transfinite' "
-                                    "settings; a Gmsh that was built without ANN copies only curves";
+                                    "settings";
   TFMesh *mesh = reader->mesh;
   char message[TF_MESSAGE_SIZE] = "";
   int joined[TF_MAX_MOTIONS] = {0};
