@@ -66,6 +66,9 @@ PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, P
 PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflow);
 /* q += scale times the surface integral of faces[face][point][variable]. */
 void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[]);
+/* Its last part, for any number of variables. */
+void TFElementLiftRestOfSphere(const TFElement *element, PetscReal scale, PetscInt vars, const TFLanes faces[],
+                               TFLanes q[]);
 
 /* The update is a weighted sum of rates, and the mean flux through the faces is the same sum of the rates' fluxes.
    Those are extrapolated from the nodes, which is cheap. Stages with a `traceWeight` mend the aliasing in that: they

@@ -155,5 +155,6 @@ const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[])
     TFLift(&element->axis[d].expansions, element->perSize, element->basis.lift, faces + 2 * d * element->faceNodes,
            rate);
   if (!element->shape->aligned) TFScalePoints(element->nodes, 1, element->metrics.perJacobian, rate, rate);
+  TFElementLiftRestOfSphere(element, 1, 1, faces, rate);
   return rate;
 }

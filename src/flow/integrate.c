@@ -33,7 +33,7 @@ static TFLanes Measure(TFFlow flow, TFLanes radius)
 }
 
 /* A subcell of a radial geometry has more of its volume on its outer side. This moves the point's centroid there, and
-   gives the subcell's mean of Measure() over that at its centre. Both are exact if its faces are parallel. */
+   gives the subcell's mean of Measure() over that at its centre. The centroid is exact if its faces are parallel. */
 static TFLanes WeighOutwards(TFFlow flow, const TFMetrics *metrics, PetscInt p, Point *point)
 {
   const PetscReal power = (PetscReal)TFModelRadialPower(flow->model), n = (PetscReal)metrics->n;
@@ -46,7 +46,7 @@ static TFLanes WeighOutwards(TFFlow flow, const TFMetrics *metrics, PetscInt p, 
   }
   excess = 1 + (power - 1) * covariance[0] / (radius * radius);
   for (PetscInt d = 0; d < metrics->dim; d++) point->centroid[d] += power * covariance[d] / (radius * excess);
-  return excess;
+  return flow->subgrid.ring[p] / (power > 1 ? radius * radius : radius);
 }
 
 /* Differences between neighbouring subcells, one-sided at the ends. */

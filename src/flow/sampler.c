@@ -37,6 +37,11 @@ PetscErrorCode TFSampleConserved(TFSampler *sampler, const PetscReal xi[3], TFLa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static TFLanes InRing(const TFSampler *sampler, const PetscReal xi[3], TFLanes jacobian)
+{
+  return TFSubgridIsRadial(&sampler->flow->subgrid) ? jacobian * TFRingAt(sampler->flow->scheme, xi) : jacobian;
+}
+
 /* A cube in reference coordinates, and the integrals of the state and of 1 over the part of it that is done. */
 typedef struct {
   PetscReal origin[3], size;
@@ -97,7 +102,7 @@ static PetscErrorCode SampleLine(TFSampler *sampler, const Line *line, TFLanes a
     for (int d = 0; d < 3; d++) x[d][l] = position[d][l];
     if (!jacobian) continue;
     TFShapeAxes(shape, xi, axes, &volume);
-    (*jacobian)[l] = volume[l];
+    (*jacobian)[l] = InRing(sampler, xi, volume)[l];
   }
   PetscCall(StatesAt(sampler, x, &states));
   sampler->flow->model->ops->toconserved(sampler->flow->model, 1, &states, q);
@@ -220,7 +225,7 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
     if (!TFAny(lanes & ~rough)) continue;
     PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, GAUSS, m, xi), q));
     TFShapeAxes(shape, xi, axes, &weight);
-    weight = TFSelect(lanes & ~rough, weight * pow(box->size, (double)dim), TFSplat(0));
+    weight = TFSelect(lanes & ~rough, InRing(sampler, xi, weight) * pow(box->size, (double)dim), TFSplat(0));
     integral->volume += weight;
     for (PetscInt v = 0; v < sampler->flow->model->vars; v++) integral->q[v] += weight * q[v];
   }

@@ -46,6 +46,7 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
   PetscCall(TFLanesCalloc(subgrid->size, &repair->opposite));
   PetscCall(TFLanesCalloc(subcells, &repair->expansion));
   PetscCall(TFLanesCalloc(2 * dim, &repair->continued));
+  if (TFSubgridIsRadial(subgrid)) PetscCall(TFLanesCalloc(2 * dim * subcells, &repair->areas));
   PetscCall(TFLanesCalloc(subgrid->size, &repair->stiffStart));
   PetscCall(TFLanesCalloc(repair->faceSize, &repair->scratch));
   PetscCall(TFLanesCalloc(2 * dim * subcells * patch->model->traceSize, &patch->traces));
@@ -91,7 +92,7 @@ PetscErrorCode TFRepairDestroy(TFRepair *repair)
   void *const arrays[] = {&repair->normals,    &repair->padded,     &repair->position,     &repair->perVolume,
                           &repair->firstOrder, &repair->inner,      &repair->outer,        &repair->fluctuations,
                           &repair->opposite,   &repair->stiffStart, &repair->patch.traces, &repair->patch.predicted,
-                          &repair->scratch,    &repair->expansion,  &repair->continued};
+                          &repair->scratch,    &repair->expansion,  &repair->continued,    &repair->areas};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) PetscCall(TFPoolDestroy(pools[i]));

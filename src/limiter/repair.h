@@ -2,7 +2,7 @@
 #pragma once
 
 #include "limiter/detector.h"
-#include "limiter/limiter.h"
+#include "limiter/radial.h"
 
 typedef struct {
   TFScheme *scheme;
@@ -34,6 +34,7 @@ typedef struct {
   TFLanes *padded, *position, *perVolume, *firstOrder, *inner, *outer, *fluctuations, *opposite, *expansion,
       *stiffStart;
   TFMask *continued;
+  TFLanes *areas; /* [face][subcell], in a radial geometry; else NULL */
   PetscReal *scratch;
 } TFRepair;
 

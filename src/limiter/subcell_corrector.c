@@ -128,10 +128,12 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
     TFFluxSolveSubcells(scheme->flux, &faces);
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
       const PetscInt s = subgrid->onFace[face * subgrid->faceSubcells + p];
-      TFLanes *q = subgrid->averages + s * vars;
+      TFLanes *q = subgrid->averages + s * vars, weight = scale * subgrid->perJacobian[s];
 
+      if (repair->areas)
+        weight *= TFRingAt(scheme, subgrid->metrics.faceXi[face * subgrid->faceSubcells + p]) / subgrid->ring[s];
       for (PetscInt v = 0; v < vars; v++)
-        q[v] = TFSelect(lanes, q[v] - scale * subgrid->perJacobian[s] * repair->fluctuations[p * vars + v], q[v]);
+        q[v] = TFSelect(lanes, q[v] - weight * repair->fluctuations[p * vars + v], q[v]);
     }
   }
   if (scheme->model->relaxing.count) Relax(repair, batch);
@@ -155,6 +157,23 @@ static void FitToNodes(TFRepair *repair, TFMask lanes, PetscInt record, const TF
   for (PetscInt i = 0; i < element->faceNodes * record; i++) nodal[i] = TFSelect(lanes, repair->opposite[i], nodal[i]);
 }
 
+/* The fit keeps a face's plain integral, but around an axis the outer points weigh more. What must agree is the whole
+   flux: the fluctuations, `record` apart, plus the own flux at entry `own` of the traces. */
+static void MatchAroundAxis(TFRepair *repair, PetscInt face, TFMask lanes, PetscInt own, PetscInt record,
+                            const TFLanes onSubcells[], TFLanes nodal[])
+{
+  const TFScheme *scheme = repair->scheme;
+  const PetscInt size = scheme->model->traceSize;
+  TFLanes bySubcell[TF_MAX_SUBCELLS], byNode[TF_MAX_NODES], shortfall;
+
+  for (PetscInt p = 0; p < repair->subgrid->faceSubcells; p++)
+    bySubcell[p] = onSubcells[p * record] + repair->patch.traces[p * size + own];
+  for (PetscInt p = 0; p < scheme->element.faceNodes; p++)
+    byNode[p] = nodal[p * record] + scheme->element.traces[face * scheme->faceSize + p * size + own];
+  shortfall = TFSelect(lanes, TFShortfallOnFace(repair->subgrid, face, bySubcell, byNode), TFSplat(0));
+  for (PetscInt p = 0; p < scheme->element.faceNodes; p++) nodal[p * record] += shortfall;
+}
+
 /* Gives a healthy cell the finite-volume flux on one face. The path leads from its polynomial's trace to its own
    subcells' trace, all of which is its own, and from there across the face. A held neighbour has no polynomial, so the
    jumps to its subcells go into `jumps`. */
@@ -167,6 +186,8 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
   const TFElement *element = &scheme->element;
   const PetscInt vars = model->vars, size = model->traceSize;
   TFLanes *polynomial = repair->patch.traces, *path = repair->opposite;
+  TFLanes *fluctuations = scheme->fluctuations + face * element->faceNodes * vars;
+  TFLanes *expansions = scheme->expansions + face * element->faceNodes;
   TFFaces faces;
 
   PetscFunctionBeginHot;
@@ -185,9 +206,14 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
     if (TFModelSlips(model))
       faces.expansion[p] += TFTraceParts(vars, to)->volumeFlux - TFTraceParts(vars, from)->volumeFlux;
   }
-  FitToNodes(repair, lanes, vars, faces.toInner, scheme->fluctuations + face * element->faceNodes * vars);
+  FitToNodes(repair, lanes, vars, faces.toInner, fluctuations);
+  if (TFModelSlips(model)) FitToNodes(repair, lanes, 1, faces.expansion, expansions);
+  if (!repair->areas || model->dim == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt v = 0; v < vars; v++)
+    MatchAroundAxis(repair, face, lanes, vars + v, vars, faces.toInner + v, fluctuations + v);
   if (TFModelSlips(model))
-    FitToNodes(repair, lanes, 1, faces.expansion, scheme->expansions + face * element->faceNodes);
+    MatchAroundAxis(repair, face, lanes, TFTraceSize(vars) + TF_LANE_OF(TFContactParts, volumeFlux), 1, faces.expansion,
+                    expansions);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

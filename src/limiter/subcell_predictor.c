@@ -100,13 +100,16 @@ static PetscErrorCode Predict(TFRepair *repair)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TF_INLINE void SubtractJumps(PetscInt vars, const TFPatch *patch, PetscInt first, PetscInt count, const TFLanes jumps[])
+TF_INLINE void SubtractJumps(PetscInt vars, const TFRepair *repair, PetscInt face, PetscInt first, PetscInt count,
+                             const TFLanes jumps[])
 {
+  const TFPatch *patch = &repair->patch;
   TFLanes *predicted = patch->predicted + first * vars;
 
   for (PetscInt i = 0; i < count; i++, predicted += vars, jumps += vars) {
-    const TFLanes scale = patch->dt * patch->perVolume[first + i];
+    TFLanes scale = patch->dt * patch->perVolume[first + i];
 
+    if (repair->areas) scale *= repair->areas[face * patch->capacity + first + i];
     TF_EACH (v, vars) predicted[v] -= scale * jumps[v];
   }
 }
@@ -127,8 +130,8 @@ static void AddInnerJumps(TFRepair *repair)
                                        TFPatchTrace(patch, 2 * axis + 1, first),
                                        TFPatchTrace(patch, 2 * axis, first + stride), repair->fluctuations,
                                        repair->opposite, repair->expansion, repair->limiter->pointwise});
-        TF_WITH_VARIABLES(vars, SubtractJumps, patch, first, count, repair->fluctuations);
-        TF_WITH_VARIABLES(vars, SubtractJumps, patch, first + stride, count, repair->opposite);
+        TF_WITH_VARIABLES(vars, SubtractJumps, repair, 2 * axis + 1, first, count, repair->fluctuations);
+        TF_WITH_VARIABLES(vars, SubtractJumps, repair, 2 * axis, first + stride, count, repair->opposite);
         TFCountFlops((double)(4 * count * vars));
       }
 }
@@ -158,6 +161,10 @@ PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, cons
   TFPoolStore(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
   if (patch->model->relaxing.count)
     TFPoolStore(&repair->partial, batch, subgrid->size + subgrid->subcells, subgrid->size, patch->predicted);
+  if (repair->areas) {
+    TFMeasureAreas(subgrid, repair->areas);
+    PetscCall(TFConservePrediction(patch, repair->areas));
+  }
   AddInnerJumps(repair);
   TFPoolStore(&repair->partial, batch, 0, subgrid->size, patch->predicted);
   for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {

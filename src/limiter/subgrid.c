@@ -1,5 +1,5 @@
 /* On mapped cells the maps act on the Jacobian times the state, which keeps both integrals and constants. */
-#include "limiter/subgrid.h"
+#include "limiter/radial.h"
 
 PetscErrorCode TFSubgridCreate(TFScheme *scheme, TFSubgrid *subgrid)
 {
@@ -30,7 +30,11 @@ PetscErrorCode TFSubgridCreate(TFScheme *scheme, TFSubgrid *subgrid)
   subgrid->averages = subgrid->perJacobian + subcells;
   subgrid->weighted = subgrid->averages + subgrid->size;
   subgrid->scratch = subgrid->weighted + subgrid->size;
-  for (PetscInt s = 0; s < subcells; s++) subgrid->jacobian[s] = subgrid->perJacobian[s] = TFSplat(1);
+  PetscCall(TFLanesCalloc(3 * subcells, &subgrid->ring));
+  subgrid->share = subgrid->ring + subcells;
+  subgrid->nodeShare = subgrid->share + subcells;
+  for (PetscInt s = 0; s < subcells; s++)
+    subgrid->ring[s] = subgrid->jacobian[s] = subgrid->perJacobian[s] = TFSplat(1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -40,14 +44,14 @@ PetscErrorCode TFSubgridDestroy(TFSubgrid *subgrid)
   PetscCall(PetscFree(subgrid->onFace));
   PetscCall(TFMetricsDestroy(&subgrid->metrics));
   PetscCall(TFAlignedFree(&subgrid->jacobian));
+  PetscCall(TFAlignedFree(&subgrid->ring));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void TFSubgridMeasure(TFSubgrid *subgrid)
+static void MeasureJacobians(TFSubgrid *subgrid)
 {
   const TFElement *element = &subgrid->scheme->element;
 
-  if (!subgrid->scheme->mesh->mapped) return;
   if (subgrid->scheme->shape.aligned) {
     for (PetscInt s = 0; s < subgrid->subcells; s++) {
       subgrid->jacobian[s] = element->metrics.jacobian[0];
@@ -58,6 +62,12 @@ void TFSubgridMeasure(TFSubgrid *subgrid)
   TFResample((TFGrid){element->grid.dim, element->grid.n, 1}, subgrid->grid.n, element->basis.project,
              element->metrics.jacobian, subgrid->scratch, subgrid->jacobian);
   for (PetscInt s = 0; s < subgrid->subcells; s++) subgrid->perJacobian[s] = TFReciprocal(subgrid->jacobian[s]);
+}
+
+void TFSubgridMeasure(TFSubgrid *subgrid)
+{
+  if (subgrid->scheme->mesh->mapped) MeasureJacobians(subgrid);
+  if (TFSubgridIsRadial(subgrid)) TFMeasureRings(subgrid);
 }
 
 void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts)
@@ -82,6 +92,7 @@ void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[])
              Weighted(subgrid, element->nodes, element->metrics.jacobian, nodal), subgrid->scratch, subgrid->averages);
   if (!subgrid->scheme->shape.aligned)
     TFScalePoints(subgrid->subcells, subgrid->grid.vars, subgrid->perJacobian, subgrid->averages, subgrid->averages);
+  if (TFSubgridIsRadial(subgrid)) TFMatchAverages(subgrid, nodal);
 }
 
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[])
@@ -92,6 +103,7 @@ void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[])
              Weighted(subgrid, subgrid->subcells, subgrid->jacobian, subgrid->averages), subgrid->scratch, nodal);
   if (!subgrid->scheme->shape.aligned)
     TFScalePoints(element->nodes, subgrid->grid.vars, element->metrics.perJacobian, nodal, nodal);
+  if (TFSubgridIsRadial(subgrid)) TFMatchNodes(subgrid, nodal);
 }
 
 void TFSubgridLoad(TFSubgrid *subgrid, const TFBatch *batch, const TFPool *troubled, const PetscReal solution[])

@@ -12,6 +12,8 @@ typedef struct {
   PetscInt *onFace;                /* [face][point]: the subcell there */
   TFMetrics metrics;               /* at the centres; whoever needs them updates them */
   TFLanes *jacobian, *perJacobian; /* the mean over each subcell, for the selected batch */
+  TFLanes *ring;                   /* the mean of the radius to the geometry's power over each subcell */
+  TFLanes *share, *nodeShare;      /* of the cell's volume, in a radial geometry */
   TFLanes *averages;
   TFLanes *weighted, *scratch;
 } TFSubgrid;

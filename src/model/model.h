@@ -62,6 +62,9 @@ static inline PetscBool TFModelNeedsPositions(TFModel model)
 /* Sets the time, and adds all sources but the stiff ones. x is [point][3]. */
 PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const TFLanes x[], const TFLanes q[],
                                  TFLanes rate[]);
+/* The same at one point, without the sources of a radial geometry. */
+PetscErrorCode TFModelAddPlanarSources(TFModel model, PetscReal t, const TFLanes x[3], const TFLanes q[],
+                                       TFLanes rate[]);
 /* The lanes in which any of n points fails the model's check. */
 TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack);
 /* Marks the lanes in which a supersonic trace has a velocity beyond those of its state q and the two `stride` from it.

@@ -76,6 +76,17 @@ PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const T
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFModelAddPlanarSources(TFModel model, PetscReal t, const TFLanes x[3], const TFLanes q[],
+                                       TFLanes rate[])
+{
+  PetscFunctionBeginHot;
+  PetscCall(TFModelSetTime(model, t));
+  /* Far from the axis its sources vanish. */
+  if (model->gravity.count) model->ops->source(model, 1, (TFLanes[]){TFSplat(1e200), x[1], x[2]}, q, rate);
+  if (model->userSource) PetscCall(AddUserSource(model, t, x, q, rate));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack)
 {
   TFMask any = {0}, bad[TF_CHUNK];
