@@ -70,6 +70,30 @@ def test_a_bubble_collapses_as_keller_and_miksis_say(tmp_path):
     assert (least["volume1"] * 3 / (4 * np.pi)) ** (1 / 3) == pytest.approx(radius, rel=0.02)
 
 
+@pytest.mark.slow
+def test_a_bubble_stays_round_in_axisymmetry():
+    """At half its radius, it is as wide as it is high and along the diagonal."""
+    stretch = "'2 * {0} + 98 * max(0, 2 * {0} - 1)^4'"
+    sample = run(
+        case("bubble_collapse"),
+        formulas(alpha1="x^2 + y^2 < 1", p="x^2 + y^2 < 1 ? 1e5 : 1e6 - 9e5 / sqrt(x^2 + y^2)"),
+        f"-tf_geometry cylindrical -tf_cells 8,8 -tf_stretch_y {stretch.format('y')} -tf_bc_ymax state",
+        "-ts_max_time 0.028",
+        sample="-tf_sample_points 280,280 -tf_sample_upper 1,1",
+    ).sample
+    alpha = sample["alpha1"].reshape(280, 280)
+    radii = np.array([alpha[0].mean(), alpha[:, 0].mean(), np.sqrt(2) * alpha.diagonal().mean()])
+    assert radii.max() < 0.6 and np.ptp(radii) < 1 / 28, "one subcell"
+
+
+@pytest.mark.slow
+def test_a_bubble_throws_a_jet_at_a_wall():
+    """Its far side comes in much faster than its near side."""
+    sample = run(case("bubble_near_wall"), sample="-tf_sample_points 1,600 -tf_sample_upper 1e-5,3e-3").sample
+    inside = sample[sample["alpha1"] > 0.5]
+    assert -inside["u2_y"][-1] > 2 * abs(inside["u2_y"][0]) and inside["y"][-1] < 1.5e-3
+
+
 @pytest.mark.parametrize("degree, cells", [(1, 16), (2, 10), (3, 6)])
 def test_order_at_the_axis(degree, cells):
     """A weak spherical pulse in axisymmetry, against linear acoustics with a speed of 1, on the points near the axis."""

@@ -1,6 +1,6 @@
 """Draws one field of a run's last snapshot. Usage:
 
-xvfb-run -s -noreset pvpython picture.py DIR/solution.hdf.series FIELD picture.png
+xvfb-run -s -noreset pvpython picture.py DIR/solution.hdf.series FIELD picture.png [XMIN,XMAX,YMIN,YMAX]
 
 ParaView connects to the display twice, and would find a resetting server closed.
 """
@@ -18,6 +18,11 @@ view.ViewTime = reader.TimestepValues[-1]
 reader.UpdatePipeline(view.ViewTime)
 bounds = reader.GetDataInformation().GetBounds()
 solid = bounds[5] > bounds[4]
+if len(sys.argv) > 4:  # only this window of a plane
+    bounds = [float(text) for text in sys.argv[4].split(",")]
+    reader = simple.Clip(Input=reader, ClipType="Box")
+    reader.ClipType.Position = [bounds[0], bounds[2], -1]
+    reader.ClipType.Length = [bounds[1] - bounds[0], bounds[3] - bounds[2], 2]
 if solid:  # a solid would hide its inside, so show where phase 2 fills more than half
     simple.Show(simple.Outline(Input=reader), view, AmbientColor=[0, 0, 0], DiffuseColor=[0, 0, 0])
     reader = simple.Clip(Input=reader, ClipType="Scalar", Scalars=["POINTS", "alpha1"], Value=0.5)
