@@ -11,6 +11,7 @@ typedef struct {
   PetscInt dim, order;
   /* Equal Cartesian cells have constant metric terms. These are divided by the cell's volume, so the Jacobian is 1. */
   PetscBool mapped;
+  PetscBool aligned; /* with the axes, as in any box; a graded one is mapped too */
   PetscReal perWidth[3];
   /* A cubic window on the reference cell, which turns a subcell into a cell. Normals are still the whole cell's. */
   PetscReal origin[3], size;
@@ -19,8 +20,7 @@ typedef struct {
   PetscInt cell[TF_LANES];
   /* x(xi) as a polynomial: [power of xi[2]][power of xi[1]][power of xi[0]][dim], with powers up to the order. */
   TFLanes coefficient[(TF_MAX_ORDER + 1) * (TF_MAX_ORDER + 1) * (TF_MAX_ORDER + 1) * 3];
-  /* The cells of any box are aligned with the axes, so these are all their metric terms. A graded box is mapped too. */
-  PetscBool aligned;
+  /* All the metric terms of an aligned cell. */
   TFLanes area[3], volume;
 } TFShape;
 
