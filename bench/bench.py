@@ -143,13 +143,14 @@ def plex() -> None:
 
 
 def graded() -> None:
-    stretch = " " + " ".join(f"-tf_stretch_{x} {x}+0.05*sin(2*pi*{x})" for x in "xy")
-    for title, grid, steps in (
-        ("2D", PLANE, 30),
-        ("3D", SPACE, 15),
-        ("2D subcells", PLANE + " -tf_limiter_always -tf_model_gravity 0,-1", 8),
+    """The difference is small, so the steps are short enough for some to run undisturbed."""
+    stretch = "".join(f" -tf_stretch_{x} {x}+0.02*sin(2*pi*{x})" for x in "xy")
+    for title, grid in (
+        ("2D", "20,20"),
+        ("3D", "4,4,2 -tf_limiter_type none"),
+        ("2D subcells", "8,4 -tf_limiter_always -tf_model_gravity 0,-1"),
     ):
-        compare({f"{title}, uniform": grid, "graded": grid + stretch}, steps)
+        compare({f"{title}, uniform": f"{WAVE} -tf_cells {grid}", "graded": f"{WAVE} -tf_cells {grid}{stretch}"}, 60)
 
 
 def setup() -> None:
