@@ -75,9 +75,7 @@ def test_shaken_tank(tmp_path):
     """In linear theory each odd mode adds its share of the static tilt to the centroid, amplified by its resonance."""
     run(case("shaken_tank"), "-tf_cells 8,6 -tf_integrals_interval 0.02 -tf_integrals", tmp_path / "i.csv")
     rows = table(tmp_path / "i.csv")
-    rows = rows[rows["time"] > 2 * np.pi / 3]
+    rows = rows[rows["time"] > 4 * np.pi / 3]
     k = np.pi * np.arange(1, 20, 2)
     expected = 0.3 / (9.81 * 0.5) * (8 / k**4 / (1 - 9 / (9.81 * k * np.tanh(k * 0.5)))).sum()
-    waves = np.column_stack([np.sin(3 * rows["time"]), np.cos(3 * rows["time"])])
-    in_phase, lagging = np.linalg.lstsq(waves, rows["centre2_x"] - 0.5, rcond=None)[0]
-    assert in_phase == pytest.approx(expected, rel=0.05) and abs(lagging) < 0.05 * expected
+    assert rows["centre2_x"] - 0.5 == pytest.approx(expected * np.sin(3 * rows["time"]), abs=0.05 * expected)
