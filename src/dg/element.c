@@ -28,6 +28,7 @@ static PetscErrorCode CreateAxis(TFElement *element, PetscInt d)
   TFLinesList(grid, d, &all, element->traceSize, &axis->traces);
   TFLinesList(grid, d, &all, grid.vars, &axis->lifts);
   PetscCall(TFLanesCalloc(4 * element->faceNodes * grid.vars, &axis->ends.sums));
+  PetscCall(TFAlignedCalloc(sizeof(TFLineScales), &axis->scales));
   axis->ends.basis = &element->basis;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -87,6 +88,7 @@ PetscErrorCode TFElementDestroy(TFElement *element)
     for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) PetscCall(TFLinesDestroy(lines[i]));
     PetscCall(TFAlignedFree(&axis->faceParts));
     PetscCall(TFAlignedFree(&axis->ends.sums));
+    PetscCall(TFAlignedFree(&axis->scales));
   }
   PetscCall(TFAlignedFree(&element->parts));
   PetscCall(TFAlignedFree(&element->meanParts));
@@ -115,7 +117,7 @@ static void UseScales(TFAxis *axis)
 {
   TFLines *lines[] = {&axis->gradients, &axis->fluxes, &axis->lifts, &axis->velocities, &axis->expansions};
 
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) lines[i]->scales = &axis->scales;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) lines[i]->scales = axis->scales;
 }
 
 static void SetScales(TFElement *element, const TFShape *shape)
@@ -123,7 +125,7 @@ static void SetScales(TFElement *element, const TFShape *shape)
   const TFLanes perVolume = 1 / shape->volume;
 
   for (PetscInt d = 0; d < shape->dim; d++)
-    element->axis[d].scales = (TFLineScales){shape->area[d] * perVolume, shape->volume, perVolume};
+    *element->axis[d].scales = (TFLineScales){shape->area[d] * perVolume, shape->volume, perVolume};
 }
 
 /* The widths are in the matrices on a uniform box, in the lines' scales on a graded one, and else in the metric terms.

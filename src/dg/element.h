@@ -14,7 +14,7 @@ typedef struct {
   TFLines gradients, fluxes, traces, lifts;
   TFDerivative gradient, divergence;
   TFLineEnds ends;
-  TFLineScales scales;
+  TFLineScales *scales;
   TFLines parts, velocities, expansions; /* for a model in contact form */
   TFNodeParts *faceParts;
 } TFAxis;

@@ -137,6 +137,8 @@ static PetscErrorCode Destroy(TFLimiter limiter)
   return TFElementDestroy(limiter->data);
 }
 
+_Static_assert(_Alignof(TFElement) <= PETSC_MEMALIGN, "PetscNew() does not align lanes");
+
 PetscErrorCode TFLimiterCreate_WENO3(TFLimiter limiter)
 {
   PetscFunctionBegin;
