@@ -107,7 +107,7 @@ NODES = {
 def write_distorted(path: Path, cells: list[int], order: int = 1) -> str:
     """A unit box whose inner nodes are moved, in Gmsh's format: at random, or smoothly if the cells are curved."""
     dim, steps = len(cells), order * np.array(cells)
-    index = np.indices(steps[::-1] + 1).reshape(dim, -1).T[:, ::-1]
+    index = np.indices(tuple(steps[::-1] + 1)).reshape(dim, -1).T[:, ::-1]
     inner = ((index > 0) & (index < steps)).all(1)
     x = (index + 0.2 * inner[:, None] * np.random.default_rng(1).uniform(-1, 1, index.shape)) / steps
     if order > 1:

@@ -205,8 +205,13 @@ def test_a_sector_is_a_part_of_the_whole(scheme, ranks, tmp_path):
     assert largest_difference(sector.sample, whole.sample) < 1e-10 and "periodic by 90 degrees" in sector.stdout
 
 
+def test_gravity_across_a_sector_is_refused(tmp_path):
+    mesh = gmsh(tmp_path / "m.msh", wedges(1, QUARTER_TURN), "-2")
+    assert "gravity must act along its axis" in refusal(GAS, mesh, "-tf_bc wall -tf_model_gravity 0,-1")
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("scheme", ["", "-tf_limiter_always"])
+@pytest.mark.parametrize("scheme", ["", "-tf_limiter_always -tf_model_gravity 1e-6,0,0"])
 def test_a_sector_in_space(scheme, tmp_path):
     """Gases turn like a rigid body about the x axis, on curved tetrahedra."""
     geometry = OCC + "Cylinder(1) = {0, 0, 0, 1, 0, 0, 1, Pi / 3}; Mesh.MeshSizeMin = 0.6;"

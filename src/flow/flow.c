@@ -221,6 +221,17 @@ static PetscErrorCode SetUpProblem(TFFlow flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckSector(TFFlow flow)
+{
+  PetscBool kept;
+
+  PetscFunctionBegin;
+  PetscCall(TFMeshKeepsVector(flow->mesh, flow->model->gravity.value, &kept));
+  TFCheckOption(flow, kept, "-tf_model_gravity",
+                "the mesh is periodic by a rotation, so gravity must act along its axis");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFFlowSetUp(TFFlow flow)
 {
   PetscFunctionBegin;
@@ -234,6 +245,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   flow->settings.degree = flow->degree;
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
   PetscCall(CreateMesh(flow));
+  PetscCall(CheckSector(flow));
   PetscCall(SetUpProblem(flow));
   PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->flux, flow->degree, &flow->scheme));
   PetscCall(TFFlowChooseReferenceDensities(flow));

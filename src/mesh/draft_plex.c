@@ -150,7 +150,7 @@ static PetscErrorCode LabelSeams(const TFDraft *draft, const PetscInt pointOf[],
     PetscCall(DMPlexGetSupportSize(dm, face, &count));
     if (count != 1) continue;
     PetscCall(DMPlexGetTransitiveClosure(dm, face, PETSC_TRUE, &count, &closure));
-    for (PetscInt i = 0; i < count; i++) doubts += plain[closure[2 * i]];
+    for (PetscInt i = 0; i < count; i++) doubts += plain[closure[2 * i]] ? 1 : 0;
     PetscCall(DMPlexRestoreTransitiveClosure(dm, face, PETSC_TRUE, &count, &closure));
     if (!doubts) PetscCall(DMLabelSetValue(seams, face, 1));
     closure = NULL;

@@ -39,14 +39,14 @@ static PetscErrorCode ReadPairs(TFGmsh *file, TFGmshLink *link)
     PetscCall(PetscHMapIGet(file->nodeOfTag, TFGmshSize(file), &master));
     if (copy < 0 || master < 0) continue; /* Gmsh also pairs the nodes of cells that it does not save */
     nodes[copy].paired = nodes[master].paired = PETSC_TRUE;
-    if (!link->paired) pairs = (Pairs){{nodes[master].x, nodes[master].x}, {nodes[copy].x, nodes[copy].x}};
-    link->paired = PETSC_TRUE;
+    if (!pairs.from[0]) pairs = (Pairs){{nodes[master].x, nodes[master].x}, {nodes[copy].x, nodes[copy].x}};
     if (TFDistance(nodes[master].x, pairs.from[0]) <= TFDistance(pairs.from[1], pairs.from[0])) continue;
     pairs.from[1] = nodes[master].x;
     pairs.to[1] = nodes[copy].x;
   }
-  if (!link->moves && link->paired) link->motion = FitMotion(&pairs);
-  if (link->paired) link->moves = PETSC_TRUE;
+  if (!pairs.from[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!link->moves) link->motion = FitMotion(&pairs);
+  link->moves = link->paired = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

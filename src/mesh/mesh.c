@@ -40,6 +40,22 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFMeshKeepsVector(const TFMesh *mesh, const PetscReal vector[3], PetscBool *kept)
+{
+  PetscReal change = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt side = 0; mesh->turned && side < mesh->ownSides; side++) {
+    PetscReal turned[3] = {vector[0], vector[1], vector[2]};
+
+    if (mesh->links[side].turn) TFRigidTurn(&mesh->turns[mesh->links[side].turn - 1], turned);
+    change = PetscMax(change, TFDistance(turned, vector));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPIU_REAL, MPI_MAX, mesh->comm));
+  *kept = (PetscBool)(change <= 1e-6 * TFDistance(vector, (PetscReal[3]){0}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void TFMeshDescribe(const TFMesh *mesh, TFDescription *description)
 {
   TFDescribe(description, "grid: %s, ", ((PetscObject)mesh->dm)->type_name);

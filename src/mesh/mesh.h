@@ -115,6 +115,8 @@ extern const char *const TFSideNames[];
 
 PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFMesh **mesh);
 PetscErrorCode TFMeshDestroy(TFMesh **mesh);
+/* Collective. Whether a vector is the same after each of the mesh's periodic rotations. */
+PetscErrorCode TFMeshKeepsVector(const TFMesh *mesh, const PetscReal vector[3], PetscBool *kept);
 void TFMeshDescribe(const TFMesh *mesh, TFDescription *description);
 
 /* Where points lie: each is claimed by one cell of one rank, the same under any partition. */

@@ -132,7 +132,7 @@ PetscErrorCode TFPlexSetConditions(TFPlexReader *reader)
   PetscCall(PartAtThinWalls(reader, fates, least, most));
   PetscCall(PetscFree2(least, most));
   PetscCall(Assign(reader, fates));
-  for (PetscInt p = 0; p < reader->partCount; p++) fates[p].thin |= reader->parts[p].slit;
+  for (PetscInt p = 0; p < reader->partCount; p++) fates[p].thin |= reader->parts[p].slit ? 1 : 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, all, 3 * (1 + (int)reader->partCount), MPIU_INT, MPI_MAX, mesh->comm));
   for (PetscInt p = 0; p < reader->partCount; p++) PetscCall(WarnAbout(reader, &reader->parts[p], &fates[p]));
   Describe(reader, fates);

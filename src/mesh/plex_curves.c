@@ -21,7 +21,7 @@ PetscErrorCode TFPlexBeginPieces(TFPlexReader *reader)
   for (PetscInt c = 0; c < count; c++) {
     PetscInt corners[8] = {0, 1, 2, 3, 4, 5, 6, 7};
 
-    if (map.kind != cells[c].kind) TFElementMapSet(&map, &reader->draft, &cells[c]);
+    if (c == 0 || cells[c].kind != cells[c - 1].kind) TFElementMapSet(&map, &reader->draft, &cells[c]);
     PetscCall(DMPlexInvertCell(map.kind->polytope, corners));
     reader->pieces[c].element = c;
     for (PetscInt i = 0; i < 3 * TFKindCorners(map.kind); i++)

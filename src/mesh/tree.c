@@ -15,11 +15,11 @@ static int WidestAxis(const TFTree *tree, PetscInt first, PetscInt end)
   int widest = 0;
 
   for (PetscInt i = first; i < end; i++)
-    for (int d = 0; d < tree->dim; d++) {
+    for (int d = 0; d < PetscMin(tree->dim, 3); d++) {
       least[d] = PetscMin(least[d], Coordinate(tree, i, d));
       most[d] = PetscMax(most[d], Coordinate(tree, i, d));
     }
-  for (int d = 1; d < tree->dim; d++)
+  for (int d = 1; d < PetscMin(tree->dim, 3); d++)
     if (most[d] - least[d] > most[widest] - least[widest]) widest = d;
   return widest;
 }
