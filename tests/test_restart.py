@@ -5,13 +5,24 @@ import re
 import signal
 import subprocess
 import time
-import zlib
 
 import h5py
 import numpy as np
 import pytest
 
-from harness import ENVIRONMENT, ROOT, case, command, execute, formulas, largest_difference, refusal, run, table
+from harness import (
+    ENVIRONMENT,
+    ROOT,
+    case,
+    command,
+    execute,
+    formulas,
+    largest_difference,
+    refusal,
+    rewrite,
+    run,
+    table,
+)
 
 CE2 = case("ce2") + " -tf_cells 10,9 -tf_degree 2"
 ENDLESS = CE2 + " -tf_bc wall -ts_max_time 1e6"
@@ -137,6 +148,7 @@ def flipped(at):
         (bytes, "-tf_upper 1,2", "grid"),
         (bytes, "-tf_model_type godunov_powell", "model: original"),
         (bytes, "-tf_phase2_eos_gamma 2.0000001", "gamma 2,"),
+        (bytes, "-tf_degree 1", "use -tf_problem_type file"),
         (bytes, "-tf_problem_position 0.4", "position 0.5"),
     ],
 )
@@ -201,15 +213,6 @@ def test_a_mesh_may_change_its_boundaries_but_not_its_cells(tmp_path):
     head, nodes = (ROOT / "options" / "meshes" / "disc.msh").read_text().split("$Nodes")
     (tmp_path / "moved.msh").write_text(head + "$Nodes" + re.sub(r"( 0\.1\d\d)\d+", r"\1", nodes))
     assert "other cells" in refusal(*disc, "-dm_plex_filename moved.msh -tf_restart c.h5", cwd=tmp_path)
-
-
-def rewrite(path, change):
-    """Changes the HDF5 part of a checkpoint, and seals it again."""
-    with h5py.File(path, "r+") as file:
-        change(file)
-    body = path.read_bytes()[512:]
-    seal = f"TwoFluid checkpoint\nformat 1\nbytes {512 + len(body)}\ncrc32 {zlib.crc32(body):08x}\n"
-    path.write_bytes(seal.encode().ljust(512, b"\0") + body)
 
 
 def reword(path, pattern, replacement):
