@@ -37,7 +37,7 @@ def cells(pattern, text=CLEAN):
     "contents",
     [
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
-        CLEAN.replace(",", "\t").replace("\n", "\r").upper().encode("utf-16"),
+        CLEAN.replace(",", "\t").replace("\n", "\r").upper().replace("_", " ").encode("utf-16"),
         ("sep=;\nRío's tank;;\n;;\n" + CLEAN.replace(",", ";").replace(".", ",") + ";;;;\n\n").encode("cp1252"),
         cells(lambda cell: '"' + cell[0].replace(".", ",") + '"'),
         "# " + cells(r"  \g<0>").replace(",", "").replace("0.25", "2.5D-01").strip(),
@@ -54,7 +54,10 @@ def test_the_same_run(contents, clean, tmp_path):
 @pytest.mark.parametrize(
     "contents, expected",
     [
-        (CLEAN.replace("rho2", "rho 2"), "line 1: the column rho2 or p2 is missing; unknown columns are 'rho 2'"),
+        (
+            CLEAN.replace("rho2", "rho_water"),
+            "line 1: the column rho2 or p2 is missing; unknown columns are 'rho_water'",
+        ),
         (CLEAN.replace("u2_y", "v"), "the column u2_y or u_y is missing"),
         (CLEAN.replace("u2_y", "X"), "the column x appears twice"),
         (
@@ -73,22 +76,29 @@ def test_the_same_run(contents, clean, tmp_path):
         (CLEAN.replace(",2,", ",,", 1), "line 2: the column rho2 has no value"),
         (CLEAN.replace(",0.25,", ",25%,", 1), "line 2: '25%' in the column alpha1 is not a finite number"),
         (CLEAN.replace(",0.25,", ",25,", 1), "line 2: alpha1 = 25 lies outside [0, 1]"),
+        ("x,y,alpha1,p,vx\n0,0,1,1,1\n", "the column u1_x or u_x is missing; unknown columns are 'vx'"),
+        (CLEAN.replace("\n1,1,", "\n#DIV/0!,1,"), "line 16: '#DIV/0!' in the column x"),
         ("\n".join(ROWS), "it has no header line"),
         ("PK\3\4\24\0\0", "it is not text"),
     ],
-    ids=range(18),
+    ids=range(20),
 )
 def test_the_cause_is_named(contents, expected, tmp_path):
     (tmp_path / "a.csv").write_text(contents)
     assert expected in refusal(START, cwd=tmp_path, ranks=2 if "hole" in expected else 1)
 
 
+def test_other_columns_get_a_warning(clean, tmp_path):
+    result = solve(tmp_path, CLEAN.replace("\n", ",note\n"))
+    assert result.text == clean.text and "unknown columns, which are not used: 'note'" in result.stderr
+
+
 def test_pressures_and_a_jump_between_bins(tmp_path):
-    rows = "".join(f"{(i + 0.5) / 15:.4f},{int(i > 6)},8,{i}\n" for i in range(15))
-    result = solve(tmp_path, "x,alpha1,p,T\n" + rows, "-tf_cells 3 -tf_phase2_eos_gamma 3 -tf_sample_points 15")
+    rows = "".join(f"{(i + 0.5) / 15:.4f},{int(i > 6)},8\n" for i in range(15))
+    result = solve(tmp_path, "x,alpha1,p\n" + rows, "-tf_cells 3 -tf_phase2_eos_gamma 3 -tf_sample_points 15")
     assert result.sample["alpha1"] == pytest.approx([0] * 7 + [1] * 8, abs=1e-3)
     assert result.sample["rho2"][:7] == pytest.approx(2) and result.sample["rho1"][7:] == pytest.approx(8 ** (1 / 1.4))
-    assert "so the fluid is at rest" in result.stderr and "not used: 'T'" in result.stderr
+    assert "so the fluid is at rest" in result.stderr
 
 
 def test_a_smooth_sample_converges_at_second_order_on_any_ranks(tmp_path):

@@ -50,10 +50,21 @@ static char *NextCell(char **rest, char separator)
   return closing && SkipBlanks(closing + 1, separator) >= end ? Trim(start + 1, closing) : Trim(start, end);
 }
 
+/* Spreadsheets turn u1_x into U1 X. */
+static PetscBool IsSameName(const char *cell, const char *name)
+{
+  for (;; cell++, name++) {
+    cell += strspn(cell, " _-.");
+    name += strspn(name, "_");
+    if (tolower((unsigned char)*cell) != *name) return PETSC_FALSE;
+    if (!*name) return PETSC_TRUE;
+  }
+}
+
 static int FindName(const TFCSV *csv, const char cell[])
 {
   for (int i = 0; csv->names[i]; i++)
-    if (!strcasecmp(cell, csv->names[i])) return i;
+    if (IsSameName(cell, csv->names[i])) return i;
   return -1;
 }
 
@@ -190,10 +201,18 @@ static PetscBool ReadCells(TFCSV *csv, char *rest, double values[])
   return filled;
 }
 
+/* A spreadsheet's errors, such as #DIV/0!, begin like one. */
+static PetscBool IsComment(const char line[])
+{
+  const char *end = line[0] == '#' ? line + 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : NULL;
+
+  return (PetscBool)(end && *end != '!' && *end != '?' && strncmp(line, "#N/A", 4) != 0);
+}
+
 PetscBool TFCSVNextRow(TFCSV *csv, double values[])
 {
   for (char *line; (line = NextLine(csv));)
-    if ((line[0] != '#' || !strncasecmp(line, "#n/a", 4)) && ReadCells(csv, line, values))
+    if (!IsComment(line) && ReadCells(csv, line, values))
       return (PetscBool)!csv->complaint[0];
   if (csv->commaLine && !csv->commaIsDecimal && !csv->complaint[0])
     TFAppend(

@@ -17,7 +17,7 @@ typedef struct {
   PetscBool commaIsDecimal;                 /* as it must be in 0,5, and need not be in 1,000 */
 } TFCSV;
 
-/* Finds the header by the wanted names, which end in NULL. Close it also after a complaint. */
+/* Finds the header by the wanted names, which are in lower case and end in NULL. Close it also after a complaint. */
 void TFCSVOpen(const char path[], const char *const names[], TFCSV *csv);
 PetscBool TFCSVHas(const TFCSV *csv, int name);
 /* Sets the values of those wanted columns that the file has, NaN where a cell is empty. False at the end. */

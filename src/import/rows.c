@@ -30,7 +30,7 @@ static void Require(TFCSV *csv, PetscBool present, int name, int other)
 /* A phase's own column comes before the common one, since `p` may be the mixture's. */
 static Columns ChooseColumns(TFCSV *csv, PetscInt dim, char warning[TF_MESSAGE_SIZE])
 {
-  PetscBool moving = PETSC_FALSE;
+  PetscBool moving = (PetscBool)(csv->others[0] != 0); /* an unknown column may well be a velocity */
   Columns columns = {0};
 
   for (int d = 0; d < dim; d++) Require(csv, TFCSVHas(csv, X + d), X + d, -1);
@@ -46,9 +46,7 @@ static Columns ChooseColumns(TFCSV *csv, PetscInt dim, char warning[TF_MESSAGE_S
     }
   }
   if (!moving) TFAppend(TF_MESSAGE_SIZE, warning, "has no columns u1_x ... or u_x ..., so the fluid is at rest");
-  if (csv->others[0])
-    TFAppend(TF_MESSAGE_SIZE, warning, "%shas unknown columns, which are not used: %s", moving ? "" : "; it ",
-             csv->others);
+  if (csv->others[0]) TFAppend(TF_MESSAGE_SIZE, warning, "has unknown columns, which are not used: %s", csv->others);
   return columns;
 }
 
