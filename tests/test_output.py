@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import ROOT, box, case, execute, formulas, run, table
+from harness import ROOT, box, case, execute, formulas, refusal, run, table
 
 
 def snapshot_times(folder):
@@ -142,3 +142,12 @@ def test_every_stepper_keeps_to_the_largest_step(stepper, tmp_path):
     execute(STILL, "-ts_adapt_dt_max 0.01 -ts_max_time 0.10005 -ts_type", stepper, "-tf_integrals", tmp_path / "i.csv")
     time = table(tmp_path / "i.csv")["time"]
     assert time[-1] == pytest.approx(0.10005) and len(time) == 12 and np.diff(time).max() < 0.01 + 1e-12
+
+
+def test_a_run_that_reaches_the_limit_of_snapshots_keeps_its_state(tmp_path):
+    options = STILL, "-tf_output . -tf_output_interval 10 -tf_checkpoint c.h5"
+    execute(*options, "-ts_max_time 1", cwd=tmp_path)
+    (tmp_path / "solution.hdf.series").write_text('{"time": 0},\n' * 99999)
+    assert "written the 100000 snapshots" in refusal(*options, "-ts_max_time 1e9 -tf_restart c.h5", cwd=tmp_path)
+    with h5py.File(tmp_path / "c.h5") as file:
+        assert file.attrs["time"] == 10 and (tmp_path / "solution_99999.hdf").exists()

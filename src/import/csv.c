@@ -212,8 +212,7 @@ static PetscBool IsComment(const char line[])
 PetscBool TFCSVNextRow(TFCSV *csv, double values[])
 {
   for (char *line; (line = NextLine(csv));)
-    if (!IsComment(line) && ReadCells(csv, line, values))
-      return (PetscBool)!csv->complaint[0];
+    if (!IsComment(line) && ReadCells(csv, line, values)) return (PetscBool)!csv->complaint[0];
   if (csv->commaLine && !csv->commaIsDecimal && !csv->complaint[0])
     TFAppend(
         TF_MESSAGE_SIZE, csv->complaint,

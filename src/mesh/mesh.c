@@ -67,7 +67,8 @@ void TFMeshDescribe(const TFMesh *mesh, TFDescription *description)
   TFMeshDescribeGrading(mesh, description);
   TFDescribe(description, "\n");
   if (mesh->origin.text[0]) TFDescribe(description, "mesh: %s\n", mesh->origin.text);
-  TFDescribe(description, "boundaries: %s\n", mesh->boundaries.text);
+  /* Hundreds of names must not crowd out the lines that a restart compares. */
+  TFDescribe(description, "boundaries: %.1500s\n", mesh->boundaries.text);
 }
 
 PetscErrorCode TFMeshCheckSize(const TFMesh *mesh, double cells, double extraBytes, TFCellSize size, PetscInt *dof)
