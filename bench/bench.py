@@ -92,6 +92,18 @@ def models() -> None:
         )
 
 
+def schemes() -> None:
+    for title, grid in (("2D", PLANE), ("3D", SPACE), ("subcells", PLANE + " -tf_limiter_always")):
+        compare(
+            {
+                f"{title}, the paper's scheme": f"{grid} -tf_flux_type rusanov -tf_limiter_type muscl",
+                f"{title}, the default": grid,
+                f"{title}, equilibrium": f"{grid} -tf_model_type equilibrium",
+            },
+            6,
+        )
+
+
 def size() -> None:
     compare({"64 x 64": PLANE, "204 x 204": WAVE + " -tf_cells 204,204"}, 8)
     compare({"16 x 16 x 8": SPACE, "32 x 32 x 20": WAVE + " -tf_cells 32,32,20"}, 4)
@@ -236,7 +248,7 @@ def accuracy() -> None:
 
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
-    for section in (cost, models, size, plex, graded, setup, limiter, ranks, user_eos, accuracy)
+    for section in (cost, models, schemes, size, plex, graded, setup, limiter, ranks, user_eos, accuracy)
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

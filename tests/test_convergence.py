@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import BUILD, box, formulas, observed_order, run
+from harness import BUILD, box, formulas, observed_order, run, table
 
 MODELS = ("original", "godunov_powell", "glm")
 
@@ -58,6 +58,12 @@ def test_order_of_equilibrium(degree, cells):
     coarse, fine, finest = solve(cells), solve(2 * cells), solve(6 * cells)
     for name in ("alpha1", "p1", "u1_x"):
         assert observed_order(np.std(coarse[name] - finest[name]), np.std(fine[name] - finest[name])) >= degree + 0.5
+
+
+def test_the_limiter_rests_on_a_smooth_wave_of_alpha(tmp_path):
+    wave = formulas(alpha1="0.5 + 0.2 * sin(2 * pi * (x + y))", rho1=1, rho2=1, u_x=1, u_y=0.5)
+    run(wave, "-tf_cells 14,14 -tf_degree 2 -tf_bc periodic -ts_max_time 0.1 -tf_integrals", tmp_path / "i.csv")
+    assert not table(tmp_path / "i.csv")["troubled_fraction"].any()
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -25,6 +25,9 @@ if len(sys.argv) > 4:  # only this window of a plane
     reader.ClipType.Length = [bounds[1] - bounds[0], bounds[3] - bounds[2], 2]
 if solid:  # a solid would hide its inside, so show where phase 2 fills more than half
     simple.Show(simple.Outline(Input=reader), view, AmbientColor=[0, 0, 0], DiffuseColor=[0, 0, 0])
+    # Subcells are constant, and would show as steps unless their values are shared at the corners.
+    merged = simple.CleantoGrid(Input=simple.PointDatatoCellData(Input=reader), Tolerance=1e-6)
+    reader = simple.CellDatatoPointData(Input=merged)
     reader = simple.Clip(Input=reader, ClipType="Scalar", Scalars=["POINTS", "alpha1"], Value=0.5)
 
 # ParaView draws a polynomial cell as a flat one unless it is told to subdivide.
@@ -44,7 +47,9 @@ if solid:
     view.CameraPosition, view.CameraViewUp, view.UseLight = [3, 2, 1.6], [0, 0, 1], 1
 simple.ResetCamera(view)
 simple.Render(view)
-if not solid:
+if solid:
+    view.CameraViewAngle = 34
+else:
     view.CameraParallelProjection = 1
     view.CameraParallelScale = 0.53 * max(bounds[3] - bounds[2], 0.96 * (bounds[1] - bounds[0]))
     view.CameraFocalPoint[0] = view.CameraPosition[0] = view.CameraPosition[0] + 0.26 * view.CameraParallelScale

@@ -11,9 +11,10 @@
    share of the size. */
 #define SMOOTH_JUMP 1e-2
 
-/* The composition moves so little in a step that ripples would grow within those margins, so it has none. Where a front
-   meets a plateau, which is a cell that lies within this share of the range from the extremum, the jumps must be
-   smaller. */
+/* The composition moves so little in a step that ripples would grow within those margins. So it has none at a front,
+   where it spans this share of its size. Where the front meets a plateau, which is a cell that lies within this share
+   of the range from the extremum, the jumps must also be smaller. */
+#define FRONT        0.4
 #define PLATEAU      0.08
 #define PLATEAU_JUMP 2e-4
 
@@ -160,13 +161,13 @@ TFMask TFDetectorBreaksPrinciple(const TFDetector *detector, const TFBatch *batc
 
     broken |= (excess > TFMax(least, SHARE_OF_RANGE * range)) & ~(jump <= TFMax(least, SMOOTH_JUMP * range));
     if (v < CompositionSize(model)) {
+      const TFMask front = (range > FRONT * scales[v]) & (jump > PLATEAU_JUMP * scales[v]);
       const TFLanes *flattest = old + 2 * (vars + v), margin = TF_SLACK * scales[v];
       const TFMask below = (evidence[v] < old[v] - margin) & (flattest[0] - old[v] < PLATEAU * range);
       const TFMask above =
           (evidence[vars + v] > margin - old[vars + v]) & (flattest[1] - old[vars + v] < PLATEAU * range);
 
-      broken |= ((below | above) | ((excess > margin) & (jump > 0.5 * SMOOTH_JUMP * range))) &
-                (jump > PLATEAU_JUMP * scales[v]);
+      broken |= front & (below | above | ((excess > margin) & (jump > 0.5 * SMOOTH_JUMP * range)));
     }
   }
   return broken;
