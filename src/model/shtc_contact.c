@@ -24,9 +24,20 @@ TF_INLINE Presence PresenceOf(const PetscReal perRho0[2], const TFLanes q[])
   return presence;
 }
 
+/* A liquid that is stretched towards vacuum has no sound left, but its tension still pulls on what little mass there
+   is. That pull must count as a speed. */
+TF_INLINE void RaiseSoundByPull(const TFLanes q[], TFLanes gap, TFMixture *mixture)
+{
+  const TFLanes both = q[ALPHA] * (1 - q[ALPHA]), pull = both * TFAbs(gap);
+  const TFMask pulled = (both > THIN) & (pull > mixture->density * mixture->sound * mixture->sound);
+
+  if (TFAny(pulled)) mixture->sound = TFSelect(pulled, TFSqrt(pull / mixture->density), mixture->sound);
+}
+
 static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes points[], TFMixture mixtures[])
 {
   const PetscReal rho0[2] = {model->eos[0]->rho0, model->eos[1]->rho0}, perRho0[2] = {1 / rho0[0], 1 / rho0[1]};
+  const PetscReal h0[2] = {TFEOSReference(model->eos[0])->h, TFEOSReference(model->eos[1])->h};
   TFThermo thermo[2][TF_SIDE_BY_SIDE];
   TFMask present[2][TF_SIDE_BY_SIDE] = {0};
   TFLanes rho[2][TF_SIDE_BY_SIDE] = {0};
@@ -53,9 +64,9 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
                                  TFSelect(q[ALPHA] > 1 - THIN, phase1->p, MixturePressure(q, phase1, phase2)));
     mixture->slipDensity = TFSelect(follows, zero, q[MASS1] * q[MASS2] / mixture->density);
     mixture->pressureGap = TFSelect(follows, zero, phase1->p - phase2->p);
-    /* Nodes just above the threshold need it from those just below. Far below, it could be any size. */
-    mixture->enthalpyGap =
-        TFSelect(TFMin(presence.amount[0], presence.amount[1]) < 0.01 * THIN, zero, phase1->h - phase2->h);
+    /* Nodes above the threshold need h from those below. Far below, a phase's own could be any size. */
+    mixture->enthalpyGap = TFSelect(presence.amount[0] < 0.01 * THIN, TFSplat(h0[0]), phase1->h) -
+                           TFSelect(presence.amount[1] < 0.01 * THIN, TFSplat(h0[1]), phase2->h);
     mixture->sound = TFSplat(model->cleaningSpeed);
     /* A phase's sound counts from a little below the threshold, since the next step may carry it across. */
     TF_EACH (k, 2) {
@@ -64,6 +75,7 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
       mixture->a[k] = thermo[k][i].a;
       mixture->sound = TFMax(mixture->sound, TFSelect(silent, zero, thermo[k][i].a));
     }
+    RaiseSoundByPull(q, phase1->p - phase2->p, mixture);
   }
 }
 
