@@ -15,6 +15,11 @@ EXAMPLES = {
     "-tf_bc_obstacle",
     "-tf_bc_1",
     "-tf_bc_NAME",
+    "-tf_boundary_NAME_FIELD",
+    "-tf_boundary_xmin_u_x",
+    "-tf_boundary_xmin_alpha1",
+    "-tf_boundary_xmax_p",
+    "-tf_boundary_xmax_alpha1",
 }
 
 
@@ -35,7 +40,8 @@ def test_options_and_manual_agree():
     assert set(re.findall(OWN, "".join(page.read_text() for page in PAGES))) - EXAMPLES <= options
     source = (ROOT / "src" / "driver" / "spelling.c").read_text()
     for option in options:
-        spelt_out = option[1:] in source or re.fullmatch(r"-tf_phase._eos_\w+|-tf_problem_\w+_[xyz]", option)
+        by_macro = re.fullmatch(r"-tf_phase._eos_\w+|-tf_(problem|boundary)_\w+_[xyz]", option)
+        spelt_out = option[1:] in source or by_macro
         assert spelt_out, f"the driver could not suggest {option}"
     assert "did you mean -tf_problem_u2_z?" in refusal("-tf_problem_u2_zz 1")
 

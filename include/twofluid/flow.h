@@ -20,7 +20,9 @@ typedef enum {
   TF_BOUNDARY_WALL,
   TF_BOUNDARY_OUTFLOW,
   TF_BOUNDARY_STATE,
-  TF_BOUNDARY_INTERIOR /* leaves open a group of faces inside a mesh */
+  TF_BOUNDARY_INTERIOR, /* leaves open a group of faces inside a mesh */
+  TF_BOUNDARY_PRESSURE,
+  TF_BOUNDARY_INFLOW
 } TFBoundaryType;
 
 TF_EXTERN PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *flow);

@@ -1,4 +1,4 @@
-/* TFProblem: the initial state, the state on `state` boundaries, and the exact solution if there is one. */
+/* TFProblem: the initial state, the state on boundaries, and the exact solution if there is one. */
 #pragma once
 
 #include <twofluid/sys.h>
@@ -40,7 +40,11 @@ TF_EXTERN PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field
 TF_EXTERN PetscErrorCode TFProblemSetFile(TFProblem problem, const char path[]);
 TF_EXTERN PetscErrorCode TFProblemSetFunction(TFProblem problem, TFStateFn *function, void *ctx);
 
-/* A state for `state` boundaries that differs from the problem's own. NULL removes it. */
+/* A state for `state`, `pressure` and `inflow` boundaries that differs from the problem's own. NULL removes it. */
 TF_EXTERN PetscErrorCode TFProblemSetBoundaryFunction(TFProblem problem, TFStateFn *function, void *ctx);
+/* Overrides one field of that state on one boundary, for a problem of any type. `name` is as in TFFlowSetBoundary(),
+   but not NULL, and `field` as in TFProblemSetFormula(). Call it before the flow is set up. */
+TF_EXTERN PetscErrorCode TFProblemSetBoundaryFormula(TFProblem problem, const char name[], const char field[],
+                                                     const char formula[]);
 /* Declares that the formulas or the function solve the equations at all times, so that errors are measured. */
 TF_EXTERN PetscErrorCode TFProblemSetExact(TFProblem problem, PetscBool exact);

@@ -77,46 +77,20 @@ void TFAccumulateTrace(TFModel model, PetscReal kept, PetscReal weight, const TF
   TFCountFlops((double)(3 * model->traceSize));
 }
 
-/* The trace of the problem's state at one point, averaged over the step. */
-static PetscErrorCode GivenTrace(const TFFaceContext *context, TFMask given, PetscInt point, const TFLanes inner[],
-                                 TFLanes outer[])
-{
-  TFModel model = context->problem->model;
-  TFLanes x[3], trace[TF_MAX_TRACE], mean[TF_MAX_TRACE];
-  TFNormal inward = context->metrics->normals[point];
-
-  PetscFunctionBegin;
-  TFShapePosition(context->shape, context->metrics->faceXi[point], x);
-  for (PetscInt d = 0; d < model->dim; d++) inward.n[d] = -inward.n[d];
-  for (PetscInt j = 0; j < context->times; j++) {
-    TFCopy(model->vars, inner, trace);
-    PetscCall(
-        TFProblemEvaluateBoundary(context->problem, context->t + context->dt * context->time[j], given, x, trace));
-    model->ops->trace(model, 1, &inward, trace);
-    TFAccumulateTrace(model, j > 0, context->weight[j], trace, mean);
-  }
-  for (PetscInt v = 0; context->times && v < model->traceSize; v++) outer[v] = TFSelect(given, mean[v], outer[v]);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[])
 {
   TFModel model = context->problem->model;
   const PetscInt points = context->metrics->facePoints, size = model->traceSize;
   const TFMask wall = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_WALL);
-  const TFMask given = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_STATE);
-  const PetscBool walls = TFAny(wall), givens = TFAny(given);
 
   PetscFunctionBeginHot;
   TFTurnVariables(model, context->mesh, context->batch, face, points, size, outer);
   TFTurnVariables(model, context->mesh, context->batch, face, points, size, TFTraceFlux(model->vars, outer));
-  for (PetscInt p = 0; (walls || givens) && p < points; p++, inner += size, outer += size) {
-    if (walls) {
-      /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */
-      TFMirror(model, wall, &context->metrics->normals[face * points + p], 2, inner, outer);
-      for (PetscInt v = 2 * model->vars; v < size; v++) outer[v] = TFSelect(wall, inner[v], outer[v]);
-    }
-    if (givens) PetscCall(GivenTrace(context, given, face * points + p, inner, outer));
+  PetscCall(TFSetGivenTraces(context, face, inner, outer));
+  /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */
+  for (PetscInt p = 0; TFAny(wall) && p < points; p++, inner += size, outer += size) {
+    TFMirror(model, wall, &context->metrics->normals[face * points + p], 2, inner, outer);
+    for (PetscInt v = 2 * model->vars; v < size; v++) outer[v] = TFSelect(wall, inner[v], outer[v]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

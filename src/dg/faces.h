@@ -20,10 +20,15 @@ typedef struct {
   PetscReal t, dt;
   PetscInt times; /* the quadrature in time */
   const PetscReal *time, *weight;
+  PetscBool subcells; /* each point stands for the face of a subcell */
 } TFFaceContext;
 
 /* Sets the traces across a face in the lanes of walls and of given states, and turns those of periodic rotations. */
 PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
+/* Its part for `state`, `pressure` and `inflow` faces. */
+PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
+/* The lanes that have such a face, and the part of the boundary that each of them is in. */
+TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, PetscInt parts[TF_LANES]);
 /* In the lanes where a face is periodic by a rotation, turns `count` sets of variables from across it into this side's
    frame. They lie `stride` apart. */
 void TFTurnVariables(TFModel model, const TFMesh *mesh, const TFBatch *batch, PetscInt face, PetscInt count,

@@ -1,5 +1,5 @@
 /* The right-hand side of the equations inside an element, and the fluxes that it lets through the faces. */
-#include "dg/element.h"
+#include "dg/continuation.h"
 
 static TFLanes *FacesOfAxis(const TFElement *element, TFLanes faces[], PetscInt d)
 {
@@ -55,6 +55,8 @@ void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outfl
     TFExtrapolate(&axis->traces, element->basis.toFaces, mean, traces);
     if (element->parts) TFElementSetTraceParts(element, d, traces);
     if (outflow) TFExtrapolate(&axis->traces, element->basis.weights, mean, FacesOfAxis(element, element->beyond, d));
+    if (outflow && element->parts && element->model->gravity.count)
+      TFElementContinueHydrostatically(element, mean, d, traces, FacesOfAxis(element, element->beyond, d));
   }
 }
 

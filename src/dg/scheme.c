@@ -174,8 +174,9 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
   TFElement *element = &scheme->element;
   const TFTimeRule *rule = &element->rule;
   const PetscInt points = element->faceNodes, vars = scheme->model->vars;
-  const TFFaceContext context = {scheme->mesh, scheme->problem, batch,       &scheme->shape, &element->metrics,
-                                 scheme->t,    scheme->dt,      rule->times, rule->time,     rule->weight};
+  const TFFaceContext context = {scheme->mesh,      scheme->problem, batch,      &scheme->shape,
+                                 &element->metrics, scheme->t,       scheme->dt, rule->times,
+                                 rule->time,        rule->weight,    PETSC_FALSE};
 
   PetscFunctionBeginHot;
   element->traces = TFTracesOwn(&scheme->traces, batch, element->ownTraces);

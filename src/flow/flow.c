@@ -207,6 +207,24 @@ static PetscErrorCode CreateMesh(TFFlow flow)
   return status;
 }
 
+/* A given pressure or velocity acts through parts of a trace that only the contact form has. */
+static PetscErrorCode CheckConditions(TFFlow flow)
+{
+  const TFConditions *conditions = &flow->settings.conditions;
+
+  PetscFunctionBegin;
+  for (PetscInt i = -1; flow->model->form == TF_PLAIN_FORM && i < conditions->count; i++) {
+    const PetscInt type = i < 0 ? conditions->others : (PetscInt)conditions->type[i];
+    char option[256] = "";
+
+    TFAppend(sizeof option, option, "-tf_bc%s%s", i < 0 ? "" : "_", i < 0 ? "" : conditions->name[i]);
+    TFCheckOption(flow, type != TF_BOUNDARY_PRESSURE && type != TF_BOUNDARY_INFLOW, option,
+                  "'%s' needs -tf_flux_type contact or -tf_limiter_type sharp, and a model that offers them; use state",
+                  TFBoundaryNames[type]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetUpProblem(TFFlow flow)
 {
   TFProblem problem = flow->problem;
@@ -218,6 +236,7 @@ static PetscErrorCode SetUpProblem(TFFlow flow)
   PetscCall(PetscArraycpy(problem->upper, flow->mesh->upper, 3));
   PetscCall(PetscArraycpy(problem->periodic, flow->mesh->periodic, 3));
   PetscCall(TFProblemSetUp(problem));
+  PetscCall(TFProblemSetUpBoundaries(problem, flow->mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -246,6 +265,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
   PetscCall(CreateMesh(flow));
   PetscCall(CheckSector(flow));
+  PetscCall(CheckConditions(flow));
   PetscCall(SetUpProblem(flow));
   PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->flux, flow->degree, &flow->scheme));
   PetscCall(TFFlowChooseReferenceDensities(flow));

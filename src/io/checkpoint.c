@@ -173,7 +173,7 @@ static PetscErrorCode HasStateBoundary(const TFMesh *mesh, int *found)
 {
   PetscFunctionBegin;
   *found = 0;
-  for (PetscInt side = 0; side < mesh->ownSides; side++) *found |= mesh->links[side].condition == TF_BOUNDARY_STATE;
+  for (PetscInt side = 0; side < mesh->ownSides; side++) *found |= TFConditionTakesState(mesh->links[side].condition);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 1, MPI_INT, MPI_MAX, mesh->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,7 +2,7 @@
 #include "dg/curved.h"
 #include "limiter/repair.h"
 
-static const PetscReal *OldAverages(const TFRepair *repair, PetscInt cell)
+const PetscReal *TFRepairOldAverages(const TFRepair *repair, PetscInt cell)
 {
   return TFPoolRecord(TFPoolHas(repair->before, cell) ? repair->before : &repair->projected, cell);
 }
@@ -71,7 +71,7 @@ static Layers LayersOfSide(const TFRepair *repair, PetscInt side)
   if (side >= repair->scheme->mesh->ownSides)
     return (Layers){TFHaloReceived(&repair->layerHalo, side), repair->everySubcell, repair->limiter->layers * vars,
                     vars};
-  return (Layers){OldAverages(repair, side / faces), subgrid->onFace + face * subgrid->faceSubcells, vars,
+  return (Layers){TFRepairOldAverages(repair, side / faces), subgrid->onFace + face * subgrid->faceSubcells, vars,
                   Inwards(face, vars * TFIntPower(subgrid->grid.n, face / 2))};
 }
 
@@ -108,35 +108,57 @@ static TFLanes *PatchEntry(TFRepair *repair, PetscInt subcell)
   return repair->padded + (repair->patch.averages - repair->padded) + repair->offsets[subcell];
 }
 
-/* Beyond a wall lies the mirror image, beyond an outflow face a copy of the last subcell, and beyond a given state the
-   image that puts this state on the face. */
+/* Beyond a `state` face lies the image that puts this state on the face. Across a shock or a surface there may be no
+   such image. The contact form then does without, and the lanes in which it does are returned in `lacking`. */
+static PetscErrorCode ImageInState(TFRepair *repair, TFMask lanes, const PetscInt parts[], PetscInt point,
+                                   PetscInt inwards, TFMask *lacking)
+{
+  const TFScheme *scheme = repair->scheme;
+  TFModel model = scheme->model;
+  TFLanes *last = PatchEntry(repair, repair->subgrid->onFace[point]), state[TF_MAX_VARIABLES], x[3];
+
+  PetscFunctionBeginHot;
+  TFCopy(model->vars, last, state);
+  TFShapePosition(&scheme->shape, repair->subgrid->metrics.faceXi[point], x);
+  PetscCall(TFProblemEvaluateBoundary(scheme->problem, scheme->t, lanes, parts, x, state));
+  for (PetscInt depth = 0; depth < repair->limiter->layers; depth++) {
+    const TFLanes *inside = last + depth * inwards;
+    TFLanes *outside = last - (depth + 1) * inwards;
+
+    for (PetscInt v = 0; v < model->vars; v++) outside[v] = TFSelect(lanes, 2 * state[v] - inside[v], outside[v]);
+    if (model->form != TF_PLAIN_FORM) *lacking |= lanes & TFModelAnyBad(model, 1, model->vars, outside, TF_SLACK);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Beyond a wall lies the mirror image, and beyond an open face with no image a copy of the last subcell. */
 static PetscErrorCode CloseBoundary(TFRepair *repair, const TFBatch *batch, PetscInt face)
 {
   TFSubgrid *subgrid = repair->subgrid;
   const TFScheme *scheme = repair->scheme;
-  const TFMask wall = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_WALL);
-  const TFMask outflow = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
-  const TFMask given = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_STATE);
   const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), vars = subgrid->grid.vars;
+  PetscInt parts[TF_LANES] = {0};
+  const TFMask wall = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_WALL);
+  const TFMask state = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_STATE);
+  const TFMask open = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW) |
+                      (TFGivenLanes(batch, scheme->mesh, face, parts) & ~state);
 
   PetscFunctionBeginHot;
-  repair->continued[face] = wall | outflow;
-  if (!TFAny(wall | outflow | given)) PetscFunctionReturn(PETSC_SUCCESS);
+  repair->continued[face] = wall | open;
+  if (!TFAny(wall | open | state)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt p = face * subgrid->faceSubcells; p < (face + 1) * subgrid->faceSubcells; p++) {
-    TFLanes *last = PatchEntry(repair, subgrid->onFace[p]), state[TF_MAX_VARIABLES], x[3];
+    TFLanes *last = PatchEntry(repair, subgrid->onFace[p]);
+    TFMask copied = open;
     TFNormal normal;
 
-    TFCopy(vars, last, state);
-    TFShapePosition(&scheme->shape, subgrid->metrics.faceXi[p], x);
     TFShapeNormal(&scheme->shape, face, subgrid->metrics.faceXi[p], &normal);
-    if (TFAny(given)) PetscCall(TFProblemEvaluateBoundary(scheme->problem, scheme->t, given, x, state));
+    if (TFAny(state)) PetscCall(ImageInState(repair, state, parts, p, inwards, &copied));
+    repair->continued[face] |= copied;
     for (PetscInt depth = 0; depth < repair->limiter->layers; depth++) {
-      const TFLanes *inside = last + depth * inwards;
       TFLanes *outside = last - (depth + 1) * inwards;
 
-      for (PetscInt v = 0; v < vars; v++)
-        outside[v] = TFSelect(given, 2 * state[v] - inside[v], TFSelect(outflow, last[v], outside[v]));
-      TFMirror(scheme->model, wall, &normal, 1, inside, outside);
+      for (PetscInt v = 0; v < vars; v++) outside[v] = TFSelect(copied, last[v], outside[v]);
+      TFMirror(scheme->model, wall, &normal, 1, last + depth * inwards, outside);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -217,7 +239,7 @@ PetscErrorCode TFRepairLoadPatch(TFRepair *repair, const TFBatch *batch, PetscIn
   repair->patch.count = count;
   repair->patch.subcells = subcells;
 
-  for (int l = 0; l < TF_LANES; l++) records[l] = OldAverages(repair, batch->cell[l]);
+  for (int l = 0; l < TF_LANES; l++) records[l] = TFRepairOldAverages(repair, batch->cell[l]);
   for (PetscInt first = 0; first < subgrid->subcells; first += subgrid->grid.n) {
     TFGather(row, records, PatchEntry(repair, first));
     for (int l = 0; l < TF_LANES; l++) records[l] += row;

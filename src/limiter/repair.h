@@ -49,12 +49,16 @@ PetscErrorCode TFRepairRun(TFRepair *repair, PetscReal solution[], PetscReal *fa
 
 /* The stages of a round, in patch.c, subcell_predictor.c and subcell_corrector.c. */
 PetscErrorCode TFRepairEnsureAverages(TFRepair *repair);
+const PetscReal *TFRepairOldAverages(const TFRepair *repair, PetscInt cell);
 PetscErrorCode TFRepairTradeLayers(TFRepair *repair);
 PetscErrorCode TFRepairLoadPatch(TFRepair *repair, const TFBatch *batch, PetscInt count, const PetscInt subcells[]);
 PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, const TFBatch *next);
 PetscErrorCode TFRepairPredictFace(TFRepair *repair, const TFBatch *batch, PetscInt face);
 PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
 PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
+/* subcell_outflow.c: for a contact form, replaces the fluctuations in the lanes of outflow faces. */
+void TFRepairOutflowFluctuations(const TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes,
+                                 const TFFaces *faces);
 
 typedef enum { TF_HEALTHY, TF_TROUBLED, TF_CHANGED } TFStatus;
 

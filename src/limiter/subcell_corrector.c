@@ -32,7 +32,8 @@ static PetscErrorCode LoadFace(TFRepair *repair, const TFBatch *batch, PetscInt 
   const TFScheme *scheme = repair->scheme;
   const TFSubgrid *subgrid = repair->subgrid;
   const TFFaceContext context = {scheme->mesh, scheme->problem, batch, &scheme->shape, &subgrid->metrics,
-                                 scheme->t,    scheme->dt,      2,     time,           weight};
+                                 scheme->t,    scheme->dt,      2,     time,           weight,
+                                 PETSC_TRUE};
   const PetscReal *own[TF_LANES], *across[TF_LANES];
   int valid = 0;
 
@@ -119,13 +120,15 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
   TFPoolLoad(&repair->partial, batch, 0, subgrid->size, subgrid->averages);
   TFPoolLoad(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
   for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
-    /* An outflow face has no jump. */
-    const TFMask lanes = ~TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
+    const TFMask outflow = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
+    /* In the paper's scheme an outflow face has no jump. */
+    const TFMask lanes = scheme->model->form == TF_PLAIN_FORM ? ~outflow : ~(TFMask){0};
     TFFaces faces;
 
     if (!TFAny(lanes)) continue;
     PetscCall(LoadFace(repair, batch, face, lanes, &faces));
-    TFFluxSolveSubcells(scheme->flux, &faces);
+    if (TFAny(~outflow)) TFFluxSolveSubcells(scheme->flux, &faces);
+    if (TFAny(lanes & outflow)) TFRepairOutflowFluctuations(repair, batch, face, outflow, &faces);
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
       const PetscInt s = subgrid->onFace[face * subgrid->faceSubcells + p];
       TFLanes *q = subgrid->averages + s * vars, weight = scale * subgrid->perJacobian[s];

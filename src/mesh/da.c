@@ -169,6 +169,10 @@ static PetscErrorCode FillCells(TFMesh *mesh, const Partition *partition, const 
   PetscSFNode *across;
 
   PetscFunctionBegin;
+  mesh->partCount = faces;
+  PetscCall(PetscCalloc1(faces, &mesh->partNames));
+  for (PetscInt f = 0; f < faces; f++)
+    TFAppend(sizeof mesh->partNames[f].name, mesh->partNames[f].name, "%s", TFSideNames[f]);
   PetscCall(PetscMalloc1(mesh->ownSides, &across));
   for (PetscInt cell = 0; cell < mesh->cells; cell++) {
     PetscInt index[3];

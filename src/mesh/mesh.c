@@ -3,7 +3,7 @@
 #include <petscdmda.h>
 #include <petscdmplex.h>
 
-const char *const TFBoundaryNames[] = {"periodic", "wall", "outflow", "state", "interior", NULL};
+const char *const TFBoundaryNames[] = {"periodic", "wall", "outflow", "state", "interior", "pressure", "inflow", NULL};
 const char *const TFSideNames[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", NULL};
 
 PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFMesh **mesh)
@@ -35,6 +35,8 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
   PetscCall(PetscFree4(mesh->natural, mesh->coefficients, mesh->links, mesh->cellVertices));
   PetscCall(PetscFree4(mesh->sweep, mesh->place, mesh->followers, mesh->lag));
   PetscCall(PetscFree(mesh->cut));
+  PetscCall(PetscFree(mesh->partNames));
+  PetscCall(PetscFree(mesh->partOfSide));
   for (int d = 0; d < 3; d++) PetscCall(PetscFree(mesh->planes[d]));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);

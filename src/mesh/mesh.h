@@ -20,6 +20,18 @@ typedef struct {
   unsigned char turn; /* across a periodic rotation, one more than the place in the mesh's `turns`; else zero */
 } TFLink;
 
+/* Whether the faces with a condition take a state from the problem. */
+static inline PetscBool TFConditionTakesState(PetscInt condition)
+{
+  return (PetscBool)(condition == TF_BOUNDARY_STATE || condition == TF_BOUNDARY_PRESSURE ||
+                     condition == TF_BOUNDARY_INFLOW);
+}
+
+/* What options call a side of a box, or a group of faces. Only a group has a number. */
+typedef struct {
+  char name[256], number[24];
+} TFPartName;
+
 typedef struct {
   MPI_Comm comm;
   DM dm; /* of solution vectors; cell c has entries c * dof onwards of the local array */
@@ -48,7 +60,17 @@ typedef struct {
 
   PetscInt vertices, *cellVertices; /* [cell][corner] */
   PetscSF vertexSF;                 /* from the owners of shared vertices to their copies */
+
+  PetscInt partCount;
+  TFPartName *partNames;
+  PetscInt *partOfSide; /* or -1; NULL on a DMDA, whose parts are the faces of its cells */
 } TFMesh;
+
+/* For a face on the boundary. */
+static inline PetscInt TFMeshPartOf(const TFMesh *mesh, PetscInt cell, PetscInt face)
+{
+  return mesh->partOfSide ? mesh->partOfSide[2 * mesh->dim * cell + face] : face;
+}
 
 static inline PetscBool TFMeshIsGraded(const TFMesh *mesh)
 {

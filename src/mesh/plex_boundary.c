@@ -54,8 +54,8 @@ static void Complain(const TFPlexReader *reader, PetscInt side, PetscInt conditi
   else if (condition == TF_BOUNDARY_INTERIOR)
     TFAppend(TF_MESSAGE_SIZE, message, " is set to interior, but has cells on one side only");
   else TFAppend(TF_MESSAGE_SIZE, message, " has no condition");
-  TFAppend(TF_MESSAGE_SIZE, message, "; set -%stf_bc%s%s to wall, outflow or state", Prefix(reader), part ? "_" : "",
-           part ? part->name : "");
+  TFAppend(TF_MESSAGE_SIZE, message, "; set -%stf_bc%s%s to wall, outflow, state, pressure or inflow", Prefix(reader),
+           part ? "_" : "", part ? part->name : "");
 }
 
 /* fates[-1] is that of the faces in no part. */
@@ -115,6 +115,24 @@ static void Describe(const TFPlexReader *reader, const Fate fates[])
   TFDescribe(&mesh->boundaries, "%s", words.text + strlen(", "));
 }
 
+static PetscErrorCode KeepParts(const TFPlexReader *reader)
+{
+  TFMesh *mesh = reader->mesh;
+
+  PetscFunctionBegin;
+  mesh->partCount = reader->partCount;
+  PetscCall(PetscCalloc1(mesh->partCount, &mesh->partNames));
+  for (PetscInt p = 0; p < mesh->partCount; p++) {
+    TFPartName *names = &mesh->partNames[p];
+
+    TFAppend(sizeof names->name, names->name, "%s", reader->parts[p].name);
+    TFAppend(sizeof names->number, names->number, "%s", reader->parts[p].number);
+  }
+  PetscCall(PetscMalloc1(mesh->ownSides, &mesh->partOfSide));
+  PetscCall(PetscArraycpy(mesh->partOfSide, reader->part, mesh->ownSides));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFPlexSetConditions(TFPlexReader *reader)
 {
   const TFMeshSettings *settings = reader->settings;
@@ -136,5 +154,6 @@ PetscErrorCode TFPlexSetConditions(TFPlexReader *reader)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, all, 3 * (1 + (int)reader->partCount), MPIU_INT, MPI_MAX, mesh->comm));
   for (PetscInt p = 0; p < reader->partCount; p++) PetscCall(WarnAbout(reader, &reader->parts[p], &fates[p]));
   Describe(reader, fates);
+  PetscCall(KeepParts(reader));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

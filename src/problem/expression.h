@@ -4,8 +4,10 @@
 #include "sys/sys.h"
 #include <muParserDLL.h>
 
+#define TF_OPTION_SIZE 256
+
 typedef struct {
-  char option[32], *text; /* the option is the one that gave the text */
+  char option[TF_OPTION_SIZE], *text; /* the option is the one that gave the text */
   muParserHandle_t parser;
 } TFExpression;
 

@@ -48,6 +48,7 @@ PetscErrorCode TFProblemDestroy(TFProblem *problem)
   PetscFunctionBegin;
   if (*problem && --((PetscObject)*problem)->refct == 0) {
     PetscCall(DropType(*problem));
+    PetscCall(TFProblemDropBoundaries(*problem));
     PetscCall(PetscHeaderDestroy(problem));
   }
   *problem = NULL;
@@ -95,6 +96,7 @@ PetscErrorCode TFProblemSetFromOptions(TFProblem problem)
   PetscCall(TFOptionsType(PetscOptionsObject, &TFProblemClass, sizeof type, type));
   if (type[0]) PetscCall(TFProblemSetType(problem, type));
   PetscTryTypeMethod(problem, setfromoptions, PetscOptionsObject);
+  PetscCall(TFProblemReadBoundaries(problem, PetscOptionsObject));
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -113,6 +115,7 @@ void TFProblemDescribe(TFProblem problem, TFDescription *description)
   TFDescribe(description, "problem: %s", type ? type : "not set");
   if (problem->ops->describe) problem->ops->describe(problem, description);
   TFDescribe(description, "\n");
+  TFProblemDescribeBoundaries(problem, description);
 }
 
 PetscErrorCode TFProblemView(TFProblem problem, PetscViewer viewer)
@@ -134,62 +137,47 @@ static const char *Fault(PetscInt field, PetscReal value)
   return field <= TF_STATE_INDEX(rho2) && value <= 0 ? "is not a positive density" : NULL;
 }
 
+PetscInt TFStateFindFault(const TFState *state)
+{
+  for (PetscInt f = 0; f < TF_STATE_INDEX(p1); f++)
+    if (Fault(f, ((const PetscReal *)state)[f])) return f;
+  return -1;
+}
+
+const char *TFProblemBlame(TFProblem problem, PetscInt field)
+{
+  const char *option = problem->ops->blame ? problem->ops->blame(problem, field) : NULL;
+
+  return option ? option : "tf_problem_type";
+}
+
+void TFProblemComplain(TFProblem problem, const char option[], PetscInt field, PetscReal t, const PetscReal x[3],
+                       const TFState *state, char complaint[TF_MESSAGE_SIZE])
+{
+  const PetscReal *fields = (const PetscReal *)state;
+  const char *prefix = ((PetscObject)problem)->prefix;
+  const PetscInt pressure = field - TF_STATE_INDEX(rho1) + TF_STATE_INDEX(p1);
+  /* A problem that gives a pressure leaves it in the state. */
+  const PetscBool byPressure = (PetscBool)(option && field && field <= TF_STATE_INDEX(rho2) && fields[pressure] != 0);
+  const PetscInt shown = byPressure ? pressure : field;
+
+  if (option) TFAppend(TF_MESSAGE_SIZE, complaint, "-%s%s: ", prefix ? prefix : "", option);
+  else TFAppend(TF_MESSAGE_SIZE, complaint, "the boundary function's ");
+  TFAppend(TF_MESSAGE_SIZE, complaint, "%s = %g %s, at the point (%s)", TFStateNames[shown], fields[shown],
+           byPressure ? "is not a pressure that the phase can have" : Fault(field, fields[field]),
+           TFPoint(problem->model->dim, x));
+  if (t != 0) TFAppend(TF_MESSAGE_SIZE, complaint, " and t = %g", t);
+}
+
 PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
                                  char complaint[TF_MESSAGE_SIZE])
 {
-  const PetscReal *fields = (const PetscReal *)state;
+  PetscInt field;
 
   PetscFunctionBeginHot;
   *state = (TFState){0};
   PetscCall(problem->ops->evaluate(problem, t, x, state));
-  for (PetscInt f = 0; complaint && !complaint[0] && f < TF_STATE_INDEX(p1); f++) {
-    const char *fault = Fault(f, fields[f]), *prefix = ((PetscObject)problem)->prefix;
-    const PetscInt pressure = f - TF_STATE_INDEX(rho1) + TF_STATE_INDEX(p1);
-    /* A problem that gives a pressure leaves it in the state. */
-    const PetscBool byPressure = (PetscBool)(f && f <= TF_STATE_INDEX(rho2) && fields[pressure] != 0);
-    const PetscInt shown = byPressure ? pressure : f;
-
-    if (!fault) continue;
-    if (byPressure) fault = "is not a pressure that the phase can have";
-    TFAppend(TF_MESSAGE_SIZE, complaint, "-%s%s: %s = %g %s, at the point (%s)", prefix ? prefix : "",
-             problem->ops->blame ? problem->ops->blame(problem, f) : "tf_problem_type", TFStateNames[shown],
-             fields[shown], fault, TFPoint(problem->model->dim, x));
-    if (t != 0) TFAppend(TF_MESSAGE_SIZE, complaint, " and t = %g", t);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CallBoundaryFunction(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state)
-{
-  PetscFunctionBeginHot;
-  PetscCall(problem->boundaryFunction(t, x, state, problem->boundaryContext));
-  for (PetscInt f = 0; f < TF_STATE_INDEX(p1) && !problem->boundaryComplaint[0]; f++) {
-    const PetscReal value = ((PetscReal *)state)[f];
-
-    if (Fault(f, value))
-      TFAppend(TF_MESSAGE_SIZE, problem->boundaryComplaint, "the boundary function's %s = %g %s, at the point (%s)",
-               TFStateNames[f], value, Fault(f, value), TFPoint(problem->model->dim, x));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask lanes, const TFLanes x[3], TFLanes q[])
-{
-  TFModel model = problem->model;
-  TFLanes given[TF_MAX_VARIABLES];
-  TFStates states = {0};
-
-  PetscFunctionBegin;
-  for (int l = 0; l < TF_LANES; l++) {
-    const PetscReal point[3] = {x[0][l], x[1][l], x[2][l]};
-    TFState state = {0};
-
-    if (!lanes[l]) continue;
-    if (problem->boundaryFunction) PetscCall(CallBoundaryFunction(problem, t, point, &state));
-    else PetscCall(TFProblemEvaluate(problem, t, point, &state, problem->boundaryComplaint));
-    for (PetscInt f = 0; f < TF_STATE_SIZE; f++) ((TFLanes *)&states)[f][l] = ((PetscReal *)&state)[f];
-  }
-  model->ops->toconserved(model, 1, &states, given);
-  for (PetscInt v = 0; v < model->vars; v++) q[v] = TFSelect(lanes, given[v], q[v]);
+  field = complaint && !complaint[0] ? TFStateFindFault(state) : -1;
+  if (field >= 0) TFProblemComplain(problem, TFProblemBlame(problem, field), field, t, x, state, complaint);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mesh/mesh.h"
 #include "model/model.h"
 #include <twofluid/private/problemimpl.h>
 
@@ -24,5 +25,22 @@ PetscErrorCode TFProblemSetUp(TFProblem problem);
 /* The state at a point. If it is impossible and `complaint` is empty, that then says why; `complaint` may be NULL. */
 PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
                                  char complaint[TF_MESSAGE_SIZE]);
-/* The conserved variables outside a `state` boundary, at x[3], in the given lanes. Other lanes keep their values. */
-PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask lanes, const TFLanes x[3], TFLanes q[]);
+/* The first field of a state that is impossible, or -1. */
+PetscInt TFStateFindFault(const TFState *state);
+/* The option, without its dash, that gives the problem's field. */
+const char *TFProblemBlame(TFProblem problem, PetscInt field);
+/* Says what is wrong with that field. Without an option it blames the boundary function. */
+void TFProblemComplain(TFProblem problem, const char option[], PetscInt field, PetscReal t, const PetscReal x[3],
+                       const TFState *state, char complaint[TF_MESSAGE_SIZE]);
+
+/* boundary.c */
+PetscErrorCode TFProblemReadBoundaries(TFProblem problem, TFOptionItems items);
+PetscErrorCode TFProblemSetUpBoundaries(TFProblem problem, const TFMesh *mesh);
+PetscErrorCode TFProblemDropBoundaries(TFProblem problem);
+void TFProblemDescribeBoundaries(TFProblem problem, TFDescription *description);
+/* The states that are given at x[3], in some lanes, each on its part of the mesh's boundary. Other lanes get zeros. */
+PetscErrorCode TFProblemBoundaryStates(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
+                                       const TFLanes x[3], TFStates *states);
+/* The same as conserved variables. Other lanes keep their values. */
+PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
+                                         const TFLanes x[3], TFLanes q[]);

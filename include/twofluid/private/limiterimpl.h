@@ -25,7 +25,7 @@ typedef struct {
 
   const PetscInt *offsets;   /* of each subcell of the cell in `averages` */
   struct TFReadAhead *ahead; /* the library's own */
-  /* By face: the lanes in which the layers only continue the cell, beyond a wall or an outflow face. */
+  /* By face: the lanes in which the layers only continue the cell, beyond a wall or an open face. */
   const TFMask *continued;
 } TFPatch;
 

@@ -37,4 +37,7 @@ struct _p_TFProblem {
 
   char boundaryComplaint[1024]; /* the first impossible boundary state of a step */
   TFFlow flow;                  /* that owns the problem, from `setup` on */
+
+  /* A list of the boundaries that have formulas, and the entry of each part of the mesh, or NULL. */
+  struct TFBoundaryFormulas *boundaries, **boundaryOfPart;
 };

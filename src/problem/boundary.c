@@ -1,0 +1,214 @@
+/* The state on a boundary: the problem's or its boundary function's, but for the fields that have a formula there. */
+#include "problem/formulas.h"
+#include "problem/problem.h"
+
+#define STEM "-tf_boundary_"
+
+typedef struct TFBoundaryFormulas {
+  TFFormulas formulas;
+  struct TFBoundaryFormulas *next;
+} Boundary;
+
+static const char *NameOf(const Boundary *boundary)
+{
+  return boundary->formulas.stem + strlen(STEM);
+}
+
+static PetscErrorCode FormulasOf(TFProblem problem, const char name[], TFFormulas **formulas)
+{
+  Boundary **boundary = &problem->boundaries;
+  char stem[TF_OPTION_SIZE] = "";
+
+  PetscFunctionBegin;
+  while (*boundary && strcasecmp(NameOf(*boundary), name) != 0) boundary = &(*boundary)->next;
+  if (!*boundary) {
+    TFAppend(sizeof stem, stem, STEM "%s", name);
+    PetscCall(PetscNew(boundary));
+    TFFormulasInitialize(&(*boundary)->formulas, (PetscObject)problem, stem);
+  }
+  *formulas = &(*boundary)->formulas;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProblemSetBoundaryFormula(TFProblem problem, const char name[], const char field[],
+                                           const char formula[])
+{
+  TFFormulas *formulas;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(problem, TFProblemClass.id, 1);
+  PetscAssertPointer(name, 2);
+  PetscCheck(!problem->flow, PetscObjectComm((PetscObject)problem), PETSC_ERR_ARG_WRONGSTATE,
+             "A boundary's formulas cannot change after set-up; use TFProblemSetBoundaryFunction()");
+  PetscCall(FormulasOf(problem, name, &formulas));
+  PetscCall(TFFormulasSet(formulas, field, formula));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProblemDropBoundaries(TFProblem problem)
+{
+  PetscFunctionBegin;
+  while (problem->boundaries) {
+    Boundary *boundary = problem->boundaries;
+
+    problem->boundaries = boundary->next;
+    PetscCall(TFFormulasRelease(&boundary->formulas));
+    PetscCall(PetscFree(boundary));
+  }
+  PetscCall(PetscFree(problem->boundaryOfPart));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Cuts "NAME_FIELD" down to the name, if it ends in a field. */
+static PetscBool CutField(char word[])
+{
+  for (PetscInt i = 0; TFFormulaName(i); i++) {
+    const size_t length = strlen(word), tail = strlen(TFFormulaName(i)) + 1;
+
+    if (length <= tail || word[length - tail] != '_' || strcasecmp(word + length - tail + 1, TFFormulaName(i)) != 0)
+      continue;
+    word[length - tail] = 0;
+    return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+/* A mesh file may have boundaries of any name, so the database is searched for them. */
+PetscErrorCode TFProblemReadBoundaries(TFProblem problem, TFOptionItems items)
+{
+  const PetscObject object = (PetscObject)problem;
+  char start[TF_OPTION_SIZE] = "", *all, *rest;
+  TFFormulas pattern = {0}, *formulas;
+
+  PetscFunctionBegin;
+  TFAppend(sizeof start, start, "-%s%s", object->prefix ? object->prefix : "", &STEM[1]);
+  PetscCall(PetscOptionsGetAll(object->options, &all));
+  for (char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
+    if (!strncasecmp(word, start, strlen(start)) && CutField(word + strlen(start)))
+      PetscCall(FormulasOf(problem, word + strlen(start), &formulas));
+  PetscCall(PetscFree(all));
+  for (Boundary *boundary = problem->boundaries; boundary; boundary = boundary->next)
+    PetscCall(TFFormulasRead(&boundary->formulas, items));
+  TFFormulasInitialize(&pattern, object, STEM "NAME"); /* for -help */
+  PetscCall(TFFormulasRead(&pattern, items));
+  PetscCall(TFFormulasRelease(&pattern));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *FirstOption(const Boundary *boundary)
+{
+  for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
+    if (boundary->formulas.field[f].parser) return boundary->formulas.field[f].option;
+  return boundary->formulas.stem;
+}
+
+static PetscErrorCode FindPart(TFProblem problem, const TFMesh *mesh, const Boundary *boundary, PetscInt *part)
+{
+  char known[TF_MESSAGE_SIZE / 3] = "";
+  PetscInt fits = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < mesh->partCount; p++) {
+    const TFPartName *names = &mesh->partNames[p];
+
+    TFAppend(sizeof known, known, "%s%s", p ? ", " : "", names->name);
+    if (strcasecmp(NameOf(boundary), names->name) != 0 && strcmp(NameOf(boundary), names->number) != 0) continue;
+    *part = p;
+    fits++;
+  }
+  TFCheckOption(problem, fits > 0, FirstOption(boundary), "the grid has no boundary '%s'; it has %s", NameOf(boundary),
+                known[0] ? known : "none with a name");
+  TFCheckOption(problem, fits == 1, FirstOption(boundary),
+                "options ignore case, so '%s' fits several groups. Name each by its number", NameOf(boundary));
+  TFCheckOption(problem, !problem->boundaryOfPart[*part], FirstOption(boundary),
+                "the boundary has formulas under its other name too; use one name");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WarnIfIdle(TFProblem problem, const TFMesh *mesh, const Boundary *boundary, PetscInt part)
+{
+  const char *prefix = ((PetscObject)problem)->prefix;
+  int used = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt cell = 0; cell < mesh->cells; cell++)
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
+      used |= TFConditionTakesState(TFLinkOf(mesh, cell, face)->condition) && TFMeshPartOf(mesh, cell, face) == part;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &used, 1, MPI_INT, MPI_MAX, mesh->comm));
+  if (!used)
+    PetscCall(TFWarn((PetscObject)problem, "-%s%s has no effect: set -%stf_bc_%s to state, pressure or inflow",
+                     prefix ? prefix : "", FirstOption(boundary) + 1, prefix ? prefix : "", NameOf(boundary)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProblemSetUpBoundaries(TFProblem problem, const TFMesh *mesh)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(mesh->partCount, &problem->boundaryOfPart));
+  for (Boundary *boundary = problem->boundaries; boundary; boundary = boundary->next) {
+    PetscInt part = 0;
+
+    PetscCall(FindPart(problem, mesh, boundary, &part));
+    PetscCall(WarnIfIdle(problem, mesh, boundary, part));
+    PetscCall(TFFormulasCheck(&boundary->formulas, mesh->dim));
+    problem->boundaryOfPart[part] = boundary;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFProblemDescribeBoundaries(TFProblem problem, TFDescription *description)
+{
+  for (const Boundary *boundary = problem->boundaries; boundary; boundary = boundary->next) {
+    TFDescribe(description, "boundary %s: formula", NameOf(boundary));
+    TFFormulasDescribe(&boundary->formulas, description);
+    TFDescribe(description, "\n");
+  }
+}
+
+static PetscErrorCode StateAt(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3], TFState *state)
+{
+  Boundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
+  PetscInt field;
+
+  PetscFunctionBeginHot;
+  if (problem->boundaryFunction) PetscCall(problem->boundaryFunction(t, x, state, problem->boundaryContext));
+  else PetscCall(TFProblemEvaluate(problem, t, x, state, NULL));
+  if (boundary) PetscCall(TFFormulasApply(&boundary->formulas, problem->model, t, x, state));
+  field = TFStateFindFault(state);
+  if (field >= 0 && !problem->boundaryComplaint[0]) {
+    const char *option = boundary ? TFFormulasBlame(&boundary->formulas, field) : NULL;
+
+    if (!option && !problem->boundaryFunction) option = TFProblemBlame(problem, field);
+    TFProblemComplain(problem, option, field, t, x, state, problem->boundaryComplaint);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProblemBoundaryStates(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
+                                       const TFLanes x[3], TFStates *states)
+{
+  PetscFunctionBeginHot;
+  *states = (TFStates){0};
+  for (int l = 0; l < TF_LANES; l++) {
+    TFState state = {0};
+
+    if (!lanes[l]) continue;
+    PetscCall(StateAt(problem, parts[l], t, (PetscReal[]){x[0][l], x[1][l], x[2][l]}, &state));
+    for (PetscInt f = 0; f < TF_STATE_SIZE; f++) ((TFLanes *)states)[f][l] = ((PetscReal *)&state)[f];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
+                                         const TFLanes x[3], TFLanes q[])
+{
+  TFModel model = problem->model;
+  TFLanes given[TF_MAX_VARIABLES];
+  TFStates states;
+
+  PetscFunctionBeginHot;
+  PetscCall(TFProblemBoundaryStates(problem, t, lanes, parts, x, &states));
+  model->ops->toconserved(model, 1, &states, given);
+  for (PetscInt v = 0; v < model->vars; v++) q[v] = TFSelect(lanes, given[v], q[v]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

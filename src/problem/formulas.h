@@ -1,0 +1,28 @@
+/* Formulas for some fields of a state: those of the problem `formula`, or those of one boundary. */
+#pragma once
+
+#include "model/model.h"
+#include "problem/expression.h"
+
+typedef struct {
+  PetscObject owner;
+  char stem[TF_OPTION_SIZE]; /* of the options, such as "-tf_problem" */
+  TFExpression field[sizeof(TFState) / sizeof(PetscReal)];
+  double variables[4]; /* x, y, z and t, where the parsers read them */
+} TFFormulas;
+
+/* The fields of a state, then the names that stand for a field of both phases. NULL beyond the last. */
+const char *TFFormulaName(PetscInt i);
+
+/* The formulas must not move in memory after this. */
+void TFFormulasInitialize(TFFormulas *formulas, PetscObject owner, const char stem[]);
+PetscErrorCode TFFormulasRelease(TFFormulas *formulas);
+PetscErrorCode TFFormulasSet(TFFormulas *formulas, const char field[], const char text[]);
+PetscErrorCode TFFormulasRead(TFFormulas *formulas, TFOptionItems items);
+/* Refuses a density beside its pressure, and warns of what a grid of this dimension has no use for. */
+PetscErrorCode TFFormulasCheck(TFFormulas *formulas, PetscInt dim);
+/* Replaces the fields that have a formula. A pressure sets its density too. */
+PetscErrorCode TFFormulasApply(TFFormulas *formulas, TFModel model, PetscReal t, const PetscReal x[3], TFState *state);
+/* The option, without its dash, that gives a field, or NULL. */
+const char *TFFormulasBlame(const TFFormulas *formulas, PetscInt field);
+void TFFormulasDescribe(const TFFormulas *formulas, TFDescription *description);
