@@ -72,8 +72,7 @@ void TFElementLiftRestOfSphere(const TFElement *element, PetscReal scale, PetscI
 
 /* The update is a weighted sum of rates, and the mean flux through the faces is the same sum of the rates' fluxes.
    Those are extrapolated from the nodes, which is cheap. Stages with a `traceWeight` mend the aliasing in that: they
-   also evaluate the flux of the extrapolated state, and add the defect. A model in contact form needs no such mending.
- */
+   also evaluate the flux of the extrapolated state, and add the defect. A contact form has its own mending. */
 void TFElementBeginRates(TFElement *element);
 /* Replaces q by S - div F - B . grad q, without the stiff sources. The last rate takes the defects of all. */
 PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, PetscReal traceWeight, PetscBool last,
@@ -106,6 +105,8 @@ void TFElementAddExpansion(TFElement *element, TFLanes q[]);
 void TFElementAddToMeanParts(TFElement *element, PetscReal weight);
 /* Completes the traces on the two faces of an axis. */
 void TFElementSetTraceParts(TFElement *element, PetscInt d, TFLanes traces[]);
+/* After TFElementEndRates(): mends the fluxes on the faces, and adds `scale` times what that changes to `partial`. */
+void TFElementMendProducts(TFElement *element, PetscReal scale, const TFLanes mean[]);
 /* What the volumes faces[face][point] add to div u at each node. */
 const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[]);
 

@@ -146,6 +146,43 @@ void TFElementSetTraceParts(TFElement *element, PetscInt d, TFLanes traces[])
   TF_WITH_FORM(element->model, SetPartsOfAxis, element, d, traces);
 }
 
+/* At one end of the line from a node on: the extrapolated product of Q and u, less the product of the extrapolations.
+ */
+TF_INLINE void MendEnd(PetscInt dim, int slips, const TFElement *element, const TFLanes mean[], PetscInt end,
+                       PetscInt side, PetscInt node, PetscInt step, TFLanes excess[])
+{
+  const PetscInt n = element->grid.n, vars = element->grid.vars;
+  TFLanes *trace = element->traces + end * element->traceSize, sums[TF_FURTHER(3)] = {0};
+
+  for (PetscInt k = 0; k < n; k++, node += step) {
+    const TFLanes across = TFDot(dim, element->meanParts[node].u, element->metrics.normals[end].n);
+    const TFLanes weight = element->basis.toFaces[side * n + k] * (across - TFTraceParts(vars, trace)->velocity);
+
+    TF_EACH (v, TF_MOMENTUM(slips) + dim) sums[v] += weight * mean[node * vars + v];
+  }
+  TF_EACH (v, TF_MOMENTUM(slips) + dim) TFTraceFlux(vars, trace)[v] -= excess[v] = sums[v];
+  for (PetscInt v = TF_MOMENTUM(slips) + dim; v < vars; v++) excess[v] = TFSplat(0);
+}
+
+TF_INLINE void MendEnds(PetscInt dim, int slips, const TFElement *element, const TFLanes mean[], TFLanes excess[])
+{
+  const PetscInt n = element->grid.n;
+
+  for (PetscInt face = 0, end = 0; face < 2 * dim; face++)
+    for (PetscInt block = 0, step = TFIntPower(n, face / 2); block < element->nodes; block += n * step)
+      for (PetscInt node = block; node < block + step; node++, end++)
+        MendEnd(dim, slips, element, mean, end, face % 2, node, step, excess + end * element->grid.vars);
+}
+
+/* The nodes take what the flow carries for a polynomial of their own degree. Across the streamlines nothing damps that
+   error. The pressure is left as it is, and so is the stability. */
+void TFElementMendProducts(TFElement *element, PetscReal scale, const TFLanes mean[])
+{
+  if (!element->parts || element->grid.n == 2) return; /* degree 1 has pointwise fluxes */
+  TF_WITH_FORM(element->model, MendEnds, element, mean, element->gradient);
+  TFElementLift(element, scale, element->gradient, element->partial);
+}
+
 const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[])
 {
   TFLanes *rate = element->gradient;

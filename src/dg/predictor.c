@@ -47,6 +47,7 @@ static PetscErrorCode PredictRungeKutta(TFElement *element, PetscReal t, PetscRe
   }
   Integrate(element, dt, 2, (const PetscReal *[]){rule->b, rule->toMean}, rule->stages, element->partial);
   TFElementEndRates(element, RateOf(element, 1), outflow);
+  TFElementMendProducts(element, dt, RateOf(element, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -75,6 +76,7 @@ static PetscErrorCode PredictPicard(TFElement *element, PetscReal t, PetscReal d
   }
   Integrate(element, dt, 1, (const PetscReal *[]){rule->weight}, n, element->partial);
   TFElementEndRates(element, mean, outflow);
+  TFElementMendProducts(element, dt, mean);
   if (element->stiff) TFElementRelaxPartial(element, dt);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -92,6 +94,7 @@ PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflo
   FormStage(element, 0, 0);
   PetscCall(TFElementRate(element, t, 1, 1, PETSC_TRUE, element->partial));
   TFElementEndRates(element, element->state, outflow);
+  TFElementMendProducts(element, 1, element->state);
   if (element->stiff) TFAddRelaxationRate(element->model, element->nodes, element->state, element->partial);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
