@@ -31,8 +31,9 @@ def assert_same_masses(new, old):
         ("-tf_cells 9,8 -tf_model_type glm", "-tf_cells 2,3 -tf_degree 5 -tf_model_type equilibrium", 1),
         ("-tf_cells 3,2,2 -tf_degree 1", "-tf_cells 2,3,3 -tf_degree 2", 1),
         ("-tf_cells 5,4 -tf_geometry cylindrical", "-tf_cells 7,6 -tf_degree 2 -tf_geometry cylindrical", 1),
+        ("-tf_cells 5,4 -tf_stretch_y y*(1+y)/2", "-tf_cells 7,6 -tf_stretch_x x*(1+x)/2 -dm_type plex", 1),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_boxes_keep_their_masses(old, new, ranks, tmp_path):
     state = formulas(alpha1="x + 0.3 * y > 0.4", p="200 * sin(5 * x)", u_x="x * (1 - x)")

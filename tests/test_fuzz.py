@@ -54,7 +54,7 @@ def samples(folder):
 
 def checkpoints(folder):
     shutil.copy(KEPT.with_suffix(".h5"), folder / "kept.h5")
-    execute(GAS, "-tf_cells 3,2 -tf_model_type equilibrium -tf_checkpoint box.h5", cwd=folder)
+    execute(GAS, "-tf_cells 3,2 -tf_model_type equilibrium -tf_stretch_x x^2 -tf_checkpoint box.h5", cwd=folder)
     execute(GAS, write_box(folder / "m.msh", [2, 2], jitter=0.1), "-tf_checkpoint mesh.h5", cwd=folder)
     return ["kept.h5", "kept.h5", "box.h5", "mesh.h5"]
 

@@ -33,7 +33,8 @@ static PetscBool Skip(char **at, const char words[])
   return PETSC_TRUE;
 }
 
-/* "da, 5 x 4 cells from (0,0) to (1,1)". A mesh has one count, in any dimension. Gives whether it makes sense. */
+/* "da, 5 x 4 cells from (0,0) to (1,1)". A mesh has one count, in any dimension; a graded box has
+   points like a mesh, but goes on with its widths. Gives whether it makes sense. */
 static PetscBool ReadGrid(TFStored *stored, PetscBool hasPoints)
 {
   TFSpan entry = TFSetupEntry(&stored->header.setup, "grid");
@@ -50,7 +51,7 @@ static PetscBool ReadGrid(TFStored *stored, PetscBool hasPoints)
   for (PetscInt d = 0; d < factors; d++) {
     total *= counts[d];
     if (counts[d] < 1 || counts[d] != floor(counts[d]) || total > (PetscReal)PETSC_INT_MAX / 2) return PETSC_FALSE;
-    if (factors == stored->dim && !hasPoints) stored->box[d] = (PetscInt)counts[d];
+    if (factors == stored->dim && (!hasPoints || entry.length)) stored->box[d] = (PetscInt)counts[d];
   }
   for (PetscInt d = 0; d < stored->dim; d++)
     if (!(stored->bounds.upper[d] - stored->bounds.lower[d] > 1e-290 &&

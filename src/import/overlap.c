@@ -32,46 +32,28 @@ void TFRemapApply(const TFRemap *remap, PetscInt rows, PetscInt columns, const P
   Apply(remap, rows, columns, (const PetscReal *[]){matrix, matrix, matrix}, in, result);
 }
 
-/* Where a place on the new grid, counted in its cells, lies on the old one, counted in those. */
-static PetscReal OldPlace(const TFRemap *remap, PetscInt d, PetscReal place)
-{
-  const TFBounds *old = &remap->stored->bounds;
-  const PetscReal length = old->upper[d] - old->lower[d], cells = (PetscReal)remap->stored->box[d];
-
-  return (remap->mesh->lower[d] - old->lower[d]) / length * cells +
-         (remap->mesh->upper[d] - remap->mesh->lower[d]) / length * (place * cells / (PetscReal)remap->mesh->box[d]);
-}
-
-static PetscReal Weight(const TFRemap *remap, PetscInt d, PetscReal oldPlace)
-{
-  const TFBounds *old = &remap->stored->bounds;
-
-  if (d > 0 || !remap->power) return 1;
-  return pow(old->lower[0] + (old->upper[0] - old->lower[0]) * oldPlace / (PetscReal)remap->stored->box[0],
-             (double)remap->power);
-}
-
 /* Along one axis: the integral of each old basis function, or of each old subcell, over each new subcell; and of 1. */
 static void Integrate(const TFRemap *remap, PetscInt d, const TFCellPair *pair, PetscBool troubled, Matrix matrix,
                       PetscReal lengths[])
 {
   const TFBasis *basis = &remap->stored->basis;
   const PetscInt columns = troubled ? basis->subcells : basis->n, parts = troubled ? columns : 1;
-  const PetscReal new = (PetscReal)pair->new[d], old = (PetscReal)pair->old[d], m = (PetscReal)remap->subcells;
-  const PetscReal sliver = SLIVER * PetscMin(OldPlace(remap, d, 1) - OldPlace(remap, d, 0), 1);
+  const PetscReal *old = remap->stored->old[d].at + pair->old[d], *new = remap->stored->new[d].at + pair->new[d];
+  /* The new cell, in the reference coordinate of the old one. */
+  const PetscReal width = old[1] - old[0], start = (new[0] - old[0]) / width, length = (new[1] - new[0]) / width;
+  const PetscReal step = length / (PetscReal)remap->subcells, sliver = SLIVER * PetscMin(length, 1);
 
   memset(matrix, 0, sizeof(PetscReal) * remap->subcells * columns);
   for (PetscInt s = 0; s < remap->subcells; s++) {
     lengths[s] = 0;
     for (PetscInt part = 0; part < parts; part++) {
-      const PetscReal from = PetscMax(OldPlace(remap, d, new + (PetscReal)s / m) - old,
-                                      (PetscReal)part / (PetscReal)parts),
-                      to = PetscMin(OldPlace(remap, d, new + (PetscReal)(s + 1) / m) - old,
-                                    (PetscReal)(part + 1) / (PetscReal)parts);
+      const PetscReal from = PetscMax(start + step * (PetscReal)s, (PetscReal)part / (PetscReal)parts);
+      const PetscReal to = PetscMin(start + step * (PetscReal)(s + 1), (PetscReal)(part + 1) / (PetscReal)parts);
 
       for (PetscInt g = 0; to - from > sliver && g < basis->n; g++) {
         const PetscReal xi = from + (to - from) * basis->nodes[g];
-        const PetscReal weight = (to - from) * basis->weights[g] * Weight(remap, d, old + xi);
+        const PetscReal weight =
+            width * (to - from) * basis->weights[g] * PetscPowRealInt(old[0] + width * xi, d ? 0 : remap->power);
         PetscReal values[TF_MAX_NODES];
 
         lengths[s] += weight;
@@ -105,14 +87,11 @@ TFCellBlock TFRemapOverlapped(const TFRemap *remap, const PetscInt index[3], Pet
   TFCellBlock block = {.count = {1, 1, 1}, .total = 1};
 
   for (PetscInt d = 0; d < PetscMin(remap->dim, 3); d++) {
-    const PetscReal origin = OldPlace(remap, d, 0), ratio = OldPlace(remap, d, 1) - origin, i = (PetscReal)index[d];
-    const PetscReal last = (PetscReal)(ofNewCell ? remap->stored->box[d] : remap->mesh->box[d]) - 1;
-    const PetscReal from = ofNewCell ? OldPlace(remap, d, i) : (i - origin) / ratio,
-                    to = ofNewCell ? OldPlace(remap, d, i + 1) : (i + 1 - origin) / ratio;
-    const PetscReal sliver = SLIVER * PetscMin(to - from, 1);
+    const TFPlanes *old = &remap->stored->old[d], *new = &remap->stored->new[d], *other = ofNewCell ? old : new;
+    const PetscReal *own = (ofNewCell ? new : old)->at + index[d], sliver = SLIVER * (own[1] - own[0]);
 
-    block.first[d] = (PetscInt)PetscClipInterval(floor(from + sliver), 0, last);
-    block.count[d] = (PetscInt)PetscClipInterval(floor(to - sliver), 0, last) - block.first[d] + 1;
+    block.first[d] = TFPlanesFindLayer(other, own[0] + sliver);
+    block.count[d] = TFPlanesFindLayer(other, own[1] - sliver) - block.first[d] + 1;
     block.total *= block.count[d];
   }
   return block;

@@ -29,12 +29,11 @@ static PetscErrorCode FindInBox(const TFStored *stored, const PetscReal x[3], Pe
 
   PetscFunctionBeginHot;
   for (PetscInt d = stored->dim - 1; d >= 0; d--) {
-    const PetscReal count = (PetscReal)stored->box[d], place = count * (x[d] - stored->bounds.lower[d]) /
-                                                               (stored->bounds.upper[d] - stored->bounds.lower[d]);
-    const PetscReal index = PetscClipInterval(floor(place), 0, count - 1);
+    const PetscInt layer = TFPlanesFindLayer(&stored->old[d], x[d]);
+    const PetscReal *at = stored->old[d].at + layer;
 
-    number = number * stored->box[d] + (PetscInt)index;
-    xi[d] = PetscClipInterval(place - index, 0, 1);
+    number = number * stored->box[d] + layer;
+    xi[d] = PetscClipInterval((x[d] - at[0]) / (at[1] - at[0]), 0, 1);
   }
   PetscCall(PetscFindInt(number, stored->cells, stored->number, cell));
   PetscFunctionReturn(PETSC_SUCCESS);

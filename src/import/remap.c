@@ -38,10 +38,15 @@ static PetscBool HasAdmissiblePieces(const TFRemap *remap, PetscInt cell)
 PetscErrorCode TFRemapSetUp(TFStored *stored, TFFlow flow, PetscBool *possible)
 {
   const TFRemap remap = RemapOf(stored, flow);
+  const TFMesh *mesh = flow->mesh;
 
   PetscFunctionBegin;
-  *possible = (PetscBool)(stored->box[0] && !flow->mesh->mapped);
+  *possible = (PetscBool)(stored->box[0] && TFMeshIsBox(mesh));
   if (!*possible) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt d = 0; d < mesh->dim; d++) {
+    PetscCall(TFPlanesCreate(mesh->box[d], mesh->lower[d], mesh->upper[d], &stored->new[d]));
+    if (mesh->planes[d]) PetscCall(PetscArraycpy(stored->new[d].at, mesh->planes[d], mesh->box[d] + 1));
+  }
   PetscCall(PetscMalloc1(ARRAYS * remap.room, &stored->work));
   for (PetscInt cell = 0; cell < stored->cells; cell++) {
     if (TFPoolHas(&stored->troubled, cell) || HasAdmissiblePieces(&remap, cell)) continue;

@@ -28,10 +28,8 @@ static TFBounds BoundsInBox(const TFStored *stored, PetscInt number)
   TFBounds bounds = {0};
 
   for (PetscInt d = 0; d < stored->dim; number /= stored->box[d++]) {
-    const PetscReal width = (stored->bounds.upper[d] - stored->bounds.lower[d]) / (PetscReal)stored->box[d];
-
-    bounds.lower[d] = stored->bounds.lower[d] + width * (PetscReal)(number % stored->box[d]);
-    bounds.upper[d] = bounds.lower[d] + width;
+    bounds.lower[d] = stored->old[d].at[number % stored->box[d]];
+    bounds.upper[d] = stored->old[d].at[number % stored->box[d] + 1];
   }
   return bounds;
 }
@@ -169,6 +167,7 @@ PetscErrorCode TFStoredLoad(TFProblem problem, const char path[], const TFBounds
   if (stored->box[0]) PetscCall(TFCheckCovered(problem, path, &stored->bounds, slack));
   if (stored->box[0] || stored->order) {
     PetscCall(TFH5Open(comm, path, &h5));
+    if (stored->box[0]) PetscCall(TFStoredReadPlanes(&h5, stored));
     PetscCall(ChooseCells(&h5, own, stored));
     PetscCall(TFH5Close(&h5));
   } else PetscCall(TakeOwnCells(problem, path, stored));
@@ -188,6 +187,10 @@ PetscErrorCode TFStoredDestroy(TFStored **pointer)
   PetscCall(PetscFree(stored->points));
   PetscCall(PetscFree(stored->nodal));
   PetscCall(PetscFree(stored->work));
+  for (int d = 0; d < 3; d++) {
+    PetscCall(PetscFree(stored->old[d].at));
+    PetscCall(PetscFree(stored->new[d].at));
+  }
   PetscCall(TFPoolDestroy(&stored->troubled));
   PetscCall(TFCellTreeDestroy(&stored->tree));
   PetscCall(PetscFree(*pointer));

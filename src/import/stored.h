@@ -6,6 +6,11 @@
 
 typedef struct TFCellTree TFCellTree;
 
+typedef struct {
+  PetscInt layers;
+  PetscReal *at; /* layers + 1 of them */
+} TFPlanes;
+
 struct TFStored {
   /* The run that wrote it. */
   TFCheckpointHeader header;
@@ -13,6 +18,7 @@ struct TFStored {
   TFBasis basis;
   PetscInt dim, globalCells, box[3]; /* box[0] is zero for a mesh */
   TFBounds bounds;
+  TFPlanes old[3], new[3];         /* of its box, and of the run's */
   PetscInt nodalSize, subcellSize; /* reals in a cell */
   PetscInt order, pointsSize;      /* of the shape of a mesh's cell */
 
@@ -27,6 +33,11 @@ struct TFStored {
 
 /* origin.c: the grid, the degree and the model, from the header's words. */
 PetscErrorCode TFStoredReadOrigin(TFProblem problem, const char path[], TFStored *stored);
+
+/* planes.c. New ones are evenly spaced. A point outside belongs to the nearest layer. */
+PetscErrorCode TFPlanesCreate(PetscInt layers, PetscReal lower, PetscReal upper, TFPlanes *planes);
+PetscInt TFPlanesFindLayer(const TFPlanes *planes, PetscReal x);
+PetscErrorCode TFStoredReadPlanes(TFH5 *h5, TFStored *stored);
 
 /* The bounds of a mesh's cell, given its points, and widened by `reach` times its size. */
 TFBounds TFBoundsOfPoints(const TFStored *stored, const PetscReal points[], PetscReal reach);
