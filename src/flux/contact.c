@@ -245,12 +245,14 @@ TF_INLINE TFLanes Smoothness(int slips, TFModel model, const Side *l, const Side
   const TFLanes least = TFMin(TFMin(left[0], right[0]), TFMin(left[1], right[1]));
   const TFLanes density = 0.5 * ((left[0] + left[1]) + (right[0] + right[1]));
   const TFMask mixed = (20 * least > density) & (least > 0.01 * PetscMax(model->eos[0]->rho0, model->eos[1]->rho0));
+  TFLanes jump, share;
 
   if (!TFAny(mixed)) return TFSplat(0);
-  return TFSelect(mixed,
-                  TFRamp(least / density, 0.05, 0.1) *
-                      (1 - TFRamp((TFAbs(left[0] - right[0]) + TFAbs(left[1] - right[1])) / density, 0.02, 0.04)),
-                  TFSplat(0));
+  jump = (TFAbs(left[0] - right[0]) + TFAbs(left[1] - right[1])) / density;
+  share = 0.8 * TFRamp(least / density, 0.05, 0.1) * (1 - TFRamp(jump, 0.02, 0.04));
+  /* More damping would delay the order of even degrees, and slip crosses the streamlines by itself. */
+  if (slips) share *= 1 - TFRamp((TFAbs(l->wAcross) + TFAbs(r->wAcross)) / (l->speed + r->speed), 0, 0.3);
+  return TFSelect(mixed, share, TFSplat(0));
 }
 
 TF_INLINE TFLanes Tamed(TFLanes violence, TFLanes contact, TFLanes rusanov)

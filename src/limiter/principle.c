@@ -12,9 +12,9 @@
 #define SMOOTH_JUMP 1e-2
 
 /* The composition moves so little in a step that ripples would grow within those margins. So it has none at a front,
-   where it spans this share of its size. Where the front meets a plateau, which is a cell that lies within this share
-   of the range from the extremum, the jumps must also be smaller. */
-#define FRONT        0.4
+   where it spans this share of its size, nor beside a plateau, where the jumps must also be smaller. A plateau is a
+   cell that lies within this share of the range from the extremum, or half of that away from a front. */
+#define FRONT        0.35
 #define PLATEAU      0.08
 #define PLATEAU_JUMP 2e-4
 
@@ -161,13 +161,14 @@ TFMask TFDetectorBreaksPrinciple(const TFDetector *detector, const TFBatch *batc
 
     broken |= (excess > TFMax(least, SHARE_OF_RANGE * range)) & ~(jump <= TFMax(least, SMOOTH_JUMP * range));
     if (v < CompositionSize(model)) {
-      const TFMask front = (range > FRONT * scales[v]) & (jump > PLATEAU_JUMP * scales[v]);
+      const TFMask front = range > FRONT * scales[v];
       const TFLanes *flattest = old + 2 * (vars + v), margin = TF_SLACK * scales[v];
-      const TFMask below = (evidence[v] < old[v] - margin) & (flattest[0] - old[v] < PLATEAU * range);
-      const TFMask above =
-          (evidence[vars + v] > margin - old[vars + v]) & (flattest[1] - old[vars + v] < PLATEAU * range);
+      const TFLanes flat = TFSelect(front, PLATEAU * range, 0.5 * PLATEAU * range);
+      const TFMask below = (evidence[v] < old[v] - margin) & (flattest[0] - old[v] < flat);
+      const TFMask above = (evidence[vars + v] > margin - old[vars + v]) & (flattest[1] - old[vars + v] < flat);
+      const TFMask rough = front & (excess > margin) & (jump > 0.2 * SMOOTH_JUMP * range);
 
-      broken |= front & (below | above | ((excess > margin) & (jump > 0.5 * SMOOTH_JUMP * range)));
+      broken |= (below | above | rough) & (jump > PLATEAU_JUMP * scales[v]);
     }
   }
   return broken;
