@@ -10,6 +10,7 @@ from harness import box, case, formulas, join, largest_difference, refusal, run
 from water import AIR_SOUND, MODELS, REAL, WATER_SOUND, band, pressure, pressure_error, water_density
 
 DISC = "(x - 0.5)^2 + (y - 0.5)^2 > 0.25^2"
+SQUARED_RADIUS = "(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2"
 slow = pytest.mark.slow
 
 
@@ -58,10 +59,8 @@ def test_a_drop_returns(model):
         ("glm", "abs(x - 0.5) > 0.22 || abs(y - 0.5) > 0.22", [-300, 400], 7, 2, 1.76),
         ("original", "abs(x - 0.5) + abs(y - 0.5) > 0.3", [0, 0], 4, 4, 1.2 * np.sqrt(2)),
         ("equilibrium", "abs(x - 0.5) + abs(y - 0.5) < 0.3", [500, 0], 3, 5, 1.2 * np.sqrt(2)),
-        ("equilibrium", "(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2 > 0.09", [900, 700, -800], 5, 2, 0.36 * np.pi),
-        pytest.param(
-            "original", "(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2 < 0.09", [300, 200, 100], 4, 3, 0.36 * np.pi, marks=slow
-        ),
+        ("equilibrium", f"{SQUARED_RADIUS} > 0.09", [900, 700, -800], 5, 2, 0.36 * np.pi),
+        pytest.param("original", f"{SQUARED_RADIUS} < 0.09", [300, 200, 100], 4, 3, 0.36 * np.pi, marks=slow),
     ],
 )
 def test_other_shapes_stay_sharp(model, alpha1, velocity, cells, degree, surface):

@@ -96,7 +96,7 @@ def test_a_bubble_throws_a_jet_at_a_wall():
 
 @pytest.mark.parametrize("degree, cells", [(1, 16), (2, 10), (3, 6)])
 def test_order_at_the_axis(degree, cells):
-    """A weak spherical pulse in axisymmetry, against linear acoustics with a speed of 1, on the points near the axis."""
+    """A weak spherical pulse in axisymmetry, against linear acoustics with a speed of 1, near the axis."""
 
     def miss(n):
         sample = run(

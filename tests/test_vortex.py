@@ -54,7 +54,8 @@ def test_second_row_and_the_limiter_rests_where_it_is_resolved(row, tmp_path):
 def test_the_contact_flux_is_as_accurate(row):
     """But for alpha1 in the vortex at rest from degree 4 on, which the divergence form of its equation costs more."""
     ratios = solve(row, "-tf_flux_type contact").errors / printed(row)
-    assert (ratios[int(not row["background"] and row["degree"] >= 4) :] <= 1.5).all()
+    assert (ratios[1:] <= 1.5).all()
+    assert ratios[0] <= 1.5 or (not row["background"] and row["degree"] >= 4)
 
 
 @pytest.mark.parametrize("row", COARSEST[:4], ids=name)

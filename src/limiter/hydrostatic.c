@@ -18,7 +18,7 @@ static void MappedPotentials(const TFPatch *patch, PetscInt i, TFLanes potential
     PetscReal onFace[3] = {xi[0], xi[1], xi[2]};
     TFLanes x[3], cone;
 
-    onFace[face / 2] = (PetscReal)(index[face / 2] + face % 2) / (PetscReal)patch->n;
+    onFace[face / 2] += (face % 2 ? 0.5 : -0.5) / (PetscReal)patch->n;
     TFShapePosition(patch->shape, onFace, x);
     potentials[face] = TFSplat(0);
     for (PetscInt d = 0; d < dim; d++) {
