@@ -20,6 +20,9 @@ SANITIZED = "-fsanitize" in (BUILD / "include" / "twofluid" / "conf.h").read_tex
 DEFAULT_SCHEME = "-tf_flux_type contact -tf_limiter_type sharp"
 FIELDS = ("alpha1", "rho1", "rho2", "u1_x", "u2_x")
 
+# Runs that share Open MPI's folder can remove it under each other.
+MPI_FOLDER = tempfile.TemporaryDirectory(prefix="mpi")
+
 # Open MPI must run as root and on fewer cores than ranks, and need not search for a network.
 ENVIRONMENT = dict(
     os.environ,
@@ -30,6 +33,7 @@ ENVIRONMENT = dict(
     OMPI_MCA_hwloc_base_binding_policy="none",
     OMPI_MCA_mpi_yield_when_idle="1",
     OMPI_MCA_ess_singleton_isolated="1",
+    OMPI_MCA_orte_tmpdir_base=MPI_FOLDER.name,
     OMPI_MCA_pml="ob1",
     OMPI_MCA_btl="self,vader",
     OMPI_MCA_orte_execute_quiet="1",

@@ -76,11 +76,10 @@ def test_kelvin_helmholtz(tmp_path):
     assert rate == pytest.approx(0.18 * 0.2 / 0.068, rel=0.05)
 
 
-@pytest.mark.parametrize("cells, excess", [("8,12", 2e-3), pytest.param("16,24", 8e-3, marks=pytest.mark.slow)])
-def test_the_billow_keeps_alpha_in_its_range(cells, excess):
-    """On the finer grid more of it stays with the polynomials, which ripple by up to a hundredth of the range."""
+@pytest.mark.parametrize("cells", ["8,12", pytest.param("16,24", marks=pytest.mark.slow)])
+def test_the_billow_keeps_alpha_in_its_range(cells):
     sample = run(case("kelvin_helmholtz"), f"-tf_cells {cells}", sample="-tf_sample_points 224,336").sample
-    assert np.abs(sample["alpha1"] - 0.5).max() < 0.4 + excess
+    assert np.abs(sample["alpha1"] - 0.5).max() < 0.4 + 2e-3
 
 
 def test_dambreak_in_3d():

@@ -237,24 +237,6 @@ TF_INLINE TFLanes Violence(int slips, const Side *l, const Side *r)
   return TFSelect(push > impedance * sound, TFRamp(push / (impedance * sound), 1, 2), TFSplat(0));
 }
 
-/* Between polynomials, a smooth mixture of phases of like weight has no contact to keep. Its jumps are errors, which
-   Rusanov's flux damps across the streamlines too. From 0 to 1. */
-TF_INLINE TFLanes Smoothness(int slips, TFModel model, const Side *l, const Side *r)
-{
-  const TFLanes *left = l->q + TF_MASS(slips, 0), *right = r->q + TF_MASS(slips, 0);
-  const TFLanes least = TFMin(TFMin(left[0], right[0]), TFMin(left[1], right[1]));
-  const TFLanes density = 0.5 * ((left[0] + left[1]) + (right[0] + right[1]));
-  const TFMask mixed = (20 * least > density) & (least > 0.01 * PetscMax(model->eos[0]->rho0, model->eos[1]->rho0));
-  TFLanes jump, share;
-
-  if (!TFAny(mixed)) return TFSplat(0);
-  jump = (TFAbs(left[0] - right[0]) + TFAbs(left[1] - right[1])) / density;
-  share = 0.8 * TFRamp(least / density, 0.05, 0.1) * (1 - TFRamp(jump, 0.02, 0.04));
-  /* More damping would delay the order of even degrees, and slip crosses the streamlines by itself. */
-  if (slips) share *= 1 - TFRamp((TFAbs(l->wAcross) + TFAbs(r->wAcross)) / (l->speed + r->speed), 0, 0.3);
-  return TFSelect(mixed, share, TFSplat(0));
-}
-
 TF_INLINE TFLanes Tamed(TFLanes violence, TFLanes contact, TFLanes rusanov)
 {
   return TFSelect(violence > 0, TFSelect(violence < 1, contact + violence * (rusanov - contact), rusanov), contact);
@@ -278,7 +260,6 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
   r = SideOf(dim, slips, vars, outer, -1, perLength, unit);
   if (slips) LendPotential(&l, &r);
   violence = Violence(slips, &l, &r);
-  if (!faces->pointwise) violence = TFMax(Smoothness(slips, faces->model, &l, &r), violence);
   ChooseSpeeds(slips, &l, &r);
   star = SolveContact(slips, &l, &r);
   flux = FluxOnFace(dim, slips, star, &l, &r, unit);
