@@ -3,6 +3,7 @@
 import json
 import re
 import resource
+import shlex
 import time
 
 import pytest
@@ -74,8 +75,13 @@ def test_refusals(options, expected, tmp_path):
 @pytest.mark.parametrize(
     "options, expected",
     [
-        ("-tf_problem_rho1 '1 + sin(x'", "-tf_problem_rho1: bad formula .* at position 10"),
-        ("-tf_problem_rho1 '1 + q'", "-tf_problem_rho1: bad formula .* at position 5"),
+        ("-tf_problem_rho1 '1 + sin(x'", "-tf_problem_rho1: bad formula .* position 10: a parenthesis is not closed"),
+        ("-tf_problem_rho1 '1 + q'", "-tf_problem_rho1: bad formula .* at position 5: unknown name or symbol 'q'"),
+        ("-tf_problem_rho1 '1 + * x'", "unexpected operator"),
+        ("-tf_problem_rho1 '1 +'", "ends too soon"),
+        ("-tf_problem_rho1 '2 x'", "position 3: an operator is missing"),
+        ("-tf_problem_rho1 'sin(x, y)'", "too many arguments"),
+        ("-tf_problem_rho1 'x > 0 ? 1'", "a choice is written"),
         ("-tf_problem_rho1 1,4", "decimal mark"),
         ("-tf_problem_alpha1 'x = 1 ? 0 : 1'", "position 3: compare with '=='"),
         ("-tf_problem_rho2 'sqrt(x - 0.5)'", r"-tf_problem_rho2: .*not a finite number, at the point \(0\.\d+, "),
@@ -93,6 +99,20 @@ def test_refusals(options, expected, tmp_path):
 )
 def test_bad_formulas(options, expected):
     assert re.search(expected, refusal(GAS, options))
+
+
+@pytest.mark.parametrize(
+    "option, text, expected",
+    [
+        ("-tf_problem_rho1", "1 + " + "$" * 16000, "position 5: unknown name or symbol"),
+        ("-tf_boundary_xmin_p", "1 + " + "q" * 3000, "position 5: unknown name or symbol .qqq"),
+        ("-tf_model_gravity_x", 't "' + "a" * 3000 + '"', "no use for quotes"),
+        ("-tf_stretch_x", "x ; " + "x + " * 3000, "position 3: unknown name or symbol"),
+    ],
+    ids=range(4),
+)
+def test_a_long_token_in_a_bad_formula(option, text, expected):
+    assert re.search(f"{option}: bad formula .*{expected}", refusal(GAS, option, shlex.quote(text)))
 
 
 def test_a_pressure_that_the_phase_cannot_have():

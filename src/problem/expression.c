@@ -1,7 +1,8 @@
 /* muParser, less the texts that it would read otherwise than their writer meant them. */
 #include "problem/expression.h"
 
-#define MAX_DEPTH 256
+#define MAX_DEPTH     256
+#define UNKNOWN_TOKEN 1
 
 static const char *const variableNames[4] = {"x", "y", "z", "t"};
 
@@ -41,17 +42,51 @@ static PetscErrorCode Refuse(PetscObject owner, const TFExpression *expression, 
                        shown, from, (int)strlen(from) > shown ? "..." : "", (int)(at - text) + 1, reason);
 }
 
+/* By muParser's EErrorCodes, which its C header lacks. Its own messages quote a token of any length, and
+   mupGetErrorMsg(), mupGetErrorToken() and mupGetExpr() copy their texts into a fixed buffer unchecked. */
+static const char *ReasonFor(int code)
+{
+  switch (code) {
+  case 0: return "unexpected operator";
+  case UNKNOWN_TOKEN: return "unknown name or symbol";
+  case 2: return "the formula ends too soon";
+  case 3: return "unexpected comma (the decimal mark is a point)";
+  case 4:
+  case 5:
+  case 6:
+  case 12: return "an operator is missing";
+  case 7: return "unexpected parenthesis";
+  case 8:
+  case 9:
+  case 10:
+  case 13:
+  case 16:
+  case 17: return "a formula has no use for quotes";
+  case 11: return "a parenthesis is not closed";
+  case 14: return "the function has too many arguments";
+  case 15: return "the function has too few arguments";
+  case 25: return "the formula is empty";
+  case 32:
+  case 33:
+  case 34: return "a choice is written c ? a : b";
+  case 37: return "the formula is too long";
+  case 38: return "a character is not printable";
+  default: return "muParser cannot read this";
+  }
+}
+
 static PetscErrorCode RefuseAsParser(PetscObject owner, const TFExpression *expression)
 {
   const int length = (int)strlen(expression->text), found = mupGetErrorPos(expression->parser);
-  char reason[200] = "", *ownPosition;
+  const int code = mupGetErrorCode(expression->parser);
+  const char *at = expression->text + (found < 0 || found > length ? length : found);
+  const int letters = (int)strspn(at, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
+  char reason[200] = "";
 
-  TFAppend(sizeof reason, reason, "%s", mupGetErrorMsg(expression->parser));
-  ownPosition =
-      strstr(reason, " found at position") ? strstr(reason, " found at position") : strstr(reason, " at position");
-  if (ownPosition) *ownPosition = 0; /* it counts from zero */
+  TFAppend(sizeof reason, reason, "%s", ReasonFor(code));
+  if (code == UNKNOWN_TOKEN && letters) TFAppend(sizeof reason, reason, " '%.*s'", PetscMin(letters, 40), at);
   if (strstr(expression->text, "**")) TFAppend(sizeof reason, reason, "; a power is written x^2");
-  return Refuse(owner, expression, expression->text + (found < 0 || found > length ? length : found), reason);
+  return Refuse(owner, expression, at, reason);
 }
 
 /* muParser's _pi has 13 digits, its log was once to base 10, and its asinh cancels for negative numbers. */
@@ -78,6 +113,7 @@ PetscErrorCode TFExpressionCompile(PetscObject owner, TFExpression *expression, 
   if (FindAssignment(text)) PetscCall(Refuse(owner, expression, FindAssignment(text), "compare with '==', not '='"));
   expression->parser = CreateParser(variables);
   mupSetExpr(expression->parser, text);
+  if (mupError(expression->parser)) PetscCall(RefuseAsParser(owner, expression));
   (void)mupEvalMulti(expression->parser, &results);
   if (mupError(expression->parser)) PetscCall(RefuseAsParser(owner, expression));
   if (FindChain(text))

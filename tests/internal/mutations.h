@@ -73,8 +73,19 @@ static void ReplaceNumber(Bytes *bytes, size_t place)
   Replace(bytes, place, strspn(bytes->at + place, "0123456789."), number, strlen(number));
 }
 
+/* A long run, for buffers that are too short. */
+static void Repeat(Bytes *bytes, size_t place, const char text[], size_t count)
+{
+  static char run[ROOM];
+  const size_t length = strlen(text);
+
+  for (size_t i = 0; i < count * length; i++) run[i] = text[i % length];
+  Replace(bytes, place, 0, run, count * length);
+}
+
 static void MutateOnce(Bytes *bytes)
 {
+  static const char *const fillers[] = {"a", "1", "x+", "1,", "_", "/"};
   static const char *const marks[] = {
       "\n", "\r", "\t",  " ",  ",",    ";",    "\"",           "'",        "#",       "=", "-", ": ", "(", ")", "[",
       "{",  "$",  "&a ", "*a", "<<: ", "%s%n", "\xef\xbb\xbf", "\xff\xfe", "\xc2\xa0"};
@@ -92,7 +103,7 @@ static void MutateOnce(Bytes *bytes)
   case 5: Replace(bytes, otherLine, lineLength, "", 0); break;
   case 6: Replace(bytes, line, 0, bytes->at + otherLine, PetscMin(lineLength, bytes->length - otherLine)); break;
   case 7:
-    for (size_t i = Below(4) ? 0 : Below(600); i-- > 0;) Replace(bytes, place, 0, mark, strlen(mark));
+    if (!Below(4)) Repeat(bytes, place, Below(3) ? mark : AnyOf(fillers), Below(Below(2) ? 600 : 20000));
     /* fall through */
   default: ReplaceNumber(bytes, place);
   }
