@@ -2,7 +2,7 @@
 
 import re
 
-from harness import ROOT, execute, refusal
+from harness import BUILD, ROOT, execute, refusal
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 OWN = r"-(?:tf|ts_aderdg)_\w+"
@@ -38,11 +38,9 @@ def test_options_and_manual_agree():
     options = listed()
     assert options <= set(re.findall(OWN, (ROOT / "docs" / "options.md").read_text()))
     assert set(re.findall(OWN, "".join(page.read_text() for page in PAGES))) - EXAMPLES <= options
-    source = (ROOT / "src" / "driver" / "spelling.c").read_text()
-    for option in options:
-        by_macro = re.fullmatch(r"-tf_phase._eos_\w+|-tf_(problem|boundary)_\w+_[xyz]", option)
-        spelt_out = option[1:] in source or by_macro
-        assert spelt_out, f"the driver could not suggest {option}"
+    # The driver suggests from the same declarations, those of a type that a program adds among them.
+    known = execute("-malloc_debug -malloc_dump", program=BUILD / "tests" / "internal" / "catalogue").stdout
+    assert set(re.findall(f"^{OWN}", known, re.M)) == options | {"-tf_flux_added"} and "bytes" not in known
     assert "did you mean -tf_problem_u2_z?" in refusal("-tf_problem_u2_zz 1")
 
 

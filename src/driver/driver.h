@@ -2,7 +2,7 @@
 #pragma once
 
 #include <twofluid.h>
-#include <twofluid/private/options.h>
+#include <twofluid/private/catalogue.h>
 
 #define MAX_WORDS 4096
 #define MAX_VALUE 16384
@@ -24,6 +24,10 @@ PetscErrorCode CheckArguments(const Arguments *arguments);
 const char *PlaceOfOption(const Arguments *arguments, const char message[]);
 void FreeArguments(Arguments *arguments);
 
+/* For TFCatalogueCreate(): reads the options of a flow, a stepper and an output that are then thrown away. */
+PetscErrorCode ReadEveryOption(void);
+/* Reads the options of TSADERDG for a flow that need not be complete. */
+PetscErrorCode ListStepperOptions(TFFlow flow, TS ts);
 /* Fails if an option of TwoFluid's is unknown, or one of the TS's is malformed. Call it after the flow has read its
  * own. */
 PetscErrorCode CheckOptions(void);

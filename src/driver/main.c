@@ -65,16 +65,6 @@ static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Without a flow TSADERDG would create its own, and TFFlowAttach() would need a whole case. */
-static PetscErrorCode ListStepperOptions(TFFlow flow, TS ts)
-{
-  PetscFunctionBegin;
-  PetscCall(PetscObjectCompose((PetscObject)ts, "TFFlow", (PetscObject)flow));
-  PetscCall(TSSetType(ts, TSADERDG));
-  PetscCall(TSSetFromOptions(ts));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Run(const Arguments *arguments)
 {
   PetscBool listing, analysed;

@@ -1,90 +1,6 @@
 /* Options that are misspelt, malformed or idle. */
 #include "driver/driver.h"
 
-#define EOS(phase) \
-  "tf_phase" #phase "_eos_type", "tf_phase" #phase "_eos_gamma", "tf_phase" #phase "_eos_entropy", \
-      "tf_phase" #phase "_eos_rho0", "tf_phase" #phase "_eos_c0", "tf_phase" #phase "_eos_p0"
-#define VECTOR(name) name "_x", name "_y", name "_z"
-
-/* The options of all built-in types. An option of another type is known once that type has read it. */
-static const char *const known[] = {"tf_cells",
-                                    "tf_lower",
-                                    "tf_upper",
-                                    "tf_stretch_x",
-                                    "tf_stretch_y",
-                                    "tf_stretch_z",
-                                    "tf_geometry",
-                                    "tf_degree",
-                                    "tf_bc",
-                                    "tf_bc_xmin",
-                                    "tf_bc_xmax",
-                                    "tf_bc_ymin",
-                                    "tf_bc_ymax",
-                                    "tf_bc_zmin",
-                                    "tf_bc_zmax",
-                                    "tf_boundary_NAME_alpha1",
-                                    "tf_boundary_NAME_rho1",
-                                    "tf_boundary_NAME_rho2",
-                                    "tf_boundary_NAME_p1",
-                                    "tf_boundary_NAME_p2",
-                                    "tf_boundary_NAME_p",
-                                    VECTOR("tf_boundary_NAME_u"),
-                                    VECTOR("tf_boundary_NAME_u1"),
-                                    VECTOR("tf_boundary_NAME_u2"),
-                                    VECTOR("tf_boundary_NAME_psi"),
-                                    "tf_model_type",
-                                    "tf_model_cleaning_speed",
-                                    "tf_model_gravity",
-                                    "tf_model_gravity_x",
-                                    "tf_model_gravity_y",
-                                    "tf_model_gravity_z",
-                                    "tf_model_relaxation_time",
-                                    "tf_model_friction",
-                                    EOS(1),
-                                    EOS(2),
-                                    "tf_flux_type",
-                                    "tf_limiter_type",
-                                    "tf_limiter_always",
-                                    "tf_problem_type",
-                                    "tf_problem_background",
-                                    "tf_problem_left",
-                                    "tf_problem_right",
-                                    "tf_problem_position",
-                                    "tf_problem_corner",
-                                    "tf_problem_exact",
-                                    "tf_problem_file",
-                                    "tf_problem_alpha1",
-                                    "tf_problem_rho1",
-                                    "tf_problem_rho2",
-                                    "tf_problem_p1",
-                                    "tf_problem_p2",
-                                    "tf_problem_p",
-                                    VECTOR("tf_problem_u"),
-                                    VECTOR("tf_problem_u1"),
-                                    VECTOR("tf_problem_u2"),
-                                    VECTOR("tf_problem_psi"),
-                                    "tf_output",
-                                    "tf_output_interval",
-                                    "tf_sample",
-                                    "tf_sample_points",
-                                    "tf_sample_lower",
-                                    "tf_sample_upper",
-                                    "tf_summary",
-                                    "tf_checkpoint",
-                                    "tf_checkpoint_interval",
-                                    "tf_restart",
-                                    "tf_integrals",
-                                    "tf_integrals_interval",
-                                    "tf_probes",
-                                    "tf_probes_interval",
-                                    "tf_probes_points",
-                                    "tf_progress",
-                                    "tf_monitor_curl",
-                                    "tf_waves_state",
-                                    "tf_waves_direction",
-                                    "ts_aderdg_cfl",
-                                    "ts_aderdg_predictor_type"};
-
 static PetscBool IsOwn(const char name[])
 {
   return (PetscBool)(!strncasecmp(name, "tf", 2) || !strncasecmp(name, "ts_ader", 7));
@@ -124,22 +40,65 @@ static PetscErrorCode CheckStepperOptions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Without a flow TSADERDG would create its own, and TFFlowAttach() would need a whole case. */
+PetscErrorCode ListStepperOptions(TFFlow flow, TS ts)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscObjectCompose((PetscObject)ts, "TFFlow", (PetscObject)flow));
+  PetscCall(TSSetType(ts, TSADERDG));
+  PetscCall(TSSetFromOptions(ts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadEveryOption(void)
+{
+  PetscErrorCode status;
+  PetscBool analysed;
+  TFOutput output;
+  TFFlow flow;
+  TS ts;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowCreate(PETSC_COMM_SELF, &flow));
+  PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
+  PetscCall(TFOutputFromTS(ts, &output));
+  PetscCall(TFOutputSetFromOptions(output));
+  PetscCall(ListStepperOptions(flow, ts));
+  PetscCall(AnalyseWaves(flow, &analysed));
+  status = TFFlowSetFromOptions(flow);
+  PetscCall(TSDestroy(&ts));
+  PetscCall(TFFlowDestroy(&flow));
+  PetscFunctionReturn(status);
+}
+
+/* For an option that nothing has read yet. It may belong to a type that the run has not chosen. */
+static PetscErrorCode CheckSpelling(const char name[], TFCatalogue *known)
+{
+  const char *nearest;
+
+  PetscFunctionBegin;
+  if (!known->count) PetscCall(TFCatalogueCreate(ReadEveryOption, known));
+  nearest = TFNearestWord(name, known->count, (const char *const *)known->names);
+  PetscCheck(!strcasecmp(name, nearest), PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "-%s: unknown option; did you mean -%s?", name, nearest);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CheckOptions(void)
 {
+  TFCatalogue known = {0};
   char **names, **values;
   PetscInt count;
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
   for (PetscInt i = 0; i < count; i++) {
-    const char *nearest = TFNearestWord(names[i], PETSC_STATIC_ARRAY_LENGTH(known), known);
-
     /* These can only come from PETSc's environment variables and petscrc files, or from a prefix. */
     PetscCheck(!strchr(names[i], '=') && strncasecmp(names[i], "options_file", 12) != 0, PETSC_COMM_WORLD,
                PETSC_ERR_USER_INPUT, "-%s: PETSc cannot read this; give it on the command line", names[i]);
-    PetscCheck(!IsOwn(names[i]) || !strcasecmp(names[i], nearest), PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-               "-%s: unknown option; did you mean -%s?", names[i], nearest);
+    if (IsOwn(names[i])) PetscCall(CheckSpelling(names[i], &known));
   }
+  PetscCall(TFCatalogueDestroy(&known));
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
   PetscCall(CheckStepperOptions());
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,6 @@
 /* TFOutput: its settings. */
 #include "io/output.h"
+#include "sys/catalogue.h"
 
 #define MAX_PROBE_COORDINATES 3072
 
@@ -180,7 +181,7 @@ PetscErrorCode TFOutputSetFromOptions(TFOutput output)
   PetscFunctionBegin;
   PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
   PetscCall(TFInheritPrefix((PetscObject)output->ts, NULL, (PetscObject)output));
-  PetscCall(PetscOptionsHasHelp(((PetscObject)output)->options, &listing));
+  PetscCall(TFOptionsAreListed((PetscObject)output, &listing));
   PetscObjectOptionsBegin((PetscObject)output);
   PetscCall(ReadTargets(output, PetscOptionsObject, listing));
   if (output->sample.path || listing) {

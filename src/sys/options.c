@@ -1,5 +1,5 @@
 /* Strict readers for options. PETSc's own drop surplus values and do not name the option in their errors. */
-#include "sys/sys.h"
+#include "sys/catalogue.h"
 #include <ctype.h>
 
 #define VALUE_SIZE 16384
@@ -46,6 +46,7 @@ static PetscErrorCode ReadText(TFOptionItems PetscOptionsObject, const char opti
 
   PetscFunctionBegin;
   text[0] = 0;
+  PetscCall(TFCatalogueNote(PetscOptionsObject, option, NULL));
   PetscCall(PetscOptionsString(option, help, NULL, current, text, VALUE_SIZE, &set));
   if (!set) text[0] = 0;
   CheckValue(PetscOptionsObject, !set || text[0], option, "%s", "needs a value");
@@ -115,6 +116,7 @@ PetscErrorCode TFOptionsFlag(TFOptionItems PetscOptionsObject, const char option
   char text[64] = "";
 
   PetscFunctionBegin;
+  PetscCall(TFCatalogueNote(PetscOptionsObject, option, NULL));
   PetscCall(
       PetscOptionsGetString(PetscOptionsObject->options, PetscOptionsObject->prefix, option, text, sizeof text, NULL));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(words) && !valid; i++)
@@ -196,6 +198,7 @@ PetscErrorCode TFOptionsType(TFOptionItems items, const TFClass *class, size_t s
 
   PetscFunctionBegin;
   PetscCall(TFClassListTypes(class, sizeof list, list));
+  PetscCall(TFCatalogueNote(items, class->typeOption, list));
   TFAppend(sizeof line, line, "Type: %s", list);
   PetscCall(ReadText(items, class->typeOption, line, current, text));
   PetscCall(PetscStrncpy(type, text[0] ? text : current, size));
