@@ -72,10 +72,16 @@ def test_callback():
 
 @pytest.mark.slow
 def test_shaken_tank(tmp_path):
-    """In linear theory each odd mode adds its share of the static tilt to the centroid, amplified by its resonance."""
-    run(case("shaken_tank"), "-tf_cells 8,6 -tf_integrals_interval 0.02 -tf_integrals", tmp_path / "i.csv")
+    """In linear theory each odd mode adds its share of the static tilt to the centroid, amplified by its resonance.
+    The walls take the force of a rigid body of water, less what accelerates the centroid."""
+    files = "-tf_integrals", tmp_path / "i.csv", "-tf_forces", tmp_path / "f.csv"
+    run(case("shaken_tank"), "-tf_cells 8,6 -tf_integrals_interval 0.02 -tf_forces_interval 0.02", *files)
     rows = table(tmp_path / "i.csv")
     rows = rows[rows["time"] > 4 * np.pi / 3]
     k = np.pi * np.arange(1, 20, 2)
     expected = 0.3 / (9.81 * 0.5) * (8 / k**4 / (1 - 9 / (9.81 * k * np.tanh(k * 0.5)))).sum()
     assert rows["centre2_x"] - 0.5 == pytest.approx(expected * np.sin(3 * rows["time"]), abs=0.05 * expected)
+    forces = table(tmp_path / "f.csv")[-len(rows) - 1:]
+    middle, amplitude = (forces["time"][1:] + forces["time"][:-1]) / 2, 500 * (0.3 + 9 * expected)
+    on_walls = (forces["force_x_xmin"] + forces["force_x_xmax"])[1:]
+    assert on_walls == pytest.approx(amplitude * np.sin(3 * middle), abs=0.05 * amplitude)

@@ -94,6 +94,19 @@ typedef struct {
 } TFPhaseIntegrals;
 
 TF_EXTERN PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[2]);
+
+/* What crosses a boundary outwards: momentum, which is the fluid's force on it, and each phase's mass, per time. In
+   radial geometries they are integrals over the surface of revolution. */
+typedef struct {
+  PetscReal force[3], outflow[2];
+} TFForces;
+
+/* Has the steps of TSADERDG sum their fluxes over each boundary from now on. Sets the flow up. */
+TF_EXTERN PetscErrorCode TFFlowTrackForces(TFFlow flow);
+/* The means over the last step, on every rank. `name` is as for TFFlowSetBoundary(), or "unnamed" for the faces in no
+   group. Not collective. */
+TF_EXTERN PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *forces);
+
 /* The L2 norm of each field's error against the problem's exact solution. Without one, `known` is false. */
 TF_EXTERN PetscErrorCode TFFlowComputeError(TFFlow flow, PetscReal t, Vec U, TFState *error, PetscBool *known);
 /* dU/dt of the semi-discrete DG scheme, which has no limiter. */

@@ -17,6 +17,8 @@ TF_EXTERN PetscErrorCode TFOutputSetSnapshots(TFOutput output, const char direct
 TF_EXTERN PetscErrorCode TFOutputSetCheckpoint(TFOutput output, const char path[], PetscReal interval);
 TF_EXTERN PetscErrorCode TFOutputSetRestart(TFOutput output, const char path[]);
 TF_EXTERN PetscErrorCode TFOutputSetIntegrals(TFOutput output, const char path[], PetscReal interval);
+/* Each row has the mean force and outflows of every boundary since the row before. It needs TSADERDG. */
+TF_EXTERN PetscErrorCode TFOutputSetForces(TFOutput output, const char path[], PetscReal interval);
 /* x holds one coordinate per dimension for each of the n probes. */
 TF_EXTERN PetscErrorCode TFOutputSetProbes(TFOutput output, const char path[], PetscReal interval, PetscInt n,
                                            const PetscReal x[]);

@@ -18,6 +18,7 @@ typedef struct {
   PetscReal *partial;  /* with stiff sources only: a copy of the partial update */
   TFTraces traces;
   PetscInt faceSize;
+  TFForces *boundaryFluxes; /* of each side on the boundary; NULL unless the flow tracks forces */
 
   /* For the selected batch. */
   const TFLanes *outer[6]; /* [face][point][trace] */

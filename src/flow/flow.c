@@ -31,6 +31,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   PetscCall(TFPoolDestroy(&flow->current.pool));
   PetscCall(TFPoolDestroy(&flow->other.pool));
   PetscCall(TFPoolDestroy(&flow->previous));
+  PetscCall(TFFlowReleaseForces(flow));
   PetscCall(TFRepairDestroy(&flow->repair));
   PetscCall(TFDetectorDestroy(&flow->detector));
   PetscCall(TFSubgridDestroy(&flow->subgrid));

@@ -16,6 +16,25 @@ typedef struct {
   TFVersion version;
 } TFTroubled;
 
+typedef struct {
+  TFForces *means; /* on each boundary, over all ranks */
+  PetscBool known;
+} TFStepForces;
+
+/* The boundaries here are the parts of the mesh that have such a face on some rank. */
+typedef struct {
+  PetscInt count;
+  TFPartName *names;
+  PetscInt *entryOfPart; /* from part -1 on; -1 for a part that is no boundary */
+  TFStepForces last, retaken;
+} TFBoundaryForces;
+
+static inline void TFForcesAdd(PetscReal weight, const TFForces *term, TFForces *sum)
+{
+  for (int d = 0; d < 3; d++) sum->force[d] += weight * term->force[d];
+  for (int k = 0; k < 2; k++) sum->outflow[k] += weight * term->outflow[k];
+}
+
 struct _TFFlowOps {
   void *none;
 };
@@ -43,6 +62,7 @@ struct _p_TFFlow {
   PetscBool surveyed; /* the detector has noted the current solution */
   PetscReal fastest;  /* its largest speed over width, on all ranks */
 
+  TFBoundaryForces forces;
   PetscReal initialMass[2]; /* of the run, which a restart carries on */
   PetscReal suggestedStep;  /* what TFFlowAttach() gave the TS */
   PetscBool warnedOfNoLimiter;
@@ -76,6 +96,12 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
 PetscErrorCode TFFlowRollBack(TFFlow flow, Vec U);
 /* Takes the last step again, from t but only dt far, into another Vec. */
 PetscErrorCode TFFlowRetakeStep(TFFlow flow, PetscReal t, PetscReal dt, Vec result);
+
+/* forces.c. The first sets the `last` forces, after a step. The second sets the `retaken` ones to those of a solution
+   at its own instant, after which the last step cannot be rolled back. */
+PetscErrorCode TFFlowSumForces(TFFlow flow);
+PetscErrorCode TFFlowFindInstantForces(TFFlow flow, PetscReal t, Vec U);
+PetscErrorCode TFFlowReleaseForces(TFFlow flow);
 
 /* Gives the phases that have none their reference densities. */
 PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow);

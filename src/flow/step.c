@@ -1,5 +1,6 @@
 /* One step of ADER-DG with its limiter, and the semi-discrete operator that shares its passes. */
 #include "flow/flow.h"
+#include "dg/boundary_fluxes.h"
 
 /* The tails of a front decay through the subnormal numbers, on which x86 cores are a hundred times slower. */
 #if defined(__SSE2__)
@@ -36,6 +37,7 @@ static PetscErrorCode Correct(TFFlow flow, PetscInt follower, const PetscReal so
   PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
   TFSchemeSelect(scheme, &batch, TF_VOLUME | TF_FACES);
   PetscCall(TFSchemeFluctuations(scheme, &batch));
+  if (scheme->boundaryFluxes) TFNoteBoundaryFluxesOfNodes(scheme, &batch);
   TFBatchUnpark(&batch, scheme->element.size, result, scheme->element.partial);
   if (scheme->dt == 0) TFBatchLoad(&batch, scheme->element.size, solution, scheme->element.state);
   TFSchemeCorrect(scheme, &batch, result);
@@ -116,6 +118,7 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
   PetscCall(TFModelSetTime(flow->model, *failed ? t : t + dt));
   PetscCall(TFModelFindBadGravity(flow->model, &badGravity));
   if (*failed || badGravity) PetscCall(TFFlowRollBack(flow, U));
+  else if (flow->scheme->boundaryFluxes) PetscCall(TFFlowSumForces(flow));
   if (badGravity) PetscCall(TFModelCheckGravity(flow->model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -150,22 +153,28 @@ PetscErrorCode TFFlowRollBack(TFFlow flow, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void SwapSolutions(TFFlow flow)
+{
+  const TFTroubled troubled = flow->other;
+  const TFStepForces forces = flow->forces.retaken;
+
+  flow->other = flow->current;
+  flow->current = troubled;
+  flow->forces.retaken = flow->forces.last;
+  flow->forces.last = forces;
+}
+
 PetscErrorCode TFFlowRetakeStep(TFFlow flow, PetscReal t, PetscReal dt, Vec result)
 {
   PetscBool failed = PETSC_FALSE;
-  TFTroubled held;
 
   PetscFunctionBegin;
   /* The result plays the current solution for a moment, while the real one waits in `other`. */
-  held = flow->other;
-  flow->other = flow->current;
-  flow->current = held;
+  SwapSolutions(flow);
   PetscCall(TFFlowRollBack(flow, result));
   PetscCall(TFFlowSurvey(flow, t, result));
   if (dt > 0) PetscCall(TFFlowStep(flow, t, dt, result, &failed));
-  held = flow->other;
-  flow->other = flow->current;
-  flow->current = held;
+  SwapSolutions(flow);
   flow->surveyed = PETSC_FALSE;
   if (failed) PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_NOT_CONVERGED, flow->repair.failure));
   PetscFunctionReturn(PETSC_SUCCESS);

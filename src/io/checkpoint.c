@@ -100,12 +100,14 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   const PetscReal *solution;
   const TFPool *pool;
   PetscInt shapeSize;
+  TFOutput output;
   double reals;
   TFFlow flow;
   TFH5 h5;
 
   PetscFunctionBegin;
   PetscCall(TFRequireFlow(ts, &flow));
+  PetscCall(PetscObjectQuery((PetscObject)ts, "TFOutput", (PetscObject *)&output));
   PetscCall(TFFlowGetTroubled(flow, ts->vec_sol, &pool));
   TFFlowDescribe(flow, &header.setup);
   PetscCall(HashGeometry(flow->mesh, PETSC_TRUE, &header.geometry));
@@ -127,7 +129,9 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   TFH5Table(&h5, "troubled", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, 1);
   TFH5Table(&h5, "subcells", H5T_NATIVE_DOUBLE, header.troubled, pool->size);
   if (shapeSize) TFH5Table(&h5, "points", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, shapeSize);
+  TFForcesLayOut(output, &h5);
   PetscCall(TFH5EndLayout(&h5));
+  PetscCall(TFForcesSave(output, &h5));
   if (shapeSize) PetscCall(WriteShapes(&h5, flow->mesh, shapeSize));
   PetscCall(VecGetArrayRead(ts->vec_sol, &solution));
   PetscCall(TransferState(&h5, flow, (PetscInt)header.troubled, (PetscReal *)solution, (TFPool *)pool));

@@ -14,8 +14,10 @@ static PetscErrorCode Destroy(PetscObject *pointer)
   for (int i = 0; i < TF_TARGETS; i++) PetscCall(PetscFree(TFOutputTarget(output, i)->path));
   if (output->integrals.file.stream) (void)fclose(output->integrals.file.stream); /* every row has been flushed */
   if (output->probes.file.stream) (void)fclose(output->probes.file.stream);
+  if (output->forces.series.file.stream) (void)fclose(output->forces.series.file.stream);
   PetscCall(PetscFree(output->probePoints));
   PetscCall(PetscFree(output->probeLocations));
+  PetscCall(PetscFree(output->forces.pending));
   PetscCall(PetscFree(output->snapshotTimes));
   PetscCall(PetscHeaderDestroy(&output));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -42,12 +44,17 @@ PetscErrorCode TFOutputFromTS(TS ts, TFOutput *result)
 }
 
 const char *const TFTargetOptions[TF_TARGETS] = {"-tf_output", "-tf_checkpoint", "-tf_integrals", "-tf_probes",
-                                                 "-tf_sample", "-tf_summary",    "-tf_restart"};
+                                                 "-tf_forces", "-tf_sample",     "-tf_summary",   "-tf_restart"};
 
 TFTarget *TFOutputTarget(TFOutput output, int which)
 {
-  TFTarget *const targets[TF_TARGETS] = {&output->snapshots,     &output->checkpoint, &output->integrals.target,
-                                         &output->probes.target, &output->sample,     &output->summary,
+  TFTarget *const targets[TF_TARGETS] = {&output->snapshots,
+                                         &output->checkpoint,
+                                         &output->integrals.target,
+                                         &output->probes.target,
+                                         &output->forces.series.target,
+                                         &output->sample,
+                                         &output->summary,
                                          &output->restart};
 
   return targets[which];
@@ -90,6 +97,11 @@ PetscErrorCode TFOutputSetRestart(TFOutput output, const char path[])
 PetscErrorCode TFOutputSetIntegrals(TFOutput output, const char path[], PetscReal interval)
 {
   return SetTarget(output, TF_INTEGRALS, path, interval);
+}
+
+PetscErrorCode TFOutputSetForces(TFOutput output, const char path[], PetscReal interval)
+{
+  return SetTarget(output, TF_FORCES, path, interval);
 }
 
 PetscErrorCode TFOutputSetSummary(TFOutput output, const char path[])
@@ -155,10 +167,14 @@ PetscErrorCode TFOutputSetCurlMonitor(TFOutput output, PetscBool on)
 /* An option that only qualifies a file is left unread without that file, so that it shows as idle. */
 static PetscErrorCode ReadTargets(TFOutput output, TFOptionItems items, PetscBool listing)
 {
-  static const char *const help[TF_TARGETS] = {
-      "Directory for ParaView snapshots", "HDF5 file to restart from later", "CSV file of integrals against time",
-      "CSV file of probes against time",  "CSV file of the final state",     "JSON file of the run's figures",
-      "Checkpoint to go on from"};
+  static const char *const help[TF_TARGETS] = {"Directory for ParaView snapshots",
+                                               "HDF5 file to restart from later",
+                                               "CSV file of integrals against time",
+                                               "CSV file of probes against time",
+                                               "CSV file of each boundary's force and outflows against time",
+                                               "CSV file of the final state",
+                                               "JSON file of the run's figures",
+                                               "Checkpoint to go on from"};
 
   PetscFunctionBegin;
   for (int i = 0; i < TF_TARGETS; i++) {

@@ -20,7 +20,13 @@ typedef struct {
   int isShort;        /* the file has that header, and its rows go on so */
 } TFTimeSeries;
 
-enum { TF_SNAPSHOTS, TF_CHECKPOINT, TF_INTEGRALS, TF_PROBES, TF_SAMPLE, TF_SUMMARY, TF_RESTART, TF_TARGETS };
+/* The integrals over time of the forces that no row has yet. A checkpoint holds them as one array. */
+typedef struct {
+  PetscReal since, reached;
+  TFForces sums[];
+} TFPendingForces;
+
+enum { TF_SNAPSHOTS, TF_CHECKPOINT, TF_INTEGRALS, TF_PROBES, TF_FORCES, TF_SAMPLE, TF_SUMMARY, TF_RESTART, TF_TARGETS };
 extern const char *const TFTargetOptions[TF_TARGETS];
 TFTarget *TFOutputTarget(TFOutput output, int which);
 /* Warns if the TS has an output that names a file but was never set up. */
@@ -37,6 +43,11 @@ struct _p_TFOutput {
 
   TFTarget snapshots, checkpoint, restart, sample, summary;
   TFTimeSeries integrals, probes;
+  struct {
+    TFTimeSeries series;
+    TFPendingForces *pending;
+    PetscBool begun;
+  } forces;
   TFTuple samplePoints, sampleLower, sampleUpper;
   PetscInt probeCoordinates;
   PetscReal *probePoints;
@@ -67,8 +78,20 @@ PetscErrorCode TFSeriesAdd(TFOutput output, PetscReal t, Vec U);
 PetscErrorCode TFSampleSetUp(TFOutput output);
 PetscErrorCode TFSampleWrite(TFOutput output, Vec U);
 PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t);
+/* After a restart it keeps the rows up to t. */
+PetscErrorCode TFTimeSeriesOpen(TFOutput output, TFTimeSeries *series, const char option[], const char header[],
+                                PetscReal t);
 PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U);
 PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U);
+
+/* forces.c: the CSV file of forces. Every step is added, whether a row is due or not. */
+PetscErrorCode TFForcesCheckStepper(TFOutput output);
+PetscErrorCode TFForcesSetUp(TFOutput output, PetscReal t);
+PetscErrorCode TFForcesAddStep(TFOutput output, PetscReal t, Vec U, PetscBool interpolated);
+PetscErrorCode TFForcesAddRow(TFOutput output, PetscReal t);
+/* Their part of a checkpoint, before and after the end of its layout. The output may be NULL. */
+void TFForcesLayOut(TFOutput output, TFH5 *h5);
+PetscErrorCode TFForcesSave(TFOutput output, TFH5 *h5);
 
 /* report.c: what is printed, and the summary. */
 PetscErrorCode TFReportSetUp(TFOutput output);

@@ -27,6 +27,7 @@ static PetscErrorCode WriteWhatIsDue(TFOutput output, PetscReal t, Vec U, PetscB
   if (output->snapshotCount >= TF_MAX_SNAPSHOTS && output->checkpoint.path) output->checkpointRequested = PETSC_TRUE;
   if (RowIsDue(output, &output->integrals, t, last)) PetscCall(TFIntegralsAddRow(output, t, U));
   if (RowIsDue(output, &output->probes, t, last)) PetscCall(TFProbesAddRow(output, t, U));
+  if (RowIsDue(output, &output->forces.series, t, last)) PetscCall(TFForcesAddRow(output, t));
   if (output->checkpoint.path &&
       (ending || output->checkpointRequested || Passed(output, output->checkpoint.interval, t)))
     PetscCall(TFCheckpointSave(output->ts, output->checkpoint.path));
@@ -77,7 +78,7 @@ static PetscErrorCode AimAtSnapshot(TFOutput output, PetscReal t)
 static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal t, Vec U, void *ctx)
 {
   TFOutput output = ctx;
-  const PetscBool ending = (PetscBool)(ts->reason > 0);
+  const PetscBool ending = (PetscBool)(ts->reason > 0), interpolated = (PetscBool)(step < 0);
   TFIntegrals totals;
   PetscLogDouble now;
 
@@ -87,9 +88,10 @@ static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal t, Vec U, void *ct
   /* A step past the final time is followed by a call with the interpolated state. */
   if (ts->reason < 0 || (ts->exact_final_time == TS_EXACTFINALTIME_INTERPOLATE && t > ts->max_time))
     PetscFunctionReturn(PETSC_SUCCESS);
-  if (step < 0) step = ts->steps;
+  if (interpolated) step = ts->steps;
   PetscCall(PetscLogEventBegin(TF_Output, 0, 0, 0, 0));
   if (!output->started) PetscCall(Start(output, step, t, U));
+  if (output->forces.series.target.path) PetscCall(TFForcesAddStep(output, t, U, interpolated));
   PetscCall(WriteWhatIsDue(output, t, U, ending));
   if (output->curlMonitor) {
     PetscCall(TFFlowIntegrate(output->flow, U, &totals));
@@ -139,6 +141,7 @@ PetscErrorCode TFOutputSetUp(TFOutput output)
   PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
   if (output->setUp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFRequireFlow(output->ts, &output->flow));
+  if (output->forces.series.target.path) PetscCall(TFForcesCheckStepper(output));
   if (output->sample.path) PetscCall(TFSampleSetUp(output));
   if (output->restart.path) PetscCall(TFCheckpointRestore(output->ts, output->restart.path, &output->changes));
   if (output->snapshots.path) PetscCall(TFSeriesCheckCount(output));

@@ -133,11 +133,12 @@ static PetscBool IsShortHeader(const TFTimeSeries *series, const char header[], 
 static PetscBool KeepRowsUpTo(TFTimeSeries *series, const char header[], PetscReal t, int *hasHeader)
 {
   FILE *file = fopen(series->target.path, "r");
-  char line[2 * MAX_HEADER];
+  char *line = NULL;
+  size_t room = 0;
   PetscBool fits = PETSC_TRUE;
   long kept = 0;
 
-  while (file && fits && fgets(line, sizeof line, file) && strchr(line, '\n')) {
+  while (file && fits && getline(&line, &room, file) > 0 && strchr(line, '\n')) {
     if (kept && TFParseReal(line, NULL) > t) break;
     if (kept) series->lastTime = TFParseReal(line, NULL);
     else series->isShort = IsShortHeader(series, header, line);
@@ -145,12 +146,13 @@ static PetscBool KeepRowsUpTo(TFTimeSeries *series, const char header[], PetscRe
     kept = ftell(file);
   }
   if (file) (void)fclose(file);
+  free(line);
   *hasHeader = kept > 0;
   return (PetscBool)(!file || (fits && !truncate(series->target.path, kept)));
 }
 
-static PetscErrorCode OpenSeries(TFOutput output, TFTimeSeries *series, const char option[], const char header[],
-                                 PetscReal t)
+PetscErrorCode TFTimeSeriesOpen(TFOutput output, TFTimeSeries *series, const char option[], const char header[],
+                                PetscReal t)
 {
   MPI_Comm comm = PetscObjectComm((PetscObject)output);
   int fits = 1, hasHeader = 0;
@@ -216,9 +218,11 @@ PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
   }
   TFAppend(MAX_HEADER, integrals, "\n");
   if (output->probes.target.path) PetscCall(LocateProbes(output));
+  if (output->forces.series.target.path) PetscCall(TFForcesSetUp(output, t));
   if (output->probes.target.path)
-    PetscCall(OpenSeries(output, &output->probes, "-tf_probes", PointHeader(dim, probes), t));
-  if (output->integrals.target.path) PetscCall(OpenSeries(output, &output->integrals, "-tf_integrals", integrals, t));
+    PetscCall(TFTimeSeriesOpen(output, &output->probes, "-tf_probes", PointHeader(dim, probes), t));
+  if (output->integrals.target.path)
+    PetscCall(TFTimeSeriesOpen(output, &output->integrals, "-tf_integrals", integrals, t));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,5 @@
 /* The finite-volume fluxes on the faces of cells, as troubled cells and their healthy neighbours take them. */
+#include "dg/boundary_fluxes.h"
 #include "dg/relax.h"
 #include "limiter/repair.h"
 
@@ -125,10 +126,10 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
     const TFMask lanes = scheme->model->form == TF_PLAIN_FORM ? ~outflow : ~(TFMask){0};
     TFFaces faces;
 
-    if (!TFAny(lanes)) continue;
-    PetscCall(LoadFace(repair, batch, face, lanes, &faces));
+    PetscCall(LoadFace(repair, batch, face, ~(TFMask){0}, &faces));
     if (TFAny(~outflow)) TFFluxSolveSubcells(scheme->flux, &faces);
     if (TFAny(lanes & outflow)) TFRepairOutflowFluctuations(repair, batch, face, outflow, &faces);
+    if (scheme->boundaryFluxes) TFNoteBoundaryFluxes(scheme, batch, face, &subgrid->metrics, &faces, lanes);
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
       const PetscInt s = subgrid->onFace[face * subgrid->faceSubcells + p];
       TFLanes *q = subgrid->averages + s * vars, weight = scale * subgrid->perJacobian[s];
