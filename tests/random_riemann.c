@@ -130,6 +130,7 @@ static PetscErrorCode Solve(PetscInt number, PetscBool water)
   PetscCall(TFFlowAttach(flow, ts));
   PetscCall(TSSetMaxTime(ts, endTime));
   PetscCall(TSSetMaxSteps(ts, mostSteps));
+  PetscCall(TSSetUp(ts));
   PetscCall(TSViewFromOptions(ts, NULL, "-problem_view"));
   PetscCall(TSGetSolution(ts, &U));
   PetscCall(TFFlowIntegrate(flow, U, &before));

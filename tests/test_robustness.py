@@ -10,6 +10,7 @@ from harness import BUILD, execute
     [
         (0, 100, ""),
         (100, 100, "-tf_model_type equilibrium"),
+        (1195, 1, ""),  # drops in a vacuum, whose gas thins out below round-off
         (0, 50, "-water"),
         (50, 50, "-water -tf_model_type equilibrium"),
         (200, 50, "-tf_flux_type rusanov -tf_limiter_type muscl"),

@@ -7,6 +7,8 @@
 #define DRAINED 1e-7
 /* Below this volume fraction, 1 - alpha1 has no digits left to divide by. */
 #define ROUND_OFF 1e-14
+/* Below this share of its reference density, a mass counts as none. */
+#define NO_MASS 1e-100
 
 typedef struct {
   TFLanes amount[2];
@@ -46,7 +48,7 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
     const TFLanes *q = points + i * stride, alpha[2] = {q[ALPHA], 1 - q[ALPHA]};
 
     TF_EACH (k, 2) {
-      present[k][i] = (alpha[k] > ROUND_OFF) & (q[MASS1 + k] > 1e-100 * rho0[k]);
+      present[k][i] = (alpha[k] > ROUND_OFF) & (q[MASS1 + k] > NO_MASS * rho0[k]);
       mixtures[i].rho[k] = rho[k][i] = TFSelect(present[k][i], q[MASS1 + k] / alpha[k], TFSplat(rho0[k]));
       mixtures[i].alpha[k] = TFSelect(present[k][i], alpha[k], perRho0[k] * q[MASS1 + k]);
     }
@@ -88,6 +90,13 @@ TF_INLINE TFLanes LeastDensity(PetscReal rho0, TFLanes mass, TFLanes alpha)
   return TFSelect((mass > 0) & (alpha * floor > mass), mass / alpha, floor);
 }
 
+/* A phase that holds a cavity open never counts as absent. Else the cavity would vanish with the last of its gas, and a
+   few drops would fill it, with all their tension and next to no mass. */
+TF_INLINE TFLanes CountedMass(PetscReal rho0, TFLanes mass, TFLanes alpha)
+{
+  return TFSelect((alpha > THIN) & (mass > NO_MASS * rho0), TFMax(mass, TFSplat(2 * TF_ABSENT * rho0)), mass);
+}
+
 /* Stops the slip of a thin phase, and gives it the volume that its mass has at the common pressure. */
 TF_INLINE void SettleGroup(int count, PetscInt first, TFModel model, TFLanes points[])
 {
@@ -100,7 +109,8 @@ TF_INLINE void SettleGroup(int count, PetscInt first, TFModel model, TFLanes poi
     TFLanes *q = points + (first + i) * model->vars;
     const Presence presence = PresenceOf(perRho0, q);
     const TFMask follows = presence.thin[0] | presence.thin[1];
-    const TFLanes share = TFSelect(presence.thin[0], perRho0[0] * q[MASS1], perRho0[1] * q[MASS2]);
+    const TFLanes share = TFSelect(presence.thin[0], perRho0[0] * CountedMass(rho0[0], q[MASS1], q[ALPHA]),
+                                   perRho0[1] * CountedMass(rho0[1], q[MASS2], 1 - q[ALPHA]));
 
     traced[i] = follows & (TFAbs(share) > TF_ABSENT);
     any |= traced[i];
@@ -113,8 +123,10 @@ TF_INLINE void SettleGroup(int count, PetscInt first, TFModel model, TFLanes poi
     const TFLanes *q = points + (first + i) * model->vars, alpha[2] = {q[ALPHA], 1 - q[ALPHA]};
 
     TF_EACH (k, 2) {
-      masses[i].mass[k] = TFSelect(traced[i], q[MASS1 + k], TFSplat(k * rho0[k]));
-      masses[i].leastDensity[k] = LeastDensity(rho0[k], q[MASS1 + k], alpha[k]);
+      const TFLanes mass = CountedMass(rho0[k], q[MASS1 + k], alpha[k]);
+
+      masses[i].mass[k] = TFSelect(traced[i], mass, TFSplat(k * rho0[k]));
+      masses[i].leastDensity[k] = LeastDensity(rho0[k], mass, alpha[k]);
     }
   }
   TFEquilibrate(model, count, masses, settled);
