@@ -51,10 +51,18 @@ def test_install_use_uninstall(fetch, vectors, tmp_path, monkeypatch):
         assert largest_difference(installed, built) < 1e-9
     monkeypatch.setitem(ENVIRONMENT, "PKG_CONFIG_PATH", str(prefix / "lib" / "pkgconfig"))
     flags = execute("--cflags --libs twofluid", program="pkg-config").stdout
-    execute(shared / "tutorials" / "embed.c", flags, "-o embed", program=os.environ.get("CC", "cc"), cwd=tmp_path)
+    compiler = os.environ.get("CC", "cc")
+    execute(shared / "tutorials" / "embed.c", flags, "-o embed", program=compiler, cwd=tmp_path)
     assert "libtwofluid.so.1" in execute("-d embed", program="readelf", cwd=tmp_path).stdout
     arguments = "-ts_max_time 0.01"
     assert (
         execute(arguments, program=tmp_path / "embed").stdout
         == execute(arguments, program=BUILD / "tutorials" / "embed").stdout
     )
+    for kind in ("flux", "limiter"):
+        execute(shared / "tutorials" / f"{kind}.c", flags, "-o", kind, program=compiler, cwd=tmp_path)
+        options = f"-options_file {shared}/options/rp1.opts -tf_cells 20 -tf_{kind}_type tutorial"
+        installed, built = (
+            run(options, program=folder / kind, sample="").sample for folder in (tmp_path, BUILD / "tutorials")
+        )
+        assert largest_difference(installed, built) < 1e-9

@@ -1,0 +1,51 @@
+"""The tutorials that add a flux and a limiter."""
+
+import numpy as np
+import pytest
+
+from harness import BUILD, case, differences, execute, formulas, largest_difference, reference, run
+
+FLUX = {"program": BUILD / "tutorials" / "flux"}
+LIMITER = {"program": BUILD / "tutorials" / "limiter"}
+TUBE = case("rp1") + " -tf_cells 64"
+
+
+def errors(*options, **more):
+    return differences(run(TUBE, *options, sample="-tf_sample_points 2000", **more).sample, reference("rp1"))
+
+
+@pytest.mark.parametrize("kind, program", [("flux", FLUX), ("limiter", LIMITER)])
+def test_it_damps_less_than_the_papers_scheme(kind, program):
+    assert (errors(f"-tf_{kind}_type tutorial", **program) < errors()).all()
+
+
+def test_hll_lets_nothing_travel_up_a_supersonic_flow():
+    """Sound has a speed of 1.2. Rusanov's flux would change what lies upstream of the jump."""
+    options = formulas(alpha1="x < 0.5 ? 0.3 : 0.6", rho1="x < 0.5 ? 1 : 1.2", rho2=1, u_x=3)
+    options += " -tf_cells 8 -tf_bc state -tf_limiter_type muscl -tf_limiter_always -ts_max_steps 5"
+    sample = run(options, "-tf_flux_type tutorial", sample="-tf_sample_points 56", **FLUX).sample
+    assert sample["rho1"][:28] == pytest.approx(1, abs=1e-14) and abs(sample["rho1"][28] - 1.2) > 0.1
+
+
+def test_hll_keeps_a_pure_phase_pure():
+    options = formulas(alpha1=1, rho1="x < 0.5 ? 2 : 1", rho2=1, u_x=0.5), "-tf_cells 8 -ts_max_steps 20"
+    sample = run(*options, "-tf_flux_type tutorial", sample="", **FLUX).sample
+    assert sample["alpha1"] == pytest.approx(1, abs=1e-12) and np.ptp(sample["u1_x"]) > 0.2
+
+
+def test_the_least_slopes_are_those_of_muscl():
+    options = case("ce1"), "-tf_cells 8,8 -tf_model_gravity 0,-1 -tf_model_friction 3"
+    own = run(*options, "-tf_limiter_type tutorial -tf_limiter_theta 1", sample="", **LIMITER)
+    assert own.troubled > 0 and largest_difference(own.sample, run(*options, sample="").sample) < 1e-11
+
+
+@pytest.mark.parametrize("kind, program", [("flux", FLUX), ("limiter", LIMITER)])
+def test_masses_hold_and_ranks_agree(kind, program):
+    options = case("ce1"), f"-dm_type plex -tf_cells 7,6 -tf_bc wall -ts_max_steps 5 -tf_{kind}_type tutorial"
+    one, two = (run(*options, sample="-tf_sample_points 9,9", ranks=ranks, **program) for ranks in (1, 2))
+    assert one.mass_drift < 1e-12 and one.text == two.text
+
+
+def test_the_limiter_checks_its_option():
+    done = execute(TUBE, "-tf_limiter_type tutorial -tf_limiter_theta 3", check=False, **LIMITER)
+    assert done.returncode and "-tf_limiter_theta: must lie in [1, 2]" in done.stderr
