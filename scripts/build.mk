@@ -28,7 +28,7 @@ LINK_TWOFLUID := -L$(BUILD)/lib -ltwofluid -Wl,-rpath,'$$ORIGIN/../lib' $(PETSC_
 
 objects  = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 DRIVER  := $(wildcard src/driver/*.c)
-SOURCES := $(filter-out $(DRIVER),$(wildcard src/*/*.c))
+SOURCES := $(filter-out $(DRIVER),$(wildcard src/*.c src/*/*.c))
 LIBRARY := $(BUILD)/lib/libtwofluid.so
 CONF    := $(BUILD)/include/twofluid/conf.h
 programs = $(patsubst $(1)/%.c,$(BUILD)/$(1)/%,$(wildcard $(1)/*.c))
@@ -94,7 +94,7 @@ $(BUILD)/CTestTestfile.cmake: always
 	  ! grep -q mark.slow $$file || add $$name-slow slow slow; \
 	done > $@
 
-TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*/*.c tests/*.c tests/*/*.c tutorials/*.c bench/*.c))
+TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*.c src/*/*.c tests/*.c tests/*/*.c tutorials/*.c bench/*.c))
 lint: $(TIDY)
 $(BUILD)/lint/%.ok: %.c $(CONF) .clang-tidy $(shell find include src tests -name '*.h')
 	@mkdir -p $(@D)

@@ -1,19 +1,29 @@
 /* TFEOS: the interface. */
 #include "eos/eos.h"
 
+static PetscErrorCode DropType(TFEOS eos)
+{
+  PetscFunctionBegin;
+  TFDropType(eos);
+  eos->reference.rho = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Describe(TFEOS eos, TFDescription *description)
+{
+  TFEOSDescribe(eos, "equation of state", description);
+}
+
+TFClass TFEOSClass = {.name = "TFEOS",
+                      .typeOption = "-eos_type",
+                      .dropType = (TFMethodFn *)DropType,
+                      .describe = (TFDescribeFn *)Describe};
+
 PetscErrorCode TFEOSRegister(const char name[], PetscErrorCode (*create)(TFEOS))
 {
   PetscFunctionBegin;
   PetscCall(TFInitializePackage());
   PetscCall(PetscFunctionListAdd(&TFEOSClass.types, name, create));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFEOSRegisterAll(void)
-{
-  PetscFunctionBegin;
-  PetscCall(TFEOSRegister(TFEOSIDEAL, TFEOSCreate_Ideal));
-  PetscCall(TFEOSRegister(TFEOSSTIFFENED, TFEOSCreate_Stiffened));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -27,39 +37,14 @@ PetscErrorCode TFEOSCreate(MPI_Comm comm, TFEOS *eos)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DropType(TFEOS eos)
-{
-  PetscFunctionBegin;
-  PetscTryTypeMethod(eos, destroy);
-  PetscCall(PetscFree(eos->data));
-  eos->reference.rho = 0;
-  PetscCall(PetscMemzero(eos->ops, sizeof *eos->ops));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFEOSDestroy(TFEOS *eos)
 {
-  PetscFunctionBegin;
-  if (*eos && --((PetscObject)*eos)->refct == 0) {
-    PetscCall(DropType(*eos));
-    PetscCall(PetscHeaderDestroy(eos));
-  }
-  *eos = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassDestroy(&TFEOSClass, (PetscObject *)eos);
 }
 
 PetscErrorCode TFEOSSetType(TFEOS eos, TFEOSType type)
 {
-  PetscErrorCode (*create)(TFEOS);
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
-  PetscCall(TFClassFindType(&TFEOSClass, (PetscObject)eos, type, &create));
-  if (!create) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(DropType(eos));
-  PetscCall(PetscObjectChangeTypeName((PetscObject)eos, type));
-  PetscCall(create(eos));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassSetType(&TFEOSClass, (PetscObject)eos, type);
 }
 
 PetscErrorCode TFEOSSetReferenceDensity(TFEOS eos, PetscReal rho0)
@@ -68,6 +53,7 @@ PetscErrorCode TFEOSSetReferenceDensity(TFEOS eos, PetscReal rho0)
   PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
   TFCheckOption(eos, rho0 > 0, "-eos_rho0", "the density must be positive, not %g", rho0);
   eos->rho0 = rho0;
+  PetscCall(PetscObjectStateIncrease((PetscObject)eos));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -75,14 +61,12 @@ PetscErrorCode TFEOSSetFromOptions(TFEOS eos)
 {
   PetscReal rho0;
   PetscBool set;
-  char type[256];
 
   PetscFunctionBegin;
   PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
   rho0 = eos->rho0;
   PetscObjectOptionsBegin((PetscObject)eos);
-  PetscCall(TFOptionsType(PetscOptionsObject, &TFEOSClass, sizeof type, type));
-  PetscCall(TFEOSSetType(eos, type));
+  PetscCall(TFClassReadType(&TFEOSClass, PetscOptionsObject, NULL));
   PetscCall(TFOptionsReal(PetscOptionsObject, "-eos_rho0", "Reference density", &rho0, &set));
   if (set) PetscCall(TFEOSSetReferenceDensity(eos, rho0));
   PetscTryTypeMethod(eos, setfromoptions, PetscOptionsObject);
@@ -92,13 +76,7 @@ PetscErrorCode TFEOSSetFromOptions(TFEOS eos)
 
 PetscErrorCode TFEOSView(TFEOS eos, PetscViewer viewer)
 {
-  TFDescription description = {""};
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
-  TFEOSDescribe(eos, "equation of state", &description);
-  PetscCall(TFDescriptionView((PetscObject)eos, &description, viewer));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassView(&TFEOSClass, (PetscObject)eos, viewer);
 }
 
 void TFEOSDescribe(TFEOS eos, const char title[], TFDescription *description)

@@ -3,6 +3,8 @@
 #include "sys/sys.h"
 #include <twofluid/private/eosimpl.h>
 
+extern TFClass TFEOSClass;
+
 PetscErrorCode TFEOSCreate_Ideal(TFEOS eos);
 PetscErrorCode TFEOSCreate_Stiffened(TFEOS eos);
 

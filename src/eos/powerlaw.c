@@ -1,4 +1,4 @@
-/* The types ideal and stiffened. */
+/* The types ideal and stiffened, from section 2.1 of the paper. */
 #include "eos/powerlaw.h"
 
 void TFPowerLawEvaluate(TFEOS eos, PetscInt n, const TFLanes *restrict rho, TFThermo *restrict thermo)

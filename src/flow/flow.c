@@ -252,6 +252,24 @@ static PetscErrorCode CheckSector(TFFlow flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscObjectState StateOfPhysics(TFFlow flow)
+{
+  TFModel model = flow->model;
+
+  return model->hdr.state + model->eos[0]->hdr.state + model->eos[1]->hdr.state + flow->problem->hdr.state;
+}
+
+PetscErrorCode TFFlowFollowChanges(TFFlow flow)
+{
+  PetscFunctionBegin;
+  if (flow->physics == StateOfPhysics(flow)) PetscFunctionReturn(PETSC_SUCCESS);
+  flow->surveyed = PETSC_FALSE;
+  PetscCall(CheckSector(flow));
+  if (!flow->problem->file) PetscCall(TFProblemSetUp(flow->problem));
+  flow->physics = StateOfPhysics(flow);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFFlowSetUp(TFFlow flow)
 {
   PetscFunctionBegin;
@@ -276,6 +294,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->current.pool));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->other.pool));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous));
+  flow->physics = StateOfPhysics(flow);
   flow->setUp = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

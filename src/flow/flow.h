@@ -50,6 +50,7 @@ struct _p_TFFlow {
   PetscInt degree;
 
   PetscBool setUp;
+  PetscObjectState physics; /* the state counters of the model, its phases and the problem, as last taken in */
   TFMesh *mesh;
   TFScheme *scheme;
   TFSubgrid subgrid;
@@ -70,6 +71,8 @@ struct _p_TFFlow {
 
 /* Fails once the flow is set up. */
 PetscErrorCode TFFlowCheckUnfixed(TFFlow flow);
+/* Takes in what the caller has changed in the model, its phases or the problem since the set-up. */
+PetscErrorCode TFFlowFollowChanges(TFFlow flow);
 /* Gives the parts the flow's options prefix. */
 PetscErrorCode TFFlowPassOnPrefix(TFFlow flow);
 PetscErrorCode TFFlowReadStretches(TFFlow flow, TFOptionItems items);

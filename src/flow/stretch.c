@@ -1,6 +1,6 @@
 /* The stretches of a graded box, as callbacks or formulas. */
 #include "flow/flow.h"
-#include "problem/expression.h"
+#include "sys/expression.h"
 
 struct TFStretchFormula {
   TFExpression expression;

@@ -20,6 +20,7 @@ PetscErrorCode TFFlowCheckVec(TFFlow flow, Vec U)
 
   PetscFunctionBegin;
   PetscCall(TFFlowSetUp(flow));
+  PetscCall(TFFlowFollowChanges(flow));
   PetscValidHeaderSpecific(U, VEC_CLASSID, 2);
   PetscCall(VecGetSize(U, &size));
   PetscCheck(size == flow->mesh->globalCells * flow->scheme->element.size, flow->mesh->comm, PETSC_ERR_ARG_SIZ,

@@ -1,5 +1,5 @@
 /* A Riemann solver that knows the contact. It has one pair of waves for sound and one for the slip, each side with its
-   own impedance. docs/method.md has the formulas. */
+   own impedance. docs/interfaces.md has the formulas. */
 #include "flux/flux.h"
 
 #define TINY 1e-50

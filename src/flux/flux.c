@@ -1,19 +1,33 @@
 /* TFFlux: the interface. */
 #include "flux/flux.h"
 
+static PetscErrorCode DropType(TFFlux flux)
+{
+  PetscFunctionBegin;
+  TFDropType(flux);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckUnfixed(TFFlux flux)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(flux, TFFluxClass.id, 1);
+  PetscCheck(!flux->fixed, PetscObjectComm((PetscObject)flux), PETSC_ERR_ARG_WRONGSTATE,
+             "The flux cannot change after set-up");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TFClass TFFluxClass = {.name = "TFFlux",
+                       .typeOption = "-tf_flux_type",
+                       .dropType = (TFMethodFn *)DropType,
+                       .checkUnfixed = (TFMethodFn *)CheckUnfixed,
+                       .describe = (TFDescribeFn *)TFFluxDescribe};
+
 PetscErrorCode TFFluxRegister(const char name[], PetscErrorCode (*create)(TFFlux))
 {
   PetscFunctionBegin;
   PetscCall(TFInitializePackage());
   PetscCall(PetscFunctionListAdd(&TFFluxClass.types, name, create));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFFluxRegisterAll(void)
-{
-  PetscFunctionBegin;
-  PetscCall(TFFluxRegister(TFFLUXCONTACT, TFFluxCreate_Contact));
-  PetscCall(TFFluxRegister(TFFLUXRUSANOV, TFFluxCreate_Rusanov));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -29,61 +43,25 @@ PetscErrorCode TFFluxCreate(MPI_Comm comm, TFFlux *flux)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DropType(TFFlux flux)
-{
-  PetscFunctionBegin;
-  PetscTryTypeMethod(flux, destroy);
-  PetscCall(PetscFree(flux->data));
-  PetscCall(PetscMemzero(flux->ops, sizeof *flux->ops));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFFluxDestroy(TFFlux *flux)
 {
-  PetscFunctionBegin;
-  if (*flux && --((PetscObject)*flux)->refct == 0) {
-    PetscCall(DropType(*flux));
-    PetscCall(PetscHeaderDestroy(flux));
-  }
-  *flux = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CheckUnfixed(TFFlux flux)
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(flux, TFFluxClass.id, 1);
-  PetscCheck(!flux->fixed, PetscObjectComm((PetscObject)flux), PETSC_ERR_ARG_WRONGSTATE,
-             "The flux cannot change after set-up");
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassDestroy(&TFFluxClass, (PetscObject *)flux);
 }
 
 PetscErrorCode TFFluxSetType(TFFlux flux, TFFluxType type)
 {
-  PetscErrorCode (*create)(TFFlux);
-
   PetscFunctionBegin;
-  PetscCall(CheckUnfixed(flux));
-  PetscCall(TFClassFindType(&TFFluxClass, (PetscObject)flux, type, &create));
+  PetscCall(TFClassSetType(&TFFluxClass, (PetscObject)flux, type));
   flux->chosen = PETSC_TRUE;
-  if (!create) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(DropType(flux));
-  PetscCall(PetscObjectChangeTypeName((PetscObject)flux, type));
-  PetscCall(create(flux));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFFluxSetFromOptions(TFFlux flux)
 {
-  PetscBool given;
-  char type[256];
-
   PetscFunctionBegin;
   PetscCall(CheckUnfixed(flux));
   PetscObjectOptionsBegin((PetscObject)flux);
-  PetscCall(TFOptionsType(PetscOptionsObject, &TFFluxClass, sizeof type, type));
-  PetscCall(TFClassHasOption(&TFFluxClass, (PetscObject)flux, &given));
-  if (given) PetscCall(TFFluxSetType(flux, type));
+  PetscCall(TFClassReadType(&TFFluxClass, PetscOptionsObject, &flux->chosen));
   PetscTryTypeMethod(flux, setfromoptions, PetscOptionsObject);
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -165,11 +143,5 @@ void TFFluxDescribe(TFFlux flux, TFDescription *description)
 
 PetscErrorCode TFFluxView(TFFlux flux, PetscViewer viewer)
 {
-  TFDescription description = {""};
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(flux, TFFluxClass.id, 1);
-  TFFluxDescribe(flux, &description);
-  PetscCall(TFDescriptionView((PetscObject)flux, &description, viewer));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassView(&TFFluxClass, (PetscObject)flux, viewer);
 }

@@ -3,6 +3,8 @@
 #include "model/model.h"
 #include <twofluid/private/fluximpl.h>
 
+extern TFClass TFFluxClass;
+
 PetscErrorCode TFFluxCreate_Contact(TFFlux flux);
 PetscErrorCode TFFluxCreate_Rusanov(TFFlux flux);
 

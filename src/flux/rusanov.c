@@ -1,4 +1,5 @@
-/* Rusanov's flux, which damps every jump at the fastest wave speed. Each side takes half of the path integral. */
+/* Rusanov's flux, which damps every jump at the fastest wave speed. Each side takes half of the path integral.
+   Both are as in section 3.1 of the paper. */
 #include "flux/flux.h"
 #include "sys/specialise.h"
 

@@ -3,7 +3,6 @@
 #include <sys/stat.h>
 
 typedef struct {
-  char *path;
   TFLattice *lattice; /* one of the two, from set-up on */
   TFStored *stored;
 } File;
@@ -92,13 +91,13 @@ static PetscErrorCode CheckCells(TFProblem problem)
       widest = PetscMax(widest, gap);
     }
   if (widest == INFINITY)
-    TFAppend(sizeof message, message, "'%s' does not cover the domain: it has no state at the point (%s)", file->path,
-             TFPoint(mesh->dim, x));
+    TFAppend(sizeof message, message, "'%s' does not cover the domain: it has no state at the point (%s)",
+             problem->file, TFPoint(mesh->dim, x));
   PetscCall(TFBlameIfAny((PetscObject)problem, TF_FILE_OPTION, message));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &widest, 1, MPIU_REAL, MPI_MAX, mesh->comm));
   if (widest > 1e-7 * (mesh->upper[0] - mesh->lower[0]))
     PetscCall(TFWarn((PetscObject)problem, "the grid reaches up to %.2g beyond '%s', and takes the nearest state there",
-                     widest, file->path));
+                     widest, problem->file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,43 +132,44 @@ static PetscErrorCode SetUp(TFProblem problem)
   int checkpoint;
 
   PetscFunctionBegin;
-  TFCheckOption(problem, file->path, TF_FILE_OPTION, "is required");
+  TFCheckOption(problem, problem->file, TF_FILE_OPTION, "is required");
   PetscCall(Unload(file));
-  checkpoint = IsCheckpoint(file->path);
+  checkpoint = IsCheckpoint(problem->file);
   PetscCallMPI(MPI_Bcast(&checkpoint, 1, MPI_INT, 0, mesh->comm));
   if (checkpoint) {
-    PetscCall(TFStoredLoad(problem, file->path, &own, &file->stored));
+    PetscCall(TFStoredLoad(problem, problem->file, &own, &file->stored));
     PetscCall(TFRemapSetUp(file->stored, problem->flow, &exact));
-  } else PetscCall(TFLatticeLoad(problem, file->path, &own, &file->lattice));
+  } else PetscCall(TFLatticeLoad(problem, problem->file, &own, &file->lattice));
   problem->ops->project = exact ? Project : NULL;
   if (!exact) PetscCall(CheckCells(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFProblemSetFile(TFProblem problem, const char path[])
+static PetscErrorCode CheckUnread(TFProblem problem)
 {
-  File *file;
-
   PetscFunctionBegin;
   PetscValidHeaderSpecific(problem, TFProblemClass.id, 1);
   PetscCheck(!problem->flow, PetscObjectComm((PetscObject)problem), PETSC_ERR_ARG_WRONGSTATE,
              "The problem's file cannot change after set-up; create another flow");
-  PetscCall(TFProblemSetType(problem, TFPROBLEMFILE));
-  file = problem->data;
-  PetscCall(PetscFree(file->path));
-  PetscCall(PetscStrallocpy(path, &file->path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const char *TFProblemFilePath(TFProblem problem)
+PetscErrorCode TFProblemSetFile(TFProblem problem, const char path[])
 {
-  return problem->ops->setup == SetUp ? ((File *)problem->data)->path : NULL;
+  PetscFunctionBegin;
+  PetscCall(CheckUnread(problem));
+  PetscCall(TFProblemSetType(problem, TFPROBLEMFILE));
+  PetscCall(PetscFree(problem->file));
+  PetscCall(PetscStrallocpy(path, &problem->file));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetFromOptions(TFProblem problem, TFOptionItems items)
 {
-  return TFOptionsString(items, TF_FILE_OPTION, "Checkpoint, or CSV file like a sample",
-                         &((File *)problem->data)->path);
+  PetscFunctionBegin;
+  PetscCall(CheckUnread(problem));
+  PetscCall(TFOptionsString(items, TF_FILE_OPTION, "Checkpoint, or CSV file like a sample", &problem->file));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static const char *Blame(TFProblem problem, PetscInt field)
@@ -184,22 +184,17 @@ static void Describe(TFProblem problem, TFDescription *description)
 
   if (file->lattice) TFLatticeDescribe(file->lattice, description);
   if (file->stored) TFStoredDescribe(file->stored, description);
-  if (file->path) TFDescribe(description, "\n  path = %.400s", file->path);
+  if (problem->file) TFDescribe(description, "\n  path = %.400s", problem->file);
 }
 
 static PetscErrorCode Destroy(TFProblem problem)
 {
-  PetscFunctionBegin;
-  PetscCall(Unload(problem->data));
-  PetscCall(PetscFree(((File *)problem->data)->path));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return Unload(problem->data);
 }
 
 PetscErrorCode TFProblemCreate_File(TFProblem problem)
 {
   PetscFunctionBegin;
-  PetscCheck(!problem->flow, PetscObjectComm((PetscObject)problem), PETSC_ERR_ARG_WRONGSTATE,
-             "The problem cannot become a file after set-up; create another flow");
   PetscCall(PetscNew((File **)&problem->data));
   problem->ops->evaluate = Evaluate;
   problem->ops->setup = SetUp;
@@ -207,5 +202,6 @@ PetscErrorCode TFProblemCreate_File(TFProblem problem)
   problem->ops->setfromoptions = SetFromOptions;
   problem->ops->describe = Describe;
   problem->ops->destroy = Destroy;
+  PetscCall(CheckUnread(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,6 +4,8 @@
 
 #include "flow/flow.h"
 
+PetscErrorCode TFProblemCreate_File(TFProblem problem);
+
 #define TF_FILE_OPTION "-tf_problem_file"
 
 typedef struct {

@@ -62,15 +62,22 @@ TFTarget *TFOutputTarget(TFOutput output, int which)
 
 #define IntervalOption(which) TFJoin((char[PETSC_MAX_PATH_LEN]){0}, TFTargetOptions[which], "_interval")
 
+static PetscErrorCode CheckUnfixed(TFOutput output)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  PetscCheck(!output->setUp, PetscObjectComm((PetscObject)output), PETSC_ERR_ARG_WRONGSTATE,
+             "The output cannot change after set-up");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetTarget(TFOutput output, int which, const char path[], PetscReal interval)
 {
   TFTarget *target;
   char *copy;
 
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
-  PetscCheck(!output->setUp, PetscObjectComm((PetscObject)output), PETSC_ERR_ARG_WRONGSTATE,
-             "The output cannot change after set-up");
+  PetscCall(CheckUnfixed(output));
   TFCheckOption(output, interval >= 0, IntervalOption(which), "must not be negative, but is %g", interval);
   target = TFOutputTarget(output, which);
   PetscCall(PetscStrallocpy(path, &copy));
@@ -195,7 +202,7 @@ PetscErrorCode TFOutputSetFromOptions(TFOutput output)
   PetscBool listing;
 
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  PetscCall(CheckUnfixed(output));
   PetscCall(TFInheritPrefix((PetscObject)output->ts, NULL, (PetscObject)output));
   PetscCall(TFOptionsAreListed((PetscObject)output, &listing));
   PetscObjectOptionsBegin((PetscObject)output);

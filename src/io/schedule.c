@@ -127,7 +127,7 @@ static PetscErrorCode CheckPaths(TFOutput output)
     for (int j = i + 1; j < (i == TF_CHECKPOINT ? TF_RESTART : TF_TARGETS); j++)
       PetscCall(CheckDistinct(output, i, TFTargetOptions[j], TFOutputTarget(output, j)->path));
     PetscCall(CheckDistinct(output, i, "-dm_plex_filename", output->flow->settings.file));
-    PetscCall(CheckDistinct(output, i, "-tf_problem_file", TFProblemFilePath(output->flow->problem)));
+    PetscCall(CheckDistinct(output, i, "-tf_problem_file", output->flow->problem->file));
     PetscCall(TFCheckWritable((PetscObject)output, TFTargetOptions[i], TFOutputTarget(output, i)->path));
   }
   if (output->checkpoint.path)

@@ -1,27 +1,40 @@
 /* TFLimiter: the interface. */
 #include "limiter/limiter.h"
 
-static PetscErrorCode TFLimiterCreate_None(TFLimiter limiter)
+PetscErrorCode TFLimiterCreate_None(TFLimiter limiter)
 {
   limiter->layers = 0;
   return PETSC_SUCCESS;
 }
+
+static PetscErrorCode DropType(TFLimiter limiter)
+{
+  PetscFunctionBegin;
+  TFDropType(limiter);
+  limiter->pointwise = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckUnfixed(TFLimiter limiter)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(limiter, TFLimiterClass.id, 1);
+  PetscCheck(!limiter->fixed, PetscObjectComm((PetscObject)limiter), PETSC_ERR_ARG_WRONGSTATE,
+             "The limiter cannot change after set-up");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TFClass TFLimiterClass = {.name = "TFLimiter",
+                          .typeOption = "-tf_limiter_type",
+                          .dropType = (TFMethodFn *)DropType,
+                          .checkUnfixed = (TFMethodFn *)CheckUnfixed,
+                          .describe = (TFDescribeFn *)TFLimiterDescribe};
 
 PetscErrorCode TFLimiterRegister(const char name[], PetscErrorCode (*create)(TFLimiter))
 {
   PetscFunctionBegin;
   PetscCall(TFInitializePackage());
   PetscCall(PetscFunctionListAdd(&TFLimiterClass.types, name, create));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFLimiterRegisterAll(void)
-{
-  PetscFunctionBegin;
-  PetscCall(TFLimiterRegister(TFLIMITERNONE, TFLimiterCreate_None));
-  PetscCall(TFLimiterRegister(TFLIMITERSHARP, TFLimiterCreate_Sharp));
-  PetscCall(TFLimiterRegister(TFLIMITERMUSCL, TFLimiterCreate_MUSCL));
-  PetscCall(TFLimiterRegister(TFLIMITERWENO3, TFLimiterCreate_WENO3));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -37,48 +50,16 @@ PetscErrorCode TFLimiterCreate(MPI_Comm comm, TFLimiter *limiter)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DropType(TFLimiter limiter)
-{
-  PetscFunctionBegin;
-  PetscTryTypeMethod(limiter, destroy);
-  PetscCall(PetscFree(limiter->data));
-  limiter->pointwise = PETSC_FALSE;
-  PetscCall(PetscMemzero(limiter->ops, sizeof *limiter->ops));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFLimiterDestroy(TFLimiter *limiter)
 {
-  PetscFunctionBegin;
-  if (*limiter && --((PetscObject)*limiter)->refct == 0) {
-    PetscCall(DropType(*limiter));
-    PetscCall(PetscHeaderDestroy(limiter));
-  }
-  *limiter = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CheckUnfixed(TFLimiter limiter)
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(limiter, TFLimiterClass.id, 1);
-  PetscCheck(!limiter->fixed, PetscObjectComm((PetscObject)limiter), PETSC_ERR_ARG_WRONGSTATE,
-             "The limiter cannot change after set-up");
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassDestroy(&TFLimiterClass, (PetscObject *)limiter);
 }
 
 PetscErrorCode TFLimiterSetType(TFLimiter limiter, TFLimiterType type)
 {
-  PetscErrorCode (*create)(TFLimiter);
-
   PetscFunctionBegin;
-  PetscCall(CheckUnfixed(limiter));
-  PetscCall(TFClassFindType(&TFLimiterClass, (PetscObject)limiter, type, &create));
+  PetscCall(TFClassSetType(&TFLimiterClass, (PetscObject)limiter, type));
   limiter->chosen = PETSC_TRUE;
-  if (!create) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(DropType(limiter));
-  PetscCall(PetscObjectChangeTypeName((PetscObject)limiter, type));
-  PetscCall(create(limiter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,15 +73,10 @@ PetscErrorCode TFLimiterSetAlways(TFLimiter limiter, PetscBool always)
 
 PetscErrorCode TFLimiterSetFromOptions(TFLimiter limiter)
 {
-  PetscBool given;
-  char type[256];
-
   PetscFunctionBegin;
   PetscCall(CheckUnfixed(limiter));
   PetscObjectOptionsBegin((PetscObject)limiter);
-  PetscCall(TFOptionsType(PetscOptionsObject, &TFLimiterClass, sizeof type, type));
-  PetscCall(TFClassHasOption(&TFLimiterClass, (PetscObject)limiter, &given));
-  if (given) PetscCall(TFLimiterSetType(limiter, type));
+  PetscCall(TFClassReadType(&TFLimiterClass, PetscOptionsObject, &limiter->chosen));
   if (TFLimiterIsOn(limiter))
     PetscCall(
         TFOptionsFlag(PetscOptionsObject, "-tf_limiter_always", "Finite volumes in every cell", &limiter->always));
@@ -129,11 +105,5 @@ void TFLimiterDescribe(TFLimiter limiter, TFDescription *description)
 
 PetscErrorCode TFLimiterView(TFLimiter limiter, PetscViewer viewer)
 {
-  TFDescription description = {""};
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(limiter, TFLimiterClass.id, 1);
-  TFLimiterDescribe(limiter, &description);
-  PetscCall(TFDescriptionView((PetscObject)limiter, &description, viewer));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassView(&TFLimiterClass, (PetscObject)limiter, viewer);
 }

@@ -3,6 +3,9 @@
 #include "model/model.h"
 #include <twofluid/private/limiterimpl.h>
 
+extern TFClass TFLimiterClass;
+
+PetscErrorCode TFLimiterCreate_None(TFLimiter limiter);
 PetscErrorCode TFLimiterCreate_Sharp(TFLimiter limiter);
 PetscErrorCode TFLimiterCreate_MUSCL(TFLimiter limiter);
 PetscErrorCode TFLimiterCreate_WENO3(TFLimiter limiter);

@@ -1,6 +1,6 @@
 /* Gravity, which may vary in time by formulas or by a callback. */
 #include "model/model.h"
-#include "problem/expression.h"
+#include "sys/expression.h"
 
 /* A description shows this much of a formula. */
 #define SHOWN 400
@@ -98,13 +98,24 @@ PetscErrorCode TFModelCheckGravity(TFModel model)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* After set-up, gravity may change only in a model that has the term. The state counter tells the flow. */
+static PetscErrorCode BeginChange(TFModel model, PetscBool hasGravity)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  TFCheckOption(model, !hasGravity || !model->dim || model->ops->source, "-tf_model_type", "'%s' has no gravity",
+                ((PetscObject)model)->type_name);
+  PetscCall(PetscObjectStateIncrease((PetscObject)model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFModelSetUpGravity(TFModel model)
 {
   struct TFVaryingGravity *varying = model->varying;
 
   PetscFunctionBegin;
   if (!varying || !model->dim) PetscFunctionReturn(PETSC_SUCCESS);
-  TFCheckOption(model, model->ops->source, "-tf_model_type", "'%s' has no gravity", ((PetscObject)model)->type_name);
+  PetscCall(BeginChange(model, PETSC_TRUE));
   for (PetscInt d = model->dim; d < 3; d++) {
     if (varying->formula[d].parser)
       PetscCall(TFWarn((PetscObject)model, "%s has no effect on a %dD grid", options[d], (int)model->dim));
@@ -117,18 +128,21 @@ PetscErrorCode TFModelSetUpGravity(TFModel model)
 
 PetscErrorCode TFModelSetGravity(TFModel model, PetscInt dim, const PetscReal gravity[])
 {
+  TFTuple constant;
+
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCall(BeginChange(model, (PetscBool)(dim != 0)));
+  TFTupleSet(&constant, dim, gravity);
+  if (model->dim) PetscCall(TFTupleCheck((PetscObject)model, "-tf_model_gravity", &constant, model->dim));
   PetscCall(TFModelDropVaryingGravity(model));
-  TFTupleSet(&model->gravity, dim, gravity);
-  if (model->dim) PetscCall(TFTupleCheck((PetscObject)model, "-tf_model_gravity", &model->gravity, model->dim));
+  model->gravity = constant;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFModelSetGravityFunction(TFModel model, TFGravityFn *gravity, void *ctx)
 {
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCall(BeginChange(model, (PetscBool)(gravity != NULL)));
   PetscCall(TFModelDropVaryingGravity(model));
   if (!gravity) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LetVary(model));
@@ -143,7 +157,7 @@ PetscErrorCode TFModelSetGravityFormula(TFModel model, PetscInt axis, const char
   TFExpression *formula;
 
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  PetscCall(BeginChange(model, PETSC_TRUE));
   PetscAssertPointer(text, 3);
   PetscCheck(axis >= 0 && axis < 3, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
              "The axis of gravity is 0, 1 or 2, not %" PetscInt_FMT, axis);

@@ -3,22 +3,39 @@
 
 const char *const TFGeometryNames[] = {"cartesian", "cylindrical", "spherical", NULL};
 
+static PetscErrorCode DropType(TFModel model)
+{
+  PetscFunctionBegin;
+  TFDropType(model);
+  model->form = TF_PLAIN_FORM;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckUnfixed(TFModel model)
+{
+  return TFModelCheckUnfixed(model, "type");
+}
+
+static PetscErrorCode Release(TFModel model)
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelDropVaryingGravity(model));
+  for (int k = 0; k < 2; k++) PetscCall(TFEOSDestroy(&model->eos[k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TFClass TFModelClass = {.name = "TFModel",
+                        .typeOption = "-tf_model_type",
+                        .dropType = (TFMethodFn *)DropType,
+                        .checkUnfixed = (TFMethodFn *)CheckUnfixed,
+                        .release = (TFMethodFn *)Release,
+                        .describe = (TFDescribeFn *)TFModelDescribe};
+
 PetscErrorCode TFModelRegister(const char name[], PetscErrorCode (*create)(TFModel))
 {
   PetscFunctionBegin;
   PetscCall(TFInitializePackage());
   PetscCall(PetscFunctionListAdd(&TFModelClass.types, name, create));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFModelRegisterAll(void)
-{
-  PetscFunctionBegin;
-  PetscCall(TFModelRegister(TFMODELORIGINAL, TFModelCreate_Original));
-  PetscCall(TFModelRegister(TFMODELGODUNOVPOWELL, TFModelCreate_GodunovPowell));
-  PetscCall(TFModelRegister(TFMODELGLM, TFModelCreate_GLM));
-  PetscCall(TFModelRegister(TFMODELEQUILIBRIUM, TFModelCreate_Equilibrium));
-  PetscCall(TFModelRegister(TFMODELREDUCEDBN, TFModelCreate_ReducedBN));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -34,27 +51,9 @@ PetscErrorCode TFModelCreate(MPI_Comm comm, TFModel *model)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DropType(TFModel model)
-{
-  PetscFunctionBegin;
-  PetscTryTypeMethod(model, destroy);
-  PetscCall(PetscFree(model->data));
-  model->form = TF_PLAIN_FORM;
-  PetscCall(PetscMemzero(model->ops, sizeof *model->ops));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFModelDestroy(TFModel *model)
 {
-  PetscFunctionBegin;
-  if (*model && --((PetscObject)*model)->refct == 0) {
-    PetscCall(DropType(*model));
-    PetscCall(TFModelDropVaryingGravity(*model));
-    for (int k = 0; k < 2; k++) PetscCall(TFEOSDestroy(&(*model)->eos[k]));
-    PetscCall(PetscHeaderDestroy(model));
-  }
-  *model = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassDestroy(&TFModelClass, (PetscObject *)model);
 }
 
 PetscErrorCode TFModelCheckUnfixed(TFModel model, const char what[])
@@ -68,17 +67,7 @@ PetscErrorCode TFModelCheckUnfixed(TFModel model, const char what[])
 
 PetscErrorCode TFModelSetType(TFModel model, TFModelType type)
 {
-  PetscErrorCode (*create)(TFModel);
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
-  PetscCall(TFClassFindType(&TFModelClass, (PetscObject)model, type, &create));
-  if (!create) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TFModelCheckUnfixed(model, "type"));
-  PetscCall(DropType(model));
-  PetscCall(PetscObjectChangeTypeName((PetscObject)model, type));
-  PetscCall(create(model));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassSetType(&TFModelClass, (PetscObject)model, type);
 }
 
 PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos)
@@ -112,14 +101,12 @@ PetscErrorCode TFModelSetSource(TFModel model, TFSourceFn *source, void *ctx)
 PetscErrorCode TFModelSetFromOptions(TFModel model)
 {
   PetscInt geometry;
-  char type[256];
 
   PetscFunctionBegin;
   PetscCall(TFModelCheckUnfixed(model, "options"));
   geometry = model->geometry;
   PetscObjectOptionsBegin((PetscObject)model);
-  PetscCall(TFOptionsType(PetscOptionsObject, &TFModelClass, sizeof type, type));
-  PetscCall(TFModelSetType(model, type));
+  PetscCall(TFClassReadType(&TFModelClass, PetscOptionsObject, NULL));
   PetscCall(TFOptionsChoice(PetscOptionsObject, "-tf_geometry", "What x measures", TFGeometryNames, &geometry));
   PetscCall(TFModelReadGravity(model, PetscOptionsObject));
   PetscTryTypeMethod(model, setfromoptions, PetscOptionsObject);
@@ -225,11 +212,5 @@ void TFModelDescribe(TFModel model, TFDescription *description)
 
 PetscErrorCode TFModelView(TFModel model, PetscViewer viewer)
 {
-  TFDescription description = {""};
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
-  TFModelDescribe(model, &description);
-  PetscCall(TFDescriptionView((PetscObject)model, &description, viewer));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassView(&TFModelClass, (PetscObject)model, viewer);
 }

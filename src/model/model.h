@@ -12,6 +12,8 @@ extern const char *const TFGeometryNames[];
 /* The names of a TFState's fields, by TF_STATE_INDEX(). */
 extern const char *const TFStateNames[];
 
+extern TFClass TFModelClass;
+
 PetscErrorCode TFModelCreate_Original(TFModel model);
 PetscErrorCode TFModelCreate_GodunovPowell(TFModel model);
 PetscErrorCode TFModelCreate_GLM(TFModel model);

@@ -1,4 +1,5 @@
-/* The reduced barotropic Baer-Nunziato model: the liquid, phase 2, under a gas that exerts no pressure. */
+/* The reduced barotropic Baer-Nunziato model: the liquid, phase 2, under a gas that exerts no pressure.
+   Section 4.4 of the paper compares its dambreak with this model. */
 #include "model/model.h"
 
 /* Q = (alpha, alpha rho, alpha rho v) of the liquid */

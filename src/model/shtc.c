@@ -1,4 +1,4 @@
-/* The types original, godunov_powell and glm: their variables and parameters. */
+/* The types original, godunov_powell and glm, from section 2 of the paper: their variables and parameters. */
 #include "model/shtc.h"
 
 static void ToConserved(TFModel model, PetscInt n, const TFStates states[], TFLanes q[])

@@ -22,6 +22,8 @@ static PetscErrorCode FormulasOf(TFProblem problem, const char name[], TFFormula
   PetscFunctionBegin;
   while (*boundary && strcasecmp(NameOf(*boundary), name) != 0) boundary = &(*boundary)->next;
   if (!*boundary) {
+    PetscCheck(!problem->flow, PetscObjectComm((PetscObject)problem), PETSC_ERR_ARG_WRONGSTATE,
+               "The boundary '%s' cannot get formulas after set-up; use TFProblemSetBoundaryFunction()", name);
     TFAppend(sizeof stem, stem, STEM "%s", name);
     PetscCall(PetscNew(boundary));
     TFFormulasInitialize(&(*boundary)->formulas, (PetscObject)problem, stem);

@@ -1,4 +1,5 @@
-/* A block of pure water (phase 2) at rest in pure air (phase 1), each under its own weight. */
+/* A block of pure water (phase 2) at rest in pure air (phase 1), each under its own weight.
+   It is that of section 4.4 of the paper, with the sign of the pressures mended. */
 #include "problem/problem.h"
 
 typedef struct {

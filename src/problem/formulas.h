@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/model.h"
-#include "problem/expression.h"
+#include "sys/expression.h"
 
 typedef struct {
   PetscObject owner;

@@ -1,24 +1,27 @@
 /* TFProblem: the interface. */
 #include "problem/problem.h"
 
+static PetscErrorCode DropType(TFProblem problem)
+{
+  PetscFunctionBegin;
+  TFDropType(problem);
+  problem->defaultBoundary = TF_BOUNDARY_WALL;
+  problem->exact = PETSC_FALSE;
+  PetscCall(PetscFree(problem->file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TFClass TFProblemClass = {.name = "TFProblem",
+                          .typeOption = "-tf_problem_type",
+                          .dropType = (TFMethodFn *)DropType,
+                          .release = (TFMethodFn *)TFProblemDropBoundaries,
+                          .describe = (TFDescribeFn *)TFProblemDescribe};
+
 PetscErrorCode TFProblemRegister(const char name[], PetscErrorCode (*create)(TFProblem))
 {
   PetscFunctionBegin;
   PetscCall(TFInitializePackage());
   PetscCall(PetscFunctionListAdd(&TFProblemClass.types, name, create));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFProblemRegisterAll(void)
-{
-  PetscFunctionBegin;
-  PetscCall(TFProblemRegister(TFPROBLEMVORTEX, TFProblemCreate_Vortex));
-  PetscCall(TFProblemRegister(TFPROBLEMRIEMANN, TFProblemCreate_Riemann));
-  PetscCall(TFProblemRegister(TFPROBLEMEXPLOSION, TFProblemCreate_Explosion));
-  PetscCall(TFProblemRegister(TFPROBLEMDAMBREAK, TFProblemCreate_Dambreak));
-  PetscCall(TFProblemRegister(TFPROBLEMFORMULA, TFProblemCreate_Formula));
-  PetscCall(TFProblemRegister(TFPROBLEMFILE, TFProblemCreate_File));
-  PetscCall(TFProblemRegister(TFPROBLEMFUNCTION, TFProblemCreate_Function));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -32,41 +35,14 @@ PetscErrorCode TFProblemCreate(MPI_Comm comm, TFProblem *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DropType(TFProblem problem)
-{
-  PetscFunctionBegin;
-  PetscTryTypeMethod(problem, destroy);
-  PetscCall(PetscFree(problem->data));
-  PetscCall(PetscMemzero(problem->ops, sizeof *problem->ops));
-  problem->defaultBoundary = TF_BOUNDARY_WALL;
-  problem->exact = PETSC_FALSE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFProblemDestroy(TFProblem *problem)
 {
-  PetscFunctionBegin;
-  if (*problem && --((PetscObject)*problem)->refct == 0) {
-    PetscCall(DropType(*problem));
-    PetscCall(TFProblemDropBoundaries(*problem));
-    PetscCall(PetscHeaderDestroy(problem));
-  }
-  *problem = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassDestroy(&TFProblemClass, (PetscObject *)problem);
 }
 
 PetscErrorCode TFProblemSetType(TFProblem problem, TFProblemType type)
 {
-  PetscErrorCode (*create)(TFProblem);
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(problem, TFProblemClass.id, 1);
-  PetscCall(TFClassFindType(&TFProblemClass, (PetscObject)problem, type, &create));
-  if (!create) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(DropType(problem));
-  PetscCall(PetscObjectChangeTypeName((PetscObject)problem, type));
-  PetscCall(create(problem));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassSetType(&TFProblemClass, (PetscObject)problem, type);
 }
 
 PetscErrorCode TFProblemSetBoundaryFunction(TFProblem problem, TFStateFn *function, void *ctx)
@@ -88,13 +64,10 @@ PetscErrorCode TFProblemSetExact(TFProblem problem, PetscBool exact)
 
 PetscErrorCode TFProblemSetFromOptions(TFProblem problem)
 {
-  char type[256];
-
   PetscFunctionBegin;
   PetscValidHeaderSpecific(problem, TFProblemClass.id, 1);
   PetscObjectOptionsBegin((PetscObject)problem);
-  PetscCall(TFOptionsType(PetscOptionsObject, &TFProblemClass, sizeof type, type));
-  if (type[0]) PetscCall(TFProblemSetType(problem, type));
+  PetscCall(TFClassReadType(&TFProblemClass, PetscOptionsObject, NULL));
   PetscTryTypeMethod(problem, setfromoptions, PetscOptionsObject);
   PetscCall(TFProblemReadBoundaries(problem, PetscOptionsObject));
   PetscOptionsEnd();
@@ -120,13 +93,7 @@ void TFProblemDescribe(TFProblem problem, TFDescription *description)
 
 PetscErrorCode TFProblemView(TFProblem problem, PetscViewer viewer)
 {
-  TFDescription description = {""};
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(problem, TFProblemClass.id, 1);
-  TFProblemDescribe(problem, &description);
-  PetscCall(TFDescriptionView((PetscObject)problem, &description, viewer));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFClassView(&TFProblemClass, (PetscObject)problem, viewer);
 }
 
 /* What is wrong with a field's value, or NULL. */

@@ -4,15 +4,14 @@
 #include "model/model.h"
 #include <twofluid/private/problemimpl.h>
 
+extern TFClass TFProblemClass;
+
 PetscErrorCode TFProblemCreate_Vortex(TFProblem problem);
 PetscErrorCode TFProblemCreate_Riemann(TFProblem problem);
 PetscErrorCode TFProblemCreate_Explosion(TFProblem problem);
 PetscErrorCode TFProblemCreate_Dambreak(TFProblem problem);
 PetscErrorCode TFProblemCreate_Formula(TFProblem problem);
 PetscErrorCode TFProblemCreate_Function(TFProblem problem);
-PetscErrorCode TFProblemCreate_File(TFProblem problem);
-/* NULL for other types. */
-const char *TFProblemFilePath(TFProblem problem);
 
 /* A description shows so many characters of a formula, and then this mark and a checksum of the whole. */
 #define TF_FORMULA_SHOWN   400

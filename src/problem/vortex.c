@@ -1,4 +1,4 @@
-/* The paper's steady vortex about the origin, carried by a uniform background velocity. */
+/* The steady vortex of the paper's section 4.1, about the origin, carried by a uniform background velocity. */
 #include "problem/problem.h"
 
 typedef struct {

@@ -1,43 +1,8 @@
-/* What the classes have in common. */
+/* What all objects have in common: their place in the log, their description and their prefix. */
 #include "sys/sys.h"
 
-PetscErrorCode TFClassListTypes(const TFClass *class, size_t size, char text[])
-{
-  const char **names;
-  int count;
-
-  PetscFunctionBegin;
-  PetscCall(PetscFunctionListGet(class->types, &names, &count));
-  text[0] = 0;
-  /* PETSc 3.18 counts the closing NULL. */
-  for (int i = 0; i < count && names[i]; i++) TFAppend(size, text, "%s%s", i ? ", " : "", names[i]);
-  PetscCall(PetscFree(names));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFClassHasOption(const TFClass *class, PetscObject object, PetscBool *given)
-{
-  return PetscOptionsHasName(object->options, object->prefix, class->typeOption, given);
-}
-
-PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const char type[], void *pointerToCreate)
-{
-  void (**create)(void) = pointerToCreate;
-  PetscBool same;
-
-  PetscFunctionBegin;
-  *create = NULL;
-  PetscCall(PetscObjectTypeCompare(object, type, &same));
-  if (same) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscFunctionListFind(class->types, type, create));
-  if (!*create) {
-    char known[TF_MESSAGE_SIZE];
-
-    PetscCall(TFClassListTypes(class, sizeof known, known));
-    TFCheckOption(object, PETSC_FALSE, class->typeOption, "unknown type '%s'; the types are %s", type, known);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+PetscClassId TFFLOW_CLASSID, TFOUTPUT_CLASSID;
+PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output;
 
 void TFDescribe(TFDescription *description, const char format[], ...)
 {

@@ -191,16 +191,14 @@ PetscErrorCode TFOptionsChoice(TFOptionItems items, const char option[], const c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFOptionsType(TFOptionItems items, const TFClass *class, size_t size, char type[])
+PetscErrorCode TFOptionsType(TFOptionItems items, const char option[], const char known[], size_t size, char type[])
 {
-  char text[VALUE_SIZE], list[TF_MESSAGE_SIZE], line[TF_MESSAGE_SIZE] = "";
-  const char *current = items->object->type_name ? items->object->type_name : "";
+  char text[VALUE_SIZE], line[TF_MESSAGE_SIZE] = "";
 
   PetscFunctionBegin;
-  PetscCall(TFClassListTypes(class, sizeof list, list));
-  PetscCall(TFCatalogueNote(items, class->typeOption, list));
-  TFAppend(sizeof line, line, "Type: %s", list);
-  PetscCall(ReadText(items, class->typeOption, line, current, text));
-  PetscCall(PetscStrncpy(type, text[0] ? text : current, size));
+  PetscCall(TFCatalogueNote(items, option, known));
+  TFAppend(sizeof line, line, "Type: %s", known);
+  PetscCall(ReadText(items, option, line, items->object->type_name ? items->object->type_name : "", text));
+  PetscCall(PetscStrncpy(type, text, size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
 /* Services that the library's own files share. */
 #pragma once
 
+#include "sys/class.h"
 #include <locale.h>
 #include <stdarg.h>
 #include <twofluid/private/lanes.h>
@@ -10,32 +11,11 @@
 /* No output needs more memory than this on a rank, whatever the grid. */
 #define TF_BUFFER_BYTES (64 << 20)
 
-/* A class whose objects have a registered type. */
-typedef struct {
-  const char *name, *typeOption;
-  PetscClassId id;
-  PetscFunctionList types;
-} TFClass;
-
-extern TFClass TFEOSClass, TFModelClass, TFProblemClass, TFFluxClass, TFLimiterClass;
 extern PetscClassId TFFLOW_CLASSID, TFOUTPUT_CLASSID;
 extern PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output;
 
-PetscErrorCode TFEOSRegisterAll(void);
-PetscErrorCode TFModelRegisterAll(void);
-PetscErrorCode TFProblemRegisterAll(void);
-PetscErrorCode TFFluxRegisterAll(void);
-PetscErrorCode TFLimiterRegisterAll(void);
-PetscErrorCode TFTSRegisterAll(void);
-
-/* Finds a type's constructor, or NULL if the object has that type already. An unknown name is an error. */
-PetscErrorCode TFClassFindType(const TFClass *class, PetscObject object, const char type[], void *pointerToCreate);
-/* Whether the options name a type for the object. */
-PetscErrorCode TFClassHasOption(const TFClass *class, PetscObject object, PetscBool *given);
-/* The registered names, separated by commas. */
-PetscErrorCode TFClassListTypes(const TFClass *class, size_t size, char text[]);
-/* Reads the class's type option; `type` is empty if the object has no type and the option is absent. */
-PetscErrorCode TFOptionsType(TFOptionItems items, const TFClass *class, size_t size, char type[]);
+/* Reads the type of the object of `items`, which is to be among those `known`. It is empty if the option is absent. */
+PetscErrorCode TFOptionsType(TFOptionItems items, const char option[], const char known[], size_t size, char type[]);
 /* Like TFOptionsTuple(), for positive whole numbers. */
 PetscErrorCode TFOptionsCounts(TFOptionItems items, const char option[], const char help[], TFTuple *tuple);
 

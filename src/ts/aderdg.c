@@ -1,11 +1,11 @@
 /* TSADERDG, and the TSAdapt that chooses its steps. */
 #include "ts/ts.h"
-#include "io/output.h"
 
 /* A step that even first order cannot take is halved this many times before the run gives up. */
 #define MAX_RETRIES 10
 
 static const char *const predictorNames[] = {"graded", "picard", "rk4", NULL};
+static TFStepperHooks hooks;
 
 typedef struct {
   PetscReal cfl, stopInterval;
@@ -116,7 +116,7 @@ static PetscErrorCode Step(TS ts)
   PetscFunctionBegin;
   PetscCheck(requested > 0, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
              "TSADERDG only steps forwards, but dt = %g", requested);
-  if (!stepper->stepped) PetscCall(TFOutputWarnIfIdle(ts));
+  if (!stepper->stepped) PetscCall(hooks.beforeFirstStep(ts));
   PetscCall(TFRequireFlow(ts, &flow));
   PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
   if (!(TFFlowStableStep(flow) > 1e-12 * fabs(ts->ptime))) {
@@ -279,7 +279,9 @@ static PetscErrorCode SetFromOptions(TS ts, TFOptionItems PetscOptionsObject)
   PetscCall(TSADERDGSetCFL(ts, cfl));
   PetscCall(TSADERDGSetPredictorType(ts, (TFPredictorType)predictor));
   PetscCall(TFFlowFromTS(ts, &flow));
-  if (!flow) PetscCall(TFCreateFromOptions(ts));
+  if (flow) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFCreateFromOptions(ts));
+  PetscCall(hooks.afterOwnFlow(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -328,9 +330,10 @@ static PetscErrorCode Create(TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFTSRegisterAll(void)
+PetscErrorCode TFStepperRegister(TFStepperHooks given)
 {
   PetscFunctionBegin;
+  hooks = given;
   PetscCall(TSRegister(TSADERDG, Create));
   PetscCall(TSAdaptRegister(TSADAPTADERDG, AdaptCreate));
   PetscFunctionReturn(PETSC_SUCCESS);

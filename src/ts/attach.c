@@ -2,7 +2,6 @@
 #include "ts/ts.h"
 #include <petscdmda.h>
 #include <petscdmplex.h>
-#include <twofluid/output.h>
 
 #define PETSC_DEFAULT_STEP 0.1
 
@@ -151,7 +150,6 @@ PetscErrorCode TFFlowAttach(TFFlow flow, TS ts)
 PetscErrorCode TFCreateFromOptions(TS ts)
 {
   PetscBool usable = PETSC_FALSE;
-  TFOutput output;
   TFFlow flow;
 
   PetscFunctionBegin;
@@ -162,8 +160,5 @@ PetscErrorCode TFCreateFromOptions(TS ts)
   PetscCall(TFFlowSetFromOptions(flow));
   PetscCall(TFFlowAttach(flow, ts));
   PetscCall(TFFlowDestroy(&flow));
-  PetscCall(TFOutputFromTS(ts, &output));
-  PetscCall(TFOutputSetFromOptions(output));
-  PetscCall(TFOutputSetUp(output));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

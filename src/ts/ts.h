@@ -6,9 +6,17 @@
 
 #define TF_DEFAULT_CFL 0.9
 
+/* Where TSADERDG lets in the output, of which it knows nothing else. */
+typedef struct {
+  PetscErrorCode (*afterOwnFlow)(TS ts); /* once it has made its flow from the options */
+  PetscErrorCode (*beforeFirstStep)(TS ts);
+} TFStepperHooks;
+
+PetscErrorCode TFStepperRegister(TFStepperHooks hooks);
+
 /* The flow of a TS, which must have one. */
 PetscErrorCode TFRequireFlow(TS ts, TFFlow *flow);
-/* What TSSetFromOptions() does for a TSADERDG without a flow: creates one and its output from the options. */
+/* What TSSetFromOptions() does for a TSADERDG without a flow: creates one from the options. */
 PetscErrorCode TFCreateFromOptions(TS ts);
 
 /* Makes steps land on every multiple of an interval. Other types than TSADERDG ignore it. */

@@ -1,4 +1,4 @@
-/* The contact form of a model, which the flux `contact` and the limiter `sharp` need. See docs/method.md.
+/* The contact form of a model, which the flux `contact` and the limiter `sharp` need. See docs/interfaces.md.
 
    With one velocity Q is (alpha1 rho1, alpha2 rho2, rho u). Where the phases slip it is (alpha1, alpha1 rho1,
    alpha2 rho2, rho u, w, ...), and alpha1 obeys d(alpha1)/dt + div(alpha1 u) = alpha1 div u. The model gives the flux

@@ -40,4 +40,5 @@ struct _p_TFProblem {
 
   /* A list of the boundaries that have formulas, and the entry of each part of the mesh, or NULL. */
   struct TFBoundaryFormulas *boundaries, **boundaryOfPart;
+  char *file; /* from PetscStrallocpy(), if the type reads one. It is read once, and no output may overwrite it */
 };

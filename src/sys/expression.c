@@ -1,5 +1,5 @@
 /* muParser, less the texts that it would read otherwise than their writer meant them. */
-#include "problem/expression.h"
+#include "sys/expression.h"
 
 #define MAX_DEPTH     256
 #define UNKNOWN_TOKEN 1

@@ -1,13 +1,6 @@
-/* Registration of the package with PETSc. */
-#include "sys/sys.h"
-
-TFClass TFEOSClass = {.name = "TFEOS", .typeOption = "-eos_type"};
-TFClass TFModelClass = {.name = "TFModel", .typeOption = "-tf_model_type"};
-TFClass TFProblemClass = {.name = "TFProblem", .typeOption = "-tf_problem_type"};
-TFClass TFFluxClass = {.name = "TFFlux", .typeOption = "-tf_flux_type"};
-TFClass TFLimiterClass = {.name = "TFLimiter", .typeOption = "-tf_limiter_type"};
-PetscClassId TFFLOW_CLASSID, TFOUTPUT_CLASSID;
-PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output;
+/* The library's entry point, which registers its classes and their built-in types with PETSc. */
+#include "import/import.h"
+#include "io/output.h"
 
 static TFClass *const classes[] = {&TFEOSClass, &TFModelClass, &TFProblemClass, &TFFluxClass, &TFLimiterClass};
 static PetscBool initialized = PETSC_FALSE;
@@ -38,6 +31,43 @@ static PetscErrorCode CheckPetsc(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode RegisterTypes(void)
+{
+  PetscFunctionBegin;
+  PetscCall(TFEOSRegister(TFEOSIDEAL, TFEOSCreate_Ideal));
+  PetscCall(TFEOSRegister(TFEOSSTIFFENED, TFEOSCreate_Stiffened));
+  PetscCall(TFModelRegister(TFMODELORIGINAL, TFModelCreate_Original));
+  PetscCall(TFModelRegister(TFMODELGODUNOVPOWELL, TFModelCreate_GodunovPowell));
+  PetscCall(TFModelRegister(TFMODELGLM, TFModelCreate_GLM));
+  PetscCall(TFModelRegister(TFMODELEQUILIBRIUM, TFModelCreate_Equilibrium));
+  PetscCall(TFModelRegister(TFMODELREDUCEDBN, TFModelCreate_ReducedBN));
+  PetscCall(TFProblemRegister(TFPROBLEMVORTEX, TFProblemCreate_Vortex));
+  PetscCall(TFProblemRegister(TFPROBLEMRIEMANN, TFProblemCreate_Riemann));
+  PetscCall(TFProblemRegister(TFPROBLEMEXPLOSION, TFProblemCreate_Explosion));
+  PetscCall(TFProblemRegister(TFPROBLEMDAMBREAK, TFProblemCreate_Dambreak));
+  PetscCall(TFProblemRegister(TFPROBLEMFORMULA, TFProblemCreate_Formula));
+  PetscCall(TFProblemRegister(TFPROBLEMFILE, TFProblemCreate_File));
+  PetscCall(TFProblemRegister(TFPROBLEMFUNCTION, TFProblemCreate_Function));
+  PetscCall(TFFluxRegister(TFFLUXCONTACT, TFFluxCreate_Contact));
+  PetscCall(TFFluxRegister(TFFLUXRUSANOV, TFFluxCreate_Rusanov));
+  PetscCall(TFLimiterRegister(TFLIMITERNONE, TFLimiterCreate_None));
+  PetscCall(TFLimiterRegister(TFLIMITERSHARP, TFLimiterCreate_Sharp));
+  PetscCall(TFLimiterRegister(TFLIMITERMUSCL, TFLimiterCreate_MUSCL));
+  PetscCall(TFLimiterRegister(TFLIMITERWENO3, TFLimiterCreate_WENO3));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateOutput(TS ts)
+{
+  TFOutput output;
+
+  PetscFunctionBegin;
+  PetscCall(TFOutputFromTS(ts, &output));
+  PetscCall(TFOutputSetFromOptions(output));
+  PetscCall(TFOutputSetUp(output));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFInitializePackage(void)
 {
   PetscFunctionBegin;
@@ -53,12 +83,8 @@ PetscErrorCode TFInitializePackage(void)
   PetscCall(PetscLogEventRegister("TFLimiter", TFFLOW_CLASSID, &TF_Limiter));
   PetscCall(PetscLogEventRegister("TFHalo", TFFLOW_CLASSID, &TF_Halo));
   PetscCall(PetscLogEventRegister("TFOutput", TFOUTPUT_CLASSID, &TF_Output));
-  PetscCall(TFEOSRegisterAll());
-  PetscCall(TFModelRegisterAll());
-  PetscCall(TFProblemRegisterAll());
-  PetscCall(TFFluxRegisterAll());
-  PetscCall(TFLimiterRegisterAll());
-  PetscCall(TFTSRegisterAll());
+  PetscCall(RegisterTypes());
+  PetscCall(TFStepperRegister((TFStepperHooks){.afterOwnFlow = CreateOutput, .beforeFirstStep = TFOutputWarnIfIdle}));
   PetscCall(PetscRegisterFinalize(FinalizePackage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
