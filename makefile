@@ -10,7 +10,7 @@ PYTHON    ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS      ?= $(shell getconf _NPROCESSORS_ONLN)
 export PYTHON BUILD
 
-.PHONY: all help run test test-slow test-paraview sanitize fuzz lint format bench paper install uninstall dist clean
+.PHONY: all help run test test-slow test-paraview sanitize fuzz lint format reference bench paper install uninstall dist clean
 .DEFAULT_GOAL := all
 
 # Packages may be missing until scripts/require has run, so the rules that need them stand in a second file.
@@ -59,11 +59,14 @@ lint: ## check format, warnings and types
 	@scripts/require build bench lint
 	clang-format --dry-run -Werror $(C_FILES)
 	@+$(MAKE_BUILD) -k lint
-	$(PYTHON) -m flake8 tests bench paper tutorials
-	$(PYTHON) -m mypy bench paper tutorials
+	$(PYTHON) -m flake8 tests bench paper tutorials scripts
+	$(PYTHON) -m mypy bench paper tutorials scripts
 
 format: ## format the C code
 	clang-format -i $(C_FILES)
+
+reference: ## write docs/reference.md from the comments of the headers
+	@page=$$($(PYTHON) scripts/reference.py) && printf '%s\n' "$$page" > docs/reference.md
 
 bench: ## measure speed and memory
 	@scripts/require build bench

@@ -1,8 +1,8 @@
 /* TFFlow: a model, a problem, a flux and a limiter, discretised on a DMDA or a DMPlex.
 
    A solution is a Vec of conserved variables, ordered [cell][node][variable], with the (N + 1)^d Gauss-Legendre nodes
-   of a cell running fastest along its first axis. The flow keeps the subcell averages of the troubled cells beside it.
-   Functions are collective unless they only set or get. */
+   of a cell running fastest along its first axis. The flow keeps the subcell averages of the troubled cells beside
+   it. */
 #pragma once
 
 #include <petscdm.h>
@@ -25,55 +25,90 @@ typedef enum {
   TF_BOUNDARY_INFLOW
 } TFBoundaryType;
 
+/* Creates `flow`, with a model, a problem, a flux and a limiter of its own.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *flow);
+/* Gives up a reference, and sets the pointer to NULL.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFFlowDestroy(TFFlow *flow);
+/* Puts `prefix` before the options that the flow and its parts read from now on.
+   Logically collective; any time */
 TF_EXTERN PetscErrorCode TFFlowSetOptionsPrefix(TFFlow flow, const char prefix[]);
+/* Reads the options of the grid and of all parts.
+   Collective; before set-up */
 TF_EXTERN PetscErrorCode TFFlowSetFromOptions(TFFlow flow);
-/* Builds the grid and the scheme, after which the settings are fixed. Functions that need it call it. */
+/* Builds the grid and the scheme. A second call does nothing.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowSetUp(TFFlow flow);
+/* Prints the settings to `viewer`, or to the standard output if that is NULL.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFFlowView(TFFlow flow, PetscViewer viewer);
 
-/* The parts, which the flow owns. */
+/* Gives `model`, which the flow owns.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFFlowGetModel(TFFlow flow, TFModel *model);
+/* Gives `problem`, which the flow owns.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFFlowGetProblem(TFFlow flow, TFProblem *problem);
+/* Gives `flux`, which the flow owns.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFFlowGetFlux(TFFlow flow, TFFlux *flux);
+/* Gives `limiter`, which the flow owns.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFFlowGetLimiter(TFFlow flow, TFLimiter *limiter);
 
-/* Solves on the caller's grid, which keeps its partition and is not changed. Each point of a DMDA is a cell; the
+/* Solves on the caller's grid `dm`, which keeps its partition and is not changed. Each point of a DMDA is a cell; the
    DMDA's coordinates are the cell centres, and may be graded along each axis. They leave the first width open: it is
    the one that makes the widths smoothest, unless TFFlowSetBox() gives the bounds. Bounds that do not fit the centres
-   override them. */
+   override them.
+   Collective; before set-up */
 TF_EXTERN PetscErrorCode TFFlowSetDM(TFFlow flow, DM dm);
-/* Solves on a DMPlex that is read from a mesh file, or else made as a box, instead of on a DMDA. `file` may be NULL. */
+/* Solves on a DMPlex instead of a DMDA. It is read from the mesh `file`, or made as a box if that is NULL.
+   Logically collective; before set-up; -dm_type -dm_plex_filename */
 TF_EXTERN PetscErrorCode TFFlowSetPlex(TFFlow flow, const char file[]);
-/* A box of equal cells. Any of the arrays may be NULL, to leave it as it is. */
+/* A box of equal `cells` between the corners `lower` and `upper`. Each array has `dim` entries, or is NULL to leave
+   that setting as it is.
+   Logically collective; before set-up; -tf_cells -tf_lower -tf_upper */
 TF_EXTERN PetscErrorCode TFFlowSetBox(TFFlow flow, PetscInt dim, const PetscInt cells[], const PetscReal lower[],
                                       const PetscReal upper[]);
-/* Grades a box along axis 0, 1 or 2: its vertices, the ends too, move from x to a place that is finite and increases
-   with x. All ranks must get the same places. NULL takes the stretch away. */
+/* Where the vertex at x moves: to a place that is finite, increases with x, and is the same on all ranks. */
 typedef PetscErrorCode TFStretchFn(PetscReal x, PetscReal *moved, void *ctx);
+/* Grades a box along `axis` 0, 1 or 2: `stretch` moves its vertices, the ends too, and gets `ctx`. NULL takes the
+   stretch away.
+   Logically collective; before set-up */
 TF_EXTERN PetscErrorCode TFFlowSetStretchFunction(TFFlow flow, PetscInt axis, TFStretchFn *stretch, void *ctx);
-/* The same by a formula in that axis's coordinate, or in x. */
+/* The same by a `formula` in the coordinate of that `axis`, or in x.
+   Logically collective; before set-up; -tf_stretch_x -tf_stretch_y -tf_stretch_z */
 TF_EXTERN PetscErrorCode TFFlowSetStretchFormula(TFFlow flow, PetscInt axis, const char formula[]);
+/* The `degree` N of the polynomials, from 1 to TF_MAX_DEGREE.
+   Logically collective; before set-up; -tf_degree */
 TF_EXTERN PetscErrorCode TFFlowSetDegree(TFFlow flow, PetscInt degree);
-/* `name` is "xmin" ... "zmax", or the name or number of a face set; NULL stands for all that are not named. */
+/* Gives a boundary the condition `type`. `name` is "xmin" ... "zmax", or the name or number of a face set; NULL stands
+   for all that are not named.
+   Logically collective; before set-up; -tf_bc -tf_bc_NAME */
 TF_EXTERN PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType type);
-/* The DM of solution vectors. The flow owns it. */
+/* Gives the `dm` of solution vectors, which the flow owns.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowGetDM(TFFlow flow, DM *dm);
 
-/* Creates a solution that holds the problem's state at t = 0. */
+/* Creates a solution `U` that holds the problem's state at t = 0.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowCreateSolution(TFFlow flow, Vec *U);
-/* Overwrites a solution with the problem's state at a time. */
+/* Overwrites the solution `U` with the problem's state at the time `t`.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U);
 
 /* Where a point lies. */
 typedef enum { TF_IN_HEALTHY_CELL, TF_IN_TROUBLED_CELL, TF_OUTSIDE } TFPlace;
 
-/* The state at n points x[point][3]. All ranks give the same points and get all results. Outside the mesh the state
-   is NaN. `places` may be NULL. */
+/* The `states` of the solution `U` at `n` points `x`, ordered [point][3]. All ranks give the same points and get all
+   results. Outside the mesh the state is NaN. `places` may be NULL.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowEvaluate(TFFlow flow, Vec U, PetscInt n, const PetscReal x[], TFState states[],
                                         TFPlace places[]);
-/* Creates a Vec of the conserved variables' cell averages, ordered [cell][variable] as the DM orders its cells. */
+/* Creates the cell `averages` of the solution `U`: conserved variables, ordered [cell][variable] as the DM orders its
+   cells.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowCreateCellAverages(TFFlow flow, Vec U, Vec *averages);
 
 /* Integrals over the domain; in radial geometries, over the whole body of revolution. */
@@ -85,6 +120,8 @@ typedef struct {
   PetscReal troubled; /* share of the cells */
 } TFIntegrals;
 
+/* The `integrals` of the solution `U`, on every rank.
+   Collective; sets up; -tf_integrals */
 TF_EXTERN PetscErrorCode TFFlowIntegrate(TFFlow flow, Vec U, TFIntegrals *integrals);
 
 /* The volume of a phase, and its means over that volume. In radial geometries x is the radius, so the first components
@@ -93,6 +130,8 @@ typedef struct {
   PetscReal volume, centre[3], velocity[3];
 } TFPhaseIntegrals;
 
+/* Those of both `phases` in the solution `U`, on every rank.
+   Collective; sets up; -tf_integrals */
 TF_EXTERN PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[2]);
 
 /* What crosses a boundary outwards: momentum, which is the fluid's force on it, and each phase's mass, per time. In
@@ -101,13 +140,18 @@ typedef struct {
   PetscReal force[3], outflow[2];
 } TFForces;
 
-/* Has the steps of TSADERDG sum their fluxes over each boundary from now on. Sets the flow up. */
+/* Has the steps of TSADERDG sum their fluxes over each boundary from now on.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowTrackForces(TFFlow flow);
-/* The means over the last step, on every rank. `name` is as for TFFlowSetBoundary(), or "unnamed" for the faces in no
-   group. Not collective. */
+/* The `forces` on a boundary, as means over the last step, on every rank. `name` is as for TFFlowSetBoundary(), or
+   "unnamed" for the faces in no group.
+   Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *forces);
 
-/* The L2 norm of each field's error against the problem's exact solution. Without one, `known` is false. */
+/* The L2 norm of each field's `error` in `U`, against the problem's exact solution at the time `t`. Without one,
+   `known` is false.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowComputeError(TFFlow flow, PetscReal t, Vec U, TFState *error, PetscBool *known);
-/* dU/dt of the semi-discrete DG scheme, which has no limiter. */
+/* The `rate` dU/dt of the semi-discrete DG scheme, which has no limiter, for the solution `U` at the time `t`.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate);

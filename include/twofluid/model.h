@@ -23,38 +23,70 @@ typedef PetscErrorCode TFSourceFn(PetscReal t, const PetscReal x[3], const Petsc
    their own, in any order, and must agree on its values. */
 typedef PetscErrorCode TFGravityFn(PetscReal t, PetscReal g[3], void *ctx);
 
+/* Creates `model`, of the type `original`. A flow has its own.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFModelCreate(MPI_Comm comm, TFModel *model);
+/* Gives up a reference, and sets the pointer to NULL.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFModelDestroy(TFModel *model);
+/* Makes it a built-in or registered `type`. A new type starts from its default parameters.
+   Logically collective; before set-up; -tf_model_type */
 TF_EXTERN PetscErrorCode TFModelSetType(TFModel model, TFModelType type);
+/* Reads the options of the model and of both phases.
+   Collective; before set-up */
 TF_EXTERN PetscErrorCode TFModelSetFromOptions(TFModel model);
-/* Fixes the dimension and with it the variables. TFFlowSetUp() calls it. */
+/* Fixes the dimension `dim`, and with it the variables. TFFlowSetUp() calls it.
+   Logically collective; sets up */
 TF_EXTERN PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim);
+/* Prints the settings to `viewer`, or to the standard output if that is NULL.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFModelView(TFModel model, PetscViewer viewer);
-/* Adds a type. `create` fills in the operations of twofluid/private/modelimpl.h. */
+/* Adds a type of this `name`. `create` fills in the operations of twofluid/private/modelimpl.h.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFModelRegister(const char name[], PetscErrorCode (*create)(TFModel));
 
-/* The equation of state of phase 1 or 2. */
+/* Gives the equation of state `eos` of `phase` 1 or 2, which the model owns.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos);
+/* The `geometry` says what x measures.
+   Logically collective; before set-up; -tf_geometry */
 TF_EXTERN PetscErrorCode TFModelSetGeometry(TFModel model, TFGeometry geometry);
-/* These two replace any earlier callback and formulas. A NULL callback leaves the constant. */
+/* A constant `gravity` of `dim` components. It replaces any callback and formulas. A type without gravity refuses it.
+   Logically collective; any time; -tf_model_gravity */
 TF_EXTERN PetscErrorCode TFModelSetGravity(TFModel model, PetscInt dim, const PetscReal gravity[]);
+/* Lets the callback `gravity`, which gets `ctx`, vary it in time. It replaces any earlier callback and formulas; NULL
+   leaves the constant.
+   Logically collective; any time */
 TF_EXTERN PetscErrorCode TFModelSetGravityFunction(TFModel model, TFGravityFn *gravity, void *ctx);
-/* Replaces the component along axis 0, 1 or 2 by a formula in t. */
+/* Replaces the component along `axis` 0, 1 or 2 by a `formula` in t.
+   Logically collective; any time; -tf_model_gravity_x -tf_model_gravity_y -tf_model_gravity_z */
 TF_EXTERN PetscErrorCode TFModelSetGravityFormula(TFModel model, PetscInt axis, const char formula[]);
-/* Gives gravity its value at a time; a step leaves it at its end. It is not collective, so a value that is not finite
-   is an error only in the flow's next step or integral. */
+/* Gives gravity its value at the time `t`; a step leaves it at its end. A value that is not finite is an error only in
+   the flow's next step or integral.
+   Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFModelSetTime(TFModel model, PetscReal t);
-/* The source is evaluated explicitly, at the space-time points of the scheme. NULL removes it. */
+/* Adds a `source`, which gets `ctx` and is evaluated explicitly, at the space-time points of the scheme. NULL removes
+   it.
+   Logically collective; any time */
 TF_EXTERN PetscErrorCode TFModelSetSource(TFModel model, TFSourceFn *source, void *ctx);
-/* The next three act on the types that have the term, so set the type first. */
+/* The `speed` at which errors in the curl leave. Set the type `glm` first.
+   Logically collective; before set-up; -tf_model_cleaning_speed */
 TF_EXTERN PetscErrorCode TFModelSetCleaningSpeed(TFModel model, PetscReal speed);
+/* The time `tau` of the pressure relaxation. Set a type that has the term first.
+   Logically collective; before set-up; -tf_model_relaxation_time */
 TF_EXTERN PetscErrorCode TFModelSetRelaxationTime(TFModel model, PetscReal tau);
+/* The friction `zeta` between the phases. Set a type that has the term first.
+   Logically collective; before set-up; -tf_model_friction */
 TF_EXTERN PetscErrorCode TFModelSetFriction(TFModel model, PetscReal zeta);
 
-/* After set-up: the number of conserved variables and their names; either may be NULL. */
+/* The `count` of conserved variables and their `names`; either may be NULL.
+   Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFModelGetVariables(TFModel model, PetscInt *count, const char *const *names[]);
-/* After set-up: converts n points between states and conserved variables Q[point][variable]. */
+/* Converts `n` `states` to conserved variables `Q`, ordered [point][variable].
+   Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFModelToConserved(TFModel model, PetscInt n, const TFState states[], PetscReal Q[]);
+/* Converts the conserved variables `Q` of `n` points to `states`.
+   Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFModelToStates(TFModel model, PetscInt n, const PetscReal Q[], TFState states[]);
 
 /* The quasi-linear form dV/dt + C dV/dn = 0 in the model's primitive variables V. */
@@ -66,6 +98,8 @@ typedef struct {
   PetscInt eigenvectors;                   /* number of independent ones */
 } TFWaves;
 
-/* After set-up: differentiates the solver's own flux and path integral at a state, along a direction of any length. */
+/* Finds the `waves` at a `state`, along a `direction` of any length, by differentiating the solver's own flux and path
+   integral.
+   Logically collective; after set-up; -tf_waves_state -tf_waves_direction */
 TF_EXTERN PetscErrorCode TFModelComputeWaves(TFModel model, const TFState *state, const PetscReal direction[],
                                              TFWaves *waves);

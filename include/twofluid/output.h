@@ -1,42 +1,71 @@
-/* What a run writes. TFOutput does it on a schedule; the functions below it write one file now. */
+/* TFOutput: what a run writes, on a schedule. Its set-up is TFOutputSetUp(). The last three functions act at once. */
 #pragma once
 
 #include <twofluid/ts.h>
 
 typedef struct _p_TFOutput *TFOutput;
 
-/* The output of a TS that has a flow, created on first use and owned by the TS. It works through a TS monitor. */
+/* Gives the `output` of a TS, which is created on first use and owned by the TS. It works through a TS monitor.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFOutputFromTS(TS ts, TFOutput *output);
+/* Reads the options of all output, under the prefix of the TS.
+   Collective; before set-up */
 TF_EXTERN PetscErrorCode TFOutputSetFromOptions(TFOutput output);
-/* Checks that every file can be written and loads the restart file, if any. Call it before TSSolve(). */
+/* Checks that every file can be written and loads the restart file, if any. Call it after TFFlowAttach() and before
+   TSSolve().
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFOutputSetUp(TFOutput output);
 
-/* Intervals are in simulated time. Zero means the first and last state for snapshots, the last for checkpoints, and
-   every step for time series. */
+/* Snapshots for ParaView in a `directory`, at each `interval` of simulated time. Zero means the first and the last
+   state.
+   Logically collective; before set-up; -tf_output -tf_output_interval */
 TF_EXTERN PetscErrorCode TFOutputSetSnapshots(TFOutput output, const char directory[], PetscReal interval);
+/* A checkpoint at `path`, renewed at each `interval` and at the end. Zero means only at the end.
+   Logically collective; before set-up; -tf_checkpoint -tf_checkpoint_interval */
 TF_EXTERN PetscErrorCode TFOutputSetCheckpoint(TFOutput output, const char path[], PetscReal interval);
+/* Has TFOutputSetUp() load the checkpoint at `path`.
+   Logically collective; before set-up; -tf_restart */
 TF_EXTERN PetscErrorCode TFOutputSetRestart(TFOutput output, const char path[]);
+/* A CSV file of integrals at `path`, with a row at each `interval`. Zero means every step.
+   Logically collective; before set-up; -tf_integrals -tf_integrals_interval */
 TF_EXTERN PetscErrorCode TFOutputSetIntegrals(TFOutput output, const char path[], PetscReal interval);
-/* Each row has the mean force and outflows of every boundary since the row before. It needs TSADERDG. */
+/* A CSV file at `path` with a row at each `interval`: the mean force and outflows of every boundary since the row
+   before. It needs TSADERDG.
+   Logically collective; before set-up; -tf_forces -tf_forces_interval */
 TF_EXTERN PetscErrorCode TFOutputSetForces(TFOutput output, const char path[], PetscReal interval);
-/* x holds one coordinate per dimension for each of the n probes. */
+/* A CSV file at `path` with the state at `n` probes, at each `interval`. `x` holds a coordinate per dimension for
+   each. The TS must have its flow.
+   Logically collective; before set-up; -tf_probes -tf_probes_interval -tf_probes_points */
 TF_EXTERN PetscErrorCode TFOutputSetProbes(TFOutput output, const char path[], PetscReal interval, PetscInt n,
                                            const PetscReal x[]);
-/* Arrays have an entry per dimension; NULL stands for N + 1 points per cell, and for the bounds of the domain. */
+/* A CSV file at `path` with the final state on `points` between the corners `lower` and `upper`. Each array has an
+   entry per dimension; NULL stands for N + 1 points per cell, and for the bounds of the domain. The TS must have its
+   flow.
+   Logically collective; before set-up; -tf_sample -tf_sample_points -tf_sample_lower -tf_sample_upper */
 TF_EXTERN PetscErrorCode TFOutputSetSample(TFOutput output, const char path[], const PetscInt points[],
                                            const PetscReal lower[], const PetscReal upper[]);
+/* A JSON file of the run's figures at `path`.
+   Logically collective; before set-up; -tf_summary */
 TF_EXTERN PetscErrorCode TFOutputSetSummary(TFOutput output, const char path[]);
-/* Prints the set-up, a progress line every so many seconds, and a closing summary. Negative turns that off. */
+/* Prints the set-up, a progress line every so many `seconds`, and a closing summary. Negative turns that off.
+   Logically collective; any time; -tf_progress */
 TF_EXTERN PetscErrorCode TFOutputSetProgress(TFOutput output, PetscReal seconds);
-/* Prints the norm of curl w after each step. */
+/* If `on`, prints the norm of curl w after each step.
+   Logically collective; any time; -tf_monitor_curl */
 TF_EXTERN PetscErrorCode TFOutputSetCurlMonitor(TFOutput output, PetscBool on);
-/* Has the checkpoint written once the current step is done, out of turn. Without one it warns. Collective. */
+/* Has the checkpoint written once the current step is done, out of turn. Without one it warns.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFOutputRequestCheckpoint(TFOutput output);
-/* After TSSolve() has failed: adds the last good state to the snapshots, if the run has any. */
+/* For when TSSolve() has failed: adds the last good state to the snapshots, if the run has any.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFOutputSaveLastState(TFOutput output);
 
-/* A VTKHDF file for ParaView. */
+/* Writes the solution `U` to `path`, as a VTKHDF file for ParaView.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[]);
-/* The solution, time and step number of a TS that has a flow. */
+/* Writes the solution, time and step number of a TS that has a flow to `path`.
+   Collective; after set-up */
 TF_EXTERN PetscErrorCode TFCheckpointSave(TS ts, const char path[]);
+/* Reads them from `path` into a TS that has a flow.
+   Collective; after set-up */
 TF_EXTERN PetscErrorCode TFCheckpointLoad(TS ts, const char path[]);

@@ -1,4 +1,5 @@
-/* TFProblem: the initial state, the state on boundaries, and the exact solution if there is one. */
+/* TFProblem: the initial state, the state on boundaries, and the exact solution if there is one.
+   A change after set-up acts on the boundaries at once, and on a solution through TFFlowSetSolutionFromProblem(). */
 #pragma once
 
 #include <twofluid/sys.h>
@@ -16,35 +17,61 @@ typedef const char *TFProblemType;
 /* Fills in the state, which arrives zeroed, at one point. */
 typedef PetscErrorCode TFStateFn(PetscReal t, const PetscReal x[3], TFState *state, void *ctx);
 
+/* Creates `problem`, with no type. A flow has its own.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFProblemCreate(MPI_Comm comm, TFProblem *problem);
+/* Gives up a reference, and sets the pointer to NULL.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFProblemDestroy(TFProblem *problem);
+/* Makes it a built-in or registered `type`. After set-up the boundaries keep their conditions, and `file` is refused.
+   Logically collective; any time; -tf_problem_type */
 TF_EXTERN PetscErrorCode TFProblemSetType(TFProblem problem, TFProblemType type);
+/* Reads the type, its options and the formulas of the boundaries. After set-up, a file and new boundaries are refused.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFProblemSetFromOptions(TFProblem problem);
+/* Prints the settings to `viewer`, or to the standard output if that is NULL.
+   Collective; any time */
 TF_EXTERN PetscErrorCode TFProblemView(TFProblem problem, PetscViewer viewer);
-/* Adds a type. `create` fills in the operations of twofluid/private/problemimpl.h. */
+/* Adds a type of this `name`. `create` fills in the operations of twofluid/private/problemimpl.h.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFProblemRegister(const char name[], PetscErrorCode (*create)(TFProblem));
 
-/* Each of these sets the type of its name, and that type's parameters. */
+/* Makes it `vortex`, which the velocity `background` carries.
+   Logically collective; any time; -tf_problem_background */
 TF_EXTERN PetscErrorCode TFProblemSetVortex(TFProblem problem, const PetscReal background[2]);
-/* States are alpha1, rho1, rho2, u1, u2, with the velocities along x (riemann) or the radius (explosion). */
+/* Makes it `riemann`, with the jump at x = `position`. `left` and `right` are alpha1, rho1, rho2, u1, u2.
+   Logically collective; any time; -tf_problem_left -tf_problem_right -tf_problem_position */
 TF_EXTERN PetscErrorCode TFProblemSetRiemann(TFProblem problem, const PetscReal left[5], const PetscReal right[5],
                                              PetscReal position);
+/* Makes it `explosion`, with the jump at `radius`. `inside` and `outside` are alpha1, rho1, rho2 and the radial u1,
+   u2.
+   Logically collective; any time; -tf_problem_left -tf_problem_right -tf_problem_position */
 TF_EXTERN PetscErrorCode TFProblemSetExplosion(TFProblem problem, const PetscReal inside[5], const PetscReal outside[5],
                                                PetscReal radius);
-/* The water fills the domain up to `corner`, which has a coordinate per dimension. */
+/* Makes it `dambreak`. The water fills the domain up to `corner`, which has `dim` coordinates.
+   Logically collective; any time; -tf_problem_corner */
 TF_EXTERN PetscErrorCode TFProblemSetDambreak(TFProblem problem, PetscInt dim, const PetscReal corner[]);
-/* Sets one field: "alpha1", "rho1" or "p1", "rho2" or "p2", "u1_x" ... "u2_z"; or that of both phases: "p",
-   "u_x", "u_y", "u_z". */
+/* Makes it `formula`, and gives one `field` its `formula`: "alpha1", "rho1" or "p1", "rho2" or "p2", "u1_x" ...
+   "u2_z"; or that of both phases: "p", "u_x", "u_y", "u_z".
+   Logically collective; any time; -tf_problem_alpha1 */
 TF_EXTERN PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field[], const char formula[]);
-/* A checkpoint of any grid, degree and model, or a CSV file like a sample. TFFlowSetUp() reads it. */
+/* Makes it `file`. `path` is a checkpoint of any grid, degree and model, or a CSV file like a sample. TFFlowSetUp()
+   reads it.
+   Logically collective; before set-up; -tf_problem_file */
 TF_EXTERN PetscErrorCode TFProblemSetFile(TFProblem problem, const char path[]);
+/* Makes it `function`: the state is that of the callback `function`, which gets `ctx`.
+   Logically collective; any time */
 TF_EXTERN PetscErrorCode TFProblemSetFunction(TFProblem problem, TFStateFn *function, void *ctx);
 
-/* A state for `state`, `pressure` and `inflow` boundaries that differs from the problem's own. NULL removes it. */
+/* Gives `state`, `pressure` and `inflow` boundaries the state of `function`, which gets `ctx`, instead of the
+   problem's own. NULL removes it.
+   Logically collective; any time */
 TF_EXTERN PetscErrorCode TFProblemSetBoundaryFunction(TFProblem problem, TFStateFn *function, void *ctx);
-/* Overrides one field of that state on one boundary, for a problem of any type. `name` is as in TFFlowSetBoundary(),
-   but not NULL, and `field` as in TFProblemSetFormula(). Call it before the flow is set up. */
+/* Overrides one `field` of that state by a `formula`, on one boundary and for a problem of any type. `name` is as in
+   TFFlowSetBoundary(), but not NULL, and the field as in TFProblemSetFormula().
+   Logically collective; before set-up; -tf_boundary_NAME_FIELD */
 TF_EXTERN PetscErrorCode TFProblemSetBoundaryFormula(TFProblem problem, const char name[], const char field[],
                                                      const char formula[]);
-/* Declares that the formulas or the function solve the equations at all times, so that errors are measured. */
+/* `exact` declares that the formulas or the function solve the equations at all times, so that errors are measured.
+   Logically collective; any time; -tf_problem_exact */
 TF_EXTERN PetscErrorCode TFProblemSetExact(TFProblem problem, PetscBool exact);

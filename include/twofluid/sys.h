@@ -29,5 +29,7 @@ typedef struct {
   PetscReal p1, p2; /* results only: on input the densities count */
 } TFState;
 
-/* Registers all classes and types, TSADERDG among them. Every TF...Create() calls it. */
+/* Registers all classes and types, TSADERDG among them. Every function that creates an object or registers a type
+   calls it, so it is needed only before TSSetType() in a program that has done neither.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFInitializePackage(void);

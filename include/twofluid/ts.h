@@ -9,12 +9,18 @@
 
 typedef enum { TF_PREDICTOR_GRADED, TF_PREDICTOR_PICARD, TF_PREDICTOR_RK4 } TFPredictorType;
 
-/* Makes the TS solve the flow. The type becomes TSADERDG unless it has one; other types integrate
-   TFFlowComputeRate(). The TS gets the initial state unless it has a solution, and ends exactly on its final time. */
+/* Makes `ts` solve the flow. Its type becomes TSADERDG unless it has one; other types integrate TFFlowComputeRate().
+   The TS gets the initial state unless it has a solution, and ends exactly on its final time.
+   Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowAttach(TFFlow flow, TS ts);
-/* The flow attached to a TS, or NULL. A TSADERDG that has none creates one from options in TSSetFromOptions(). */
+/* Gives the `flow` that is attached to a TS, or NULL. A TSADERDG that has none creates one from options in
+   TSSetFromOptions().
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TFFlowFromTS(TS ts, TFFlow *flow);
 
-/* The fraction of the stable step to take. */
+/* `cfl` is the fraction of the stable step to take. A TS that has another type, or none yet, ignores it.
+   Logically collective; any time; -ts_aderdg_cfl */
 TF_EXTERN PetscErrorCode TSADERDGSetCFL(TS ts, PetscReal cfl);
+/* The `type` of the space-time predictor. A TS that has another type, or none yet, ignores it.
+   Logically collective; any time; -ts_aderdg_predictor_type */
 TF_EXTERN PetscErrorCode TSADERDGSetPredictorType(TS ts, TFPredictorType type);
