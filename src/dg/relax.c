@@ -91,7 +91,7 @@ static void SolveImplicit(PetscInt n, const PetscReal A[], const TFLanes z[], TF
   for (PetscInt i = 0; i < n; i++)
     for (PetscInt j = 0; j < n; j++) M[i][j] = (PetscReal)(i == j) + A[i * n + j] * z[j];
   for (PetscInt k = 0; k < n; k++) {
-    M[k][k] = 1 / M[k][k];
+    M[k][k] = TFReciprocal(M[k][k]);
     for (PetscInt i = k + 1; i < n; i++) {
       const TFLanes factor = M[i][k] * M[k][k];
 

@@ -67,10 +67,12 @@ TF_INLINE void ChooseSpeeds(int slips, Side *l, Side *r)
   TFLanes Zl, Zr, closing;
 
   if (slips) {
-    const TFLanes least = TFSqrt(TFAbs(l->at.M - r->at.M));
+    const TFLanes jump = TFAbs(l->at.M - r->at.M), slower = TFMin(l->speed, r->speed);
 
-    l->speed = TFMax(least, l->speed);
-    r->speed = TFMax(least, r->speed);
+    if (TFAny(jump > 0.5 * slower * slower)) {
+      l->speed = TFMax(TFSqrt(jump), l->speed);
+      r->speed = TFMax(TFSqrt(jump), r->speed);
+    }
   }
   Zl = l->density * l->speed;
   Zr = r->density * r->speed;

@@ -41,7 +41,7 @@ void TFSubcellPotentials(const TFPatch *patch, PetscInt i, TFLanes potentials[6]
   else
     for (PetscInt d = 0; d < patch->model->dim; d++) {
       potentials[2 * d + 1] =
-          patch->model->gravity.value[d] * shape->volume / (2 * (PetscReal)patch->n * shape->area[d]);
+          patch->model->gravity.value[d] * shape->volume * TFReciprocal(2 * (PetscReal)patch->n * shape->area[d]);
       potentials[2 * d] = -potentials[2 * d + 1];
     }
 }
@@ -69,8 +69,8 @@ static Level LevelOf(TFLanes wide, TFLanes narrow, TFLanes filled)
   const TFLanes share = TFMin(filled, 1 - filled), corner = TFSqrt(8 * wide * narrow * share);
   const TFMask inCorner = 2 * wide * share < narrow;
   const TFLanes potential = TFSelect(inCorner, wide + narrow - corner, wide * (1 - 2 * share));
-  const TFLanes depth =
-      TFSelect(inCorner, share * corner / 3, wide * share * share + narrow * narrow / (12 * wide + TINY));
+  const TFLanes depth = TFSelect(inCorner, share * corner * (1.0 / 3),
+                                 wide * share * share + narrow * narrow * TFReciprocal(12 * wide + TINY));
 
   return (Level){TFSelect(filled > 0.5, -potential, potential), TFSelect(filled > 0.5, depth + potential, depth)};
 }
@@ -80,7 +80,7 @@ static TFLanes MeanExcess(TFLanes middle, TFLanes spread)
 {
   const TFLanes overlap = TFMax(spread - TFAbs(middle), TFSplat(0));
 
-  return TFMax(middle, TFSplat(0)) + overlap * overlap / (4 * spread + TINY);
+  return TFMax(middle, TFSplat(0)) + overlap * overlap * TFReciprocal(4 * spread + TINY);
 }
 
 /* Phases that share a pressure have their means weighted by compressibility in it, so nearly the gas's alone. */
@@ -89,7 +89,7 @@ static void Weigh(const TFMixture *mixture, TFLanes weights[2])
   TFLanes stiffness[2], perSum;
 
   for (int k = 0; k < 2; k++) stiffness[k] = mixture->rho[k] * mixture->a[k] * mixture->a[k];
-  perSum = 1 / (TFAbs(mixture->alpha[0]) * stiffness[1] + TFAbs(mixture->alpha[1]) * stiffness[0]);
+  perSum = TFReciprocal(TFAbs(mixture->alpha[0]) * stiffness[1] + TFAbs(mixture->alpha[1]) * stiffness[0]);
   for (int k = 0; k < 2; k++) weights[k] = TFSelect(mixture->slipDensity > 0, TFSplat(1), stiffness[1 - k] * perSum);
 }
 
@@ -131,7 +131,8 @@ void TFSubcellHeads(PetscInt dim, const TFLanes potentials[6], TFLanes layering,
     total += squares[d] = half * half;
   }
   /* The weight also compresses, which bends the profile. */
-  for (int k = 0; k < 2; k++) bend += 0.5 * mixture->alpha[k] * mixture->rho[k] / (mixture->a[k] * mixture->a[k]);
+  for (int k = 0; k < 2; k++)
+    bend += 0.5 * mixture->alpha[k] * mixture->rho[k] * TFReciprocal(mixture->a[k] * mixture->a[k]);
   for (PetscInt face = 0; face < 2 * dim; face++)
     subcell->head[face] = mixture->density * potentials[face] + bend * (total + 2 * squares[face / 2]) * (1.0 / 3);
   if (TFAny(layering > 0)) BlendInLayers(dim, potentials, squares, total, layering, subcell);

@@ -12,11 +12,48 @@ enum { MASS1, MASS2, MOMENTUM };
    opens at the other phase's least pressure, even if none of that phase is there. */
 #define TORN 0.5
 
+/* Phase k is alone, and not torn. */
+TF_INLINE TFMask IsPure(int k, const TFReference *const phases[2], const PetscReal perRho[2], const TFLanes q[])
+{
+  return (TFAbs(q[MASS2 - k] * perRho[1 - k]) <= TF_ABSENT) & (q[MASS1 + k] >= TORN * phases[k]->rho);
+}
+
+/* Most batches of a real flow hold one phase. This gives them the bits that the general case would. */
+TF_INLINE PetscBool TakeAsPure(int k, TFModel model, const TFReference *const phases[2], const PetscReal perRho[2],
+                               PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
+{
+  TFThermo thermo[TF_SIDE_BY_SIDE];
+  TFLanes rho[TF_SIDE_BY_SIDE];
+
+  for (PetscInt i = 0; i < n; i++) {
+    if (TFAny(~IsPure(k, phases, perRho, q + i * stride))) return PETSC_FALSE;
+    rho[i] = q[i * stride + MASS1 + k];
+  }
+  model->eos[k]->ops->evaluate(model->eos[k], n, rho, thermo);
+  for (PetscInt i = 0; i < n; i++, q += stride) {
+    TFMixture *mixture = &mixtures[i];
+
+    mixture->alpha[k] = TFSplat(1);
+    mixture->alpha[1 - k] = q[MASS2 - k] * perRho[1 - k];
+    mixture->rho[k] = rho[i];
+    mixture->rho[1 - k] = TFSplat(phases[1 - k]->rho);
+    mixture->a[k] = mixture->sound = thermo[i].a;
+    mixture->a[1 - k] = TFSplat(phases[1 - k]->a);
+    mixture->density = q[MASS1] + q[MASS2];
+    mixture->pressure = thermo[i].p;
+    mixture->slipDensity = mixture->pressureGap = mixture->enthalpyGap = TFSplat(0);
+  }
+  return PETSC_TRUE;
+}
+
 static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
 {
-  const TFReference *phases[2] = {TFEOSReference(model->eos[0]), TFEOSReference(model->eos[1])};
-  TFMasses masses[TF_SIDE_BY_SIDE] = {0};
+  const TFReference *const phases[2] = {TFEOSReference(model->eos[0]), TFEOSReference(model->eos[1])};
+  const PetscReal perRho[2] = {1 / phases[0]->rho, 1 / phases[1]->rho};
+  TFMasses masses[TF_SIDE_BY_SIDE];
 
+  TF_EACH (k, 2)
+    if (TakeAsPure(k, model, phases, perRho, n, stride, q, mixtures)) return;
   TF_EACH (k, 2) {
     const PetscReal rho0 = phases[k]->rho, torn = TORN * phases[1 - k]->rho;
     const PetscBool fillsCavities = (PetscBool)(phases[k]->leastPressure - phases[1 - k]->leastPressure >
@@ -25,7 +62,7 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q
     for (PetscInt i = 0; i < n; i++) {
       const TFLanes mass = q[i * stride + MASS1 + k];
       const TFMask free = q[i * stride + MASS2 - k] < torn;
-      const TFLanes floor = TF_TRACE_FLOOR * TRACE * rho0 * rho0 / TFMax(mass, TFSplat(TRACE * rho0));
+      const TFLanes floor = TF_TRACE_FLOOR * TRACE * rho0 * rho0 * TFReciprocal(TFMax(mass, TFSplat(TRACE * rho0)));
 
       masses[i].mass[k] =
           fillsCavities ? TFSelect(free & (mass < 2 * TF_ABSENT * rho0), TFSplat(2 * TF_ABSENT * rho0), mass) : mass;
@@ -39,7 +76,9 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q
 
     mixtures[i].density = mass[0] + mass[1];
     /* The frozen speed. Wood's is the true one, but any compression can raise that a hundredfold. */
-    mixtures[i].sound = TFSqrt((TFAbs(mass[0]) * a[0] * a[0] + TFAbs(mass[1]) * a[1] * a[1]) / mixtures[i].density);
+    mixtures[i].sound =
+        TFSqrt((TFAbs(mass[0]) * a[0] * a[0] + TFAbs(mass[1]) * a[1] * a[1]) * TFReciprocal(mixtures[i].density));
+    TF_EACH (k, 2) mixtures[i].sound = TFSelect(IsPure(k, phases, perRho, q + i * stride), a[k], mixtures[i].sound);
     mixtures[i].slipDensity = mixtures[i].pressureGap = mixtures[i].enthalpyGap = TFSplat(0);
   }
 }

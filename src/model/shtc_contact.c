@@ -36,7 +36,39 @@ TF_INLINE void RaiseSoundByPull(const TFLanes q[], TFLanes gap, TFMixture *mixtu
   if (TFAny(pulled)) mixture->sound = TFSelect(pulled, TFSqrt(pull / mixture->density), mixture->sound);
 }
 
-static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes points[], TFMixture mixtures[])
+/* Most batches of a real flow hold phase k alone. This gives them the bits that the general case would. */
+TF_INLINE PetscBool TakeAsPure(int k, TFModel model, PetscInt n, PetscInt stride, const TFLanes q[],
+                               TFMixture mixtures[])
+{
+  const TFReference *other = TFEOSReference(model->eos[1 - k]);
+  TFThermo thermo[TF_SIDE_BY_SIDE];
+  TFLanes rho[TF_SIDE_BY_SIDE];
+
+  for (PetscInt i = 0; i < n; i++) {
+    const TFLanes alpha[2] = {q[i * stride + ALPHA], 1 - q[i * stride + ALPHA]}, mass = q[i * stride + MASS1 + k];
+
+    if (TFAny(~((alpha[1 - k] <= ROUND_OFF) & (mass > 2 * DRAINED * model->eos[k]->rho0)))) return PETSC_FALSE;
+    mixtures[i].alpha[k] = alpha[k];
+    mixtures[i].rho[k] = rho[i] = mass * TFReciprocal(alpha[k]);
+  }
+  model->eos[k]->ops->evaluate(model->eos[k], n, rho, thermo);
+  for (PetscInt i = 0; i < n; i++, q += stride) {
+    TFMixture *mixture = &mixtures[i];
+
+    mixture->alpha[1 - k] = 1 / other->rho * q[MASS2 - k];
+    mixture->rho[1 - k] = TFSplat(other->rho);
+    mixture->a[k] = thermo[i].a;
+    mixture->a[1 - k] = TFSplat(other->a);
+    mixture->density = q[MASS1] + q[MASS2];
+    mixture->pressure = thermo[i].p;
+    mixture->sound = TFMax(TFSplat(model->cleaningSpeed), thermo[i].a);
+    mixture->slipDensity = mixture->pressureGap = TFSplat(0);
+    mixture->enthalpyGap = k ? other->h - thermo[i].h : thermo[i].h - other->h;
+  }
+  return PETSC_TRUE;
+}
+
+static void Mixed(TFModel model, PetscInt n, PetscInt stride, const TFLanes points[], TFMixture mixtures[])
 {
   const PetscReal rho0[2] = {model->eos[0]->rho0, model->eos[1]->rho0}, perRho0[2] = {1 / rho0[0], 1 / rho0[1]};
   const PetscReal h0[2] = {TFEOSReference(model->eos[0])->h, TFEOSReference(model->eos[1])->h};
@@ -49,7 +81,7 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
 
     TF_EACH (k, 2) {
       present[k][i] = (alpha[k] > ROUND_OFF) & (q[MASS1 + k] > NO_MASS * rho0[k]);
-      mixtures[i].rho[k] = rho[k][i] = TFSelect(present[k][i], q[MASS1 + k] / alpha[k], TFSplat(rho0[k]));
+      mixtures[i].rho[k] = rho[k][i] = TFSelect(present[k][i], q[MASS1 + k] * TFReciprocal(alpha[k]), TFSplat(rho0[k]));
       mixtures[i].alpha[k] = TFSelect(present[k][i], alpha[k], perRho0[k] * q[MASS1 + k]);
     }
   }
@@ -64,7 +96,7 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
     mixture->density = q[MASS1] + q[MASS2];
     mixture->pressure = TFSelect(q[ALPHA] < THIN, phase2->p,
                                  TFSelect(q[ALPHA] > 1 - THIN, phase1->p, MixturePressure(q, phase1, phase2)));
-    mixture->slipDensity = TFSelect(follows, zero, q[MASS1] * q[MASS2] / mixture->density);
+    mixture->slipDensity = TFSelect(follows, zero, q[MASS1] * q[MASS2] * TFReciprocal(mixture->density));
     mixture->pressureGap = TFSelect(follows, zero, phase1->p - phase2->p);
     /* Nodes above the threshold need h from those below. Far below, a phase's own could be any size. */
     mixture->enthalpyGap = TFSelect(presence.amount[0] < 0.01 * THIN, TFSplat(h0[0]), phase1->h) -
@@ -79,6 +111,13 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
     }
     RaiseSoundByPull(q, phase1->p - phase2->p, mixture);
   }
+}
+
+static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes points[], TFMixture mixtures[])
+{
+  TF_EACH (k, 2)
+    if (TakeAsPure(k, model, n, stride, points, mixtures)) return;
+  Mixed(model, n, stride, points, mixtures);
 }
 
 /* A cavity that is there already closes only under pressure. But tension must not blow a thin gas up until it counts as

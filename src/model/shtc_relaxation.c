@@ -12,7 +12,8 @@ typedef struct {
 
 static Imbalance ImbalanceAt(TFModel model, TFLanes alpha, TFLanes mass1, TFLanes mass2)
 {
-  const TFLanes perBoth = 1 / (alpha * (1 - alpha)), perAlpha1 = (1 - alpha) * perBoth, perAlpha2 = alpha * perBoth;
+  const TFLanes perBoth = TFReciprocal(alpha * (1 - alpha)), perAlpha1 = (1 - alpha) * perBoth,
+                perAlpha2 = alpha * perBoth;
   const TFLanes rho1 = mass1 * perAlpha1, rho2 = mass2 * perAlpha2;
   TFThermo phase1, phase2;
 
@@ -28,7 +29,7 @@ static TFLanes EqualPressures(TFModel model, TFLanes alpha, TFLanes mass1, TFLan
   TFLanes lower = TFSplat(0), upper = TFSplat(1);
 
   for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-    const TFLanes step = at.excess / at.stiffness, next = alpha + step;
+    const TFLanes step = at.excess * TFReciprocal(at.stiffness), next = alpha + step;
     const TFMask converged = TFAbs(step) <= 1e-8 * alpha * (1 - alpha); /* the error left is its square */
 
     lower = TFSelect(step > 0, alpha, lower);
@@ -50,7 +51,8 @@ static void RelaxPressures(TFModel model, PetscReal tau, const TFLanes q[], TFLa
   const Imbalance now = ImbalanceAt(model, alpha, q[MASS1], q[MASS2]);
   const TFLanes target = EqualPressures(model, alpha, q[MASS1], q[MASS2], now, mixed), distance = target - alpha;
   /* The secant is exact, but turns into noise close to the equilibrium. */
-  const TFLanes slope = TFSelect(TFAbs(distance) > 1e-7 * alpha * (1 - alpha), now.excess / distance, now.stiffness);
+  const TFLanes slope =
+      TFSelect(TFAbs(distance) > 1e-7 * alpha * (1 - alpha), now.excess * TFReciprocal(distance), now.stiffness);
 
   *rate = TFSelect(mixed, slope / (tau * (q[MASS1] + q[MASS2])), TFSplat(0));
   *equilibrium = TFSelect(mixed, target, q[ALPHA]);
@@ -64,7 +66,7 @@ void SHTCRelaxation(TFModel model, PetscInt n, const TFLanes q[], TFLanes rate[]
     if (shtc->tau > 0) RelaxPressures(model, shtc->tau, q, &rate[ALPHA], &equilibrium[ALPHA]);
     if (shtc->zeta > 0) {
       /* dw/dt = -zeta c1 c2 w. Within the slack of a pure phase c1 c2 may be negative, which must not drive w. */
-      const TFLanes rho = q[MASS1] + q[MASS2], c1c2 = TFMax(q[MASS1] * q[MASS2] / (rho * rho), TFSplat(0));
+      const TFLanes rho = q[MASS1] + q[MASS2], c1c2 = TFMax(q[MASS1] * q[MASS2] * TFReciprocal(rho * rho), TFSplat(0));
 
       for (PetscInt c = RELATIVE(model->dim); c < PSI(model->dim); c++) {
         rate[c] = shtc->zeta * c1c2;
