@@ -16,15 +16,27 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("BUILD", "build")
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 ROUNDS = 5
+MODELS = ("original", "equilibrium")
+ALL_STEPS = 10**6
+DEFAULT_SCHEME = "-tf_flux_type contact -tf_limiter_type sharp"
 
-VORTEX = "-options_file options/vortex_moving.opts -tf_limiter_type muscl"
+VORTEX = "-options_file options/vortex_moving.opts " + DEFAULT_SCHEME
 # Smooth, and not uniform in any cell.
-WAVE = (
+WAVE_3D = (
     "-tf_problem_type formula -tf_problem_alpha1 0.5+0.2*sin(2*pi*(x+y+z)) -tf_problem_rho1 1+0.1*cos(2*pi*(x-y)) "
     "-tf_problem_rho2 2+0.1*sin(2*pi*(y-z)) -tf_problem_u1_x 1+0.1*sin(2*pi*y) -tf_problem_u2_y 0.5+0.1*cos(2*pi*x) "
     "-tf_bc periodic"
 )
-PLANE, SPACE = WAVE + " -tf_cells 64,64", WAVE + " -tf_cells 16,16,8"
+WAVE = re.sub(r"[+-]z\b", "", WAVE_3D)
+PLANE, SPACE = WAVE + " -tf_cells 64,64", WAVE_3D + " -tf_cells 16,16,8"
+# Real water and air that drift across a periodic box. A formula for alpha1 completes it.
+DRIFT = (
+    "-tf_problem_type formula -tf_problem_p 1e5 -tf_problem_u_x 100 -tf_problem_u_y 100 -tf_bc periodic "
+    "-tf_phase1_eos_entropy 11.257675285 -tf_phase1_eos_rho0 1.2 -tf_phase2_eos_type stiffened "
+    "-tf_phase2_eos_gamma 7.15 -tf_phase2_eos_rho0 1000 -tf_phase2_eos_c0 1500 -tf_phase2_eos_p0 1e5"
+)
+COLUMN = "-options_file options/martin_moyce.opts"
+COLUMN_START = COLUMN + " -tf_cells 60,36 -ts_max_time 0.015"
 
 
 def start(options: str, steps: int = 30, ranks: int = 1, program: str = "bench/cost") -> "subprocess.Popen[str]":
@@ -47,7 +59,7 @@ def output(process: "subprocess.Popen[str]") -> str:
 
 
 def measure(*runs: str, steps: int = 30) -> list[Any]:
-    """The runs take turns, so that a slow spell of the machine falls on all of them."""
+    """The runs take turns, so that other work on the machine slows them alike."""
     best: list[Any] = [{"ns": float("inf"), "peak": 0} for _ in runs]
     for _ in range(ROUNDS):
         for i, options in enumerate(runs):
@@ -104,9 +116,57 @@ def schemes() -> None:
         )
 
 
+def stiff() -> None:
+    sources = " -tf_model_relaxation_time 1e-12 -tf_model_friction 1e12"
+    compare({"no sources": PLANE, "stiff relaxation, friction": PLANE + sources}, 5)
+
+
+def surfaces() -> None:
+    """A surface crosses every cell, of which each has 16 nodes and 49 subcells."""
+    foam = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1)>0.1"
+    for model, result in zip(MODELS, compare({model: f"{foam} -tf_model_type {model}" for model in MODELS}, 40)):
+        print(f"  {model}: cost {result['ns'] * result['peak'] * 16 / 49:.0f} for each subcell")
+
+
+def column() -> None:
+    """Martin and Moyce's column. The steps differ, so these are means over one run."""
+    for title, options in (("60 x 36, to t = 0.015", COLUMN_START), ("25 x 15, to the end", COLUMN)):
+        for model in MODELS:
+            result = json.loads(output(start(f"{options} -tf_model_type {model}", ALL_STEPS)))
+            print(
+                f"  {title}, {model}: {result['seconds']:.1f} s, {result['mean']:.0f} ns, "
+                f"cost {result['mean'] * result['peak']:.0f}, troubled at the end {result['troubled']:.0%}",
+                flush=True,
+            )
+
+
+def drop_error(options: str, subcells: int) -> float:
+    """The L1 error of alpha1 against the exact subcell averages, once the centre has moved to (0.8, 0.8)."""
+    with tempfile.NamedTemporaryFile() as sample:
+        options += f" -tf_sample {sample.name} -tf_sample_points {subcells},{subcells}"
+        output(start(options, ALL_STEPS, program="bin/twofluid"))
+        alpha1 = np.loadtxt(sample.name, delimiter=",", skiprows=1, usecols=2)
+    offset = ((np.arange(40 * subcells) + 0.5) / (40 * subcells) - 0.3) % 1 - 0.5
+    exact = (offset[:, None] ** 2 + offset**2 > 0.25**2).reshape(subcells, 40, subcells, 40).mean((1, 3))
+    return float(np.abs(alpha1 - exact.ravel()).mean())
+
+
+def drop() -> None:
+    """A disc of water drifts in air, on the coarsest grid that gives an error of at most 0.013."""
+    disc = DRIFT + " -tf_model_type equilibrium -tf_problem_alpha1 (x-0.5)^2+(y-0.5)^2>0.25^2 -ts_max_time 3e-3"
+    for cells in range(2, 33):
+        options = f"{disc} -tf_cells {cells},{cells}"
+        error = drop_error(options, 7 * cells)
+        if error <= 0.013:
+            break
+    results = [json.loads(output(start(options, ALL_STEPS))) for _ in range(ROUNDS)]
+    seconds, peak = min(result["seconds"] for result in results), max(result["peak"] for result in results)
+    print(f"  {cells} x {cells} cells: L1(alpha1) = {error:.4f} in {seconds:.2f} s, or {seconds * peak:.0f} / peak")
+
+
 def size() -> None:
     compare({"64 x 64": PLANE, "204 x 204": WAVE + " -tf_cells 204,204"}, 8)
-    compare({"16 x 16 x 8": SPACE, "32 x 32 x 20": WAVE + " -tf_cells 32,32,20"}, 4)
+    compare({"16 x 16 x 8": SPACE, "32 x 32 x 20": WAVE_3D + " -tf_cells 32,32,20"}, 4)
 
 
 # The nodes of Gmsh's quadrilaterals and hexahedra of the second order, in half widths. The corners come first.
@@ -142,7 +202,8 @@ def plex() -> None:
         for cells, grid in (([64, 64], PLANE), ([16, 16, 8], SPACE)):
             # A flow that is symmetric about the walls stays smooth.
             rest = " -tf_bc wall -tf_problem_u1_x 0 -tf_problem_u2_y 0 -tf_problem_rho1 1+0.1*cos(pi*x)"
-            rest += " -tf_problem_rho2 2+0.1*cos(pi*y) -tf_problem_alpha1 0.5+0.2*cos(pi*x)*cos(pi*y)*cos(pi*z)"
+            rest += " -tf_problem_rho2 2+0.1*cos(pi*y) -tf_problem_alpha1 0.5+0.2*cos(pi*x)*cos(pi*y)"
+            rest += "*cos(pi*z)" if len(cells) == 3 else ""
             compare(
                 {
                     f"{len(cells)}D DMDA": grid + rest,
@@ -162,7 +223,8 @@ def graded() -> None:
         ("3D", "4,4,2 -tf_limiter_type none"),
         ("2D subcells", "8,4 -tf_limiter_always -tf_model_gravity 0,-1"),
     ):
-        compare({f"{title}, uniform": f"{WAVE} -tf_cells {grid}", "graded": f"{WAVE} -tf_cells {grid}{stretch}"}, 60)
+        uniform = f"{WAVE_3D if title == '3D' else WAVE} -tf_cells {grid}"
+        compare({f"{title}, uniform": uniform, "graded": uniform + stretch}, 60)
 
 
 def setup() -> None:
@@ -187,7 +249,7 @@ def limiter() -> None:
         {
             "no troubled cell": PLANE,
             "all cells on subcells": PLANE + " -tf_limiter_always",
-            "CE2, 64^2": "-options_file options/ce2.opts -tf_cells 64,64",
+            "CE2, 64^2": "-options_file options/ce2.opts -tf_cells 64,64 " + DEFAULT_SCHEME,
         },
         40,
     )
@@ -209,6 +271,10 @@ def ranks() -> None:
     ]
     one, two, apart = np.min(rounds, axis=0)
     print(f"  two ranks are {one / two:.2f} times as fast as one; two independent runs, {2 * one / apart:.2f}")
+    for model in MODELS:
+        options = f"{COLUMN_START} -tf_model_type {model}"
+        one, two = (json.loads(output(start(options, ALL_STEPS, count)))["seconds"] for count in (1, 2))
+        print(f"  on the column, with {model}, they are {one / two:.2f} times as fast")
     for name, options in (("CE2", "ce2.opts -tf_cells 64,64"), ("dambreak", "dambreak.opts -tf_cells 64,32")):
         log = output(start(f"-options_file options/{options} -log_view", 300, ranks=2, program="bin/twofluid"))
         ratios = re.findall(r"^(TFPredictor|TFLimiter) +\d+ +\S+ +\S+ +(\S+)", log, re.M)
@@ -234,11 +300,8 @@ def user_eos() -> None:
 def accuracy() -> None:
     peak = measure(PLANE, steps=8)[0]["peak"]
     with tempfile.NamedTemporaryFile() as summary:
-        output(
-            start(
-                f"-options_file options/vortex_fastest.opts -tf_summary {summary.name}", 10**6, program="bin/twofluid"
-            )
-        )
+        options = f"-options_file options/vortex_fastest.opts -tf_summary {summary.name}"
+        output(start(options, ALL_STEPS, program="bin/twofluid"))
         result = json.load(summary)
     print(
         f"  vortex_fastest.opts: L2(rho1) = {result['l2_error']['rho1']:.2e} in {result['step_seconds']:.1f} s, "
@@ -248,7 +311,8 @@ def accuracy() -> None:
 
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
-    for section in (cost, models, schemes, size, plex, graded, setup, limiter, ranks, user_eos, accuracy)
+    for section in (cost, models, schemes, stiff, surfaces, column, drop)
+    + (size, plex, graded, setup, limiter, ranks, user_eos, accuracy)
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

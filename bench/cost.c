@@ -1,18 +1,29 @@
 /* Times the steps of the run that the options describe, and the core's peak between them. Prints one line of JSON.
-   The machine's other tenants only ever slow things down, so of both it keeps the best. */
-#include <sys/resource.h>
+   Other work on the machine only ever slows things down, so of both it keeps the best; `mean` is over all steps. */
+#include <time.h>
 #include <twofluid.h>
 #include <twofluid/private/lanes.h>
 
 #define CHAINS 12
 #define ROUNDS 500000
 
+/* One rank is not charged for the time in which it does not run. Several wait for each other, which does count. */
+static double Now(void)
+{
+  struct timespec now;
+  int ranks;
+
+  MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
+  clock_gettime(ranks > 1 ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID, &now);
+  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
 /* GFLOP/s of fused multiply-adds on the widest vectors. */
 static double Peak(void)
 {
   volatile double factor = 0.999999;
   const TFLanes a = TFSplat(factor), b = 1 - a;
-  const double start = MPI_Wtime();
+  const double start = Now();
   TFLanes chain[CHAINS];
 
   for (int c = 0; c < CHAINS; c++) chain[c] = TFSplat(c);
@@ -21,20 +32,27 @@ static double Peak(void)
     for (int c = 0; c < CHAINS; c++) chain[c] = chain[c] * a + b;
   }
   for (int c = 0; c < CHAINS; c++) factor += chain[c][0];
-  return 2e-9 * TF_LANES * CHAINS * ROUNDS / (MPI_Wtime() - start);
+  return 2e-9 * TF_LANES * CHAINS * ROUNDS / (Now() - start);
 }
 
+/* getrusage() would begin at the peak of the process that started this one. */
 static double PeakMemory(void)
 {
-  struct rusage usage;
+  FILE *status = fopen("/proc/self/status", "r");
+  double bytes = 0;
+  char line[256];
 
-  return getrusage(RUSAGE_SELF, &usage) ? NAN : 1024.0 * (double)usage.ru_maxrss;
+  while (status && fgets(line, sizeof line, status))
+    if (!strncmp(line, "VmHWM:", 6)) bytes = 1024 * strtod(line + 6, NULL);
+  if (status) (void)fclose(status);
+  return bytes;
 }
 
 int main(int argc, char **argv)
 {
-  double startUp, best = INFINITY, peak = 0, flops[2] = {0};
-  PetscInt unknowns, vars, steps;
+  double startUp, best = INFINITY, seconds = 0, perNode, peak = 0, flops[2] = {0};
+  PetscInt unknowns, vars, mostSteps, steps = 0;
+  PetscReal t = 0, endTime;
   TFIntegrals totals;
   TFModel model;
   TFFlow flow;
@@ -47,16 +65,20 @@ int main(int argc, char **argv)
   PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
   PetscCall(TSSetType(ts, TSADERDG));
   PetscCall(TSSetFromOptions(ts));
-  PetscCall(TSGetMaxSteps(ts, &steps));
-  for (PetscInt step = 0; step < steps; step++) {
-    double start;
+  PetscCall(TSGetMaxSteps(ts, &mostSteps));
+  PetscCall(TSGetMaxTime(ts, &endTime));
+  for (; steps < mostSteps && t < endTime; steps++) {
+    double start, taken;
 
-    if (step % 4 == 0) peak = fmax(peak, Peak());
+    if (steps % 4 == 0 && steps < 200) peak = fmax(peak, Peak());
     PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
     PetscCall(PetscGetFlops(&flops[0]));
-    start = MPI_Wtime();
+    start = Now();
     PetscCall(TSStep(ts));
-    best = fmin(best, MPI_Wtime() - start);
+    taken = Now() - start;
+    best = fmin(best, taken);
+    seconds += taken;
+    PetscCall(TSGetTime(ts, &t));
     PetscCall(PetscGetFlops(&flops[1]));
   }
   PetscCall(TSGetSolution(ts, &U));
@@ -65,10 +87,13 @@ int main(int argc, char **argv)
   PetscCall(TFFlowGetModel(flow, &model));
   PetscCall(TFModelGetVariables(model, &vars, NULL));
   PetscCall(TFFlowIntegrate(flow, U, &totals));
-  PetscCall(PetscPrintf(
-      PETSC_COMM_WORLD, "{\"ns\": %.1f, \"peak\": %.2f, \"gflops\": %.2f, \"memory\": %.2f, \"troubled\": %.4f}\n",
-      1e9 * best * (double)vars / (double)unknowns, peak, steps ? 1e-9 * (flops[1] - flops[0]) / best : 0,
-      (PeakMemory() - startUp) / (8.0 * (double)unknowns), totals.troubled));
+  perNode = 1e9 * (double)vars / (double)unknowns;
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD,
+                        "{\"ns\": %.1f, \"peak\": %.2f, \"mean\": %.1f, \"seconds\": %.3f, "
+                        "\"gflops\": %.2f, \"memory\": %.2f, \"troubled\": %.4f}\n",
+                        perNode * best, peak, steps ? perNode * seconds / (double)steps : 0, seconds,
+                        steps ? 1e-9 * (flops[1] - flops[0]) / best : 0,
+                        (PeakMemory() - startUp) / (8.0 * (double)unknowns), totals.troubled));
   PetscCall(TSDestroy(&ts));
   PetscCall(PetscFinalize());
   return 0;
