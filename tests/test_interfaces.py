@@ -186,3 +186,10 @@ def test_a_model_without_a_contact_form(option):
     options = case("martin_moyce"), "-tf_model_type reduced_bn -tf_cells 4,3 -ts_max_steps 1"
     assert "flux: rusanov" in run(*options).stdout and "limiter: muscl" in run(*options).stdout
     assert all(word in refusal(*options, option) for word in (*option.split(), "reduced_bn"))
+
+
+@pytest.mark.parametrize("model", ["glm", "equilibrium"])
+def test_a_pure_cell_has_the_same_bits_in_a_mixed_batch(model):
+    """Another width of the ranks' blocks puts other cells together."""
+    options = case("martin_moyce"), f"-tf_model_type {model} -tf_cells 27,9 -tf_degree 2 -ts_max_steps 60"
+    assert run(*options, sample="", ranks=2).text == run(*options, sample="").text
