@@ -1,4 +1,7 @@
-"""An independent solver of the radial equations: MUSCL in primitive variables, Rusanov fluxes and Heun's method."""
+"""An independent solver of the radial equations: MUSCL in primitive variables, Rusanov fluxes and Heun's method.
+
+Its domain is [0, 1], with the jump in the middle. In one dimension the lower end is open, and else it is the centre.
+"""
 
 import numpy as np
 
@@ -27,7 +30,8 @@ def flux_and_speed(v):
 
 def rate(q, r, dim):
     v, width = primitive(q), r[1] - r[0]
-    padded = np.hstack([v[:, 1::-1] * [[1], [1], [1], [-1], [-1]], v, v[:, -1:], v[:, -1:]])
+    beyond = v[:, 1::-1] * [[1], [1], [1], [-1], [-1]] if dim > 1 else v[:, [0, 0]]
+    padded = np.hstack([beyond, v, v[:, -1:], v[:, -1:]])
     below, above = np.diff(padded)[:, :-1], np.diff(padded)[:, 1:]
     slope = np.where(below * above > 0, np.sign(below) * np.minimum(abs(below), abs(above)), 0)
     left, right = (padded[:, 1:-1] + slope / 2)[:, :-1], (padded[:, 1:-1] - slope / 2)[:, 1:]

@@ -11,17 +11,19 @@ from water import MODELS, REAL, at_rest, top_speed
 @pytest.mark.parametrize(
     "cells, level, options, bound",
     [
-        ([2, 6], 0.5, "", 1e-6),
-        ([2, 6], 0.5, "-tf_limiter_always", 1e-6),
-        ([2, 6], 0.5, "-tf_degree 2 -dm_type plex", 1e-6),
-        ([2, 7], 0.5, "", 1e-5),
+        ([2, 6], 0.5, "", 1e-11),
+        ([2, 6], 0.5, "-tf_limiter_always", 1e-9),
+        ([2, 6], 0.5, "-tf_degree 2 -dm_type plex", 1e-8),
+        ([2, 7], 0.5, "", 2e-7),
         ([2, 7], 0.4321, "-tf_degree 1", 1e-5),
-        ([1, 4], 0.2468, "-tf_degree 5", 1e-5),
-        ([9], 0.6283, "", 1e-5),
-        ([1, 1, 5], 0.5123, "-tf_degree 2", 1e-5),
+        ([1, 4], 0.2468, "-tf_degree 5", 1e-6),
+        ([9], 0.6283, "", 2e-7),
+        ([1, 1, 5], 0.5123, "-tf_degree 2", 3e-7),
     ],
 )
 def test_water_stays_at_rest(model, cells, level, options, bound):
+    """A surface on a face leaves the error of the air's profile, which falls with the degree to round-off. One inside
+    a subcell leaves that of its two layers."""
     dim = len(cells)
     result = run(
         at_rest(f"{level} - {'xyz'[dim - 1]}"),
