@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from harness import ENVIRONMENT, execute, refusal, run
+from harness import ENVIRONMENT, case, execute, refusal, run
 
 CLEAN = """# Río-Martín's comment
 -tf_problem_type formula
@@ -176,3 +176,11 @@ def test_odd_paths(ranks, tmp_path):
     assert json.loads((folder / 's ".json').read_text())["steps"] == 3
     files = json.loads((folder / "é \\ out" / "solution.hdf.series").read_text())["files"]
     assert len(files) == 3 and all((folder / "é \\ out" / entry["name"]).exists() for entry in files)
+
+
+@pytest.mark.parametrize(
+    "option, formula", [("-tf_model_gravity_x", "cos(t)"), ("-tf_boundary_xmin_u_x", "t"), ("-tf_stretch_x", "exp(-x)")]
+)
+def test_any_formula_may_begin_with_a_minus(option, formula):
+    options = case("rp1"), "-tf_cells 4 -tf_bc state -ts_max_steps 2", option
+    assert run(*options, f"-{formula}", sample="").text == run(*options, f"0-{formula}", sample="").text

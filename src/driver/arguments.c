@@ -53,13 +53,22 @@ static const char *LastWord(const Source *source)
   return source->arguments->words[source->arguments->count - 1];
 }
 
+static PetscBool TakesFormula(const char option[])
+{
+  const char *const stems[] = {"-tf_problem_", "-tf_boundary_", "-tf_model_gravity_", "-tf_stretch_"};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stems); i++)
+    if (!strncasecmp(option, stems[i], strlen(stems[i])))
+      return (PetscBool)(strcasecmp(option, "-tf_problem_file") != 0);
+  return PETSC_FALSE;
+}
+
 /* PETSc would take a formula such as -sin(x) for the name of an option. */
 static PetscBool IsNegatedFormula(const char option[], const char word[])
 {
   const char *rest = word[0] == '-' && isalpha((unsigned char)word[1]) ? word + 1 : NULL;
 
-  if (!rest || strncasecmp(option, "-tf_problem_", 12) != 0 || !strcasecmp(option, "-tf_problem_file"))
-    return PETSC_FALSE;
+  if (!rest || !TakesFormula(option)) return PETSC_FALSE;
   rest += strspn(rest, NAME_CHARACTERS);
   if (rest[0] == '=' && rest[1] != '=') return PETSC_FALSE;
   return (PetscBool)(*rest || !strcmp(word, "-pi") || (!word[2] && strchr("xyzt", word[1])));
