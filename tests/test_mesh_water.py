@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 
 from harness import case, formulas, run, table
-from meshes import OCC, gmsh
-from water import REAL, at_rest, band, pressure_error
-
-pytestmark = pytest.mark.slow
+from meshes import OCC, gmsh, slow, write_box
+from water import REAL, SLOW, at_rest, band, pressure_error
 
 PERIODIC = "Periodic Curve{3} = {1} Translate {0, 1, 0}; Periodic Curve{2} = {4} Translate {1, 0, 0};"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["original", "equilibrium"])
 def test_a_drop_crosses_split_triangles(model, tmp_path):
     """Its thickness is the area with 0.05 < alpha1 < 0.95 over its perimeter, in subcells of the mean area."""
@@ -25,14 +24,51 @@ def test_a_drop_crosses_split_triangles(model, tmp_path):
     assert [np.average(result.sample[axis], weights=water) for axis in "xy"] == pytest.approx([0.5, 0.5], abs=subcell)
 
 
-@pytest.mark.xfail(reason="gravity is not balanced exactly on distorted cells; it reaches 1.1e-3 m/s")
+def speeds_at_rest(*options):
+    """The top speeds of the water and of the air, in the round tank or on the mesh that the options give."""
+    tank = case("round_tank"), at_rest("0.1 - y"), "-tf_degree 3"
+    sample = run(*tank, *options, sample="-tf_sample_points 200,200").sample
+    water, air = sample[sample["alpha1"] < 0.5], sample[sample["alpha1"] >= 0.5]
+    return np.hypot(water["u2_x"], water["u2_y"]).max(), np.hypot(air["u1_x"], air["u1_y"]).max()
+
+
+def coarse_tank(folder, order):
+    disc = OCC + 'Disk(1) = {0, 0, 0, 0.5}; Physical Curve("tank") = {1}; Physical Surface(1) = {1};'
+    return gmsh(folder / "m.msh", disc + "Mesh.MeshSizeMin = 0.35; Mesh.MeshSizeMax = 0.35;", f"-2 -order {order}")
+
+
+@pytest.mark.slow
 def test_water_rests_in_a_round_tank():
-    options = case("round_tank"), at_rest("0.1 - y"), "-tf_degree 3 -ts_max_time 0.2"
-    result = run(*options, sample="-tf_sample_points 200,200")
-    water = result.sample[result.sample["alpha1"] < 0.5]
-    assert np.hypot(water["u2_x"], water["u2_y"]).max() < 1e-3
+    assert max(speeds_at_rest("-ts_max_time 0.6")) < 1e-3
 
 
+@pytest.mark.parametrize("model, time", [("equilibrium", 0.4), slow("equilibrium", 2), slow("original", 2)])
+def test_water_and_air_rest_on_distorted_cells(model, time, tmp_path):
+    """The air shows an error in the pressure a thousand times as much. The long runs would show one that grows."""
+    assert max(speeds_at_rest(coarse_tank(tmp_path, 1), f"-tf_model_type {model} -ts_max_time {time}")) < 1e-3
+
+
+@pytest.mark.parametrize("time, options", [(0.5, ""), slow(2, ""), slow(1, "-tf_limiter_always")])
+def test_water_rests_on_coarse_curved_cells(time, options, tmp_path):
+    assert speeds_at_rest(coarse_tank(tmp_path, 2), f"-ts_max_time {time}", options)[0] < 1e-3
+
+
+@pytest.mark.slow
+def test_a_small_wave_on_distorted_cells(tmp_path):
+    """It is lower than a subcell, and so slow that its surface counts as level in each. Linear theory gives the period,
+    and the momentum at a quarter of it."""
+    mesh, height = write_box(tmp_path / "m.msh", (6, 5), upper=np.array([1, 0.75]), jitter=0.25), 0.002
+    omega = np.sqrt(9.81 * np.pi * np.tanh(np.pi * 0.5))
+    pressure = f"y > 0.5 ? 9.81 * (0.5 - y) : 9810 * (0.5 - y + {height} * cos(pi*x) * cosh(pi*y) / cosh(pi/2))"
+    wave = formulas(alpha1=f"y > 0.5 + {height} * cos(pi*x)", p=pressure)
+    options = "-tf_model_type equilibrium -tf_model_gravity 0,-9.81 -tf_bc wall -ts_max_time 1.25"
+    run(wave, SLOW, mesh, options, "-tf_integrals_interval 0.01 -tf_integrals", tmp_path / "i.csv")
+    rows = table(tmp_path / "i.csv")
+    amplitude = 2000 * height * omega / np.pi**2
+    assert rows["momentum_x"] == pytest.approx(amplitude * np.sin(omega * rows["time"]), abs=0.05 * amplitude)
+
+
+@pytest.mark.slow
 def test_the_period_in_a_round_tank(tmp_path):
     """The horizontal momentum changes sign after half a period. In a half-full pipe, omega^2 R / g = 1.356."""
     run(case("round_tank"), "-ts_max_time 0.65 -tf_integrals_interval 0.01 -tf_integrals", tmp_path / "i.csv")

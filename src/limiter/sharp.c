@@ -130,6 +130,7 @@ TF_INLINE void Reconstruct(PetscInt dim, int slips, const TFSharp *sharp, const 
       profile->further[d][v - TF_FURTHER(dim)] =
           HalfSlope(average[v] - average[v - patch->stride[d]], average[v + patch->stride[d]] - average[v]);
   }
+  if (dim == 2 && TFPatchIsSkew(patch)) TFLevelFaces(patch, i, subcell, profile->firstIsMinor, profile->minorOnFace);
 }
 
 /* A shift of a tanh profile multiplies the odds alpha1 / alpha2 by one factor everywhere. That keeps them in bounds. */

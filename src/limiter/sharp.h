@@ -28,8 +28,24 @@ typedef struct {
 PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch);
 TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes averages[]);
 
-/* hydrostatic.c. The first gives g . (x - centroid) at the centre of each face of a subcell. */
-void TFSubcellPotentials(const TFPatch *patch, PetscInt i, TFLanes potentials[6]);
+/* The potential g . (x - centroid) in a subcell. */
+typedef struct {
+  TFLanes face[6]; /* at the centres */
+  PetscBool skew;  /* a general quadrilateral; only then are the corners set */
+  TFLanes corner[4];
+} TFPotentials;
+
+/* hydrostatic.c */
+void TFSubcellPotentials(const TFPatch *patch, PetscInt i, TFPotentials *potentials);
 /* How far the heavier phase of a subcell lies under the lighter, from 0 for a mixture to 1 for two layers. */
-TFLanes TFSubcellLayering(PetscInt dim, const TFSubcell *subcell, const TFLanes potentials[6]);
-void TFSubcellHeads(PetscInt dim, const TFLanes potentials[6], TFLanes layering, TFSubcell *subcell);
+TFLanes TFSubcellLayering(PetscInt dim, const TFSubcell *subcell, const TFPotentials *potentials);
+void TFSubcellHeads(PetscInt dim, const TFPotentials *potentials, TFLanes layering, TFSubcell *subcell);
+/* For a skew patch: where the surface is still, the scarcer phase's share of each face becomes that of a level one. */
+void TFLevelFaces(const TFPatch *patch, PetscInt i, const TFSubcell *subcell, TFMask firstIsMinor,
+                  TFLanes minorOnFace[4]);
+
+/* General quadrilaterals under gravity. */
+static inline PetscBool TFPatchIsSkew(const TFPatch *patch)
+{
+  return (PetscBool)(patch->model->dim == 2 && !patch->shape->aligned && patch->model->gravity.count);
+}

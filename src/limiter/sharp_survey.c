@@ -115,15 +115,16 @@ static void SetHeads(TFSharp *sharp, const TFPatch *patch, PetscInt i)
 {
   const PetscInt dim = patch->model->dim;
   TFSubcell *subcell = &sharp->subcells[sharp->wanted[i]];
-  TFLanes potentials[6], layering;
+  TFPotentials potentials;
+  TFLanes layering;
 
-  TFSubcellPotentials(patch, i, potentials);
-  layering = TFSubcellLayering(dim, subcell, potentials);
-  TFSubcellHeads(dim, potentials, layering, subcell);
+  TFSubcellPotentials(patch, i, &potentials);
+  layering = TFSubcellLayering(dim, subcell, &potentials);
+  TFSubcellHeads(dim, &potentials, layering, subcell);
   for (PetscInt face = 0; face < 2 * dim; face++) {
     TFSubcell *neighbour = subcell + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
 
-    if (!sharp->listed[neighbour - sharp->memory]) TFSubcellHeads(dim, potentials, layering, neighbour);
+    if (!sharp->listed[neighbour - sharp->memory]) TFSubcellHeads(dim, &potentials, layering, neighbour);
   }
 }
 

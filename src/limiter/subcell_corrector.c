@@ -2,6 +2,7 @@
 #include "dg/boundary_fluxes.h"
 #include "dg/relax.h"
 #include "limiter/repair.h"
+#include "limiter/slivers.h"
 
 static const PetscReal *TracesOfSide(const TFRepair *repair, PetscInt side)
 {
@@ -210,6 +211,7 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
     if (TFModelSlips(model))
       faces.expansion[p] += TFTraceParts(vars, to)->volumeFlux - TFTraceParts(vars, from)->volumeFlux;
   }
+  if (TFHasSlivers(model, &scheme->shape)) PetscCall(TFWeighSliversOnFace(subgrid, face, &faces));
   FitToNodes(repair, lanes, vars, faces.toInner, fluctuations);
   if (TFModelSlips(model)) FitToNodes(repair, lanes, 1, faces.expansion, expansions);
   if (!repair->areas || model->dim == 1) PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,6 @@
 /* The part of the finite-volume step that stays inside a cell: all but the jumps on the cell's own faces. */
 #include "limiter/repair.h"
+#include "limiter/slivers.h"
 
 /* Positivity needs dt / volume times the sum of the faces' wave speeds to stay below 2. A reconstruction that is far
    beyond that has invented its speeds. */
@@ -158,6 +159,7 @@ PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, cons
   PetscCall(TFRepairLoadPatch(repair, batch, subgrid->subcells, repair->everySubcell));
   TFPoolLoad(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
   PetscCall(Predict(repair));
+  if (TFHasSlivers(patch->model, patch->shape)) PetscCall(TFWeighSlivers(patch));
   TFPoolStore(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
   if (patch->model->relaxing.count)
     TFPoolStore(&repair->partial, batch, subgrid->size + subgrid->subcells, subgrid->size, patch->predicted);
