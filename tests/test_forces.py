@@ -120,14 +120,24 @@ def test_a_uniform_flow_has_its_fluxes_from_the_first_row_on(tmp_path):
     assert rows["outflow2_ymin"] == pytest.approx(-area * 0.375, rel=1e-12)
 
 
-def test_a_thin_wall_has_both_its_sides(tmp_path):
+def two_squares(folder):
     squares = OCC + "Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 0, 0, 1, 1}; Coherence; Mesh.MeshSizeMin = 1;"
     squares += 'Physical Surface(1) = {1, 2}; Physical Curve("baffle") = Curve In BoundingBox {0.9, -1, -1, 1.1, 2, 2};'
-    mesh = gmsh(tmp_path / "m.msh", squares, "-2")
+    return gmsh(folder / "m.msh", squares, "-2")
+
+
+def test_a_thin_wall_has_both_its_sides(tmp_path):
+    mesh = two_squares(tmp_path)
     rows = forces_of(tmp_path, GAS, mesh, "-tf_problem_p 'x < 1 ? 3 : 1'", ranks=2)
     assert rows["force_x_baffle"] == pytest.approx(2) and rows["force_x_unnamed"] == pytest.approx(-2)
     assert np.abs([rows["outflow1_baffle"], rows["outflow2_baffle"], rows["force_y_baffle"]]).max() < 1e-14
     assert "force_x_baffle" not in forces_of(tmp_path, GAS, mesh, "-tf_bc_baffle interior").dtype.names
+
+
+def test_a_thin_wall_takes_a_blast(tmp_path):
+    rows = forces_of(tmp_path, BLAST, two_squares(tmp_path), "-tf_bc outflow -tf_bc_baffle wall", ranks=3)
+    assert imbalance(tmp_path, "xy") < 1e-11 and np.ptp(rows["force_x_baffle"]) > 0.1
+    assert np.abs([rows["outflow1_baffle"], rows["outflow2_baffle"]]).max() < 1e-14
 
 
 def test_periodic_faces_have_no_columns(tmp_path):

@@ -86,10 +86,30 @@ def test_a_bubble_stays_round_in_axisymmetry():
     assert radii.max() < 0.6 and np.ptp(radii) < 1 / 28, "one subcell"
 
 
+def time_to_half_the_radius(distance):
+    """By Rayleigh's equation, with the flow of the mirror image at twice the distance. It leaves out that water is
+    compressible, and that the bubble moves and flattens."""
+
+    def rates(_, state):
+        radius, speed = state
+        push = (1e5 * (radius / 1e-3) ** -4.2 - 1e7) / 1000
+        return speed, (push - (1.5 + radius / distance) * speed**2) / (radius * (1 + radius / (2 * distance)))
+
+    def half(_, state):
+        return state[0] - 5e-4
+
+    half.terminal = True
+    return solve_ivp(rates, (0, 2e-5), [1e-3, 0], events=half, rtol=1e-10, atol=1e-14).t[-1]
+
+
 @pytest.mark.slow
-def test_a_bubble_throws_a_jet_at_a_wall():
-    """Its far side comes in much faster than its near side."""
-    sample = run(case("bubble_near_wall"), sample="-tf_sample_points 1,600 -tf_sample_upper 1e-5,3e-3").sample
+def test_a_bubble_throws_a_jet_at_a_wall(tmp_path):
+    """The wall delays the collapse, and the far side comes in much faster than the near side."""
+    options = case("bubble_near_wall"), "-tf_integrals", tmp_path / "i.csv"
+    sample = run(*options, sample="-tf_sample_points 1,600 -tf_sample_upper 1e-5,3e-3").sample
+    history = table(tmp_path / "i.csv")
+    time = history["time"][np.argmax(history["volume1"] < history["volume1"][0] / 8)]
+    assert time == pytest.approx(time_to_half_the_radius(1.5e-3), rel=0.05)
     inside = sample[sample["alpha1"] > 0.5]
     assert -inside["u2_y"][-1] > 2 * abs(inside["u2_y"][0]) and inside["y"][-1] < 1.5e-3
 
