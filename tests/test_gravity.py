@@ -36,6 +36,17 @@ def test_water_stays_at_rest(model, cells, level, options, bound):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("time", [0.003, 0.3])
+def test_water_stays_at_rest_in_a_tilted_box(model, time):
+    """The surface cuts corners off the subcells. An error in their pressure leaves as sound, with the speed
+    dp / (rho c), and must stay below a hundredth of the head across one."""
+    options = f"-tf_model_type {model} -tf_model_gravity 5.886,-7.848 -tf_cells 4,4 -tf_bc wall -ts_max_time {time}"
+    sample = run(at_rest("0.2037 + 0.6 * x - 0.8 * y"), options, sample="-tf_sample_points 28,28").sample
+    water = sample[sample["alpha1"] < 0.5]
+    assert 1000 * 20 * np.hypot(water["u2_x"], water["u2_y"]).max() < 0.01 * 9810 / 28
+
+
+@pytest.mark.parametrize("model", MODELS)
 def test_real_water_stays_at_rest(model):
     sample = run(
         formulas(

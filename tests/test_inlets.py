@@ -101,6 +101,14 @@ def test_water_that_flows_back_into_air_has_bernoullis_speed(model):
     assert 0.5 < result.summary["mass_final"][1] / (1000 * np.sqrt(2 * 100 / 1000) * 0.1) < 2
 
 
+def test_backflow_pays_for_its_kinetic_energy(tmp_path):
+    """At the first instant the pressure pays for that, and for the wave in the air, whose impedance is 20."""
+    inlet = "-tf_cells 4 -tf_bc_xmin pressure -tf_boundary_xmin_p 10 -tf_boundary_xmin_alpha1 0 -ts_max_steps 1"
+    run(formulas(alpha1=1, p=0), SLOW, inlet, "-tf_forces", tmp_path / "f.csv")
+    speed = -table(tmp_path / "f.csv")["outflow2_xmin"][0] / 1000
+    assert (1000 - 1) * speed**2 / 2 + 20 * speed == pytest.approx(10, rel=0.01)
+
+
 @slow
 @pytest.mark.parametrize("model", MODELS)
 def test_a_vortex_leaves_through_backflow(model):

@@ -6,7 +6,9 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import case, differences, formulas, largest_difference, line, observed_order, reference, refusal, run
+from harness import (
+    case, differences, formulas, largest_difference, line, observed_order, reference, refusal, run, table
+)
 from meshes import DISC, OCC, SOLIDS, bend, gmsh, slow
 
 MIXED = "Mesh.RecombineAll = 1; Mesh.RecombinationAlgorithm = 0;"
@@ -125,6 +127,16 @@ def test_a_jump_between_cells_and_subcells_leaves_the_flow_uniform(dim, tmp_path
     mesh = gmsh(tmp_path / "m.msh", ROUND[dim], f"-{dim} -order 2")
     result = run(flow, mesh, "-tf_bc state -tf_degree 2 -ts_max_steps 10", sample=grid(dim))
     assert 0 < result.troubled < 1 and np.nanmax(np.abs(result.sample["u1_x"] - 0.5)) < 1e-11
+
+
+def test_a_curved_wall_in_space_bears_its_pressure(tmp_path):
+    """A uniform flow would not notice normals of the wrong length. The cap of an octant covers a quarter of a disc."""
+    geometry = ROUND[3] + 'Physical Surface("cap") = {1}; Physical Volume(1) = {1};'
+    mesh = gmsh(tmp_path / "m.msh", geometry, "-3 -order 2")
+    run(formulas(alpha1=0.5, p=2), mesh, "-tf_bc wall -tf_degree 2 -ts_max_steps 1 -tf_forces", tmp_path / "f.csv")
+    rows = table(tmp_path / "f.csv")
+    for axis in "xyz":
+        assert rows[f"force_{axis}_cap"] == pytest.approx(2 * np.pi / 4, rel=1e-3)
 
 
 def ring(path, cells, order, shapes):

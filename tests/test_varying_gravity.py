@@ -37,6 +37,12 @@ def test_a_constant_formula_is_the_constant():
     assert by_formula.troubled > 0 and by_formula.text == run(*options, sample="").text
 
 
+def test_gravity_before_and_after_the_run_has_no_effect():
+    options = (case("sloshing"), "-tf_cells 4,3 -ts_max_time 0.005")
+    brief = run(*options, "-tf_model_gravity_y 't < 0 || t > 0.00501 ? 0 : -9.81'", sample="")
+    assert brief.troubled > 0 and brief.text == run(*options, sample="").text
+
+
 def test_ranks_and_restarts_give_the_same_bits(tmp_path):
     """Heads that took the gravity of whichever stage came last would differ with the order of the cells."""
     options = (TANK, "-tf_cells 12,3 -ts_max_steps 12")
