@@ -1,9 +1,13 @@
 /* The types ideal and stiffened, from section 2.1 of the paper. */
 #include "eos/powerlaw.h"
 
+/* The middle of a table's entry. Scaled to it, all densities within 3 % of the unit share that entry. */
+#define CENTRE (33.0 / 32)
+
 void TFPowerLawEvaluate(TFEOS eos, PetscInt n, const TFLanes *restrict rho, TFThermo *restrict thermo)
 {
-  TF_IN_GROUPS(n, TFPowerLawGroup, eos->data, rho, thermo);
+  if (PetscLikely(n == TF_SIDE_BY_SIDE)) TFPowerLawGroup(TF_SIDE_BY_SIDE, 0, eos->data, rho, thermo);
+  else TF_IN_GROUPS(n, TFPowerLawGroup, eos->data, rho, thermo);
 }
 
 static PetscReal Density(TFEOS eos, PetscReal p)
@@ -29,10 +33,11 @@ static PetscErrorCode SetLaw(TFEOS eos, PetscReal gamma, PetscReal entropy, Pets
   law->K = K * exp(entropy);
   law->unit = unit;
   law->offset = offset;
-  law->perUnit = 1 / unit;
+  law->perUnit = CENTRE / unit;
   law->enthalpyFactor = 1 / (gamma - 1);
   law->pressureFactor = (gamma - 1) / gamma;
-  TFPowerSetUp(&law->soundSpeed, sqrt(gamma * law->K / unit), (gamma - 1) / 2);
+  TFPowerSetUp(&law->soundSpeed, (PetscReal)(sqrtl(gamma * law->K / unit) * powl(CENTRE, (1 - gamma) / 2)),
+               (gamma - 1) / 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -17,6 +17,11 @@ typedef struct {
   TFLanes q[TF_FURTHER(3)], wAcross, wAlong[3], uAlong[3];
 } Side;
 
+TF_INLINE PetscInt VariablesOf(PetscInt dim, int slips, const TFFaces *faces)
+{
+  return slips ? faces->model->vars : TF_MOMENTUM(0) + dim;
+}
+
 TF_INLINE Side SideOf(PetscInt dim, int slips, PetscInt vars, const TFLanes trace[], PetscReal sign, TFLanes perLength,
                       const TFLanes unit[])
 {
@@ -176,11 +181,10 @@ TF_INLINE Flux FluxOnFace(PetscInt dim, int slips, Contact star, const Side *l, 
 }
 
 /* Across a jump in a mass, what one side's flux has beyond its parts could empty the other side. */
-TF_INLINE TFMask IsPointwise(int slips, const TFFaces *faces, const Side *l, const Side *r)
+TF_INLINE TFMask HasJump(int slips, const TFFaces *faces, const Side *l, const Side *r)
 {
   TFMask jumps = {0};
 
-  if (faces->pointwise) return ~jumps;
   TF_EACH (k, 2) {
     const TFLanes left = l->q[TF_MASS(slips, k)], right = r->q[TF_MASS(slips, k)];
 
@@ -191,14 +195,16 @@ TF_INLINE TFMask IsPointwise(int slips, const TFFaces *faces, const Side *l, con
 
 /* What the numerical flux adds to the mean of the two sides' own: the dissipation. A trace that is not pointwise has a
    better flux than its parts give, so only the difference is taken from them. */
-TF_INLINE void SetDissipation(PetscInt dim, int slips, const TFFaces *faces, PetscInt i, const Side *l, const Side *r,
-                              const Flux *flux, const TFLanes unit[], TFLanes dissipation[], TFLanes *ofVolume)
+TF_INLINE void SetDissipation(PetscInt dim, int slips, PetscBool whole, const TFFaces *faces, PetscInt i, const Side *l,
+                              const Side *r, const Flux *flux, const TFLanes unit[], TFLanes dissipation[],
+                              TFLanes *ofVolume)
 {
-  const PetscInt vars = faces->model->vars, size = faces->model->traceSize, conserved = TF_MOMENTUM(slips) + dim;
+  const PetscInt vars = VariablesOf(dim, slips, faces), size = faces->model->traceSize,
+                 conserved = TF_MOMENTUM(slips) + dim;
   const TFLanes *inner = faces->inner + i * size, *outer = faces->outer + i * size, length = faces->normals[i].length;
-  const TFMask pointwise = IsPointwise(slips, faces, l, r);
+  const TFMask pointwise = whole ? ~(TFMask){0} : HasJump(slips, faces, l, r);
 
-  if (TFAny(pointwise)) {
+  if (whole || TFAny(pointwise)) {
     const TFLanes *Fl = TFTraceFlux(vars, inner), *Fr = TFTraceFlux(vars, outer);
     const TFLanes w = length * (flux->w - 0.5 * (l->borrowed + r->borrowed));
 
@@ -208,7 +214,7 @@ TF_INLINE void SetDissipation(PetscInt dim, int slips, const TFFaces *faces, Pet
       *ofVolume =
           length * flux->volume - 0.5 * (TFTraceParts(vars, inner)->volumeFlux - TFTraceParts(vars, outer)->volumeFlux);
   }
-  if (TFAny(~pointwise)) {
+  if (!whole && TFAny(~pointwise)) {
     const Flux Fl = FluxOf(dim, slips, l, ShearOf(dim, l), unit), Fr = FluxOf(dim, slips, r, ShearOf(dim, r), unit);
     const TFLanes w = length * (flux->w - 0.5 * (Fl.w + Fr.w));
 
@@ -244,39 +250,74 @@ TF_INLINE TFLanes Tamed(TFLanes violence, TFLanes contact, TFLanes rusanov)
   return TFSelect(violence > 0, TFSelect(violence < 1, contact + violence * (rusanov - contact), rusanov), contact);
 }
 
-TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscInt i)
+/* What one stage of the solver leaves for the next. */
+typedef struct {
+  TFLanes perLength, speed[2], violence;
+  Contact star;
+} Waves;
+
+TF_INLINE void LoadSides(PetscInt dim, int slips, const TFFaces *faces, PetscInt i, TFLanes perLength, TFLanes unit[3],
+                         Side *l, Side *r)
 {
-  const PetscInt vars = slips ? faces->model->vars : TF_MOMENTUM(0) + dim, solved = slips ? TF_FURTHER(dim) : vars;
+  const PetscInt vars = VariablesOf(dim, slips, faces), size = faces->model->traceSize;
+
+  TF_EACH (d, dim) unit[d] = perLength * faces->normals[i].n[d];
+  *l = SideOf(dim, slips, vars, faces->inner + i * size, 1, perLength, unit);
+  *r = SideOf(dim, slips, vars, faces->outer + i * size, -1, perLength, unit);
+  if (slips) LendPotential(l, r);
+}
+
+TF_INLINE void FindSpeeds(PetscInt dim, int slips, const TFFaces *faces, PetscInt i, Waves *waves)
+{
+  TFLanes unit[3] = {0};
+  Side l, r;
+
+  LoadSides(dim, slips, faces, i, waves->perLength, unit, &l, &r);
+  waves->violence = Violence(slips, &l, &r);
+  ChooseSpeeds(slips, &l, &r);
+  waves->speed[0] = l.speed;
+  waves->speed[1] = r.speed;
+}
+
+TF_INLINE void FindStar(PetscInt dim, int slips, const TFFaces *faces, PetscInt i, Waves *waves)
+{
+  TFLanes unit[3] = {0};
+  Side l, r;
+
+  LoadSides(dim, slips, faces, i, waves->perLength, unit, &l, &r);
+  l.speed = waves->speed[0];
+  r.speed = waves->speed[1];
+  waves->star = SolveContact(slips, &l, &r);
+}
+
+TF_INLINE void SetFluctuations(PetscInt dim, int slips, PetscBool whole, const TFFaces *faces, PetscInt i,
+                               const Waves *waves)
+{
+  const PetscInt vars = VariablesOf(dim, slips, faces), solved = slips ? TF_FURTHER(dim) : vars;
   const TFLanes *inner = faces->inner + i * faces->model->traceSize,
                 *outer = faces->outer + i * faces->model->traceSize;
   const TFNormal *normal = &faces->normals[i];
-  const TFLanes perLength = TFReciprocal(normal->length);
+  const TFLanes violence = waves->violence;
   TFLanes unit[3] = {0}, dissipation[TF_FURTHER(3)] = {0}, ofVolume = {0}, *toInner = faces->toInner + i * vars;
-  TFLanes *toOuter = faces->toOuter ? faces->toOuter + i * vars : NULL, carried = {0}, violence;
-  Contact star;
+  TFLanes *toOuter = faces->toOuter ? faces->toOuter + i * vars : NULL, carried = {0};
   Side l, r;
   Flux flux;
 
-  TF_EACH (d, dim) unit[d] = perLength * normal->n[d];
-  l = SideOf(dim, slips, vars, inner, 1, perLength, unit);
-  r = SideOf(dim, slips, vars, outer, -1, perLength, unit);
-  if (slips) LendPotential(&l, &r);
-  violence = Violence(slips, &l, &r);
-  ChooseSpeeds(slips, &l, &r);
-  star = SolveContact(slips, &l, &r);
-  flux = FluxOnFace(dim, slips, star, &l, &r, unit);
-  SetDissipation(dim, slips, faces, i, &l, &r, &flux, unit, dissipation, &ofVolume);
+  LoadSides(dim, slips, faces, i, waves->perLength, unit, &l, &r);
+  l.speed = waves->speed[0];
+  r.speed = waves->speed[1];
+  flux = FluxOnFace(dim, slips, waves->star, &l, &r, unit);
+  SetDissipation(dim, slips, whole, faces, i, &l, &r, &flux, unit, dissipation, &ofVolume);
   if (slips) {
     /* The tangential w and psi move with the flow and the cleaning waves, through the path integral. */
     carried = 0.5 * normal->length * (TFMax(TFAbs(l.at.u), TFAbs(r.at.u)) + faces->model->cleaningSpeed);
     TF_EACH (d, dim) dissipation[TF_RELATIVE(dim) + d] -= carried * (r.wAlong[d] - l.wAlong[d]);
     faces->expansion[i] += Tamed(violence, ofVolume, TFSplat(0));
   }
-  if (TFAny(violence > 0)) {
+  if (PetscUnlikely(TFAny(violence > 0))) {
     const TFLanes speed = 0.5 * TFMax(TFTraceSpeed(vars, inner), TFTraceSpeed(vars, outer));
 
-    for (PetscInt v = 0; v < solved; v++)
-      dissipation[v] = Tamed(violence, dissipation[v], speed * (inner[v] - outer[v]));
+    TF_EACH (v, solved) dissipation[v] = Tamed(violence, dissipation[v], speed * (inner[v] - outer[v]));
   }
   TF_EACH (v, solved) {
     const TFLanes shared = 0.5 * (toInner[v] - (TFTraceFlux(vars, inner)[v] + TFTraceFlux(vars, outer)[v]));
@@ -290,9 +331,23 @@ TF_INLINE void SolvePoint(PetscInt dim, int slips, const TFFaces *faces, PetscIn
   }
 }
 
-TF_INLINE void SolvePoints(PetscInt dim, int slips, const TFFaces *faces)
+/* A point is one long chain of roots and quotients, so a few take each stage in turn. */
+TF_INLINE void SolvePoints(PetscInt dim, int slips, const TFFaces *given)
 {
-  for (PetscInt i = 0; i < faces->count; i++) SolvePoint(dim, slips, faces, i);
+  const TFFaces faces = *given;
+
+  for (PetscInt first = 0; first < faces.count; first += TF_CHUNK) {
+    const PetscInt count = PetscMin(TF_CHUNK, faces.count - first);
+    Waves waves[TF_CHUNK];
+
+    for (PetscInt i = 0; i < count; i++) waves[i].perLength = TFReciprocal(faces.normals[first + i].length);
+    for (PetscInt i = 0; i < count; i++) FindSpeeds(dim, slips, &faces, first + i, &waves[i]);
+    for (PetscInt i = 0; i < count; i++) FindStar(dim, slips, &faces, first + i, &waves[i]);
+    if (faces.pointwise)
+      for (PetscInt i = 0; i < count; i++) SetFluctuations(dim, slips, PETSC_TRUE, &faces, first + i, &waves[i]);
+    else
+      for (PetscInt i = 0; i < count; i++) SetFluctuations(dim, slips, PETSC_FALSE, &faces, first + i, &waves[i]);
+  }
 }
 
 static void Solve(TFFlux flux, const TFFaces *faces)

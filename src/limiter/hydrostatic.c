@@ -106,7 +106,7 @@ typedef struct {
 
 /* The potential is the sum of two parts, spread evenly over [-wide, wide] and [-narrow, narrow], which is exact for a
    parallelogram. */
-static Level LevelOf(TFLanes wide, TFLanes narrow, TFLanes filled)
+TF_INLINE Level LevelOf(TFLanes wide, TFLanes narrow, TFLanes filled)
 {
   const TFLanes share = TFMin(filled, 1 - filled), corner = TFSqrt(8 * wide * narrow * share);
   const TFMask inCorner = 2 * wide * share < narrow;
@@ -158,7 +158,7 @@ static Level LevelInQuadrilateral(const TFLanes corner[4], TFLanes filled)
 }
 
 /* The mean of max(x, 0), for x spread evenly over [middle - spread, middle + spread]. */
-static TFLanes MeanExcess(TFLanes middle, TFLanes spread)
+TF_INLINE TFLanes MeanExcess(TFLanes middle, TFLanes spread)
 {
   const TFLanes overlap = TFMax(spread - TFAbs(middle), TFSplat(0));
 
@@ -166,17 +166,17 @@ static TFLanes MeanExcess(TFLanes middle, TFLanes spread)
 }
 
 /* Phases that share a pressure have their means weighted by compressibility in it, so nearly the gas's alone. */
-static void Weigh(const TFMixture *mixture, TFLanes weights[2])
+TF_INLINE void Weigh(const TFMixture *mixture, TFLanes weights[2])
 {
   TFLanes stiffness[2], perSum;
 
-  for (int k = 0; k < 2; k++) stiffness[k] = mixture->rho[k] * mixture->a[k] * mixture->a[k];
+  TF_EACH (k, 2) stiffness[k] = mixture->rho[k] * mixture->a[k] * mixture->a[k];
   perSum = TFReciprocal(TFAbs(mixture->alpha[0]) * stiffness[1] + TFAbs(mixture->alpha[1]) * stiffness[0]);
-  for (int k = 0; k < 2; k++) weights[k] = TFSelect(mixture->slipDensity > 0, TFSplat(1), stiffness[1 - k] * perSum);
+  TF_EACH (k, 2) weights[k] = TFSelect(mixture->slipDensity > 0, TFSplat(1), stiffness[1 - k] * perSum);
 }
 
-static void BlendInLayers(PetscInt dim, const TFPotentials *potentials, const TFLanes squares[3], TFLanes total,
-                          TFLanes layering, TFSubcell *subcell)
+TF_INLINE void BlendInLayers(PetscInt dim, const TFPotentials *potentials, const TFLanes squares[3], TFLanes total,
+                             TFLanes layering, TFSubcell *subcell)
 {
   const TFMixture *mixture = &subcell->mixture;
   const TFMask firstIsHeavy = mixture->rho[0] > mixture->rho[1];
@@ -186,14 +186,14 @@ static void BlendInLayers(PetscInt dim, const TFPotentials *potentials, const TF
   TFLanes widest = {0}, weights[2], ofHeavy, ofLight, own;
   Level level;
 
-  for (PetscInt d = 0; d < dim; d++) widest = TFMax(widest, squares[d]);
+  TF_EACH (d, dim) widest = TFMax(widest, squares[d]);
   level = potentials->skew ? LevelInQuadrilateral(potentials->corner, filled)
                            : LevelOf(TFSqrt(widest), TFSqrt(TFMax(total - widest, TFSplat(0))), filled);
   Weigh(mixture, weights);
   ofHeavy = TFSelect(firstIsHeavy, weights[0], weights[1]);
   ofLight = TFSelect(firstIsHeavy, weights[1], weights[0]);
   own = ofHeavy * excess * level.depth + (ofHeavy - ofLight) * light * (filled * level.potential + level.depth);
-  for (PetscInt face = 0; face < 2 * dim; face++) {
+  TF_EACH (face, 2 * dim) {
     const TFLanes middle = potentials->face[face];
     const TFLanes spread = potentials->skew ? TFAbs(potentials->corner[ENDS[face][0]] - middle)
                                             : TFSqrt(TFMax(total - squares[face / 2], TFSplat(0)));
@@ -203,23 +203,28 @@ static void BlendInLayers(PetscInt dim, const TFPotentials *potentials, const TF
   }
 }
 
-void TFSubcellHeads(PetscInt dim, const TFPotentials *potentials, TFLanes layering, TFSubcell *subcell)
+TF_INLINE void SetHeads(PetscInt dim, const TFPotentials *restrict potentials, TFLanes layering,
+                        TFSubcell *restrict subcell)
 {
   const TFMixture *mixture = &subcell->mixture;
   TFLanes squares[3], total = {0}, bend = {0};
 
-  for (PetscInt d = 0; d < dim; d++) {
+  TF_EACH (d, dim) {
     const TFLanes half = 0.5 * (potentials->face[2 * d + 1] - potentials->face[2 * d]);
 
     total += squares[d] = half * half;
   }
   /* The weight also compresses, which bends the profile. */
-  for (int k = 0; k < 2; k++)
-    bend += 0.5 * mixture->alpha[k] * mixture->rho[k] * TFReciprocal(mixture->a[k] * mixture->a[k]);
-  for (PetscInt face = 0; face < 2 * dim; face++)
+  TF_EACH (k, 2) bend += TFQuotient(0.5 * mixture->alpha[k] * mixture->rho[k], mixture->a[k] * mixture->a[k]);
+  TF_EACH (face, 2 * dim)
     subcell->head[face] =
         mixture->density * potentials->face[face] + bend * (total + 2 * squares[face / 2]) * (1.0 / 3);
   if (TFAny(layering > 0)) BlendInLayers(dim, potentials, squares, total, layering, subcell);
+}
+
+void TFSubcellHeads(PetscInt dim, const TFPotentials *potentials, TFLanes layering, TFSubcell *subcell)
+{
+  TF_WITH_DIM(dim, SetHeads, potentials, layering, subcell);
 }
 
 /* 1 where a surface is too slow and too flat to leave its level, and 0 elsewhere. */

@@ -22,26 +22,40 @@ TF_INLINE TFLanes HalfSlope(TFLanes below, TFLanes above)
   return TFMinmod(TFMinmod(below, above), 0.25 * (below + above));
 }
 
-/* exp(x) - 1 for x in [0, 5], to 1e-10. */
-TF_INLINE TFLanes ExpMinusOne(TFLanes x)
+/* Replaces a few x in [0, 5] by exp(x) - 1, to 1e-10. Each is a long chain, so they go side by side. */
+TF_INLINE void ExpMinusOne(int count, TFLanes x[])
 {
-  const TFLanes y = x * (1.0 / 32);
-  TFLanes e =
-      y * (1 + y * (1.0 / 2 + y * (1.0 / 6 + y * (1.0 / 24 + y * (1.0 / 120 + y * (1.0 / 720 + y * (1.0 / 5040)))))));
+  static const PetscReal series[] = {1.0 / 720, 1.0 / 120, 1.0 / 24, 1.0 / 6, 1.0 / 2, 1};
+  TFLanes sum[6];
 
-  TF_EACH (doubling, 5) e *= 2 + e;
-  return e;
+  TF_EACH (i, count) {
+    x[i] *= 1.0 / 32;
+    sum[i] = TFSplat(1.0 / 5040);
+  }
+  TF_EACH (k, 6)
+    TF_EACH (i, count) sum[i] = sum[i] * x[i] + series[k];
+  TF_EACH (i, count) x[i] *= sum[i];
+  TF_EACH (doubling, 5)
+    TF_EACH (i, count) x[i] *= 2 + x[i];
 }
 
-/* The values at the low and the high end of a tanh profile that rises from 0 to 1 and has the given mean. This is THINC
-   (Xiao, Honma and Kono 2005), in a form that keeps the digits of a small mean. */
-TF_INLINE void TanhEnds(TFLanes slope, TFLanes mean, TFLanes *low, TFLanes *high)
+/* The values at the low and the high end of a tanh profile that rises from 0 to 1 and has the given mean, along each
+   axis. This is THINC (Xiao, Honma and Kono 2005), in a form that keeps the digits of a small mean. */
+TF_INLINE void TanhEnds(PetscInt dim, const TFLanes slope[], const TFLanes mean[], TFLanes ends[][2])
 {
-  const TFLanes whole = ExpMinusOne(2 * slope), part = ExpMinusOne(2 * slope * mean);
-  const TFLanes shared = part * TFReciprocal(whole * (1 + part));
+  TFLanes powers[6];
 
-  *low = shared * (1 + part);
-  *high = shared * (1 + whole);
+  TF_EACH (d, dim) {
+    powers[d] = 2 * slope[d];
+    powers[dim + d] = 2 * slope[d] * mean[d];
+  }
+  ExpMinusOne(2 * (int)dim, powers);
+  TF_EACH (d, dim) {
+    const TFLanes whole = powers[d], part = powers[dim + d], shared = TFQuotient(part, whole * (1 + part));
+
+    ends[d][0] = shared * (1 + part);
+    ends[d][1] = shared * (1 + whole);
+  }
 }
 
 TF_INLINE TFLanes MinorOf(TFMask firstIsMinor, const TFMixture *mixture)
@@ -49,26 +63,36 @@ TF_INLINE TFLanes MinorOf(TFMask firstIsMinor, const TFMixture *mixture)
   return TFMin(TFMax(TFSelect(firstIsMinor, mixture->alpha[0], mixture->alpha[1]), TFSplat(0)), TFSplat(1));
 }
 
-TF_INLINE void ReconstructAlpha(const TFSubcell *subcell, PetscInt stride, PetscInt d, Profile *profile)
+TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSubcell *subcell, const PetscInt strides[], Profile *profile)
 {
-  const TFLanes own = profile->minor, below = MinorOf(profile->firstIsMinor, &subcell[-stride].mixture),
-                above = MinorOf(profile->firstIsMinor, &subcell[stride].mixture);
-  const TFLanes half = HalfSlope(own - below, above - own);
-  const TFMask sharp = (subcell->steepness > 0) & (half != 0);
-  TFLanes *onFace = profile->minorOnFace + 2 * d;
+  const TFLanes own = profile->minor;
+  TFLanes half[3], least[3], range[3], slope[3], mean[3], ends[3][2];
+  TFMask sloping = {0};
 
-  onFace[0] = own - half;
-  onFace[1] = own + half;
-  if (TFAny(sharp)) {
-    const TFLanes least = TFMin(below, above), range = TFAbs(above - below);
-    TFLanes ends[2];
+  TF_EACH (d, dim) {
+    const TFLanes below = MinorOf(profile->firstIsMinor, &subcell[-strides[d]].mixture),
+                  above = MinorOf(profile->firstIsMinor, &subcell[strides[d]].mixture);
 
-    TanhEnds(ACROSS * TFAbs(subcell->rise[d]) + ALONG, (own - least) / range, &ends[0], &ends[1]);
-    TF_EACH (side, 2) {
-      const TFLanes step = least + range * TFSelect(half > 0, ends[side], ends[1 - side]);
+    half[d] = HalfSlope(own - below, above - own);
+    least[d] = TFMin(below, above);
+    range[d] = TFAbs(above - below);
+    sloping |= half[d] != 0;
+    profile->minorOnFace[2 * d] = own - half[d];
+    profile->minorOnFace[2 * d + 1] = own + half[d];
+  }
+  if (!TFAny(sloping & (subcell->steepness > 0))) return;
+  TF_EACH (d, dim) {
+    slope[d] = ACROSS * TFAbs(subcell->rise[d]) + ALONG;
+    mean[d] = (own - least[d]) / range[d];
+  }
+  TanhEnds(dim, slope, mean, ends);
+  TF_EACH (face, 2 * dim) {
+    const PetscInt d = face / 2;
+    const TFLanes step = least[d] + range[d] * TFSelect(half[d] > 0, ends[d][face % 2], ends[d][1 - face % 2]);
+    const TFLanes linear = profile->minorOnFace[face];
 
-      onFace[side] = TFSelect(sharp, onFace[side] + subcell->steepness * (step - onFace[side]), onFace[side]);
-    }
+    profile->minorOnFace[face] =
+        TFSelect((subcell->steepness > 0) & (half[d] != 0), linear + subcell->steepness * (step - linear), linear);
   }
 }
 
@@ -116,13 +140,13 @@ TF_INLINE void Reconstruct(PetscInt dim, int slips, const TFSharp *sharp, const 
   profile->firstIsMinor = subcell->mixture.alpha[0] <= subcell->mixture.alpha[1];
   profile->smoothness = 1 - subcell->steepness;
   profile->minor = MinorOf(profile->firstIsMinor, &subcell->mixture);
+  ReconstructAlpha(dim, subcell, sharp->stride, profile);
   TF_EACH (d, dim) {
     const PetscInt stride = sharp->stride[d];
     const TFLanes *u = subcell->motion.u, *below = subcell[-stride].motion.u, *above = subcell[stride].motion.u;
     const TFMask closed[2] = {index[d] == 0 ? patch->continued[2 * d] : (TFMask){0},
                               index[d] == patch->n - 1 ? patch->continued[2 * d + 1] : (TFMask){0}};
 
-    ReconstructAlpha(subcell, stride, d, profile);
     ReconstructPressure(subcell, stride, d, closed, profile);
     TF_EACH (c, dim) profile->u[d][c] = HalfSlope(u[c] - below[c], above[c] - u[c]);
     if (slips) ReconstructSlip(dim, subcell, stride, d, profile);
@@ -155,8 +179,9 @@ TF_INLINE TFLanes Compression(TFMask scarcer, TFLanes strain)
   return TFMax(1 + TFSelect(scarcer, strain * TFMax(1 - TFAbs(strain), TFSplat(0)), strain), TFSplat(0.1));
 }
 
-TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, const TFLanes q[],
-                         const TFMixture *mixture, const TFMotion *centre, const Profile *profile)
+TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, const TFLanes *restrict q,
+                         const TFMixture *restrict mixture, const TFMotion *restrict centre,
+                         const Profile *restrict profile)
 {
   const PetscInt vars = slips ? step->patch->model->vars : TF_MOMENTUM(0) + dim;
   const TFMask slipping = slips ? mixture->slipDensity > 0 : (TFMask){0};
@@ -168,8 +193,8 @@ TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, c
     const PetscReal sign = face % 2 ? 1 : -1;
     const TFLanes gain = profile->minorOnFace[face] - profile->minor,
                   alphaGain = TFSelect(profile->firstIsMinor, gain, -gain);
-    TFLanes *trace = step->traces[face] + i * step->patch->model->traceSize, *mass = trace + TF_MASS(slips, 0);
-    TFLanes change[2] = {profile->pressure[face], profile->pressure[face]};
+    TFLanes *restrict trace = step->traces[face] + i * step->patch->model->traceSize;
+    TFLanes mass[2], change[2] = {profile->pressure[face], profile->pressure[face]};
     TFMotion at = {.pressure = centre->pressure + profile->pressure[face]};
 
     TF_EACH (k, 2) mass[k] = q[TF_MASS(slips, k)] + (k ? -alphaGain : alphaGain) * mixture->rho[k];
@@ -192,7 +217,7 @@ TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, c
     TF_EACH (k, 2)
       change[k] = Compression(k ? ~profile->firstIsMinor : profile->firstIsMinor, change[k] * compressibility[k]);
     /* What round-off has left below zero goes with the other phase, so as never to outweigh it. */
-    TF_EACH (k, 2) mass[k] *= TFSelect(mass[k] < 0, change[1 - k], change[k]);
+    TF_EACH (k, 2) trace[TF_MASS(slips, k)] = mass[k] *= TFSelect(mass[k] < 0, change[1 - k], change[k]);
     TF_EACH (c, dim) {
       at.u[c] = centre->u[c] + sign * profile->u[d][c];
       trace[TF_MOMENTUM(slips) + c] = (mass[0] + mass[1]) * at.u[c];
@@ -205,10 +230,10 @@ TF_INLINE void SetFirstTraces(PetscInt dim, int slips, const TFSharp *sharp, TFH
 {
   const TFPatch *patch = step->patch;
 
+  for (PetscInt i = 0; i < step->count; i++) Reconstruct(dim, slips, sharp, patch, step->first + i, &profiles[i]);
   for (PetscInt i = 0; i < step->count; i++) {
     const TFSubcell *subcell = &sharp->subcells[sharp->offsets[patch->subcells[step->first + i]]];
 
-    Reconstruct(dim, slips, sharp, patch, step->first + i, &profiles[i]);
     SetTraces(dim, slips, step, i, step->old + i * patch->model->vars, &subcell->mixture, &subcell->motion,
               &profiles[i]);
   }
@@ -219,15 +244,15 @@ TF_INLINE void SetMiddleTraces(PetscInt dim, int slips, TFHancock *step, Profile
 {
   TFModel model = step->patch->model;
   TFMixture mixtures[TF_HANCOCK_SUBCELLS];
+  TFMotion centres[TF_HANCOCK_SUBCELLS];
 
   model->ops->mixtures(model, step->count, model->vars, step->half, mixtures);
   for (PetscInt i = 0; i < step->count; i++) {
-    const TFLanes *q = step->half + i * model->vars;
-    const TFMotion centre = TFMotionOf(dim, slips, q, &mixtures[i]);
-
+    centres[i] = TFMotionOf(dim, slips, step->half + i * model->vars, &mixtures[i]);
     ShiftProfile(dim, &mixtures[i], &profiles[i]);
-    SetTraces(dim, slips, step, i, q, &mixtures[i], &centre, &profiles[i]);
   }
+  for (PetscInt i = 0; i < step->count; i++)
+    SetTraces(dim, slips, step, i, step->half + i * model->vars, &mixtures[i], &centres[i], &profiles[i]);
 }
 
 static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)

@@ -22,6 +22,8 @@ typedef struct {
   PetscInt *offsets; /* of each subcell of the cell */
   PetscInt *wanted;  /* the subcells to predict, then their neighbours */
   PetscBool *listed;
+  const PetscInt *listedFor; /* the patch's list, of so many subcells, for which the last two are set */
+  PetscInt listedCount, wantedCount;
 } TFSharp;
 
 /* sharp_survey.c */

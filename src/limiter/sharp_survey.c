@@ -33,6 +33,7 @@ static PetscInt ListWanted(TFSharp *sharp, const TFPatch *patch)
   const PetscInt first = (PetscInt)(sharp->subcells - sharp->memory);
   PetscInt count = patch->count;
 
+  if (patch->subcells == sharp->listedFor && count == sharp->listedCount) return sharp->wantedCount;
   memset(sharp->listed, 0, sizeof(PetscBool) * sharp->size);
   for (PetscInt i = 0; i < patch->count; i++) {
     sharp->wanted[i] = sharp->offsets[patch->subcells[i]];
@@ -44,7 +45,9 @@ static PetscInt ListWanted(TFSharp *sharp, const TFPatch *patch)
 
       if (!sharp->listed[first + neighbour]) sharp->wanted[count++] = neighbour;
     }
-  return count;
+  sharp->listedFor = patch->subcells;
+  sharp->listedCount = patch->count;
+  return sharp->wantedCount = count;
 }
 
 TF_INLINE void ReadAverages(PetscInt dim, int slips, TFSharp *sharp, const TFPatch *patch, PetscInt wanted)
@@ -66,7 +69,8 @@ TF_INLINE void ReadAverages(PetscInt dim, int slips, TFSharp *sharp, const TFPat
     for (PetscInt i = 0; i < count; i++) {
       TFSubcell *subcell = &sharp->subcells[sharp->wanted[first + i]];
 
-      subcell->mixture = mixtures[i];
+      /* An assignment would call memcpy(). */
+      TF_EACH (k, TF_LANES_IN(TFMixture)) ((TFLanes *)&subcell->mixture)[k] = ((const TFLanes *)&mixtures[i])[k];
       subcell->motion = TFMotionOf(dim, slips, q[i], &mixtures[i]);
     }
   }
@@ -131,10 +135,8 @@ static void SetHeads(TFSharp *sharp, const TFPatch *patch, PetscInt i)
 TF_INLINE void Survey(PetscInt dim, int slips, TFSharp *sharp, const TFPatch *patch)
 {
   ReadAverages(dim, slips, sharp, patch, ListWanted(sharp, patch));
-  for (PetscInt i = 0; i < patch->count; i++) {
-    FindInterface(dim, slips, sharp, &sharp->subcells[sharp->wanted[i]]);
-    if (patch->model->gravity.count) SetHeads(sharp, patch, i);
-  }
+  for (PetscInt i = 0; i < patch->count; i++) FindInterface(dim, slips, sharp, &sharp->subcells[sharp->wanted[i]]);
+  for (PetscInt i = 0; patch->model->gravity.count && i < patch->count; i++) SetHeads(sharp, patch, i);
 }
 
 PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch)

@@ -12,33 +12,43 @@ enum { MASS1, MASS2, MOMENTUM };
    opens at the other phase's least pressure, even if none of that phase is there. */
 #define TORN 0.5
 
+/* Copies of the phases' reference states, which the compiler can keep in registers. */
+typedef struct {
+  PetscReal rho[2], perRho[2], a[2];
+} Phases;
+
 /* Phase k is alone, and not torn. */
-TF_INLINE TFMask IsPure(int k, const TFReference *const phases[2], const PetscReal perRho[2], const TFLanes q[])
+TF_INLINE TFMask IsPure(int k, const Phases *phases, const TFLanes q[])
 {
-  return (TFAbs(q[MASS2 - k] * perRho[1 - k]) <= TF_ABSENT) & (q[MASS1 + k] >= TORN * phases[k]->rho);
+  return (TFAbs(q[MASS2 - k] * phases->perRho[1 - k]) <= TF_ABSENT) & (q[MASS1 + k] >= TORN * phases->rho[k]);
 }
 
 /* Most batches of a real flow hold one phase. This gives them the bits that the general case would. */
-TF_INLINE PetscBool TakeAsPure(int k, TFModel model, const TFReference *const phases[2], const PetscReal perRho[2],
-                               PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
+TF_INLINE PetscBool TakeAsPure(int k, TFModel model, const Phases *phases, PetscInt n, PetscInt stride,
+                               const TFLanes *restrict q, TFMixture *restrict mixtures)
 {
   TFThermo thermo[TF_SIDE_BY_SIDE];
   TFLanes rho[TF_SIDE_BY_SIDE];
+  TFMask pure = ~(TFMask){0};
 
+  if (TFAny(~IsPure(k, phases, q))) return PETSC_FALSE;
+  TF_UNROLL_GROUP
   for (PetscInt i = 0; i < n; i++) {
-    if (TFAny(~IsPure(k, phases, perRho, q + i * stride))) return PETSC_FALSE;
+    pure &= IsPure(k, phases, q + i * stride);
     rho[i] = q[i * stride + MASS1 + k];
   }
+  if (TFAny(~pure)) return PETSC_FALSE;
   model->eos[k]->ops->evaluate(model->eos[k], n, rho, thermo);
+  TF_UNROLL_GROUP
   for (PetscInt i = 0; i < n; i++, q += stride) {
     TFMixture *mixture = &mixtures[i];
 
     mixture->alpha[k] = TFSplat(1);
-    mixture->alpha[1 - k] = q[MASS2 - k] * perRho[1 - k];
+    mixture->alpha[1 - k] = q[MASS2 - k] * phases->perRho[1 - k];
     mixture->rho[k] = rho[i];
-    mixture->rho[1 - k] = TFSplat(phases[1 - k]->rho);
+    mixture->rho[1 - k] = TFSplat(phases->rho[1 - k]);
     mixture->a[k] = mixture->sound = thermo[i].a;
-    mixture->a[1 - k] = TFSplat(phases[1 - k]->a);
+    mixture->a[1 - k] = TFSplat(phases->a[1 - k]);
     mixture->density = q[MASS1] + q[MASS2];
     mixture->pressure = thermo[i].p;
     mixture->slipDensity = mixture->pressureGap = mixture->enthalpyGap = TFSplat(0);
@@ -46,41 +56,61 @@ TF_INLINE PetscBool TakeAsPure(int k, TFModel model, const TFReference *const ph
   return PETSC_TRUE;
 }
 
-static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
+TF_INLINE void ListMasses(int k, TFModel model, const Phases *phases, PetscInt n, PetscInt stride,
+                          const TFLanes *restrict q, TFMasses *restrict masses)
 {
-  const TFReference *const phases[2] = {TFEOSReference(model->eos[0]), TFEOSReference(model->eos[1])};
-  const PetscReal perRho[2] = {1 / phases[0]->rho, 1 / phases[1]->rho};
+  const PetscReal rho0 = phases->rho[k], torn = TORN * phases->rho[1 - k];
+  const PetscReal margin =
+      TFEOSReference(model->eos[k])->leastPressure - TFEOSReference(model->eos[1 - k])->leastPressure;
+  const PetscBool fillsCavities = (PetscBool)(margin > 1e-6 * torn * phases->a[1 - k] * phases->a[1 - k]);
+
+  for (PetscInt i = 0; i < n; i++, q += stride) {
+    const TFLanes mass = q[MASS1 + k];
+    const TFMask free = q[MASS2 - k] < torn;
+    const TFLanes floor = TFQuotient(TFSplat(TF_TRACE_FLOOR * TRACE * rho0 * rho0), TFMax(mass, TFSplat(TRACE * rho0)));
+    const TFLanes counted = fillsCavities ? TFSelect(free, TFMax(TFSplat(2 * TF_ABSENT * rho0), mass), mass) : mass;
+
+    masses[i].mass[k] = counted;
+    masses[i].leastDensity[k] =
+        TFSelect(counted <= 0, TFDensityBelowZero(rho0, mass), TFSelect(free, TFSplat(1e-100 * rho0), floor));
+  }
+}
+
+static void Mixed(TFModel model, Phases phases, PetscInt n, PetscInt stride, const TFLanes *restrict q,
+                  TFMixture *restrict mixtures)
+{
   TFMasses masses[TF_SIDE_BY_SIDE];
 
-  TF_EACH (k, 2)
-    if (TakeAsPure(k, model, phases, perRho, n, stride, q, mixtures)) return;
-  TF_EACH (k, 2) {
-    const PetscReal rho0 = phases[k]->rho, torn = TORN * phases[1 - k]->rho;
-    const PetscBool fillsCavities = (PetscBool)(phases[k]->leastPressure - phases[1 - k]->leastPressure >
-                                                1e-6 * torn * phases[1 - k]->a * phases[1 - k]->a);
-
-    for (PetscInt i = 0; i < n; i++) {
-      const TFLanes mass = q[i * stride + MASS1 + k];
-      const TFMask free = q[i * stride + MASS2 - k] < torn;
-      const TFLanes floor = TF_TRACE_FLOOR * TRACE * rho0 * rho0 * TFReciprocal(TFMax(mass, TFSplat(TRACE * rho0)));
-
-      masses[i].mass[k] =
-          fillsCavities ? TFSelect(free & (mass < 2 * TF_ABSENT * rho0), TFSplat(2 * TF_ABSENT * rho0), mass) : mass;
-      masses[i].leastDensity[k] = TFSelect(masses[i].mass[k] <= 0, TFDensityBelowZero(rho0, mass),
-                                           TFSelect(free, TFSplat(1e-100 * rho0), floor));
-    }
-  }
+  TF_EACH (k, 2) ListMasses(k, model, &phases, n, stride, q, masses);
   TFEquilibrate(model, n, masses, mixtures);
-  for (PetscInt i = 0; i < n; i++) {
-    const TFLanes *mass = q + i * stride + MASS1, *a = mixtures[i].a;
-
-    mixtures[i].density = mass[0] + mass[1];
+  for (TFMixture *mixture = mixtures; mixture < mixtures + n; mixture++, q += stride) {
+    const TFLanes *a = mixture->a, density = q[MASS1] + q[MASS2];
     /* The frozen speed. Wood's is the true one, but any compression can raise that a hundredfold. */
-    mixtures[i].sound =
-        TFSqrt((TFAbs(mass[0]) * a[0] * a[0] + TFAbs(mass[1]) * a[1] * a[1]) * TFReciprocal(mixtures[i].density));
-    TF_EACH (k, 2) mixtures[i].sound = TFSelect(IsPure(k, phases, perRho, q + i * stride), a[k], mixtures[i].sound);
-    mixtures[i].slipDensity = mixtures[i].pressureGap = mixtures[i].enthalpyGap = TFSplat(0);
+    TFLanes sound = TFSqrt(TFQuotient(TFAbs(q[MASS1]) * a[0] * a[0] + TFAbs(q[MASS2]) * a[1] * a[1], density));
+
+    TF_EACH (k, 2) sound = TFSelect(IsPure(k, &phases, q), a[k], sound);
+    mixture->density = density;
+    mixture->sound = sound;
+    mixture->slipDensity = mixture->pressureGap = mixture->enthalpyGap = TFSplat(0);
   }
+}
+
+static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
+{
+  Phases phases;
+
+  TF_EACH (k, 2) {
+    const TFReference *reference = TFEOSReference(model->eos[k]);
+
+    phases.rho[k] = reference->rho;
+    phases.perRho[k] = 1 / reference->rho;
+    phases.a[k] = reference->a;
+  }
+  TF_EACH (k, 2)
+    if (n == TF_SIDE_BY_SIDE ? TakeAsPure(k, model, &phases, TF_SIDE_BY_SIDE, stride, q, mixtures)
+                             : TakeAsPure(k, model, &phases, n, stride, q, mixtures))
+      return;
+  Mixed(model, phases, n, stride, q, mixtures);
 }
 
 /* One over Wood's modulus. */
@@ -101,24 +131,37 @@ static void ToConserved(TFModel model, PetscInt n, const TFStates states[], TFLa
   }
 }
 
-static TFMask CheckRange(TFModel model, const TFLanes least[], const TFLanes most[], PetscReal slack)
+TF_INLINE TFMask IsInadmissible(const PetscReal rho0[2], const TFLanes q[], PetscReal slack)
 {
   /* Near vacuum the slack of one phase must not outweigh the mass of the other. */
-  TFMask good = TFMin(least[MASS1], least[MASS2]) > (slack > TF_SLACK ? -1 : -1e-3) * (least[MASS1] + least[MASS2]);
+  TFMask good = TFMin(q[MASS1], q[MASS2]) > (slack > TF_SLACK ? -1 : -1e-3) * (q[MASS1] + q[MASS2]);
 
+  TF_EACH (k, 2) good &= q[MASS1 + k] > -slack * rho0[k];
+  return ~(good & (q[MASS1] + q[MASS2] > 0));
+}
+
+static TFMask CheckRange(TFModel model, const TFLanes least[], const TFLanes most[], PetscReal slack)
+{
   (void)most;
-  TF_EACH (k, 2) good &= least[MASS1 + k] > -slack * model->eos[k]->rho0;
-  return ~(good & (least[MASS1] + least[MASS2] > 0));
+  return IsInadmissible((PetscReal[]){model->eos[0]->rho0, model->eos[1]->rho0}, least, slack);
+}
+
+TF_INLINE void CheckKernel(PetscInt dim, TFModel model, PetscInt n, PetscInt stride, const TFLanes *restrict q,
+                           PetscReal slack, TFMask *restrict bad)
+{
+  const PetscReal rho0[2] = {model->eos[0]->rho0, model->eos[1]->rho0};
+
+  for (PetscInt i = 0; i < n; i++, q += stride) {
+    TFLanes sum = q[MASS1] + q[MASS2];
+
+    TF_EACH (d, dim) sum += q[MOMENTUM + d];
+    bad[i] = ~TFIsFinite(sum) | IsInadmissible(rho0, q, slack);
+  }
 }
 
 static void Check(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack, TFMask bad[])
 {
-  for (PetscInt i = 0; i < n; i++, q += stride) {
-    TFLanes sum = q[0];
-
-    for (PetscInt c = 1; c < model->vars; c++) sum += q[c];
-    bad[i] = ~TFIsFinite(sum) | CheckRange(model, q, q, slack);
-  }
+  TF_WITH_DIM(model->dim, CheckKernel, model, n, stride, q, slack, bad);
 }
 
 static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
@@ -130,16 +173,25 @@ static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
   for (PetscInt d = 0; d < model->dim; d++) scales[MOMENTUM + d] = mixture.density * mixture.sound;
 }
 
-static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])
+TF_INLINE void SourceKernel(PetscInt dim, TFModel model, PetscInt n, const TFLanes *restrict x,
+                            const TFLanes *restrict q, TFLanes *restrict rate)
 {
   const PetscReal power = (PetscReal)TFModelRadialPower(model);
+  const TFTuple gravity = model->gravity;
+  const PetscInt vars = MOMENTUM + dim;
 
-  for (PetscInt i = 0; i < n; i++, q += model->vars, rate += model->vars) {
+  for (PetscInt i = 0; i < n; i++, q += vars, rate += vars) {
     const TFLanes rho = q[MASS1] + q[MASS2];
 
-    for (PetscInt d = 0; d < model->dim; d++) rate[MOMENTUM + d] += model->gravity.value[d] * rho;
-    for (PetscInt c = 0; power > 0 && c < model->vars; c++) rate[c] -= power * q[MOMENTUM] / (rho * x[3 * i]) * q[c];
+    TF_EACH (d, dim) rate[MOMENTUM + d] += gravity.value[d] * rho;
+    if (power > 0)
+      TF_EACH (c, vars) rate[c] -= power * q[MOMENTUM] / (rho * x[3 * i]) * q[c];
   }
+}
+
+static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])
+{
+  TF_WITH_DIM(model->dim, SourceKernel, model, n, x, q, rate);
 }
 
 /* Sound has the invariants u + p / Z and u - p / Z. The composition and the tangential velocity go with the flow. */

@@ -16,8 +16,9 @@ TF_INLINE TFLanes TFDensityBelowZero(PetscReal rho0, TFLanes mass)
   return TFMax(TFSplat(TF_TRACE_FLOOR * rho0), -2 / TF_SLACK * mass);
 }
 
-/* For at most TF_SIDE_BY_SIDE points. The other lanes get the values at the reference density, at no cost if all do. */
-void TFEvaluateWherePresent(TFEOS eos, PetscInt n, const TFMask present[], const TFLanes rho[], TFThermo thermo[]);
+/* Evaluates a phase. Where it is absent `rho` must be its reference density, which costs nothing if that is everywhere.
+ */
+void TFEvaluateIfPresent(TFEOS eos, PetscInt n, TFMask present, const TFLanes rho[], TFThermo thermo[]);
 
 typedef struct {
   TFLanes mass[2];

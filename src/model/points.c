@@ -121,20 +121,30 @@ static TFMask IsFasterThanAround(TFModel model, const TFNormal *normal, TFLanes 
   return (u < least - margin) | (u > most + margin);
 }
 
-TF_INLINE void MarkOutrunners(PetscInt dim, TFModel model, PetscInt n, const TFNormal normals[], const TFLanes *trace,
+static __attribute__((noinline)) void MarkIfFaster(TFModel model, const TFNormal *normal, const TFLanes trace[],
+                                                   const TFLanes q[], PetscInt stride, TFMask lanes, TFMask *mark)
+{
+  const TFLanes u = TFQuotient(TFDot(model->dim, trace + model->momentum, normal->n), Density(model, trace));
+
+  *mark |= lanes & IsFasterThanAround(model, normal, u, TFTraceSpeed(model->vars, trace), q, stride);
+}
+
+TF_INLINE TFMask IsSupersonic(PetscInt dim, TFModel model, const TFNormal *normal, const TFLanes trace[])
+{
+  return 0.5 * TFTraceSpeed(model->vars, trace) * Density(model, trace) <
+         TFAbs(TFDot(dim, trace + model->momentum, normal->n));
+}
+
+TF_INLINE void MarkOutrunners(PetscInt dim, TFModel model, PetscInt n, const TFNormal normals[], const TFLanes *traces,
                               const TFLanes *const q[], PetscInt stride, TFMask marks[])
 {
   const PetscInt size = model->traceSize;
+  TFMask any = {0};
 
-  for (PetscInt i = 0; i < n; i++, trace += size) {
-    const TFLanes speed = TFTraceSpeed(model->vars, trace), rho = Density(model, trace),
-                  flow = TFDot(dim, trace + model->momentum, normals[i].n);
-    const TFLanes belowHalf = 0.5 * speed * rho - TFAbs(flow);
-
-    if (TFAnyBelow(belowHalf, 0))
-      marks[i] |=
-          (belowHalf < 0) & IsFasterThanAround(model, &normals[i], flow * TFReciprocal(rho), speed, q[i], stride);
-  }
+  for (PetscInt i = 0; i < n; i++) any |= IsSupersonic(dim, model, &normals[i], traces + i * size);
+  if (PetscLikely(!TFAny(any))) return;
+  for (PetscInt i = 0; i < n; i++, traces += size)
+    MarkIfFaster(model, &normals[i], traces, q[i], stride, IsSupersonic(dim, model, &normals[i], traces), &marks[i]);
 }
 
 void TFModelMarkOutrunners(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes traces[],

@@ -37,10 +37,10 @@ TF_INLINE void RaiseSoundByPull(const TFLanes q[], TFLanes gap, TFMixture *mixtu
 }
 
 /* Most batches of a real flow hold phase k alone. This gives them the bits that the general case would. */
-TF_INLINE PetscBool TakeAsPure(int k, TFModel model, PetscInt n, PetscInt stride, const TFLanes q[],
-                               TFMixture mixtures[])
+TF_INLINE PetscBool TakeAsPure(int k, TFModel model, PetscInt n, PetscInt stride, const TFLanes *restrict q,
+                               TFMixture *restrict mixtures)
 {
-  const TFReference *other = TFEOSReference(model->eos[1 - k]);
+  TFReference other;
   TFThermo thermo[TF_SIDE_BY_SIDE];
   TFLanes rho[TF_SIDE_BY_SIDE];
 
@@ -49,21 +49,22 @@ TF_INLINE PetscBool TakeAsPure(int k, TFModel model, PetscInt n, PetscInt stride
 
     if (TFAny(~((alpha[1 - k] <= ROUND_OFF) & (mass > 2 * DRAINED * model->eos[k]->rho0)))) return PETSC_FALSE;
     mixtures[i].alpha[k] = alpha[k];
-    mixtures[i].rho[k] = rho[i] = mass * TFReciprocal(alpha[k]);
+    mixtures[i].rho[k] = rho[i] = TFQuotient(mass, alpha[k]);
   }
   model->eos[k]->ops->evaluate(model->eos[k], n, rho, thermo);
+  other = *TFEOSReference(model->eos[1 - k]);
   for (PetscInt i = 0; i < n; i++, q += stride) {
     TFMixture *mixture = &mixtures[i];
 
-    mixture->alpha[1 - k] = 1 / other->rho * q[MASS2 - k];
-    mixture->rho[1 - k] = TFSplat(other->rho);
+    mixture->alpha[1 - k] = 1 / other.rho * q[MASS2 - k];
+    mixture->rho[1 - k] = TFSplat(other.rho);
     mixture->a[k] = thermo[i].a;
-    mixture->a[1 - k] = TFSplat(other->a);
+    mixture->a[1 - k] = TFSplat(other.a);
     mixture->density = q[MASS1] + q[MASS2];
     mixture->pressure = thermo[i].p;
     mixture->sound = TFMax(TFSplat(model->cleaningSpeed), thermo[i].a);
     mixture->slipDensity = mixture->pressureGap = TFSplat(0);
-    mixture->enthalpyGap = k ? other->h - thermo[i].h : thermo[i].h - other->h;
+    mixture->enthalpyGap = k ? other.h - thermo[i].h : thermo[i].h - other.h;
   }
   return PETSC_TRUE;
 }
@@ -73,19 +74,21 @@ static void Mixed(TFModel model, PetscInt n, PetscInt stride, const TFLanes poin
   const PetscReal rho0[2] = {model->eos[0]->rho0, model->eos[1]->rho0}, perRho0[2] = {1 / rho0[0], 1 / rho0[1]};
   const PetscReal h0[2] = {TFEOSReference(model->eos[0])->h, TFEOSReference(model->eos[1])->h};
   TFThermo thermo[2][TF_SIDE_BY_SIDE];
-  TFMask present[2][TF_SIDE_BY_SIDE] = {0};
-  TFLanes rho[2][TF_SIDE_BY_SIDE] = {0};
+  TFLanes rho[2][TF_SIDE_BY_SIDE];
+  TFMask anywhere[2] = {0};
 
   for (PetscInt i = 0; i < n; i++) {
     const TFLanes *q = points + i * stride, alpha[2] = {q[ALPHA], 1 - q[ALPHA]};
 
     TF_EACH (k, 2) {
-      present[k][i] = (alpha[k] > ROUND_OFF) & (q[MASS1 + k] > NO_MASS * rho0[k]);
-      mixtures[i].rho[k] = rho[k][i] = TFSelect(present[k][i], q[MASS1 + k] * TFReciprocal(alpha[k]), TFSplat(rho0[k]));
-      mixtures[i].alpha[k] = TFSelect(present[k][i], alpha[k], perRho0[k] * q[MASS1 + k]);
+      const TFMask present = (alpha[k] > ROUND_OFF) & (q[MASS1 + k] > NO_MASS * rho0[k]);
+
+      mixtures[i].rho[k] = rho[k][i] = TFSelect(present, TFQuotient(q[MASS1 + k], alpha[k]), TFSplat(rho0[k]));
+      mixtures[i].alpha[k] = TFSelect(present, alpha[k], perRho0[k] * q[MASS1 + k]);
+      anywhere[k] |= present;
     }
   }
-  TF_EACH (k, 2) TFEvaluateWherePresent(model->eos[k], n, present[k], rho[k], thermo[k]);
+  TF_EACH (k, 2) TFEvaluateIfPresent(model->eos[k], n, anywhere[k], rho[k], thermo[k]);
   for (PetscInt i = 0; i < n; i++) {
     const TFLanes *q = points + i * stride, zero = {0};
     const TFThermo *phase1 = &thermo[0][i], *phase2 = &thermo[1][i];

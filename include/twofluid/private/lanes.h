@@ -25,6 +25,8 @@ typedef unsigned long long TFBits __attribute__((vector_size(8 * TF_LANES)));
 
 #define TF_INLINE static inline __attribute__((always_inline))
 #define TF_UNROLL _Pragma("GCC unroll 32")
+/* For a loop whose length the compiler may not know. */
+#define TF_UNROLL_GROUP _Pragma("GCC unroll 4")
 
 /* Calls kernel(dim, ...) with dim as a constant, so that the compiler specialises the inlined kernel. */
 #define TF_WITH_DIM(dim, kernel, ...) \
@@ -92,6 +94,8 @@ TF_INLINE PetscBool TFAnyBit(TFBits x, unsigned long long bits)
 {
 #if TF_LANES == 8 && defined(TF_X86)
   return _mm512_test_epi64_mask((__m512i)x, _mm512_set1_epi64((long long)bits)) ? PETSC_TRUE : PETSC_FALSE;
+#elif TF_LANES == 4 && defined(TF_X86)
+  return _mm256_testz_si256((__m256i)x, _mm256_set1_epi64x((long long)bits)) ? PETSC_FALSE : PETSC_TRUE;
 #else
   return TFAny((x & bits) != 0);
 #endif
@@ -152,6 +156,15 @@ TF_INLINE TFLanes TFReciprocal(TFLanes x)
 #endif
 }
 
+TF_INLINE TFLanes TFQuotient(TFLanes x, TFLanes y)
+{
+#if TF_LANES == 8 && defined(TF_X86)
+  return x * TFReciprocal(y);
+#else
+  return x / y;
+#endif
+}
+
 TF_INLINE TFMask TFIsFinite(TFLanes x)
 {
   return TFAbs(x) <= PETSC_MAX_REAL;
@@ -163,10 +176,17 @@ TF_INLINE TFLanes TFLookUp(const double table[16], TFBits index)
 #if TF_LANES == 8 && defined(TF_X86)
   return _mm512_permutex2var_pd(TFLoad(table), (__m512i)index, TFLoad(table + 8));
 #else
-  TFLanes x = {0};
-  TF_UNROLL
-  for (int l = 0; l < TF_LANES; l++) x[l] = table[index[l] & 15];
-  return x;
+  TFBits at = index & 15;
+
+  __asm__("" : "+m"(at)); /* loading an index is cheaper than extracting it from a register */
+  #if TF_LANES == 2
+  return (TFLanes){table[at[0]], table[at[1]]};
+  #elif TF_LANES == 4
+  return (TFLanes){table[at[0]], table[at[1]], table[at[2]], table[at[3]]};
+  #else
+  return (TFLanes){table[at[0]], table[at[1]], table[at[2]], table[at[3]],
+                   table[at[4]], table[at[5]], table[at[6]], table[at[7]]};
+  #endif
 #endif
 }
 
@@ -179,6 +199,7 @@ TF_INLINE TFLanes TFDot(PetscInt dim, const TFLanes a[], const TFLanes b[])
 
 TF_INLINE void TFCopy(PetscInt n, const TFLanes from[], TFLanes to[])
 {
+  TF_UNROLL_GROUP
   for (PetscInt i = 0; i < n; i++) to[i] = from[i];
 }
 
