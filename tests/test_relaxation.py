@@ -65,6 +65,19 @@ def test_stiff_waves_travel_at_woods_speed(scheme):
     assert np.abs(sample["u1_x"] - sample["u2_x"]).max() == pytest.approx(slip, rel=0.1, abs=0)
 
 
+@pytest.mark.parametrize("tau", [1e-3, 1e-12])
+def test_both_implicit_predictors_agree_from_far_off_equilibrium(tau):
+    """A step is about 2e-3 long. The methods differ by less than either does from a grid twice as fine."""
+    start = formulas(alpha1="0.5 + 0.2 * sin(2 * pi * x)", p1="1 + 0.1 * cos(2 * pi * x)", p2=1.5, u1_x=0.5)
+    sources = f"-tf_bc periodic -tf_model_relaxation_time {tau} -tf_model_friction {1 / tau} -ts_max_time 0.2"
+    paired, picard, fine = (
+        run(start, sources, f"-tf_cells {cells} -ts_aderdg_predictor_type {name}", sample="-tf_sample_points 50").sample
+        for cells, name in ((12, "graded"), (12, "picard"), (24, "picard"))
+    )
+    for name in ("alpha1", "p1", "u1_x"):
+        assert 0 < np.abs(paired[name] - picard[name]).max() < np.abs(fine[name] - picard[name]).max()
+
+
 @pytest.mark.parametrize("limiter", ["muscl", "weno3"])
 @pytest.mark.parametrize("tau", [1e-2, 1e-4, 1e-12])
 def test_shocks_take_the_ordinary_step_at_any_stiffness(limiter, tau):

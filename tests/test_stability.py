@@ -35,7 +35,8 @@ def taylor(order):
 def predictors(degree):
     """The mean state of each, as a polynomial in dt times the cell's operator. Butcher's methods have a spare term."""
     graded = taylor(degree + 1) if degree < 4 else (*taylor(5), 1 / 640) if degree < 6 else (*taylor(6), -1 / 2160)
-    return {graded, taylor(min(degree + 1, 4)), taylor(degree + 2)}
+    implicit_explicit = {(*taylor(4), 1 / 48, 1 / 192)} if degree in (2, 3) else set()
+    return {graded, taylor(min(degree + 1, 4)), taylor(degree + 2)} | implicit_explicit
 
 
 def growth(degree, courant, velocity, terms):

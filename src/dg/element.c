@@ -70,7 +70,8 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
   element->traces = element->ownTraces;
   PetscCall(TFElementCreateAliasing(element));
   if (model->form != TF_PLAIN_FORM) PetscCall(TFElementCreateParts(element));
-  if (model->relaxing.count) PetscCall(TFLanesCalloc((n + 2) * element->stride, &element->stiff));
+  if (model->relaxing.count)
+    PetscCall(TFLanesCalloc((2 + PetscMax(n, TF_MAX_STAGES)) * element->stride, &element->stiff));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +101,7 @@ PetscErrorCode TFElementDestroy(TFElement *element)
 
 PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type)
 {
-  return TFTimeRuleSetUp(&element->rule, element->model->relaxing.count ? TF_PREDICTOR_PICARD : type, &element->basis);
+  return TFTimeRuleSetUp(&element->rule, type, (PetscBool)(element->model->relaxing.count > 0), &element->basis);
 }
 
 static TFDerivative Scaled(PetscReal scale, TFDerivative matrix)

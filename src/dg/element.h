@@ -56,7 +56,6 @@ typedef struct {
 
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element);
 PetscErrorCode TFElementDestroy(TFElement *element);
-/* With stiff sources all choices give picard, as only it can treat them implicitly. */
 PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type);
 /* The shape must last as long as the element works on it. All shapes of one element are of one mesh and size. */
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts);
@@ -113,3 +112,6 @@ const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[])
 /* Add the stiff sources: to the stages, implicitly, and then their integral over the step to `partial`. */
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep);
 void TFElementRelaxPartial(TFElement *element, PetscReal dt);
+/* The same for an implicit-explicit method: to one stage, and at last to `partial` and to the mean state. */
+void TFElementRelaxStage(TFElement *element, PetscReal dt, PetscInt stage, TFLanes q[]);
+void TFElementRelaxSums(TFElement *element, PetscReal dt, TFLanes mean[]);

@@ -42,10 +42,12 @@ static PetscErrorCode PredictRungeKutta(TFElement *element, PetscReal t, PetscRe
   PetscFunctionBeginHot;
   for (PetscInt i = 0; i < rule->stages; i++) {
     FormStage(element, dt, i);
+    if (element->stiff && i > 0) TFElementRelaxStage(element, dt, i, RateOf(element, i));
     PetscCall(TFElementRate(element, t + dt * rule->c[i], rule->b[i], i == rule->middle,
                             (PetscBool)(i == rule->stages - 1), RateOf(element, i)));
   }
   Integrate(element, dt, 2, (const PetscReal *[]){rule->b, rule->toMean}, rule->stages, element->partial);
+  if (element->stiff) TFElementRelaxSums(element, dt, RateOf(element, 1));
   TFElementEndRates(element, RateOf(element, 1), outflow);
   TFElementMendProducts(element, dt, RateOf(element, 1));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -69,13 +69,14 @@ static void Relax(TFRepair *repair, const TFBatch *batch)
   TFModel model = repair->scheme->model;
 
   TFPoolLoad(&repair->partial, batch, subgrid->size + subgrid->subcells, subgrid->size, repair->stiffStart);
+  TFCopy(subgrid->size, subgrid->averages, subgrid->weighted);
+  TFRelaxChange(model, subgrid->subcells, repair->scheme->dt, repair->stiffStart, subgrid->averages);
   for (PetscInt s = 0; s < subgrid->subcells; s++) {
     const TFMask firstOrder = repair->firstOrder[s] != 0;
-    TFLanes *q = subgrid->averages + s * model->vars, split[TF_MAX_VARIABLES];
+    TFLanes *q = subgrid->averages + s * model->vars, *split = subgrid->weighted + s * model->vars;
 
-    TFCopy(model->vars, q, split);
-    if (TFAny(firstOrder)) TFRelaxSplit(model, 1, repair->scheme->dt, split);
-    TFRelaxChange(model, 1, repair->scheme->dt, repair->stiffStart + s * model->vars, q);
+    if (!TFAny(firstOrder)) continue;
+    TFRelaxSplit(model, 1, repair->scheme->dt, split);
     for (PetscInt v = 0; v < model->vars; v++) q[v] = TFSelect(firstOrder, split[v], q[v]);
   }
 }

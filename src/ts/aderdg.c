@@ -288,12 +288,13 @@ static PetscErrorCode SetFromOptions(TS ts, TFOptionItems PetscOptionsObject)
 void TFStepperDescribe(TS ts, TFFlow flow, TFDescription *description)
 {
   const Stepper *stepper = StepperOf(ts);
+  const PetscBool stiff = (PetscBool)(flow && flow->model->relaxing.count);
 
   TFDescribe(description, "stepper: %s", ((PetscObject)ts)->type_name);
   if (stepper)
-    TFDescribe(description, ", cfl %s, predictor %s\n", TFNumber(stepper->cfl),
-               flow && flow->model->relaxing.count ? "picard, implicit in the stiff sources"
-                                                   : predictorNames[stepper->predictor]);
+    TFDescribe(description, ", cfl %s, predictor %s%s\n", TFNumber(stepper->cfl),
+               predictorNames[stiff ? TFPredictorInUse(stepper->predictor, stiff, flow->degree) : stepper->predictor],
+               stiff ? ", implicit in the stiff sources" : "");
   else TFDescribe(description, ", on the semi-discrete operator, without a limiter\n");
 }
 
