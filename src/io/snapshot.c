@@ -1,5 +1,6 @@
 /* A VTKHDF unstructured grid: a Lagrange cell for each healthy cell, and a constant linear cell for each subcell of a
-   troubled one. Cells share no points, so jumps show as they are. */
+   troubled one. Cells share no points, so jumps show as they are. Each rank that has cells writes a partition, which
+   numbers its own points. */
 #include "io/output.h"
 
 /* Points are gathered up to this many at a time, so that output needs little memory. */
@@ -19,6 +20,7 @@ typedef struct {
   TFFlow flow;
   size_t fieldCount;
   int64_t firstPoint, firstCell; /* in the file, of what is buffered */
+  int64_t partition, origin;     /* this rank's, and its first point */
   PetscInt points, cells;
   PetscReal *x, *column;
   TFState *states;
@@ -72,7 +74,8 @@ static PetscErrorCode Flush(Writer *writer, const TFPool *troubled, const PetscR
   }
   TFH5Rows(h5, "/VTKHDF/Points", H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, 3, writer->x);
   TFH5Rows(h5, "/VTKHDF/Connectivity", H5T_NATIVE_INT64, writer->firstPoint, writer->points, 0, writer->connectivity);
-  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, writer->firstCell + 1, writer->cells, 0, writer->ends);
+  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, writer->firstCell + writer->partition + 1, writer->cells, 0,
+           writer->ends);
   TFH5Rows(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->types);
   TFH5Rows(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->troubled);
   writer->firstPoint += writer->points;
@@ -100,22 +103,26 @@ static void AddPiece(Writer *writer, PetscInt cell, PetscInt pieces, PetscInt pi
       at->nudged[d] = pieces > 1 ? ((PetscReal)place[d] + 0.5) / (PetscReal)pieces : at->xi[d];
     }
     TFMeshPosition(mesh, cell, at->xi, writer->x + 3 * point);
-    writer->connectivity[writer->points + LagrangeRank(mesh->dim, degree, index)] = writer->firstPoint + point;
+    writer->connectivity[writer->points + LagrangeRank(mesh->dim, degree, index)] =
+        writer->firstPoint - writer->origin + point;
   }
   writer->points += count;
-  writer->ends[writer->cells] = writer->firstPoint + writer->points;
+  writer->ends[writer->cells] = writer->firstPoint - writer->origin + writer->points;
   writer->types[writer->cells] = pieces > 1 ? linearTypes[mesh->dim - 1] : lagrangeTypes[mesh->dim - 1];
   writer->troubled[writer->cells++] = pieces > 1;
 }
 
-static PetscErrorCode CreateTables(Writer *writer, int64_t points, int64_t cells, PetscMPIInt rank)
+enum { POINTS, CELLS, PARTITIONS, COUNTS };
+
+static PetscErrorCode CreateTables(Writer *writer, const int64_t own[COUNTS], const int64_t total[COUNTS])
 {
+  const int64_t points = total[POINTS], cells = total[CELLS];
   const struct {
     const char *name;
     int64_t value;
-  } counts[] = {{"/VTKHDF/NumberOfPoints", points},
-                {"/VTKHDF/NumberOfCells", cells},
-                {"/VTKHDF/NumberOfConnectivityIds", points}};
+  } counts[] = {{"/VTKHDF/NumberOfPoints", own[POINTS]},
+                {"/VTKHDF/NumberOfCells", own[CELLS]},
+                {"/VTKHDF/NumberOfConnectivityIds", own[POINTS]}};
   TFH5 *h5 = &writer->h5;
 
   PetscFunctionBegin;
@@ -124,19 +131,20 @@ static PetscErrorCode CreateTables(Writer *writer, int64_t points, int64_t cells
   TFH5Group(h5, "/VTKHDF/CellData");
   TFH5Attribute(h5, "/VTKHDF", "Version", H5T_NATIVE_INT64, 2, (int64_t[]){1, 0});
   TFH5Text(h5, "/VTKHDF", "Type", 0, (char[]){"UnstructuredGrid"});
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++) TFH5Table(h5, counts[i].name, H5T_NATIVE_INT64, 1, 0);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++)
+    TFH5Table(h5, counts[i].name, H5T_NATIVE_INT64, total[PARTITIONS], 0);
   TFH5Table(h5, "/VTKHDF/Points", H5T_NATIVE_DOUBLE, points, 3);
   TFH5Table(h5, "/VTKHDF/Connectivity", H5T_NATIVE_INT64, points, 0);
-  TFH5Table(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, cells + 1, 0);
+  TFH5Table(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, cells + total[PARTITIONS], 0);
   TFH5Table(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, cells, 0);
   TFH5Table(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, cells, 0);
   for (size_t f = 0; f < writer->fieldCount; f++)
     TFH5Table(h5, PointData(fields[f].name), H5T_NATIVE_DOUBLE, points, fields[f].columns);
   PetscCall(TFH5EndLayout(h5));
-  if (rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!own[PARTITIONS]) PetscFunctionReturn(PETSC_SUCCESS);
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++)
-    TFH5Rows(h5, counts[i].name, H5T_NATIVE_INT64, 0, 1, 0, (int64_t[]){counts[i].value});
-  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, 0, 1, 0, (int64_t[]){0});
+    TFH5Rows(h5, counts[i].name, H5T_NATIVE_INT64, writer->partition, 1, 0, (int64_t[]){counts[i].value});
+  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, writer->firstCell + writer->partition, 1, 0, (int64_t[]){0});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -169,12 +177,10 @@ static PetscErrorCode WriteCells(Writer *writer, const TFPool *troubled, Vec U)
 
 PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[])
 {
-  enum { POINTS, CELLS };
   Writer writer = {.flow = flow, .fieldCount = PETSC_STATIC_ARRAY_LENGTH(fields) - 1};
-  int64_t own[2], upTo[2], total[2], healthy, subcells;
+  int64_t own[COUNTS], upTo[COUNTS], total[COUNTS], healthy, subcells;
   const double bytesPerPoint = 20 * sizeof(double);
   const TFPool *troubled;
-  PetscMPIInt rank;
 
   PetscFunctionBegin;
   PetscCall(TFFlowGetTroubled(flow, U, &troubled));
@@ -183,13 +189,14 @@ PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[])
   subcells = (int64_t)troubled->count * flow->subgrid.subcells;
   own[POINTS] = healthy * flow->scheme->element.nodes + (subcells << flow->mesh->dim);
   own[CELLS] = healthy + subcells;
-  PetscCallMPI(MPI_Comm_rank(flow->mesh->comm, &rank));
-  PetscCallMPI(MPI_Scan(own, upTo, 2, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
-  PetscCallMPI(MPI_Allreduce(own, total, 2, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
-  writer.firstPoint = upTo[POINTS] - own[POINTS];
+  own[PARTITIONS] = own[CELLS] > 0;
+  PetscCallMPI(MPI_Scan(own, upTo, COUNTS, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(own, total, COUNTS, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
+  writer.partition = upTo[PARTITIONS] - own[PARTITIONS];
+  writer.origin = writer.firstPoint = upTo[POINTS] - own[POINTS];
   writer.firstCell = upTo[CELLS] - own[CELLS];
   PetscCall(TFH5Create(flow->mesh->comm, TFUnfinished(path), bytesPerPoint * (double)total[POINTS], 0, &writer.h5));
-  PetscCall(CreateTables(&writer, total[POINTS], total[CELLS], rank));
+  PetscCall(CreateTables(&writer, own, total));
   PetscCall(WriteCells(&writer, troubled, U));
   PetscCall(TFH5Close(&writer.h5));
   PetscCall(TFReplaceFile(flow->mesh->comm, TFUnfinished(path), path));
