@@ -220,20 +220,24 @@ static PetscErrorCode OrderTroubled(TFRepair *repair)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Only a face of a troubled cell has a finite-volume flux. */
 static PetscErrorCode TradeTraces(TFRepair *repair)
 {
   const TFMesh *mesh = repair->scheme->mesh;
+  PetscBool *needed;
 
   PetscFunctionBegin;
+  PetscCall(PetscMalloc1(mesh->cutSides, &needed));
   for (PetscInt i = 0; i < mesh->cutSides; i++) {
     const PetscInt cell = mesh->cut[i] / (2 * mesh->dim), face = mesh->cut[i] % (2 * mesh->dim);
 
-    if (TFPoolHas(&repair->traces, cell))
+    needed[i] = (PetscBool)(repair->statusHalo.sent[i] != TF_HEALTHY || repair->statusHalo.received[i] != TF_HEALTHY);
+    if (needed[i])
       PetscCall(PetscArraycpy(repair->traceHalo.sent + (size_t)i * repair->faceSize,
                               TFPoolRecord(&repair->traces, cell) + face * repair->faceSize, repair->faceSize));
   }
-  PetscCall(TFHaloBegin(&repair->traceHalo));
-  PetscCall(TFHaloEnd(&repair->traceHalo));
+  PetscCall(TFHaloTradeSome(&repair->traceHalo, needed));
+  PetscCall(PetscFree(needed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

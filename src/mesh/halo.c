@@ -40,6 +40,59 @@ PetscErrorCode TFHaloEnd(TFHalo *halo)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The entries of `cut` that are traded with each neighbour, in the order of the messages. */
+typedef struct {
+  TFRankCount count;
+  const PetscMPIInt *ranks;
+  const PetscInt *offsets, *entries;
+} Neighbours;
+
+static PetscErrorCode PostSome(TFHalo *halo, const Neighbours *neighbours, const PetscBool chosen[], PetscBool send,
+                               PetscMPIInt tag, int places[], MPI_Request requests[])
+{
+  const MPI_Comm comm = PetscObjectComm((PetscObject)halo->mesh->faceSF);
+
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < neighbours->count; k++) {
+    MPI_Datatype some;
+    int count = 0;
+
+    requests[k] = MPI_REQUEST_NULL;
+    for (PetscInt i = neighbours->offsets[k]; i < neighbours->offsets[k + 1]; i++)
+      if (chosen[neighbours->entries[i]]) places[count++] = (int)neighbours->entries[i];
+    if (!count) continue;
+    PetscCallMPI(MPI_Type_create_indexed_block(count, 1, places, halo->type, &some));
+    PetscCallMPI(MPI_Type_commit(&some));
+    if (send) PetscCallMPI(MPI_Isend(halo->sent, 1, some, neighbours->ranks[k], tag, comm, &requests[k]));
+    else PetscCallMPI(MPI_Irecv(halo->received, 1, some, neighbours->ranks[k], tag, comm, &requests[k]));
+    PetscCallMPI(MPI_Type_free(&some));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFHaloTradeSome(TFHalo *halo, const PetscBool chosen[])
+{
+  PetscSF sf = halo->mesh->faceSF;
+  MPI_Request *requests;
+  Neighbours from, to;
+  PetscMPIInt tag;
+  int *places;
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(TF_Halo, 0, 0, 0, 0));
+  PetscCall(PetscSFSetUp(sf));
+  PetscCall(PetscObjectGetNewTag((PetscObject)sf, &tag));
+  PetscCall(PetscSFGetRootRanks(sf, &from.count, &from.ranks, &from.offsets, &from.entries, NULL));
+  PetscCall(PetscSFGetLeafRanks(sf, &to.count, &to.ranks, &to.offsets, &to.entries));
+  PetscCall(PetscMalloc2(halo->mesh->cutSides, &places, from.count + to.count, &requests));
+  PetscCall(PostSome(halo, &from, chosen, PETSC_FALSE, tag, places, requests));
+  PetscCall(PostSome(halo, &to, chosen, PETSC_TRUE, tag, places, requests + from.count));
+  PetscCallMPI(MPI_Waitall((int)(from.count + to.count), requests, MPI_STATUSES_IGNORE));
+  PetscCall(PetscFree2(places, requests));
+  PetscCall(PetscLogEventEnd(TF_Halo, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFMeshShareMinima(const TFMesh *mesh, MPI_Datatype record, PetscReal values[])
 {
   PetscFunctionBegin;

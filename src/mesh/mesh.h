@@ -225,6 +225,8 @@ PetscErrorCode TFHaloCreate(const TFMesh *mesh, PetscInt size, TFHalo *halo);
 PetscErrorCode TFHaloDestroy(TFHalo *halo);
 PetscErrorCode TFHaloBegin(TFHalo *halo);
 PetscErrorCode TFHaloEnd(TFHalo *halo);
+/* Trades only the records of some entries of the mesh's `cut`, which both ranks at each must agree on. */
+PetscErrorCode TFHaloTradeSome(TFHalo *halo, const PetscBool chosen[]);
 /* What came from a side across a cut. */
 static inline const PetscReal *TFHaloReceived(const TFHalo *halo, PetscInt side)
 {

@@ -24,6 +24,13 @@
     DMPlexCreateBoxMesh(comm, dim, PETSC_FALSE, cells, lower, upper, periodicity, PETSC_TRUE, 0, PETSC_TRUE, dm)
 #endif
 
+/* The number of ranks that a PetscSF joins. */
+#if PETSC_VERSION_LT(3, 22, 0)
+  #define TFRankCount PetscInt
+#else
+  #define TFRankCount PetscMPIInt
+#endif
+
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *TFOptionItems;
 #else
