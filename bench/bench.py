@@ -164,6 +164,28 @@ def drop() -> None:
     print(f"  {cells} x {cells} cells: L1(alpha1) = {error:.4f} in {seconds:.2f} s, or {seconds * peak:.0f} / peak")
 
 
+def memory() -> None:
+    """Discs of water put 15 % of the cells on subcells. The grid is large, so that what is fixed counts little."""
+    discs = DRIFT + " -tf_cells 200,200 -tf_problem_alpha1 sin(8*pi*x+1)*sin(8*pi*y+1)<0.3"
+    runs = {"no troubled cell": WAVE + " -tf_cells 200,200"}
+    runs.update({model: f"{discs} -tf_model_type {model}" for model in MODELS})
+    show(list(runs), [json.loads(output(start(options, 5))) for options in runs.values()])
+
+
+def dambreak() -> None:
+    """The first steps in 3D, on 1.2 and 11.8 million subcells' worth of cells."""
+    for model in MODELS:
+        for cells in ((16, 16, 13), (35, 35, 28)):
+            options = f"-options_file options/dambreak_3d.opts -tf_degree 3 -tf_cells {','.join(map(str, cells))}"
+            result = json.loads(output(start(f"{options} -tf_model_type {model}", 20)))
+            print(
+                f"  {model}, {np.prod(cells)} cells: {result['seconds'] / 20:.2f} s a step, {result['mean']:.0f} ns, "
+                f"cost {result['mean'] * result['peak']:.0f}, {result['megabytes']:.0f} MB or {result['memory']:.1f} "
+                f"Vecs, troubled {result['troubled']:.1%}",
+                flush=True,
+            )
+
+
 def size() -> None:
     compare({"64 x 64": PLANE, "204 x 204": WAVE + " -tf_cells 204,204"}, 8)
     compare({"16 x 16 x 8": SPACE, "32 x 32 x 20": WAVE_3D + " -tf_cells 32,32,20"}, 4)
@@ -273,8 +295,11 @@ def ranks() -> None:
     print(f"  two ranks are {one / two:.2f} times as fast as one; two independent runs, {2 * one / apart:.2f}")
     for model in MODELS:
         options = f"{COLUMN_START} -tf_model_type {model}"
-        one, two = (json.loads(output(start(options, ALL_STEPS, count)))["seconds"] for count in (1, 2))
-        print(f"  on the column, with {model}, they are {one / two:.2f} times as fast")
+        one, beside, above = (
+            json.loads(output(start(options + cut, ALL_STEPS, count)))["seconds"]
+            for count, cut in ((1, ""), (2, ""), (2, " -da_processors_x 1 -da_processors_y 2"))
+        )
+        print(f"  on the column, with {model}: {one / beside:.2f} times, and {one / above:.2f} if they share the surface")
     for name, options in (("CE2", "ce2.opts -tf_cells 64,64"), ("dambreak", "dambreak.opts -tf_cells 64,32")):
         log = output(start(f"-options_file options/{options} -log_view", 300, ranks=2, program="bin/twofluid"))
         ratios = re.findall(r"^(TFPredictor|TFLimiter) +\d+ +\S+ +\S+ +(\S+)", log, re.M)
@@ -311,7 +336,7 @@ def accuracy() -> None:
 
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
-    for section in (cost, models, schemes, stiff, surfaces, column, drop)
+    for section in (cost, models, schemes, stiff, surfaces, column, drop, memory, dambreak)
     + (size, plex, graded, setup, limiter, ranks, user_eos, accuracy)
 }
 

@@ -90,10 +90,10 @@ int main(int argc, char **argv)
   perNode = 1e9 * (double)vars / (double)unknowns;
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
                         "{\"ns\": %.1f, \"peak\": %.2f, \"mean\": %.1f, \"seconds\": %.3f, "
-                        "\"gflops\": %.2f, \"memory\": %.2f, \"troubled\": %.4f}\n",
+                        "\"gflops\": %.2f, \"memory\": %.2f, \"megabytes\": %.0f, \"troubled\": %.4f}\n",
                         perNode * best, peak, steps ? perNode * seconds / (double)steps : 0, seconds,
                         steps ? 1e-9 * (flops[1] - flops[0]) / best : 0,
-                        (PeakMemory() - startUp) / (8.0 * (double)unknowns), totals.troubled));
+                        (PeakMemory() - startUp) / (8.0 * (double)unknowns), 1e-6 * PeakMemory(), totals.troubled));
   PetscCall(TSDestroy(&ts));
   PetscCall(PetscFinalize());
   return 0;
