@@ -166,7 +166,7 @@ def drop() -> None:
 
 def memory() -> None:
     """Discs of water put 15 % of the cells on subcells. The grid is large, so that what is fixed counts little."""
-    discs = DRIFT + " -tf_cells 200,200 -tf_problem_alpha1 sin(8*pi*x+1)*sin(8*pi*y+1)<0.3"
+    discs = DRIFT + " -tf_cells 200,200 -tf_problem_alpha1 sin(12*pi*x+1)*sin(14*pi*y+1)<0.3"
     runs = {"no troubled cell": WAVE + " -tf_cells 200,200"}
     runs.update({model: f"{discs} -tf_model_type {model}" for model in MODELS})
     show(list(runs), [json.loads(output(start(options, 5))) for options in runs.values()])

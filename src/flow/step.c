@@ -104,6 +104,7 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
   flow->scheme->t = t;
   flow->scheme->dt = dt;
   TFPoolSwap(&flow->previous, &flow->current.pool);
+  TFPoolSwap(&flow->current.pool, &flow->repair.after); /* the records of the step before last serve again */
   PetscCall(VecGetArray(U, &solution));
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* candidates may well be NaN */
   mode = FlushSubnormals();

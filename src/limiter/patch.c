@@ -29,22 +29,41 @@ static void ProjectMissing(TFRepair *repair)
   TFPoolClear(&repair->missing);
 }
 
+/* Whether the prediction of some subcells reads the layers beyond a face. That of one face does not reach across the
+   cell. */
+static PetscBool Reaches(const TFRepair *repair, const PetscInt subcells[], PetscInt face)
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+
+  return (PetscBool)(subcells != subgrid->onFace + (face ^ 1) * subgrid->faceSubcells ||
+                     repair->limiter->layers >= subgrid->grid.n);
+}
+
+static PetscErrorCode WantPatches(TFRepair *repair, const TFPool *cells, const PetscInt subcells[])
+{
+  const TFMesh *mesh = repair->scheme->mesh;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < cells->count; i++) {
+    PetscCall(Want(repair, cells->cell[i]));
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
+      const PetscInt side = TFLinkOf(mesh, cells->cell[i], face)->side;
+
+      if (side < mesh->ownSides && Reaches(repair, subcells, face)) PetscCall(Want(repair, side / (2 * mesh->dim)));
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* For the cells that this round predicts in, and their neighbours. */
 PetscErrorCode TFRepairEnsureAverages(TFRepair *repair)
 {
-  const TFMesh *mesh = repair->scheme->mesh;
-  const TFPool *lists[2] = {&repair->changed, &repair->healthy};
+  const TFSubgrid *subgrid = repair->subgrid;
 
   PetscFunctionBegin;
-  for (int k = 0; k < 2; k++)
-    for (PetscInt i = 0; i < lists[k]->count; i++) {
-      PetscCall(Want(repair, lists[k]->cell[i]));
-      for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
-        const PetscInt side = TFLinkOf(mesh, lists[k]->cell[i], face)->side;
-
-        if (side < mesh->ownSides) PetscCall(Want(repair, side / (2 * mesh->dim)));
-      }
-    }
+  PetscCall(WantPatches(repair, &repair->changed, repair->everySubcell));
+  for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++)
+    PetscCall(WantPatches(repair, &repair->beside[face], subgrid->onFace + face * subgrid->faceSubcells));
   ProjectMissing(repair);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -244,6 +263,7 @@ PetscErrorCode TFRepairLoadPatch(TFRepair *repair, const TFBatch *batch, PetscIn
     TFGather(row, records, PatchEntry(repair, first));
     for (int l = 0; l < TF_LANES; l++) records[l] += row;
   }
-  for (PetscInt face = 0; face < 2 * shape->dim; face++) PetscCall(LoadLayers(repair, batch, face));
+  for (PetscInt face = 0; face < 2 * shape->dim; face++)
+    if (Reaches(repair, subcells, face)) PetscCall(LoadLayers(repair, batch, face));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -31,8 +31,8 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
     repair->everySubcell[s] = s;
     repair->offsets[s] = s % n * patch->stride[0] + s / n % n * patch->stride[1] + s / (n * n) * patch->stride[2];
   }
-  PetscCall(TFReadAheadCreate(5 * TF_LANES,
-                              sizeof(TFLanes) * (3 * subgrid->size + repair->partial.size + repair->traces.size),
+  PetscCall(TFReadAheadCreate((4 + 2 * dim) * TF_LANES,
+                              sizeof(TFLanes) * (3 * subgrid->size + repair->partial.size + 2 * dim * repair->faceSize),
                               &repair->ahead));
   PetscCall(PetscMalloc1(layers * subgrid->faceSubcells, &repair->records));
   PetscCall(TFAlignedCalloc(sizeof(TFNormal) * 2 * dim * subcells, &repair->normals));
@@ -71,13 +71,14 @@ PetscErrorCode TFRepairCreate(TFDetector *detector, TFLimiter limiter, TFRepair 
   PetscFunctionBegin;
   *repair = (TFRepair){
       .scheme = subgrid->scheme, .subgrid = subgrid, .detector = detector, .limiter = limiter, .faceSize = faceSize};
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) PetscCall(TFPoolCreate(mesh->cells, 0, pools[i]));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++)
+    PetscCall(TFPoolCreate(pools[i] == &repair->traces ? mesh->ownSides : mesh->cells, 0, pools[i]));
   repair->projected.size = repair->after.size = subgrid->size;
   /* Stiff sources also need the update without any jumps, which comes last. */
   repair->partial.size =
       subgrid->size + subgrid->subcells + (subgrid->scheme->model->relaxing.count ? subgrid->size : 0);
   repair->uncorrected.size = subgrid->scheme->element.size;
-  repair->traces.size = 2 * mesh->dim * faceSize;
+  repair->traces.size = faceSize;
   if (!TFLimiterIsOn(limiter)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFHaloCreate(mesh, 1, &repair->statusHalo));
   PetscCall(TFHaloCreate(mesh, subgrid->faceSubcells * limiter->layers * vars, &repair->layerHalo));
@@ -167,7 +168,7 @@ static PetscErrorCode ListNeighbour(TFRepair *repair, PetscInt side)
   else {
     PetscCall(TFPoolAdd(&repair->healthy, cell));
     PetscCall(TFPoolAdd(&repair->beside[side % faces], cell));
-    PetscCall(TFPoolAdd(&repair->traces, cell));
+    PetscCall(TFPoolAdd(&repair->traces, side));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -186,10 +187,11 @@ static PetscErrorCode ListWork(TFRepair *repair)
     const PetscInt cell = repair->changed.cell[i];
 
     PetscCall(TFPoolAdd(&repair->troubled, cell));
-    PetscCall(TFPoolAdd(&repair->traces, cell));
-    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
+      PetscCall(TFPoolAdd(&repair->traces, 2 * mesh->dim * cell + face));
       if (TFLinkOf(mesh, cell, face)->side < mesh->ownSides)
         PetscCall(ListNeighbour(repair, TFLinkOf(mesh, cell, face)->side));
+    }
   }
   for (PetscInt i = 0; i < mesh->cutSides; i++)
     if (repair->statusHalo.received[i] == TF_CHANGED) PetscCall(ListNeighbour(repair, mesh->cut[i]));
@@ -229,12 +231,10 @@ static PetscErrorCode TradeTraces(TFRepair *repair)
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(mesh->cutSides, &needed));
   for (PetscInt i = 0; i < mesh->cutSides; i++) {
-    const PetscInt cell = mesh->cut[i] / (2 * mesh->dim), face = mesh->cut[i] % (2 * mesh->dim);
-
     needed[i] = (PetscBool)(repair->statusHalo.sent[i] != TF_HEALTHY || repair->statusHalo.received[i] != TF_HEALTHY);
     if (needed[i])
       PetscCall(PetscArraycpy(repair->traceHalo.sent + (size_t)i * repair->faceSize,
-                              TFPoolRecord(&repair->traces, cell) + face * repair->faceSize, repair->faceSize));
+                              TFPoolRecord(&repair->traces, mesh->cut[i]), repair->faceSize));
   }
   PetscCall(TFHaloTradeSome(&repair->traceHalo, needed));
   PetscCall(PetscFree(needed));

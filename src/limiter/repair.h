@@ -16,7 +16,7 @@ typedef struct {
   TFPool after;         /* the new ones; the cells of this pool are the troubled ones */
   TFPool partial;       /* the update without the jumps on the cell's faces, then the subcells' marks of first order */
   TFPool uncorrected;   /* the partial DG update of the healthy cells that are corrected again */
-  TFPool traces;        /* [face][subcell][trace] */
+  TFPool traces;        /* of sides, not of cells: [subcell][trace] */
   TFPool changed;       /* cells that have to be predicted, in this round */
   TFPool spoilt;        /* and in the next */
   TFPool failing;       /* cells in which first order is not admissible, unless a neighbour's next round mends it */

@@ -9,7 +9,7 @@ static const PetscReal *TracesOfSide(const TFRepair *repair, PetscInt side)
   const TFMesh *mesh = repair->scheme->mesh;
 
   if (side >= mesh->ownSides) return TFHaloReceived(&repair->traceHalo, side);
-  return TFPoolRecord(&repair->traces, side / (2 * mesh->dim)) + side % (2 * mesh->dim) * repair->faceSize;
+  return TFPoolRecord(&repair->traces, side);
 }
 
 /* In this side's order, for which each lane has its scratch. */

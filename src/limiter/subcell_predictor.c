@@ -139,13 +139,23 @@ static void AddInnerJumps(TFRepair *repair)
 
 static void PlanReadAhead(TFRepair *repair, const TFBatch *batch)
 {
-  const TFPool *pools[] = {repair->before, &repair->projected, &repair->partial, &repair->traces, &repair->after};
+  const TFPool *pools[] = {repair->before, &repair->projected, &repair->partial, &repair->after};
+  const PetscInt faces = 2 * repair->subgrid->grid.dim;
 
   TFReadAheadClear(&repair->ahead);
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(pools); k++)
     for (int l = 0; l < batch->count; l++)
       if (TFPoolHas(pools[k], batch->cell[l]))
         TFReadAheadAdd(&repair->ahead, TFPoolRecord(pools[k], batch->cell[l]), sizeof(PetscReal) * pools[k]->size);
+  for (int l = 0; l < batch->count; l++)
+    for (PetscInt side = faces * batch->cell[l]; side < faces * (batch->cell[l] + 1); side++)
+      TFReadAheadAdd(&repair->ahead, TFPoolRecord(&repair->traces, side), sizeof(PetscReal) * repair->faceSize);
+}
+
+static void StoreTraces(TFRepair *repair, TFBatch sides, PetscInt face, const TFLanes traces[])
+{
+  for (int l = 0; l < TF_LANES; l++) sides.cell[l] = 2 * repair->subgrid->grid.dim * sides.cell[l] + face;
+  TFPoolStore(&repair->traces, &sides, 0, repair->faceSize, traces);
 }
 
 PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, const TFBatch *next)
@@ -173,7 +183,7 @@ PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, cons
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
       memcpy(repair->inner + p * size, TFPatchTrace(patch, face, subgrid->onFace[face * subgrid->faceSubcells + p]),
              sizeof(TFLanes) * size);
-    TFPoolStore(&repair->traces, batch, face * repair->faceSize, repair->faceSize, repair->inner);
+    StoreTraces(repair, *batch, face, repair->inner);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -187,6 +197,6 @@ PetscErrorCode TFRepairPredictFace(TFRepair *repair, const TFBatch *batch, Petsc
   PetscCall(TFRepairLoadPatch(repair, batch, subgrid->faceSubcells, subgrid->onFace + face * subgrid->faceSubcells));
   PetscCall(PetscArrayzero(repair->firstOrder, subgrid->faceSubcells));
   PetscCall(Predict(repair));
-  TFPoolStore(&repair->traces, batch, face * repair->faceSize, repair->faceSize, TFPatchTrace(&repair->patch, face, 0));
+  StoreTraces(repair, *batch, face, TFPatchTrace(&repair->patch, face, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
