@@ -299,7 +299,7 @@ def ranks() -> None:
             json.loads(output(start(options + cut, ALL_STEPS, count)))["seconds"]
             for count, cut in ((1, ""), (2, ""), (2, " -da_processors_x 1 -da_processors_y 2"))
         )
-        print(f"  on the column, with {model}: {one / beside:.2f} times, and {one / above:.2f} if they share the surface")
+        print(f"  on the column, with {model}: {one / beside:.2f} times; {one / above:.2f} if they share the surface")
     for name, options in (("CE2", "ce2.opts -tf_cells 64,64"), ("dambreak", "dambreak.opts -tf_cells 64,32")):
         log = output(start(f"-options_file options/{options} -log_view", 300, ranks=2, program="bin/twofluid"))
         ratios = re.findall(r"^(TFPredictor|TFLimiter) +\d+ +\S+ +\S+ +(\S+)", log, re.M)
