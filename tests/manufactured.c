@@ -1,4 +1,4 @@
-/* A manufactured solution with unequal phases and curl w != 0, for any variant, dimension and source.
+/* A manufactured solution with unequal phases and curl w != 0, for any variant, dimension, source and viscosity.
 
    All fields are functions of one phase angle, so one complex step gives every derivative exactly. The source is the
    residual of the paper's equations, written out here in its index notation and sharing no code with the library.
@@ -12,8 +12,8 @@ typedef double complex Dual;
 
 typedef struct {
   PetscInt dim;
-  PetscBool powell, glm, cylindrical;
-  PetscReal k[3], gravity[3], cleaning, tau, zeta, curlSign;
+  PetscBool powell, glm, equilibrium, cylindrical;
+  PetscReal k[3], gravity[3], cleaning, tau, zeta, curlSign, viscosity[2];
 } Setup;
 
 static const PetscReal gammas[2] = {1.4, 2}, frequency = 3;
@@ -21,6 +21,11 @@ static const PetscReal gammas[2] = {1.4, 2}, frequency = 3;
 typedef struct {
   Dual alpha, rho[2], u[2][3], psi[3];
 } Fields;
+
+static Dual Power(Dual base, PetscReal exponent)
+{
+  return pow(creal(base), exponent) * (1 + I * exponent * cimag(base) / creal(base));
+}
 
 /* The flow is fast, since even degrees reach their order late on waves that are much slower than the fastest. */
 static Fields FieldsAt(const Setup *setup, PetscReal t, const PetscReal x[3], PetscReal step)
@@ -32,6 +37,8 @@ static Fields FieldsAt(const Setup *setup, PetscReal t, const PetscReal x[3], Pe
               .u = {{3.5 + 0.2 * s, 2.7 + 0.2 * c, -2.6 - 0.1 * s}, {2.8 + 0.1 * c, 3.6 + 0.15 * s, -3.5 + 0.2 * c}}};
 
   for (PetscInt d = setup->dim; d < 3; d++) f.u[0][d] = f.u[1][d] = 0;
+  if (setup->equilibrium) f.rho[1] = Power(f.rho[0], gammas[0] / gammas[1]);
+  for (int d = 0; setup->equilibrium && d < 3; d++) f.u[1][d] = f.u[0][d];
   if (setup->glm && setup->dim > 1) f.psi[2] = 0.1 * s + 0.2 * c;
   if (setup->glm && setup->dim > 2) f.psi[0] = 0.2 * s, f.psi[1] = -0.1 * c;
   return f;
@@ -50,11 +57,6 @@ static PetscErrorCode Exact(PetscReal t, const PetscReal x[3], TFState *state, v
   return PETSC_SUCCESS;
 }
 
-static Dual Power(Dual base, PetscReal exponent)
-{
-  return pow(creal(base), exponent) * (1 + I * exponent * cimag(base) / creal(base));
-}
-
 static PetscReal Epsilon(int k, int l, int m)
 {
   return (k - l) * (l - m) * (m - k) / 2.0;
@@ -63,9 +65,47 @@ static PetscReal Epsilon(int k, int l, int m)
 #define DT(f)    (-frequency * cimag(f) / STEP)
 #define DX(f, d) (setup->k[d] * cimag(f) / STEP)
 
-static PetscErrorCode Residual(PetscReal t, const PetscReal x[3], const PetscReal Q[], PetscReal S[], void *ctx)
+/* Newton's stress. In a cylinder the third direction is that around the axis. */
+static void StressAt(const Setup *setup, PetscReal t, const PetscReal x[3], PetscReal stress[3][3])
 {
-  const Setup *setup = ctx;
+  const Fields f = FieldsAt(setup, t, x, STEP);
+  const Dual m[2] = {f.alpha * f.rho[0], (1 - f.alpha) * f.rho[1]};
+  const PetscReal mu = 1 / (creal(f.alpha) / setup->viscosity[0] + creal(1 - f.alpha) / setup->viscosity[1]);
+  PetscReal gradient[3][3] = {0};
+
+  for (int k = 0; k < setup->dim; k++) {
+    const Dual u = (m[0] * f.u[0][k] + m[1] * f.u[1][k]) / (m[0] + m[1]);
+
+    for (int l = 0; l < setup->dim; l++) gradient[k][l] = DX(u, l);
+    if (setup->cylindrical && k == 0) gradient[2][2] = creal(u) / x[0];
+  }
+  for (int k = 0; k < 3; k++)
+    for (int l = 0; l < 3; l++)
+      stress[k][l] = mu * (gradient[k][l] + gradient[l][k] -
+                           (k == l) * 2 * (gradient[0][0] + gradient[1][1] + gradient[2][2]) / 3);
+}
+
+/* By central differences of fourth order, which are good to 1e-10. */
+static void SubtractViscousForce(const Setup *setup, PetscReal t, const PetscReal x[3], PetscReal momentum[])
+{
+  static const PetscReal h = 2e-4, offsets[4] = {-2, -1, 1, 2}, weights[4] = {1, -8, 8, -1};
+  PetscReal stress[3][3];
+
+  for (int l = 0; l < setup->dim; l++)
+    for (int j = 0; j < 4; j++) {
+      PetscReal beside[3] = {x[0], x[1], x[2]};
+
+      beside[l] += offsets[j] * h;
+      StressAt(setup, t, beside, stress);
+      for (int k = 0; k < setup->dim; k++) momentum[k] -= weights[j] * stress[k][l] / (12 * h);
+    }
+  if (!setup->cylindrical) return;
+  StressAt(setup, t, x, stress);
+  for (int k = 0; k < setup->dim; k++) momentum[k] -= (stress[k][0] - (k == 0) * stress[2][2]) / x[0];
+}
+
+static void ResidualOfSHTC(const Setup *setup, PetscReal t, const PetscReal x[3], PetscReal S[])
+{
   const Fields f = FieldsAt(setup, t, x, STEP);
   const int dim = (int)setup->dim;
   const Dual m[2] = {f.alpha * f.rho[0], (1 - f.alpha) * f.rho[1]};
@@ -76,7 +116,6 @@ static PetscErrorCode Residual(PetscReal t, const PetscReal x[3], const PetscRea
   PetscReal *momentum = S + 3, *relative = momentum + dim, *psi = relative + dim - (dim == 2 ? 2 : 0), u[3];
   Dual w[3], delta = 0;
 
-  (void)Q;
   for (int j = 0; j < 2; j++) {
     delta += (j ? -1 : 1) * gammas[j] / (gammas[j] - 1) * p[j] * conj(f.rho[j]) / PetscSqr(creal(f.rho[j]));
     for (int l = 0; l < 3; l++) delta += (j ? -0.5 : 0.5) * f.u[j][l] * f.u[j][l];
@@ -110,6 +149,18 @@ static PetscErrorCode Residual(PetscReal t, const PetscReal x[3], const PetscRea
       for (int n = 0; n < 3; n++) psi[k] -= setup->curlSign * setup->cleaning * Epsilon(k, l, n) * DX(w[n], l);
     }
   }
+  if (setup->viscosity[0] > 0) SubtractViscousForce(setup, t, x, momentum);
+}
+
+/* With one pressure and one velocity, the masses and the momentum obey the same equations. */
+static PetscErrorCode Residual(PetscReal t, const PetscReal x[3], const PetscReal Q[], PetscReal S[], void *ctx)
+{
+  const Setup *setup = ctx;
+  PetscReal all[TF_MAX_VARIABLES];
+
+  (void)Q;
+  ResidualOfSHTC(setup, t, x, setup->equilibrium ? all : S);
+  if (setup->equilibrium) memcpy(S, all + 1, sizeof(PetscReal) * (2 + setup->dim));
   return PETSC_SUCCESS;
 }
 
@@ -121,6 +172,9 @@ static PetscErrorCode ReadSetup(TFModel model, Setup *setup)
   PetscFunctionBeginUser;
   PetscCall(PetscObjectTypeCompare((PetscObject)model, TFMODELGODUNOVPOWELL, &setup->powell));
   PetscCall(PetscObjectTypeCompare((PetscObject)model, TFMODELGLM, &setup->glm));
+  PetscCall(PetscObjectTypeCompare((PetscObject)model, TFMODELEQUILIBRIUM, &setup->equilibrium));
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-tf_phase1_viscosity", &setup->viscosity[0], NULL));
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-tf_phase2_viscosity", &setup->viscosity[1], NULL));
   PetscCall(PetscOptionsGetRealArray(NULL, NULL, "-tf_model_gravity", setup->gravity, &count, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-tf_model_relaxation_time", &setup->tau, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-tf_model_friction", &setup->zeta, NULL));

@@ -1,9 +1,12 @@
 /* Your own model: one barotropic gas, phase 1, that carries alpha1 as a dye. Run it with -tf_model_type dyed_gas.
-     d(alpha)/dt + u . grad alpha = 0,   d(rho)/dt + div(rho u) = 0,   d(rho u)/dt + div(rho u u + p I) = 0 */
+     d(alpha)/dt + u . grad alpha = 0,   d(rho)/dt + div(rho u) = 0,   d(rho u)/dt + div(rho u u + p I) = 0
+   Either the gas may have a viscosity, or the dye may spread by -dye_diffusivity. */
 #include <twofluid.h>
-#include <twofluid/private/modelimpl.h>
+#include <twofluid/private/diffusion.h>
 
 enum { DYE, RHO, MOMENTUM };
+
+static PetscReal diffusivity = 0;
 
 static TFThermo ThermoOf(TFModel model, const TFLanes q[])
 {
@@ -56,7 +59,7 @@ static void Volume(TFModel model, PetscInt n, TFLanes q[], const TFLanes gradien
 
 static void Trace(TFModel model, PetscInt n, const TFNormal normals[], TFLanes traces[])
 {
-  for (PetscInt i = 0; i < n; i++, traces += TFTraceSize(model->vars)) {
+  for (PetscInt i = 0; i < n; i++, traces += model->traceSize) {
     const TFThermo thermo = ThermoOf(model, traces);
     const TFLanes u = VelocityAcross(model, traces, &normals[i]);
     TFLanes *flux = traces + model->vars;
@@ -71,7 +74,7 @@ static void Trace(TFModel model, PetscInt n, const TFNormal normals[], TFLanes t
 static void Path(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes from[], const TFLanes to[],
                  TFLanes jump[])
 {
-  for (PetscInt i = 0; i < n; i++, from += TFTraceSize(model->vars), to += TFTraceSize(model->vars)) {
+  for (PetscInt i = 0; i < n; i++, from += model->traceSize, to += model->traceSize) {
     const TFLanes u = 0.5 * (VelocityAcross(model, from, &normals[i]) + VelocityAcross(model, to, &normals[i]));
 
     for (PetscInt v = 0; v < model->vars; v++) *jump++ = v == DYE ? u * (to[DYE] - from[DYE]) : TFSplat(0);
@@ -103,6 +106,13 @@ static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
     scales[v] = v == DYE ? TFSplat(1) : v == RHO ? q[RHO] : q[RHO] * ThermoOf(model, q).a;
 }
 
+/* Fick's law. Another linear law would take the operation `stress` as well. */
+static void Diffused(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
+{
+  for (PetscInt i = 0; i < n; i++, q += model->vars)
+    diffused[i] = (TFDiffused){.value = {q[DYE]}, .coefficient = TFSplat(diffusivity), .capacity = TFSplat(1)};
+}
+
 static PetscErrorCode SetUp(TFModel model)
 {
   static const char *const names[] = {"dye", "rho", "rho_u_x", "rho_u_y", "rho_u_z"};
@@ -117,6 +127,7 @@ static PetscErrorCode SetUp(TFModel model)
   }
   model->mass[0] = RHO;
   model->momentum = MOMENTUM;
+  PetscCall(diffusivity > 0 ? TFModelAddDiffusion(model, DYE, 1) : TFModelAddViscosity(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,7 +141,8 @@ static PetscErrorCode CreateDyedGas(TFModel model)
                                      .path = Path,
                                      .speed = Speed,
                                      .check = Check,
-                                     .scales = Scales};
+                                     .scales = Scales,
+                                     .diffused = Diffused};
   return PETSC_SUCCESS;
 }
 
@@ -139,6 +151,7 @@ int main(int argc, char **argv)
   TS ts;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-dye_diffusivity", &diffusivity, NULL));
   PetscCall(TFModelRegister("dyed_gas", CreateDyedGas));
   PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
   PetscCall(TSSetType(ts, TSADERDG));

@@ -22,7 +22,8 @@ typedef enum {
   TF_BOUNDARY_STATE,
   TF_BOUNDARY_INTERIOR, /* leaves open a group of faces inside a mesh */
   TF_BOUNDARY_PRESSURE,
-  TF_BOUNDARY_INFLOW
+  TF_BOUNDARY_INFLOW,
+  TF_BOUNDARY_NOSLIP
 } TFBoundaryType;
 
 /* Creates `flow`, with a model, a problem, a flux and a limiter of its own.

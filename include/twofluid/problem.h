@@ -68,10 +68,14 @@ TF_EXTERN PetscErrorCode TFProblemSetFunction(TFProblem problem, TFStateFn *func
    Logically collective; any time */
 TF_EXTERN PetscErrorCode TFProblemSetBoundaryFunction(TFProblem problem, TFStateFn *function, void *ctx);
 /* Overrides one `field` of that state by a `formula`, on one boundary and for a problem of any type. `name` is as in
-   TFFlowSetBoundary(), but not NULL, and the field as in TFProblemSetFormula().
+   TFFlowSetBoundary(), but not NULL, and the field as in TFProblemSetFormula(). A `noslip` wall slides with "u_x",
+   "u_y" and "u_z".
    Logically collective; before set-up; -tf_boundary_NAME_FIELD */
 TF_EXTERN PetscErrorCode TFProblemSetBoundaryFormula(TFProblem problem, const char name[], const char field[],
                                                      const char formula[]);
+/* The angle in `degrees`, measured in phase 2, at which a surface under tension meets the wall of this `name`.
+   Logically collective; before set-up; -tf_boundary_NAME_contact_angle */
+TF_EXTERN PetscErrorCode TFProblemSetContactAngle(TFProblem problem, const char name[], PetscReal degrees);
 /* `exact` declares that the formulas or the function solve the equations at all times, so that errors are measured.
    Logically collective; any time; -tf_problem_exact */
 TF_EXTERN PetscErrorCode TFProblemSetExact(TFProblem problem, PetscBool exact);

@@ -26,7 +26,7 @@ static TFLanes AreaAt(const TFScheme *scheme, const PetscReal xi[3])
 }
 
 void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face, const TFMetrics *metrics,
-                          const TFFaces *faces, TFMask solved)
+                          const TFFaces *faces)
 {
   TFModel model = scheme->model;
   const TFMask onBoundary = ~TFBatchCondition(batch, scheme->mesh, face, TF_INTERIOR);
@@ -36,10 +36,10 @@ void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face,
   for (PetscInt p = 0; p < faces->count; p++) {
     const TFLanes area =
         WeightOf(&scheme->element, metrics, p) * AreaAt(scheme, metrics->faceXi[face * faces->count + p]);
-    const TFLanes *own = TFTraceFlux(model->vars, faces->inner + p * model->traceSize);
+    const TFLanes *own = faces->inner + p * model->traceSize;
 
     for (PetscInt v = 0; v < model->vars; v++)
-      sums[v] += area * (own[v] + TFSelect(solved, faces->toInner[p * model->vars + v], TFSplat(0)));
+      sums[v] += area * (TFWholeFlux(model, own, v) + faces->toInner[p * model->vars + v]);
   }
   for (int l = 0; l < batch->count; l++) {
     TFForces *flux;
@@ -60,6 +60,6 @@ void TFNoteBoundaryFluxesOfNodes(TFScheme *scheme, const TFBatch *batch)
                            .inner = element->traces + face * scheme->faceSize,
                            .toInner = scheme->fluctuations + face * element->faceNodes * scheme->model->vars};
 
-    TFNoteBoundaryFluxes(scheme, batch, face, &element->metrics, &faces, ~(TFMask){0});
+    TFNoteBoundaryFluxes(scheme, batch, face, &element->metrics, &faces);
   }
 }

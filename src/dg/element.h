@@ -52,6 +52,7 @@ typedef struct {
   TFNodeParts *parts, *meanParts; /* in contact form: of the last stage, and their mean over the step */
   PetscInt stagesInMean;
   TFAliasing aliasing;
+  struct TFDiffusion *diffusion; /* NULL unless the model diffuses and the element is a whole cell */
 } TFElement;
 
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element);

@@ -81,16 +81,17 @@ PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, 
 {
   TFModel model = context->problem->model;
   const PetscInt points = context->metrics->facePoints, size = model->traceSize;
-  const TFMask wall = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_WALL);
+  const TFMask wall = TFBatchWalls(context->batch, context->mesh, face);
 
   PetscFunctionBeginHot;
   TFTurnVariables(model, context->mesh, context->batch, face, points, size, outer);
   TFTurnVariables(model, context->mesh, context->batch, face, points, size, TFTraceFlux(model->vars, outer));
   PetscCall(TFSetGivenTraces(context, face, inner, outer));
   /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */
-  for (PetscInt p = 0; TFAny(wall) && p < points; p++, inner += size, outer += size) {
-    TFMirror(model, wall, &context->metrics->normals[face * points + p], 2, inner, outer);
-    for (PetscInt v = 2 * model->vars; v < size; v++) outer[v] = TFSelect(wall, inner[v], outer[v]);
+  for (PetscInt p = 0, at = 0; TFAny(wall) && p < points; p++, at += size) {
+    TFMirror(model, wall, &context->metrics->normals[face * points + p], 2, inner + at, outer + at);
+    for (PetscInt v = at + 2 * model->vars; v < at + size; v++) outer[v] = TFSelect(wall, inner[v], outer[v]);
   }
+  if (TFModelDiffuses(model)) PetscCall(TFSetDiffusiveBoundary(context, face, inner, outer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -27,7 +27,10 @@ typedef struct {
 PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
 /* Its part for `state`, `pressure` and `inflow` faces. */
 PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
-/* The lanes that have such a face, and the part of the boundary that each of them is in. */
+/* Its last part, for a model that diffuses. Where a state is given, `outer` arrives with that state's values. */
+PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt face, const TFLanes inner[],
+                                      TFLanes outer[]);
+/* The lanes that have a given state on a face, and the part of the boundary that each of them is in. */
 TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, PetscInt parts[TF_LANES]);
 /* In the lanes where a face is periodic by a rotation, turns `count` sets of variables from across it into this side's
    frame. They lie `stride` apart. */

@@ -27,6 +27,17 @@ TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, Pet
   return lanes;
 }
 
+/* Of the diffusive parts a given state knows only the values. */
+static void SetDiffusedValues(TFModel model, TFLanes trace[])
+{
+  TFLanes *parts = TFDiffusivePartsOf(model, trace).value;
+  TFDiffused diffused;
+
+  model->ops->diffused(model, 1, trace, &diffused);
+  for (PetscInt c = 0; c < TFDiffusiveSize(model); c++)
+    parts[c] = c < model->diffusing.count ? diffused.value[c] : TFSplat(0);
+}
+
 /* The trace at x, averaged over the step. Other lanes get that of `inner`'s state. */
 static PetscErrorCode TraceAt(const Place *place, TFMask lanes, const TFLanes x[3], const TFLanes inner[],
                               TFLanes mean[])
@@ -43,6 +54,7 @@ static PetscErrorCode TraceAt(const Place *place, TFMask lanes, const TFLanes x[
     PetscCall(TFProblemEvaluateBoundary(context->problem, context->t + context->dt * context->time[j], lanes,
                                         place->parts, x, trace));
     model->ops->trace(model, 1, &inward, trace);
+    if (TFModelDiffuses(model)) SetDiffusedValues(model, trace);
     TFAccumulateTrace(model, j > 0, context->weight[j], trace, mean);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,6 @@
 /* The right-hand side of the equations inside an element, and the fluxes that it lets through the faces. */
 #include "dg/continuation.h"
+#include "dg/diffusion.h"
 
 static TFLanes *FacesOfAxis(const TFElement *element, TFLanes faces[], PetscInt d)
 {
@@ -41,6 +42,7 @@ void TFElementBeginRates(TFElement *element)
 {
   element->stagesInMean = 0;
   element->aliasing.known = PETSC_FALSE;
+  if (element->diffusion) TFElementBeginDiffusion(element);
   memset(element->fastest, 0, sizeof(TFLanes) * 2 * element->grid.dim * element->faceNodes);
   for (const TFAxis *axis = element->axis; axis < element->axis + element->grid.dim; axis++)
     memset(axis->ends.sums, 0, sizeof(TFLanes) * 4 * axis->fluxes.count);
@@ -54,6 +56,7 @@ void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outfl
 
     TFExtrapolate(&axis->traces, element->basis.toFaces, mean, traces);
     if (element->parts) TFElementSetTraceParts(element, d, traces);
+    if (element->diffusion) TFElementSetDiffusiveParts(element, d, traces);
     if (outflow) TFExtrapolate(&axis->traces, element->basis.weights, mean, FacesOfAxis(element, element->beyond, d));
     if (outflow && element->parts && element->model->gravity.count)
       TFElementContinueHydrostatically(element, mean, d, traces, FacesOfAxis(element, element->beyond, d));
@@ -70,6 +73,7 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
   if (element->parts) traceWeight = 0;
   if (traceWeight != 0) EvaluateTraces(element, q);
   if (TFModelHasSources(model)) TFCopy(element->size, q, element->copy);
+  if (element->diffusion) TFElementDiffuse(element, weight, q);
   for (PetscInt d = 0; d < model->dim; d++)
     TFDifferentiate(&element->axis[d].gradients, &element->axis[d].gradient, q, element->gradient + d * element->size,
                     &element->ahead);
@@ -80,6 +84,7 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
   if (TFModelSlips(model)) TFElementAddExpansion(element, q);
   if (element->parts && weight != 0) TFElementAddToMeanParts(element, weight);
   if (mapped) TFScalePoints(element->nodes, model->vars, element->metrics.perJacobian, q, q);
+  if (element->diffusion) TFElementAddDiffusion(element, 1, q);
   if (TFModelHasSources(model))
     PetscCall(TFModelAddSources(model, t, element->nodes, element->metrics.position, element->copy, q));
   TFCountFlops(model->flops.volume * (double)element->nodes);

@@ -1,6 +1,7 @@
 /* The predictor and the corrector, between the arrays of the mesh and the element. */
 #include "dg/scheme.h"
 #include "dg/curved.h"
+#include "dg/diffusion.h"
 #include "dg/relax.h"
 
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **result)
@@ -17,6 +18,7 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux
   scheme->flux = flux;
   scheme->model = problem->model;
   PetscCall(TFElementCreate(scheme->model, degree, &scheme->element));
+  if (TFModelDiffuses(scheme->model)) PetscCall(TFElementCreateDiffusion(&scheme->element));
   PetscCall(TFCurvedTermsCreate(mesh, &element->basis, &scheme->shape.terms));
   scheme->faceSize = element->faceNodes * element->traceSize;
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->previous));
@@ -37,6 +39,7 @@ PetscErrorCode TFSchemeDestroy(TFScheme **pointer)
 
   PetscFunctionBegin;
   if (!scheme) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFElementDestroyDiffusion(&scheme->element));
   PetscCall(TFElementDestroy(&scheme->element));
   PetscCall(TFCurvedTermsDestroy(&scheme->shape.terms));
   PetscCall(TFTracesDestroy(&scheme->traces));
@@ -162,6 +165,17 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask he
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static TFLanes *ShiftsOf(const TFScheme *scheme, PetscInt face)
+{
+  return scheme->element.diffusion->shifts + face * scheme->element.faceNodes * scheme->model->diffusing.count;
+}
+
+void TFSchemeDropShifts(TFScheme *scheme, PetscInt face, TFMask lanes)
+{
+  for (PetscInt i = 0; i < scheme->element.faceNodes * scheme->model->diffusing.count; i++)
+    ShiftsOf(scheme, face)[i] = TFSelect(lanes, TFSplat(0), ShiftsOf(scheme, face)[i]);
+}
+
 static void DropFluctuations(const TFFaces *faces, TFMask lanes)
 {
   for (PetscInt i = 0; i < faces->count * faces->model->vars; i++)
@@ -199,7 +213,11 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
     if (onBoundary) PetscCall(TFSetBoundaryTraces(&context, face, faces.inner, outer));
     TFFluxSolve(scheme->flux, &faces);
     if (TFAny(outflow)) TFOutflowFluctuations(&faces, outflow, outer);
-    if (TFAny(scheme->besideHeld[face])) DropFluctuations(&faces, scheme->besideHeld[face]);
+    if (element->diffusion) TFAddDiffusiveFluctuations(&faces, ShiftsOf(scheme, face));
+    if (TFAny(scheme->besideHeld[face])) {
+      DropFluctuations(&faces, scheme->besideHeld[face]);
+      TFSchemeDropShifts(scheme, face, scheme->besideHeld[face]);
+    }
     scheme->outer[face] = outer;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -238,6 +256,16 @@ static void Expand(TFScheme *scheme, Direction direction)
   }
 }
 
+/* What the jumps of the diffused values do inside the cell. The coefficients are those of the step's start. */
+static void DiffuseShifts(TFScheme *scheme, const TFBatch *batch, PetscReal scale)
+{
+  TFElement *element = &scheme->element;
+
+  if (scheme->dt > 0) TFBatchLoad(batch, element->size, scheme->previous, element->copy);
+  TFElementDiffuseShifts(element, scheme->dt > 0 ? element->copy : element->state);
+  TFElementAddDiffusion(element, scale, element->partial);
+}
+
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
 {
   TFElement *element = &scheme->element;
@@ -246,6 +274,7 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
   if (relax) TFCopy(element->size, element->partial, element->state);
   if (TFModelSlips(scheme->model)) Expand(scheme, EXPAND);
   TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->fluctuations, element->partial);
+  if (element->diffusion) DiffuseShifts(scheme, batch, scheme->dt > 0 ? scheme->dt : 1);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
   TFBatchStore(batch, element->size, element->partial, result);
 }
@@ -256,6 +285,7 @@ void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal r
 
   TFBatchLoad(batch, element->size, scheme->partial ? scheme->partial : result, element->partial);
   if (scheme->partial) return;
+  if (element->diffusion) DiffuseShifts(scheme, batch, -scheme->dt);
   TFElementLift(element, scheme->dt, scheme->fluctuations, element->partial);
   if (TFModelSlips(scheme->model)) Expand(scheme, TAKE_BACK);
 }

@@ -40,7 +40,9 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask he
                                const PetscReal solution[], PetscReal result[]);
 /* For the selected batch: loads the element's traces and computes the fluctuations on all faces. */
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch);
-/* After that: the largest jump of each variable on the faces of each cell. */
+/* In some lanes, a face takes the flux of subcells, so the jump of the diffused values there is not to act. */
+void TFSchemeDropShifts(TFScheme *scheme, PetscInt face, TFMask lanes);
+/* After the fluctuations: the largest jump of each variable on the faces of each cell. */
 void TFSchemeLargestJumps(const TFScheme *scheme, TFLanes jumps[]);
 /* Adds the fluctuations to the element's `partial`, and stores the result. A rate needs the element's `state` too. */
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[]);

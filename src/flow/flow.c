@@ -208,20 +208,24 @@ static PetscErrorCode CreateMesh(TFFlow flow)
   return status;
 }
 
-/* A given pressure or velocity acts through parts of a trace that only the contact form has. */
+/* A given pressure or velocity acts through parts of a trace that only the contact form has, and a wall
+   holds the fluid through its viscosity. */
 static PetscErrorCode CheckConditions(TFFlow flow)
 {
   const TFConditions *conditions = &flow->settings.conditions;
 
   PetscFunctionBegin;
-  for (PetscInt i = -1; flow->model->form == TF_PLAIN_FORM && i < conditions->count; i++) {
+  for (PetscInt i = -1; i < conditions->count; i++) {
     const PetscInt type = i < 0 ? conditions->others : (PetscInt)conditions->type[i];
     char option[256] = "";
 
     TFAppend(sizeof option, option, "-tf_bc%s%s", i < 0 ? "" : "_", i < 0 ? "" : conditions->name[i]);
-    TFCheckOption(flow, type != TF_BOUNDARY_PRESSURE && type != TF_BOUNDARY_INFLOW, option,
-                  "'%s' needs -tf_flux_type contact or -tf_limiter_type sharp, and a model that offers them; use state",
-                  TFBoundaryNames[type]);
+    TFCheckOption(flow, type != TF_BOUNDARY_NOSLIP || TFModelIsViscous(flow->model), option,
+                  "'noslip' needs a viscosity; set -tf_phase1_viscosity or -tf_phase2_viscosity, or use wall");
+    TFCheckOption(
+        flow, flow->model->form != TF_PLAIN_FORM || (type != TF_BOUNDARY_PRESSURE && type != TF_BOUNDARY_INFLOW),
+        option, "'%s' needs -tf_flux_type contact or -tf_limiter_type sharp, and a model that offers them; use state",
+        TFBoundaryNames[type]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -91,6 +91,8 @@ PetscErrorCode TFVersionOf(Vec U, TFVersion *version);
 
 /* cfl = 1 for the surveyed solution. */
 PetscReal TFFlowStableStep(TFFlow flow);
+/* Collective. What does most to set that step, in words; NULL for the wave speed. */
+PetscErrorCode TFFlowStepCause(TFFlow flow, const char **name);
 /* Says where the waves are fastest, on the rank that has that cell. */
 void TFFlowExplainSpeed(TFFlow flow, char message[TF_MESSAGE_SIZE]);
 /* Advances the surveyed solution. If that fails, it is left as it was and the repair's `failure` says why. */

@@ -129,6 +129,26 @@ PetscReal TFFlowStableStep(TFFlow flow)
   return TFSchemeCourantNumber(flow->scheme) / flow->fastest;
 }
 
+static const char *NameOfCause(TFModel model, TFStepCause cause)
+{
+  if (cause == TF_BY_DIFFUSION) return TFModelIsViscous(model) ? "viscosity" : "diffusion";
+  return cause == TF_BY_TENSION ? "surface tension" : "the wave speed";
+}
+
+PetscErrorCode TFFlowStepCause(TFFlow flow, const char **name)
+{
+  int cause = TF_BY_WAVES;
+
+  PetscFunctionBegin;
+  *name = NULL;
+  if (!TFModelLimitsStep(flow->model)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt cell = 0; cell < flow->mesh->cells; cell++)
+    if (flow->detector.speed[cell] >= flow->fastest) cause = PetscMax(cause, (int)flow->detector.cause[cell]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &cause, 1, MPI_INT, MPI_MAX, flow->mesh->comm));
+  if (cause != TF_BY_WAVES) *name = NameOfCause(flow->model, (TFStepCause)cause);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void TFFlowExplainSpeed(TFFlow flow, char message[TF_MESSAGE_SIZE])
 {
   for (PetscInt cell = 0; cell < flow->mesh->cells && !message[0]; cell++) {
@@ -136,8 +156,8 @@ void TFFlowExplainSpeed(TFFlow flow, char message[TF_MESSAGE_SIZE])
 
     if (flow->detector.speed[cell] < flow->fastest) continue;
     TFMeshPosition(flow->mesh, cell, (PetscReal[]){0.5, 0.5, 0.5}, x);
-    TFAppend(TF_MESSAGE_SIZE, message, "the wave speed has cut the time step to %g at the point (%s)",
-             TFFlowStableStep(flow), TFPoint(flow->mesh->dim, x));
+    TFAppend(TF_MESSAGE_SIZE, message, "%s has cut the time step to %g at the point (%s)",
+             NameOfCause(flow->model, flow->detector.cause[cell]), TFFlowStableStep(flow), TFPoint(flow->mesh->dim, x));
   }
 }
 

@@ -14,3 +14,7 @@ void TFFluxDescribe(TFFlux flux, TFDescription *description);
 void TFFluxSolve(TFFlux flux, const TFFaces *faces);
 /* The same between subcells, whose expansion then goes into the fluctuations of alpha. */
 void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces);
+
+/* diffusive.c, for a model that diffuses. Adds that flux's fluctuations. `shifts` may be NULL; it gets, by point and
+   diffusing variable, the value on the face less the inner side's. */
+void TFAddDiffusiveFluctuations(const TFFaces *faces, TFLanes shifts[]);

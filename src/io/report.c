@@ -53,6 +53,7 @@ PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec
                (PetscReal)(step - output->clock.firstStep) / (PetscReal)(ts->max_steps - output->clock.firstStep));
   PetscLogDouble now;
   PetscReal troubled;
+  const char *cause;
   int due;
 
   PetscFunctionBegin;
@@ -64,9 +65,11 @@ PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec
   output->clock.printed = now;
   output->clock.printedShare = done;
   PetscCall(TFFlowTroubledShare(output->flow, U, &troubled));
-  PetscCall(PetscPrintf(comm, "  t = %-11.5g step %-8" PetscInt_FMT " dt = %-9.3g troubled %5.1f%%   %s left\n", t,
+  PetscCall(TFFlowStepCause(output->flow, &cause));
+  PetscCall(PetscPrintf(comm, "  t = %-11.5g step %-8" PetscInt_FMT " dt = %-9.3g troubled %5.1f%%   %s left%s%s\n", t,
                         step, ts->time_step, 100 * troubled,
-                        Duration((now - output->clock.start) * PetscMax(1 - done, 0) / done, (char[32]){0})));
+                        Duration((now - output->clock.start) * PetscMax(1 - done, 0) / done, (char[32]){0}),
+                        cause ? "; dt set by " : "", cause ? cause : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,14 +118,17 @@ static PetscErrorCode PrintEnd(TFOutput output, const Figures *figures)
   const PetscInt steps = figures->steps - output->clock.firstStep;
   const TFState *error = &figures->error;
   TFDescription text = {""};
+  const char *cause;
 
   PetscFunctionBegin;
+  PetscCall(TFFlowStepCause(output->flow, &cause));
   TFDescribe(&text, "%s at t = %g after %" PetscInt_FMT " steps, in %s",
              output->ts->reason == TS_CONVERGED_USER ? "Stopped" : "Finished", figures->time, figures->steps,
              Duration(figures->seconds, (char[32]){0}));
   if (steps)
     TFDescribe(&text, " (%.0f ns per node and step)", 1e9 * figures->seconds / (double)steps / NodeCount(output->flow));
   TFDescribe(&text, "\ntroubled cells: %.1f%%\n", 100 * figures->totals.troubled);
+  if (cause) TFDescribe(&text, "the stable step is set by %s\n", cause);
   if (output->ts->reject)
     TFDescribe(&text, "steps retried with half the size: %" PetscInt_FMT "\n", output->ts->reject);
   TFDescribe(&text, "relative change of the masses: %.1e, %.1e\n",

@@ -15,7 +15,7 @@ PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, TFLimiter limiter, TFDetecto
 
   PetscFunctionBegin;
   *detector = (TFDetector){.subgrid = subgrid, .limiter = limiter, .bounded = bounded, .width = width};
-  PetscCall(PetscCalloc2(mesh->cells, &detector->speed, mesh->cells, &detector->held));
+  PetscCall(PetscCalloc3(mesh->cells, &detector->speed, mesh->cells, &detector->cause, mesh->cells, &detector->held));
   PetscCall(TFLanesCalloc(subgrid->subcells, &detector->scratch));
   if (!bounded) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFPoolCreate(mesh->cells, 3 * subgrid->grid.vars, &detector->suspects));
@@ -31,7 +31,7 @@ PetscErrorCode TFDetectorDestroy(TFDetector *detector)
 {
   PetscFunctionBegin;
   if (detector->vertexBounds) PetscCallMPI(MPI_Type_free(&detector->record));
-  PetscCall(PetscFree2(detector->speed, detector->held));
+  PetscCall(PetscFree3(detector->speed, detector->cause, detector->held));
   PetscCall(TFAlignedFree(&detector->scratch));
   PetscCall(TFPoolDestroy(&detector->suspects));
   for (int k = 0; k < 2; k++) PetscCall(TFPoolDestroy(&detector->around[k]));
@@ -48,6 +48,12 @@ static TFLanes NoteSpeed(TFDetector *detector, const TFBatch *batch, const TFMet
   model->ops->speed(model, metrics->points, metrics->axes, q, detector->scratch);
   for (PetscInt p = 0; p < metrics->points; p++)
     fastest = TFMax(detector->scratch[p] * metrics->perJacobian[p], fastest);
+  if (TFModelLimitsStep(model)) {
+    TFStepCause causes[TF_LANES];
+
+    fastest = TFLimitStep(detector->subgrid->scheme, metrics, q, fastest, causes);
+    for (int l = 0; l < batch->count; l++) detector->cause[batch->cell[l]] = causes[l];
+  }
   for (int l = 0; l < batch->count; l++) detector->speed[batch->cell[l]] = fastest[l];
   TFCountFlops((double)metrics->points * (model->flops.speed + 1));
   return fastest;

@@ -4,15 +4,17 @@
    with their neighbours. The others are suspects, and only around them are the old bounds ever computed. */
 #pragma once
 
+#include "dg/step_limits.h"
 #include "limiter/limiter.h"
 #include "limiter/subgrid.h"
 
 typedef struct {
   TFSubgrid *subgrid;
   TFLimiter limiter;
-  PetscBool bounded; /* false where no maximum principle is checked */
-  PetscReal *speed;  /* of each cell: the largest sum over the axes of wave speed over width */
-  PetscBool *held;   /* of each cell: whether its next step is on subcells, with no candidate */
+  PetscBool bounded;  /* false where no maximum principle is checked */
+  PetscReal *speed;   /* of each cell: the largest sum over the axes of wave speed over width; see also TFLimitStep() */
+  TFStepCause *cause; /* of each cell: the largest term in that */
+  PetscBool *held;    /* of each cell: whether its next step is on subcells, with no candidate */
   TFLanes *scratch;
 
   /* For the step under way. */

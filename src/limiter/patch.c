@@ -157,7 +157,7 @@ static PetscErrorCode CloseBoundary(TFRepair *repair, const TFBatch *batch, Pets
   const TFScheme *scheme = repair->scheme;
   const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), vars = subgrid->grid.vars;
   PetscInt parts[TF_LANES] = {0};
-  const TFMask wall = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_WALL);
+  const TFMask wall = TFBatchWalls(batch, scheme->mesh, face);
   const TFMask state = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_STATE);
   const TFMask open = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW) |
                       (TFGivenLanes(batch, scheme->mesh, face, parts) & ~state);

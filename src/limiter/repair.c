@@ -47,6 +47,10 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
   PetscCall(TFLanesCalloc(subcells, &repair->expansion));
   PetscCall(TFLanesCalloc(2 * dim, &repair->continued));
   if (TFSubgridIsRadial(subgrid)) PetscCall(TFLanesCalloc(2 * dim * subcells, &repair->areas));
+  if (TFModelDiffuses(patch->model)) {
+    PetscCall(TFAlignedCalloc(sizeof(TFDiffused) * subcells, &repair->diffused));
+    PetscCall(TFAlignedCalloc(sizeof(TFGradient) * subcells, &repair->stresses));
+  }
   PetscCall(TFLanesCalloc(subgrid->size, &repair->stiffStart));
   PetscCall(TFLanesCalloc(repair->faceSize, &repair->scratch));
   PetscCall(TFLanesCalloc(2 * dim * subcells * patch->model->traceSize, &patch->traces));
@@ -93,7 +97,8 @@ PetscErrorCode TFRepairDestroy(TFRepair *repair)
   void *const arrays[] = {&repair->normals,    &repair->padded,     &repair->position,     &repair->perVolume,
                           &repair->firstOrder, &repair->inner,      &repair->outer,        &repair->fluctuations,
                           &repair->opposite,   &repair->stiffStart, &repair->patch.traces, &repair->patch.predicted,
-                          &repair->scratch,    &repair->expansion,  &repair->continued,    &repair->areas};
+                          &repair->scratch,    &repair->expansion,  &repair->continued,    &repair->areas,
+                          &repair->diffused,   &repair->stresses};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) PetscCall(TFPoolDestroy(pools[i]));

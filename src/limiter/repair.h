@@ -34,7 +34,9 @@ typedef struct {
   TFLanes *padded, *position, *perVolume, *firstOrder, *inner, *outer, *fluctuations, *opposite, *expansion,
       *stiffStart;
   TFMask *continued;
-  TFLanes *areas; /* [face][subcell], in a radial geometry; else NULL */
+  TFLanes *areas;       /* [face][subcell], in a radial geometry; else NULL */
+  TFDiffused *diffused; /* [subcell], for a model that diffuses; else NULL */
+  TFGradient *stresses; /* likewise, of the listed ones */
   PetscReal *scratch;
 } TFRepair;
 
@@ -56,9 +58,13 @@ PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, cons
 PetscErrorCode TFRepairPredictFace(TFRepair *repair, const TFBatch *batch, PetscInt face);
 PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
 PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
-/* subcell_outflow.c: for a contact form, replaces the fluctuations in the lanes of outflow faces. */
+/* subcell_outflow.c: replaces the fluctuations in the lanes of outflow faces. */
 void TFRepairOutflowFluctuations(const TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes,
                                  const TFFaces *faces);
+/* subcell_diffusion.c: gives the traces of a predicted patch their diffusive parts. In a radial geometry the subcells'
+   own fluxes do not cancel, and the second adds them to the prediction of a whole patch. */
+void TFRepairSetDiffusiveParts(TFRepair *repair);
+void TFRepairDiffuseAroundAxis(TFRepair *repair);
 
 typedef enum { TF_HEALTHY, TF_TROUBLED, TF_CHANGED } TFStatus;
 

@@ -124,22 +124,20 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
   TFPoolLoad(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
   for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
     const TFMask outflow = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
-    /* In the paper's scheme an outflow face has no jump. */
-    const TFMask lanes = scheme->model->form == TF_PLAIN_FORM ? ~outflow : ~(TFMask){0};
     TFFaces faces;
 
     PetscCall(LoadFace(repair, batch, face, ~(TFMask){0}, &faces));
     if (TFAny(~outflow)) TFFluxSolveSubcells(scheme->flux, &faces);
-    if (TFAny(lanes & outflow)) TFRepairOutflowFluctuations(repair, batch, face, outflow, &faces);
-    if (scheme->boundaryFluxes) TFNoteBoundaryFluxes(scheme, batch, face, &subgrid->metrics, &faces, lanes);
+    if (TFAny(outflow)) TFRepairOutflowFluctuations(repair, batch, face, outflow, &faces);
+    if (repair->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
+    if (scheme->boundaryFluxes) TFNoteBoundaryFluxes(scheme, batch, face, &subgrid->metrics, &faces);
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
       const PetscInt s = subgrid->onFace[face * subgrid->faceSubcells + p];
       TFLanes *q = subgrid->averages + s * vars, weight = scale * subgrid->perJacobian[s];
 
       if (repair->areas)
         weight *= TFRingAt(scheme, subgrid->metrics.faceXi[face * subgrid->faceSubcells + p]) / subgrid->ring[s];
-      for (PetscInt v = 0; v < vars; v++)
-        q[v] = TFSelect(lanes, q[v] - weight * repair->fluctuations[p * vars + v], q[v]);
+      for (PetscInt v = 0; v < vars; v++) q[v] -= weight * repair->fluctuations[p * vars + v];
     }
   }
   if (scheme->model->relaxing.count) Relax(repair, batch);
@@ -163,19 +161,26 @@ static void FitToNodes(TFRepair *repair, TFMask lanes, PetscInt record, const TF
   for (PetscInt i = 0; i < element->faceNodes * record; i++) nodal[i] = TFSelect(lanes, repair->opposite[i], nodal[i]);
 }
 
+/* Of the variable v, or of the volume if v is negative. */
+static TFLanes OwnFlux(TFModel model, const TFLanes trace[], PetscInt v)
+{
+  return v < 0 ? TFTraceParts(model->vars, trace)->volumeFlux : TFWholeFlux(model, trace, v);
+}
+
 /* The fit keeps a face's plain integral, but around an axis the outer points weigh more. What must agree is the whole
-   flux: the fluctuations, `record` apart, plus the own flux at entry `own` of the traces. */
-static void MatchAroundAxis(TFRepair *repair, PetscInt face, TFMask lanes, PetscInt own, PetscInt record,
-                            const TFLanes onSubcells[], TFLanes nodal[])
+   flux: the fluctuations plus OwnFlux(). */
+static void MatchAroundAxis(TFRepair *repair, PetscInt face, TFMask lanes, PetscInt v, const TFLanes onSubcells[],
+                            TFLanes nodal[])
 {
   const TFScheme *scheme = repair->scheme;
-  const PetscInt size = scheme->model->traceSize;
+  const PetscInt size = scheme->model->traceSize, record = v < 0 ? 1 : scheme->model->vars;
   TFLanes bySubcell[TF_MAX_SUBCELLS], byNode[TF_MAX_NODES], shortfall;
 
   for (PetscInt p = 0; p < repair->subgrid->faceSubcells; p++)
-    bySubcell[p] = onSubcells[p * record] + repair->patch.traces[p * size + own];
+    bySubcell[p] = onSubcells[p * record] + OwnFlux(scheme->model, repair->patch.traces + p * size, v);
   for (PetscInt p = 0; p < scheme->element.faceNodes; p++)
-    byNode[p] = nodal[p * record] + scheme->element.traces[face * scheme->faceSize + p * size + own];
+    byNode[p] =
+        nodal[p * record] + OwnFlux(scheme->model, scheme->element.traces + face * scheme->faceSize + p * size, v);
   shortfall = TFSelect(lanes, TFShortfallOnFace(repair->subgrid, face, bySubcell, byNode), TFSplat(0));
   for (PetscInt p = 0; p < scheme->element.faceNodes; p++) nodal[p * record] += shortfall;
 }
@@ -199,6 +204,8 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
   PetscFunctionBeginHot;
   PetscCall(LoadFace(repair, batch, face, lanes, &faces));
   TFFluxSolve(scheme->flux, &faces);
+  if (repair->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
+  TFSchemeDropShifts(scheme, face, lanes);
   TFResample((TFGrid){model->dim - 1, element->grid.n, size}, subgrid->grid.n, element->basis.project,
              element->traces + face * scheme->faceSize, subgrid->scratch, polynomial);
   model->ops->path(model, faces.count, faces.normals, polynomial, faces.inner, path);
@@ -206,7 +213,7 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
     const TFLanes *from = polynomial + p * size, *to = faces.inner + p * size, *across = faces.outer + p * size;
 
     for (PetscInt v = 0; v < vars; v++) {
-      faces.toInner[p * vars + v] += path[p * vars + v] + (TFTraceFlux(vars, to)[v] - TFTraceFlux(vars, from)[v]);
+      faces.toInner[p * vars + v] += path[p * vars + v] + (TFWholeFlux(model, to, v) - TFWholeFlux(model, from, v));
       jumps[v] = TFSelect(scheme->besideHeld[face], TFMax(TFAbs(across[v] - from[v]), jumps[v]), jumps[v]);
     }
     if (TFModelSlips(model))
@@ -216,11 +223,8 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
   FitToNodes(repair, lanes, vars, faces.toInner, fluctuations);
   if (TFModelSlips(model)) FitToNodes(repair, lanes, 1, faces.expansion, expansions);
   if (!repair->areas || model->dim == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt v = 0; v < vars; v++)
-    MatchAroundAxis(repair, face, lanes, vars + v, vars, faces.toInner + v, fluctuations + v);
-  if (TFModelSlips(model))
-    MatchAroundAxis(repair, face, lanes, TFTraceSize(vars) + TF_LANE_OF(TFContactParts, volumeFlux), 1, faces.expansion,
-                    expansions);
+  for (PetscInt v = 0; v < vars; v++) MatchAroundAxis(repair, face, lanes, v, faces.toInner + v, fluctuations + v);
+  if (TFModelSlips(model)) MatchAroundAxis(repair, face, lanes, -1, faces.expansion, expansions);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -50,14 +50,17 @@ void TFRepairOutflowFluctuations(const TFRepair *repair, const TFBatch *batch, P
   for (PetscInt p = 0; p < faces->count; p++) {
     const TFLanes *trace = faces->inner + p * model->traceSize;
     TFLanes behind[TF_MAX_VARIABLES], fluctuation[TF_MAX_VARIABLES] = {0}, *toInner = faces->toInner + p * model->vars;
-    TFLanes deficit;
 
-    LoadFarEnd(repair, batch, face, p, behind);
-    deficit = PressureDeficit(model, &faces->normals[p], behind, trace);
-    /* Nothing comes back against a supersonic flow. */
-    deficit = TFSelect(2 * TFTraceParts(model->vars, trace)->velocity < TFTraceSpeed(model->vars, trace), deficit,
-                       TFSplat(0));
-    for (PetscInt d = 0; d < model->dim; d++) fluctuation[model->momentum + d] = deficit * faces->normals[p].n[d];
+    /* In the paper's scheme an outflow face has no jump. */
+    if (model->form != TF_PLAIN_FORM) {
+      /* Nothing comes back against a supersonic flow. */
+      const TFMask subsonic = 2 * TFTraceParts(model->vars, trace)->velocity < TFTraceSpeed(model->vars, trace);
+      TFLanes deficit;
+
+      LoadFarEnd(repair, batch, face, p, behind);
+      deficit = TFSelect(subsonic, PressureDeficit(model, &faces->normals[p], behind, trace), TFSplat(0));
+      for (PetscInt d = 0; d < model->dim; d++) fluctuation[model->momentum + d] = deficit * faces->normals[p].n[d];
+    }
     for (PetscInt v = 0; v < model->vars; v++) toInner[v] = TFSelect(lanes, fluctuation[v], toInner[v]);
   }
 }

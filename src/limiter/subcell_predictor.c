@@ -98,6 +98,7 @@ static PetscErrorCode Predict(TFRepair *repair)
       PetscCall(PredictFirstOrder(&part, i, marked));
     }
   }
+  if (repair->diffused) TFRepairSetDiffusiveParts(repair);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,12 +126,18 @@ static void AddInnerJumps(TFRepair *repair)
     for (PetscInt block = 0; block < patch->count; block += patch->n * stride)
       for (PetscInt first = block, end = block + (patch->n - 1) * stride; first < end; first += most) {
         const PetscInt count = PetscMin(most, end - first);
+        const TFFaces faces = {patch->model,
+                               count,
+                               patch->normals + (2 * axis + 1) * patch->capacity + first,
+                               TFPatchTrace(patch, 2 * axis + 1, first),
+                               TFPatchTrace(patch, 2 * axis, first + stride),
+                               repair->fluctuations,
+                               repair->opposite,
+                               repair->expansion,
+                               repair->limiter->pointwise};
 
-        TFFluxSolveSubcells(repair->scheme->flux,
-                            &(TFFaces){patch->model, count, patch->normals + (2 * axis + 1) * patch->capacity + first,
-                                       TFPatchTrace(patch, 2 * axis + 1, first),
-                                       TFPatchTrace(patch, 2 * axis, first + stride), repair->fluctuations,
-                                       repair->opposite, repair->expansion, repair->limiter->pointwise});
+        TFFluxSolveSubcells(repair->scheme->flux, &faces);
+        if (repair->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
         TF_WITH_VARIABLES(vars, SubtractJumps, repair, 2 * axis + 1, first, count, repair->fluctuations);
         TF_WITH_VARIABLES(vars, SubtractJumps, repair, 2 * axis, first + stride, count, repair->opposite);
         TFCountFlops((double)(4 * count * vars));
@@ -176,6 +183,7 @@ PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, cons
   if (repair->areas) {
     TFMeasureAreas(subgrid, repair->areas);
     PetscCall(TFConservePrediction(patch, repair->areas));
+    if (repair->diffused) TFRepairDiffuseAroundAxis(repair);
   }
   AddInnerJumps(repair);
   TFPoolStore(&repair->partial, batch, 0, subgrid->size, patch->predicted);

@@ -27,6 +27,11 @@ static inline PetscBool TFConditionTakesState(PetscInt condition)
                      condition == TF_BOUNDARY_INFLOW);
 }
 
+static inline PetscBool TFConditionIsWall(PetscInt condition)
+{
+  return (PetscBool)(condition == TF_BOUNDARY_WALL || condition == TF_BOUNDARY_NOSLIP);
+}
+
 /* What options call a side of a box, or a group of faces. Only a group has a number. */
 typedef struct {
   char name[256], number[24];
@@ -207,6 +212,12 @@ void TFBatchCopy(const TFBatch *batch, PetscInt size, const PetscReal from[], Pe
 void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape);
 /* The lanes whose face has a condition. */
 TFMask TFBatchCondition(const TFBatch *batch, const TFMesh *mesh, PetscInt face, TFBoundaryType condition);
+
+static inline TFMask TFBatchWalls(const TFBatch *batch, const TFMesh *mesh, PetscInt face)
+{
+  return TFBatchCondition(batch, mesh, face, TF_BOUNDARY_WALL) |
+         TFBatchCondition(batch, mesh, face, TF_BOUNDARY_NOSLIP);
+}
 
 static inline const TFLink *TFLinkOf(const TFMesh *mesh, PetscInt cell, PetscInt face)
 {

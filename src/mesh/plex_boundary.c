@@ -26,7 +26,7 @@ static PetscErrorCode PartAtThinWalls(TFPlexReader *reader, Fate fates[], PetscR
   PetscFunctionBegin;
   for (PetscInt side = 0; side < reader->mesh->ownSides; side++)
     least[side] = reader->part[side] >= 0 && !TFPlexIsBoundary(reader, side) &&
-                          ConditionOf(reader, side, others) == TF_BOUNDARY_WALL
+                          TFConditionIsWall(ConditionOf(reader, side, others))
                       ? (PetscReal)reader->part[side]
                       : -1;
   PetscCall(TFPlexRangeOverFaces(reader, least, wall));

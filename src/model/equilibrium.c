@@ -244,6 +244,7 @@ static PetscErrorCode SetUp(TFModel model)
   model->mass[0] = MASS1;
   model->mass[1] = MASS2;
   model->momentum = MOMENTUM;
+  PetscCall(TFModelAddViscosity(model));
   model->flops.volume = closure + dim * (dim + 4);
   model->flops.trace = closure + 6 * dim + 4;
   model->flops.speed = closure + dim * (2 * dim + 3);

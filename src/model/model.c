@@ -109,6 +109,7 @@ PetscErrorCode TFModelSetFromOptions(TFModel model)
   PetscCall(TFClassReadType(&TFModelClass, PetscOptionsObject, NULL));
   PetscCall(TFOptionsChoice(PetscOptionsObject, "-tf_geometry", "What x measures", TFGeometryNames, &geometry));
   PetscCall(TFModelReadGravity(model, PetscOptionsObject));
+  PetscCall(TFModelReadCoefficients(model, PetscOptionsObject));
   PetscTryTypeMethod(model, setfromoptions, PetscOptionsObject);
   PetscOptionsEnd();
   model->geometry = (TFGeometry)geometry;
@@ -140,6 +141,7 @@ static void SizeTraces(TFModel model)
 {
   model->traceSize =
       model->form == TF_PLAIN_FORM ? TFTraceSize(model->vars) : TFContactSize(TFModelSlips(model), model->vars);
+  model->traceSize += TFDiffusiveSize(model);
 }
 
 PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
@@ -165,6 +167,7 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   model->mass[0] = model->mass[1] = model->momentum = -1;
   PetscCall(TFModelSetUpGravity(model));
   PetscUseTypeMethod(model, setup);
+  PetscCall(TFModelCheckCoefficients(model));
   SizeTraces(model);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -208,6 +211,7 @@ void TFModelDescribe(TFModel model, TFDescription *description)
   TFModelDescribeVaryingGravity(model, description);
   TFEOSDescribe(model->eos[0], "phase 1", description);
   TFEOSDescribe(model->eos[1], "phase 2", description);
+  TFModelDescribeCoefficients(model, description);
 }
 
 PetscErrorCode TFModelView(TFModel model, PetscViewer viewer)

@@ -2,6 +2,7 @@
 
 #include "eos/eos.h"
 #include <twofluid/private/contact.h>
+#include <twofluid/private/diffusion.h>
 
 /* Candidates may leave the physical range by TF_SLACK, which round-off in a pure phase needs. A state that goes beyond
    TF_LAST_SLACK, although first order made it, ends the step. */
@@ -36,6 +37,60 @@ PetscErrorCode TFModelFindBadGravity(TFModel model, PetscBool *found);
 PetscErrorCode TFModelCheckGravity(TFModel model);
 void TFModelDescribeConstantGravity(TFModel model, TFDescription *description);
 void TFModelDescribeVaryingGravity(TFModel model, TFDescription *description);
+
+/* coefficients.c: the viscosities and the surface tension. The check follows the type's `setup`. */
+PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items);
+PetscErrorCode TFModelCheckCoefficients(TFModel model);
+void TFModelDescribeCoefficients(TFModel model, TFDescription *description);
+
+static inline PetscBool TFModelDiffuses(TFModel model)
+{
+  return (PetscBool)(model->diffusing.count > 0);
+}
+
+static inline PetscBool TFModelIsViscous(TFModel model)
+{
+  return (PetscBool)(TFModelDiffuses(model) && model->diffusing.first == model->momentum);
+}
+
+/* Whether a vector diffuses in a radial geometry, where it is strained around the axis too. */
+static inline PetscBool TFModelHasHoopStress(TFModel model)
+{
+  return (PetscBool)(model->geometry != TF_CARTESIAN && model->parity[model->diffusing.first] == TF_VECTOR);
+}
+
+/* The end of a trace of a model that diffuses. Its parts are scaled by the normal's length, like the other fluxes. */
+typedef struct {
+  TFLanes *value;
+  TFLanes *flux;        /* the side's own, outwards; TFTraceFlux() does not include it */
+  TFLanes *slope;       /* the coefficient times the values' derivative along the normal */
+  TFLanes *conductance; /* the flux that a unit difference between the face and this side drives */
+} TFDiffusiveParts;
+
+static inline PetscInt TFDiffusiveSize(TFModel model)
+{
+  return TFModelDiffuses(model) ? 3 * model->diffusing.count + 1 : 0;
+}
+
+TF_INLINE TFDiffusiveParts TFDiffusivePartsOf(TFModel model, const TFLanes trace[])
+{
+  const PetscInt count = model->diffusing.count;
+  TFLanes *value = (TFLanes *)trace + model->traceSize - TFDiffusiveSize(model);
+
+  return (TFDiffusiveParts){value, value + count, value + 2 * count, value + 3 * count};
+}
+
+/* A side's own flux of one variable, with the diffusive part. */
+TF_INLINE TFLanes TFWholeFlux(TFModel model, const TFLanes trace[], PetscInt v)
+{
+  const TFLanes flux = TFTraceFlux(model->vars, trace)[v];
+  const PetscInt c = v - model->diffusing.first;
+
+  return c >= 0 && c < model->diffusing.count ? flux + TFDiffusivePartsOf(model, trace).flux[c] : flux;
+}
+
+/* Replaces values by the traction that they cause as derivatives along a normal, as if that had unit length. */
+void TFModelTraction(TFModel model, const TFNormal *normal, TFLanes values[]);
 
 static inline PetscBool TFModelHasContactForm(TFModel model)
 {

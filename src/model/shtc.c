@@ -94,6 +94,7 @@ static PetscErrorCode SetUp(TFModel model)
 
   PetscFunctionBegin;
   PetscCall(AddVariables(model));
+  PetscCall(TFModelAddViscosity(model));
   /* Along each direction a variable has a flux, or else B needs its derivative. */
   for (PetscInt d = 0; d < dim; d++)
     for (PetscInt c = 0; c < model->vars; c++) {

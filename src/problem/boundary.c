@@ -1,22 +1,16 @@
 /* The state on a boundary: the problem's or its boundary function's, but for the fields that have a formula there. */
-#include "problem/formulas.h"
-#include "problem/problem.h"
+#include "problem/boundary.h"
 
 #define STEM "-tf_boundary_"
 
-typedef struct TFBoundaryFormulas {
-  TFFormulas formulas;
-  struct TFBoundaryFormulas *next;
-} Boundary;
-
-static const char *NameOf(const Boundary *boundary)
+static const char *NameOf(const TFNamedBoundary *boundary)
 {
   return boundary->formulas.stem + strlen(STEM);
 }
 
-static PetscErrorCode FormulasOf(TFProblem problem, const char name[], TFFormulas **formulas)
+PetscErrorCode TFProblemNamedBoundary(TFProblem problem, const char name[], TFNamedBoundary **result)
 {
-  Boundary **boundary = &problem->boundaries;
+  TFNamedBoundary **boundary = &problem->boundaries;
   char stem[TF_OPTION_SIZE] = "";
 
   PetscFunctionBegin;
@@ -28,22 +22,22 @@ static PetscErrorCode FormulasOf(TFProblem problem, const char name[], TFFormula
     PetscCall(PetscNew(boundary));
     TFFormulasInitialize(&(*boundary)->formulas, (PetscObject)problem, stem);
   }
-  *formulas = &(*boundary)->formulas;
+  *result = *boundary;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFProblemSetBoundaryFormula(TFProblem problem, const char name[], const char field[],
                                            const char formula[])
 {
-  TFFormulas *formulas;
+  TFNamedBoundary *boundary;
 
   PetscFunctionBegin;
   PetscValidHeaderSpecific(problem, TFProblemClass.id, 1);
   PetscAssertPointer(name, 2);
   PetscCheck(!problem->flow, PetscObjectComm((PetscObject)problem), PETSC_ERR_ARG_WRONGSTATE,
              "A boundary's formulas cannot change after set-up; use TFProblemSetBoundaryFunction()");
-  PetscCall(FormulasOf(problem, name, &formulas));
-  PetscCall(TFFormulasSet(formulas, field, formula));
+  PetscCall(TFProblemNamedBoundary(problem, name, &boundary));
+  PetscCall(TFFormulasSet(&boundary->formulas, field, formula));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -51,7 +45,7 @@ PetscErrorCode TFProblemDropBoundaries(TFProblem problem)
 {
   PetscFunctionBegin;
   while (problem->boundaries) {
-    Boundary *boundary = problem->boundaries;
+    TFNamedBoundary *boundary = problem->boundaries;
 
     problem->boundaries = boundary->next;
     PetscCall(TFFormulasRelease(&boundary->formulas));
@@ -61,18 +55,30 @@ PetscErrorCode TFProblemDropBoundaries(TFProblem problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool CutEnding(char word[], const char field[])
+{
+  const size_t length = strlen(word), tail = strlen(field) + 1;
+
+  if (length <= tail || word[length - tail] != '_' || strcasecmp(word + length - tail + 1, field) != 0)
+    return PETSC_FALSE;
+  word[length - tail] = 0;
+  return PETSC_TRUE;
+}
+
 /* Cuts "NAME_FIELD" down to the name, if it ends in a field. */
 static PetscBool CutField(char word[])
 {
-  for (PetscInt i = 0; TFFormulaName(i); i++) {
-    const size_t length = strlen(word), tail = strlen(TFFormulaName(i)) + 1;
+  for (PetscInt i = 0; TFFormulaName(i); i++)
+    if (CutEnding(word, TFFormulaName(i))) return PETSC_TRUE;
+  return CutEnding(word, TF_ANGLE_FIELD);
+}
 
-    if (length <= tail || word[length - tail] != '_' || strcasecmp(word + length - tail + 1, TFFormulaName(i)) != 0)
-      continue;
-    word[length - tail] = 0;
-    return PETSC_TRUE;
-  }
-  return PETSC_FALSE;
+static PetscErrorCode Read(TFNamedBoundary *boundary, TFOptionItems items)
+{
+  PetscFunctionBegin;
+  PetscCall(TFFormulasRead(&boundary->formulas, items));
+  PetscCall(TFBoundaryReadAngle(boundary, items));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A mesh file may have boundaries of any name, so the database is searched for them. */
@@ -80,36 +86,40 @@ PetscErrorCode TFProblemReadBoundaries(TFProblem problem, TFOptionItems items)
 {
   const PetscObject object = (PetscObject)problem;
   char start[TF_OPTION_SIZE] = "", *all, *rest;
-  TFFormulas pattern = {0}, *formulas;
+  TFNamedBoundary pattern = {0}, *named;
 
   PetscFunctionBegin;
   TFAppend(sizeof start, start, "-%s%s", object->prefix ? object->prefix : "", &STEM[1]);
   PetscCall(PetscOptionsGetAll(object->options, &all));
   for (char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
     if (!strncasecmp(word, start, strlen(start)) && CutField(word + strlen(start)))
-      PetscCall(FormulasOf(problem, word + strlen(start), &formulas));
+      PetscCall(TFProblemNamedBoundary(problem, word + strlen(start), &named));
   PetscCall(PetscFree(all));
-  for (Boundary *boundary = problem->boundaries; boundary; boundary = boundary->next)
-    PetscCall(TFFormulasRead(&boundary->formulas, items));
-  TFFormulasInitialize(&pattern, object, STEM "NAME"); /* for -help */
-  PetscCall(TFFormulasRead(&pattern, items));
-  PetscCall(TFFormulasRelease(&pattern));
+  for (TFNamedBoundary *boundary = problem->boundaries; boundary; boundary = boundary->next)
+    PetscCall(Read(boundary, items));
+  TFFormulasInitialize(&pattern.formulas, object, STEM "NAME"); /* for -help */
+  PetscCall(Read(&pattern, items));
+  PetscCall(TFFormulasRelease(&pattern.formulas));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const char *FirstOption(const Boundary *boundary)
+/* The option of the first formula, or NULL. Those that move a wall count only if asked for. */
+static const char *FirstFormula(const TFNamedBoundary *boundary, PetscBool sliding)
 {
   for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
-    if (boundary->formulas.field[f].parser) return boundary->formulas.field[f].option;
-  return boundary->formulas.stem;
+    if (boundary->formulas.field[f].parser && (sliding || !TFBoundarySlidesBy(boundary, f)))
+      return boundary->formulas.field[f].option;
+  return NULL;
 }
 
-static PetscErrorCode FindPart(TFProblem problem, const TFMesh *mesh, const Boundary *boundary, PetscInt *part)
+static PetscErrorCode FindPart(TFProblem problem, const TFMesh *mesh, const TFNamedBoundary *boundary, PetscInt *part)
 {
-  char known[TF_MESSAGE_SIZE / 3] = "";
+  char known[TF_MESSAGE_SIZE / 3] = "", angle[TF_OPTION_SIZE];
+  const char *option = FirstFormula(boundary, PETSC_TRUE);
   PetscInt fits = 0;
 
   PetscFunctionBegin;
+  if (!option) option = TFBoundaryAngleOption(boundary, angle);
   for (PetscInt p = 0; p < mesh->partCount; p++) {
     const TFPartName *names = &mesh->partNames[p];
 
@@ -118,28 +128,37 @@ static PetscErrorCode FindPart(TFProblem problem, const TFMesh *mesh, const Boun
     *part = p;
     fits++;
   }
-  TFCheckOption(problem, fits > 0, FirstOption(boundary), "the grid has no boundary '%s'; it has %s", NameOf(boundary),
+  TFCheckOption(problem, fits > 0, option, "the grid has no boundary '%s'; it has %s", NameOf(boundary),
                 known[0] ? known : "none with a name");
-  TFCheckOption(problem, fits == 1, FirstOption(boundary),
-                "options ignore case, so '%s' fits several groups. Name each by its number", NameOf(boundary));
-  TFCheckOption(problem, !problem->boundaryOfPart[*part], FirstOption(boundary),
+  TFCheckOption(problem, fits == 1, option, "options ignore case, so '%s' fits several groups. Name each by its number",
+                NameOf(boundary));
+  TFCheckOption(problem, !problem->boundaryOfPart[*part], option,
                 "the boundary has formulas under its other name too; use one name");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WarnIfIdle(TFProblem problem, const TFMesh *mesh, const Boundary *boundary, PetscInt part)
+static PetscErrorCode WarnIfIdle(TFProblem problem, const TFMesh *mesh, const TFNamedBoundary *boundary, PetscInt part)
 {
-  const char *prefix = ((PetscObject)problem)->prefix;
-  int used = 0;
+  const char *prefix = ((PetscObject)problem)->prefix, *idle;
+  int takesState = 0, slides = 0;
 
   PetscFunctionBegin;
   for (PetscInt cell = 0; cell < mesh->cells; cell++)
-    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
-      used |= TFConditionTakesState(TFLinkOf(mesh, cell, face)->condition) && TFMeshPartOf(mesh, cell, face) == part;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &used, 1, MPI_INT, MPI_MAX, mesh->comm));
-  if (!used)
-    PetscCall(TFWarn((PetscObject)problem, "-%s%s has no effect: set -%stf_bc_%s to state, pressure or inflow",
-                     prefix ? prefix : "", FirstOption(boundary) + 1, prefix ? prefix : "", NameOf(boundary)));
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
+      const PetscInt condition = TFLinkOf(mesh, cell, face)->condition;
+
+      if (condition == TF_INTERIOR || TFMeshPartOf(mesh, cell, face) != part) continue;
+      takesState |= TFConditionTakesState(condition);
+      slides |= condition == TF_BOUNDARY_NOSLIP;
+    }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &takesState, 1, MPI_INT, MPI_MAX, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &slides, 1, MPI_INT, MPI_MAX, mesh->comm));
+  idle = takesState ? NULL : FirstFormula(boundary, (PetscBool)!slides);
+  if (idle)
+    PetscCall(TFWarn(
+        (PetscObject)problem,
+        "-%s%s has no effect: set -%stf_bc_%s to state, pressure or inflow; a noslip wall takes only u_x, u_y and u_z",
+        prefix ? prefix : "", idle + 1, prefix ? prefix : "", NameOf(boundary)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,11 +166,12 @@ PetscErrorCode TFProblemSetUpBoundaries(TFProblem problem, const TFMesh *mesh)
 {
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(mesh->partCount, &problem->boundaryOfPart));
-  for (Boundary *boundary = problem->boundaries; boundary; boundary = boundary->next) {
+  for (TFNamedBoundary *boundary = problem->boundaries; boundary; boundary = boundary->next) {
     PetscInt part = 0;
 
     PetscCall(FindPart(problem, mesh, boundary, &part));
     PetscCall(WarnIfIdle(problem, mesh, boundary, part));
+    PetscCall(TFBoundaryCheckAngle(problem, mesh, boundary, part));
     PetscCall(TFFormulasCheck(&boundary->formulas, mesh->dim));
     problem->boundaryOfPart[part] = boundary;
   }
@@ -160,7 +180,10 @@ PetscErrorCode TFProblemSetUpBoundaries(TFProblem problem, const TFMesh *mesh)
 
 void TFProblemDescribeBoundaries(TFProblem problem, TFDescription *description)
 {
-  for (const Boundary *boundary = problem->boundaries; boundary; boundary = boundary->next) {
+  for (const TFNamedBoundary *boundary = problem->boundaries; boundary; boundary = boundary->next) {
+    if (boundary->angle > 0)
+      TFDescribe(description, "contact angle %s: %s\n", NameOf(boundary), TFNumber(boundary->angle));
+    if (!FirstFormula(boundary, PETSC_TRUE)) continue;
     TFDescribe(description, "boundary %s: formula", NameOf(boundary));
     TFFormulasDescribe(&boundary->formulas, description);
     TFDescribe(description, "\n");
@@ -169,7 +192,7 @@ void TFProblemDescribeBoundaries(TFProblem problem, TFDescription *description)
 
 static PetscErrorCode StateAt(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3], TFState *state)
 {
-  Boundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
+  TFNamedBoundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
   PetscInt field;
 
   PetscFunctionBeginHot;

@@ -43,3 +43,9 @@ PetscErrorCode TFProblemBoundaryStates(TFProblem problem, PetscReal t, TFMask la
 /* The same as conserved variables. Other lanes keep their values. */
 PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
                                          const TFLanes x[3], TFLanes q[]);
+
+/* wall.c. The velocity u with which a `noslip` wall slides at x, where it has the given unit normal. */
+PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3],
+                                     const PetscReal unit[3], PetscReal u[3]);
+/* The cotangent of the contact angle on a part of the boundary; part -1 has a right angle. */
+PetscReal TFProblemContactSlope(TFProblem problem, PetscInt part);

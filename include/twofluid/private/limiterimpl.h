@@ -27,6 +27,9 @@ typedef struct {
   struct TFReadAhead *ahead; /* the library's own */
   /* By face: the lanes in which the layers only continue the cell, beyond a wall or an open face. */
   const TFMask *continued;
+  /* [face][subcell], or NULL without surface tension: the subcell's share of Laplace's jump, by which the pressure on
+     the face exceeds its own at rest. The predictors add the force that balances it. */
+  const TFLanes *laplace;
 } TFPatch;
 
 struct _TFLimiterOps {
@@ -49,6 +52,7 @@ struct _p_TFLimiter {
   PetscBool always, fixed;
   PetscBool pointwise; /* each trace has the flux of its state, and no mean of fluxes */
   PetscBool chosen;    /* a type that nobody chose gives way if the model cannot use it */
+  PetscBool capillary; /* the pressure of each trace includes the patch's `laplace` */
 };
 
 /* The average of entry i of the patch's list. */

@@ -20,15 +20,18 @@ typedef struct {
 } TFNormal;
 
 /* A trace is what one side knows at a point of a face: Q, then F(Q) . n, then the fastest wave speed times |n|.
-   A model in contact form has further parts; see contact.h. */
+   Further parts follow in a model that is in contact form, or that diffuses; see contact.h and diffusion.h. */
 #define TFTraceFlux(variables, trace)  ((trace) + (variables))
 #define TFTraceSpeed(variables, trace) ((trace)[2 * (variables)])
 #define TFTraceSize(variables)         (2 * (variables) + 1)
-#define TF_MAX_TRACE                   (TFTraceSize(TF_MAX_VARIABLES) + 8)
+#define TF_MAX_DIFFUSING               4
+#define TF_MAX_TRACE                   (TFTraceSize(TF_MAX_VARIABLES) + 8 + 3 * TF_MAX_DIFFUSING + 1)
 
 typedef enum { TF_PLAIN_FORM, TF_CONTACT_FORM, TF_CONTACT_FORM_WITH_SLIP } TFModelForm;
 typedef struct TFMixture TFMixture;
 typedef struct TFNodeParts TFNodeParts;
+typedef struct TFDiffused TFDiffused;
+typedef struct TFGradient TFGradient;
 
 struct _TFModelOps {
   /* Describes the variables for model->dim, by the TFModelAdd...() functions below. */
@@ -76,6 +79,10 @@ struct _TFModelOps {
                          TFNodeParts *parts);
   /* Optional: resets, once a step, variables that follow from the others at some points. It keeps what is conserved. */
   void (*settle)(TFModel model, PetscInt n, TFLanes q[]);
+
+  /* For a model that diffuses; see diffusion.h. The second is optional, and the identity without it. */
+  void (*diffused)(TFModel model, PetscInt n, const TFLanes q[], TFDiffused *diffused);
+  void (*stress)(TFModel model, PetscInt n, TFGradient *gradients);
 };
 
 /* How a variable behaves in a mirror. Each component of a vector carries its kind. */
@@ -109,6 +116,10 @@ struct _p_TFModel {
   TFModelForm form;
   PetscInt traceSize;
   struct TFVaryingGravity *varying; /* NULL if gravity is constant */
+  PetscReal viscosity[2], surfaceTension;
+  struct {
+    PetscInt first, count; /* the variables that have a diffusive flux */
+  } diffusing;
 };
 
 /* Appends one conserved variable, or the model->dim components of a vector, with the primitive variable that goes

@@ -1,0 +1,76 @@
+#include "dg/step_limits.h"
+
+/* The most by which a stress exceeds its gradient. */
+#define STRETCHING (4.0 / 3)
+
+static TFLanes SquareOfPerWidth(const TFMetrics *metrics, PetscInt point, PetscInt axis)
+{
+  const TFLanes perWidth = metrics->axes[point * metrics->dim + axis].length * metrics->perJacobian[point];
+
+  return perWidth * perWidth;
+}
+
+/* One over the stable step of a unit diffusivity, at a point. Any cell must be able to take the step on its subcells.
+ */
+static TFLanes Stiffness(const TFScheme *scheme, const TFMetrics *metrics, PetscInt point)
+{
+  const PetscReal n = (PetscReal)scheme->element.grid.n, subcells = 2 * n - 1;
+  TFLanes sum = {0}, x[3];
+
+  for (PetscInt axis = 0; axis < metrics->dim; axis++) sum += SquareOfPerWidth(metrics, point, axis);
+  sum *= PetscMax(2 * n * n * (n + 1) * (n + 1) / 3, 3 * subcells * subcells);
+  if (!TFModelHasHoopStress(scheme->model)) return STRETCHING * sum;
+  TFShapePosition(&scheme->shape, metrics->xi[point], x);
+  return STRETCHING * (sum + (PetscReal)TFModelRadialPower(scheme->model) / (x[0] * x[0]));
+}
+
+/* A polynomial couples its most viscous node to its lightest, whereas a subcell feels little but its own viscosity. */
+static TFLanes DiffusiveRate(const TFScheme *scheme, const TFMetrics *metrics, const TFLanes q[])
+{
+  TFModel model = scheme->model;
+  const PetscBool uniform = (PetscBool)(scheme->shape.aligned && !TFModelHasHoopStress(model));
+  TFLanes stiffness = Stiffness(scheme, metrics, 0), least = TFSplat(PETSC_MAX_REAL), most = {0}, pointwise = {0};
+
+  for (PetscInt first = 0; first < metrics->points; first += TF_CHUNK) {
+    const PetscInt count = PetscMin(TF_CHUNK, metrics->points - first);
+    TFDiffused diffused[TF_CHUNK];
+
+    model->ops->diffused(model, count, q + first * model->vars, diffused);
+    for (PetscInt i = 0; i < count; i++) {
+      if (!uniform) stiffness = TFMax(Stiffness(scheme, metrics, first + i), stiffness);
+      least = TFMin(diffused[i].capacity, least);
+      most = TFMax(diffused[i].coefficient, most);
+      pointwise = TFMax(diffused[i].coefficient * TFReciprocal(diffused[i].capacity), pointwise);
+    }
+  }
+  return stiffness * (metrics == &scheme->element.metrics ? most / least : pointwise);
+}
+
+/* Brackbill's bound, which resolves the capillary wave of two subcells. Any cell may hold a surface in the next step.
+ */
+static TFLanes CapillaryRate(const TFScheme *scheme, const TFMetrics *metrics)
+{
+  TFModel model = scheme->model;
+  TFLanes perWidth = {0};
+
+  for (PetscInt p = 0; p < (scheme->shape.aligned ? 1 : metrics->points); p++)
+    for (PetscInt axis = 0; axis < metrics->dim; axis++) perWidth = TFMax(SquareOfPerWidth(metrics, p, axis), perWidth);
+  perWidth = TFSqrt(perWidth) * (PetscReal)scheme->element.basis.subcells;
+  return TFSqrt(4 * PETSC_PI * model->surfaceTension / (model->eos[0]->rho0 + model->eos[1]->rho0) * perWidth) *
+         perWidth;
+}
+
+TFLanes TFLimitStep(const TFScheme *scheme, const TFMetrics *metrics, const TFLanes q[], TFLanes speed,
+                    TFStepCause causes[TF_LANES])
+{
+  const PetscReal courant = TFSchemeCourantNumber(scheme);
+  TFLanes diffusive = {0}, capillary = {0};
+
+  if (TFModelDiffuses(scheme->model)) diffusive = courant * DiffusiveRate(scheme, metrics, q);
+  if (scheme->model->surfaceTension > 0) capillary = courant * CapillaryRate(scheme, metrics);
+  for (int l = 0; l < TF_LANES; l++) {
+    causes[l] = capillary[l] > speed[l] ? TF_BY_TENSION : TF_BY_WAVES;
+    if (diffusive[l] > PetscMax(capillary[l], speed[l])) causes[l] = TF_BY_DIFFUSION;
+  }
+  return TFSqrt(speed * speed + capillary * capillary) + diffusive;
+}

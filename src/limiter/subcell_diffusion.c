@@ -1,0 +1,98 @@
+/* The diffusive flux on subcells, from the averages at the start of the step. That costs no order, since the stable
+   step is already proportional to the square of their width.
+
+   Each subcell has one stress, from differences inside its own cell. Its part along a face's normal cancels in the
+   fluctuation, against that of the values on the face, and leaves the difference of the two averages. */
+#include "limiter/repair.h"
+
+/* The change of the values over one subcell along an axis. */
+static void Differences(const TFRepair *repair, PetscInt subcell, PetscInt index, PetscInt step, TFLanes change[])
+{
+  const PetscInt below = index > 0, above = index < repair->patch.n - 1;
+  const TFDiffused *lower = repair->diffused + subcell - below * step,
+                   *upper = repair->diffused + subcell + above * step;
+
+  for (PetscInt c = 0; c < repair->patch.model->diffusing.count; c++)
+    change[c] = (below && above ? 0.5 : 1) * (upper->value[c] - lower->value[c]);
+}
+
+/* Sets the gradient of entry i of the patch, and all parts of its traces but the fluxes. */
+TF_INLINE void Differentiate(PetscInt dim, const TFRepair *repair, PetscInt i)
+{
+  const TFPatch *patch = &repair->patch;
+  TFModel model = patch->model;
+  const TFDiffused *own = &repair->diffused[patch->subcells[i]];
+  const TFLanes scale = own->coefficient * patch->perVolume[i];
+  TFGradient *gradient = &repair->stresses[i];
+  TFLanes change[3][TF_MAX_DIFFUSING], across[3][3];
+  PetscInt index[3];
+
+  (void)TFPatchSubcell(patch, i, index);
+  TF_EACH (axis, dim) {
+    const TFNormal *lower = &patch->normals[2 * axis * patch->capacity + i], *upper = lower + patch->capacity;
+
+    Differences(repair, patch->subcells[i], index[axis], TFIntPower(patch->n, axis), change[axis]);
+    TF_EACH (d, dim) across[d][axis] = 0.5 * scale * (upper->n[d] - lower->n[d]);
+  }
+  for (PetscInt c = 0; c < model->diffusing.count; c++) {
+    TFLanes byAxis[3];
+
+    TF_EACH (axis, dim) byAxis[axis] = change[axis][c];
+    TF_EACH (d, dim) gradient->of[c][d] = TFDot(dim, across[d], byAxis);
+  }
+  gradient->hoop = TFModelHasHoopStress(model) ? own->coefficient * own->value[0] / patch->position[3 * i] : TFSplat(0);
+  TF_EACH (face, 2 * dim) {
+    const TFNormal *normal = &patch->normals[face * patch->capacity + i];
+    const TFDiffusiveParts parts = TFDiffusivePartsOf(model, TFPatchTrace(patch, face, i));
+
+    for (PetscInt c = 0; c < model->diffusing.count; c++) {
+      parts.value[c] = own->value[c] + (face % 2 ? 0.5 : -0.5) * change[face / 2][c];
+      parts.slope[c] = TFDot(dim, gradient->of[c], normal->n);
+    }
+    *parts.conductance = 2 * scale * normal->length * normal->length;
+  }
+}
+
+TF_INLINE void SetParts(PetscInt dim, const TFRepair *repair)
+{
+  const TFPatch *patch = &repair->patch;
+  TFModel model = patch->model;
+
+  for (PetscInt i = 0; i < patch->count; i++) Differentiate(dim, repair, i);
+  model->ops->stress(model, patch->count, repair->stresses);
+  for (PetscInt face = 0; face < 2 * dim; face++)
+    for (PetscInt i = 0; i < patch->count; i++) {
+      TFLanes *flux = TFDiffusivePartsOf(model, TFPatchTrace(patch, face, i)).flux;
+
+      for (PetscInt c = 0; c < model->diffusing.count; c++)
+        flux[c] = -TFDot(dim, repair->stresses[i].of[c], patch->normals[face * patch->capacity + i].n);
+    }
+}
+
+void TFRepairSetDiffusiveParts(TFRepair *repair)
+{
+  const TFPatch *patch = &repair->patch;
+  TFModel model = patch->model;
+
+  for (PetscInt first = 0; first < patch->capacity; first += patch->n)
+    model->ops->diffused(model, patch->n, patch->averages + patch->offsets[first], repair->diffused + first);
+  TF_WITH_DIM(model->dim, SetParts, repair);
+  TFCountFlops((double)(patch->count * model->diffusing.count * model->dim * (10 * model->dim + 6)));
+}
+
+/* The hoop stress acts on the same areas as the others, so that a uniform pressure-like stress has no force. */
+void TFRepairDiffuseAroundAxis(TFRepair *repair)
+{
+  const TFPatch *patch = &repair->patch;
+  TFModel model = patch->model;
+
+  for (PetscInt face = 0; face < 2 * model->dim; face++)
+    for (PetscInt i = 0, at = face * patch->capacity; i < patch->count; i++, at++) {
+      const TFLanes scale = patch->dt * patch->perVolume[i] * repair->areas[at];
+      const TFLanes *flux = TFDiffusivePartsOf(model, TFPatchTrace(patch, face, i)).flux;
+      TFLanes *predicted = patch->predicted + i * model->vars + model->diffusing.first;
+
+      for (PetscInt c = 0; c < model->diffusing.count; c++) predicted[c] -= scale * flux[c];
+      predicted[0] -= scale * repair->stresses[i].hoop * patch->normals[at].n[0];
+    }
+}

@@ -1,0 +1,68 @@
+/* The settings for the viscosities and the surface tension, which belong to no one type. */
+#include "model/model.h"
+
+#define TENSION "-tf_model_surface_tension"
+
+static const char *const viscosityOptions[2] = {"-tf_phase1_viscosity", "-tf_phase2_viscosity"};
+
+PetscErrorCode TFModelSetViscosity(TFModel model, PetscInt phase, PetscReal viscosity)
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckUnfixed(model, "viscosity"));
+  PetscCheck(phase == 1 || phase == 2, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
+             "The phases are 1 and 2, not %" PetscInt_FMT, phase);
+  TFCheckOption(model, viscosity >= 0 && isfinite(viscosity), viscosityOptions[phase - 1],
+                "must be finite and not negative, but is %g", viscosity);
+  model->viscosity[phase - 1] = viscosity;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelSetSurfaceTension(TFModel model, PetscReal tension)
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckUnfixed(model, "surface tension"));
+  TFCheckOption(model, tension >= 0 && isfinite(tension), TENSION, "must be finite and not negative, but is %g",
+                tension);
+  model->surfaceTension = tension;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items)
+{
+  PetscReal tension = model->surfaceTension;
+
+  PetscFunctionBegin;
+  for (int k = 0; k < 2; k++) {
+    PetscReal viscosity = model->viscosity[k];
+
+    PetscCall(TFOptionsReal(items, viscosityOptions[k], "Dynamic viscosity", &viscosity, NULL));
+    PetscCall(TFModelSetViscosity(model, k + 1, viscosity));
+  }
+  PetscCall(TFOptionsReal(items, TENSION, "Tension of the surface between the phases", &tension, NULL));
+  PetscCall(TFModelSetSurfaceTension(model, tension));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelCheckCoefficients(TFModel model)
+{
+  const char *type = ((PetscObject)model)->type_name;
+
+  PetscFunctionBegin;
+  for (int k = 0; k < 2; k++)
+    TFCheckOption(model, model->viscosity[k] == 0 || TFModelIsViscous(model), viscosityOptions[k],
+                  "the model '%s' has no viscous stress", type);
+  if (model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  TFCheckOption(model, model->form == TF_CONTACT_FORM, TENSION,
+                "the model '%s' cannot take it, as its phases must share one velocity; use -tf_model_type equilibrium",
+                type);
+  TFCheckOption(model, model->dim > 1 || model->geometry != TF_CARTESIAN, TENSION,
+                "a surface on a 1D grid is flat, unless -tf_geometry is cylindrical or spherical");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFModelDescribeCoefficients(TFModel model, TFDescription *description)
+{
+  if (model->viscosity[0] > 0 || model->viscosity[1] > 0)
+    TFDescribe(description, "viscosities: %s\n", TFNumbers(2, model->viscosity));
+  if (model->surfaceTension > 0) TFDescribe(description, "surface tension: %s\n", TFNumber(model->surfaceTension));
+}

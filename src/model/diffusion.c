@@ -1,0 +1,122 @@
+/* A model's diffusive flux, and Newton's stress on the mixture's velocity as one such. */
+#include "model/model.h"
+
+/* A phase that is less viscous than this share of the other counts as such in the weights of the mean. Otherwise a
+   trace of an inviscid phase would take all viscosity away. */
+#define LEAST_RATIO 1e-3
+
+static void Identity(TFModel model, PetscInt n, TFGradient gradients[])
+{
+  (void)model, (void)n, (void)gradients;
+}
+
+PetscErrorCode TFModelAddDiffusion(TFModel model, PetscInt first, PetscInt count)
+{
+  MPI_Comm comm = PetscObjectComm((PetscObject)model);
+  const char *type = ((PetscObject)model)->type_name;
+  PetscInt vector = 0;
+
+  PetscFunctionBegin;
+  PetscCheck(model->ops->diffused, comm, PETSC_ERR_SUP, "The model '%s' lacks the operation diffused", type);
+  PetscCheck(first >= 0 && count >= 1 && count <= TF_MAX_DIFFUSING && first + count <= model->vars, comm,
+             PETSC_ERR_ARG_OUTOFRANGE, "The model '%s' can let 1 to %d of the variables that it has added diffuse",
+             type, TF_MAX_DIFFUSING);
+  if (model->parity[first] == TF_VECTOR) vector = model->dim;
+  for (PetscInt c = 0; c < PetscMax(count, vector); c++)
+    PetscCheck(c < count && model->parity[first + c] == (c < vector ? TF_VECTOR : TF_SCALAR), comm, PETSC_ERR_SUP,
+               "The diffusing variables of the model '%s' must be scalars, after at most one whole vector", type);
+  model->diffusing.first = first;
+  model->diffusing.count = count;
+  if (!model->ops->stress) model->ops->stress = Identity;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TF_INLINE void Traction(PetscInt dim, TFModel model, const TFNormal *normal, TFLanes values[])
+{
+  const TFLanes perArea = TFReciprocal(normal->length * normal->length);
+  TFGradient gradient;
+
+  for (PetscInt c = 0; c < model->diffusing.count; c++)
+    TF_EACH (d, dim) gradient.of[c][d] = values[c] * normal->n[d];
+  gradient.hoop = TFSplat(0);
+  model->ops->stress(model, 1, &gradient);
+  for (PetscInt c = 0; c < model->diffusing.count; c++) values[c] = perArea * TFDot(dim, gradient.of[c], normal->n);
+}
+
+void TFModelTraction(TFModel model, const TFNormal *normal, TFLanes values[])
+{
+  TF_WITH_DIM(model->dim, Traction, model, normal, values);
+}
+
+/* Shear stress is continuous across a surface, so the viscosities of two layers combine by their harmonic mean. */
+static void MixViscosities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
+{
+  const PetscReal *mu = model->viscosity, least = LEAST_RATIO * PetscMax(mu[0], mu[1]);
+  const PetscReal weight[2] = {1 / PetscMax(mu[0], least), 1 / PetscMax(mu[1], least)};
+  const PetscBool conserved = (PetscBool)(model->primitive[0] == TF_STATE_INDEX(alpha1));
+
+  for (PetscInt first = 0; first < n; first += TF_CHUNK) {
+    const PetscInt count = PetscMin(TF_CHUNK, n - first);
+    TFStates states[TF_CHUNK];
+
+    if (!conserved) model->ops->tostates(model, count, q + first * model->vars, states);
+    for (PetscInt i = 0; i < count; i++) {
+      const TFLanes alpha = TFRamp(conserved ? q[(first + i) * model->vars] : states[i].alpha1, 0, 1);
+      const TFLanes shares[2] = {alpha * weight[0], (1 - alpha) * weight[1]};
+
+      diffused[first + i].coefficient = (shares[0] * mu[0] + shares[1] * mu[1]) * TFReciprocal(shares[0] + shares[1]);
+    }
+  }
+}
+
+static TFLanes MassOf(TFModel model, int phase, const TFLanes q[])
+{
+  return model->mass[phase] < 0 ? TFSplat(0) : q[model->mass[phase]];
+}
+
+static void Velocities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
+{
+  for (PetscInt i = 0; i < n; i++) {
+    const TFLanes *point = q + i * model->vars, density = MassOf(model, 0, point) + MassOf(model, 1, point);
+    const TFLanes perDensity = TFReciprocal(density);
+
+    for (PetscInt d = 0; d < model->dim; d++) diffused[i].value[d] = point[model->momentum + d] * perDensity;
+    diffused[i].coefficient = TFSplat(model->viscosity[0]);
+    diffused[i].capacity = density;
+  }
+  if (model->viscosity[0] != model->viscosity[1]) MixViscosities(model, n, q, diffused);
+}
+
+/* With Stokes's hypothesis: there is no bulk viscosity. */
+TF_INLINE void NewtonsStress(PetscInt dim, PetscReal power, PetscInt n, TFGradient gradients[])
+{
+  for (TFGradient *g = gradients; g < gradients + n; g++) {
+    TFLanes swelling = power * g->hoop;
+
+    TF_EACH (d, dim) swelling += g->of[d][d];
+    swelling *= 2.0 / 3;
+    g->hoop = 2 * g->hoop - swelling;
+    TF_EACH (c, dim) {
+      g->of[c][c] = 2 * g->of[c][c] - swelling;
+      TF_EACH (d, c) g->of[c][d] = g->of[d][c] = g->of[c][d] + g->of[d][c];
+    }
+  }
+}
+
+static void Stress(TFModel model, PetscInt n, TFGradient gradients[])
+{
+  TF_WITH_DIM(model->dim, NewtonsStress, (PetscReal)TFModelRadialPower(model), n, gradients);
+}
+
+PetscErrorCode TFModelAddViscosity(TFModel model)
+{
+  PetscFunctionBegin;
+  PetscCheck(PetscMax(model->mass[0], model->mass[1]) >= 0 && model->momentum >= 0, PetscObjectComm((PetscObject)model),
+             PETSC_ERR_ARG_WRONGSTATE, "The model '%s' must name its masses and its momentum to get a viscosity",
+             ((PetscObject)model)->type_name);
+  if (model->viscosity[0] == 0 && model->viscosity[1] == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  model->ops->diffused = Velocities;
+  model->ops->stress = Stress;
+  PetscCall(TFModelAddDiffusion(model, model->momentum, model->dim));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,125 @@
+/* What a wall may be given: a velocity to slide with, and a contact angle. */
+#include "problem/boundary.h"
+
+#define U1 TF_STATE_INDEX(u1)
+#define U2 TF_STATE_INDEX(u2)
+
+/* The straight faces of a round wall meet its velocity at a small angle. Beyond this sine it is a mistake. */
+#define ASKEW 0.5
+
+PetscBool TFBoundarySlidesBy(const TFNamedBoundary *boundary, PetscInt field)
+{
+  const TFExpression *fields = boundary->formulas.field;
+  const PetscInt d = (field - U1) % 3;
+
+  return (PetscBool)(field >= U1 && field < U2 + 3 && fields[field].parser &&
+                     !strcmp(fields[U1 + d].option, fields[U2 + d].option));
+}
+
+PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3],
+                                     const PetscReal unit[3], PetscReal u[3])
+{
+  TFNamedBoundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
+  PetscReal through = 0, square = 0;
+  TFState state = {0};
+
+  PetscFunctionBeginHot;
+  u[0] = u[1] = u[2] = 0;
+  if (!boundary) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFFormulasApply(&boundary->formulas, problem->model, t, x, &state));
+  for (int d = 0; d < 3; d++) {
+    if (TFBoundarySlidesBy(boundary, U1 + d)) u[d] = state.u1[d];
+    through += u[d] * unit[d];
+    square += u[d] * u[d];
+  }
+  if (!(isfinite(square) && through * through <= ASKEW * ASKEW * square) && !problem->boundaryComplaint[0])
+    TFAppend(sizeof problem->boundaryComplaint, problem->boundaryComplaint,
+             "%s_u_x and its like give the noslip wall the velocity (%s) at the point (%s), which %s",
+             boundary->formulas.stem, TFPoint(problem->model->dim, u), TFPoint(problem->model->dim, x),
+             isfinite(square) ? "does not lie along it" : "is not finite");
+  for (int d = 0; d < 3; d++) u[d] -= through * unit[d];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const char *TFBoundaryAngleOption(const TFNamedBoundary *boundary, char option[TF_OPTION_SIZE])
+{
+  option[0] = 0;
+  TFAppend(TF_OPTION_SIZE, option, "%s_" TF_ANGLE_FIELD, boundary->formulas.stem);
+  return option;
+}
+
+static PetscErrorCode SetAngle(TFNamedBoundary *boundary, PetscReal degrees)
+{
+  char option[TF_OPTION_SIZE];
+
+  PetscFunctionBegin;
+  TFCheckOption(boundary->formulas.owner, degrees > 0 && degrees < 180, TFBoundaryAngleOption(boundary, option),
+                "must lie strictly between 0 and 180 degrees, but is %g", degrees);
+  boundary->angle = degrees;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProblemSetContactAngle(TFProblem problem, const char name[], PetscReal degrees)
+{
+  TFNamedBoundary *boundary;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(problem, TFProblemClass.id, 1);
+  PetscAssertPointer(name, 2);
+  PetscCheck(!problem->flow, PetscObjectComm((PetscObject)problem), PETSC_ERR_ARG_WRONGSTATE,
+             "A contact angle cannot change after set-up");
+  PetscCall(TFProblemNamedBoundary(problem, name, &boundary));
+  PetscCall(SetAngle(boundary, degrees));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFBoundaryReadAngle(TFNamedBoundary *boundary, TFOptionItems items)
+{
+  PetscReal degrees = boundary->angle > 0 ? boundary->angle : 90;
+  char option[TF_OPTION_SIZE];
+  PetscBool given;
+
+  PetscFunctionBegin;
+  PetscCall(TFOptionsReal(items, TFBoundaryAngleOption(boundary, option), "In degrees, measured in phase 2", &degrees,
+                          &given));
+  if (given) PetscCall(SetAngle(boundary, degrees));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsOnAxis(TFModel model, const TFMesh *mesh, PetscInt cell, PetscInt face)
+{
+  PetscReal xi[3] = {0.5, 0.5, 0.5}, x[3];
+
+  xi[face / 2] = (PetscReal)(face % 2);
+  TFMeshPosition(mesh, cell, xi, x);
+  return (PetscBool)(model->geometry != TF_CARTESIAN && x[0] <= 1e-12 * mesh->upper[0]);
+}
+
+PetscErrorCode TFBoundaryCheckAngle(TFProblem problem, const TFMesh *mesh, const TFNamedBoundary *boundary,
+                                    PetscInt part)
+{
+  enum { NO_WALL, WALL, AXIS };
+  char option[TF_OPTION_SIZE];
+  int found = NO_WALL;
+
+  PetscFunctionBegin;
+  if (boundary->angle == 0 || boundary->angle == 90) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt cell = 0; cell < mesh->cells; cell++)
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
+      if (TFConditionIsWall(TFLinkOf(mesh, cell, face)->condition) && TFMeshPartOf(mesh, cell, face) == part)
+        found = IsOnAxis(problem->model, mesh, cell, face) ? AXIS : PetscMax(found, WALL);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, mesh->comm));
+  (void)TFBoundaryAngleOption(boundary, option);
+  TFCheckOption(problem, problem->model->surfaceTension > 0, option, "needs -tf_model_surface_tension");
+  TFCheckOption(problem, found != NO_WALL, option, "the boundary is no wall; make it wall or noslip");
+  TFCheckOption(problem, found != AXIS, option,
+                "the boundary has faces on the axis, which a surface meets at right angles");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal TFProblemContactSlope(TFProblem problem, PetscInt part)
+{
+  const TFNamedBoundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
+
+  return boundary && boundary->angle > 0 ? tan((90 - boundary->angle) * PETSC_PI / 180) : 0;
+}
