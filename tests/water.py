@@ -21,6 +21,19 @@ SLOW = (
 )
 
 
+def fluids(rho1, rho2, sound):
+    """Two liquids in gauge pressure, with one speed of sound."""
+    return " ".join(
+        f"-tf_phase{k}_eos_type stiffened -tf_phase{k}_eos_gamma 2 -tf_phase{k}_eos_rho0 {rho} "
+        f"-tf_phase{k}_eos_c0 {sound}"
+        for k, rho in ((1, rho1), (2, rho2))
+    )
+
+
+def viscosities(mu1, mu2):
+    return f"-tf_phase1_viscosity {mu1} -tf_phase2_viscosity {mu2}"
+
+
 def water_density(p):
     return 1000 * (1 + 7.15 * (p - 1e5) / (1000 * WATER_SOUND**2)) ** (1 / 7.15)
 

@@ -88,6 +88,7 @@ static PetscErrorCode Advance(TFFlow flow, PetscReal solution[], PetscBool *fail
 {
   PetscFunctionBegin;
   TFRepairBeginStep(&flow->repair, &flow->previous);
+  if (flow->repair.band) PetscCall(TFBandFind(flow->repair.band, &flow->previous, solution, flow->detector.held));
   PetscCall(flow->limiter->always ? RejectAll(flow, solution) : ApplyScheme(flow, solution, solution));
   PetscCall(TFRepairRun(&flow->repair, solution, &flow->fastest, failed));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -209,6 +210,7 @@ PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
   PetscFunctionBegin;
   PetscCall(TFFlowCheckVec(flow, U));
   PetscCall(TFFlowCheckVec(flow, rate));
+  TFCheckOption(flow, !flow->repair.band, "-tf_model_surface_tension", "acts on subcells, so it needs -ts_type aderdg");
   flow->scheme->t = t;
   flow->scheme->dt = 0;
   PetscCall(VecGetArrayRead(U, &solution));

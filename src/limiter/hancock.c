@@ -103,6 +103,9 @@ static PetscErrorCode Advance(const TFHancock *step, PetscReal t, const TFLanes 
   }
   TF_WITH_VARIABLES(model->vars, SumOverFaces, step, products, rates);
   if (TFModelSlips(model)) AddExpansion(step, centre, rates);
+  for (PetscInt i = 0; patch->laplace && i < step->count; i++)
+    for (PetscInt face = 0; face < 2 * model->dim; face++)
+      TFAddLaplaceForce(patch, step->first + i, face, TFSplat(1), rates + i * model->vars);
   if (TFModelHasSources(model))
     PetscCall(TFModelAddSources(model, t, step->count, patch->position + 3 * step->first, centre, rates));
   TFCombine(step->count * model->vars, step->old, 1, &dt, (const TFLanes *[]){rates}, result);

@@ -11,7 +11,7 @@ static PetscErrorCode DropType(TFLimiter limiter)
 {
   PetscFunctionBegin;
   TFDropType(limiter);
-  limiter->pointwise = PETSC_FALSE;
+  limiter->pointwise = limiter->capillary = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -68,6 +68,26 @@ PetscErrorCode TFRepairEnsureAverages(TFRepair *repair)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFRepairFindLaplace(TFRepair *repair)
+{
+  const TFPool *band = &repair->band->cells;
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
+  for (PetscInt i = 0; i < band->count; i++) PetscCall(Want(repair, band->cell[i]));
+  ProjectMissing(repair);
+  TF_FOR_BATCHES (batch, band->cell, band->count) {
+    const PetscReal *records[TF_LANES];
+
+    for (int l = 0; l < TF_LANES; l++) records[l] = TFRepairOldAverages(repair, batch.cell[l]);
+    TFGather(repair->subgrid->size, records, repair->subgrid->averages);
+    TFBandReadAverages(repair->band, &batch);
+  }
+  PetscCall(TFBandFindLaplace(repair->band));
+  PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The step from a subcell on a face to the next one inwards, given the steps along the axes. */
 static PetscInt Inwards(PetscInt face, PetscInt stride)
 {
@@ -257,6 +277,7 @@ PetscErrorCode TFRepairLoadPatch(TFRepair *repair, const TFBatch *batch, PetscIn
     TFShapePosition(shape, subgrid->metrics.xi[subcells[i]], repair->position + 3 * i);
   repair->patch.count = count;
   repair->patch.subcells = subcells;
+  if (repair->band) TFBandLoadLaplace(repair->band, batch, count, subcells, repair->laplace);
 
   for (int l = 0; l < TF_LANES; l++) records[l] = TFRepairOldAverages(repair, batch->cell[l]);
   for (PetscInt first = 0; first < subgrid->subcells; first += subgrid->grid.n) {

@@ -115,6 +115,7 @@ static PetscErrorCode ConserveSubcell(const TFPatch *patch, PetscInt i, const TF
     const TFLanes area = areas[face * patch->capacity + i];
 
     for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * area * flux[v];
+    if (patch->laplace) TFAddLaplaceForce(patch, i, face, area, rate);
     if (TFModelSlips(model))
       predicted[TF_ALPHA] -=
           patch->dt * patch->perVolume[i] * (area - 1) *

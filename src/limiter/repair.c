@@ -47,6 +47,7 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
   PetscCall(TFLanesCalloc(subcells, &repair->expansion));
   PetscCall(TFLanesCalloc(2 * dim, &repair->continued));
   if (TFSubgridIsRadial(subgrid)) PetscCall(TFLanesCalloc(2 * dim * subcells, &repair->areas));
+  if (repair->band) PetscCall(TFLanesCalloc(2 * dim * subcells, &repair->laplace));
   if (TFModelDiffuses(patch->model)) {
     PetscCall(TFAlignedCalloc(sizeof(TFDiffused) * subcells, &repair->diffused));
     PetscCall(TFAlignedCalloc(sizeof(TFGradient) * subcells, &repair->stresses));
@@ -57,6 +58,7 @@ static PetscErrorCode CreateWorkSpace(TFRepair *repair)
   PetscCall(TFLanesCalloc(subgrid->size, &patch->predicted));
   patch->averages = repair->padded + first;
   patch->continued = repair->continued;
+  patch->laplace = repair->laplace;
   patch->offsets = repair->offsets;
   patch->ahead = &repair->ahead;
   patch->position = repair->position;
@@ -83,6 +85,7 @@ PetscErrorCode TFRepairCreate(TFDetector *detector, TFLimiter limiter, TFRepair 
       subgrid->size + subgrid->subcells + (subgrid->scheme->model->relaxing.count ? subgrid->size : 0);
   repair->uncorrected.size = subgrid->scheme->element.size;
   repair->traces.size = faceSize;
+  PetscCall(TFBandCreate(subgrid, limiter, &repair->band));
   if (!TFLimiterIsOn(limiter)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFHaloCreate(mesh, 1, &repair->statusHalo));
   PetscCall(TFHaloCreate(mesh, subgrid->faceSubcells * limiter->layers * vars, &repair->layerHalo));
@@ -98,11 +101,12 @@ PetscErrorCode TFRepairDestroy(TFRepair *repair)
                           &repair->firstOrder, &repair->inner,      &repair->outer,        &repair->fluctuations,
                           &repair->opposite,   &repair->stiffStart, &repair->patch.traces, &repair->patch.predicted,
                           &repair->scratch,    &repair->expansion,  &repair->continued,    &repair->areas,
-                          &repair->diffused,   &repair->stresses};
+                          &repair->diffused,   &repair->stresses,   &repair->laplace};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) PetscCall(TFPoolDestroy(pools[i]));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(arrays); i++) PetscCall(TFAlignedFree(arrays[i]));
+  PetscCall(TFBandDestroy(&repair->band));
   PetscCall(TFHaloDestroy(&repair->statusHalo));
   PetscCall(TFHaloDestroy(&repair->layerHalo));
   PetscCall(TFHaloDestroy(&repair->traceHalo));
@@ -254,6 +258,7 @@ static PetscErrorCode Round(TFRepair *repair, PetscBool first, PetscReal solutio
   PetscFunctionBegin;
   PetscCall(BeginRound(repair));
   if (first) PetscCall(TFRepairTradeLayers(repair));
+  if (first && repair->band) PetscCall(TFRepairFindLaplace(repair));
 
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
   PetscCall(ListWork(repair));

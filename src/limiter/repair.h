@@ -1,6 +1,7 @@
 /* The finite-volume step of the troubled cells, and its coupling to the healthy ones. */
 #pragma once
 
+#include "limiter/band.h"
 #include "limiter/detector.h"
 #include "limiter/radial.h"
 
@@ -9,6 +10,7 @@ typedef struct {
   TFSubgrid *subgrid;
   TFDetector *detector;
   TFLimiter limiter;
+  TFBand *band; /* NULL without surface tension */
 
   /* By cell, for the step under way. */
   const TFPool *before; /* the subcell averages of the cells that were troubled at its start */
@@ -35,6 +37,7 @@ typedef struct {
       *stiffStart;
   TFMask *continued;
   TFLanes *areas;       /* [face][subcell], in a radial geometry; else NULL */
+  TFLanes *laplace;     /* the patch's */
   TFDiffused *diffused; /* [subcell], for a model that diffuses; else NULL */
   TFGradient *stresses; /* likewise, of the listed ones */
   PetscReal *scratch;
@@ -53,6 +56,7 @@ PetscErrorCode TFRepairRun(TFRepair *repair, PetscReal solution[], PetscReal *fa
 PetscErrorCode TFRepairEnsureAverages(TFRepair *repair);
 const PetscReal *TFRepairOldAverages(const TFRepair *repair, PetscInt cell);
 PetscErrorCode TFRepairTradeLayers(TFRepair *repair);
+PetscErrorCode TFRepairFindLaplace(TFRepair *repair);
 PetscErrorCode TFRepairLoadPatch(TFRepair *repair, const TFBatch *batch, PetscInt count, const PetscInt subcells[]);
 PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, const TFBatch *next);
 PetscErrorCode TFRepairPredictFace(TFRepair *repair, const TFBatch *batch, PetscInt face);

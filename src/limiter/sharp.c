@@ -293,7 +293,7 @@ PetscErrorCode TFLimiterCreate_Sharp(TFLimiter limiter)
   PetscFunctionBegin;
   PetscCall(PetscNew((TFSharp **)&limiter->data));
   limiter->layers = 1;
-  limiter->pointwise = PETSC_TRUE;
+  limiter->pointwise = limiter->capillary = PETSC_TRUE;
   *limiter->ops = (struct _TFLimiterOps){
       .setup = SetUp, .survey = TFSharpSurvey, .predict = Predict, .holds = TFSharpHolds, .destroy = Destroy};
   PetscFunctionReturn(PETSC_SUCCESS);

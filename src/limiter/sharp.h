@@ -10,7 +10,7 @@
 typedef struct {
   TFMixture mixture;
   TFMotion motion;
-  TFLanes head[6];   /* the hydrostatic pressure on each face, less the subcell's own */
+  TFLanes head[6];   /* the pressure at rest on each face, from gravity and tension, less the subcell's own */
   TFLanes steepness; /* 0 in a smooth mixture, and 1 in an interface */
   TFLanes rise[3];   /* the direction in which alpha1 grows, along the cell's axes; a unit vector, or zero */
 } TFSubcell;

@@ -132,11 +132,29 @@ static void SetHeads(TFSharp *sharp, const TFPatch *patch, PetscInt i)
   }
 }
 
+/* A neighbour that is not listed takes the rest of the jump. */
+static void AddLaplaceToHeads(TFSharp *sharp, const TFPatch *patch, PetscInt i)
+{
+  const PetscBool weighs = (PetscBool)(patch->model->gravity.count > 0);
+  TFSubcell *subcell = &sharp->subcells[sharp->wanted[i]];
+
+  for (PetscInt face = 0; face < 2 * patch->model->dim; face++) {
+    TFSubcell *neighbour = subcell + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
+    const TFLanes share = patch->laplace[face * patch->capacity + i];
+
+    subcell->head[face] = (weighs ? subcell->head[face] : TFSplat(0)) + share;
+    if (sharp->listed[neighbour - sharp->memory]) continue;
+    neighbour->head[face ^ 1] = (weighs ? neighbour->head[face ^ 1] : TFSplat(0)) -
+                                share * neighbour->mixture.density / subcell->mixture.density;
+  }
+}
+
 TF_INLINE void Survey(PetscInt dim, int slips, TFSharp *sharp, const TFPatch *patch)
 {
   ReadAverages(dim, slips, sharp, patch, ListWanted(sharp, patch));
   for (PetscInt i = 0; i < patch->count; i++) FindInterface(dim, slips, sharp, &sharp->subcells[sharp->wanted[i]]);
   for (PetscInt i = 0; patch->model->gravity.count && i < patch->count; i++) SetHeads(sharp, patch, i);
+  for (PetscInt i = 0; patch->laplace && i < patch->count; i++) AddLaplaceToHeads(sharp, patch, i);
 }
 
 PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch)

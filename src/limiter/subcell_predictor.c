@@ -9,6 +9,17 @@
 /* Predictions are checked a few subcells at a time, while their traces are in the first cache. */
 #define PART TF_SIDE_BY_SIDE
 
+/* Even a constant state has Laplace's pressure on its faces, or else it would lose the tension. */
+static void RaisePressure(const TFPatch *patch, PetscInt i, PetscInt face, TFLanes trace[])
+{
+  TFModel model = patch->model;
+  const PetscInt at = face * patch->capacity + i;
+
+  TFTraceParts(model->vars, trace)->pressure += patch->laplace[at];
+  for (PetscInt d = 0; d < model->dim; d++)
+    TFTraceFlux(model->vars, trace)[model->momentum + d] += patch->laplace[at] * patch->normals[at].n[d];
+}
+
 /* Replaces, in some lanes, the prediction for entry i of the patch by that of a constant state. */
 static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask lanes)
 {
@@ -24,6 +35,10 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
     TFLanes *kept = TFPatchTrace(patch, face, i);
 
     model->ops->trace(model, 1, &patch->normals[face * patch->capacity + i], trace);
+    if (patch->laplace) {
+      RaisePressure(patch, i, face, trace);
+      TFAddLaplaceForce(patch, i, face, TFSplat(1), rate);
+    }
     for (PetscInt v = 0; v < model->traceSize; v++) kept[v] = TFSelect(lanes, trace[v], kept[v]);
     for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * TFTraceFlux(vars, trace)[v];
     if (TFModelSlips(model))
@@ -73,6 +88,7 @@ static TFPatch PartOf(const TFPatch *patch, PetscInt first)
   part.position += 3 * first;
   part.perVolume += first;
   part.normals += first;
+  if (part.laplace) part.laplace += first;
   part.traces = TFPatchTrace(patch, 0, first);
   part.predicted += first * patch->model->vars;
   return part;
