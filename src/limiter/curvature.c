@@ -2,11 +2,12 @@
    surface, so that plain differences give its normal, and the divergence of that. */
 #include "limiter/band.h"
 
-static double Tune(const char *name, double value)
-{
-  return getenv(name) ? atof(getenv(name)) : value;
-}
-static double OFFSET;
+/* Fewer passes leave the curvature depending on where in its subcell the surface lies; more slow short waves down. */
+#define SMOOTHINGS_OF_ALPHA    2
+#define SMOOTHINGS_OF_DISTANCE 1
+#define AVERAGES               2
+/* The logit is that of alpha1 squeezed by this much, which keeps wisps from bending the distance. */
+#define OFFSET 0.02
 #define TINY 1e-200
 
 /* A pass gets a batch with its fields and stencils loaded, and stores what it finds. */
@@ -249,10 +250,8 @@ static TFBandField Other(TFBandField field)
 PetscErrorCode TFBandFindLaplace(TFBand *band)
 {
   TFBandField field = TF_BAND_ALPHA;
-  const int SMOOTHINGS_OF_ALPHA = Tune("SA", 2), SMOOTHINGS_OF_DISTANCE = Tune("SD", 1), AVERAGES = Tune("AV", 3);
 
   PetscFunctionBegin;
-  OFFSET = Tune("OFF", 0.03);
   PetscCall(TFBandMeasure(band));
   for (int i = 1; i <= SMOOTHINGS_OF_ALPHA + SMOOTHINGS_OF_DISTANCE; i++, field = Other(field))
     PetscCall(
