@@ -90,6 +90,8 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFModelSetCleaningSpeed, p->model, 3);
   TRY(TFModelSetRelaxationTime, p->model, 1);
   TRY(TFModelSetFriction, p->model, 1);
+  TRY(TFModelSetViscosity, p->model, 1, 1e-3);
+  TRY(TFModelSetSurfaceTension, p->model, 0.1);
   TRY_WITH("-tf_model_friction 1", TFModelSetFromOptions, p->model);
 
   TRY(TFEOSSetType, p->eos, TFEOSSTIFFENED);

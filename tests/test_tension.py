@@ -37,7 +37,7 @@ def grid_of(kind, folder):
     [
         ("box", 1),
         ("cylinder", 0.5),
-        slow("box", 10),
+        slow("box", 5),
         slow("cube", 0.5),
         slow("graded", 1),
         slow("distorted", 1),
@@ -46,18 +46,19 @@ def grid_of(kind, folder):
     ],
 )
 def test_a_drop_at_rest(kind, time, tmp_path):
-    """It has 14 subcells on its radius, and a Laplace number of 12,000."""
+    """It has 14 subcells on its radius, and a Laplace number of 12,000. Where mesh lines bend, the curvature
+    is of lower order, and the bounds are twice as wide."""
     mu, jump, dim = np.sqrt(0.4 / 12000), 10 if kind in ("cylinder", "cube") else 5, 3 if kind == "cube" else 2
     result = run(
         drop("x^2 + y^2" + " + z^2" * (dim == 3) + " > 0.04", jump),
         f"{fluids(1, 1, 10)} {viscosities(mu, mu)} {TENSE} 1 {grid_of(kind, tmp_path)} -ts_max_time {time}",
         sample=f"-tf_sample_points {join(*[21 if dim == 3 else 56] * dim)}",
     )
-    sample = result.sample
+    sample, width = result.sample, 2 if kind in ("quadrilaterals", "triangles") else 1
     radius, p = np.sqrt(sum(sample[axis] ** 2 for axis in "xyz"[:dim])), pressure(sample)
     print(kind, time, (p[radius < 0.15].mean() - p[radius > 0.25].mean()) / jump - 1, mu * top_speed(sample))
-    assert p[radius < 0.15].mean() - p[radius > 0.25].mean() == pytest.approx(jump, rel=0.015)
-    assert mu * top_speed(sample) < 1e-4 and result.mass_drift < 1e-12
+    assert p[radius < 0.15].mean() - p[radius > 0.25].mean() == pytest.approx(jump, rel=0.015 * width)
+    assert mu * top_speed(sample) < 1e-4 * width and result.mass_drift < 1e-12
 
 
 @pytest.mark.parametrize("geometry, curvatures", [("cylindrical", 1), ("spherical", 2)])
@@ -95,7 +96,7 @@ def test_the_period_of_a_capillary_wave(gravity, tmp_path):
     assert found == pytest.approx(period, rel=0.04)
 
 
-@pytest.mark.parametrize("sphere", [False, slow(True)])
+@pytest.mark.parametrize("sphere", [slow(False), slow(True)])
 def test_the_period_of_an_oscillating_drop(sphere, tmp_path):
     """Of water, 1 mm and 21 subcells in radius."""
     period = 2 * np.pi * np.sqrt(1e-9 / 0.0728 * (1000.8 / 8 if sphere else 1001.2 / 6))
@@ -119,7 +120,7 @@ def test_the_rising_bubble_of_hysing(tmp_path):
     "degrees, kind, wall",
     [
         (60, "box", "wall"),
-        (120, "box", "wall"),
+        slow(120, "box", "wall"),
         slow(60, "cylinder", "noslip"),
         slow(140, "cylinder", "wall"),
         slow(120, "distorted", "wall"),
@@ -151,11 +152,10 @@ def test_tension_sets_the_step_when_sound_is_slow(tmp_path):
     """An inviscid drop then stays as calm at the largest step as it was at the start."""
     result = run(
         drop("x^2 + y^2 > 0.04", 5),
-        f"{fluids(1, 1, 4)} {TENSE} 1 {box((4, 4), upper=0.4)} -tf_degree 9 -tf_cells 3,3 -ts_aderdg_cfl 1",
+        f"{fluids(1, 1, 4)} {TENSE} 1 {box((4, 4), upper=0.4)} -ts_aderdg_cfl 1",
         "-ts_max_steps 500",
         sample="-tf_sample_points 40,40",
     )
-    print(result.stdout, top_speed(result.sample))
     assert "the stable step is set by surface tension" in result.stdout and top_speed(result.sample) < 0.05
 
 

@@ -2,13 +2,9 @@
    surface, so that plain differences give its normal, and the divergence of that. */
 #include "limiter/band.h"
 
-/* Fewer passes leave the curvature depending on where in its subcell the surface lies; more slow short waves down. */
-#define SMOOTHINGS_OF_ALPHA    2
-#define SMOOTHINGS_OF_DISTANCE 1
-#define AVERAGES               2
 /* The logit is that of alpha1 squeezed by this much, which keeps wisps from bending the distance. */
 #define OFFSET 0.02
-#define TINY 1e-200
+#define TINY   1e-200
 
 /* A pass gets a batch with its fields and stencils loaded, and stores what it finds. */
 typedef void PassFn(TFBand *band, const TFBatch *batch, TFBandField to);
@@ -247,18 +243,20 @@ static TFBandField Other(TFBandField field)
   return field == TF_BAND_PING ? TF_BAND_PONG : TF_BAND_PING;
 }
 
+/* A pass for each dimension spreads a field equally far in all of them. Fewer leave the curvature depending on where in
+   its subcell the surface lies, and more slow short waves down. */
 PetscErrorCode TFBandFindLaplace(TFBand *band)
 {
+  const PetscInt passes = band->subgrid->grid.dim;
   TFBandField field = TF_BAND_ALPHA;
 
   PetscFunctionBegin;
   PetscCall(TFBandMeasure(band));
-  for (int i = 1; i <= SMOOTHINGS_OF_ALPHA + SMOOTHINGS_OF_DISTANCE; i++, field = Other(field))
-    PetscCall(
-        Pass(band, i == SMOOTHINGS_OF_ALPHA ? SmoothToDistance : Smooth, (TFBandReads){1, {field}}, Other(field)));
+  for (PetscInt i = 1; i <= passes + 1; i++, field = Other(field))
+    PetscCall(Pass(band, i == passes ? SmoothToDistance : Smooth, (TFBandReads){1, {field}}, Other(field)));
   PetscCall(Pass(band, FindNormals, (TFBandReads){1, {field}}, TF_BAND_NORMAL));
   PetscCall(Pass(band, FindCurvature, TFBandVector(band, TF_BAND_NORMAL), field));
-  for (int i = 0; i < AVERAGES; i++, field = Other(field))
+  for (PetscInt i = 0; i < passes; i++, field = Other(field))
     PetscCall(Pass(band, Average, (TFBandReads){2, {field, TF_BAND_WEIGHT}}, Other(field)));
   PetscCall(Pass(band, ShareJumps, (TFBandReads){4, {field, TF_BAND_WEIGHT, TF_BAND_ALPHA, TF_BAND_DENSITY}}, field));
   PetscFunctionReturn(PETSC_SUCCESS);
