@@ -110,6 +110,7 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFProblemSetFunction, p->problem, State, NULL);
   TRY(TFProblemSetBoundaryFunction, p->problem, State, NULL);
   TRY(TFProblemSetBoundaryFormula, p->problem, "xmin", "u_x", "0.1");
+  TRY(TFProblemSetContactAngle, p->problem, "xmin", 60);
   TRY(TFProblemSetExact, p->problem, PETSC_TRUE);
   TRY_WITH("-tf_problem_u_x 0.1", TFProblemSetFromOptions, p->problem);
 

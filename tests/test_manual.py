@@ -20,6 +20,8 @@ EXAMPLES = {
     "-tf_boundary_xmin_u_x",
     "-tf_boundary_xmin_alpha1",
     "-tf_boundary_xmax_p",
+    "-tf_boundary_ymax_u_x",
+    "-tf_boundary_ymin_contact_angle",
     "-tf_boundary_xmax_alpha1",
 }
 
