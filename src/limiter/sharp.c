@@ -63,7 +63,10 @@ TF_INLINE TFLanes MinorOf(TFMask firstIsMinor, const TFMixture *mixture)
   return TFMin(TFMax(TFSelect(firstIsMinor, mixture->alpha[0], mixture->alpha[1]), TFSplat(0)), TFSplat(1));
 }
 
-TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSubcell *subcell, const PetscInt strides[], Profile *profile)
+/* The step leads from one neighbour's value to the other's. Phases under tension do not mix, so theirs leads from 0 to
+   1; otherwise a wake would draw the step's foot out into a skirt. */
+TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSubcell *subcell, const PetscInt strides[], PetscBool tense,
+                                Profile *profile)
 {
   const TFLanes own = profile->minor;
   TFLanes half[3], least[3], range[3], slope[3], mean[3], ends[3][2];
@@ -74,8 +77,8 @@ TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSubcell *subcell, const Pe
                   above = MinorOf(profile->firstIsMinor, &subcell[strides[d]].mixture);
 
     half[d] = HalfSlope(own - below, above - own);
-    least[d] = TFMin(below, above);
-    range[d] = TFAbs(above - below);
+    least[d] = tense ? TFSplat(0) : TFMin(below, above);
+    range[d] = tense ? TFSplat(1) : TFAbs(above - below);
     sloping |= half[d] != 0;
     profile->minorOnFace[2 * d] = own - half[d];
     profile->minorOnFace[2 * d + 1] = own + half[d];
@@ -140,7 +143,7 @@ TF_INLINE void Reconstruct(PetscInt dim, int slips, const TFSharp *sharp, const 
   profile->firstIsMinor = subcell->mixture.alpha[0] <= subcell->mixture.alpha[1];
   profile->smoothness = 1 - subcell->steepness;
   profile->minor = MinorOf(profile->firstIsMinor, &subcell->mixture);
-  ReconstructAlpha(dim, subcell, sharp->stride, profile);
+  ReconstructAlpha(dim, subcell, sharp->stride, (PetscBool)(patch->laplace != NULL), profile);
   TF_EACH (d, dim) {
     const PetscInt stride = sharp->stride[d];
     const TFLanes *u = subcell->motion.u, *below = subcell[-stride].motion.u, *above = subcell[stride].motion.u;
