@@ -30,18 +30,22 @@ static PetscErrorCode FailToWrite(MPI_Comm comm, const char path[], int error)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Gives errno. Trying is the only test that also holds for root. */
+/* Gives errno. Trying is the only test that also holds for root. It tries another name, since an empty file under
+   the real one could be taken for a checkpoint. */
 static int TryToWrite(const char path[])
 {
+  char probe[PETSC_MAX_PATH_LEN] = "";
   struct stat status;
   int descriptor;
 
   if (strlen(path) + 64 > PETSC_MAX_PATH_LEN) return ENAMETOOLONG;
   if (!stat(path, &status)) return S_ISDIR(status.st_mode) ? EISDIR : access(path, W_OK) ? errno : 0;
-  descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL, 0666);
+  if (errno != ENOENT || !path[0]) return errno;
+  TFAppend(sizeof probe, probe, "%s.XXXXXX", path);
+  descriptor = mkstemp(probe);
   if (descriptor < 0) return errno;
   (void)close(descriptor);
-  return unlink(path) ? errno : 0;
+  return unlink(probe) ? errno : 0;
 }
 
 static PetscErrorCode BlameOption(PetscObject object, const char option[], const char path[], int error)
