@@ -43,11 +43,13 @@ typedef struct {
   PetscReal perSize;
   TFReadAhead ahead;
 
-  /* These two and further arrays lie `stride` apart. The predictors keep their stages from `partial` on. */
+  /* These two and further arrays lie `stride` apart. The predictors keep their stages from `partial` on, so that a sum
+     over stages is one matrix product, in place and in the first cache. */
   TFLanes *state;   /* in: the state at t^n */
-  TFLanes *partial; /* out */
-  TFLanes *traces;  /* out: [face][point][trace], averaged over the step. The caller may point it elsewhere. */
-  TFLanes *beyond;  /* out, on request: the means of the lines across the cell, laid out like traces */
+  TFLanes *partial; /* out: the update without the faces, which the corrector completes to the candidate */
+  TFLanes *traces; /* out: [face][point][trace], averaged over the step; points into the scheme's store if that spares a
+                      copy */
+  TFLanes *beyond; /* out, on request: the means of the lines across the cell, laid out like traces */
   TFLanes *copy, *gradient, *flux, *ownTraces, *fastest, *stiff;
   TFNodeParts *parts, *meanParts; /* in contact form: of the last stage, and their mean over the step */
   PetscInt stagesInMean;

@@ -58,12 +58,12 @@ TF_INLINE TFFolded Scaled(PetscInt n, PetscReal scale, const TFFolded *folded)
 }
 
 TF_INLINE void Differentiate(PetscInt n, PetscBool graded, Mode mode, TFLines lines,
-                             const TFDerivative *restrict matrix, TFLineEnds ends, PetscReal ofEnds,
-                             PetscReal ofDefects, const TFLanes *restrict faces, const TFLanes *restrict in,
+                             const TFDerivative *restrict matrix, TFEndsOfStage stage, const TFLanes *restrict in,
                              TFLanes *restrict out, TFReadAhead *ahead)
 {
   const PetscInt pairs = n / 2, evens = n - pairs;
-  const PetscReal scale = -ends.outwards * (mode == ADD_AND_ENDS ? ofEnds : 1);
+  TFLineEnds ends = stage.ends;
+  const PetscReal scale = -ends.outwards * (mode == ADD_AND_ENDS ? stage.ofEnds : 1);
   const TFFolded toEnds = mode >= ADD_AND_ENDS ? Scaled(n, scale, &ends.basis->foldedEnds) : (TFFolded){0};
   const TFLineScales scales = graded ? *lines.scales : (TFLineScales){0};
   TFReadAhead queue = *ahead;
@@ -83,14 +83,14 @@ TF_INLINE void Differentiate(PetscInt n, PetscBool graded, Mode mode, TFLines li
       sums[1] = TFAddRow(evens, toEnds.even, even, sums[1]);
     }
     if (mode == ADD_AND_DEFECTS) {
-      const TFLanes *face = AT(faces, line->face), lower = Times(graded, scales.perVolume, face[0]);
+      const TFLanes *face = AT(stage.faces, line->face), lower = Times(graded, scales.perVolume, face[0]);
       const TFLanes upper = Times(graded, scales.perVolume, face[lines.toUpperFace]);
       const TFLanes own[2] = {TFRow(pairs, toEnds.odd, odd), TFRow(evens, toEnds.even, even)};
       TFLanes *sums = *ends.sums++, *defects = *ends.defects++;
 
-      TF_EACH (k, 2) sums[k] += ofEnds * own[k];
-      defects[0] += ofDefects * (lower + upper - own[0]);
-      defects[1] += ofDefects * (lower - upper - own[1]);
+      TF_EACH (k, 2) sums[k] += stage.ofEnds * own[k];
+      defects[0] += stage.ofDefects * (lower + upper - own[0]);
+      defects[1] += stage.ofDefects * (lower - upper - own[1]);
     }
     TF_EACH (i, evens) {
       TFLanes *near = y + i * lines.stride, *far = y + (n - 1 - i) * lines.stride;
@@ -112,23 +112,20 @@ TF_INLINE void Differentiate(PetscInt n, PetscBool graded, Mode mode, TFLines li
 void TFDifferentiate(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
                      TFReadAhead *ahead)
 {
-  WITH_LINES(lines, Differentiate, STORE, *lines, matrix, (TFLineEnds){0}, 0, 0, NULL, in, out, ahead);
+  WITH_LINES(lines, Differentiate, STORE, *lines, matrix, (TFEndsOfStage){0}, in, out, ahead);
 }
 
 void TFAddDerivative(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
                      TFReadAhead *ahead)
 {
-  WITH_LINES(lines, Differentiate, ADD, *lines, matrix, (TFLineEnds){0}, 0, 0, NULL, in, out, ahead);
+  WITH_LINES(lines, Differentiate, ADD, *lines, matrix, (TFEndsOfStage){0}, in, out, ahead);
 }
 
-void TFAddDerivativeAndEnds(const TFLines *lines, const TFDerivative *matrix, const TFLineEnds *ends, PetscReal ofEnds,
-                            PetscReal ofDefects, const TFLanes faces[], const TFLanes in[], TFLanes out[],
-                            TFReadAhead *ahead)
+void TFAddDerivativeAndEnds(const TFLines *lines, const TFDerivative *matrix, const TFEndsOfStage *stage,
+                            const TFLanes in[], TFLanes out[], TFReadAhead *ahead)
 {
-  if (ofDefects == 0)
-    WITH_LINES(lines, Differentiate, ADD_AND_ENDS, *lines, matrix, *ends, ofEnds, 0, NULL, in, out, ahead);
-  else
-    WITH_LINES(lines, Differentiate, ADD_AND_DEFECTS, *lines, matrix, *ends, ofEnds, ofDefects, faces, in, out, ahead);
+  if (stage->ofDefects == 0) WITH_LINES(lines, Differentiate, ADD_AND_ENDS, *lines, matrix, *stage, in, out, ahead);
+  else WITH_LINES(lines, Differentiate, ADD_AND_DEFECTS, *lines, matrix, *stage, in, out, ahead);
 }
 
 TF_INLINE void LiftLine(PetscInt n, const PetscReal weights[], TFLanes lower, TFLanes upper, size_t stride, TFLanes *y)

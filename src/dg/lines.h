@@ -36,15 +36,21 @@ typedef struct {
   TFLanes (*sums)[2], (*defects)[2];
 } TFLineEnds;
 
+/* What one stage adds to them. */
+typedef struct {
+  TFLineEnds ends;
+  PetscReal ofEnds, ofDefects; /* the weights */
+  const TFLanes *faces;        /* the fluxes there; not read if the defects have no weight */
+} TFEndsOfStage;
+
 /* out = the derivative of `in`, and out += it. */
 void TFDifferentiate(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
                      TFReadAhead *ahead);
 void TFAddDerivative(const TFLines *lines, const TFDerivative *matrix, const TFLanes in[], TFLanes out[],
                      TFReadAhead *ahead);
-/* Also gathers the ends, and their defects against `faces`, each with its weight. A weight of zero reads no faces. */
-void TFAddDerivativeAndEnds(const TFLines *lines, const TFDerivative *matrix, const TFLineEnds *ends, PetscReal ofEnds,
-                            PetscReal ofDefects, const TFLanes faces[], const TFLanes in[], TFLanes out[],
-                            TFReadAhead *ahead);
+/* Also gathers the ends. */
+void TFAddDerivativeAndEnds(const TFLines *lines, const TFDerivative *matrix, const TFEndsOfStage *stage,
+                            const TFLanes in[], TFLanes out[], TFReadAhead *ahead);
 /* faces = sums + defects, and out += scale times the surface integral of the defects. */
 void TFCloseEnds(const TFLines *lines, const TFLineEnds *ends, PetscReal scale, TFLanes faces[], TFLanes out[]);
 

@@ -32,8 +32,8 @@ static void SubtractDivergence(TFElement *element, PetscReal weight, PetscReal t
 
     if (weight == 0) TFAddDerivative(&axis->fluxes, &axis->divergence, flux, q, &element->ahead);
     else
-      TFAddDerivativeAndEnds(&axis->fluxes, &axis->divergence, &axis->ends, weight, traceWeight, onFaces, flux, q,
-                             &element->ahead);
+      TFAddDerivativeAndEnds(&axis->fluxes, &axis->divergence,
+                             &(TFEndsOfStage){axis->ends, weight, traceWeight, onFaces}, flux, q, &element->ahead);
     if (last) TFCloseEnds(&axis->fluxes, &axis->ends, -element->perSize / weight, onFaces, q);
   }
 }

@@ -139,9 +139,11 @@ static PetscErrorCode PredictBatch(TFScheme *scheme, const TFBatch *batch, TFMas
   PetscFunctionBeginHot;
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(model) ? TF_POSITIONS : 0));
   TFBatchLoad(&rest, element->size, solution, element->state);
-  if (scheme->dt > 0 && model->ops->settle) model->ops->settle(model, element->nodes, element->state);
-  if (scheme->dt > 0) PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
-  else PetscCall(TFElementDerive(element, scheme->t, outflow));
+  if (scheme->semiDiscrete) PetscCall(TFElementDerive(element, scheme->t, outflow));
+  else {
+    if (model->ops->settle) model->ops->settle(model, element->nodes, element->state);
+    PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
+  }
   TFBatchPark(batch, element->size, element->partial, result);
   if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
   if (outflow) StoreOutflowStates(scheme, batch);
@@ -156,7 +158,7 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask he
   PetscFunctionBeginHot;
   PetscCall(PetscLogEventBegin(TF_Predictor, 0, 0, 0, 0));
   PlanReadAhead(scheme, next, solution);
-  if (scheme->dt > 0) TFBatchCopy(batch, element->size, solution, scheme->previous);
+  if (!scheme->semiDiscrete) TFBatchCopy(batch, element->size, solution, scheme->previous);
   element->traces = scheme->traces.inLanes ? TFTracesOfSweep(&scheme->traces, batch->first) : element->ownTraces;
   if (TFAny(~held)) PetscCall(PredictBatch(scheme, batch, held, solution, result));
   if (TFAny(held)) MarkHeld(scheme, held);
@@ -188,9 +190,16 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
   TFElement *element = &scheme->element;
   const TFTimeRule *rule = &element->rule;
   const PetscInt points = element->faceNodes, vars = scheme->model->vars;
-  const TFFaceContext context = {scheme->mesh,      scheme->problem, batch,      &scheme->shape,
-                                 &element->metrics, scheme->t,       scheme->dt, rule->times,
-                                 rule->time,        rule->weight,    PETSC_FALSE};
+  const TFFaceContext context = {.mesh = scheme->mesh,
+                                 .problem = scheme->problem,
+                                 .batch = batch,
+                                 .shape = &scheme->shape,
+                                 .metrics = &element->metrics,
+                                 .t = scheme->t,
+                                 .dt = scheme->dt,
+                                 .times = rule->times,
+                                 .time = rule->time,
+                                 .weight = rule->weight};
 
   PetscFunctionBeginHot;
   element->traces = TFTracesOwn(&scheme->traces, batch, element->ownTraces);
@@ -250,7 +259,7 @@ static void Expand(TFScheme *scheme, Direction direction)
   const TFLanes *rate = TFElementLiftExpansion(element, scheme->expansions);
 
   for (PetscInt i = 0, at = TF_ALPHA; i < element->nodes; i++, at += element->grid.vars) {
-    if (scheme->dt == 0) element->partial[at] += element->state[at] * rate[i];
+    if (scheme->semiDiscrete) element->partial[at] += element->state[at] * rate[i];
     else if (direction == EXPAND) element->partial[at] += element->partial[at] * (scheme->dt * rate[i]);
     else element->partial[at] /= 1 + scheme->dt * rate[i];
   }
@@ -261,20 +270,21 @@ static void DiffuseShifts(TFScheme *scheme, const TFBatch *batch, PetscReal scal
 {
   TFElement *element = &scheme->element;
 
-  if (scheme->dt > 0) TFBatchLoad(batch, element->size, scheme->previous, element->copy);
-  TFElementDiffuseShifts(element, scheme->dt > 0 ? element->copy : element->state);
+  if (!scheme->semiDiscrete) TFBatchLoad(batch, element->size, scheme->previous, element->copy);
+  TFElementDiffuseShifts(element, scheme->semiDiscrete ? element->state : element->copy);
   TFElementAddDiffusion(element, scale, element->partial);
 }
 
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
 {
   TFElement *element = &scheme->element;
-  const PetscBool relax = (PetscBool)(element->stiff && scheme->dt > 0);
+  const PetscBool relax = (PetscBool)(element->stiff && !scheme->semiDiscrete);
+  const PetscReal span = scheme->semiDiscrete ? 1 : scheme->dt;
 
   if (relax) TFCopy(element->size, element->partial, element->state);
   if (TFModelSlips(scheme->model)) Expand(scheme, EXPAND);
-  TFElementLift(element, scheme->dt > 0 ? -scheme->dt : -1, scheme->fluctuations, element->partial);
-  if (element->diffusion) DiffuseShifts(scheme, batch, scheme->dt > 0 ? scheme->dt : 1);
+  TFElementLift(element, -span, scheme->fluctuations, element->partial);
+  if (element->diffusion) DiffuseShifts(scheme, batch, span);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
   TFBatchStore(batch, element->size, element->partial, result);
 }

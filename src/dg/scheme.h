@@ -12,7 +12,8 @@ typedef struct {
   TFProblem problem;
   TFFlux flux;
   TFElement element;
-  PetscReal t, dt; /* of the step under way; dt = 0 asks for the semi-discrete rate instead */
+  PetscReal t, dt;        /* of the step under way */
+  PetscBool semiDiscrete; /* the result is dq/dt at the instant t, for another type of TS, and no step */
 
   PetscReal *previous; /* the solution at the start of the step */
   PetscReal *partial;  /* with stiff sources only: a copy of the partial update */

@@ -21,7 +21,7 @@ static unsigned FlushSubnormals(void)
 /* The semi-discrete operator has no subcells. */
 static TFMask Held(TFFlow flow, const TFBatch *batch)
 {
-  return flow->scheme->dt > 0 ? TFDetectorHeld(&flow->detector, batch) : (TFMask){0};
+  return flow->scheme->semiDiscrete ? (TFMask){0} : TFDetectorHeld(&flow->detector, batch);
 }
 
 /* Each candidate is screened while it is still in the lanes. */
@@ -39,10 +39,10 @@ static PetscErrorCode Correct(TFFlow flow, PetscInt follower, const PetscReal so
   PetscCall(TFSchemeFluctuations(scheme, &batch));
   if (scheme->boundaryFluxes) TFNoteBoundaryFluxesOfNodes(scheme, &batch);
   TFBatchUnpark(&batch, scheme->element.size, result, scheme->element.partial);
-  if (scheme->dt == 0) TFBatchLoad(&batch, scheme->element.size, solution, scheme->element.state);
+  if (scheme->semiDiscrete) TFBatchLoad(&batch, scheme->element.size, solution, scheme->element.state);
   TFSchemeCorrect(scheme, &batch, result);
   PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
-  if (scheme->dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (scheme->semiDiscrete) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
   PetscCall(TFDetectorScreen(&flow->detector, &batch, held, scheme->element.partial, &troubled));
   PetscCall(TFRepairReject(&flow->repair, &batch, troubled));
@@ -104,6 +104,7 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
   PetscFunctionBegin;
   flow->scheme->t = t;
   flow->scheme->dt = dt;
+  flow->scheme->semiDiscrete = PETSC_FALSE;
   TFPoolSwap(&flow->previous, &flow->current.pool);
   TFPoolSwap(&flow->current.pool, &flow->repair.after); /* the records of the step before last serve again */
   PetscCall(VecGetArray(U, &solution));
@@ -213,6 +214,7 @@ PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
   TFCheckOption(flow, !flow->repair.band, "-tf_model_surface_tension", "acts on subcells, so it needs -ts_type aderdg");
   flow->scheme->t = t;
   flow->scheme->dt = 0;
+  flow->scheme->semiDiscrete = PETSC_TRUE;
   PetscCall(VecGetArrayRead(U, &solution));
   PetscCall(VecGetArrayWrite(rate, &result));
   PetscCall(ApplyScheme(flow, solution, result));

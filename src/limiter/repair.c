@@ -3,12 +3,33 @@
    neither on the order of the cells nor on the partition. */
 #include "limiter/repair.h"
 
-#define POOLS(r) \
-  { \
-    &(r)->projected, &(r)->after, &(r)->partial, &(r)->uncorrected, &(r)->traces, &(r)->changed, &(r)->spoilt, \
-        &(r)->failing, &(r)->troubled, &(r)->healthy, &(r)->missing, (r)->beside, (r)->beside + 1, (r)->beside + 2, \
-        (r)->beside + 3, (r)->beside + 4, (r)->beside + 5 \
-  }
+static PetscErrorCode AddPool(TFRepair *repair, PetscInt members, PetscInt size, TFPool *pool)
+{
+  repair->pools[repair->poolCount++] = pool;
+  return TFPoolCreate(members, size, pool);
+}
+
+static PetscErrorCode CreatePools(TFRepair *repair)
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+  const TFMesh *mesh = repair->scheme->mesh;
+  /* Stiff sources also need the update without any jumps, which comes last. */
+  const PetscInt partial =
+      subgrid->size + subgrid->subcells + (repair->scheme->model->relaxing.count ? subgrid->size : 0);
+  TFPool *const sets[] = {&repair->changed,  &repair->spoilt,  &repair->failing,
+                          &repair->troubled, &repair->healthy, &repair->missing};
+
+  PetscFunctionBegin;
+  PetscCall(AddPool(repair, mesh->cells, subgrid->size, &repair->projected));
+  PetscCall(AddPool(repair, mesh->cells, subgrid->size, &repair->after));
+  PetscCall(AddPool(repair, mesh->cells, partial, &repair->partial));
+  PetscCall(AddPool(repair, mesh->cells, repair->scheme->element.size, &repair->uncorrected));
+  PetscCall(AddPool(repair, mesh->ownSides, repair->faceSize, &repair->traces));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(sets); i++) PetscCall(AddPool(repair, mesh->cells, 0, sets[i]));
+  for (PetscInt face = 0; face < 2 * mesh->dim; face++)
+    PetscCall(AddPool(repair, mesh->cells, 0, &repair->beside[face]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode CreateWorkSpace(TFRepair *repair)
 {
@@ -72,19 +93,11 @@ PetscErrorCode TFRepairCreate(TFDetector *detector, TFLimiter limiter, TFRepair 
   TFSubgrid *subgrid = detector->subgrid;
   const TFMesh *mesh = subgrid->scheme->mesh;
   const PetscInt vars = subgrid->grid.vars, faceSize = subgrid->faceSubcells * subgrid->scheme->model->traceSize;
-  TFPool *const pools[] = POOLS(repair);
 
   PetscFunctionBegin;
   *repair = (TFRepair){
       .scheme = subgrid->scheme, .subgrid = subgrid, .detector = detector, .limiter = limiter, .faceSize = faceSize};
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++)
-    PetscCall(TFPoolCreate(pools[i] == &repair->traces ? mesh->ownSides : mesh->cells, 0, pools[i]));
-  repair->projected.size = repair->after.size = subgrid->size;
-  /* Stiff sources also need the update without any jumps, which comes last. */
-  repair->partial.size =
-      subgrid->size + subgrid->subcells + (subgrid->scheme->model->relaxing.count ? subgrid->size : 0);
-  repair->uncorrected.size = subgrid->scheme->element.size;
-  repair->traces.size = faceSize;
+  PetscCall(CreatePools(repair));
   PetscCall(TFBandCreate(subgrid, limiter, &repair->band));
   if (!TFLimiterIsOn(limiter)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFHaloCreate(mesh, 1, &repair->statusHalo));
@@ -96,7 +109,6 @@ PetscErrorCode TFRepairCreate(TFDetector *detector, TFLimiter limiter, TFRepair 
 
 PetscErrorCode TFRepairDestroy(TFRepair *repair)
 {
-  TFPool *const pools[] = POOLS(repair);
   void *const arrays[] = {&repair->normals,    &repair->padded,     &repair->position,     &repair->perVolume,
                           &repair->firstOrder, &repair->inner,      &repair->outer,        &repair->fluctuations,
                           &repair->opposite,   &repair->stiffStart, &repair->patch.traces, &repair->patch.predicted,
@@ -104,7 +116,7 @@ PetscErrorCode TFRepairDestroy(TFRepair *repair)
                           &repair->diffused,   &repair->stresses,   &repair->laplace};
 
   PetscFunctionBegin;
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) PetscCall(TFPoolDestroy(pools[i]));
+  for (PetscInt i = 0; i < repair->poolCount; i++) PetscCall(TFPoolDestroy(repair->pools[i]));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(arrays); i++) PetscCall(TFAlignedFree(arrays[i]));
   PetscCall(TFBandDestroy(&repair->band));
   PetscCall(TFHaloDestroy(&repair->statusHalo));
@@ -118,9 +130,7 @@ PetscErrorCode TFRepairDestroy(TFRepair *repair)
 
 void TFRepairBeginStep(TFRepair *repair, const TFPool *before)
 {
-  TFPool *const pools[] = POOLS(repair);
-
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(pools); i++) TFPoolClear(pools[i]);
+  for (PetscInt i = 0; i < repair->poolCount; i++) TFPoolClear(repair->pools[i]);
   TFPoolClear(&repair->detector->suspects);
   repair->before = before;
   repair->failure[0] = repair->scheme->problem->boundaryComplaint[0] = 0;

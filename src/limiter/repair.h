@@ -23,6 +23,8 @@ typedef struct {
   TFPool spoilt;        /* and in the next */
   TFPool failing;       /* cells in which first order is not admissible, unless a neighbour's next round mends it */
   TFPool troubled, healthy, missing, beside[6]; /* lists for one round */
+  TFPool *pools[17];                            /* all of the above that the repair owns */
+  PetscInt poolCount;
   PetscInt *lag; /* how many changed cells must be predicted before each troubled one can be corrected */
   TFHalo statusHalo, layerHalo, traceHalo;
   char failure[TF_MESSAGE_SIZE];

@@ -33,9 +33,17 @@ static PetscErrorCode LoadFace(TFRepair *repair, const TFBatch *batch, PetscInt 
   static const PetscReal time[2] = {0.21132486540518713, 0.78867513459481287}, weight[2] = {0.5, 0.5};
   const TFScheme *scheme = repair->scheme;
   const TFSubgrid *subgrid = repair->subgrid;
-  const TFFaceContext context = {scheme->mesh, scheme->problem, batch, &scheme->shape, &subgrid->metrics,
-                                 scheme->t,    scheme->dt,      2,     time,           weight,
-                                 PETSC_TRUE};
+  const TFFaceContext context = {.mesh = scheme->mesh,
+                                 .problem = scheme->problem,
+                                 .batch = batch,
+                                 .shape = &scheme->shape,
+                                 .metrics = &subgrid->metrics,
+                                 .t = scheme->t,
+                                 .dt = scheme->dt,
+                                 .times = 2,
+                                 .time = time,
+                                 .weight = weight,
+                                 .subcells = PETSC_TRUE};
   const PetscReal *own[TF_LANES], *across[TF_LANES];
   int valid = 0;
 
