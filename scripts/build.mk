@@ -91,7 +91,7 @@ $(BUILD)/CTestTestfile.cmake: always
 	  echo "set_tests_properties($$1 PROPERTIES LABELS $$2 TIMEOUT 3000 ENVIRONMENT \"BUILD=$(abspath $(BUILD))\")"; }; \
 	for file in tests/test_*.py; do name=$$(basename $$file .py); name=$${name#test_}; \
 	  grep -q '^pytestmark.*mark.slow' $$file || add $$name $$name 'not slow'; \
-	  ! grep -q mark.slow $$file || add $$name-slow slow slow; \
+	  ! grep -qE 'mark.slow|\<slow\(' $$file || add $$name-slow slow slow; \
 	done > $@
 
 TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*.c src/*/*.c tests/*.c tests/*/*.c tutorials/*.c bench/*.c))
