@@ -148,6 +148,30 @@ def test_a_level_surface_stays_at_rest(level):
     assert top_speed(run(*options, sample="-tf_sample_points 21,28").sample) < 1e-4
 
 
+@pytest.mark.parametrize("kind", [slow("box"), slow("distorted")])
+def test_water_climbs_the_walls_of_a_slot(kind, tmp_path):
+    """In the slot of 6 mm, the water lifted above the level at which it has the air's pressure hangs on the walls."""
+    mesh = write_box(tmp_path / "m.msh", [3, 4], -0.002, np.array([0.001, 0.002]), jitter=0.2)
+    wall = "left" if kind == "distorted" else "xmin"
+    sample = run(
+        formulas(alpha1="y > 0", p1=0, p2="-9810 * y - 12"),
+        f"{fluids(1.2, 1000, 6)} {viscosities(1e-4, 0.1)} {TENSE} 0.0728 -tf_model_gravity 0,-9.81 -ts_max_time 0.05",
+        mesh if kind == "distorted" else box((3, 4), -0.002, (0.001, 0.002)),
+        f"-tf_boundary_{wall}_contact_angle 60",
+        sample="-tf_sample_points 84,112",
+    ).sample.reshape(112, 84)
+    p, level = pressure(sample), 0.004 * (1 - sample["alpha1"]).mean()
+    suction = p[-1].mean() + 9810 * (level - 0.004 / 56) - p[:4].mean()
+    print(suction / (0.0728 * np.cos(np.pi / 3) / 0.003))
+    assert suction == pytest.approx(0.0728 * np.cos(np.pi / 3) / 0.003, rel=0.05)
+
+
+def test_a_gas_that_is_far_too_soft_gets_a_warning():
+    options = drop("x^2 + y^2 > 0.04", 5), f"{TENSE} 1 {box((4, 4), upper=0.4)} -ts_max_steps 1"
+    assert "phase 1 is too soft" in run(*options, fluids(0.001, 1, 10)).stderr
+    assert not run(*options, fluids(0.1, 1, 10)).stderr
+
+
 def test_tension_sets_the_step_when_sound_is_slow(tmp_path):
     """An inviscid drop then stays as calm at the largest step as it was at the start."""
     result = run(

@@ -4,6 +4,10 @@
 /* The surface touches a cell if alpha1 varies by more than this, in the cell and the subcells against it. */
 #define TOUCHED 1e-5
 
+/* A subcell's gas bears part of Laplace's jump. A drop has been seen to shake itself apart with the largest jump at 700
+   times the gas's stiffness, and to settle with it at 20 times. */
+#define MOST_STRAIN 50
+
 /* The passes reach a few subcells from the surface, across corners too. */
 enum { OUTSIDE, AT_CORNER, AT_FACE, AT_SURFACE };
 
@@ -20,6 +24,27 @@ static void ListNeighbours(TFBand *band)
   }
 }
 
+static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
+{
+  const TFMesh *mesh = subgrid->scheme->mesh;
+  TFModel model = subgrid->scheme->model;
+  PetscReal volume = 1 / ((PetscReal)mesh->globalCells * (PetscReal)subgrid->subcells), jump;
+
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < mesh->dim; d++) volume *= mesh->upper[d] - mesh->lower[d];
+  jump = model->surfaceTension / pow(volume, 1 / (PetscReal)mesh->dim);
+  for (int k = 0; k < 2; k++) {
+    const TFReference *phase = TFEOSReference(model->eos[k]);
+
+    if (jump > MOST_STRAIN * phase->rho * phase->a * phase->a)
+      PetscCall(TFWarn((PetscObject)model,
+                       "phase %d is too soft for this surface tension, and the surface may not settle; raise its speed "
+                       "of sound to %.2g",
+                       k + 1, 1.1 * sqrt(jump / (MOST_STRAIN * phase->rho))));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFBandCreate(TFSubgrid *subgrid, TFLimiter limiter, TFBand **result)
 {
   const TFMesh *mesh = subgrid->scheme->mesh;
@@ -30,6 +55,7 @@ PetscErrorCode TFBandCreate(TFSubgrid *subgrid, TFLimiter limiter, TFBand **resu
   if (subgrid->scheme->model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
   TFCheckOption(limiter, limiter->capillary, "-tf_limiter_type",
                 "'%s' cannot balance -tf_model_surface_tension; use sharp", ((PetscObject)limiter)->type_name);
+  PetscCall(WarnIfSoft(subgrid));
   PetscCall(TFAlignedCalloc(sizeof(TFBand), result));
   band = *result;
   band->subgrid = subgrid;

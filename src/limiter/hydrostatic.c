@@ -95,7 +95,7 @@ TF_INLINE TFLanes Flatness(PetscInt dim, const TFSubcell *subcell, const TFPoten
 TFLanes TFSubcellLayering(PetscInt dim, const TFSubcell *subcell, const TFPotentials *potentials)
 {
   if (!TFAny(subcell->steepness > 0)) return TFSplat(0);
-  return subcell->steepness * TFMin(TFMax(2 * Flatness(dim, subcell, potentials), TFSplat(0)), TFSplat(1));
+  return subcell->steepness * TFRamp(Flatness(dim, subcell, potentials), 0, 0.5);
 }
 
 /* A level surface in a subcell. */
@@ -227,15 +227,24 @@ void TFSubcellHeads(PetscInt dim, const TFPotentials *potentials, TFLanes layeri
   TF_WITH_DIM(dim, SetHeads, potentials, layering, subcell);
 }
 
+/* 0 where tension shapes the surface within a subcell, and 1 where gravity does. `fall` is g times its width. */
+static TFLanes Heaviness(TFModel model, TFLanes excess, TFLanes fall)
+{
+  const PetscReal *g = model->gravity.value;
+
+  if (model->surfaceTension == 0) return TFSplat(1);
+  return TFRamp(excess * fall * fall / (model->surfaceTension * hypot(g[0], g[1]) + TINY), 1, 4);
+}
+
 /* 1 where a surface is too slow and too flat to leave its level, and 0 elsewhere. */
-static TFLanes Stillness(const TFSubcell *subcell, const TFPotentials *potentials)
+static TFLanes Stillness(TFModel model, const TFSubcell *subcell, const TFPotentials *potentials)
 {
   const TFLanes *rho = subcell->mixture.rho, *u = subcell->motion.u, *corner = potentials->corner;
   const TFLanes fall = TFMax(TFAbs(corner[3] - corner[0]), TFAbs(corner[2] - corner[1]));
   const TFLanes froude = TFSqrt((rho[0] + rho[1]) * TFDot(2, u, u) / (TFAbs(rho[0] - rho[1]) * fall + TINY));
 
   return subcell->steepness * TFRamp(Flatness(2, subcell, potentials), STEEP_COSINE, FLAT_COSINE) *
-         (1 - TFRamp(froude, SLOW, FAST));
+         (1 - TFRamp(froude, SLOW, FAST)) * Heaviness(model, TFAbs(rho[0] - rho[1]), fall);
 }
 
 /* The faces bear the pressure of a level surface. If they passed the phases in other shares than that surface gives
@@ -251,7 +260,7 @@ void TFLevelFaces(const TFPatch *patch, PetscInt i, const TFSubcell *subcell, TF
 
   if (!TFAny(subcell->steepness > 0)) return;
   SkewPotentials(patch, i, &potentials);
-  stillness = Stillness(subcell, &potentials);
+  stillness = Stillness(patch->model, subcell, &potentials);
   /* With a light phase, up is down. That keeps the digits of a small share. */
   for (int c = 0; c < 4; c++)
     potentials.corner[c] = TFSelect(minorIsHeavy, potentials.corner[c], -potentials.corner[c]);

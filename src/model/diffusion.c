@@ -48,21 +48,37 @@ void TFModelTraction(TFModel model, const TFNormal *normal, TFLanes values[])
   TF_WITH_DIM(model->dim, Traction, model, normal, values);
 }
 
+/* Of at most TF_SIDE_BY_SIDE points, in the cheapest way that the model has. */
+static void FindAlphas(TFModel model, PetscInt n, const TFLanes q[], TFLanes alpha[])
+{
+  if (model->primitive[0] == TF_STATE_INDEX(alpha1))
+    for (PetscInt i = 0; i < n; i++) alpha[i] = q[i * model->vars];
+  else if (model->form != TF_PLAIN_FORM) {
+    TFMixture mixtures[TF_SIDE_BY_SIDE];
+
+    model->ops->mixtures(model, n, model->vars, q, mixtures);
+    for (PetscInt i = 0; i < n; i++) alpha[i] = mixtures[i].alpha[0];
+  } else {
+    TFStates states[TF_SIDE_BY_SIDE];
+
+    model->ops->tostates(model, n, q, states);
+    for (PetscInt i = 0; i < n; i++) alpha[i] = states[i].alpha1;
+  }
+}
+
 /* Shear stress is continuous across a surface, so the viscosities of two layers combine by their harmonic mean. */
 static void MixViscosities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
 {
   const PetscReal *mu = model->viscosity, least = LEAST_RATIO * PetscMax(mu[0], mu[1]);
   const PetscReal weight[2] = {1 / PetscMax(mu[0], least), 1 / PetscMax(mu[1], least)};
-  const PetscBool conserved = (PetscBool)(model->primitive[0] == TF_STATE_INDEX(alpha1));
 
-  for (PetscInt first = 0; first < n; first += TF_CHUNK) {
-    const PetscInt count = PetscMin(TF_CHUNK, n - first);
-    TFStates states[TF_CHUNK];
+  for (PetscInt first = 0; first < n; first += TF_SIDE_BY_SIDE) {
+    const PetscInt count = PetscMin(TF_SIDE_BY_SIDE, n - first);
+    TFLanes alphas[TF_SIDE_BY_SIDE];
 
-    if (!conserved) model->ops->tostates(model, count, q + first * model->vars, states);
+    FindAlphas(model, count, q + first * model->vars, alphas);
     for (PetscInt i = 0; i < count; i++) {
-      const TFLanes alpha = TFRamp(conserved ? q[(first + i) * model->vars] : states[i].alpha1, 0, 1);
-      const TFLanes shares[2] = {alpha * weight[0], (1 - alpha) * weight[1]};
+      const TFLanes alpha = TFRamp(alphas[i], 0, 1), shares[2] = {alpha * weight[0], (1 - alpha) * weight[1]};
 
       diffused[first + i].coefficient = (shares[0] * mu[0] + shares[1] * mu[1]) * TFReciprocal(shares[0] + shares[1]);
     }
