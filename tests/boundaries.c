@@ -28,6 +28,8 @@ static PetscErrorCode Formula(void)
   PetscCall(TFProblemSetBoundaryFunction(problem, Stream, NULL));
   PetscCall(TFProblemSetBoundaryFormula(problem, "xmin", "alpha1", "0.5"));
   ExpectError(TFProblemSetBoundaryFormula(problem, "xmin", "speed", "1"));
+  PetscCall(TFProblemSetContactAngle(problem, "xmin", 90));
+  ExpectError(TFProblemSetContactAngle(problem, "xmin", 180));
   PetscCall(TFFlowCreateSolution(flow, &U));
   ExpectError(TFProblemSetBoundaryFormula(problem, "xmax", "p", "1"));
 

@@ -14,6 +14,12 @@ SIDES = ("left", "right", "front", "back", "bottom", "top")
 
 OCC = 'SetFactory("OpenCASCADE");'
 DISC = OCC + 'Disk(1) = {0, 0, 0, 1}; Physical Curve("rim") = {1}; Physical Surface("fluid") = {1};'
+# A sixth of the ring between the radii 1 and 2, in 2 x 2 cells.
+SECTOR = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0}; Point(4) = {1, Sqrt(3), 0};
+Point(5) = {0.5, Sqrt(3) / 2, 0}; Line(1) = {2, 3}; Circle(2) = {3, 1, 4}; Line(3) = {5, 4}; Circle(4) = {2, 1, 5};
+Curve Loop(1) = {1, 2, -3, -4}; Plane Surface(1) = {1}; Transfinite Curve{:} = 3; Transfinite Surface{1};
+Recombine Surface{1}; Periodic Curve{3} = {1} Rotate {{0, 0, 1}, {0, 0, 0}, Pi / 3};
+Physical Curve("inner") = {4}; Physical Curve("outer") = {2}; Physical Surface("fluid") = {1};"""
 LAYERS = "Mesh.MeshSizeMin = 1; Extrude {0, 0, %s} {Surface{:}; Layers{1}; Recombine;}"
 # The unit cube in cells of these shapes.
 SOLIDS = {

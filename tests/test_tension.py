@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from harness import box, case, formulas, join, largest_difference, refusal, run, table
-from meshes import OCC, gmsh, slow, symmetries, write_box
+from meshes import OCC, SECTOR, gmsh, slow, symmetries, write_box
 from water import REAL, at_rest, fluids, pressure, top_speed, viscosities
 
 TENSE = "-tf_model_type equilibrium -tf_bc wall -tf_model_surface_tension"
@@ -193,7 +193,6 @@ def test_a_drop_is_carried_across_periodic_faces(tmp_path):
     )
     end, sample = table(tmp_path / "i.csv")[-1], result.sample
     radius, p = np.hypot(sample["x"] - 0.3, sample["y"] - 0.3), pressure(sample)
-    print(end, p[radius < 0.15].mean() - p[radius > 0.25].mean())
     assert (end["centre2_x"], end["centre2_y"]) == pytest.approx((0.3, 0.3), abs=0.6 / 35 / 2)
     assert p[radius < 0.15].mean() - p[radius > 0.25].mean() == pytest.approx(5, rel=0.03)
 
@@ -221,6 +220,19 @@ def test_the_order_of_a_cells_vertices_does_not_matter(tmp_path):
         for orders in (None, symmetries(2))
     )
     assert largest_difference(first, second) < 1e-8
+
+
+def test_a_ring_of_liquid_in_a_sector_of_curved_cells(tmp_path):
+    """The surface crosses faces that are periodic by a rotation, and has the same curvature there."""
+    sample = run(
+        drop("x^2 + y^2 > 1.44^2", 1 / 1.44),
+        f"{fluids(1, 1, 5)} {viscosities(0.02, 0.02)} {TENSE} 1 -ts_max_time 1",
+        gmsh(tmp_path / "m.msh", SECTOR, "-2 -order 3"),
+        sample="-tf_sample_points 14,1 -tf_sample_lower 1,0.01 -tf_sample_upper 2,0.01",
+        ranks=2,
+    ).sample
+    assert pressure(sample)[0] - pressure(sample)[-1] == pytest.approx(1 / 1.44, rel=0.015)
+    assert 0.02 * top_speed(sample) < 1e-4
 
 
 def test_a_restart_may_change_the_coefficients(tmp_path):

@@ -4,16 +4,11 @@ import numpy as np
 import pytest
 
 from harness import BUILD, box, formulas, observed_order, reference, refusal, run, table
-from meshes import gmsh, slow, symmetries, write_box
+from meshes import SECTOR, gmsh, slow, symmetries, write_box
 from water import MODELS, REAL, fluids, top_speed, viscosities
 
 ALWAYS = "-tf_limiter_always"
 CHANNEL = "-tf_bc periodic -tf_bc_ymin noslip -tf_bc_ymax noslip"
-SECTOR = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0}; Point(4) = {1, Sqrt(3), 0};
-Point(5) = {0.5, Sqrt(3) / 2, 0}; Line(1) = {2, 3}; Circle(2) = {3, 1, 4}; Line(3) = {5, 4}; Circle(4) = {2, 1, 5};
-Curve Loop(1) = {1, 2, -3, -4}; Plane Surface(1) = {1}; Transfinite Curve{:} = 3; Transfinite Surface{1};
-Recombine Surface{1}; Periodic Curve{3} = {1} Rotate {{0, 0, 1}, {0, 0, 0}, Pi / 3};
-Physical Curve("inner") = {4}; Physical Curve("outer") = {2}; Physical Surface("fluid") = {1};"""
 
 
 def liquid(mu, sound=1, **fields):

@@ -20,7 +20,7 @@ bounds = reader.GetDataInformation().GetBounds()
 solid = bounds[5] > bounds[4]
 if len(sys.argv) > 4:  # only this window of a plane
     bounds = [float(text) for text in sys.argv[4].split(",")]
-    reader = simple.Clip(Input=reader, ClipType="Box")
+    reader = simple.Clip(Input=reader, ClipType="Box", Exact=1)
     reader.ClipType.Position = [bounds[0], bounds[2], -1]
     reader.ClipType.Length = [bounds[1] - bounds[0], bounds[3] - bounds[2], 2]
 if solid:  # a solid would hide its inside, so show where phase 2 fills more than half
