@@ -41,6 +41,13 @@ def test_a_thin_wall_is_the_wall_of_a_box(dim, ranks, tmp_path):
     assert disturbance(run(BLAST, mesh, "-tf_bc outflow -tf_bc_baffle wall", sample=half(dim, 1), ranks=ranks)) < 1e-13
 
 
+def test_a_thin_wall_can_be_noslip(tmp_path):
+    options = BLAST, "-tf_phase1_viscosity 0.02 -tf_bc noslip"
+    mesh = gmsh(tmp_path / "m.msh", BAFFLES[2] + MIDDLE, "-2")
+    box, left = (run(*options, grid, sample=half(2, 0)).sample for grid in ("-tf_cells 4,4", mesh))
+    assert largest_difference(left, box) < 1e-10
+
+
 def test_a_group_can_stay_open(tmp_path):
     mesh = gmsh(tmp_path / "m.msh", BAFFLES[2] + MIDDLE, "-2")
     box = run(BLAST, "-tf_bc wall -tf_cells 8,4 -tf_upper 2,1", sample="")

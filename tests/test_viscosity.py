@@ -66,10 +66,18 @@ def test_order(model, kind, degree, coarse, fine, tmp_path):
     assert orders.min() >= degree + 0.5
 
 
-@pytest.mark.parametrize("kind", ["box", "distorted", "cylinder"])
-def test_order_on_subcells(kind, tmp_path):
+@pytest.mark.parametrize(
+    "kind, scheme",
+    [
+        ("box", "-tf_model_type equilibrium"),
+        slow("distorted", "-tf_model_type equilibrium"),
+        slow("cylinder", "-tf_model_type equilibrium"),
+        slow("box", "-tf_flux_type rusanov -tf_limiter_type weno3"),
+    ],
+)
+def test_order_on_subcells(kind, scheme, tmp_path):
     """Of the velocity; limited slopes cost the masses some of theirs."""
-    options = f"-tf_model_type equilibrium -tf_degree 2 {ALWAYS} -ts_max_time 0.01"
+    options = f"{scheme} -tf_degree 2 {ALWAYS} -ts_max_time 0.01"
     orders = manufactured_orders(kind, 8, 16, tmp_path, options)
     print(orders)
     assert orders[3:].min() >= 1.7
@@ -80,6 +88,7 @@ def test_order_on_subcells(kind, tmp_path):
     [
         "-tf_model_type equilibrium",
         "-tf_model_type original",
+        "-tf_model_type glm -tf_flux_type rusanov -tf_limiter_type muscl",
         "-tf_model_type godunov_powell -tf_model_friction 100",
         "-tf_model_type equilibrium -ts_type rk -tf_limiter_type none",
     ],
@@ -110,7 +119,7 @@ def test_sound_in_real_air_is_damped_as_stokes_found(tmp_path):
     assert sample["u1_x"] == pytest.approx(0.01 * np.exp(-2 / 3 * 1.5e-5 * (2 * np.pi / 1e-4) ** 2 * time), rel=1e-3)
 
 
-@pytest.mark.parametrize("model, level", [("equilibrium", 0.5), ("equilibrium", 0.4), slow("original", 0.4)])
+@pytest.mark.parametrize("model, level", [slow("equilibrium", 0.5), ("equilibrium", 0.4), slow("original", 0.4)])
 def test_two_layers_in_a_channel(model, level, tmp_path):
     """Shear stress falls linearly across the channel, from its value on the floor."""
     result = run(
@@ -215,7 +224,7 @@ def stirred_drop(dim):
     return f"{drop} {fluids(1, 10, 1)} {viscosities(0.01, 0.2)} -tf_degree 2 -ts_max_steps 30"
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [*MODELS, "original -tf_flux_type rusanov -tf_limiter_type muscl"])
 @pytest.mark.parametrize("grid", ["box", "distorted", "cylinder", "cube"])
 def test_the_walls_take_all_the_momentum_that_is_lost(model, grid, tmp_path):
     dim = 3 if grid == "cube" else 2

@@ -14,11 +14,11 @@ typedef struct {
   TFElement element;
   PetscReal t, dt;        /* of the step under way */
   PetscBool semiDiscrete; /* the result is dq/dt at the instant t, for another type of TS, and no step */
+  PetscInt faceSize;      /* of the traces on one face */
 
   PetscReal *previous; /* the solution at the start of the step */
   PetscReal *partial;  /* with stiff sources only: a copy of the partial update */
   TFTraces traces;
-  PetscInt faceSize;
   TFForces *boundaryFluxes; /* of each side on the boundary; NULL unless the flow tracks forces */
 
   /* For the selected batch. */

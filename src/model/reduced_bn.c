@@ -83,7 +83,7 @@ static void Trace(TFModel model, PetscInt n, const TFNormal normals[], TFLanes t
   const PetscInt dim = model->dim, vars = model->vars;
 
   for (PetscInt i = 0; i < n; i++) {
-    TFLanes *q = traces + i * TFTraceSize(vars), *F = TFTraceFlux(vars, q);
+    TFLanes *q = traces + i * model->traceSize, *F = TFTraceFlux(vars, q);
     const Liquid liquid = LiquidOf(model, q);
     const TFLanes across = TFDot(dim, liquid.v, normals[i].n);
 
@@ -99,7 +99,7 @@ static void Path(TFModel model, PetscInt n, const TFNormal normals[], const TFLa
 {
   const PetscInt vars = model->vars;
 
-  for (PetscInt i = 0; i < n; i++, from += TFTraceSize(vars), to += TFTraceSize(vars), jump += vars) {
+  for (PetscInt i = 0; i < n; i++, from += model->traceSize, to += model->traceSize, jump += vars) {
     for (PetscInt c = 0; c < vars; c++) jump[c] = TFSplat(0);
     for (int g = 0; g < 3; g++) {
       TFLanes q[MOMENTUM + 3] = {0}, v[3];

@@ -56,7 +56,7 @@ static void Volume(TFModel model, PetscInt n, TFLanes q[], const TFLanes gradien
 TF_INLINE void TraceKernel(PetscInt dim, Variant variant, TFModel model, PetscInt n, const TFNormal *restrict normal,
                            TFLanes *restrict q)
 {
-  const PetscInt vars = VARIABLES(dim, variant), size = TFTraceSize(vars);
+  const PetscInt vars = VARIABLES(dim, variant), size = model->traceSize;
   const PetscReal cleaningSpeed = CleaningSpeed(model);
   Closure closure;
 
