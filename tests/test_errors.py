@@ -51,6 +51,8 @@ GAS = formulas(alpha1=0.5, rho1=1, rho2=1) + " -tf_cells 4,4 -ts_max_steps 1"
         ("-tf_geometry cylindrical", "-tf_lower: x is a radius"),
         ("-tf_degre 2", r"-tf_degre: unknown option; did you mean -tf_degree\?"),
         ("-tf_phase1_eos_gama 2", "did you mean -tf_phase1_eos_gamma"),
+        ("-tf_viscosity 1", "did you mean -tf_phase1_viscosity"),
+        ("-tf_contact_angle 60", "did you mean -tf_boundary_NAME_contact_angle"),
         ("-ts_aderdg_clf 0.5", "did you mean -ts_aderdg_cfl"),
         ("-tf_bc_xmn wall", "did you mean -tf_bc_xmin"),
         ("-ts_adapt_type basic", "-ts_adapt_type: .*no error estimate"),

@@ -170,6 +170,7 @@ def test_a_gas_that_is_far_too_soft_gets_a_warning():
     options = drop("x^2 + y^2 > 0.04", 5), f"{TENSE} 1 {box((4, 4), upper=0.4)} -ts_max_steps 1"
     assert "phase 1 is too soft" in run(*options, fluids(0.001, 1, 10)).stderr
     assert not run(*options, fluids(0.1, 1, 10)).stderr
+    assert "phase 1 is too soft" in run(*options, fluids(0.1, 1, 10), "-tf_boundary_ymin_contact_angle 30").stderr
 
 
 def test_tension_sets_the_step_when_sound_is_slow(tmp_path):

@@ -237,10 +237,10 @@ def test_the_walls_take_all_the_momentum_that_is_lost(model, grid, tmp_path):
         "-tf_integrals",
         tmp_path / "i.csv",
     )
-    forces, momentum = table(tmp_path / "f.csv"), table(tmp_path / "i.csv")["momentum_y"]
+    forces, totals = table(tmp_path / "f.csv"), table(tmp_path / "i.csv")
     taken = np.diff(forces["time"]) * sum(forces[name][1:] for name in forces.dtype.names if "force_y" in name)
-    assert 0 < result.troubled < 1 and result.mass_drift < 1e-13
-    assert np.abs(np.diff(momentum) + taken).max() < 1e-10 * np.abs(taken).max()
+    assert 0 < totals["troubled_fraction"][2] < 1 and result.mass_drift < 1e-13
+    assert np.abs(np.diff(totals["momentum_y"]) + taken).max() < 1e-10 * np.abs(taken).max()
 
 
 @pytest.mark.parametrize("grid", ["box", "distorted"])
@@ -314,4 +314,4 @@ def test_refusals(options, words):
 def test_a_wall_warns_of_a_formula_that_cannot_move_it():
     options = f"{liquid(0.1)} -tf_cells 2,2 -tf_bc noslip -ts_max_steps 1"
     assert "-tf_boundary_ymax_u1_x has no effect" in run(options, "-tf_boundary_ymax_u1_x 1").stderr
-    assert not run(options, "-tf_boundary_ymax_u_x 1").stderr
+    assert not run(options, "-tf_boundary_ymax_u_x 'x > 0.5' -tf_boundary_ymax_u_y 1e-14").stderr

@@ -5,8 +5,9 @@
 #define TOUCHED 1e-5
 
 /* A subcell's gas bears part of Laplace's jump. A drop has been seen to shake itself apart with the largest jump at 700
-   times the gas's stiffness, and to settle with it at 20 times. */
-#define MOST_STRAIN 50
+   times the gas's stiffness, and to settle with it at 20 times. A meniscus sucks at the gas, which bears far less. */
+#define MOST_STRAIN  50
+#define MOST_SUCTION 4
 
 /* The passes reach a few subcells from the surface, across corners too. */
 enum { OUTSIDE, AT_CORNER, AT_FACE, AT_SURFACE };
@@ -28,19 +29,21 @@ static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
 {
   const TFMesh *mesh = subgrid->scheme->mesh;
   TFModel model = subgrid->scheme->model;
-  PetscReal volume = 1 / ((PetscReal)mesh->globalCells * (PetscReal)subgrid->subcells), jump;
+  PetscReal volume = 1 / ((PetscReal)mesh->globalCells * (PetscReal)subgrid->subcells), most = MOST_STRAIN, jump;
 
   PetscFunctionBegin;
   for (PetscInt d = 0; d < mesh->dim; d++) volume *= mesh->upper[d] - mesh->lower[d];
   jump = model->surfaceTension / pow(volume, 1 / (PetscReal)mesh->dim);
+  for (PetscInt part = 0; part < mesh->partCount; part++)
+    if (TFProblemContactSlope(subgrid->scheme->problem, part) != 0) most = MOST_SUCTION;
   for (int k = 0; k < 2; k++) {
     const TFReference *phase = TFEOSReference(model->eos[k]);
 
-    if (jump > MOST_STRAIN * phase->rho * phase->a * phase->a)
+    if (jump > most * phase->rho * phase->a * phase->a)
       PetscCall(TFWarn((PetscObject)model,
                        "phase %d is too soft for this surface tension, and the surface may not settle; raise its speed "
                        "of sound to %.2g",
-                       k + 1, 1.1 * sqrt(jump / (MOST_STRAIN * phase->rho))));
+                       k + 1, 1.1 * sqrt(jump / (most * phase->rho))));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -155,10 +155,10 @@ static PetscErrorCode WarnIfIdle(TFProblem problem, const TFMesh *mesh, const TF
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &slides, 1, MPI_INT, MPI_MAX, mesh->comm));
   idle = takesState ? NULL : FirstFormula(boundary, (PetscBool)!slides);
   if (idle)
-    PetscCall(TFWarn(
-        (PetscObject)problem,
-        "-%s%s has no effect: set -%stf_bc_%s to state, pressure or inflow; a noslip wall takes only u_x, u_y and u_z",
-        prefix ? prefix : "", idle + 1, prefix ? prefix : "", NameOf(boundary)));
+    PetscCall(
+        TFWarn((PetscObject)problem,
+               "-%s%s has no effect: set -%stf_bc_%s to state, pressure or inflow, or to noslip for u_x, u_y and u_z",
+               prefix ? prefix : "", idle + 1, prefix ? prefix : "", NameOf(boundary)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,6 +6,8 @@
 
 /* The straight faces of a round wall meet its velocity at a small angle. Beyond this sine it is a mistake. */
 #define ASKEW 0.5
+/* Below this Mach number a velocity through the wall is round-off. */
+#define NEGLIGIBLE 1e-10
 
 PetscBool TFBoundarySlidesBy(const TFNamedBoundary *boundary, PetscInt field)
 {
@@ -20,7 +22,7 @@ PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal
                                      const PetscReal unit[3], PetscReal u[3])
 {
   TFNamedBoundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
-  PetscReal through = 0, square = 0;
+  PetscReal through = 0, square = 0, allowed;
   TFState state = {0};
 
   PetscFunctionBeginHot;
@@ -32,9 +34,10 @@ PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal
     through += u[d] * unit[d];
     square += u[d] * u[d];
   }
-  if (!(isfinite(square) && through * through <= ASKEW * ASKEW * square) && !problem->boundaryComplaint[0])
+  allowed = ASKEW * sqrt(square) + NEGLIGIBLE * TFEOSReference(problem->model->eos[0])->a;
+  if (!(isfinite(square) && fabs(through) <= allowed) && !problem->boundaryComplaint[0])
     TFAppend(sizeof problem->boundaryComplaint, problem->boundaryComplaint,
-             "%s_u_x and its like give the noslip wall the velocity (%s) at the point (%s), which %s",
+             "the formulas %s_u_* give the noslip wall the velocity (%s) at the point (%s), which %s",
              boundary->formulas.stem, TFPoint(problem->model->dim, u), TFPoint(problem->model->dim, x),
              isfinite(square) ? "does not lie along it" : "is not finite");
   for (int d = 0; d < 3; d++) u[d] -= through * unit[d];

@@ -25,11 +25,21 @@ static int EditDistance(const char a[], const char b[])
   return distance[m][n];
 }
 
+/* Beyond a slip or two, a name with the same last word is likelier: tf_viscosity stands for tf_phase1_viscosity. */
+static int Remoteness(const char word[], const char known[])
+{
+  const char *ending = strrchr(word, '_'), *other = strrchr(known, '_');
+  const int distance = EditDistance(word, known);
+
+  return distance <= 2 || (ending && other && strlen(ending) > 5 && !strcasecmp(ending, other)) ? distance
+                                                                                                : distance + LONGEST;
+}
+
 const char *TFNearestWord(const char word[], PetscInt count, const char *const known[])
 {
   PetscInt nearest = 0;
 
   for (PetscInt i = 1; i < count; i++)
-    if (EditDistance(word, known[i]) < EditDistance(word, known[nearest])) nearest = i;
+    if (Remoteness(word, known[i]) < Remoteness(word, known[nearest])) nearest = i;
   return known[nearest];
 }
