@@ -239,7 +239,7 @@ def test_the_walls_take_all_the_momentum_that_is_lost(model, grid, tmp_path):
     )
     forces, totals = table(tmp_path / "f.csv"), table(tmp_path / "i.csv")
     taken = np.diff(forces["time"]) * sum(forces[name][1:] for name in forces.dtype.names if "force_y" in name)
-    assert 0 < totals["troubled_fraction"][2] < 1 and result.mass_drift < 1e-13
+    assert 0 < totals["troubled_fraction"][1] < 1 and result.mass_drift < 1e-13
     assert np.abs(np.diff(totals["momentum_y"]) + taken).max() < 1e-10 * np.abs(taken).max()
 
 
