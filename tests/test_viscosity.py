@@ -198,7 +198,8 @@ def test_the_flow_of_couette_between_round_walls(scheme, tmp_path):
         f"-tf_bc noslip -tf_boundary_inner_u_x '-0.003 * y' -tf_boundary_inner_u_y '0.003 * x' -ts_max_time 3 {scheme}",
         sample="-tf_sample_points 14,1 -tf_sample_lower 1,0.001 -tf_sample_upper 2,0.001",
     ).sample
-    assert sample["u2_y"] == pytest.approx(0.001 * (4 / sample["x"] - sample["x"]), abs=(8e-3 / 14**2 if scheme else 1e-5))
+    exact = 0.001 * (4 / sample["x"] - sample["x"])
+    assert sample["u2_y"] == pytest.approx(exact, abs=(8e-3 / 14**2 if scheme else 1e-5))
 
 
 @pytest.mark.slow
@@ -248,12 +249,14 @@ def test_any_ranks_and_a_restart_give_the_same_bits(grid, tmp_path):
     mesh = box([6, 6]) if grid == "box" else write_box(tmp_path / "m.msh", [6, 6], jitter=0.2, orders=symmetries(2))
     options, sample = f"{stirred_drop(2)} {mesh} -tf_bc noslip", "-tf_sample_points 30,30"
     run(options, "-ts_max_steps 13 -tf_checkpoint", tmp_path / "c.h5", ranks=2)
-    assert run(options, "-tf_restart", tmp_path / "c.h5", ranks=3, sample=sample).text == run(options, sample=sample).text
+    resumed = run(options, "-tf_restart", tmp_path / "c.h5", ranks=3, sample=sample)
+    assert resumed.text == run(options, sample=sample).text
 
 
 @pytest.mark.parametrize(
     "degree, grid",
-    [(1, "3,3"), (2, "3,3"), (3, "2,2,2"), (3, "distorted"), (4, "cylinder"), (7, "3"), slow(9, "2,2"), slow(1, "3,3,3")],
+    [(1, "3,3"), (2, "3,3"), (3, "2,2,2"), (3, "distorted"), (4, "cylinder"), (7, "3")]
+    + [slow(9, "2,2"), slow(1, "3,3,3")],
 )
 @pytest.mark.parametrize("scheme", ["-tf_limiter_type none", ALWAYS])
 def test_noise_dies_at_the_largest_step(degree, grid, scheme, tmp_path):

@@ -4,8 +4,8 @@
 /* The surface touches a cell if alpha1 varies by more than this, in the cell and the subcells against it. */
 #define TOUCHED 1e-5
 
-/* A subcell's gas bears part of Laplace's jump. A drop has been seen to shake itself apart with the largest jump at 700
-   times the gas's stiffness, and to settle with it at 20 times. A meniscus sucks at the gas, which bears far less. */
+/* A subcell's gas bears part of Laplace's jump. With the tension over the subcell's width far beyond this multiple of
+   the gas's stiffness, a drop shakes itself apart. A meniscus sucks at the gas, which bears far less. */
 #define MOST_STRAIN  50
 #define MOST_SUCTION 4
 
