@@ -48,7 +48,7 @@ def manufactured_orders(kind, coarse, fine, folder, *options):
     [
         ("equilibrium", "box", 2, 8, 12),
         ("equilibrium", "distorted", 2, 8, 12),
-        ("equilibrium", "cylinder", 3, 5, 8),
+        slow("equilibrium", "cylinder", 3, 5, 8),
         slow("equilibrium", "box", 3, 6, 9),
         slow("equilibrium", "box", 4, 4, 6),
         slow("equilibrium", "distorted", 3, 8, 12),
@@ -155,7 +155,7 @@ def test_a_wall_that_swings_drives_the_layer_of_stokes(scheme):
 
 
 @pytest.mark.parametrize("scheme", ["", ALWAYS])
-@pytest.mark.parametrize("outlet", ["pressure", "state"])
+@pytest.mark.parametrize("outlet", ["pressure", slow("state")])
 def test_a_pipe_keeps_the_profile_of_poiseuille(scheme, outlet, tmp_path):
     """Up to its outlet. The wall carries the drop in pressure."""
     state = formulas(alpha1=0, p="4 * 0.05 * 0.01 * (2 - y)", u_y="0.01 * (1 - x^2)")
@@ -273,6 +273,17 @@ def test_noise_dies_at_the_largest_step(degree, grid, scheme, tmp_path):
     energy = table(tmp_path / "i.csv")["energy"]
     assert np.diff(energy).max() < 1e-6 * np.ptp(energy) and not result.summary["retries"]
     assert "the stable step is set by viscosity" in result.stdout and "dt set by viscosity" in result.stdout
+
+
+@pytest.mark.parametrize("degree", [2, slow(3), slow(4)])
+def test_the_predictors_for_stiff_sources_bear_the_largest_step_too(degree):
+    noise = formulas(alpha1=0.5, p=0, u_x="1e-3 * sin(1e4 * (x + 3 * y)^2)")
+    sample = run(
+        f"{noise} {fluids(1, 2, 1)} {viscosities(100, 50)} -tf_model_friction 1e9 -tf_model_relaxation_time 1e-9",
+        f"-tf_cells 2,2 -tf_degree {degree} -tf_limiter_type none -tf_bc noslip -ts_aderdg_cfl 1 -ts_max_steps 500",
+        sample="-tf_sample_points 20,20",
+    ).sample
+    assert top_speed(sample) < 1e-4
 
 
 def test_a_drop_of_real_water_moves_through_air_undisturbed():
