@@ -195,8 +195,8 @@ TF_INLINE void BlendInLayers(PetscInt dim, const TFPotentials *potentials, const
   own = ofHeavy * excess * level.depth + (ofHeavy - ofLight) * light * (filled * level.potential + level.depth);
   TF_EACH (face, 2 * dim) {
     const TFLanes middle = potentials->face[face];
-    const TFLanes spread = potentials->skew ? TFAbs(potentials->corner[ENDS[face][0]] - middle)
-                                            : TFSqrt(TFMax(total - squares[face / 2], TFSplat(0)));
+    const TFLanes spread = dim == 2 && potentials->skew ? TFAbs(potentials->corner[ENDS[face][0]] - middle)
+                                                        : TFSqrt(TFMax(total - squares[face / 2], TFSplat(0)));
     const TFLanes layered = light * middle + excess * MeanExcess(middle - level.potential, spread) - own;
 
     subcell->head[face] += TFSelect(layering > 0, layering * (layered - mixture->density * middle), TFSplat(0));
