@@ -102,11 +102,16 @@ TF_INLINE void SmoothField(PetscInt dim, TFBand *band)
   }
 }
 
-static void Smooth(TFBand *band, const TFBatch *batch, TFBandField to)
+static void WriteSmoothed(TFBand *band, const TFBatch *batch)
 {
   TFBandLoadStencils(band, batch);
   TiltAtWalls(band, batch, band->read[0]);
   TF_WITH_DIM(band->subgrid->grid.dim, SmoothField, band);
+}
+
+static void Smooth(TFBand *band, const TFBatch *batch, TFBandField to)
+{
+  WriteSmoothed(band, batch);
   TFBandStore(band, batch, to, 1);
 }
 
@@ -116,7 +121,7 @@ static void SmoothToDistance(TFBand *band, const TFBatch *batch, TFBandField to)
   const PetscInt subcells = band->subgrid->subcells;
   TFLanes *alpha = band->read[1];
 
-  Smooth(band, batch, to);
+  WriteSmoothed(band, batch);
   for (PetscInt s = 0; s < subcells; s++) {
     alpha[s] = TFRamp(band->written[s], 0, 1);
     band->written[s] = (alpha[s] + OFFSET) / (1 - alpha[s] + OFFSET);

@@ -2,11 +2,6 @@
 #include "limiter/slivers.h"
 #include "model/model.h"
 
-static TFLanes DensityOf(TFModel model, const TFLanes q[])
-{
-  return q[model->mass[0]] + q[model->mass[1]];
-}
-
 /* Together the slivers are what the subcell has more than the polygon of its corners. */
 PetscErrorCode TFWeighSlivers(const TFPatch *patch)
 {
@@ -23,7 +18,7 @@ PetscErrorCode TFWeighSlivers(const TFPatch *patch)
         across[axis][d] = 0.5 * (patch->normals[(2 * axis + 1) * patch->capacity + i].n[d] -
                                  patch->normals[2 * axis * patch->capacity + i].n[d]);
     polygon = (across[0][0] * across[1][1] - across[0][1] * across[1][0]) * patch->perVolume[i] / (PetscReal)patch->n;
-    mass = (1 - polygon) * DensityOf(model, TFPatchAverage(patch, i));
+    mass = (1 - polygon) * TFModelDensity(model, TFPatchAverage(patch, i));
     for (int d = 0; d < 2; d++) momentum[d] -= patch->dt * gravity[d] * mass;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -50,7 +45,7 @@ PetscErrorCode TFWeighSliversOnFace(const TFSubgrid *subgrid, PetscInt face, con
       TFShapePosition(&scheme->shape, xi, x);
       height += (k ? -0.5 : 1) * TFDot(2, x, faces->normals[p].n);
     }
-    mass = 2.0 / 3 * height * DensityOf(model, faces->inner + p * model->traceSize);
+    mass = 2.0 / 3 * height * TFModelDensity(model, faces->inner + p * model->traceSize);
     for (int d = 0; d < 2; d++) faces->toInner[p * model->vars + model->momentum + d] += gravity[d] * mass;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -85,15 +85,10 @@ static void MixViscosities(TFModel model, PetscInt n, const TFLanes q[], TFDiffu
   }
 }
 
-static TFLanes MassOf(TFModel model, int phase, const TFLanes q[])
-{
-  return model->mass[phase] < 0 ? TFSplat(0) : q[model->mass[phase]];
-}
-
 static void Velocities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
 {
   for (PetscInt i = 0; i < n; i++) {
-    const TFLanes *point = q + i * model->vars, density = MassOf(model, 0, point) + MassOf(model, 1, point);
+    const TFLanes *point = q + i * model->vars, density = TFModelDensity(model, point);
     const TFLanes perDensity = TFReciprocal(density);
 
     for (PetscInt d = 0; d < model->dim; d++) diffused[i].value[d] = point[model->momentum + d] * perDensity;

@@ -100,6 +100,12 @@ static inline PetscBool TFModelHasContactForm(TFModel model)
 /* Changes a model that is set up to its contact form, or else refuses the type that `option` has given `user`. */
 PetscErrorCode TFModelUseContactForm(TFModel model, PetscObject user, const char option[]);
 
+/* Of the phases that the model has. */
+static inline TFLanes TFModelDensity(TFModel model, const TFLanes q[])
+{
+  return (model->mass[0] < 0 ? TFSplat(0) : q[model->mass[0]]) + (model->mass[1] < 0 ? TFSplat(0) : q[model->mass[1]]);
+}
+
 /* The power of the radius in the volume element: 0, 1 or 2. */
 static inline PetscInt TFModelRadialPower(TFModel model)
 {

@@ -101,11 +101,6 @@ TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q
   return any;
 }
 
-static TFLanes Density(TFModel model, const TFLanes q[])
-{
-  return (model->mass[0] < 0 ? TFSplat(0) : q[model->mass[0]]) + (model->mass[1] < 0 ? TFSplat(0) : q[model->mass[1]]);
-}
-
 static TFMask IsFasterThanAround(TFModel model, const TFNormal *normal, TFLanes u, TFLanes speed, const TFLanes q[],
                                  PetscInt stride)
 {
@@ -113,7 +108,8 @@ static TFMask IsFasterThanAround(TFModel model, const TFNormal *normal, TFLanes 
   TFLanes least = TFSplat(INFINITY), most = -least;
 
   for (const TFLanes *state = q - stride; state <= q + stride; state += stride) {
-    const TFLanes around = TFDot(model->dim, state + model->momentum, normal->n) * TFReciprocal(Density(model, state));
+    const TFLanes around =
+        TFDot(model->dim, state + model->momentum, normal->n) * TFReciprocal(TFModelDensity(model, state));
 
     least = TFMin(around, least);
     most = TFMax(around, most);
@@ -124,14 +120,14 @@ static TFMask IsFasterThanAround(TFModel model, const TFNormal *normal, TFLanes 
 static __attribute__((noinline)) void MarkIfFaster(TFModel model, const TFNormal *normal, const TFLanes trace[],
                                                    const TFLanes q[], PetscInt stride, TFMask lanes, TFMask *mark)
 {
-  const TFLanes u = TFQuotient(TFDot(model->dim, trace + model->momentum, normal->n), Density(model, trace));
+  const TFLanes u = TFQuotient(TFDot(model->dim, trace + model->momentum, normal->n), TFModelDensity(model, trace));
 
   *mark |= lanes & IsFasterThanAround(model, normal, u, TFTraceSpeed(model->vars, trace), q, stride);
 }
 
 TF_INLINE TFMask IsSupersonic(PetscInt dim, TFModel model, const TFNormal *normal, const TFLanes trace[])
 {
-  return 0.5 * TFTraceSpeed(model->vars, trace) * Density(model, trace) <
+  return 0.5 * TFTraceSpeed(model->vars, trace) * TFModelDensity(model, trace) <
          TFAbs(TFDot(dim, trace + model->momentum, normal->n));
 }
 
