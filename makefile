@@ -1,6 +1,6 @@
 # TwoFluid. `make help` lists the targets and the settings.
-VERSION   := 0.2.0
-SOVERSION := 1
+VERSION   := 0.3.0
+SOVERSION := 2
 
 PREFIX    ?= /usr/local
 BUILD     ?= build

@@ -28,7 +28,7 @@ LINK_TWOFLUID := -L$(BUILD)/lib -ltwofluid -Wl,-rpath,'$$ORIGIN/../lib' $(PETSC_
 
 objects  = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 DRIVER  := $(wildcard src/driver/*.c)
-SOURCES := $(filter-out $(DRIVER),$(wildcard src/*.c src/*/*.c))
+SOURCES := $(filter-out $(DRIVER),$(wildcard src/*.c src/*/*.c src/*/*/*.c))
 LIBRARY := $(BUILD)/lib/libtwofluid.so
 CONF    := $(BUILD)/include/twofluid/conf.h
 programs = $(patsubst $(1)/%.c,$(BUILD)/$(1)/%,$(wildcard $(1)/*.c))
@@ -50,10 +50,19 @@ $(CONF): always
 	  '#pragma once' '#define TF_VERSION "$(VERSION)"' '#define TF_LANES $(LANES)' > $@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
-$(BUILD)/obj/%.o: %.c $(CONF)
+# Most files take longer to read the headers of PETSc and the compiler than to compile, so those are precompiled.
+OBJECT_FLAGS := $(COMPILE) -Isrc -fPIC -fvisibility=hidden -fno-semantic-interposition
+COMMON       := $(BUILD)/obj/common.h
+$(COMMON).gch: $(CONF)
+	@mkdir -p $(@D)
+	@printf '%s\n' '#include <petscts.h>' '#include <petsc/private/petscimpl.h>' '#if defined(__SSE2__)' \
+	  '#include <immintrin.h>' '#endif' > $(COMMON)
+	@$(CC) $(OBJECT_FLAGS) -x c-header -c $(COMMON) -o $@
+
+$(BUILD)/obj/%.o: %.c $(COMMON).gch
 	@mkdir -p $(@D)
 	@echo "  CC $<"
-	@$(CC) $(COMPILE) -Isrc -fPIC -fvisibility=hidden -fno-semantic-interposition -MMD -MP -c $< -o $@
+	@$(CC) $(OBJECT_FLAGS) $(if $(filter src/%,$<),-include $(COMMON)) -MMD -MP -c $< -o $@
 
 $(LIBRARY): $(call objects,$(SOURCES))
 	@mkdir -p $(@D)
@@ -94,7 +103,7 @@ $(BUILD)/CTestTestfile.cmake: always
 	  ! grep -qE 'mark.slow|\<slow\(' $$file || add $$name-slow slow slow; \
 	done > $@
 
-TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*.c src/*/*.c tests/*.c tests/*/*.c tutorials/*.c bench/*.c))
+TIDY := $(patsubst %.c,$(BUILD)/lint/%.ok,$(wildcard src/*.c src/*/*.c src/*/*/*.c tests/*.c tests/*/*.c tutorials/*.c bench/*.c))
 lint: $(TIDY)
 $(BUILD)/lint/%.ok: %.c $(CONF) .clang-tidy $(shell find include src tests -name '*.h')
 	@mkdir -p $(@D)
@@ -122,4 +131,4 @@ uninstall:
 	rm -f '$(ROOT)'/bin/twofluid '$(ROOT)'/lib/libtwofluid.so* '$(ROOT)'/lib/pkgconfig/twofluid.pc '$(ROOT)'/include/twofluid.h
 	rm -rf '$(ROOT)'/include/twofluid '$(ROOT)'/share/twofluid
 
--include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)

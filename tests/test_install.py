@@ -53,7 +53,7 @@ def test_install_use_uninstall(fetch, vectors, tmp_path, monkeypatch):
     flags = execute("--cflags --libs twofluid", program="pkg-config").stdout
     compiler = os.environ.get("CC", "cc")
     execute(shared / "tutorials" / "embed.c", flags, "-o embed", program=compiler, cwd=tmp_path)
-    assert "libtwofluid.so.1" in execute("-d embed", program="readelf", cwd=tmp_path).stdout
+    assert "libtwofluid.so.2" in execute("-d embed", program="readelf", cwd=tmp_path).stdout
     arguments = "-ts_max_time 0.01"
     assert (
         execute(arguments, program=tmp_path / "embed").stdout

@@ -12,11 +12,11 @@ SOURCE = ROOT / "src"
 def dependencies():
     """For each folder, the others that it needs. src/package.c, which registers every type, is in none."""
     needs, home, used = defaultdict(set), {}, []
-    for path in SOURCE.glob("*/*.[ch]"):
-        needs[path.parent.name] |= set(re.findall(r'^#include "(\w+)/', path.read_text(), re.M))
-    objects = [BUILD / "obj" / path.relative_to(ROOT).with_suffix(".o") for path in SOURCE.glob("*/*.c")]
+    for path in SOURCE.glob("*/**/*.[ch]"):
+        needs[path.relative_to(SOURCE).parts[0]] |= set(re.findall(r'^#include "(\w+)/', path.read_text(), re.M))
+    objects = [BUILD / "obj" / path.relative_to(ROOT).with_suffix(".o") for path in SOURCE.glob("*/**/*.c")]
     listing = execute("-A -g -P", *objects, program="nm").stdout
-    for folder, symbol, kind in re.findall(r"(\w+)/\w+\.o: (\S+) (\w)", listing):
+    for folder, symbol, kind in re.findall(r"obj/src/(\w+)/[\w/]+\.o: (\S+) (\w)", listing):
         if kind == "U":
             used.append((folder, symbol))
         else:

@@ -11,8 +11,9 @@ typedef const char *TFModelType;
 #define TFMODELEQUILIBRIUM   "equilibrium"
 #define TFMODELREDUCEDBN     "reduced_bn"
 
-/* No model has more conserved variables than this. */
+/* No model has more conserved variables, or more fluids, than this. */
 #define TF_MAX_VARIABLES 16
+#define TF_MAX_FLUIDS    4
 
 /* In the last two, x is the distance from the axis or the centre. */
 typedef enum { TF_CARTESIAN, TF_CYLINDRICAL, TF_SPHERICAL } TFGeometry;

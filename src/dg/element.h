@@ -4,8 +4,8 @@
    cell's own flux through; the corrector adds what the jumps on the faces change about that. */
 #pragma once
 
-#include "dg/lines.h"
-#include "dg/metrics.h"
+#include "basis/lines.h"
+#include "geometry/metrics.h"
 #include "dg/rules.h"
 #include "model/model.h"
 

@@ -1,7 +1,7 @@
 /* How a predictor goes through a step, with times as shares of it. */
 #pragma once
 
-#include "dg/basis.h"
+#include "basis/basis.h"
 
 #define TF_MAX_STAGES 7
 

@@ -1,6 +1,6 @@
 /* The predictor and the corrector, between the arrays of the mesh and the element. */
 #include "dg/scheme.h"
-#include "dg/curved.h"
+#include "geometry/curved.h"
 #include "dg/diffusion.h"
 #include "dg/relax.h"
 

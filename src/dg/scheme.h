@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dg/element.h"
-#include "dg/faces.h"
+#include "boundary/faces.h"
 #include "dg/traces.h"
 
 typedef struct {

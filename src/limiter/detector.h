@@ -5,8 +5,8 @@
 #pragma once
 
 #include "dg/step_limits.h"
-#include "limiter/limiter.h"
-#include "limiter/subgrid.h"
+#include "subcell/limiter.h"
+#include "subcell/subgrid.h"
 
 typedef struct {
   TFSubgrid *subgrid;

@@ -1,5 +1,5 @@
 /* Assembles the old subcell averages of a batch of cells and of the layers around them. */
-#include "dg/curved.h"
+#include "geometry/curved.h"
 #include "limiter/repair.h"
 
 const PetscReal *TFRepairOldAverages(const TFRepair *repair, PetscInt cell)

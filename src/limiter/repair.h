@@ -1,9 +1,9 @@
 /* The finite-volume step of the troubled cells, and its coupling to the healthy ones. */
 #pragma once
 
-#include "limiter/band.h"
+#include "forces/band.h"
 #include "limiter/detector.h"
-#include "limiter/radial.h"
+#include "subcell/radial.h"
 
 typedef struct {
   TFScheme *scheme;

@@ -2,7 +2,7 @@
 #include "dg/boundary_fluxes.h"
 #include "dg/relax.h"
 #include "limiter/repair.h"
-#include "limiter/slivers.h"
+#include "subcell/slivers.h"
 
 static const PetscReal *TracesOfSide(const TFRepair *repair, PetscInt side)
 {

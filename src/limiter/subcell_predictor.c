@@ -1,6 +1,6 @@
 /* The part of the finite-volume step that stays inside a cell: all but the jumps on the cell's own faces. */
 #include "limiter/repair.h"
-#include "limiter/slivers.h"
+#include "subcell/slivers.h"
 
 /* Positivity needs dt / volume times the sum of the faces' wave speeds to stay below 2. A reconstruction that is far
    beyond that has invented its speeds. */

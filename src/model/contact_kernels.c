@@ -1,5 +1,5 @@
 /* The operations of a model in contact form that follow from its `mixtures`. */
-#include "model/shtc.h"
+#include "model/shtc/shtc.h"
 
 /* Goes through n points, `stride` apart from q on, with the mixture of each. */
 #define FOR_MIXTURES(mixture, model, n, stride, q) \

@@ -8,6 +8,7 @@ static PetscErrorCode DropType(TFModel model)
   PetscFunctionBegin;
   TFDropType(model);
   model->form = TF_PLAIN_FORM;
+  model->fluids = 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,7 +165,8 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
                 "'%s' has neither gravity nor radial geometries", ((PetscObject)model)->type_name);
   if (!ops->outflow) model->ops->outflow = TFOutflowOfTwoPhases;
   model->dim = dim;
-  model->mass[0] = model->mass[1] = model->momentum = -1;
+  for (int k = 0; k < TF_MAX_FLUIDS; k++) model->mass[k] = -1;
+  model->momentum = model->energy = -1;
   PetscCall(TFModelSetUpGravity(model));
   PetscUseTypeMethod(model, setup);
   PetscCall(TFModelCheckCoefficients(model));

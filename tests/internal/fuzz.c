@@ -3,7 +3,7 @@
 #include "../check.h"
 #include "driver/driver.h"
 #include "io/checkpoint.h"
-#include "mesh/draft.h"
+#include "mesh/gmsh/draft.h"
 #include "mutations.h"
 #include <errno.h>
 #include <sys/resource.h>

@@ -96,7 +96,8 @@ typedef struct {
 struct _p_TFModel {
   PETSCHEADER(struct _TFModelOps);
   void *data;
-  TFEOS eos[2];
+  PetscInt fluids;
+  TFEOS eos[TF_MAX_FLUIDS];
   TFGeometry geometry;
   TFTuple gravity; /* at the time last set */
   TFSourceFn *userSource;
@@ -108,15 +109,15 @@ struct _p_TFModel {
   PetscInt primitive[TF_MAX_VARIABLES];   /* where each primitive variable stands in a TFState */
   TFVariableList fluxes[3], gradients[3]; /* by direction: the fluxes that are not zero, the gradients that B uses */
   TFVariableList relaxing;
-  PetscReal cleaningSpeed;    /* of the waves in psi, for outflow faces; zero without them */
-  PetscInt mass[2], momentum; /* which variables these are; -1 for a phase that the model omits */
+  PetscReal cleaningSpeed;                        /* of the waves in psi, for outflow faces; zero without them */
+  PetscInt mass[TF_MAX_FLUIDS], momentum, energy; /* which variables these are; -1 for those that the model omits */
   struct {
     PetscReal volume, trace, path, speed, check;
   } flops; /* per point, with the equations of state, for -log_view */
   TFModelForm form;
   PetscInt traceSize;
   struct TFVaryingGravity *varying; /* NULL if gravity is constant */
-  PetscReal viscosity[2], surfaceTension;
+  PetscReal viscosity[TF_MAX_FLUIDS], surfaceTension;
   struct {
     PetscInt first, count; /* the variables that have a diffusive flux */
   } diffusing;

@@ -1,0 +1,106 @@
+/* The diffusive parts of the traces beyond the boundary. Both sides have one conductance, so the face gets the mean of
+   their values, and half the difference of their outward fluxes. */
+#include "boundary/faces.h"
+
+/* Entries for the diffusing variables, among zeros for the others, so that they turn and mirror as those do. */
+static TFLanes *AsVariables(TFModel model, const TFLanes entries[], TFLanes q[TF_MAX_VARIABLES])
+{
+  for (PetscInt v = 0; v < model->vars; v++) q[v] = TFSplat(0);
+  TFCopy(model->diffusing.count, entries, q + model->diffusing.first);
+  return q;
+}
+
+static void Turn(const TFFaceContext *context, PetscInt face, TFLanes entries[])
+{
+  TFModel model = context->problem->model;
+  TFLanes q[TF_MAX_VARIABLES];
+
+  TFTurnVariables(model, context->mesh, context->batch, face, 1, 0, AsVariables(model, entries, q));
+  TFCopy(model->diffusing.count, q + model->diffusing.first, entries);
+}
+
+static void Mirror(TFModel model, TFMask wall, const TFNormal *normal, TFLanes entries[])
+{
+  TFLanes q[TF_MAX_VARIABLES];
+
+  TFMirror(model, wall, normal, 1, AsVariables(model, entries, q), q);
+  TFCopy(model->diffusing.count, q + model->diffusing.first, entries);
+}
+
+/* The face takes the given values for the first `count` variables, with whatever flux that needs. */
+static void Hold(TFMask lanes, PetscInt count, const TFLanes given[], TFDiffusiveParts inner, TFDiffusiveParts outer)
+{
+  for (PetscInt c = 0; c < count; c++) {
+    outer.value[c] = TFSelect(lanes, 2 * given[c] - inner.value[c], outer.value[c]);
+    outer.flux[c] = TFSelect(lanes, -inner.flux[c], outer.flux[c]);
+  }
+  *outer.conductance = TFSelect(lanes, *inner.conductance, *outer.conductance);
+}
+
+/* The values do not change along the normal. The stress of their change along the face remains, or else a developed
+   channel flow would be bent as it leaves. */
+static void Release(TFModel model, TFMask lanes, const TFNormal *normal, TFDiffusiveParts inner, TFDiffusiveParts outer)
+{
+  TFLanes traction[TF_MAX_DIFFUSING];
+
+  Hold(lanes, model->diffusing.count, inner.value, inner, outer);
+  TFCopy(model->diffusing.count, inner.slope, traction);
+  TFModelTraction(model, normal, traction);
+  for (PetscInt c = 0; c < model->diffusing.count; c++) outer.flux[c] -= TFSelect(lanes, 2 * traction[c], TFSplat(0));
+}
+
+/* Averaged over the step. */
+static PetscErrorCode WallVelocity(const TFFaceContext *context, PetscInt face, PetscInt point, TFMask lanes,
+                                   TFLanes velocity[3])
+{
+  const TFNormal *normal = &context->metrics->normals[point];
+  TFLanes x[3];
+
+  PetscFunctionBeginHot;
+  for (int d = 0; d < 3; d++) velocity[d] = TFSplat(0);
+  if (!context->problem->boundaries) PetscFunctionReturn(PETSC_SUCCESS);
+  TFShapePosition(context->shape, context->metrics->faceXi[point], x);
+  for (int l = 0; l < TF_LANES; l++)
+    for (PetscInt j = 0; lanes[l] && j < context->times; j++) {
+      PetscReal unit[3] = {0}, u[3];
+
+      for (PetscInt d = 0; d < context->mesh->dim; d++) unit[d] = normal->n[d][l] / normal->length[l];
+      PetscCall(TFProblemWallVelocity(context->problem, TFMeshPartOf(context->mesh, context->batch->cell[l], face),
+                                      context->t + context->dt * context->time[j],
+                                      (PetscReal[]){x[0][l], x[1][l], x[2][l]}, unit, u));
+      for (int d = 0; d < 3; d++) velocity[d][l] += context->weight[j] * u[d];
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static TFMask LanesOf(const TFFaceContext *context, PetscInt face, TFBoundaryType condition)
+{
+  return TFBatchCondition(context->batch, context->mesh, face, condition);
+}
+
+PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt face, const TFLanes inner[],
+                                      TFLanes outer[])
+{
+  TFModel model = context->problem->model;
+  const PetscInt points = context->metrics->facePoints;
+  const TFMask wall = TFBatchWalls(context->batch, context->mesh, face),
+               noslip = LanesOf(context, face, TF_BOUNDARY_NOSLIP);
+  const TFMask given = LanesOf(context, face, TF_BOUNDARY_STATE) | LanesOf(context, face, TF_BOUNDARY_INFLOW);
+  const TFMask free = LanesOf(context, face, TF_BOUNDARY_OUTFLOW) | LanesOf(context, face, TF_BOUNDARY_PRESSURE);
+
+  PetscFunctionBeginHot;
+  for (PetscInt p = face * points; p < (face + 1) * points; p++, inner += model->traceSize, outer += model->traceSize) {
+    const TFDiffusiveParts own = TFDiffusivePartsOf(model, inner), beyond = TFDiffusivePartsOf(model, outer);
+    const TFNormal *normal = &context->metrics->normals[p];
+    TFLanes velocity[3];
+
+    for (int k = 0; context->mesh->turned && k < 2; k++) Turn(context, face, k ? beyond.flux : beyond.value);
+    for (int k = 0; TFAny(wall) && k < 2; k++) Mirror(model, wall, normal, k ? beyond.flux : beyond.value);
+    if (TFAny(given)) Hold(given, model->diffusing.count, beyond.value, own, beyond);
+    if (TFAny(free)) Release(model, free, normal, own, beyond);
+    if (!TFAny(noslip)) continue;
+    PetscCall(WallVelocity(context, face, p, noslip, velocity));
+    Hold(noslip, model->dim, velocity, own, beyond);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

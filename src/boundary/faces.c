@@ -1,0 +1,97 @@
+/* Boundary conditions. */
+#include "boundary/faces.h"
+
+/* The flux is that of the state on the face, with no dissipation. A copy of the trace would let entering waves grow
+   like a polynomial in time, and Rusanov's flux against the mean would let them grow slowly, but exponentially. */
+void TFOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[])
+{
+  TFModel model = faces->model;
+  const PetscInt vars = model->vars, size = model->traceSize;
+  const TFNormal *normals = faces->normals;
+  const TFLanes *inner = faces->inner;
+  TFLanes *fluctuations = faces->toInner;
+
+  for (PetscInt i = 0; i < faces->count; i++, inner += size, outer += size, fluctuations += vars) {
+    TFLanes own[TF_MAX_TRACE], face[TF_MAX_TRACE], jump[TF_MAX_VARIABLES], unit[3] = {0};
+
+    for (PetscInt d = 0; d < model->dim; d++) unit[d] = normals[i].n[d] / normals[i].length;
+    TFCopy(vars, inner, own);
+    TFCopy(vars, outer, face);
+    model->ops->outflow(model, unit, own, face);
+    model->ops->trace(model, 1, &normals[i], own);
+    model->ops->trace(model, 1, &normals[i], face);
+    model->ops->path(model, 1, &normals[i], own, face, jump);
+    for (PetscInt v = 0; v < vars; v++) {
+      fluctuations[v] =
+          TFSelect(lanes, jump[v] + (TFTraceFlux(vars, face)[v] - TFTraceFlux(vars, own)[v]), fluctuations[v]);
+      outer[v] = TFSelect(lanes, face[v], outer[v]);
+    }
+    if (TFModelSlips(model))
+      faces->expansion[i] = TFSelect(lanes, TFTraceParts(vars, face)->volumeFlux - TFTraceParts(vars, own)->volumeFlux,
+                                     faces->expansion[i]);
+  }
+}
+
+void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
+              TFLanes outer[])
+{
+  TFLanes unit[3], image[TF_MAX_VARIABLES];
+
+  for (PetscInt d = 0; d < model->dim; d++) unit[d] = normal->n[d] / normal->length;
+  for (PetscInt i = 0; i < count * model->vars; i += model->vars) {
+    TFCopy(model->vars, inner + i, image);
+    TFModelReflect(model, unit, image);
+    for (PetscInt v = 0; v < model->vars; v++) outer[i + v] = TFSelect(wall, image[v], outer[i + v]);
+  }
+}
+
+void TFTurnVariables(TFModel model, const TFMesh *mesh, const TFBatch *batch, PetscInt face, PetscInt count,
+                     PetscInt stride, TFLanes q[])
+{
+  for (int l = 0; mesh->turned && l < TF_LANES; l++) {
+    const int turn = TFLinkOf(mesh, batch->cell[l], face)->turn;
+
+    for (PetscInt v = 0; turn && v < model->vars; v++) {
+      if (model->parity[v] != TF_VECTOR && model->parity[v] != TF_PSEUDOVECTOR) continue;
+      for (PetscInt i = 0; i < count; i++) {
+        PetscReal vector[3] = {0};
+
+        for (PetscInt d = 0; d < model->dim; d++) vector[d] = q[i * stride + v + d][l];
+        TFRigidTurn(&mesh->turns[turn - 1], vector);
+        for (PetscInt d = 0; d < model->dim; d++) q[i * stride + v + d][l] = vector[d];
+      }
+      v += model->dim - 1;
+    }
+  }
+}
+
+void TFAccumulateTrace(TFModel model, PetscReal kept, PetscReal weight, const TFLanes *restrict trace,
+                       TFLanes *restrict mean)
+{
+  const TFLanes speed = TFTraceSpeed(model->vars, trace);
+  const TFLanes fastest = kept == 0 ? speed : TFMax(speed, TFTraceSpeed(model->vars, mean));
+
+  for (PetscInt v = 0; v < model->traceSize; v++)
+    mean[v] = kept == 0 ? weight * trace[v] : kept * mean[v] + weight * trace[v];
+  TFTraceSpeed(model->vars, mean) = fastest;
+  TFCountFlops((double)(3 * model->traceSize));
+}
+
+PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[])
+{
+  TFModel model = context->problem->model;
+  const PetscInt points = context->metrics->facePoints, size = model->traceSize;
+  const TFMask wall = TFBatchWalls(context->batch, context->mesh, face);
+
+  PetscFunctionBeginHot;
+  TFTurnVariables(model, context->mesh, context->batch, face, points, size, outer);
+  TFTurnVariables(model, context->mesh, context->batch, face, points, size, TFTraceFlux(model->vars, outer));
+  PetscCall(TFSetGivenTraces(context, face, inner, outer));
+  /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */
+  for (PetscInt p = 0, at = 0; TFAny(wall) && p < points; p++, at += size) {
+    TFMirror(model, wall, &context->metrics->normals[face * points + p], 2, inner + at, outer + at);
+    for (PetscInt v = at + 2 * model->vars; v < at + size; v++) outer[v] = TFSelect(wall, inner[v], outer[v]);
+  }
+  if (TFModelDiffuses(model)) PetscCall(TFSetDiffusiveBoundary(context, face, inner, outer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,214 @@
+/* The state that the problem gives on a face: at its nodes, or as averages over the faces of its subcells. */
+#include "boundary/faces.h"
+#include "boundary/open.h"
+
+/* A surface cuts the face of a subcell if alpha1 differs by this between its ends, which keep a little inside. */
+#define CUT        0.02
+#define INSET      1e-9
+#define BISECTIONS 20
+#define GAUSS      0.21132486540518713 /* the first point of the two-point rule on [0, 1] */
+
+/* One point of a face, in the lanes where a state is given. */
+typedef struct {
+  TFMask lanes;
+  const TFFaceContext *context;
+  PetscInt face, point, parts[TF_LANES];
+} Place;
+
+TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, PetscInt parts[TF_LANES])
+{
+  TFMask lanes = {0};
+
+  for (int l = 0; l < TF_LANES; l++)
+    if (TFConditionTakesState(TFLinkOf(mesh, batch->cell[l], face)->condition)) {
+      lanes[l] = -1;
+      parts[l] = TFMeshPartOf(mesh, batch->cell[l], face);
+    }
+  return lanes;
+}
+
+/* Of the diffusive parts a given state knows only the values. */
+static void SetDiffusedValues(TFModel model, TFLanes trace[])
+{
+  TFLanes *parts = TFDiffusivePartsOf(model, trace).value;
+  TFDiffused diffused;
+
+  model->ops->diffused(model, 1, trace, &diffused);
+  for (PetscInt c = 0; c < TFDiffusiveSize(model); c++)
+    parts[c] = c < model->diffusing.count ? diffused.value[c] : TFSplat(0);
+}
+
+/* The trace at x, averaged over the step. Other lanes get that of `inner`'s state. */
+static PetscErrorCode TraceAt(const Place *place, TFMask lanes, const TFLanes x[3], const TFLanes inner[],
+                              TFLanes mean[])
+{
+  const TFFaceContext *context = place->context;
+  TFModel model = context->problem->model;
+  TFNormal inward = context->metrics->normals[place->point];
+  TFLanes trace[TF_MAX_TRACE];
+
+  PetscFunctionBeginHot;
+  for (PetscInt d = 0; d < model->dim; d++) inward.n[d] = -inward.n[d];
+  for (PetscInt j = 0; j < context->times; j++) {
+    TFCopy(model->vars, inner, trace);
+    PetscCall(TFProblemEvaluateBoundary(context->problem, context->t + context->dt * context->time[j], lanes,
+                                        place->parts, x, trace));
+    model->ops->trace(model, 1, &inward, trace);
+    if (TFModelDiffuses(model)) SetDiffusedValues(model, trace);
+    TFAccumulateTrace(model, j > 0, context->weight[j], trace, mean);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Adds the trace at x to a sum that starts as zeros. Of the wave speeds it keeps the largest. */
+static PetscErrorCode AddTraceAt(const Place *place, TFMask lanes, const TFLanes x[3], TFLanes weight,
+                                 const TFLanes inner[], TFLanes sum[])
+{
+  TFModel model = place->context->problem->model;
+  TFLanes trace[TF_MAX_TRACE], fastest;
+
+  PetscFunctionBeginHot;
+  PetscCall(TraceAt(place, lanes, x, inner, trace));
+  fastest = TFMax(TFTraceSpeed(model->vars, trace), TFTraceSpeed(model->vars, sum));
+  for (PetscInt v = 0; v < model->traceSize; v++) sum[v] += weight * trace[v];
+  TFTraceSpeed(model->vars, sum) = fastest;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The pressure at the centre would miss the mean by the bend of a hydrostatic profile, and drive a current. */
+static PetscErrorCode AverageOverFace(const Place *place, const TFLanes inner[], TFLanes given[])
+{
+  const TFFaceContext *context = place->context;
+  const PetscInt dim = context->mesh->dim, points = 1 << (dim - 1);
+
+  PetscFunctionBeginHot;
+  memset(given, 0, sizeof(TFLanes) * context->problem->model->traceSize);
+  for (PetscInt m = 0; m < points; m++) {
+    const PetscReal *centre = context->metrics->faceXi[place->point];
+    PetscReal xi[3] = {centre[0], centre[1], centre[2]};
+    TFLanes x[3];
+
+    for (PetscInt axis = 0, bit = 0; axis < 3; axis++)
+      if (axis < dim && axis != place->face / 2)
+        xi[axis] += (m >> bit++ & 1 ? 1 : -1) * (0.5 - GAUSS) / (PetscReal)context->metrics->n;
+    TFShapePosition(context->shape, xi, x);
+    PetscCall(AddTraceAt(place, place->lanes, x, TFSplat(1 / (PetscReal)points), inner, given));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AlphaAt(const Place *place, TFMask lanes, const TFLanes x[3], TFLanes *alpha)
+{
+  const TFFaceContext *context = place->context;
+  TFStates states;
+
+  PetscFunctionBeginHot;
+  PetscCall(TFProblemBoundaryStates(context->problem, context->t + context->dt / 2, lanes, place->parts, x, &states));
+  *alpha = states.alpha1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A line through the centre of a subcell's face. */
+typedef struct {
+  TFLanes ends[2][3], alpha[2];
+} Line;
+
+static const TFLanes *PointOf(const Line *line, TFLanes along, TFLanes x[3])
+{
+  for (int d = 0; d < 3; d++) x[d] = line->ends[0][d] + along * (line->ends[1][d] - line->ends[0][d]);
+  return x;
+}
+
+/* The line, along one of the face's axes, on which alpha1 changes most. */
+static PetscErrorCode FindSteepestLine(const Place *place, Line *steepest)
+{
+  const TFFaceContext *context = place->context;
+  const PetscReal *centre = context->metrics->faceXi[place->point];
+
+  PetscFunctionBeginHot;
+  *steepest = (Line){0};
+  for (PetscInt axis = 0; axis < context->mesh->dim; axis++) {
+    TFMask steeper;
+    Line line;
+
+    if (axis == place->face / 2) continue;
+    for (int end = 0; end < 2; end++) {
+      PetscReal xi[3] = {centre[0], centre[1], centre[2]};
+
+      xi[axis] += (end ? 1 : -1) * (0.5 - INSET) / (PetscReal)context->metrics->n;
+      TFShapePosition(context->shape, xi, line.ends[end]);
+      PetscCall(AlphaAt(place, place->lanes, line.ends[end], &line.alpha[end]));
+    }
+    steeper = TFAbs(line.alpha[1] - line.alpha[0]) > TFAbs(steepest->alpha[1] - steepest->alpha[0]);
+    for (int end = 0; end < 2; end++) {
+      steepest->alpha[end] = TFSelect(steeper, line.alpha[end], steepest->alpha[end]);
+      for (int d = 0; d < 3; d++) steepest->ends[end][d] = TFSelect(steeper, line.ends[end][d], steepest->ends[end][d]);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where a surface cuts the face, replaces the trace by the mean of those on its two sides. */
+static PetscErrorCode AverageAcrossSurface(const Place *place, const TFLanes inner[], TFLanes given[])
+{
+  TFModel model = place->context->problem->model;
+  TFLanes share = TFSplat(0.5), step = TFSplat(0.25), x[3], alpha, mean[TF_MAX_TRACE];
+  TFMask cut;
+  Line line;
+
+  PetscFunctionBeginHot;
+  PetscCall(FindSteepestLine(place, &line));
+  cut = place->lanes & (TFAbs(line.alpha[1] - line.alpha[0]) > CUT);
+  if (!TFAny(cut)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int bisection = 0; bisection < BISECTIONS; bisection++, step *= 0.5) {
+    PetscCall(AlphaAt(place, cut, PointOf(&line, share, x), &alpha));
+    share += TFSelect(TFAbs(alpha - line.alpha[0]) < TFAbs(alpha - line.alpha[1]), step, -step);
+  }
+  memset(mean, 0, sizeof(TFLanes) * model->traceSize);
+  for (int point = 0; point < 4; point++) {
+    const TFLanes length = point / 2 ? 1 - share : share;
+    const TFLanes along = (PetscReal)(point >> 1) * share + length * (point % 2 ? 1 - GAUSS : GAUSS);
+
+    PetscCall(AddTraceAt(place, cut, PointOf(&line, along, x), 0.5 * length, inner, mean));
+  }
+  for (PetscInt v = 0; v < model->traceSize; v++) given[v] = TFSelect(cut, mean[v], given[v]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[])
+{
+  static const struct {
+    TFBoundaryType condition;
+    TFOpenFn *open;
+  } kinds[] = {{TF_BOUNDARY_STATE, TFOpenToState},
+               {TF_BOUNDARY_PRESSURE, TFOpenToPressure},
+               {TF_BOUNDARY_INFLOW, TFOpenToInflow}};
+  TFModel model = context->problem->model;
+  const PetscInt points = context->metrics->facePoints, size = model->traceSize;
+  const PetscBool contact = (PetscBool)(model->form != TF_PLAIN_FORM);
+  Place place = {.context = context, .face = face};
+
+  PetscFunctionBeginHot;
+  place.lanes = TFGivenLanes(context->batch, context->mesh, face, place.parts);
+  if (!TFAny(place.lanes) || !context->times) PetscFunctionReturn(PETSC_SUCCESS);
+  for (place.point = face * points; place.point < (face + 1) * points; place.point++, inner += size, outer += size) {
+    TFLanes x[3], given[TF_MAX_TRACE], opened[TF_MAX_TRACE];
+
+    if (contact && context->subcells) {
+      PetscCall(AverageOverFace(&place, inner, given));
+      PetscCall(AverageAcrossSurface(&place, inner, given));
+    } else {
+      TFShapePosition(context->shape, context->metrics->faceXi[place.point], x);
+      PetscCall(TraceAt(&place, place.lanes, x, inner, given));
+    }
+    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(kinds); k++) {
+      const TFMask lanes = TFBatchCondition(context->batch, context->mesh, face, kinds[k].condition);
+
+      if (!TFAny(lanes)) continue;
+      TFCopy(size, given, opened);
+      if (contact) kinds[k].open(model, &context->metrics->normals[place.point], inner, opened);
+      for (PetscInt v = 0; v < size; v++) outer[v] = TFSelect(lanes, opened[v], outer[v]);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

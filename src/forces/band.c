@@ -1,0 +1,217 @@
+/* Which cells the band has. */
+#include "forces/band.h"
+
+/* The surface touches a cell if alpha1 varies by more than this, in the cell and the subcells against it. */
+#define TOUCHED 1e-5
+
+/* A subcell's gas bears part of Laplace's jump. With the tension over the subcell's width far beyond this multiple of
+   the gas's stiffness, a drop shakes itself apart. A meniscus sucks at the gas, which bears far less. */
+#define MOST_STRAIN  50
+#define MOST_SUCTION 4
+
+/* The passes reach a few subcells from the surface, across corners too. */
+enum { OUTSIDE, AT_CORNER, AT_FACE, AT_SURFACE };
+
+static void ListNeighbours(TFBand *band)
+{
+  const TFSubgrid *subgrid = band->subgrid;
+  const PetscInt faces = 2 * subgrid->grid.dim;
+
+  for (PetscInt face = 0; face < faces; face++) {
+    for (PetscInt s = 0; s < subgrid->subcells; s++)
+      band->across[s * faces + face] = s + (face % 2 ? 1 : -1) * TFIntPower(subgrid->grid.n, face / 2);
+    for (PetscInt p = face * subgrid->faceSubcells; p < (face + 1) * subgrid->faceSubcells; p++)
+      band->across[subgrid->onFace[p] * faces + face] = subgrid->subcells + p;
+  }
+}
+
+static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
+{
+  const TFMesh *mesh = subgrid->scheme->mesh;
+  TFModel model = subgrid->scheme->model;
+  PetscReal volume = 1 / ((PetscReal)mesh->globalCells * (PetscReal)subgrid->subcells), most = MOST_STRAIN, jump;
+
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < mesh->dim; d++) volume *= mesh->upper[d] - mesh->lower[d];
+  jump = model->surfaceTension / pow(volume, 1 / (PetscReal)mesh->dim);
+  for (PetscInt part = 0; part < mesh->partCount; part++)
+    if (TFProblemContactSlope(subgrid->scheme->problem, part) != 0) most = MOST_SUCTION;
+  for (int k = 0; k < 2; k++) {
+    const TFReference *phase = TFEOSReference(model->eos[k]);
+
+    if (jump > most * phase->rho * phase->a * phase->a)
+      PetscCall(TFWarn((PetscObject)model,
+                       "phase %d is too soft for this surface tension, and the surface may not settle; raise its speed "
+                       "of sound to %.2g",
+                       k + 1, 1.1 * sqrt(jump / (most * phase->rho))));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFBandCreate(TFSubgrid *subgrid, TFLimiter limiter, TFBand **result)
+{
+  const TFMesh *mesh = subgrid->scheme->mesh;
+  const PetscInt faces = 2 * mesh->dim, subcells = subgrid->subcells, onFaces = faces * subgrid->faceSubcells;
+  TFBand *band;
+
+  PetscFunctionBegin;
+  if (subgrid->scheme->model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  TFCheckOption(limiter, limiter->capillary, "-tf_limiter_type",
+                "'%s' cannot balance -tf_model_surface_tension; use sharp", ((PetscObject)limiter)->type_name);
+  PetscCall(WarnIfSoft(subgrid));
+  PetscCall(TFAlignedCalloc(sizeof(TFBand), result));
+  band = *result;
+  band->subgrid = subgrid;
+  band->inwardsAt = (TF_BAND_NORMAL + mesh->dim) * subcells;
+  band->stencilsAt = band->inwardsAt + mesh->dim * onFaces;
+  band->laplaceAt = band->stencilsAt + (mesh->mapped ? TF_LANES_IN(TFStencil) * faces * subcells : 0);
+  PetscCall(TFPoolCreate(mesh->cells, band->laplaceAt + faces * subcells, &band->cells));
+  PetscCall(PetscMalloc3(mesh->ownSides, &band->range, mesh->cells, &band->nearness, faces * subcells, &band->across));
+  PetscCall(TFHaloCreate(mesh, 2, &band->rangeHalo));
+  PetscCall(TFHaloCreate(mesh, 1, &band->nearnessHalo));
+  PetscCall(TFHaloCreate(mesh, TF_BAND_READS * subgrid->faceSubcells, &band->fieldHalo));
+  for (int k = 0; k < TF_BAND_READS; k++) PetscCall(TFLanesCalloc(subcells + onFaces, &band->read[k]));
+  PetscCall(TFLanesCalloc(faces * subcells, &band->written));
+  PetscCall(TFAlignedCalloc(sizeof(TFStencil) * faces * subcells, &band->stencils));
+  ListNeighbours(band);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFBandDestroy(TFBand **pointer)
+{
+  TFBand *band = *pointer;
+
+  PetscFunctionBegin;
+  if (!band) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFPoolDestroy(&band->cells));
+  PetscCall(PetscFree3(band->range, band->nearness, band->across));
+  PetscCall(TFHaloDestroy(&band->rangeHalo));
+  PetscCall(TFHaloDestroy(&band->nearnessHalo));
+  PetscCall(TFHaloDestroy(&band->fieldHalo));
+  for (int k = 0; k < TF_BAND_READS; k++) PetscCall(TFAlignedFree(&band->read[k]));
+  PetscCall(TFAlignedFree(&band->written));
+  PetscCall(TFAlignedFree(&band->stencils));
+  PetscCall(TFAlignedFree(pointer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of phase 1's share at the reference densities, which is near enough to alpha1. A NULL list stands for all points. */
+static void RangeOf(TFModel model, const PetscReal q[], PetscInt count, const PetscInt list[], PetscReal range[2])
+{
+  const PetscReal ratio = model->eos[0]->rho0 / model->eos[1]->rho0;
+
+  range[0] = PETSC_MAX_REAL;
+  range[1] = -PETSC_MAX_REAL;
+  for (PetscInt i = 0; i < count; i++) {
+    const PetscReal *mass = q + (list ? list[i] : i) * model->vars + TF_MASS(0, 0);
+    const PetscReal share = mass[0] / (mass[0] + ratio * mass[1]);
+
+    range[0] = PetscMin(range[0], share);
+    range[1] = PetscMax(range[1], share);
+  }
+}
+
+/* Also marks the cells that the surface passes through. */
+static void FindRanges(TFBand *band, const TFPool *troubled, const PetscReal solution[])
+{
+  const TFSubgrid *subgrid = band->subgrid;
+  const TFScheme *scheme = subgrid->scheme;
+  const PetscInt faces = 2 * subgrid->grid.dim;
+
+  for (PetscInt cell = 0; cell < scheme->mesh->cells; cell++) {
+    const PetscReal *averages = TFPoolHas(troubled, cell) ? TFPoolRecord(troubled, cell) : NULL;
+    PetscReal whole[2];
+
+    if (averages) RangeOf(scheme->model, averages, subgrid->subcells, NULL, whole);
+    else RangeOf(scheme->model, solution + (size_t)cell * scheme->element.size, scheme->element.nodes, NULL, whole);
+    band->nearness[cell] = whole[1] - whole[0] > TOUCHED ? AT_SURFACE : OUTSIDE;
+    for (PetscInt face = 0; face < faces; face++) {
+      PetscReal *range = band->range[cell * faces + face];
+
+      if (averages)
+        RangeOf(scheme->model, averages, subgrid->faceSubcells, subgrid->onFace + face * subgrid->faceSubcells, range);
+      else memcpy(range, whole, sizeof whole);
+    }
+  }
+}
+
+static PetscErrorCode MarkJumpsOnFaces(TFBand *band)
+{
+  const TFMesh *mesh = band->subgrid->scheme->mesh;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < mesh->cutSides; i++)
+    PetscCall(PetscArraycpy(band->rangeHalo.sent + 2 * i, band->range[mesh->cut[i]], 2));
+  PetscCall(TFHaloBegin(&band->rangeHalo));
+  PetscCall(TFHaloEnd(&band->rangeHalo));
+  for (PetscInt side = 0; side < mesh->ownSides; side++) {
+    const PetscInt other = mesh->links[side].side;
+    const PetscReal *own = band->range[side], *beyond;
+
+    if (mesh->links[side].condition != TF_INTERIOR) continue;
+    beyond = other < mesh->ownSides ? band->range[other] : TFHaloReceived(&band->rangeHalo, other);
+    if (PetscMax(own[1], beyond[1]) - PetscMin(own[0], beyond[0]) > TOUCHED)
+      band->nearness[side / (2 * mesh->dim)] = AT_SURFACE;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TradeNearness(TFBand *band)
+{
+  const TFMesh *mesh = band->subgrid->scheme->mesh;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < mesh->cutSides; i++)
+    band->nearnessHalo.sent[i] = band->nearness[mesh->cut[i] / (2 * mesh->dim)];
+  PetscCall(TFHaloBegin(&band->nearnessHalo));
+  PetscCall(TFHaloEnd(&band->nearnessHalo));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gives a nearness to the cells outside that have at least so many nearer neighbours. */
+static PetscErrorCode Widen(TFBand *band, int nearness, PetscInt neighbours)
+{
+  const TFMesh *mesh = band->subgrid->scheme->mesh;
+
+  PetscFunctionBegin;
+  PetscCall(TradeNearness(band));
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    PetscInt nearer = 0;
+
+    if (band->nearness[cell] != OUTSIDE) continue;
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
+      nearer += TFBandNearnessAcross(band, TFLinkOf(mesh, cell, face)) > nearness;
+    if (nearer >= neighbours) band->nearness[cell] = nearness;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFBandFind(TFBand *band, const TFPool *troubled, const PetscReal solution[], PetscBool held[])
+{
+  PetscFunctionBegin;
+  FindRanges(band, troubled, solution);
+  PetscCall(MarkJumpsOnFaces(band));
+  PetscCall(Widen(band, AT_FACE, 1));
+  PetscCall(Widen(band, AT_CORNER, 2));
+  PetscCall(TradeNearness(band));
+  TFPoolClear(&band->cells);
+  for (PetscInt cell = 0; cell < band->subgrid->scheme->mesh->cells; cell++) {
+    if (band->nearness[cell] != OUTSIDE) PetscCall(TFPoolAdd(&band->cells, cell));
+    if (band->nearness[cell] == AT_SURFACE) held[cell] = PETSC_TRUE;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFBandLoadLaplace(const TFBand *band, const TFBatch *batch, PetscInt count, const PetscInt subcells[],
+                       TFLanes laplace[])
+{
+  const PetscInt capacity = band->subgrid->subcells, size = 2 * band->subgrid->grid.dim * capacity;
+
+  for (int l = 0; l < TF_LANES; l++) {
+    const PetscReal *jumps =
+        TFPoolHas(&band->cells, batch->cell[l]) ? TFPoolRecord(&band->cells, batch->cell[l]) + band->laplaceAt : NULL;
+
+    for (PetscInt face = 0; face < size; face += capacity)
+      for (PetscInt i = 0; i < count; i++) laplace[face + i][l] = jumps ? jumps[face + subcells[i]] : 0;
+  }
+}

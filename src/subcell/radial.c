@@ -1,0 +1,162 @@
+/* The true areas and volumes of subcells in radial geometries. */
+#include "subcell/radial.h"
+
+TFLanes TFRingAt(const TFScheme *scheme, const PetscReal xi[3])
+{
+  TFLanes x[3];
+
+  TFShapePosition(&scheme->shape, xi, x);
+  return scheme->model->geometry == TF_SPHERICAL ? x[0] * x[0] : x[0];
+}
+
+static void MeasureAlignedRings(TFSubgrid *subgrid)
+{
+  const PetscInt n = subgrid->grid.n;
+  TFLanes lower[3], upper[3], width;
+
+  TFShapePosition(&subgrid->scheme->shape, (PetscReal[]){0, 0, 0}, lower);
+  TFShapePosition(&subgrid->scheme->shape, (PetscReal[]){1, 0, 0}, upper);
+  width = (upper[0] - lower[0]) / (PetscReal)n;
+  for (PetscInt s = 0; s < subgrid->subcells; s++) {
+    const TFLanes radius = lower[0] + ((PetscReal)(s % n) + 0.5) * width;
+
+    subgrid->ring[s] = subgrid->scheme->model->geometry == TF_SPHERICAL ? radius * radius + width * width / 12 : radius;
+  }
+}
+
+void TFMeasureRings(TFSubgrid *subgrid)
+{
+  const TFElement *element = &subgrid->scheme->element;
+  TFLanes volume = {0};
+
+  for (PetscInt i = 0; i < element->nodes; i++)
+    subgrid->nodeShare[i] = TFRingAt(subgrid->scheme, element->metrics.xi[i]) * element->metrics.jacobian[i];
+  if (subgrid->scheme->shape.aligned) MeasureAlignedRings(subgrid);
+  else {
+    TFResample((TFGrid){element->grid.dim, element->grid.n, 1}, subgrid->grid.n, element->basis.project,
+               subgrid->nodeShare, subgrid->scratch, subgrid->ring);
+    for (PetscInt s = 0; s < subgrid->subcells; s++) subgrid->ring[s] *= subgrid->perJacobian[s];
+  }
+  for (PetscInt i = 0; i < element->nodes; i++) volume += subgrid->nodeShare[i] *= element->weights[i];
+  volume = 1 / volume;
+  for (PetscInt i = 0; i < element->nodes; i++) subgrid->nodeShare[i] *= volume;
+  for (PetscInt s = 0; s < subgrid->subcells; s++)
+    subgrid->share[s] = subgrid->ring[s] * subgrid->jacobian[s] * volume / (PetscReal)subgrid->subcells;
+}
+
+/* The mean of the nodes less that of the averages. Differences keep a uniform state exact. */
+static TFLanes ExcessOfNodes(const TFSubgrid *subgrid, const TFLanes nodal[], PetscInt v)
+{
+  const PetscInt vars = subgrid->grid.vars;
+  TFLanes excess = {0};
+
+  for (PetscInt i = 0; i < subgrid->scheme->element.nodes; i++)
+    excess += subgrid->nodeShare[i] * (nodal[i * vars + v] - nodal[v]);
+  for (PetscInt s = 0; s < subgrid->subcells; s++)
+    excess -= subgrid->share[s] * (subgrid->averages[s * vars + v] - nodal[v]);
+  return excess;
+}
+
+void TFMatchAverages(TFSubgrid *subgrid, const TFLanes nodal[])
+{
+  for (PetscInt v = 0; v < subgrid->grid.vars; v++) {
+    const TFLanes excess = ExcessOfNodes(subgrid, nodal, v);
+
+    for (PetscInt i = v; i < subgrid->size; i += subgrid->grid.vars) subgrid->averages[i] += excess;
+  }
+}
+
+void TFMatchNodes(const TFSubgrid *subgrid, TFLanes nodal[])
+{
+  for (PetscInt v = 0; v < subgrid->grid.vars; v++) {
+    const TFLanes excess = ExcessOfNodes(subgrid, nodal, v);
+
+    for (PetscInt i = v; i < subgrid->scheme->element.size; i += subgrid->grid.vars) nodal[i] -= excess;
+  }
+}
+
+void TFMeasureAreas(const TFSubgrid *subgrid, TFLanes areas[])
+{
+  const PetscReal n = (PetscReal)subgrid->grid.n;
+
+  for (PetscInt s = 0; s < subgrid->subcells; s++) {
+    const PetscReal *centre = subgrid->metrics.xi[s];
+    const TFLanes perRing = 1 / subgrid->ring[s];
+
+    for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
+      PetscReal xi[3] = {centre[0], centre[1], centre[2]};
+
+      xi[face / 2] = (floor(centre[face / 2] * n) + (PetscReal)(face % 2)) / n;
+      areas[face * subgrid->subcells + s] = perRing * TFRingAt(subgrid->scheme, xi);
+    }
+  }
+}
+
+/* The masses and the momentum along the axis. */
+static PetscBool IsConserved(TFModel model, PetscInt v)
+{
+  return (PetscBool)(v == model->mass[0] || v == model->mass[1] ||
+                     (model->dim == 2 && model->momentum >= 0 && v == model->momentum + 1));
+}
+
+static PetscErrorCode ConserveSubcell(const TFPatch *patch, PetscInt i, const TFLanes areas[])
+{
+  TFModel model = patch->model;
+  const PetscInt vars = model->vars;
+  const TFLanes *old = TFPatchAverage(patch, i);
+  TFLanes *predicted = patch->predicted + i * vars, middle[TF_MAX_VARIABLES], rate[TF_MAX_VARIABLES] = {0};
+  TFLanes density = {0}, gain = {0};
+
+  PetscFunctionBeginHot;
+  for (PetscInt v = 0; v < vars; v++) middle[v] = 0.5 * (old[v] + predicted[v]);
+  PetscCall(TFModelAddPlanarSources(model, patch->t + patch->dt / 2, patch->position + 3 * i, middle, rate));
+  for (PetscInt face = 0; face < 2 * model->dim; face++) {
+    const TFLanes *trace = TFPatchTrace(patch, face, i), *flux = TFTraceFlux(vars, trace);
+    const TFLanes area = areas[face * patch->capacity + i];
+
+    for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * area * flux[v];
+    if (patch->laplace) TFAddLaplaceForce(patch, i, face, area, rate);
+    if (TFModelSlips(model))
+      predicted[TF_ALPHA] -=
+          patch->dt * patch->perVolume[i] * (area - 1) *
+          (flux[TF_ALPHA] - TFTraceParts(vars, trace)->alphaInside * TFTraceParts(vars, trace)->volumeFlux);
+  }
+  for (PetscInt v = 0; v < vars; v++) {
+    const TFLanes conserved = old[v] + patch->dt * rate[v];
+
+    if (v == model->mass[0] || v == model->mass[1]) {
+      density += old[v];
+      gain += conserved - predicted[v];
+    }
+    if (IsConserved(model, v)) predicted[v] = conserved;
+  }
+  /* The mass that this adds moves with the rest. */
+  if (model->momentum >= 0)
+    predicted[model->momentum] += TFSelect(density > 0, gain * old[model->momentum] / density, TFSplat(0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFConservePrediction(const TFPatch *patch, const TFLanes areas[])
+{
+  PetscFunctionBeginHot;
+  for (PetscInt i = 0; i < patch->count; i++) PetscCall(ConserveSubcell(patch, i, areas));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TFLanes TFShortfallOnFace(const TFSubgrid *subgrid, PetscInt face, const TFLanes onSubcells[], const TFLanes onNodes[])
+{
+  const TFElement *element = &subgrid->scheme->element;
+  TFLanes area = {0}, shortfall = {0};
+
+  for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
+    shortfall += onSubcells[p] / (PetscReal)subgrid->faceSubcells *
+                 TFRingAt(subgrid->scheme, subgrid->metrics.faceXi[face * subgrid->faceSubcells + p]);
+  for (PetscInt p = 0; p < element->faceNodes; p++) {
+    const TFLanes weight =
+        element->basis.weights[p] * TFRingAt(subgrid->scheme, element->metrics.faceXi[face * element->faceNodes + p]);
+
+    area += weight;
+    shortfall -= weight * onNodes[p];
+  }
+  return shortfall / area;
+}

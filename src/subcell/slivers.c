@@ -1,0 +1,52 @@
+/* The weight between the curved faces of subcells and their chords. */
+#include "subcell/slivers.h"
+#include "model/model.h"
+
+/* Together the slivers are what the subcell has more than the polygon of its corners. */
+PetscErrorCode TFWeighSlivers(const TFPatch *patch)
+{
+  TFModel model = patch->model;
+  PetscReal gravity[3];
+
+  PetscFunctionBeginHot;
+  PetscCall(TFModelGravityAt(model, patch->t + patch->dt / 2, gravity));
+  for (PetscInt i = 0; i < patch->count; i++) {
+    TFLanes *momentum = patch->predicted + i * model->vars + model->momentum, across[2][2], polygon, mass;
+
+    for (int axis = 0; axis < 2; axis++)
+      for (int d = 0; d < 2; d++)
+        across[axis][d] = 0.5 * (patch->normals[(2 * axis + 1) * patch->capacity + i].n[d] -
+                                 patch->normals[2 * axis * patch->capacity + i].n[d]);
+    polygon = (across[0][0] * across[1][1] - across[0][1] * across[1][0]) * patch->perVolume[i] / (PetscReal)patch->n;
+    mass = (1 - polygon) * TFModelDensity(model, TFPatchAverage(patch, i));
+    for (int d = 0; d < 2; d++) momentum[d] -= patch->dt * gravity[d] * mass;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The segment of a parabola is two thirds of its chord times its height. */
+PetscErrorCode TFWeighSliversOnFace(const TFSubgrid *subgrid, PetscInt face, const TFFaces *faces)
+{
+  const TFScheme *scheme = subgrid->scheme;
+  TFModel model = scheme->model;
+  PetscReal gravity[3];
+
+  PetscFunctionBeginHot;
+  PetscCall(TFModelGravityAt(model, scheme->t + scheme->dt / 2, gravity));
+  for (PetscInt p = 0; p < faces->count; p++) {
+    TFLanes height = {0}, mass;
+
+    for (int k = -1; k <= 1; k++) {
+      PetscReal xi[3] = {0};
+      TFLanes x[3];
+
+      xi[face / 2] = (PetscReal)(face % 2);
+      xi[1 - face / 2] = ((PetscReal)p + 0.5 * (1 + k)) / (PetscReal)faces->count;
+      TFShapePosition(&scheme->shape, xi, x);
+      height += (k ? -0.5 : 1) * TFDot(2, x, faces->normals[p].n);
+    }
+    mass = 2.0 / 3 * height * TFModelDensity(model, faces->inner + p * model->traceSize);
+    for (int d = 0; d < 2; d++) faces->toInner[p * model->vars + model->momentum + d] += gravity[d] * mass;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
