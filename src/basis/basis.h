@@ -7,6 +7,9 @@
 #define TF_MAX_NODES    (TF_MAX_DEGREE + 1)
 #define TF_MAX_SUBCELLS (2 * TF_MAX_DEGREE + 1)
 
+/* The first point of the two-point Gauss rule on [0, 1]. */
+#define TF_GAUSS_OF_TWO 0.21132486540518713
+
 /* Weights for the even part of a line, x[j] + x[n - 1 - j], and for its odd part. */
 typedef struct {
   PetscReal even[TF_MAX_NODES / 2], odd[TF_MAX_NODES / 2];

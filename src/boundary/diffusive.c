@@ -1,6 +1,6 @@
 /* The diffusive parts of the traces beyond the boundary. Both sides have one conductance, so the face gets the mean of
    their values, and half the difference of their outward fluxes. */
-#include "boundary/faces.h"
+#include "boundary/open.h"
 
 /* Entries for the diffusing variables, among zeros for the others, so that they turn and mirror as those do. */
 static TFLanes *AsVariables(TFModel model, const TFLanes entries[], TFLanes q[TF_MAX_VARIABLES])
@@ -10,13 +10,18 @@ static TFLanes *AsVariables(TFModel model, const TFLanes entries[], TFLanes q[TF
   return q;
 }
 
-static void Turn(const TFFaceContext *context, PetscInt face, TFLanes entries[])
+void TFTurnTraces(TFModel model, const TFMesh *mesh, const TFBatch *batch, PetscInt face, PetscInt count,
+                  TFLanes traces[])
 {
-  TFModel model = context->problem->model;
-  TFLanes q[TF_MAX_VARIABLES];
+  TFTurnVariables(model, mesh, batch, face, count, model->traceSize, traces);
+  TFTurnVariables(model, mesh, batch, face, count, model->traceSize, TFTraceFlux(model->vars, traces));
+  for (PetscInt i = 0; mesh->turned && TFModelDiffuses(model) && i < 2 * count; i++) {
+    const TFDiffusiveParts parts = TFDiffusivePartsOf(model, traces + i / 2 * model->traceSize);
+    TFLanes q[TF_MAX_VARIABLES], *entries = i % 2 ? parts.flux : parts.value;
 
-  TFTurnVariables(model, context->mesh, context->batch, face, 1, 0, AsVariables(model, entries, q));
-  TFCopy(model->diffusing.count, q + model->diffusing.first, entries);
+    TFTurnVariables(model, mesh, batch, face, 1, 0, AsVariables(model, entries, q));
+    TFCopy(model->diffusing.count, q + model->diffusing.first, entries);
+  }
 }
 
 static void Mirror(TFModel model, TFMask wall, const TFNormal *normal, TFLanes entries[])
@@ -94,7 +99,6 @@ PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt fac
     const TFNormal *normal = &context->metrics->normals[p];
     TFLanes velocity[3];
 
-    for (int k = 0; context->mesh->turned && k < 2; k++) Turn(context, face, k ? beyond.flux : beyond.value);
     for (int k = 0; TFAny(wall) && k < 2; k++) Mirror(model, wall, normal, k ? beyond.flux : beyond.value);
     if (TFAny(given)) Hold(given, model->diffusing.count, beyond.value, own, beyond);
     if (TFAny(free)) Release(model, free, normal, own, beyond);

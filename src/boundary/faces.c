@@ -1,36 +1,5 @@
 /* Boundary conditions. */
-#include "boundary/faces.h"
-
-/* The flux is that of the state on the face, with no dissipation. A copy of the trace would let entering waves grow
-   like a polynomial in time, and Rusanov's flux against the mean would let them grow slowly, but exponentially. */
-void TFOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[])
-{
-  TFModel model = faces->model;
-  const PetscInt vars = model->vars, size = model->traceSize;
-  const TFNormal *normals = faces->normals;
-  const TFLanes *inner = faces->inner;
-  TFLanes *fluctuations = faces->toInner;
-
-  for (PetscInt i = 0; i < faces->count; i++, inner += size, outer += size, fluctuations += vars) {
-    TFLanes own[TF_MAX_TRACE], face[TF_MAX_TRACE], jump[TF_MAX_VARIABLES], unit[3] = {0};
-
-    for (PetscInt d = 0; d < model->dim; d++) unit[d] = normals[i].n[d] / normals[i].length;
-    TFCopy(vars, inner, own);
-    TFCopy(vars, outer, face);
-    model->ops->outflow(model, unit, own, face);
-    model->ops->trace(model, 1, &normals[i], own);
-    model->ops->trace(model, 1, &normals[i], face);
-    model->ops->path(model, 1, &normals[i], own, face, jump);
-    for (PetscInt v = 0; v < vars; v++) {
-      fluctuations[v] =
-          TFSelect(lanes, jump[v] + (TFTraceFlux(vars, face)[v] - TFTraceFlux(vars, own)[v]), fluctuations[v]);
-      outer[v] = TFSelect(lanes, face[v], outer[v]);
-    }
-    if (TFModelSlips(model))
-      faces->expansion[i] = TFSelect(lanes, TFTraceParts(vars, face)->volumeFlux - TFTraceParts(vars, own)->volumeFlux,
-                                     faces->expansion[i]);
-  }
-}
+#include "boundary/open.h"
 
 void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
               TFLanes outer[])
@@ -77,15 +46,21 @@ void TFAccumulateTrace(TFModel model, PetscReal kept, PetscReal weight, const TF
   TFCountFlops((double)(3 * model->traceSize));
 }
 
-PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[])
+TFMask TFLanesLookingInside(const TFBatch *batch, const TFMesh *mesh, PetscInt face)
+{
+  return TFBatchCondition(batch, mesh, face, TF_BOUNDARY_OUTFLOW);
+}
+
+PetscErrorCode TFSolveBoundaryFace(const TFFaceContext *context, PetscInt face, const TFFaces *faces, TFLanes outer[])
 {
   TFModel model = context->problem->model;
   const PetscInt points = context->metrics->facePoints, size = model->traceSize;
   const TFMask wall = TFBatchWalls(context->batch, context->mesh, face);
+  const TFMask outflow = TFLanesLookingInside(context->batch, context->mesh, face);
+  const TFLanes *inner = faces->inner;
 
   PetscFunctionBeginHot;
-  TFTurnVariables(model, context->mesh, context->batch, face, points, size, outer);
-  TFTurnVariables(model, context->mesh, context->batch, face, points, size, TFTraceFlux(model->vars, outer));
+  TFTurnTraces(model, context->mesh, context->batch, face, points, outer);
   PetscCall(TFSetGivenTraces(context, face, inner, outer));
   /* Mirroring the predicted trace, with its flux, lets no mass through whatever the sources did to it. */
   for (PetscInt p = 0, at = 0; TFAny(wall) && p < points; p++, at += size) {
@@ -93,5 +68,8 @@ PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, 
     for (PetscInt v = at + 2 * model->vars; v < at + size; v++) outer[v] = TFSelect(wall, inner[v], outer[v]);
   }
   if (TFModelDiffuses(model)) PetscCall(TFSetDiffusiveBoundary(context, face, inner, outer));
+  if (TFAny(~outflow)) (context->subcells ? TFFluxSolveSubcells : TFFluxSolve)(context->flux, faces);
+  if (TFAny(outflow) && context->subcells) TFSubcellOutflowFluctuations(faces, outflow);
+  else if (TFAny(outflow)) TFOutflowFluctuations(faces, outflow, outer);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,14 +6,11 @@
 #include "flux/flux.h"
 #include "problem/problem.h"
 
-/* Replaces the fluctuations in the lanes of outflow faces. There `outer` arrives with the mean of the line across the
-   cell, and leaves with the state on the face. */
-void TFOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[]);
-
 /* One face of a batch of cells, during one step. */
 typedef struct {
   const TFMesh *mesh;
   TFProblem problem;
+  TFFlux flux;
   const TFBatch *batch;
   const TFShape *shape;
   const TFMetrics *metrics; /* gives the points, with their normals up to date */
@@ -23,21 +20,39 @@ typedef struct {
   PetscBool subcells; /* each point stands for the face of a subcell */
 } TFFaceContext;
 
-/* Sets the traces across a face in the lanes of walls and of given states, and turns those of periodic rotations. */
-PetscErrorCode TFSetBoundaryTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
-/* Its part for `state`, `pressure` and `inflow` faces. */
-PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
-/* Its last part, for a model that diffuses. Where a state is given, `outer` arrives with that state's values. */
-PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt face, const TFLanes inner[],
-                                      TFLanes outer[]);
-/* The lanes that have a given state on a face, and the part of the boundary that each of them is in. */
-TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, PetscInt parts[TF_LANES]);
-/* In the lanes where a face is periodic by a rotation, turns `count` sets of variables from across it into this side's
-   frame. They lie `stride` apart. */
+/* The lanes whose condition on a face needs to know the inside of the cell, as `outflow` does. */
+TFMask TFLanesLookingInside(const TFBatch *batch, const TFMesh *mesh, PetscInt face);
+
+/* What the DG predictor has found at the nodes of a cell, averaged over the step. */
+typedef struct {
+  const TFBasis *basis;
+  const TFLanes *q;        /* [node][variable] */
+  const TFLanes *pressure; /* `stride` apart; NULL in plain form */
+  PetscInt stride;
+} TFNodalMeans;
+
+/* What those lanes see from each point of a DG face: the mean of the line across the cell, laid out like `traces`. */
+void TFLookAlongLines(const TFFaceContext *context, PetscInt face, const TFNodalMeans *means, const TFLanes traces[],
+                      TFLanes inside[]);
+
+/* Stands in for TFFluxSolve(), or on subcells for TFFluxSolveSubcells(), on a face that touches the boundary or a
+   periodic rotation in any lane. `outer` is that of `faces`. It arrives with the traces across the face in the lanes
+   that have a neighbour. In lanes that look inside it has a state in place of each trace's Q: that of
+   TFLookAlongLines(), or the old average of the subcell at the far end of the line across the cell. It leaves with the
+   traces for TFAddDiffusiveFluctuations(). */
+PetscErrorCode TFSolveBoundaryFace(const TFFaceContext *context, PetscInt face, const TFFaces *faces, TFLanes outer[]);
+
+/* Fills `layers` layers of subcells beyond a face, in the lanes where that is on the boundary. `averages` is the cell's
+   first subcell, and `stride` leads to the next along each axis. `continued` gets the lanes whose layers only repeat
+   or mirror the cell. Of the context it needs neither the flux, nor the times, nor the normals. */
+PetscErrorCode TFFillBoundaryLayers(const TFFaceContext *context, PetscInt face, PetscInt layers,
+                                    const PetscInt stride[3], TFLanes averages[], TFMask *continued);
+
+/* In the lanes where a face is periodic by a rotation, turns `count` traces from across it into this side's frame. */
+void TFTurnTraces(TFModel model, const TFMesh *mesh, const TFBatch *batch, PetscInt face, PetscInt count,
+                  TFLanes traces[]);
+/* The same for sets of variables that lie `stride` apart. */
 void TFTurnVariables(TFModel model, const TFMesh *mesh, const TFBatch *batch, PetscInt face, PetscInt count,
                      PetscInt stride, TFLanes q[]);
-/* Replaces `count` sets of variables by their mirror images in the lanes of `wall`. */
-void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
-              TFLanes outer[]);
 /* mean = kept mean + weight trace, but of the wave speeds it takes the larger. With kept = 0, `mean` is not read. */
 void TFAccumulateTrace(TFModel model, PetscReal kept, PetscReal weight, const TFLanes trace[], TFLanes mean[]);

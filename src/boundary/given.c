@@ -1,12 +1,10 @@
 /* The state that the problem gives on a face: at its nodes, or as averages over the faces of its subcells. */
-#include "boundary/faces.h"
 #include "boundary/open.h"
 
 /* A surface cuts the face of a subcell if alpha1 differs by this between its ends, which keep a little inside. */
 #define CUT        0.02
 #define INSET      1e-9
 #define BISECTIONS 20
-#define GAUSS      0.21132486540518713 /* the first point of the two-point rule on [0, 1] */
 
 /* One point of a face, in the lanes where a state is given. */
 typedef struct {
@@ -90,7 +88,7 @@ static PetscErrorCode AverageOverFace(const Place *place, const TFLanes inner[],
 
     for (PetscInt axis = 0, bit = 0; axis < 3; axis++)
       if (axis < dim && axis != place->face / 2)
-        xi[axis] += (m >> bit++ & 1 ? 1 : -1) * (0.5 - GAUSS) / (PetscReal)context->metrics->n;
+        xi[axis] += (m >> bit++ & 1 ? 1 : -1) * (0.5 - TF_GAUSS_OF_TWO) / (PetscReal)context->metrics->n;
     TFShapePosition(context->shape, xi, x);
     PetscCall(AddTraceAt(place, place->lanes, x, TFSplat(1 / (PetscReal)points), inner, given));
   }
@@ -167,7 +165,8 @@ static PetscErrorCode AverageAcrossSurface(const Place *place, const TFLanes inn
   memset(mean, 0, sizeof(TFLanes) * model->traceSize);
   for (int point = 0; point < 4; point++) {
     const TFLanes length = point / 2 ? 1 - share : share;
-    const TFLanes along = (PetscReal)(point >> 1) * share + length * (point % 2 ? 1 - GAUSS : GAUSS);
+    const TFLanes along =
+        (PetscReal)(point >> 1) * share + length * (point % 2 ? 1 - TF_GAUSS_OF_TWO : TF_GAUSS_OF_TWO);
 
     PetscCall(AddTraceAt(place, cut, PointOf(&line, along, x), 0.5 * length, inner, mean));
   }

@@ -65,7 +65,6 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
   PetscCall(TFLanesCalloc(dim * size, &element->gradient));
   PetscCall(TFLanesCalloc(dim * size, &element->flux));
   PetscCall(TFLanesCalloc(traces, &element->ownTraces));
-  PetscCall(TFLanesCalloc(traces, &element->beyond));
   PetscCall(TFLanesCalloc(2 * dim * element->faceNodes, &element->fastest));
   element->traces = element->ownTraces;
   PetscCall(TFElementCreateAliasing(element));
@@ -77,8 +76,8 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
 
 PetscErrorCode TFElementDestroy(TFElement *element)
 {
-  TFLanes **arrays[] = {&element->state,     &element->copy,   &element->gradient, &element->flux,
-                        &element->ownTraces, &element->beyond, &element->fastest,  &element->stiff};
+  TFLanes **arrays[] = {&element->state,     &element->copy,    &element->gradient, &element->flux,
+                        &element->ownTraces, &element->fastest, &element->stiff};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(arrays); i++) PetscCall(TFAlignedFree(arrays[i]));

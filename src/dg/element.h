@@ -49,7 +49,7 @@ typedef struct {
   TFLanes *partial; /* out: the update without the faces, which the corrector completes to the candidate */
   TFLanes *traces; /* out: [face][point][trace], averaged over the step; points into the scheme's store if that spares a
                       copy */
-  TFLanes *beyond; /* out, on request: the means of the lines across the cell, laid out like traces */
+  const TFLanes *mean; /* out: the state, averaged over the step */
   TFLanes *copy, *gradient, *flux, *ownTraces, *fastest, *stiff;
   TFNodeParts *parts, *meanParts; /* in contact form: of the last stage, and their mean over the step */
   PetscInt stagesInMean;
@@ -63,9 +63,9 @@ PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type);
 /* The shape must last as long as the element works on it. All shapes of one element are of one mesh and size. */
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts);
 
-PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow);
+PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt);
 /* The semi-discrete counterpart: `partial` becomes dq/dt without the jumps, and the traces are those of time t. */
-PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflow);
+PetscErrorCode TFElementDerive(TFElement *element, PetscReal t);
 /* q += scale times the surface integral of faces[face][point][variable]. */
 void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[]);
 /* Its last part, for any number of variables. */
@@ -80,7 +80,7 @@ void TFElementBeginRates(TFElement *element);
 PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, PetscReal traceWeight, PetscBool last,
                              TFLanes q[]);
 /* Completes the traces, given the mean state of the step. */
-void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outflow);
+void TFElementEndRates(TFElement *element, const TFLanes mean[]);
 
 /* The model's volume terms at n nodes from `first` on. */
 static inline void TFElementVolume(TFElement *element, PetscInt first, PetscInt n, TFLanes q[],

@@ -35,7 +35,7 @@ static void FormStage(TFElement *element, PetscReal dt, PetscInt stage)
   TFCombine(element->size, element->state, terms, weights, rates, RateOf(element, stage));
 }
 
-static PetscErrorCode PredictRungeKutta(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
+static PetscErrorCode PredictRungeKutta(TFElement *element, PetscReal t, PetscReal dt)
 {
   const TFTimeRule *rule = &element->rule;
 
@@ -48,13 +48,13 @@ static PetscErrorCode PredictRungeKutta(TFElement *element, PetscReal t, PetscRe
   }
   Integrate(element, dt, 2, (const PetscReal *[]){rule->b, rule->toMean}, rule->stages, element->partial);
   if (element->stiff) TFElementRelaxSums(element, dt, RateOf(element, 1));
-  TFElementEndRates(element, RateOf(element, 1), outflow);
+  TFElementEndRates(element, RateOf(element, 1));
   TFElementMendProducts(element, dt, RateOf(element, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* N + 1 fixed-point iterations from q = u. The last gives the corrector's integrals over the faces and the volume. */
-static PetscErrorCode PredictPicard(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
+static PetscErrorCode PredictPicard(TFElement *element, PetscReal t, PetscReal dt)
 {
   const TFTimeRule *rule = &element->rule;
   const PetscInt n = rule->times;
@@ -77,25 +77,25 @@ static PetscErrorCode PredictPicard(TFElement *element, PetscReal t, PetscReal d
     }
   }
   Integrate(element, dt, 1, (const PetscReal *[]){rule->weight}, n, element->partial);
-  TFElementEndRates(element, mean, outflow);
+  TFElementEndRates(element, mean);
   TFElementMendProducts(element, dt, mean);
   if (element->stiff) TFElementRelaxPartial(element, dt);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt, PetscBool outflow)
+PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt)
 {
   TFElementBeginRates(element);
-  return (element->rule.stages ? PredictRungeKutta : PredictPicard)(element, t, dt, outflow);
+  return (element->rule.stages ? PredictRungeKutta : PredictPicard)(element, t, dt);
 }
 
-PetscErrorCode TFElementDerive(TFElement *element, PetscReal t, PetscBool outflow)
+PetscErrorCode TFElementDerive(TFElement *element, PetscReal t)
 {
   PetscFunctionBeginHot;
   TFElementBeginRates(element);
   FormStage(element, 0, 0);
   PetscCall(TFElementRate(element, t, 1, 1, PETSC_TRUE, element->partial));
-  TFElementEndRates(element, element->state, outflow);
+  TFElementEndRates(element, element->state);
   TFElementMendProducts(element, 1, element->state);
   if (element->stiff) TFAddRelaxationRate(element->model, element->nodes, element->state, element->partial);
   PetscFunctionReturn(PETSC_SUCCESS);

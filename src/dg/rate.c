@@ -1,5 +1,4 @@
 /* The right-hand side of the equations inside an element, and the fluxes that it lets through the faces. */
-#include "dg/continuation.h"
 #include "dg/diffusion.h"
 
 static TFLanes *FacesOfAxis(const TFElement *element, TFLanes faces[], PetscInt d)
@@ -48,8 +47,9 @@ void TFElementBeginRates(TFElement *element)
     memset(axis->ends.sums, 0, sizeof(TFLanes) * 4 * axis->fluxes.count);
 }
 
-void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outflow)
+void TFElementEndRates(TFElement *element, const TFLanes mean[])
 {
+  element->mean = mean;
   for (PetscInt d = 0; d < element->grid.dim; d++) {
     const TFAxis *axis = &element->axis[d];
     TFLanes *traces = FacesOfAxis(element, element->traces, d);
@@ -57,9 +57,6 @@ void TFElementEndRates(TFElement *element, const TFLanes mean[], PetscBool outfl
     TFExtrapolate(&axis->traces, element->basis.toFaces, mean, traces);
     if (element->parts) TFElementSetTraceParts(element, d, traces);
     if (element->diffusion) TFElementSetDiffusiveParts(element, d, traces);
-    if (outflow) TFExtrapolate(&axis->traces, element->basis.weights, mean, FacesOfAxis(element, element->beyond, d));
-    if (outflow && element->parts && element->model->gravity.count)
-      TFElementContinueHydrostatically(element, mean, d, traces, FacesOfAxis(element, element->beyond, d));
   }
 }
 

@@ -70,23 +70,40 @@ void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts)
   TFElementSetShape(&scheme->element, &scheme->shape, metricParts);
 }
 
-static PetscBool HasOutflow(const TFMesh *mesh, const TFBatch *batch)
+TFFaceContext TFSchemeFaceContext(const TFScheme *scheme, const TFBatch *batch)
 {
-  for (int l = 0; mesh->boundarySides && l < batch->count; l++)
-    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
-      if (TFLinkOf(mesh, batch->cell[l], face)->condition == TF_BOUNDARY_OUTFLOW) return PETSC_TRUE;
-  return PETSC_FALSE;
+  const TFTimeRule *rule = &scheme->element.rule;
+
+  return (TFFaceContext){.mesh = scheme->mesh,
+                         .problem = scheme->problem,
+                         .flux = scheme->flux,
+                         .batch = batch,
+                         .shape = &scheme->shape,
+                         .metrics = &scheme->element.metrics,
+                         .t = scheme->t,
+                         .dt = scheme->dt,
+                         .times = rule->times,
+                         .time = rule->time,
+                         .weight = rule->weight};
 }
 
-static void StoreOutflowStates(TFScheme *scheme, const TFBatch *batch)
+/* Keeps what some conditions need of a predicted cell, in the place of the traces across their faces. */
+static void LookInside(TFScheme *scheme, const TFBatch *batch)
 {
-  for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++)
-    for (int l = 0; l < batch->count; l++) {
-      const TFLink *link = TFLinkOf(scheme->mesh, batch->cell[l], face);
+  const TFElement *element = &scheme->element;
+  const TFFaceContext context = TFSchemeFaceContext(scheme, batch);
+  const TFNodalMeans means = {&element->basis, element->mean, element->parts ? &element->meanParts->pressure : NULL,
+                              TF_LANES_IN(TFNodeParts)};
 
-      if (link->condition == TF_BOUNDARY_OUTFLOW)
-        TFTracesSetBeyond(&scheme->traces, link, scheme->element.beyond + face * scheme->faceSize, l);
-    }
+  for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
+    const TFMask lanes = TFLanesLookingInside(batch, scheme->mesh, face);
+
+    if (!TFAny(lanes)) continue;
+    TFLookAlongLines(&context, face, &means, element->traces + face * scheme->faceSize, scheme->outerRoom);
+    for (int l = 0; l < batch->count; l++)
+      if (lanes[l])
+        TFTracesSetBeyond(&scheme->traces, TFLinkOf(scheme->mesh, batch->cell[l], face), scheme->outerRoom, l);
+  }
 }
 
 static void PlanReadAhead(TFScheme *scheme, const TFBatch *batch, const PetscReal solution[])
@@ -134,19 +151,18 @@ static PetscErrorCode PredictBatch(TFScheme *scheme, const TFBatch *batch, TFMas
   TFElement *element = &scheme->element;
   TFModel model = scheme->model;
   const TFBatch rest = WithoutHeld(batch, held);
-  const PetscBool outflow = HasOutflow(scheme->mesh, batch);
 
   PetscFunctionBeginHot;
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(model) ? TF_POSITIONS : 0));
   TFBatchLoad(&rest, element->size, solution, element->state);
-  if (scheme->semiDiscrete) PetscCall(TFElementDerive(element, scheme->t, outflow));
+  if (scheme->semiDiscrete) PetscCall(TFElementDerive(element, scheme->t));
   else {
     if (model->ops->settle) model->ops->settle(model, element->nodes, element->state);
-    PetscCall(TFElementPredict(element, scheme->t, scheme->dt, outflow));
+    PetscCall(TFElementPredict(element, scheme->t, scheme->dt));
   }
   TFBatchPark(batch, element->size, element->partial, result);
   if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
-  if (outflow) StoreOutflowStates(scheme, batch);
+  if (scheme->mesh->boundarySides) LookInside(scheme, batch);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -188,18 +204,8 @@ static void DropFluctuations(const TFFaces *faces, TFMask lanes)
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
 {
   TFElement *element = &scheme->element;
-  const TFTimeRule *rule = &element->rule;
   const PetscInt points = element->faceNodes, vars = scheme->model->vars;
-  const TFFaceContext context = {.mesh = scheme->mesh,
-                                 .problem = scheme->problem,
-                                 .batch = batch,
-                                 .shape = &scheme->shape,
-                                 .metrics = &element->metrics,
-                                 .t = scheme->t,
-                                 .dt = scheme->dt,
-                                 .times = rule->times,
-                                 .time = rule->time,
-                                 .weight = rule->weight};
+  const TFFaceContext context = TFSchemeFaceContext(scheme, batch);
 
   PetscFunctionBeginHot;
   element->traces = TFTracesOwn(&scheme->traces, batch, element->ownTraces);
@@ -207,7 +213,6 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
     PetscBool onBoundary;
     TFLanes *outer =
         TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom + face * scheme->faceSize, &onBoundary);
-    const TFMask outflow = onBoundary ? TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW) : (TFMask){0};
     /* At degree 1 the order needs no mean of the flux over the step. */
     const TFFaces faces = {.model = scheme->model,
                            .count = points,
@@ -219,9 +224,8 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
                            .pointwise = (PetscBool)(element->grid.n == 2)};
 
     scheme->besideHeld[face] = TFTraceSpeed(vars, outer) == NO_TRACE;
-    if (onBoundary) PetscCall(TFSetBoundaryTraces(&context, face, faces.inner, outer));
-    TFFluxSolve(scheme->flux, &faces);
-    if (TFAny(outflow)) TFOutflowFluctuations(&faces, outflow, outer);
+    if (onBoundary) PetscCall(TFSolveBoundaryFace(&context, face, &faces, outer));
+    else TFFluxSolve(scheme->flux, &faces);
     if (element->diffusion) TFAddDiffusiveFluctuations(&faces, ShiftsOf(scheme, face));
     if (TFAny(scheme->besideHeld[face])) {
       DropFluctuations(&faces, scheme->besideHeld[face]);

@@ -33,6 +33,8 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux
 PetscErrorCode TFSchemeDestroy(TFScheme **scheme);
 /* Makes a batch the one that the element works on. */
 void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts);
+/* For its faces, in the step under way. */
+TFFaceContext TFSchemeFaceContext(const TFScheme *scheme, const TFBatch *batch);
 
 /* Runs the predictor on a batch of the sweep, and keeps its solution as `previous` if this is a step. The partial
    update is parked in `result`, which may be the solution. Meanwhile the memory of the next batch is fetched. The

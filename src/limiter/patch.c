@@ -147,62 +147,6 @@ static TFLanes *PatchEntry(TFRepair *repair, PetscInt subcell)
   return repair->padded + (repair->patch.averages - repair->padded) + repair->offsets[subcell];
 }
 
-/* Beyond a `state` face lies the image that puts this state on the face. Across a shock or a surface there may be no
-   such image. The contact form then does without, and the lanes in which it does are returned in `lacking`. */
-static PetscErrorCode ImageInState(TFRepair *repair, TFMask lanes, const PetscInt parts[], PetscInt point,
-                                   PetscInt inwards, TFMask *lacking)
-{
-  const TFScheme *scheme = repair->scheme;
-  TFModel model = scheme->model;
-  TFLanes *last = PatchEntry(repair, repair->subgrid->onFace[point]), state[TF_MAX_VARIABLES], x[3];
-
-  PetscFunctionBeginHot;
-  TFCopy(model->vars, last, state);
-  TFShapePosition(&scheme->shape, repair->subgrid->metrics.faceXi[point], x);
-  PetscCall(TFProblemEvaluateBoundary(scheme->problem, scheme->t, lanes, parts, x, state));
-  for (PetscInt depth = 0; depth < repair->limiter->layers; depth++) {
-    const TFLanes *inside = last + depth * inwards;
-    TFLanes *outside = last - (depth + 1) * inwards;
-
-    for (PetscInt v = 0; v < model->vars; v++) outside[v] = TFSelect(lanes, 2 * state[v] - inside[v], outside[v]);
-    if (model->form != TF_PLAIN_FORM) *lacking |= lanes & TFModelAnyBad(model, 1, model->vars, outside, TF_SLACK);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Beyond a wall lies the mirror image, and beyond an open face with no image a copy of the last subcell. */
-static PetscErrorCode CloseBoundary(TFRepair *repair, const TFBatch *batch, PetscInt face)
-{
-  TFSubgrid *subgrid = repair->subgrid;
-  const TFScheme *scheme = repair->scheme;
-  const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), vars = subgrid->grid.vars;
-  PetscInt parts[TF_LANES] = {0};
-  const TFMask wall = TFBatchWalls(batch, scheme->mesh, face);
-  const TFMask state = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_STATE);
-  const TFMask open = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW) |
-                      (TFGivenLanes(batch, scheme->mesh, face, parts) & ~state);
-
-  PetscFunctionBeginHot;
-  repair->continued[face] = wall | open;
-  if (!TFAny(wall | open | state)) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt p = face * subgrid->faceSubcells; p < (face + 1) * subgrid->faceSubcells; p++) {
-    TFLanes *last = PatchEntry(repair, subgrid->onFace[p]);
-    TFMask copied = open;
-    TFNormal normal;
-
-    TFShapeNormal(&scheme->shape, face, subgrid->metrics.faceXi[p], &normal);
-    if (TFAny(state)) PetscCall(ImageInState(repair, state, parts, p, inwards, &copied));
-    repair->continued[face] |= copied;
-    for (PetscInt depth = 0; depth < repair->limiter->layers; depth++) {
-      TFLanes *outside = last - (depth + 1) * inwards;
-
-      for (PetscInt v = 0; v < vars; v++) outside[v] = TFSelect(copied, last[v], outside[v]);
-      TFMirror(scheme->model, wall, &normal, 1, last + depth * inwards, outside);
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* A whole tile is faster than a part, so this reads past the variables. */
 TF_INLINE void GatherSubcell(PetscInt vars, const PetscReal *const records[TF_LANES], TFLanes subcell[])
 {
@@ -217,6 +161,7 @@ static PetscErrorCode LoadLayers(TFRepair *repair, const TFBatch *batch, PetscIn
   const TFSubgrid *subgrid = repair->subgrid;
   const TFMesh *mesh = repair->scheme->mesh;
   const PetscInt inwards = Inwards(face, repair->patch.stride[face / 2]), points = subgrid->faceSubcells;
+  const TFFaceContext context = TFSubgridFaceContext(subgrid, batch);
   const PetscReal *(*records)[TF_LANES] = repair->records;
 
   PetscFunctionBeginHot;
@@ -237,7 +182,8 @@ static PetscErrorCode LoadLayers(TFRepair *repair, const TFBatch *batch, PetscIn
   for (PetscInt p = 0; mesh->turned && p < points; p++)
     TFTurnVariables(repair->scheme->model, mesh, batch, face, repair->limiter->layers, -inwards,
                     PatchEntry(repair, subgrid->onFace[face * points + p]) - inwards);
-  PetscCall(CloseBoundary(repair, batch, face));
+  PetscCall(TFFillBoundaryLayers(&context, face, repair->limiter->layers, repair->patch.stride, PatchEntry(repair, 0),
+                                 &repair->continued[face]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -64,9 +64,6 @@ PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, cons
 PetscErrorCode TFRepairPredictFace(TFRepair *repair, const TFBatch *batch, PetscInt face);
 PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
 PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
-/* subcell_outflow.c: replaces the fluctuations in the lanes of outflow faces. */
-void TFRepairOutflowFluctuations(const TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes,
-                                 const TFFaces *faces);
 /* subcell_diffusion.c: gives the traces of a predicted patch their diffusive parts. In a radial geometry the subcells'
    own fluxes do not cancel, and the second adds them to the prediction of a whole patch. */
 void TFRepairSetDiffusiveParts(TFRepair *repair);

@@ -28,26 +28,13 @@ static const PetscReal *TracesAcross(TFRepair *repair, const TFLink *link, int l
 }
 
 /* Sets up the Riemann problems on the subcells of one face, valid in the given lanes. */
-static PetscErrorCode LoadFace(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes, TFFaces *faces)
+static void LoadFace(TFRepair *repair, const TFBatch *batch, PetscInt face, TFMask lanes, TFFaces *faces)
 {
-  static const PetscReal time[2] = {0.21132486540518713, 0.78867513459481287}, weight[2] = {0.5, 0.5};
   const TFScheme *scheme = repair->scheme;
   const TFSubgrid *subgrid = repair->subgrid;
-  const TFFaceContext context = {.mesh = scheme->mesh,
-                                 .problem = scheme->problem,
-                                 .batch = batch,
-                                 .shape = &scheme->shape,
-                                 .metrics = &subgrid->metrics,
-                                 .t = scheme->t,
-                                 .dt = scheme->dt,
-                                 .times = 2,
-                                 .time = time,
-                                 .weight = weight,
-                                 .subcells = PETSC_TRUE};
   const PetscReal *own[TF_LANES], *across[TF_LANES];
   int valid = 0;
 
-  PetscFunctionBeginHot;
   while (!lanes[valid]) valid++;
   for (int l = 0; l < TF_LANES; l++) {
     const PetscInt cell = batch->cell[lanes[l] ? l : valid];
@@ -58,7 +45,6 @@ static PetscErrorCode LoadFace(TFRepair *repair, const TFBatch *batch, PetscInt 
   }
   TFGather(repair->faceSize, own, repair->inner);
   TFGather(repair->faceSize, across, repair->outer);
-  PetscCall(TFSetBoundaryTraces(&context, face, repair->inner, repair->outer));
   *faces = (TFFaces){.model = scheme->model,
                      .count = subgrid->faceSubcells,
                      .normals = subgrid->metrics.normals + face * subgrid->faceSubcells,
@@ -67,7 +53,20 @@ static PetscErrorCode LoadFace(TFRepair *repair, const TFBatch *batch, PetscInt 
                      .toInner = repair->fluctuations,
                      .expansion = repair->expansion,
                      .pointwise = repair->limiter->pointwise};
-  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* For the conditions that look inside: the old averages at the far ends of the lines across the cell. */
+static void LoadFarEnds(TFRepair *repair, const TFBatch *batch, PetscInt face)
+{
+  const TFSubgrid *subgrid = repair->subgrid;
+  const PetscInt vars = subgrid->grid.vars, *far = subgrid->onFace + (face ^ 1) * subgrid->faceSubcells;
+  const TFMask lanes = TFLanesLookingInside(batch, repair->scheme->mesh, face);
+
+  for (int l = 0; l < TF_LANES; l++)
+    for (PetscInt p = 0; lanes[l] && p < subgrid->faceSubcells; p++)
+      for (PetscInt v = 0; v < vars; v++)
+        repair->outer[p * repair->scheme->model->traceSize + v][l] =
+            TFRepairOldAverages(repair, batch->cell[l])[far[p] * vars + v];
 }
 
 /* Subcells of first order have not been relaxed yet; the others have, but for their jumps. */
@@ -124,6 +123,7 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
   TFScheme *scheme = repair->scheme;
   const PetscInt vars = subgrid->grid.vars;
   const PetscReal scale = scheme->dt * (PetscReal)subgrid->grid.n;
+  const TFFaceContext context = TFSubgridFaceContext(subgrid, batch);
 
   PetscFunctionBeginHot;
   TFSubgridSelect(subgrid, batch, 0);
@@ -131,12 +131,11 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
   TFPoolLoad(&repair->partial, batch, 0, subgrid->size, subgrid->averages);
   TFPoolLoad(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
   for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
-    const TFMask outflow = TFBatchCondition(batch, scheme->mesh, face, TF_BOUNDARY_OUTFLOW);
     TFFaces faces;
 
-    PetscCall(LoadFace(repair, batch, face, ~(TFMask){0}, &faces));
-    if (TFAny(~outflow)) TFFluxSolveSubcells(scheme->flux, &faces);
-    if (TFAny(outflow)) TFRepairOutflowFluctuations(repair, batch, face, outflow, &faces);
+    LoadFace(repair, batch, face, ~(TFMask){0}, &faces);
+    LoadFarEnds(repair, batch, face);
+    PetscCall(TFSolveBoundaryFace(&context, face, &faces, repair->outer));
     if (repair->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
     if (scheme->boundaryFluxes) TFNoteBoundaryFluxes(scheme, batch, face, &subgrid->metrics, &faces);
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++) {
@@ -210,7 +209,8 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
   TFFaces faces;
 
   PetscFunctionBeginHot;
-  PetscCall(LoadFace(repair, batch, face, lanes, &faces));
+  LoadFace(repair, batch, face, lanes, &faces);
+  TFTurnTraces(model, scheme->mesh, batch, face, faces.count, repair->outer);
   TFFluxSolve(scheme->flux, &faces);
   if (repair->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
   TFSchemeDropShifts(scheme, face, lanes);

@@ -133,3 +133,16 @@ void TFExplainLane(const TFScheme *scheme, const TFMetrics *metrics, PetscInt ce
     TFAppend(TF_MESSAGE_SIZE, message, " at the point (%s)", TFPoint(scheme->mesh->dim, x));
   }
 }
+
+TFFaceContext TFSubgridFaceContext(const TFSubgrid *subgrid, const TFBatch *batch)
+{
+  static const PetscReal time[2] = {TF_GAUSS_OF_TWO, 1 - TF_GAUSS_OF_TWO}, weight[2] = {0.5, 0.5};
+  TFFaceContext context = TFSchemeFaceContext(subgrid->scheme, batch);
+
+  context.metrics = &subgrid->metrics;
+  context.times = 2;
+  context.time = time;
+  context.weight = weight;
+  context.subcells = PETSC_TRUE;
+  return context;
+}

@@ -23,6 +23,8 @@ PetscErrorCode TFSubgridDestroy(TFSubgrid *subgrid);
 /* The subcells' volumes in the selected batch; and TFSchemeSelect() followed by that. */
 void TFSubgridMeasure(TFSubgrid *subgrid);
 void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts);
+/* For the faces of the subcells of the selected batch, in the step under way. */
+TFFaceContext TFSubgridFaceContext(const TFSubgrid *subgrid, const TFBatch *batch);
 /* From the nodes to `averages` and back. Both keep a cell's integrals, and the second undoes the first. */
 void TFSubgridProject(TFSubgrid *subgrid, const TFLanes nodal[]);
 void TFSubgridReconstruct(TFSubgrid *subgrid, TFLanes nodal[]);

@@ -121,7 +121,7 @@ static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
     for (int d = 0; d < 3; d++) window.origin[d] = (PetscReal)index[d] / (PetscReal)patch->n;
     TFElementSetShape(element, &window, parts);
     Reconstruct(patch, average, index, element);
-    PetscCall(TFElementPredict(element, patch->t, patch->dt, PETSC_FALSE));
+    PetscCall(TFElementPredict(element, patch->t, patch->dt));
     Average(patch, i, average, element);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
