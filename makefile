@@ -10,14 +10,14 @@ PYTHON    ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS      ?= $(shell getconf _NPROCESSORS_ONLN)
 export PYTHON BUILD
 
-.PHONY: all help run test test-slow test-paraview sanitize fuzz lint format reference bench paper install uninstall dist clean
+.PHONY: all help run test test-slow test-released test-paraview sanitize fuzz lint format reference bench paper install uninstall dist clean
 .DEFAULT_GOAL := all
 
 # Packages may be missing until scripts/require has run, so the rules that need them stand in a second file.
 MAKE_BUILD = $(MAKE) --no-print-directory -j$(JOBS) -f scripts/build.mk VERSION=$(VERSION) SOVERSION=$(SOVERSION) \
   ARCHFLAGS='$(ARCHFLAGS)' CFLAGS='$(CFLAGS)' PREFIX='$(PREFIX)'
 CTEST = cd $(BUILD) && ctest --output-on-failure -j$(JOBS)
-C_FILES = $(shell find include src tests tutorials bench -name '*.[ch]')
+C_FILES = $(shell find include src tests tutorials bench -name '*.[ch]' -not -path 'tests/released/*')
 
 all: ## build build/bin/twofluid and build/lib/libtwofluid.so
 	@scripts/require build
@@ -40,6 +40,11 @@ test-slow: ## run the longer tests, installing among them
 	@scripts/require build test
 	@+$(MAKE_BUILD) product tests
 	$(CTEST) -L slow $(CTESTFLAGS)
+
+test-released: ## check only that the tutorials and checkpoints of earlier releases still work
+	@scripts/require build test
+	@+$(MAKE_BUILD) product released
+	$(PYTHON) -m pytest -q -p no:cacheprovider -k released --ignore tests/test_paraview.py tests
 
 test-paraview: ## open the output in real ParaView
 	@scripts/require build test paraview

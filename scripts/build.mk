@@ -32,13 +32,16 @@ SOURCES := $(filter-out $(DRIVER),$(wildcard src/*.c src/*/*.c src/*/*/*.c))
 LIBRARY := $(BUILD)/lib/libtwofluid.so
 CONF    := $(BUILD)/include/twofluid/conf.h
 programs = $(patsubst $(1)/%.c,$(BUILD)/$(1)/%,$(wildcard $(1)/*.c))
+RELEASED := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/released/*/*.c))
 
-.PHONY: product tests benchmarks lint install uninstall always
+.PHONY: product tests released benchmarks lint install uninstall always
 .SECONDARY:
 product: $(LIBRARY) $(BUILD)/bin/twofluid
 	@:
-tests: $(call programs,tests) $(call programs,tests/internal) $(call programs,tests/released) $(BUILD)/tests/spy.so $(call programs,tutorials) \
+tests: $(call programs,tests) $(call programs,tests/internal) released $(BUILD)/tests/spy.so $(call programs,tutorials) \
   $(BUILD)/CTestTestfile.cmake
+	@:
+released: $(RELEASED)
 	@:
 benchmarks: $(call programs,bench) $(call programs,tutorials)
 	@:
@@ -77,12 +80,21 @@ $(BUILD)/bin/twofluid: $(call objects,$(DRIVER)) $(LIBRARY)
 	@echo "  LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(LINK_TWOFLUID) $(YAML_LIBS) -o $@
 
-$(foreach folder,tests tests/released tutorials bench,$(call programs,$(folder))): $(BUILD)/%: $(BUILD)/obj/%.o | $(LIBRARY)
+$(foreach folder,tests tutorials bench,$(call programs,$(folder))): $(BUILD)/%: $(BUILD)/obj/%.o | $(LIBRARY)
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $< -Wl,--as-needed $(LINK_TWOFLUID) -o $@
 
-# The tutorials of the last release, unedited, which lie one folder deeper.
-$(call programs,tests/released): LDFLAGS += -Wl,-rpath,'$$ORIGIN/../../lib'
+# The tutorials of earlier releases are built as a user builds them: against an installed copy, with pkg-config's flags.
+INSTALLED    := $(abspath $(BUILD))/tests/installed
+INSTALLED_PC := $(INSTALLED)/lib/pkgconfig/twofluid.pc
+$(INSTALLED_PC): $(LIBRARY) $(BUILD)/bin/twofluid $(shell find include -name '*.h')
+	@rm -rf '$(INSTALLED)'
+	@$(MAKE) -s -f scripts/build.mk install PREFIX='$(INSTALLED)' DESTDIR=
+$(RELEASED): $(BUILD)/%: %.c $(INSTALLED_PC)
+	@mkdir -p $(@D)
+	@echo "  CC $<"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -Werror=implicit-function-declaration -Werror=incompatible-pointer-types $< \
+	  $$(pkg-config --cflags --libs '$(INSTALLED_PC)') -o $@
 
 # These reach what the library and the driver do not export. LAPACK comes through PETSc.
 $(call programs,tests/internal): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SOURCES) $(filter-out %/main.c,$(DRIVER)))

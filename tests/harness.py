@@ -11,6 +11,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("BUILD", "build")
@@ -70,6 +71,18 @@ def execute(*options, ranks=1, program=DRIVER, cwd=ROOT, check=True, **more):
 
 def case(name):
     return f"-options_file {shlex.quote(str(ROOT / 'options' / name))}.opts"
+
+
+def tutorial(name, since="0.1"):
+    """Runs a test for each `program` of that name: today's, and those of earlier releases, which must work unedited."""
+    sources = {"today": ROOT / "tutorials" / name}
+    for path in sorted(ROOT.glob(f"tests/released/*/{name}")):
+        if path.parent.name >= since:
+            sources[f"released_{path.parent.name}"] = path
+    programs = [
+        BUILD / path.relative_to(ROOT).with_suffix("") if path.suffix == ".c" else path for path in sources.values()
+    ]
+    return pytest.mark.parametrize("program", programs, ids=list(sources))
 
 
 def table(path):

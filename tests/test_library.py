@@ -8,17 +8,23 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import BUILD, DRIVER, ENVIRONMENT, ROOT, SANITIZED, case, execute, formulas, largest_difference, run
+from harness import (
+    BUILD,
+    DRIVER,
+    ENVIRONMENT,
+    ROOT,
+    SANITIZED,
+    case,
+    execute,
+    formulas,
+    largest_difference,
+    run,
+    tutorial,
+)
 
 LIBRARY = BUILD / "lib" / "libtwofluid.so"
 TUBE = case("rp1") + " -tf_cells 30"
 NO_LEAKS = "-malloc_debug -malloc_dump"
-
-
-@pytest.fixture(params=["tutorials", pytest.param("tests/released", marks=pytest.mark.slow)])
-def folder(request):
-    """Today's tutorials, and those of the last release, which must keep working unedited."""
-    return request.param
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -110,30 +116,31 @@ def test_loading_into_a_program_that_was_not_linked():
 @pytest.mark.skipif(
     SANITIZED or "PETSC_DIR" in os.environ, reason="needs the system's petsc4py and a library built for it"
 )
-def test_python_tutorial(monkeypatch, folder):
+@tutorial("from_python.py")
+def test_python_tutorial(monkeypatch, program):
     # Debian's petsc4py finds its PETSc by this variable.
     monkeypatch.setitem(
         ENVIRONMENT, "PETSC_DIR", execute("--variable=prefix petsc", program="pkg-config").stdout.strip()
     )
-    result = run(
-        ROOT / folder / "from_python.py", TUBE, "-dll_append", LIBRARY, program=Path(sys.executable), sample=""
-    )
+    result = run(program, TUBE, "-dll_append", LIBRARY, program=Path(sys.executable), sample="")
     assert result.text == run(TUBE, sample="").text and "t = 0.25 after" in result.stdout
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_embedding_tutorial(ranks, folder):
-    printed = execute(program=BUILD / folder / "embed", ranks=ranks).stdout
+@tutorial("embed.c")
+def test_embedding_tutorial(ranks, program):
+    printed = execute(program=program, ranks=ranks).stdout
     assert float(printed.split()[-1]) == pytest.approx(0.9, abs=2e-3)
 
 
-def test_equation_of_state_tutorial(folder):
+@tutorial("eos.c")
+def test_equation_of_state_tutorial(program):
     """Tait's law is the stiffened gas with B = rho0 c0^2 / gamma."""
     options = case("dambreak"), "-tf_cells 8,4 -ts_max_time 0.05"
     own = run(
         *options,
         "-tf_phase2_eos_type tait -tf_phase2_eos_tait_b 2e5 -tf_phase2_eos_tait_n 2",
-        program=BUILD / folder / "eos",
+        program=program,
         sample="",
     )
     built_in = run(*options, sample="").sample
@@ -141,25 +148,34 @@ def test_equation_of_state_tutorial(folder):
         assert own.sample[name] == pytest.approx(built_in[name], rel=1e-7, abs=1e-7)
 
 
-def test_model_tutorial(folder):
+@tutorial("model.c")
+def test_model_tutorial(program):
     """With equal phases the two-fluid model is one gas with a dye."""
     options = case("vortex_moving"), "-tf_cells 24,24 -ts_max_time 0.2"
-    own = run(*options, "-tf_model_type dyed_gas", program=BUILD / folder / "model")
+    own = run(*options, "-tf_model_type dyed_gas", program=program)
     assert (own.errors < 1.5 * run(*options).errors).all() and own.mass_drift < 1e-13
 
 
-def test_coupling_tutorial(folder):
+@tutorial("coupling.c")
+def test_coupling_tutorial(program):
     """The slip decays at the rate K (1 / rho + 1 / M) = 6, and u + M V stays 1. Taking turns errs by a step, 1e-3."""
-    mixture, sieve = map(
-        float, re.findall(r"\d\.\d+", execute(program=BUILD / folder / "coupling", ranks=2).stdout)
-    )
+    mixture, sieve = map(float, re.findall(r"\d\.\d+", execute(program=program, ranks=2).stdout))
     slip = np.exp(-6 * 0.5)
     assert (mixture, sieve) == pytest.approx(((1 + 0.5 * slip) / 1.5, (1 - slip) / 1.5), abs=3e-3)
 
 
-def test_convergence_tutorial(folder):
-    lines = execute(
-        ROOT / folder / "convergence.py", DRIVER, ROOT / "options" / "vortex.opts", program=Path(sys.executable)
-    ).stdout
+@tutorial("convergence.py")
+def test_convergence_tutorial(program):
+    lines = execute(program, DRIVER, ROOT / "options" / "vortex.opts", program=Path(sys.executable)).stdout
     # The paper's orders between the same grids.
     assert [float(text.split()[-1]) for text in lines.splitlines()[1:]] == pytest.approx([2.45, 4.60, 4.29], abs=0.15)
+
+
+@tutorial("bubble_radius.py")
+def test_bubble_tutorial(program, tmp_path):
+    """The least radius, and its time, are those of Keller and Miksis's equation to 1 %."""
+    pytest.importorskip("matplotlib")
+    execute(case("bubble_collapse"), "-tf_integrals i.csv", cwd=tmp_path)
+    printed = execute(program, "i.csv bubble.png", program=Path(sys.executable), cwd=tmp_path).stdout
+    assert [float(text) for text in re.findall(r"(\S+)%", printed)] == pytest.approx([0, 0], abs=1)
+    assert (tmp_path / "bubble.png").read_bytes().startswith(b"\x89PNG")

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-from harness import BUILD, case, differences, execute, formulas, largest_difference, reference, run
+from harness import case, differences, execute, formulas, largest_difference, reference, run, tutorial
 
-FLUX = {"program": BUILD / "tutorials" / "flux"}
-LIMITER = {"program": BUILD / "tutorials" / "limiter"}
+FLUX, LIMITER = tutorial("flux.c"), tutorial("limiter.c")
 TUBE = case("rp1") + " -tf_cells 64"
 
 
@@ -14,38 +13,56 @@ def errors(*options, **more):
     return differences(run(TUBE, *options, sample="-tf_sample_points 2000", **more).sample, reference("rp1"))
 
 
-@pytest.mark.parametrize("kind, program", [("flux", FLUX), ("limiter", LIMITER)])
-def test_it_damps_less_than_the_papers_scheme(kind, program):
-    assert (errors(f"-tf_{kind}_type tutorial", **program) < errors()).all()
+@FLUX
+def test_hll_damps_less_than_the_papers_scheme(program):
+    assert (errors("-tf_flux_type tutorial", program=program) < errors()).all()
 
 
-def test_hll_lets_nothing_travel_up_a_supersonic_flow():
+@LIMITER
+def test_the_limiter_damps_less_than_the_papers_scheme(program):
+    assert (errors("-tf_limiter_type tutorial", program=program) < errors()).all()
+
+
+@FLUX
+def test_hll_lets_nothing_travel_up_a_supersonic_flow(program):
     """Sound has a speed of 1.2. Rusanov's flux would change what lies upstream of the jump."""
     options = formulas(alpha1="x < 0.5 ? 0.3 : 0.6", rho1="x < 0.5 ? 1 : 1.2", rho2=1, u_x=3)
     options += " -tf_cells 8 -tf_bc state -tf_limiter_type muscl -tf_limiter_always -ts_max_steps 5"
-    sample = run(options, "-tf_flux_type tutorial", sample="-tf_sample_points 56", **FLUX).sample
+    sample = run(options, "-tf_flux_type tutorial", sample="-tf_sample_points 56", program=program).sample
     assert sample["rho1"][:28] == pytest.approx(1, abs=1e-14) and abs(sample["rho1"][28] - 1.2) > 0.1
 
 
-def test_hll_keeps_a_pure_phase_pure():
+@FLUX
+def test_hll_keeps_a_pure_phase_pure(program):
     options = formulas(alpha1=1, rho1="x < 0.5 ? 2 : 1", rho2=1, u_x=0.5), "-tf_cells 8 -ts_max_steps 20"
-    sample = run(*options, "-tf_flux_type tutorial", sample="", **FLUX).sample
+    sample = run(*options, "-tf_flux_type tutorial", sample="", program=program).sample
     assert sample["alpha1"] == pytest.approx(1, abs=1e-12) and np.ptp(sample["u1_x"]) > 0.2
 
 
-def test_the_least_slopes_are_those_of_muscl():
+@LIMITER
+def test_the_least_slopes_are_those_of_muscl(program):
     options = case("ce1"), "-tf_cells 8,8 -tf_model_gravity 0,-1 -tf_model_friction 3"
-    own = run(*options, "-tf_limiter_type tutorial -tf_limiter_theta 1", sample="", **LIMITER)
+    own = run(*options, "-tf_limiter_type tutorial -tf_limiter_theta 1", sample="", program=program)
     assert own.troubled > 0 and largest_difference(own.sample, run(*options, sample="").sample) < 1e-11
 
 
-@pytest.mark.parametrize("kind, program", [("flux", FLUX), ("limiter", LIMITER)])
-def test_masses_hold_and_ranks_agree(kind, program):
+def check_masses_and_ranks(kind, program):
     options = case("ce1"), f"-dm_type plex -tf_cells 7,6 -tf_bc wall -ts_max_steps 5 -tf_{kind}_type tutorial"
-    one, two = (run(*options, sample="-tf_sample_points 9,9", ranks=ranks, **program) for ranks in (1, 2))
+    one, two = (run(*options, sample="-tf_sample_points 9,9", ranks=ranks, program=program) for ranks in (1, 2))
     assert one.mass_drift < 1e-12 and one.text == two.text
 
 
-def test_the_limiter_checks_its_option():
-    done = execute(TUBE, "-tf_limiter_type tutorial -tf_limiter_theta 3", check=False, **LIMITER)
+@FLUX
+def test_masses_hold_and_ranks_agree_with_hll(program):
+    check_masses_and_ranks("flux", program)
+
+
+@LIMITER
+def test_masses_hold_and_ranks_agree_with_the_limiter(program):
+    check_masses_and_ranks("limiter", program)
+
+
+@LIMITER
+def test_the_limiter_checks_its_option(program):
+    done = execute(TUBE, "-tf_limiter_type tutorial -tf_limiter_theta 3", check=False, program=program)
     assert done.returncode and "-tf_limiter_theta: must lie in [1, 2]" in done.stderr

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from harness import ROOT, box, case, execute, formulas, join, table
+from harness import ROOT, box, case, execute, formulas, join, table, tutorial
 from meshes import DISC, gmsh
 
 
@@ -60,11 +60,12 @@ def test_paraview_shows_subcells_and_the_limiter_map(options, tmp_path):
             assert miss[troubled].max() < 1e-6 and miss.max() < 0.01
 
 
-def test_the_picture_tutorial(tmp_path):
+@tutorial("picture.py")
+def test_the_picture_tutorial(program, tmp_path):
     execute(case("ce2"), "-tf_cells 16,16 -tf_output", tmp_path)
     execute(
         "-a -s -noreset pvpython",
-        ROOT / "tutorials" / "picture.py",
+        program,
         tmp_path / "solution.hdf.series",
         "rho2",
         tmp_path / "ce2.png",

@@ -160,7 +160,7 @@ def test_bad_checkpoints_are_refused_and_left_alone(spoil, options, expected, go
 
 
 @pytest.mark.parametrize("options", sorted((ROOT / "tests" / "checkpoints").glob("*.opts")), ids=lambda path: path.stem)
-def test_kept_checkpoints_open_whole(options, tmp_path):
+def test_released_checkpoints_of_the_papers_scheme_open_whole(options, tmp_path):
     """Later versions must read these files, whatever they change."""
     kept = options.with_suffix(".h5")
     execute("-options_file", options, "-tf_restart", kept, "-tf_checkpoint", tmp_path / "again.h5")
@@ -171,6 +171,55 @@ def test_kept_checkpoints_open_whole(options, tmp_path):
     assert (
         largest_difference(run(*further, "-tf_restart", kept, sample="").sample, run(*further, sample="").sample) < 1e-9
     )
+
+
+RELEASED = pytest.mark.parametrize(
+    "options", sorted(ROOT.glob("tests/checkpoints/*/*.opts")), ids=lambda path: f"{path.parent.name}-{path.stem}"
+)
+
+
+def bulk(sample):
+    """The fields that do not depend on what is shown for an absent phase."""
+    alpha = sample["alpha1"]
+    masses = np.array([alpha * sample["rho1"], (1 - alpha) * sample["rho2"]])
+    axes = [axis for axis in "xyz" if axis in sample.dtype.names]
+    return {
+        "alpha1": alpha,
+        "mass1": masses[0],
+        "mass2": masses[1],
+        "pressure": alpha * sample["p1"] + (1 - alpha) * sample["p2"],
+        "momentum": np.array([masses[0] * sample[f"u1_{axis}"] + masses[1] * sample[f"u2_{axis}"] for axis in axes]),
+    }
+
+
+@RELEASED
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_released_checkpoints_open_whole(options, ranks, tmp_path):
+    """All that a file holds is written again, and its numbers mean what they meant to the release that sampled them."""
+    kept, again = options.with_suffix(".h5"), tmp_path / "again.h5"
+    with h5py.File(kept) as old:
+        outputs = ["-tf_checkpoint", again] + (["-tf_forces", tmp_path / "f.csv"] if "forces" in old else [])
+        result = run("-options_file", options, "-tf_restart", kept, *outputs, sample="", ranks=ranks)
+        assert "changed" not in result.stdout + result.stderr and result.troubled > 0
+        with h5py.File(again) as new:
+            for name in old:
+                assert np.array_equal(old[name], new[name]), name
+            for name in ("time", "step", "mass_initial", "reference_densities"):
+                assert np.array_equal(old.attrs[name], new.attrs[name]), name
+    for name, then in bulk(table(options.with_suffix(".csv"))).items():
+        assert bulk(result.sample)[name] == pytest.approx(then, abs=1e-7 * np.abs(then).max()), name
+
+
+@RELEASED
+def test_released_checkpoints_go_on(options):
+    """To twice their time. The scheme may have changed since the release, so the run need not equal today's from the
+    start. But it must differ from that by less than a tenth of what the flow has changed meanwhile."""
+    kept = options.with_suffix(".h5")
+    further = "-options_file", options, f"-ts_max_steps 10000 -ts_max_time {2 * float(time_of(kept))!r}"
+    restarted, whole = run(*further, "-tf_restart", kept, sample=""), run(*further, sample="")
+    then, now = bulk(table(options.with_suffix(".csv")))["momentum"], bulk(whole.sample)["momentum"]
+    assert np.abs(bulk(restarted.sample)["momentum"] - now).mean() < 0.1 * np.abs(then - now).mean()
+    assert restarted.summary["mass_final"] == pytest.approx(whole.summary["mass_final"], rel=1e-3)
 
 
 def test_a_restart_takes_a_new_fixed_step(tmp_path):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import BUILD, box, formulas, observed_order, reference, refusal, run, table
+from harness import BUILD, box, formulas, observed_order, reference, refusal, run, table, tutorial
 from meshes import SECTOR, gmsh, slow, symmetries, write_box
 from water import MODELS, REAL, fluids, top_speed, viscosities
 
@@ -297,10 +297,11 @@ def test_a_drop_of_real_water_moves_through_air_undisturbed():
 
 
 @pytest.mark.parametrize("scheme", ["", ALWAYS])
-def test_a_users_model_diffuses(scheme):
+@tutorial("model.c", since="0.2")
+def test_a_users_model_diffuses(program, scheme):
     wave = formulas(alpha1="0.5 + 0.2 * cos(pi * y)", rho1=1, rho2=1, u_x="0.01 * sin(pi * y)")
     options = f"{wave} {box((1, 6))} -tf_model_type dyed_gas -ts_max_time 0.5 {scheme}"
-    more = {"program": BUILD / "tutorials" / "model", "sample": centres(6)}
+    more = {"program": program, "sample": centres(6)}
     dyed = run(options, CHANNEL.replace("noslip", "wall"), "-dye_diffusivity 0.2", **more).sample
     viscous = run(options, CHANNEL, viscosities(0.2, 0.2), **more).sample
     decay, y = np.exp(-0.1 * np.pi**2), dyed["y"]
