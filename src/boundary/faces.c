@@ -17,20 +17,10 @@ void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count
 void TFTurnVariables(TFModel model, const TFMesh *mesh, const TFBatch *batch, PetscInt face, PetscInt count,
                      PetscInt stride, TFLanes q[])
 {
-  for (int l = 0; mesh->turned && l < TF_LANES; l++) {
-    const int turn = TFLinkOf(mesh, batch->cell[l], face)->turn;
-
-    for (PetscInt v = 0; turn && v < model->vars; v++) {
-      if (model->parity[v] != TF_VECTOR && model->parity[v] != TF_PSEUDOVECTOR) continue;
-      for (PetscInt i = 0; i < count; i++) {
-        PetscReal vector[3] = {0};
-
-        for (PetscInt d = 0; d < model->dim; d++) vector[d] = q[i * stride + v + d][l];
-        TFRigidTurn(&mesh->turns[turn - 1], vector);
-        for (PetscInt d = 0; d < model->dim; d++) q[i * stride + v + d][l] = vector[d];
-      }
-      v += model->dim - 1;
-    }
+  for (PetscInt v = 0; mesh->turned && v < model->vars; v++) {
+    if (model->parity[v] != TF_VECTOR && model->parity[v] != TF_PSEUDOVECTOR) continue;
+    TFTurnVectors(batch, mesh, face, ~(TFMask){0}, count, stride, 1, q + v);
+    v += model->dim - 1;
   }
 }
 

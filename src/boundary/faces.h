@@ -4,6 +4,7 @@
 
 #include "geometry/metrics.h"
 #include "flux/flux.h"
+#include "mesh/across.h"
 #include "problem/problem.h"
 
 /* One face of a batch of cells, during one step. */

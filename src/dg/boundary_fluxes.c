@@ -29,10 +29,10 @@ void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face,
                           const TFFaces *faces)
 {
   TFModel model = scheme->model;
-  const TFMask onBoundary = ~TFBatchCondition(batch, scheme->mesh, face, TF_INTERIOR);
+  const TFMask onBoundary = TFBatchOnBoundary(batch, scheme->mesh, face);
   TFLanes sums[TF_MAX_VARIABLES] = {0};
 
-  if (!scheme->mesh->boundarySides || !TFAny(onBoundary)) return;
+  if (!TFAny(onBoundary)) return;
   for (PetscInt p = 0; p < faces->count; p++) {
     const TFLanes area =
         WeightOf(&scheme->element, metrics, p) * AreaAt(scheme, metrics->faceXi[face * faces->count + p]);
@@ -45,7 +45,7 @@ void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face,
     TFForces *flux;
 
     if (!onBoundary[l]) continue;
-    flux = TFBoundaryFluxOf(scheme, TFLinkOf(scheme->mesh, batch->cell[l], face));
+    flux = &scheme->boundaryFluxes[TFAcrossFace(scheme->mesh, batch->cell[l], face).entry];
     for (PetscInt d = 0; d < model->dim; d++) flux->force[d] = sums[model->momentum + d][l];
     for (int k = 0; k < 2; k++) flux->outflow[k] = model->mass[k] < 0 ? 0 : sums[model->mass[k]][l];
   }

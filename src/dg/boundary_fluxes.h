@@ -13,8 +13,3 @@ void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face,
                           const TFFaces *faces);
 /* The same on all faces, after TFSchemeFluctuations(). */
 void TFNoteBoundaryFluxesOfNodes(TFScheme *scheme, const TFBatch *batch);
-
-static inline TFForces *TFBoundaryFluxOf(const TFScheme *scheme, const TFLink *link)
-{
-  return &scheme->boundaryFluxes[link->side - scheme->mesh->ownSides - scheme->mesh->cutSides];
-}

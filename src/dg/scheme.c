@@ -101,8 +101,7 @@ static void LookInside(TFScheme *scheme, const TFBatch *batch)
     if (!TFAny(lanes)) continue;
     TFLookAlongLines(&context, face, &means, element->traces + face * scheme->faceSize, scheme->outerRoom);
     for (int l = 0; l < batch->count; l++)
-      if (lanes[l])
-        TFTracesSetBeyond(&scheme->traces, TFLinkOf(scheme->mesh, batch->cell[l], face), scheme->outerRoom, l);
+      if (lanes[l]) TFTracesSetBeyond(&scheme->traces, batch->cell[l], face, scheme->outerRoom, l);
   }
 }
 

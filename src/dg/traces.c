@@ -24,19 +24,14 @@ static int64_t KeyOfCell(const TFTraces *traces, PetscInt cell, PetscInt face)
   return Key(traces, (int64_t)(place / TF_LANES) * 2 * traces->mesh->dim + face, (int64_t)(place % TF_LANES));
 }
 
-static int64_t KeyOfSide(const TFTraces *traces, int64_t side)
+static int64_t KeyOf(const TFTraces *traces, TFAcross side)
 {
   const TFMesh *mesh = traces->mesh;
-  const int64_t faces = 2 * mesh->dim;
-  int64_t before = mesh->batches * faces;
+  int64_t before = (int64_t)mesh->batches * 2 * mesh->dim;
 
-  if (side < mesh->ownSides) return KeyOfCell(traces, (PetscInt)(side / faces), (PetscInt)(side % faces));
-  side -= mesh->ownSides;
-  if (side >= mesh->cutSides) {
-    side -= mesh->cutSides;
-    before += WholeBatches(mesh->cutSides);
-  }
-  return Key(traces, before + side / TF_LANES, side % TF_LANES);
+  if (side.kind == TF_ACROSS_OWN) return KeyOfCell(traces, side.cell, side.face) + side.orientation;
+  if (side.kind == TF_ACROSS_BOUNDARY) before += WholeBatches(mesh->cutSides);
+  return Key(traces, before + side.entry / TF_LANES, side.entry % TF_LANES) + side.orientation;
 }
 
 static PetscReal *At(const TFTraces *traces, int64_t key)
@@ -48,7 +43,7 @@ static TFMask KeysAcross(const TFTraces *traces, const TFBatch *batch, PetscInt 
 {
   TFMask keys = {0};
 
-  TF_EACH (l, TF_LANES) keys[l] = traces->across[2 * traces->mesh->dim * batch->cell[l] + face];
+  TF_EACH (l, TF_LANES) keys[l] = traces->across[TFSideOf(traces->mesh, batch->cell[l], face)];
   return keys;
 }
 
@@ -66,9 +61,10 @@ static void SetLayout(TFTraces *traces, PetscBool inLanes)
   const TFMesh *mesh = traces->mesh;
 
   traces->inLanes = inLanes;
-  traces->boundary = KeyOfSide(traces, (int64_t)mesh->ownSides + mesh->cutSides);
-  for (PetscInt side = 0; side < mesh->ownSides; side++)
-    traces->across[side] = KeyOfSide(traces, mesh->links[side].side) + mesh->links[side].orientation;
+  traces->boundary = KeyOf(traces, (TFAcross){.kind = TF_ACROSS_BOUNDARY});
+  for (PetscInt cell = 0; cell < mesh->cells; cell++)
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
+      traces->across[TFSideOf(mesh, cell, face)] = KeyOf(traces, TFAcrossFace(mesh, cell, face));
 }
 
 static double MeanPlaces(const TFTraces *traces)
@@ -125,11 +121,11 @@ void TFTracesKeep(TFTraces *traces, PetscInt first, const TFLanes lanes[])
     TFBatchStore(&every, traces->faceSize, lanes + i, (PetscReal *)(TFTracesOfSweep(traces, first) + i));
 }
 
-void TFTracesSetBeyond(TFTraces *traces, const TFLink *link, const TFLanes face[], int lane)
+void TFTracesSetBeyond(TFTraces *traces, PetscInt cell, PetscInt face, const TFLanes values[], int lane)
 {
-  PetscReal *beyond = At(traces, KeyOfSide(traces, link->side));
+  PetscReal *beyond = At(traces, traces->across[TFSideOf(traces->mesh, cell, face)]);
 
-  for (PetscInt i = 0; i < traces->faceSize; i++) beyond[traces->inLanes ? i * TF_LANES : i] = face[i][lane];
+  for (PetscInt i = 0; i < traces->faceSize; i++) beyond[traces->inLanes ? i * TF_LANES : i] = values[i][lane];
 }
 
 TF_INLINE void MergeGroup(int count, PetscInt i, TFMask lanes, const PetscReal *first, const PetscReal *second,
@@ -210,8 +206,7 @@ TFLanes *TFTracesAcross(const TFTraces *traces, const TFBatch *batch, PetscInt f
   TFLanes *found = FetchFace(traces, keys, room);
 
   *onBoundary = TFAny(keys >= traces->boundary);
-  for (int l = 0; traces->mesh->turned && l < TF_LANES; l++)
-    if (TFLinkOf(traces->mesh, batch->cell[l], face)->turn) *onBoundary = PETSC_TRUE;
+  if (traces->mesh->turned && TFAny(TFBatchTurned(batch, traces->mesh, face))) *onBoundary = PETSC_TRUE;
   return *onBoundary && found != room ? memcpy(room, found, sizeof(TFLanes) * traces->faceSize) : found;
 }
 
@@ -221,7 +216,7 @@ PetscErrorCode TFTracesSend(TFTraces *traces)
   TF_FOR_BATCHES (cuts, NULL, traces->mesh->cutSides) {
     TFMask keys = {0};
 
-    for (int l = 0; l < TF_LANES; l++) keys[l] = KeyOfSide(traces, traces->mesh->cut[cuts.cell[l]]);
+    for (int l = 0; l < TF_LANES; l++) keys[l] = KeyOf(traces, TFSideAtCut(traces->mesh, cuts.cell[l]));
     TFBatchStore(&cuts, traces->faceSize, FetchFace(traces, keys, traces->scratch), traces->halo.sent);
   }
   PetscCall(TFHaloBegin(&traces->halo));
@@ -231,7 +226,7 @@ PetscErrorCode TFTracesSend(TFTraces *traces)
 PetscErrorCode TFTracesReceive(TFTraces *traces)
 {
   const TFMesh *mesh = traces->mesh;
-  PetscReal *kept = At(traces, KeyOfSide(traces, mesh->ownSides));
+  PetscReal *kept = At(traces, KeyOf(traces, (TFAcross){.kind = TF_ACROSS_CUT}));
 
   PetscFunctionBegin;
   PetscCall(TFHaloEnd(&traces->halo));

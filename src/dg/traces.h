@@ -3,7 +3,7 @@
  */
 #pragma once
 
-#include "mesh/mesh.h"
+#include "mesh/across.h"
 
 typedef struct {
   const TFMesh *mesh;
@@ -22,7 +22,7 @@ PetscErrorCode TFTracesDestroy(TFTraces *traces);
 TFLanes *TFTracesOfSweep(const TFTraces *traces, PetscInt first);
 void TFTracesKeep(TFTraces *traces, PetscInt first, const TFLanes lanes[]);
 /* Sets the side beyond a boundary face from one lane. */
-void TFTracesSetBeyond(TFTraces *traces, const TFLink *link, const TFLanes face[], int lane);
+void TFTracesSetBeyond(TFTraces *traces, PetscInt cell, PetscInt face, const TFLanes values[], int lane);
 
 /* For any batch: its traces on all faces, and those across one face in this side's order. Each gives them where they
    lie if it can, and else in `room`. Those across a face that touches the boundary, or a periodic rotation, are always

@@ -13,9 +13,11 @@ static PetscErrorCode ListBoundaries(const TFMesh *mesh, TFBoundaryForces *force
   PetscFunctionBegin;
   PetscCall(PetscCalloc2(1 + mesh->partCount, &forces->entryOfPart, 1 + mesh->partCount, &forces->names));
   entry = forces->entryOfPart + 1;
-  for (PetscInt side = 0; side < mesh->ownSides; side++)
-    if (mesh->links[side].condition != TF_INTERIOR)
-      entry[TFMeshPartOf(mesh, side / (2 * mesh->dim), side % (2 * mesh->dim))] = 1;
+  for (PetscInt i = 0; i < mesh->boundarySides; i++) {
+    const TFAcross side = TFSideOnBoundary(mesh, i);
+
+    entry[TFMeshPartOf(mesh, side.cell, side.face)] = 1;
+  }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, entry - 1, 1 + (int)mesh->partCount, MPIU_INT, MPI_MAX, mesh->comm));
   for (PetscInt part = -1; part < mesh->partCount; part++) {
     entry[part] = entry[part] ? forces->count++ : -1;
@@ -55,15 +57,11 @@ PetscErrorCode TFFlowSumForces(TFFlow flow)
 
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(forces->last.means, forces->count));
-  for (PetscInt side = 0; side < mesh->ownSides; side++) {
-    const TFForces *flux;
-    TFForces *sum;
+  for (PetscInt i = 0; i < mesh->boundarySides; i++) {
+    const TFAcross side = TFSideOnBoundary(mesh, i);
 
-    if (mesh->links[side].condition == TF_INTERIOR) continue;
-    flux = TFBoundaryFluxOf(flow->scheme, &mesh->links[side]);
-    sum = forces->last.means +
-          forces->entryOfPart[1 + TFMeshPartOf(mesh, side / (2 * mesh->dim), side % (2 * mesh->dim))];
-    TFForcesAdd(1, flux, sum);
+    TFForcesAdd(1, &flow->scheme->boundaryFluxes[i],
+                &forces->last.means[forces->entryOfPart[1 + TFMeshPartOf(mesh, side.cell, side.face)]]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, forces->last.means, (int)(forces->count * TF_FORCES_SIZE), MPIU_REAL,
                              MPI_SUM, mesh->comm));

@@ -23,6 +23,9 @@ static void ListNeighbours(TFBand *band)
     for (PetscInt p = face * subgrid->faceSubcells; p < (face + 1) * subgrid->faceSubcells; p++)
       band->across[subgrid->onFace[p] * faces + face] = subgrid->subcells + p;
   }
+  for (PetscInt k = 0; k < TF_BAND_READS; k++)
+    for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
+      band->beyond[k * subgrid->faceSubcells + p] = (PetscInt)(band->read[k] - band->read[0]) + p;
 }
 
 static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
@@ -66,11 +69,14 @@ PetscErrorCode TFBandCreate(TFSubgrid *subgrid, TFLimiter limiter, TFBand **resu
   band->stencilsAt = band->inwardsAt + mesh->dim * onFaces;
   band->laplaceAt = band->stencilsAt + (mesh->mapped ? TF_LANES_IN(TFStencil) * faces * subcells : 0);
   PetscCall(TFPoolCreate(mesh->cells, band->laplaceAt + faces * subcells, &band->cells));
-  PetscCall(PetscMalloc3(mesh->ownSides, &band->range, mesh->cells, &band->nearness, faces * subcells, &band->across));
+  PetscCall(PetscMalloc4(mesh->ownSides, &band->range, mesh->cells, &band->nearness, faces * subcells, &band->across,
+                         TF_BAND_READS * subgrid->faceSubcells, &band->beyond));
   PetscCall(TFHaloCreate(mesh, 2, &band->rangeHalo));
   PetscCall(TFHaloCreate(mesh, 1, &band->nearnessHalo));
-  PetscCall(TFHaloCreate(mesh, TF_BAND_READS * subgrid->faceSubcells, &band->fieldHalo));
-  for (int k = 0; k < TF_BAND_READS; k++) PetscCall(TFLanesCalloc(subcells + onFaces, &band->read[k]));
+  PetscCall(TFLayersCreate(mesh, subgrid->grid.n, TF_BAND_READS, 1, &band->layers));
+  band->layers.pool = &band->cells;
+  PetscCall(TFLanesCalloc(TF_BAND_READS * (subcells + onFaces), &band->read[0]));
+  for (int k = 1; k < TF_BAND_READS; k++) band->read[k] = band->read[k - 1] + subcells + onFaces;
   PetscCall(TFLanesCalloc(faces * subcells, &band->written));
   PetscCall(TFAlignedCalloc(sizeof(TFStencil) * faces * subcells, &band->stencils));
   ListNeighbours(band);
@@ -84,11 +90,11 @@ PetscErrorCode TFBandDestroy(TFBand **pointer)
   PetscFunctionBegin;
   if (!band) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFPoolDestroy(&band->cells));
-  PetscCall(PetscFree3(band->range, band->nearness, band->across));
+  PetscCall(PetscFree4(band->range, band->nearness, band->across, band->beyond));
   PetscCall(TFHaloDestroy(&band->rangeHalo));
   PetscCall(TFHaloDestroy(&band->nearnessHalo));
-  PetscCall(TFHaloDestroy(&band->fieldHalo));
-  for (int k = 0; k < TF_BAND_READS; k++) PetscCall(TFAlignedFree(&band->read[k]));
+  PetscCall(TFLayersDestroy(&band->layers));
+  PetscCall(TFAlignedFree(&band->read[0]));
   PetscCall(TFAlignedFree(&band->written));
   PetscCall(TFAlignedFree(&band->stencils));
   PetscCall(TFAlignedFree(pointer));
@@ -141,18 +147,18 @@ static PetscErrorCode MarkJumpsOnFaces(TFBand *band)
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < mesh->cutSides; i++)
-    PetscCall(PetscArraycpy(band->rangeHalo.sent + 2 * i, band->range[mesh->cut[i]], 2));
+    PetscCall(PetscArraycpy(TFHaloSent(&band->rangeHalo, i), band->range[mesh->cut[i]], 2));
   PetscCall(TFHaloBegin(&band->rangeHalo));
   PetscCall(TFHaloEnd(&band->rangeHalo));
-  for (PetscInt side = 0; side < mesh->ownSides; side++) {
-    const PetscInt other = mesh->links[side].side;
-    const PetscReal *own = band->range[side], *beyond;
+  for (PetscInt cell = 0; cell < mesh->cells; cell++)
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
+      const TFAcross across = TFAcrossFace(mesh, cell, face);
+      const PetscReal *own = band->range[TFSideOf(mesh, cell, face)];
+      const PetscReal *beyond = across.kind == TF_ACROSS_CUT ? TFHaloAcross(&band->rangeHalo, &across)
+                                                             : band->range[TFSideOf(mesh, across.cell, across.face)];
 
-    if (mesh->links[side].condition != TF_INTERIOR) continue;
-    beyond = other < mesh->ownSides ? band->range[other] : TFHaloReceived(&band->rangeHalo, other);
-    if (PetscMax(own[1], beyond[1]) - PetscMin(own[0], beyond[0]) > TOUCHED)
-      band->nearness[side / (2 * mesh->dim)] = AT_SURFACE;
-  }
+      if (PetscMax(own[1], beyond[1]) - PetscMin(own[0], beyond[0]) > TOUCHED) band->nearness[cell] = AT_SURFACE;
+    }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -161,8 +167,7 @@ static PetscErrorCode TradeNearness(TFBand *band)
   const TFMesh *mesh = band->subgrid->scheme->mesh;
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < mesh->cutSides; i++)
-    band->nearnessHalo.sent[i] = band->nearness[mesh->cut[i] / (2 * mesh->dim)];
+  for (PetscInt i = 0; i < mesh->cutSides; i++) band->nearnessHalo.sent[i] = band->nearness[TFSideAtCut(mesh, i).cell];
   PetscCall(TFHaloBegin(&band->nearnessHalo));
   PetscCall(TFHaloEnd(&band->nearnessHalo));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -179,8 +184,7 @@ static PetscErrorCode Widen(TFBand *band, int nearness, PetscInt neighbours)
     PetscInt nearer = 0;
 
     if (band->nearness[cell] != OUTSIDE) continue;
-    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
-      nearer += TFBandNearnessAcross(band, TFLinkOf(mesh, cell, face)) > nearness;
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++) nearer += TFBandNearnessAcross(band, cell, face) > nearness;
     if (nearer >= neighbours) band->nearness[cell] = nearness;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -29,12 +29,14 @@ typedef struct {
   TFSubgrid *subgrid;
   PetscReal (*range)[2]; /* of alpha1, on each side */
   PetscReal *nearness;   /* of each cell to the surface; zero outside the band */
-  TFHalo rangeHalo, nearnessHalo, fieldHalo;
-  TFPool cells; /* the fields, and then the parts that begin at these places */
+  TFHalo rangeHalo, nearnessHalo;
+  TFLayers layers; /* one for each component that a pass reads */
+  TFPool cells;    /* the fields, and then the parts that begin at these places */
   PetscInt inwardsAt, stencilsAt, laplaceAt;
 
   /* For one batch. A field that is read has its subcells first, and then those beyond each face. */
   PetscInt *across; /* [subcell][face]: the neighbour's place in such a field */
+  PetscInt *beyond; /* [component][point]: where the layers go, counted from those of face 0 */
   TFLanes *read[TF_BAND_READS], *written;
   TFStencil *stencils; /* [subcell][face] */
   TFMask lacking[6];   /* the lanes with no band beyond a face, where the fields repeat the last subcell */
@@ -49,13 +51,12 @@ PetscErrorCode TFBandFind(TFBand *band, const TFPool *troubled, const PetscReal 
 void TFBandLoadLaplace(const TFBand *band, const TFBatch *batch, PetscInt count, const PetscInt subcells[],
                        TFLanes laplace[]);
 
-static inline PetscReal TFBandNearnessAcross(const TFBand *band, const TFLink *link)
+static inline PetscReal TFBandNearnessAcross(const TFBand *band, PetscInt cell, PetscInt face)
 {
-  const TFMesh *mesh = band->subgrid->scheme->mesh;
+  const TFAcross across = TFAcrossFace(band->layers.mesh, cell, face);
 
-  if (link->condition != TF_INTERIOR) return 0;
-  if (link->side < mesh->ownSides) return band->nearness[link->side / (2 * mesh->dim)];
-  return *TFHaloReceived(&band->nearnessHalo, link->side);
+  if (across.kind == TF_ACROSS_BOUNDARY) return 0;
+  return across.kind == TF_ACROSS_OWN ? band->nearness[across.cell] : *TFHaloAcross(&band->nearnessHalo, &across);
 }
 
 /* band_fields.c. A pass trades the components that it reads, and then loads them batch by batch. */

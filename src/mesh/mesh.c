@@ -1,4 +1,5 @@
 /* The parts of a mesh that do not depend on the kind of DM. */
+#include "mesh/across.h"
 #include "mesh/build.h"
 #include <petscdmda.h>
 #include <petscdmplex.h>
@@ -35,7 +36,7 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
   PetscCall(PetscSFDestroy(&mesh->vertexSF));
   PetscCall(PetscFree4(mesh->natural, mesh->coefficients, mesh->links, mesh->cellVertices));
   PetscCall(PetscFree4(mesh->sweep, mesh->place, mesh->followers, mesh->lag));
-  PetscCall(PetscFree(mesh->cut));
+  PetscCall(PetscFree2(mesh->cut, mesh->boundary));
   PetscCall(PetscFree(mesh->partNames));
   PetscCall(PetscFree(mesh->partOfSide));
   for (int d = 0; d < 3; d++) PetscCall(PetscFree(mesh->planes[d]));
@@ -136,8 +137,7 @@ void TFMeshExplainTangle(const TFMesh *mesh, PetscInt cell, char message[TF_MESS
 static PetscBool IsOnBorder(const TFMesh *mesh, PetscInt cell)
 {
   for (PetscInt f = 0; f < 2 * mesh->dim; f++)
-    if (TFLinkOf(mesh, cell, f)->condition == TF_INTERIOR && TFLinkOf(mesh, cell, f)->side >= mesh->ownSides)
-      return PETSC_TRUE;
+    if (TFAcrossFace(mesh, cell, f).kind == TF_ACROSS_CUT) return PETSC_TRUE;
   return PETSC_FALSE;
 }
 
@@ -162,9 +162,9 @@ static PetscErrorCode PlanSweeps(TFMesh *mesh, const PetscInt nearby[])
     PetscInt lag = batch.first + batch.count + (batch.first < mesh->borderCells ? mesh->cells : 0);
 
     for (PetscInt i = 0; i < batch.count * faces; i++) {
-      const PetscInt side = TFLinkOf(mesh, batch.cell[i / faces], i % faces)->side;
+      const TFAcross across = TFAcrossFace(mesh, batch.cell[i / faces], i % faces);
 
-      if (side < mesh->ownSides) lag = PetscMax(lag, mesh->place[side / faces] + 1);
+      if (across.kind == TF_ACROSS_OWN) lag = PetscMax(lag, mesh->place[across.cell] + 1);
     }
     mesh->followers[batch.first / TF_LANES] = batch.first;
     mesh->lag[batch.first / TF_LANES] = lag;
@@ -200,16 +200,21 @@ static PetscErrorCode CreateFaceSF(TFMesh *mesh, const PetscSFNode across[])
 PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[], const PetscInt nearby[])
 {
   PetscMPIInt rank;
-  PetscInt cuts = 0;
+  PetscInt cuts = 0, ends = 0;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
-  for (PetscInt s = 0; s < mesh->ownSides; s++) mesh->cutSides += across[s].rank >= 0 && across[s].rank != rank;
-  PetscCall(PetscMalloc1(mesh->cutSides, &mesh->cut));
+  for (PetscInt s = 0; s < mesh->ownSides; s++) {
+    mesh->cutSides += across[s].rank >= 0 && across[s].rank != rank;
+    mesh->boundarySides += across[s].rank < 0;
+  }
+  PetscCall(PetscMalloc2(mesh->cutSides, &mesh->cut, mesh->boundarySides, &mesh->boundary));
   for (PetscInt s = 0; s < mesh->ownSides; s++) {
     if (across[s].rank == rank) mesh->links[s].side = across[s].index;
-    else if (across[s].rank < 0) mesh->links[s].side = mesh->ownSides + mesh->cutSides + mesh->boundarySides++;
-    else {
+    else if (across[s].rank < 0) {
+      mesh->links[s].side = mesh->ownSides + mesh->cutSides + ends;
+      mesh->boundary[ends++] = s;
+    } else {
       mesh->links[s].side = mesh->ownSides + cuts;
       mesh->cut[cuts++] = s;
     }

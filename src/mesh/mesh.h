@@ -53,7 +53,7 @@ typedef struct {
 
   TFLink *links; /* [cell][face] */
   PetscInt ownSides, cutSides, boundarySides;
-  PetscInt *cut; /* this rank's side of each cut face */
+  PetscInt *cut, *boundary; /* this rank's side of each cut face, and of each on the boundary */
   PetscBool turned;
   TFRigid turns[2 * TF_MAX_MOTIONS]; /* each takes the vectors across a periodic face into this side's frame */
   PetscSF faceSF;                    /* from the entries of `cut` on other ranks to those on this one */
