@@ -29,14 +29,28 @@ WAVE_3D = (
 )
 WAVE = re.sub(r"[+-]z\b", "", WAVE_3D)
 PLANE, SPACE = WAVE + " -tf_cells 64,64", WAVE_3D + " -tf_cells 16,16,8"
-# Real water and air that drift across a periodic box. A formula for alpha1 completes it.
-DRIFT = (
-    "-tf_problem_type formula -tf_problem_p 1e5 -tf_problem_u_x 100 -tf_problem_u_y 100 -tf_bc periodic "
+# Real water and air in a periodic box.
+REAL = (
+    "-tf_problem_type formula -tf_bc periodic "
     "-tf_phase1_eos_entropy 11.257675285 -tf_phase1_eos_rho0 1.2 -tf_phase2_eos_type stiffened "
     "-tf_phase2_eos_gamma 7.15 -tf_phase2_eos_rho0 1000 -tf_phase2_eos_c0 1500 -tf_phase2_eos_p0 1e5"
 )
+# They drift across it. A formula for alpha1 completes this.
+DRIFT = REAL + " -tf_problem_p 1e5 -tf_problem_u_x 100 -tf_problem_u_y 100"
 COLUMN = "-options_file options/martin_moyce.opts"
 COLUMN_START = COLUMN + " -tf_cells 60,36 -ts_max_time 0.015"
+
+# The most that each figure should be.
+TARGETS = {
+    "cost per subcell, equilibrium": 5000,
+    "cost per subcell, original": 8000,
+    "cost of the column, equilibrium": 4500,
+    "cost of the column, original": 9000,
+    "lobovsky, seconds times the peak": 600,
+    "cost of sound in water": 4000,
+    "memory in solutions, equilibrium": 8,
+    "memory in solutions, original": 8,
+}
 
 
 def start(options: str, steps: int = 30, ranks: int = 1, program: str = "bench/cost") -> "subprocess.Popen[str]":
@@ -85,6 +99,11 @@ def compare(runs: dict[str, str], steps: int = 30) -> list[Any]:
     return results
 
 
+def judge(name: str, figure: float) -> None:
+    verdict = "reached" if figure <= TARGETS[name] else "MISSED"
+    print(f"  {name}: {figure:.{0 if figure > 100 else 2}f}; the target of {TARGETS[name]} is {verdict}", flush=True)
+
+
 def cost() -> None:
     compare(
         {
@@ -125,19 +144,43 @@ def surfaces() -> None:
     """A surface crosses every cell, of which each has 16 nodes and 49 subcells."""
     foam = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1)>0.1"
     for model, result in zip(MODELS, compare({model: f"{foam} -tf_model_type {model}" for model in MODELS}, 40)):
-        print(f"  {model}: cost {result['ns'] * result['peak'] * 16 / 49:.0f} for each subcell")
+        judge(f"cost per subcell, {model}", result["ns"] * result["peak"] * 16 / 49)
+
+
+def whole(title: str, options: str) -> Any:
+    """The steps differ, so these are means over one run."""
+    result = json.loads(output(start(options, ALL_STEPS)))
+    print(
+        f"  {title}: {result['seconds']:.1f} s, {result['mean']:.0f} ns, "
+        f"cost {result['mean'] * result['peak']:.0f}, troubled at the end {result['troubled']:.0%}",
+        flush=True,
+    )
+    return result
 
 
 def column() -> None:
-    """Martin and Moyce's column. The steps differ, so these are means over one run."""
-    for title, options in (("60 x 36, to t = 0.015", COLUMN_START), ("25 x 15, to the end", COLUMN)):
-        for model in MODELS:
-            result = json.loads(output(start(f"{options} -tf_model_type {model}", ALL_STEPS)))
-            print(
-                f"  {title}, {model}: {result['seconds']:.1f} s, {result['mean']:.0f} ns, "
-                f"cost {result['mean'] * result['peak']:.0f}, troubled at the end {result['troubled']:.0%}",
-                flush=True,
-            )
+    """The start of Martin and Moyce's column, on a fine grid."""
+    for model in MODELS:
+        result = whole(f"60 x 36, to t = 0.015, {model}", f"{COLUMN_START} -tf_model_type {model}")
+        judge(f"cost of the column, {model}", result["mean"] * result["peak"])
+
+
+def collapse() -> None:
+    """The same column as it is shipped."""
+    for model in MODELS:
+        whole(f"25 x 15, to the end, {model}", f"{COLUMN} -tf_model_type {model}")
+
+
+def lobovsky() -> None:
+    result = whole("23 x 12, to the end", "-options_file options/lobovsky.opts")
+    judge("lobovsky, seconds times the peak", result["seconds"] * result["peak"])
+
+
+def sound() -> None:
+    """Standing waves of 1 kPa in pure water, in 2D at N = 3."""
+    waves = REAL + " -tf_problem_alpha1 0 -tf_problem_p 1e5+1e3*cos(2*pi*x)*cos(2*pi*y) -tf_cells 64,64"
+    (result,) = compare({"equilibrium": waves + " -tf_model_type equilibrium"})
+    judge("cost of sound in water", result["ns"] * result["peak"])
 
 
 def drop_error(options: str, subcells: int) -> float:
@@ -169,7 +212,10 @@ def memory() -> None:
     discs = DRIFT + " -tf_cells 200,200 -tf_problem_alpha1 sin(12*pi*x+1)*sin(14*pi*y+1)<0.3"
     runs = {"no troubled cell": WAVE + " -tf_cells 200,200"}
     runs.update({model: f"{discs} -tf_model_type {model}" for model in MODELS})
-    show(list(runs), [json.loads(output(start(options, 5))) for options in runs.values()])
+    results = [json.loads(output(start(options, 5))) for options in runs.values()]
+    show(list(runs), results)
+    for model, result in zip(MODELS, results[1:]):
+        judge(f"memory in solutions, {model}", result["memory"])
 
 
 def dambreak() -> None:
@@ -334,15 +380,22 @@ def accuracy() -> None:
     )
 
 
+WITH_TARGETS = (surfaces, column, lobovsky, sound, memory)
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
-    for section in (cost, models, schemes, stiff, surfaces, column, drop, memory, dambreak)
+    for section in (cost, models, schemes, stiff, *WITH_TARGETS, collapse, drop, dambreak)
     + (size, plex, graded, setup, limiter, ranks, user_eos, accuracy)
 }
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
-for chosen in parser.parse_args().sections or SECTIONS:
+parser.add_argument("--targets", action="store_true", help="run the sections that have targets")
+parser.add_argument("--rounds", type=int, default=ROUNDS, help="of the short runs, of which the best counts")
+arguments = parser.parse_args()
+if arguments.rounds < 1:
+    parser.error("--rounds must be at least 1")
+ROUNDS = arguments.rounds
+for chosen in arguments.sections + [section.__name__ for section in WITH_TARGETS if arguments.targets] or SECTIONS:
     if chosen not in SECTIONS:
         parser.error(f"no section is called {chosen}")
     print(chosen, flush=True)
