@@ -65,7 +65,7 @@ $(COMMON).gch: $(CONF)
 $(BUILD)/obj/%.o: %.c $(COMMON).gch
 	@mkdir -p $(@D)
 	@echo "  CC $<"
-	@$(CC) $(OBJECT_FLAGS) $(if $(filter src/%,$<),-include $(COMMON)) -MMD -MP -c $< -o $@
+	@$(CC) $(OBJECT_FLAGS) $(if $(filter src/%,$<),-include $(COMMON) -DTF_NO_DEPRECATED) -MMD -MP -c $< -o $@
 
 $(LIBRARY): $(call objects,$(SOURCES))
 	@mkdir -p $(@D)

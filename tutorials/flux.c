@@ -40,7 +40,7 @@ static void Solve(TFFlux flux, const TFFaces *faces)
       if (faces->toOuter) faces->toOuter[i * vars + v] = jump - toInner;
     }
     /* The volume must cross the face as alpha1 does, or a pure phase would not stay pure. */
-    if (TFModelSlips(model)) faces->expansion[i] *= 2 * inwards;
+    if (model->fractions) faces->expansion[i] *= 2 * inwards;
   }
 }
 

@@ -16,7 +16,7 @@ void TFTurnTraces(TFModel model, const TFMesh *mesh, const TFBatch *batch, Petsc
   TFTurnVariables(model, mesh, batch, face, count, model->traceSize, traces);
   TFTurnVariables(model, mesh, batch, face, count, model->traceSize, TFTraceFlux(model->vars, traces));
   for (PetscInt i = 0; mesh->turned && TFModelDiffuses(model) && i < 2 * count; i++) {
-    const TFDiffusiveParts parts = TFDiffusivePartsOf(model, traces + i / 2 * model->traceSize);
+    const TFDiffusiveTrace parts = TFDiffusiveTraceOf(model, traces + i / 2 * model->traceSize);
     TFLanes q[TF_MAX_VARIABLES], *entries = i % 2 ? parts.flux : parts.value;
 
     TFTurnVariables(model, mesh, batch, face, 1, 0, AsVariables(model, entries, q));
@@ -33,7 +33,7 @@ static void Mirror(TFModel model, TFMask wall, const TFNormal *normal, TFLanes e
 }
 
 /* The face takes the given values for the first `count` variables, with whatever flux that needs. */
-static void Hold(TFMask lanes, PetscInt count, const TFLanes given[], TFDiffusiveParts inner, TFDiffusiveParts outer)
+static void Hold(TFMask lanes, PetscInt count, const TFLanes given[], TFDiffusiveTrace inner, TFDiffusiveTrace outer)
 {
   for (PetscInt c = 0; c < count; c++) {
     outer.value[c] = TFSelect(lanes, 2 * given[c] - inner.value[c], outer.value[c]);
@@ -44,7 +44,7 @@ static void Hold(TFMask lanes, PetscInt count, const TFLanes given[], TFDiffusiv
 
 /* The values do not change along the normal. The stress of their change along the face remains, or else a developed
    channel flow would be bent as it leaves. */
-static void Release(TFModel model, TFMask lanes, const TFNormal *normal, TFDiffusiveParts inner, TFDiffusiveParts outer)
+static void Release(TFModel model, TFMask lanes, const TFNormal *normal, TFDiffusiveTrace inner, TFDiffusiveTrace outer)
 {
   TFLanes traction[TF_MAX_DIFFUSING];
 
@@ -95,7 +95,7 @@ PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt fac
 
   PetscFunctionBeginHot;
   for (PetscInt p = face * points; p < (face + 1) * points; p++, inner += model->traceSize, outer += model->traceSize) {
-    const TFDiffusiveParts own = TFDiffusivePartsOf(model, inner), beyond = TFDiffusivePartsOf(model, outer);
+    const TFDiffusiveTrace own = TFDiffusiveTraceOf(model, inner), beyond = TFDiffusiveTraceOf(model, outer);
     const TFNormal *normal = &context->metrics->normals[p];
     TFLanes velocity[3];
 

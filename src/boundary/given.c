@@ -28,7 +28,7 @@ TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, Pet
 /* Of the diffusive parts a given state knows only the values. */
 static void SetDiffusedValues(TFModel model, TFLanes trace[])
 {
-  TFLanes *parts = TFDiffusivePartsOf(model, trace).value;
+  TFLanes *parts = TFDiffusiveTraceOf(model, trace).value;
   TFDiffused diffused;
 
   model->ops->diffused(model, 1, trace, &diffused);

@@ -1,96 +1,92 @@
 /* The trace beyond a `state`, `pressure` or `inflow` face. The wave that enters the domain obeys
    P* - P = -Z (u* - u), with u along the outward normal. */
 #include "boundary/open.h"
+#include "model/hllc.h"
 
-/* A shock that raises the pressure by dP, and stops the velocity du, has the speed s with
-   s^2 = a^2 + STEEPENING dP / rho = a^2 + STEEPENING s du, as in the flux `contact`. */
-#define STEEPENING 1.2
 /* Below this strain a wave is sound, which every flux gets right. */
 #define WEAK 1e-3
 
-typedef struct {
-  TFLanes u, P, density, sound;
-} Side;
-
 /* `sign` is 1 for the inner trace, and -1 for the outer. */
-static Side SideOf(TFModel model, const TFNormal *normal, PetscReal sign, const TFLanes trace[])
+static TFRiemannSide SideOf(TFModel model, const TFNormal *normal, PetscReal sign, const TFLanes trace[])
 {
-  const TFContactParts *parts = TFTraceParts(model->vars, trace);
-
-  return (Side){sign * parts->velocity / normal->length, parts->pressure, parts->density,
-                (TFTraceSpeed(model->vars, trace) - TFAbs(parts->velocity)) / normal->length};
+  return TFRiemannSideOf(model->vars, trace, sign, 1 / normal->length);
 }
 
-static TFLanes ImpedanceAt(const Side *side, TFLanes P)
+static TFLanes ImpedanceAt(const TFRiemannSide *side, TFLanes P)
 {
   const TFLanes rise = TFMax(P - side->P, TFSplat(0));
 
-  return side->density * TFSqrt(side->sound * side->sound + STEEPENING * rise / side->density);
+  return side->density * TFSqrt(side->speed * side->speed + TF_STEEPENING * rise / side->density);
 }
 
-static const TFLanes *MassesOf(TFModel model, const TFLanes trace[])
+static TFMask Apart(TFModel model, const TFLanes trace[])
 {
-  return trace + TF_MASS(TFModelSlips(model), 0);
+  return model->own ? model->own->apart(model, trace) : (TFMask){0};
 }
 
-static TFMask Slips(TFModel model, const TFLanes trace[])
+static TFLanes KineticEnergy(TFModel model, const TFLanes q[])
 {
-  return TFModelSlips(model) ? TFTraceParts(model->vars, trace)->slipDensity > 0 : (TFMask){0};
+  return 0.5 * TFDot(model->dim, q + model->momentum, q + model->momentum) / TFModelDensity(model, q);
 }
 
-/* Gives an outer trace another velocity and pressure, and multiplies its masses. */
-static void Move(TFModel model, const TFNormal *normal, TFLanes u, TFLanes P, const TFLanes growth[2], TFLanes outer[])
+/* Gives a state other masses and the velocity `gain` times `normal` more. Its energy follows Hugoniot's relation. */
+static void MoveState(TFModel model, const TFNormal *normal, TFLanes gain, TFLanes meanPressure, const TFLanes growth[],
+                      TFLanes q[])
 {
-  const PetscInt dim = model->dim, slips = TFModelSlips(model), conserved = TF_MOMENTUM(slips) + dim;
-  TFLanes *mass = outer + TF_MASS(slips, 0), *momentum = outer + TF_MOMENTUM(slips);
-  TFLanes *flux = TFTraceFlux(model->vars, outer);
-  TFContactParts *parts = TFTraceParts(model->vars, outer);
-  const TFLanes velocity = -u * normal->length, before = mass[0] + mass[1];
-  const TFLanes gain = (parts->velocity - velocity) / (normal->length * normal->length); /* times the normal */
-  const TFLanes after = growth[0] * mass[0] + growth[1] * mass[1];
+  const TFLanes before = TFModelDensity(model, q), kinetic = KineticEnergy(model, q);
+  TFLanes after;
 
-  for (PetscInt v = 0; v < conserved; v++) flux[v] -= outer[v] * parts->velocity;
-  for (int k = 0; k < 2; k++) mass[k] *= growth[k];
-  for (PetscInt d = 0; d < dim; d++) momentum[d] = after * (momentum[d] / before + gain * normal->n[d]);
-  for (PetscInt v = 0; v < conserved; v++) flux[v] += outer[v] * velocity;
-  for (PetscInt d = 0; d < dim; d++) flux[TF_MOMENTUM(slips) + d] -= (P - parts->pressure) * normal->n[d];
-  if (slips) {
-    const TFLanes drift = TFSelect(Slips(model, outer), TFDot(dim, outer + TF_RELATIVE(dim), normal->n), TFSplat(0));
-
-    for (PetscInt d = 0; d < dim; d++) flux[TF_RELATIVE(dim) + d] -= gain * drift * normal->n[d];
-    parts->volumeFlux += velocity - parts->velocity;
-  }
-  TFTraceSpeed(model->vars, outer) += TFAbs(velocity) - TFAbs(parts->velocity);
-  parts->velocity = velocity;
-  parts->pressure = P;
-  parts->density *= after / before;
-}
-
-/* Gives an outer trace the M of another, where the phases slip in both. */
-static void TakePotential(TFModel model, const TFNormal *normal, const TFLanes from[], TFLanes outer[])
-{
-  TFContactParts *parts = TFTraceParts(model->vars, outer);
-  TFLanes rise;
-
-  if (!TFModelSlips(model)) return;
-  rise = TFSelect(Slips(model, from) & Slips(model, outer),
-                  TFTraceParts(model->vars, from)->potential - parts->potential, TFSplat(0));
-  parts->potential += rise;
+  for (PetscInt k = 0; k < model->fluids; k++) q[model->mass[k]] *= growth[k];
+  after = TFModelDensity(model, q);
   for (PetscInt d = 0; d < model->dim; d++)
-    TFTraceFlux(model->vars, outer)[TF_RELATIVE(model->dim) + d] -= rise * normal->n[d];
+    q[model->momentum + d] = after * (q[model->momentum + d] / before + gain * normal->n[d]);
+  for (PetscInt v = TFModelActive(model); v < model->vars; v++) q[v] *= after / before;
+  if (model->energy >= 0)
+    q[model->energy] =
+        (q[model->energy] - kinetic + meanPressure) * after / before - meanPressure + KineticEnergy(model, q);
+}
+
+/* Gives an outer trace another velocity and pressure, and multiplies its masses. What drives the model's own waves
+   comes `from` another trace, unless that is NULL. */
+static void Move(TFModel model, const TFNormal *normal, TFLanes u, TFLanes P, const TFLanes growth[],
+                 const TFLanes from[], TFLanes outer[])
+{
+  TFLanes *flux = TFTraceFlux(model->vars, outer);
+  TFBulk *bulk = TFTraceBulk(model->vars, outer);
+  const TFLanes velocity = -u * normal->length, before = TFModelDensity(model, outer);
+  const TFLanes gain = (bulk->velocity - velocity) / (normal->length * normal->length);
+
+  for (PetscInt v = 0; v < TFModelCarried(model); v++) flux[v] -= outer[v] * bulk->velocity;
+  MoveState(model, normal, gain, 0.5 * (P + bulk->pressure), growth, outer);
+  for (PetscInt v = 0; v < TFModelCarried(model); v++) flux[v] += outer[v] * velocity;
+  for (PetscInt d = 0; d < model->dim; d++) flux[model->momentum + d] -= (P - bulk->pressure) * normal->n[d];
+  if (model->energy >= 0) flux[model->energy] += P * velocity - bulk->pressure * bulk->velocity;
+  if (model->own) model->own->move(model, normal, gain, from, outer);
+  if (model->fractions) bulk->volumeFlux += velocity - bulk->velocity;
+  TFTraceSpeed(model->vars, outer) += TFAbs(velocity) - TFAbs(bulk->velocity);
+  bulk->velocity = velocity;
+  bulk->pressure = P;
+  bulk->density *= TFModelDensity(model, outer) / before;
+}
+
+/* The same growth for every fluid. */
+static const TFLanes *Evenly(TFLanes factor, TFLanes growth[TF_MAX_FLUIDS])
+{
+  for (int k = 0; k < TF_MAX_FLUIDS; k++) growth[k] = factor;
+  return growth;
 }
 
 /* The inner trace as the outer side would have it. */
 static void Reverse(TFModel model, const TFLanes inner[], TFLanes outer[])
 {
-  TFContactParts *parts = TFTraceParts(model->vars, outer);
+  TFBulk *bulk = TFTraceBulk(model->vars, outer);
 
   TFCopy(model->traceSize, inner, outer);
   for (PetscInt v = 0; v < model->vars; v++) TFTraceFlux(model->vars, outer)[v] *= -1;
-  parts->velocity = -parts->velocity;
-  if (!TFModelSlips(model)) return;
-  parts->slip = -parts->slip;
-  parts->volumeFlux = -parts->volumeFlux;
+  bulk->velocity = -bulk->velocity;
+  if (model->fractions) bulk->volumeFlux = -bulk->volumeFlux;
+  for (PetscInt k = 0; model->own && k < model->own->odd; k++)
+    outer[TFTraceOwnStart(model->vars, model->fractions) + k] *= -1;
 }
 
 static void Take(TFModel model, TFMask lanes, const TFLanes from[], TFLanes trace[])
@@ -98,14 +94,14 @@ static void Take(TFModel model, TFMask lanes, const TFLanes from[], TFLanes trac
   for (PetscInt v = 0; v < model->traceSize; v++) trace[v] = TFSelect(lanes, from[v], trace[v]);
 }
 
-/* The factor by which the density of phase k grows at the pressure p. It is 1 if the phase cannot have that. */
-static TFLanes GrowthAt(TFModel model, const TFMixture *mixture, int k, TFLanes p)
+/* The factor by which the density of fluid k grows from its pressure `own` to p. It is 1 if the fluid cannot have that.
+ */
+static TFLanes GrowthAt(TFModel model, const TFMixture *mixture, PetscInt k, TFLanes own, TFLanes p)
 {
   TFEOS eos = model->eos[k];
-  const TFLanes own = mixture->pressure + (k ? -mixture->alpha[0] : mixture->alpha[1]) * mixture->pressureGap;
   TFLanes rho = mixture->rho[k] + (p - own) / (mixture->a[k] * mixture->a[k]);
 
-  for (int l = 0; eos->ops->density && l < TF_LANES; l++)
+  for (int l = 0; model->energy < 0 && eos->ops->density && l < TF_LANES; l++)
     if (mixture->alpha[k][l] > 0) rho[l] = eos->ops->density(eos, p[l]);
   return TFSelect((mixture->alpha[k] > 0) & (rho > 0), rho / mixture->rho[k], TFSplat(1));
 }
@@ -115,7 +111,8 @@ static TFLanes ExactImpedance(TFModel model, const TFMixture *mixture, TFLanes P
 {
   TFLanes loss = {0};
 
-  for (int k = 0; k < 2; k++) loss += mixture->alpha[k] * (1 - 1 / GrowthAt(model, mixture, k, P));
+  for (PetscInt k = 0; k < model->fluids; k++)
+    loss += mixture->alpha[k] * (1 - 1 / GrowthAt(model, mixture, k, mixture->pressure, P));
   *volume = 1 - loss;
   return TFSqrt(mixture->density * (P - mixture->pressure) / loss);
 }
@@ -124,21 +121,21 @@ static TFLanes ExactImpedance(TFModel model, const TFMixture *mixture, TFLanes P
    after the shock has left, and the error would come back as a wave. So the given state takes the jump first. */
 void TFOpenToState(TFModel model, const TFNormal *normal, const TFLanes inner[], TFLanes given[])
 {
-  const Side in = SideOf(model, normal, 1, inner), out = SideOf(model, normal, -1, given);
-  const TFLanes weak = WEAK * out.density * out.sound * out.sound;
-  TFMask strong = (TFAbs(in.P - out.P) > weak) & (out.u + out.sound > 0) & ~Slips(model, given);
-  TFLanes behind[TF_MAX_TRACE], P = in.P, Z, volume;
+  const TFRiemannSide in = SideOf(model, normal, 1, inner), out = SideOf(model, normal, -1, given);
+  const TFLanes weak = WEAK * out.density * out.speed * out.speed;
+  TFMask strong = (TFAbs(in.P - out.P) > weak) & (out.u + out.speed > 0) & ~Apart(model, given);
+  TFLanes behind[TF_MAX_TRACE], growth[TF_MAX_FLUIDS], P = in.P, Z, volume;
   TFMixture mixture;
 
   if (!TFAny(strong)) return;
   model->ops->mixtures(model, 1, model->vars, given, &mixture);
   Z = ExactImpedance(model, &mixture, P, &volume);
-  P += (Z * (in.u - out.u) + (out.P - in.P)) / (1 + Z / (in.density * in.sound));
+  P += (Z * (in.u - out.u) + (out.P - in.P)) / (1 + Z / (in.density * in.speed));
   Z = ExactImpedance(model, &mixture, P, &volume);
-  strong &= (TFAbs(P - out.P) > weak) & (Z > 0) & TFIsFinite(Z) & (mixture.slipDensity == 0);
-  strong &= out.u + (P - out.P) / Z + TFMin(out.sound, Z / out.density) > 0; /* or else a fan covers the face */
+  strong &= (TFAbs(P - out.P) > weak) & (Z > 0) & TFIsFinite(Z) & ~TFOwnStateOf(model, given, &mixture).apart;
+  strong &= out.u + (P - out.P) / Z + TFMin(out.speed, Z / out.density) > 0; /* or else a fan covers the face */
   TFCopy(model->traceSize, given, behind);
-  Move(model, normal, out.u + (P - out.P) / Z, P, (TFLanes[]){1 / volume, 1 / volume}, behind);
+  Move(model, normal, out.u + (P - out.P) / Z, P, Evenly(1 / volume, growth), NULL, behind);
   Take(model, strong, behind, given);
 }
 
@@ -153,42 +150,41 @@ static TFLanes BrakeBackflow(TFLanes u, TFLanes Z, TFLanes excess, TFLanes free)
 
 void TFOpenToPressure(TFModel model, const TFNormal *normal, const TFLanes inner[], TFLanes given[])
 {
-  const Side in = SideOf(model, normal, 1, inner), out = SideOf(model, normal, -1, given);
-  const TFLanes Z = ImpedanceAt(&in, out.P), *mass = MassesOf(model, inner);
+  const TFRiemannSide in = SideOf(model, normal, 1, inner), out = SideOf(model, normal, -1, given);
+  const TFLanes Z = ImpedanceAt(&in, out.P);
   /* A flow that reaches the speed of sound is choked, and feels no lower pressure. */
-  const TFLanes unbraked = TFMin(in.u + (in.P - out.P) / Z, TFMax(in.u, in.sound));
-  const TFLanes u = BrakeBackflow(unbraked, Z, out.density - (mass[0] + mass[1]), TFMin(out.u, TFSplat(0)));
+  const TFLanes unbraked = TFMin(in.u + (in.P - out.P) / Z, TFMax(in.u, in.speed));
+  const TFLanes u = BrakeBackflow(unbraked, Z, out.density - TFModelDensity(model, inner), TFMin(out.u, TFSplat(0)));
   const TFLanes P = in.P - Z * (u - in.u), speed = Z / in.density;
-  const TFLanes growth = speed / TFMax(speed + (u - in.u), 0.1 * speed);
-  TFLanes leaving[TF_MAX_TRACE];
+  TFLanes leaving[TF_MAX_TRACE], growth[TF_MAX_FLUIDS];
 
   Reverse(model, inner, leaving);
-  TakePotential(model, normal, given, leaving);
-  Move(model, normal, u, P, (TFLanes[]){growth, growth}, leaving);
-  Move(model, normal, u, P, (TFLanes[]){TFSplat(1), TFSplat(1)}, given);
+  Move(model, normal, u, P, Evenly(speed / TFMax(speed + (u - in.u), 0.1 * speed), growth), given, leaving);
+  Move(model, normal, u, P, Evenly(TFSplat(1), growth), NULL, given);
   Take(model, u >= 0, leaving, given);
 }
 
 void TFOpenToInflow(TFModel model, const TFNormal *normal, const TFLanes inner[], TFLanes given[])
 {
-  const Side in = SideOf(model, normal, 1, inner), out = SideOf(model, normal, -1, given);
-  const TFLanes gain = 0.5 * STEEPENING * TFMax(in.u - out.u, TFSplat(0));
-  const TFLanes P = in.P + in.density * (gain + TFSqrt(gain * gain + in.sound * in.sound)) * (in.u - out.u);
-  const TFMask slipping = Slips(model, inner) & Slips(model, given);
-  TFLanes subsonic[TF_MAX_TRACE], growth[2], gap = {0}, p;
+  const TFRiemannSide in = SideOf(model, normal, 1, inner), out = SideOf(model, normal, -1, given);
+  const TFLanes P = in.P + in.density * TFShockSpeed(in.speed, in.u - out.u) * (in.u - out.u);
+  const TFMask apart = Apart(model, inner) & Apart(model, given);
+  TFLanes subsonic[TF_MAX_TRACE], growth[TF_MAX_FLUIDS], mean = {0};
+  TFOwnState inside = {0}, own;
   TFMixture mixture;
 
-  /* Phases that slip have a pressure each, and both come from inside. */
-  if (TFAny(slipping)) {
+  /* Fluids that have a pressure each get them all from inside. */
+  if (TFAny(apart)) {
     model->ops->mixtures(model, 1, model->vars, inner, &mixture);
-    gap = TFSelect(slipping, mixture.pressureGap, gap);
+    inside = TFOwnStateOf(model, inner, &mixture);
   }
   model->ops->mixtures(model, 1, model->vars, given, &mixture);
-  p = TFSelect(slipping, P - (out.P - mixture.pressure), P);
-  for (int k = 0; k < 2; k++)
-    growth[k] = GrowthAt(model, &mixture, k, p + (k ? -mixture.alpha[0] : mixture.alpha[1]) * gap);
+  own = TFOwnStateOf(model, given, &mixture);
+  for (PetscInt k = 0; k < model->fluids; k++) mean += mixture.alpha[k] * inside.excess[k];
+  for (PetscInt k = 0; k < model->fluids; k++)
+    growth[k] = GrowthAt(model, &mixture, k, mixture.pressure + own.excess[k],
+                         TFSelect(apart, P - (out.P - mixture.pressure) + (inside.excess[k] - mean), P));
   TFCopy(model->traceSize, given, subsonic);
-  TakePotential(model, normal, inner, subsonic);
-  Move(model, normal, out.u, P, growth, subsonic);
-  Take(model, out.u + out.sound > 0, subsonic, given);
+  Move(model, normal, out.u, P, growth, inner, subsonic);
+  Take(model, out.u + out.speed > 0, subsonic, given);
 }

@@ -7,24 +7,6 @@
 /* States whose volume fractions differ by more have a surface between them. */
 #define MIXED 1e-6
 
-/* Compresses a state towards the pressure p, by one step of Newton's method. Phases that slip gain the same enthalpy.
- */
-static void Compress(TFModel model, TFLanes p, TFLanes q[])
-{
-  const TFLanes before = q[model->mass[0]] + q[model->mass[1]];
-  TFLanes compressibility = {0};
-  TFMixture mixture;
-
-  model->ops->mixtures(model, 1, model->vars, q, &mixture);
-  for (int k = 0; k < 2; k++) compressibility += mixture.alpha[k] / (mixture.rho[k] * mixture.a[k] * mixture.a[k]);
-  for (int k = 0; k < 2; k++) {
-    const TFLanes own = 1 / (mixture.density * mixture.a[k] * mixture.a[k]);
-
-    q[model->mass[k]] *= 1 + (p - mixture.pressure) * TFSelect(mixture.slipDensity > 0, own, compressibility);
-  }
-  for (PetscInt d = 0; d < model->dim; d++) q[model->momentum + d] *= (q[model->mass[0]] + q[model->mass[1]]) / before;
-}
-
 /* Under gravity the face must not take the weight of the fluid in its cell for a wave. Along a line from 0 to 1,
    p(1) - mean p is the integral of xi dp/dxi, and p(0) - mean p that of (xi - 1) dp/dxi. */
 void TFLookAlongLines(const TFFaceContext *context, PetscInt face, const TFNodalMeans *means, const TFLanes traces[],
@@ -54,7 +36,7 @@ void TFLookAlongLines(const TFFaceContext *context, PetscInt face, const TFNodal
     }
     if (!weighs) continue;
     model->ops->mixtures(model, 1, vars, traces, &onFace);
-    for (int iteration = 0; iteration < 3; iteration++) Compress(model, onFace.pressure - excess, inside);
+    for (int iteration = 0; iteration < 3; iteration++) TFModelCompress(model, onFace.pressure - excess, inside);
   }
 }
 
@@ -83,8 +65,8 @@ void TFOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[])
           TFSelect(lanes, jump[v] + (TFTraceFlux(vars, face)[v] - TFTraceFlux(vars, own)[v]), fluctuations[v]);
       outer[v] = TFSelect(lanes, face[v], outer[v]);
     }
-    if (TFModelSlips(model))
-      faces->expansion[i] = TFSelect(lanes, TFTraceParts(vars, face)->volumeFlux - TFTraceParts(vars, own)->volumeFlux,
+    if (model->fractions)
+      faces->expansion[i] = TFSelect(lanes, TFTraceBulk(vars, face)->volumeFlux - TFTraceBulk(vars, own)->volumeFlux,
                                      faces->expansion[i]);
   }
 }
@@ -93,23 +75,23 @@ void TFOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[])
 static TFLanes PressureDeficit(TFModel model, const TFNormal *normal, const TFLanes behind[], const TFLanes trace[])
 {
   const PetscInt *mass = model->mass;
-  const TFContactParts *parts = TFTraceParts(model->vars, trace);
-  const TFLanes density = trace[mass[0]] + trace[mass[1]];
+  const TFBulk *bulk = TFTraceBulk(model->vars, trace);
+  const TFLanes density = TFModelDensity(model, trace);
   TFLanes closing, rise, swelling, shock, deficit;
   TFMask alike = ~(TFMask){0};
   TFMixture mixture;
 
   model->ops->mixtures(model, 1, model->vars, behind, &mixture);
-  closing = TFDot(model->dim, behind + model->momentum, normal->n) / mixture.density - parts->velocity;
+  closing = TFDot(model->dim, behind + model->momentum, normal->n) / mixture.density - bulk->velocity;
   closing /= normal->length;
-  rise = mixture.pressure - parts->pressure;
+  rise = mixture.pressure - bulk->pressure;
   swelling = 1 / density - 1 / mixture.density;
-  for (int k = 0; k < 2; k++)
+  for (PetscInt k = 0; k < model->fluids; k++)
     alike &= TFAbs(trace[mass[k]] * mixture.density / density - behind[mass[k]]) < MIXED * mixture.rho[k];
   shock = TFRamp(TFMin(closing, rise / (mixture.density * mixture.sound)) / mixture.sound, WEAK, STRONG);
   deficit = shock * (rise - closing * closing / swelling);
-  return TFSelect(alike & (swelling > 0) & (shock > 0) & (deficit > 0) & (mixture.slipDensity == 0), deficit,
-                  TFSplat(0));
+  return TFSelect(alike & (swelling > 0) & (shock > 0) & (deficit > 0) & ~TFOwnStateOf(model, behind, &mixture).apart,
+                  deficit, TFSplat(0));
 }
 
 /* Subcells take their own flux. But one that a shock is crossing holds a blend of its two sides, whose pressure lies
@@ -126,10 +108,11 @@ void TFSubcellOutflowFluctuations(const TFFaces *faces, TFMask lanes)
     /* In the paper's scheme an outflow face has no jump. */
     if (model->form != TF_PLAIN_FORM) {
       /* Nothing comes back against a supersonic flow. */
-      const TFMask subsonic = 2 * TFTraceParts(model->vars, trace)->velocity < TFTraceSpeed(model->vars, trace);
+      const TFMask subsonic = 2 * TFTraceBulk(model->vars, trace)->velocity < TFTraceSpeed(model->vars, trace);
       const TFLanes deficit = TFSelect(subsonic, PressureDeficit(model, &faces->normals[p], behind, trace), TFSplat(0));
 
       for (PetscInt d = 0; d < model->dim; d++) fluctuation[model->momentum + d] = deficit * faces->normals[p].n[d];
+      if (model->energy >= 0) fluctuation[model->energy] = deficit * TFTraceBulk(model->vars, trace)->velocity;
     }
     for (PetscInt v = 0; v < model->vars; v++) toInner[v] = TFSelect(lanes, fluctuation[v], toInner[v]);
   }

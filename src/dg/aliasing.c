@@ -35,7 +35,7 @@ TF_INLINE void MeasureLine(PetscInt dim, TFElement *element, PetscInt axis, Pets
 
       TF_EACH (c, dim)
         weights[k][side][c] = element->basis.toFaces[side * n + k] * (onFace[c] + (side ? -inside[c] : inside[c]));
-      if (element->parts) volumes[side] += TFDot(dim, weights[k][side], element->parts[node + k * step].u);
+      if (element->bulk) volumes[side] += TFDot(dim, weights[k][side], element->bulk[node + k * step].u);
     }
   TF_EACH (side, 2) element->aliasing.volumes[ends[side]] = volumes[side];
   for (const PetscInt *v = element->fluxes.index; v < element->fluxes.index + element->fluxes.count; v++) {
@@ -69,21 +69,22 @@ static void Measure(TFElement *element)
     const TFAxis *axis = &element->axis[d];
 
     TFLift(&axis->lifts, -1, element->basis.lift, aliasing->fluxes + first * element->grid.vars, aliasing->rate);
-    if (element->parts)
+    if (element->bulk)
       TFLift(&axis->expansions, 1, element->basis.lift, aliasing->volumes + first, aliasing->expansion);
   }
   aliasing->known = PETSC_TRUE;
 }
 
-/* Without parts, the update has a mending of its own, from the fluxes on the faces. The last rate makes way for it. */
+/* In the plain form the update has a mending of its own, from the fluxes on the faces. The last rate makes way for it.
+ */
 void TFElementMendAliasing(TFElement *element, PetscReal weight, PetscBool last, TFLanes q[])
 {
   const PetscInt vars = element->grid.vars;
-  const PetscReal share = last && !element->parts ? 1 - 1 / weight : 1;
+  const PetscReal share = last && !element->bulk ? 1 - 1 / weight : 1;
 
   if (!element->aliasing.known) Measure(element);
   TFCombine(element->size, q, 1, &share, (const TFLanes *[]){element->aliasing.rate}, q);
-  for (PetscInt p = 0; last && element->parts && p < 2 * element->grid.dim * element->faceNodes; p++)
+  for (PetscInt p = 0; last && element->bulk && p < 2 * element->grid.dim * element->faceNodes; p++)
     for (const PetscInt *v = element->fluxes.index; v < element->fluxes.index + element->fluxes.count; v++)
       TFTraceFlux(vars, element->traces + p * element->traceSize)[*v] += element->aliasing.fluxes[p * vars + *v];
 }

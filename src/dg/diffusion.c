@@ -173,7 +173,7 @@ static TFLanes Conductance(const TFElement *element, PetscInt axis, PetscInt nod
   return (PetscReal)(PENALTY * n * n) * largest;
 }
 
-void TFElementSetDiffusiveParts(TFElement *element, PetscInt d, TFLanes traces[])
+void TFElementSetDiffusiveTraces(TFElement *element, PetscInt d, TFLanes traces[])
 {
   TFModel model = element->model;
   const TFDiffusion *diffusion = element->diffusion;
@@ -194,8 +194,8 @@ void TFElementSetDiffusiveParts(TFElement *element, PetscInt d, TFLanes traces[]
 
     for (PetscInt side = 0; side < 2; side++) {
       const TFLanes *end = ends + (p % step + (2 * (p / step) + side) * step) * record;
-      const TFDiffusiveParts parts =
-          TFDiffusivePartsOf(model, traces + (side * element->faceNodes + p) * element->traceSize);
+      const TFDiffusiveTrace parts =
+          TFDiffusiveTraceOf(model, traces + (side * element->faceNodes + p) * element->traceSize);
       const PetscReal outwards = side ? 1 : -1;
 
       for (PetscInt c = 0; c < count; c++) {

@@ -21,7 +21,7 @@ PetscErrorCode TFElementDestroyDiffusion(TFElement *element);
 /* In the order of a step. TFElementDiffuse() finds the rate of a stage, which has this weight in the step. */
 void TFElementBeginDiffusion(TFElement *element);
 void TFElementDiffuse(TFElement *element, PetscReal weight, const TFLanes q[]);
-void TFElementSetDiffusiveParts(TFElement *element, PetscInt d, TFLanes traces[]);
+void TFElementSetDiffusiveTraces(TFElement *element, PetscInt d, TFLanes traces[]);
 /* Finds the rate that the `shifts` cause, by steepening the gradient inside a cell whose state is q. */
 void TFElementDiffuseShifts(TFElement *element, const TFLanes q[]);
 /* q += scale times the rate last found. */

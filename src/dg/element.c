@@ -68,7 +68,7 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
   PetscCall(TFLanesCalloc(2 * dim * element->faceNodes, &element->fastest));
   element->traces = element->ownTraces;
   PetscCall(TFElementCreateAliasing(element));
-  if (model->form != TF_PLAIN_FORM) PetscCall(TFElementCreateParts(element));
+  if (model->form != TF_PLAIN_FORM) PetscCall(TFElementCreateBulk(element));
   if (model->relaxing.count)
     PetscCall(TFLanesCalloc((2 + PetscMax(n, TF_MAX_STAGES)) * element->stride, &element->stiff));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -83,15 +83,15 @@ PetscErrorCode TFElementDestroy(TFElement *element)
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(arrays); i++) PetscCall(TFAlignedFree(arrays[i]));
   for (TFAxis *axis = element->axis; axis < element->axis + element->grid.dim; axis++) {
     TFLines *lines[] = {&axis->gradients, &axis->fluxes,     &axis->traces,    &axis->lifts,
-                        &axis->parts,     &axis->velocities, &axis->expansions};
+                        &axis->bulk,      &axis->velocities, &axis->expansions};
 
     for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lines); i++) PetscCall(TFLinesDestroy(lines[i]));
-    PetscCall(TFAlignedFree(&axis->faceParts));
+    PetscCall(TFAlignedFree(&axis->faceBulk));
     PetscCall(TFAlignedFree(&axis->ends.sums));
     PetscCall(TFAlignedFree(&axis->scales));
   }
-  PetscCall(TFAlignedFree(&element->parts));
-  PetscCall(TFAlignedFree(&element->meanParts));
+  PetscCall(TFAlignedFree(&element->bulk));
+  PetscCall(TFAlignedFree(&element->meanBulk));
   PetscCall(TFAlignedFree(&element->aliasing.fluxes));
   PetscCall(PetscFree(element->weights));
   PetscCall(TFMetricsDestroy(&element->metrics));
@@ -147,7 +147,7 @@ static void FitAxes(TFElement *element, const TFShape *shape)
     axis->ends.defects = axis->ends.sums + axis->fluxes.count;
     if (shape->aligned && shape->mapped) UseScales(axis);
   }
-  if (element->parts) TFElementListParts(element, (PetscBool)!shape->aligned);
+  if (element->bulk) TFElementListBulk(element, (PetscBool)!shape->aligned);
 }
 
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts)

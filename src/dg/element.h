@@ -15,8 +15,8 @@ typedef struct {
   TFDerivative gradient, divergence;
   TFLineEnds ends;
   TFLineScales *scales;
-  TFLines parts, velocities, expansions; /* for a model in contact form */
-  TFNodeParts *faceParts;
+  TFLines bulk, velocities, expansions; /* for a model in contact form */
+  TFNodalBulk *faceBulk;
 } TFAxis;
 
 /* What the nodes of a mapped cell miss of the products of fluxes and normals; see aliasing.c. */
@@ -51,7 +51,7 @@ typedef struct {
                       copy */
   const TFLanes *mean; /* out: the state, averaged over the step */
   TFLanes *copy, *gradient, *flux, *ownTraces, *fastest, *stiff;
-  TFNodeParts *parts, *meanParts; /* in contact form: of the last stage, and their mean over the step */
+  TFNodalBulk *bulk, *meanBulk; /* in contact form: of the last stage, and their mean over the step */
   PetscInt stagesInMean;
   TFAliasing aliasing;
   struct TFDiffusion *diffusion; /* NULL unless the model diffuses and the element is a whole cell */
@@ -88,8 +88,8 @@ static inline void TFElementVolume(TFElement *element, PetscInt first, PetscInt 
 {
   TFModel model = element->model;
 
-  if (element->parts)
-    model->ops->volumeandparts(model, n, q + first * model->vars, gradient, flux, element->parts + first);
+  if (element->bulk)
+    model->ops->volumeandnodes(model, n, q + first * model->vars, gradient, flux, element->bulk + first);
   else model->ops->volume(model, n, q + first * model->vars, gradient, flux);
 }
 
@@ -99,14 +99,14 @@ void TFElementMappedVolume(TFElement *element, TFLanes q[]);
 void TFElementMendAliasing(TFElement *element, PetscReal weight, PetscBool last, TFLanes q[]);
 PetscErrorCode TFElementCreateAliasing(TFElement *element);
 
-/* For a model in contact form, in parts.c. */
-PetscErrorCode TFElementCreateParts(TFElement *element);
-void TFElementListParts(TFElement *element, PetscBool mapped);
-/* Completes a rate: adds alpha div u, and stops w where one phase only follows. */
-void TFElementAddExpansion(TFElement *element, TFLanes q[]);
-void TFElementAddToMeanParts(TFElement *element, PetscReal weight);
+/* For a model in contact form, in bulk.c. */
+PetscErrorCode TFElementCreateBulk(TFElement *element);
+void TFElementListBulk(TFElement *element, PetscBool mapped);
+/* Adds D div u, and lets the model restrain its own variables. */
+void TFElementCompleteRate(TFElement *element, TFLanes q[]);
+void TFElementAddToMeanBulk(TFElement *element, PetscReal weight);
 /* Completes the traces on the two faces of an axis. */
-void TFElementSetTraceParts(TFElement *element, PetscInt d, TFLanes traces[]);
+void TFElementSetTraceBulk(TFElement *element, PetscInt d, TFLanes traces[]);
 /* After TFElementEndRates(): mends the fluxes on the faces, and adds `scale` times what that changes to `partial`. */
 void TFElementMendProducts(TFElement *element, PetscReal scale, const TFLanes mean[]);
 /* What the volumes faces[face][point] add to div u at each node. */

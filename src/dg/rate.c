@@ -55,8 +55,8 @@ void TFElementEndRates(TFElement *element, const TFLanes mean[])
     TFLanes *traces = FacesOfAxis(element, element->traces, d);
 
     TFExtrapolate(&axis->traces, element->basis.toFaces, mean, traces);
-    if (element->parts) TFElementSetTraceParts(element, d, traces);
-    if (element->diffusion) TFElementSetDiffusiveParts(element, d, traces);
+    if (element->bulk) TFElementSetTraceBulk(element, d, traces);
+    if (element->diffusion) TFElementSetDiffusiveTraces(element, d, traces);
   }
 }
 
@@ -67,7 +67,7 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
   const PetscBool mapped = (PetscBool)!element->shape->aligned;
 
   PetscFunctionBeginHot;
-  if (element->parts) traceWeight = 0;
+  if (element->bulk) traceWeight = 0;
   if (traceWeight != 0) EvaluateTraces(element, q);
   if (TFModelHasSources(model)) TFCopy(element->size, q, element->copy);
   if (element->diffusion) TFElementDiffuse(element, weight, q);
@@ -78,8 +78,8 @@ PetscErrorCode TFElementRate(TFElement *element, PetscReal t, PetscReal weight, 
   else TFElementVolume(element, 0, element->nodes, q, element->gradient, element->flux);
   SubtractDivergence(element, weight, traceWeight, last, q);
   if (mapped) TFElementMendAliasing(element, weight, last, q);
-  if (TFModelSlips(model)) TFElementAddExpansion(element, q);
-  if (element->parts && weight != 0) TFElementAddToMeanParts(element, weight);
+  if (element->bulk) TFElementCompleteRate(element, q);
+  if (element->bulk && weight != 0) TFElementAddToMeanBulk(element, weight);
   if (mapped) TFScalePoints(element->nodes, model->vars, element->metrics.perJacobian, q, q);
   if (element->diffusion) TFElementAddDiffusion(element, 1, q);
   if (TFModelHasSources(model))

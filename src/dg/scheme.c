@@ -92,8 +92,8 @@ static void LookInside(TFScheme *scheme, const TFBatch *batch)
 {
   const TFElement *element = &scheme->element;
   const TFFaceContext context = TFSchemeFaceContext(scheme, batch);
-  const TFNodalMeans means = {&element->basis, element->mean, element->parts ? &element->meanParts->pressure : NULL,
-                              TF_LANES_IN(TFNodeParts)};
+  const TFNodalMeans means = {&element->basis, element->mean, element->bulk ? &element->meanBulk->pressure : NULL,
+                              TF_LANES_IN(TFNodalBulk)};
 
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
     const TFMask lanes = TFLanesLookingInside(batch, scheme->mesh, face);
@@ -255,16 +255,20 @@ void TFSchemeLargestJumps(const TFScheme *scheme, TFLanes jumps[])
 
 typedef enum { EXPAND, TAKE_BACK } Direction;
 
-/* The faces' share of alpha div u. In a step it acts on the partial update, so that it can be taken back. */
+/* The faces' share of D div u. In a step it acts on the partial update, so that it can be taken back. */
 static void Expand(TFScheme *scheme, Direction direction)
 {
   TFElement *element = &scheme->element;
+  TFModel model = scheme->model;
   const TFLanes *rate = TFElementLiftExpansion(element, scheme->expansions);
 
-  for (PetscInt i = 0, at = TF_ALPHA; i < element->nodes; i++, at += element->grid.vars) {
-    if (scheme->semiDiscrete) element->partial[at] += element->state[at] * rate[i];
-    else if (direction == EXPAND) element->partial[at] += element->partial[at] * (scheme->dt * rate[i]);
-    else element->partial[at] /= 1 + scheme->dt * rate[i];
+  for (PetscInt i = 0; i < element->nodes; i++) {
+    TFLanes dilatation[TF_MAX_FLUIDS], *partial = element->partial + i * model->vars;
+
+    TFModelDilatation(model, scheme->semiDiscrete ? element->state + i * model->vars : partial, dilatation);
+    for (PetscInt k = 0; k < model->fractions; k++)
+      if (direction == EXPAND) partial[k] += dilatation[k] * ((scheme->semiDiscrete ? 1 : scheme->dt) * rate[i]);
+      else partial[k] /= 1 + scheme->dt * rate[i];
   }
 }
 
@@ -285,7 +289,7 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
   const PetscReal span = scheme->semiDiscrete ? 1 : scheme->dt;
 
   if (relax) TFCopy(element->size, element->partial, element->state);
-  if (TFModelSlips(scheme->model)) Expand(scheme, EXPAND);
+  if (scheme->model->fractions) Expand(scheme, EXPAND);
   TFElementLift(element, -span, scheme->fluctuations, element->partial);
   if (element->diffusion) DiffuseShifts(scheme, batch, span);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
@@ -300,5 +304,5 @@ void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal r
   if (scheme->partial) return;
   if (element->diffusion) DiffuseShifts(scheme, batch, -scheme->dt);
   TFElementLift(element, scheme->dt, scheme->fluctuations, element->partial);
-  if (TFModelSlips(scheme->model)) Expand(scheme, TAKE_BACK);
+  if (scheme->model->fractions) Expand(scheme, TAKE_BACK);
 }

@@ -25,7 +25,7 @@ typedef struct {
   const TFLanes *outer[6]; /* [face][point][trace] */
   TFLanes *outerRoom;
   TFLanes *fluctuations; /* [face][point][variable] */
-  TFLanes *expansions;   /* [face][point], for a contact form with slip */
+  TFLanes *expansions;   /* [face][point], for a model with volume fractions */
   TFMask besideHeld[6];  /* the lanes whose neighbour has no DG trace; their fluctuations are zero */
 } TFScheme;
 

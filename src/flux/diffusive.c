@@ -9,8 +9,8 @@ void TFAddDiffusiveFluctuations(const TFFaces *faces, TFLanes shifts[])
   const PetscInt count = model->diffusing.count;
 
   for (PetscInt i = 0, at = model->diffusing.first; i < faces->count; i++, at += model->vars) {
-    const TFDiffusiveParts inner = TFDiffusivePartsOf(model, faces->inner + i * model->traceSize),
-                           outer = TFDiffusivePartsOf(model, faces->outer + i * model->traceSize);
+    const TFDiffusiveTrace inner = TFDiffusiveTraceOf(model, faces->inner + i * model->traceSize),
+                           outer = TFDiffusiveTraceOf(model, faces->outer + i * model->traceSize);
     const TFLanes both = *inner.conductance + *outer.conductance;
     const TFLanes perBoth = TFSelect(both > 0, TFReciprocal(both), TFSplat(0));
     const TFLanes ofInner = *inner.conductance * perBoth, ofOuter = *outer.conductance * perBoth;

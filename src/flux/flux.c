@@ -79,33 +79,9 @@ PetscErrorCode TFFluxSetUp(TFFlux flux, TFModel model)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const TFContactParts *PartsAt(const TFFaces *faces, const TFLanes traces[], PetscInt point)
+static const TFBulk *BulkAt(const TFFaces *faces, const TFLanes traces[], PetscInt point)
 {
-  return TFTraceParts(faces->model->vars, traces + point * faces->model->traceSize);
-}
-
-/* A side on which one phase only follows has no M of its own, so the path takes back the jump in M's flux. */
-TF_INLINE void PrepareSlip(PetscInt dim, const TFFaces *faces)
-{
-  for (PetscInt i = 0; i < faces->count; i++) {
-    const TFContactParts *inner = PartsAt(faces, faces->inner, i), *outer = PartsAt(faces, faces->outer, i);
-    const TFMask both = (inner->slipDensity > 0) & (outer->slipDensity > 0);
-    const TFLanes jump = TFSelect(both, TFSplat(0), outer->potential - inner->potential);
-
-    faces->expansion[i] = -0.5 * (inner->volumeFlux + outer->volumeFlux);
-    TF_EACH (d, dim) faces->toInner[i * faces->model->vars + TF_RELATIVE(dim) + d] -= jump * faces->normals[i].n[d];
-  }
-}
-
-/* Nothing drives w on such a side. */
-TF_INLINE void StopSlip(PetscInt dim, const TFFaces *faces, const TFLanes traces[], TFLanes fluctuations[])
-{
-  for (PetscInt i = 0; i < faces->count; i++) {
-    const TFMask slips = PartsAt(faces, traces, i)->slipDensity > 0;
-    TFLanes *w = fluctuations + i * faces->model->vars + TF_RELATIVE(dim);
-
-    TF_EACH (d, dim) w[d] = TFSelect(slips, w[d], TFSplat(0));
-  }
+  return TFTraceBulk(faces->model->vars, traces + point * faces->model->traceSize);
 }
 
 void TFFluxSolve(TFFlux flux, const TFFaces *faces)
@@ -114,11 +90,12 @@ void TFFluxSolve(TFFlux flux, const TFFaces *faces)
 
   model->ops->path(model, faces->count, faces->normals, faces->inner, faces->outer, faces->toInner);
   TFCountFlops((double)faces->count * model->flops.path);
-  if (TFModelSlips(model)) TF_WITH_DIM(model->dim, PrepareSlip, faces);
+  for (PetscInt i = 0; model->fractions && i < faces->count; i++)
+    faces->expansion[i] =
+        -0.5 * (BulkAt(faces, faces->inner, i)->volumeFlux + BulkAt(faces, faces->outer, i)->volumeFlux);
+  if (model->own) model->own->beforeflux(faces);
   flux->ops->solve(flux, faces);
-  if (!TFModelSlips(model)) return;
-  TF_WITH_DIM(model->dim, StopSlip, faces, faces->inner, faces->toInner);
-  if (faces->toOuter) TF_WITH_DIM(model->dim, StopSlip, faces, faces->outer, faces->toOuter);
+  if (model->own) model->own->afterflux(faces);
 }
 
 void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces)
@@ -126,14 +103,15 @@ void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces)
   const PetscInt vars = faces->model->vars;
 
   TFFluxSolve(flux, faces);
-  for (PetscInt i = 0; TFModelSlips(faces->model) && i < faces->count; i++) {
-    const TFContactParts *inner = PartsAt(faces, faces->inner, i), *outer = PartsAt(faces, faces->outer, i);
+  for (PetscInt k = 0; k < faces->model->fractions; k++)
+    for (PetscInt i = 0; i < faces->count; i++) {
+      const TFBulk *inner = BulkAt(faces, faces->inner, i), *outer = BulkAt(faces, faces->outer, i);
 
-    faces->toInner[i * vars + TF_ALPHA] -= inner->alphaInside * faces->expansion[i];
-    if (faces->toOuter)
-      faces->toOuter[i * vars + TF_ALPHA] +=
-          outer->alphaInside * (faces->expansion[i] + (inner->volumeFlux + outer->volumeFlux));
-  }
+      faces->toInner[i * vars + k] -= inner->dilatation[k] * faces->expansion[i];
+      if (faces->toOuter)
+        faces->toOuter[i * vars + k] +=
+            outer->dilatation[k] * (faces->expansion[i] + (inner->volumeFlux + outer->volumeFlux));
+    }
 }
 
 void TFFluxDescribe(TFFlux flux, TFDescription *description)

@@ -12,7 +12,7 @@ PetscErrorCode TFFluxSetUp(TFFlux flux, TFModel model);
 void TFFluxDescribe(TFFlux flux, TFDescription *description);
 /* Sets the fluctuations of the faces. */
 void TFFluxSolve(TFFlux flux, const TFFaces *faces);
-/* The same between subcells, whose expansion then goes into the fluctuations of alpha. */
+/* The same between subcells, whose expansion then goes into the fluctuations of the volume fractions. */
 void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces);
 
 /* diffusive.c, for a model that diffuses. Adds that flux's fluctuations. `shifts` may be NULL; it gets, by point and

@@ -109,7 +109,7 @@ static void RangeOf(TFModel model, const PetscReal q[], PetscInt count, const Pe
   range[0] = PETSC_MAX_REAL;
   range[1] = -PETSC_MAX_REAL;
   for (PetscInt i = 0; i < count; i++) {
-    const PetscReal *mass = q + (list ? list[i] : i) * model->vars + TF_MASS(0, 0);
+    const PetscReal *mass = q + (list ? list[i] : i) * model->vars + model->fractions;
     const PetscReal share = mass[0] / (mass[0] + ratio * mass[1]);
 
     range[0] = PetscMin(range[0], share);

@@ -25,7 +25,7 @@
 /* These variables come first. */
 static PetscInt CompositionSize(TFModel model)
 {
-  return model->form == TF_PLAIN_FORM ? 0 : TFModelSlips(model) ? 1 : 2;
+  return model->form == TF_PLAIN_FORM ? 0 : model->fractions ? model->fractions : model->fluids;
 }
 
 PetscInt TFBoundsWidth(TFModel model)

@@ -66,7 +66,7 @@ PetscErrorCode TFRepairCorrectTroubled(TFRepair *repair, const TFBatch *batch, P
 PetscErrorCode TFRepairCorrectHealthy(TFRepair *repair, const TFBatch *batch, PetscReal solution[]);
 /* subcell_diffusion.c: gives the traces of a predicted patch their diffusive parts. In a radial geometry the subcells'
    own fluxes do not cancel, and the second adds them to the prediction of a whole patch. */
-void TFRepairSetDiffusiveParts(TFRepair *repair);
+void TFRepairSetDiffusiveTraces(TFRepair *repair);
 void TFRepairDiffuseAroundAxis(TFRepair *repair);
 
 typedef enum { TF_HEALTHY, TF_TROUBLED, TF_CHANGED } TFStatus;

@@ -171,7 +171,7 @@ static void FitToNodes(TFRepair *repair, TFMask lanes, PetscInt record, const TF
 /* Of the variable v, or of the volume if v is negative. */
 static TFLanes OwnFlux(TFModel model, const TFLanes trace[], PetscInt v)
 {
-  return v < 0 ? TFTraceParts(model->vars, trace)->volumeFlux : TFWholeFlux(model, trace, v);
+  return v < 0 ? TFTraceBulk(model->vars, trace)->volumeFlux : TFWholeFlux(model, trace, v);
 }
 
 /* The fit keeps a face's plain integral, but around an axis the outer points weigh more. What must agree is the whole
@@ -224,15 +224,14 @@ static PetscErrorCode TakeSubcellFlux(TFRepair *repair, const TFBatch *batch, Pe
       faces.toInner[p * vars + v] += path[p * vars + v] + (TFWholeFlux(model, to, v) - TFWholeFlux(model, from, v));
       jumps[v] = TFSelect(scheme->besideHeld[face], TFMax(TFAbs(across[v] - from[v]), jumps[v]), jumps[v]);
     }
-    if (TFModelSlips(model))
-      faces.expansion[p] += TFTraceParts(vars, to)->volumeFlux - TFTraceParts(vars, from)->volumeFlux;
+    if (model->fractions) faces.expansion[p] += TFTraceBulk(vars, to)->volumeFlux - TFTraceBulk(vars, from)->volumeFlux;
   }
   if (TFHasSlivers(model, &scheme->shape)) PetscCall(TFWeighSliversOnFace(subgrid, face, &faces));
   FitToNodes(repair, lanes, vars, faces.toInner, fluctuations);
-  if (TFModelSlips(model)) FitToNodes(repair, lanes, 1, faces.expansion, expansions);
+  if (model->fractions) FitToNodes(repair, lanes, 1, faces.expansion, expansions);
   if (!repair->areas || model->dim == 1) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt v = 0; v < vars; v++) MatchAroundAxis(repair, face, lanes, v, faces.toInner + v, fluctuations + v);
-  if (TFModelSlips(model)) MatchAroundAxis(repair, face, lanes, -1, faces.expansion, expansions);
+  if (model->fractions) MatchAroundAxis(repair, face, lanes, -1, faces.expansion, expansions);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -43,7 +43,7 @@ TF_INLINE void Differentiate(PetscInt dim, const TFRepair *repair, PetscInt i)
   gradient->hoop = TFModelHasHoopStress(model) ? own->coefficient * own->value[0] / patch->position[3 * i] : TFSplat(0);
   TF_EACH (face, 2 * dim) {
     const TFNormal *normal = &patch->normals[face * patch->capacity + i];
-    const TFDiffusiveParts parts = TFDiffusivePartsOf(model, TFPatchTrace(patch, face, i));
+    const TFDiffusiveTrace parts = TFDiffusiveTraceOf(model, TFPatchTrace(patch, face, i));
 
     for (PetscInt c = 0; c < model->diffusing.count; c++) {
       parts.value[c] = own->value[c] + (face % 2 ? 0.5 : -0.5) * change[face / 2][c];
@@ -62,14 +62,14 @@ TF_INLINE void SetParts(PetscInt dim, const TFRepair *repair)
   model->ops->stress(model, patch->count, repair->stresses);
   for (PetscInt face = 0; face < 2 * dim; face++)
     for (PetscInt i = 0; i < patch->count; i++) {
-      TFLanes *flux = TFDiffusivePartsOf(model, TFPatchTrace(patch, face, i)).flux;
+      TFLanes *flux = TFDiffusiveTraceOf(model, TFPatchTrace(patch, face, i)).flux;
 
       for (PetscInt c = 0; c < model->diffusing.count; c++)
         flux[c] = -TFDot(dim, repair->stresses[i].of[c], patch->normals[face * patch->capacity + i].n);
     }
 }
 
-void TFRepairSetDiffusiveParts(TFRepair *repair)
+void TFRepairSetDiffusiveTraces(TFRepair *repair)
 {
   const TFPatch *patch = &repair->patch;
   TFModel model = patch->model;
@@ -89,7 +89,7 @@ void TFRepairDiffuseAroundAxis(TFRepair *repair)
   for (PetscInt face = 0; face < 2 * model->dim; face++)
     for (PetscInt i = 0, at = face * patch->capacity; i < patch->count; i++, at++) {
       const TFLanes scale = patch->dt * patch->perVolume[i] * repair->areas[at];
-      const TFLanes *flux = TFDiffusivePartsOf(model, TFPatchTrace(patch, face, i)).flux;
+      const TFLanes *flux = TFDiffusiveTraceOf(model, TFPatchTrace(patch, face, i)).flux;
       TFLanes *predicted = patch->predicted + i * model->vars + model->diffusing.first;
 
       for (PetscInt c = 0; c < model->diffusing.count; c++) predicted[c] -= scale * flux[c];

@@ -15,7 +15,7 @@ static void RaisePressure(const TFPatch *patch, PetscInt i, PetscInt face, TFLan
   TFModel model = patch->model;
   const PetscInt at = face * patch->capacity + i;
 
-  TFTraceParts(model->vars, trace)->pressure += patch->laplace[at];
+  TFTraceBulk(model->vars, trace)->pressure += patch->laplace[at];
   for (PetscInt d = 0; d < model->dim; d++)
     TFTraceFlux(model->vars, trace)[model->momentum + d] += patch->laplace[at] * patch->normals[at].n[d];
 }
@@ -41,8 +41,8 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
     }
     for (PetscInt v = 0; v < model->traceSize; v++) kept[v] = TFSelect(lanes, trace[v], kept[v]);
     for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * TFTraceFlux(vars, trace)[v];
-    if (TFModelSlips(model))
-      rate[TF_ALPHA] += patch->perVolume[i] * trace[TF_ALPHA] * TFTraceParts(vars, trace)->volumeFlux;
+    for (PetscInt k = 0; k < model->fractions; k++)
+      rate[k] += patch->perVolume[i] * TFTraceBulk(vars, trace)->dilatation[k] * TFTraceBulk(vars, trace)->volumeFlux;
   }
   for (PetscInt v = 0; v < vars; v++) predicted[v] = TFSelect(lanes, trace[v] + patch->dt * rate[v], predicted[v]);
   TFCountFlops(2 * (double)model->dim * (model->flops.trace + 2 * (double)vars));
@@ -114,7 +114,7 @@ static PetscErrorCode Predict(TFRepair *repair)
       PetscCall(PredictFirstOrder(&part, i, marked));
     }
   }
-  if (repair->diffused) TFRepairSetDiffusiveParts(repair);
+  if (repair->diffused) TFRepairSetDiffusiveTraces(repair);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

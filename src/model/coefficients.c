@@ -52,9 +52,11 @@ PetscErrorCode TFModelCheckCoefficients(TFModel model)
     TFCheckOption(model, model->viscosity[k] == 0 || TFModelIsViscous(model), viscosityOptions[k],
                   "the model '%s' has no viscous stress", type);
   if (model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  TFCheckOption(model, model->form == TF_CONTACT_FORM, TENSION,
+  TFCheckOption(model, model->form != TF_PLAIN_FORM && !model->own, TENSION,
                 "the model '%s' cannot take it, as its phases must share one velocity; use -tf_model_type equilibrium",
                 type);
+  TFCheckOption(model, model->fluids == 2 && model->energy < 0, TENSION,
+                "it acts between two barotropic fluids, which the model '%s' does not have", type);
   TFCheckOption(model, model->dim > 1 || model->geometry != TF_CARTESIAN, TENSION,
                 "a surface on a 1D grid is flat, unless -tf_geometry is cylindrical or spherical");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -177,3 +177,24 @@ void TFEquilibrate(TFModel model, PetscInt n, const TFMasses masses[], TFMixture
   for (int iteration = 0; Improve(n, masses, &group, mixtures) && iteration < MAX_ITERATIONS; iteration++)
     TF_EACH (k, 2) model->eos[k]->ops->evaluate(model->eos[k], n, group.rho[k], group.thermo[k]);
 }
+
+/* A phase that is all but absent is shown at the other's pressure, if it can have that. */
+static TFLanes ShownDensity(TFEOS eos, TFLanes alpha, TFLanes pressure, TFLanes rho)
+{
+  for (int l = 0; eos->ops->density && l < TF_LANES; l++)
+    if (alpha[l] < TF_SLACK) {
+      const PetscReal following = eos->ops->density(eos, pressure[l]);
+
+      if (following > 0) rho[l] = following;
+    }
+  return rho;
+}
+
+void TFShowPhases(TFModel model, const TFMixture *mixture, TFLanes gap, TFStates *state)
+{
+  *state = (TFStates){.alpha1 = mixture->alpha[0],
+                      .rho1 = ShownDensity(model->eos[0], mixture->alpha[0], mixture->pressure, mixture->rho[0]),
+                      .rho2 = ShownDensity(model->eos[1], mixture->alpha[1], mixture->pressure, mixture->rho[1]),
+                      .p1 = mixture->pressure + mixture->alpha[1] * gap,
+                      .p2 = mixture->pressure - mixture->alpha[0] * gap};
+}

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "model/model.h"
-#include <twofluid/private/contact.h>
 
 /* A phase with less than this share of its reference density is absent: it could not change a pressure's last bit. */
 #define TF_ABSENT 1e-17
@@ -29,5 +28,12 @@ typedef struct {
    the pressure. */
 void TFEquilibrate(TFModel model, PetscInt n, const TFMasses masses[], TFMixture mixtures[]);
 
-/* Gives a model whose `mixtures` is set the operations that follow from it, and the traces of its form. */
-void TFModelSetContactKernels(TFModel model, TFModelForm form);
+/* Sets alpha1, the densities and the pressures of a state of two phases, with `gap` = p1 - p2. */
+void TFShowPhases(TFModel model, const TFMixture *mixture, TFLanes gap, TFStates *state);
+
+/* Goes through n points, `stride` apart from q on, with the mixture of each. */
+#define TF_FOR_MIXTURES(mixture, model, n, stride, q) \
+  for (PetscInt left_ = (n), group_; group_ = PetscMin(left_, TF_SIDE_BY_SIDE), left_ > 0; left_ -= group_) \
+    for (TFMixture group[TF_SIDE_BY_SIDE], \
+         *mixture = ((model)->ops->mixtures(model, group_, stride, q, group), group); \
+         mixture < group + group_; mixture++, (q) += (stride))

@@ -1,5 +1,5 @@
 /* TFModel: the interface. */
-#include "model/model.h"
+#include "model/shtc/shtc.h"
 
 const char *const TFGeometryNames[] = {"cartesian", "cylindrical", "spherical", NULL};
 
@@ -9,6 +9,8 @@ static PetscErrorCode DropType(TFModel model)
   TFDropType(model);
   model->form = TF_PLAIN_FORM;
   model->fluids = 2;
+  model->fractions = 0;
+  model->own = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,11 +140,20 @@ PetscErrorCode TFModelAddVariable(TFModel model, TFParity parity, const char *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void SizeTraces(TFModel model)
+/* Once the variables are known, and again if the form changes. */
+static PetscErrorCode CompleteForm(TFModel model)
 {
-  model->traceSize =
-      model->form == TF_PLAIN_FORM ? TFTraceSize(model->vars) : TFContactSize(TFModelSlips(model), model->vars);
+  PetscFunctionBegin;
+  /* In version 0.2 this form had the variables of SHTC. */
+  if (model->form == TF_CONTACT_FORM_WITH_OWN && !model->own) SHTCDeclareSlip(model);
+  if (model->own) model->form = TF_CONTACT_FORM_WITH_OWN;
+  model->traceSize = TFTraceSize(model->vars);
+  if (model->form != TF_PLAIN_FORM) {
+    PetscCall(TFModelCheckContactLayout(model));
+    model->traceSize = TFTraceOwnStart(model->vars, model->fractions) + (model->own ? model->own->traced : 0);
+  }
   model->traceSize += TFDiffusiveSize(model);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
@@ -154,7 +165,8 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   PetscCall(TFModelCheckUnfixed(model, "dimension"));
   PetscCheck(dim >= 1 && dim <= 3, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
              "The dimension must be 1, 2 or 3, not %" PetscInt_FMT, dim);
-  PetscCheck(ops->setup && ops->toconserved && ops->tostates && (ops->volume || ops->volumeandparts) && ops->trace &&
+  if (ops->mixtures && !ops->volume) TFModelSupplyContactForm(model);
+  PetscCheck(ops->setup && ops->toconserved && ops->tostates && (ops->volume || ops->volumeandnodes) && ops->trace &&
                  ops->path && ops->speed && ops->check && ops->scales,
              PetscObjectComm((PetscObject)model), PETSC_ERR_SUP, "The model '%s' lacks a required operation",
              ((PetscObject)model)->type_name);
@@ -170,7 +182,7 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   PetscCall(TFModelSetUpGravity(model));
   PetscUseTypeMethod(model, setup);
   PetscCall(TFModelCheckCoefficients(model));
-  SizeTraces(model);
+  PetscCall(CompleteForm(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -181,7 +193,7 @@ PetscErrorCode TFModelUseContactForm(TFModel model, PetscObject user, const char
                 "'%s' does not work with the model '%s', which has no contact form", user->type_name,
                 ((PetscObject)model)->type_name);
   if (model->form == TF_PLAIN_FORM) model->ops->usecontactform(model);
-  SizeTraces(model);
+  PetscCall(CompleteForm(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,13 +1,16 @@
 #pragma once
 
 #include "eos/eos.h"
-#include <twofluid/private/contact.h>
 #include <twofluid/private/diffusion.h>
+#include <twofluid/private/own.h>
 
 /* Candidates may leave the physical range by TF_SLACK, which round-off in a pure phase needs. A state that goes beyond
    TF_LAST_SLACK, although first order made it, ends the step. */
 #define TF_SLACK      1e-9
 #define TF_LAST_SLACK 1e-6
+
+/* Keeps a quotient finite. Its square is still a normal number. */
+#define TF_TINY 1e-50
 
 extern const char *const TFGeometryNames[];
 /* The names of a TFState's fields, by TF_STATE_INDEX(). */
@@ -59,25 +62,25 @@ static inline PetscBool TFModelHasHoopStress(TFModel model)
   return (PetscBool)(model->geometry != TF_CARTESIAN && model->parity[model->diffusing.first] == TF_VECTOR);
 }
 
-/* The end of a trace of a model that diffuses. Its parts are scaled by the normal's length, like the other fluxes. */
+/* The end of a trace of a model that diffuses. Its fluxes are scaled by the normal's length, like the other fluxes. */
 typedef struct {
   TFLanes *value;
   TFLanes *flux;        /* the side's own, outwards; TFTraceFlux() does not include it */
   TFLanes *slope;       /* the coefficient times the values' derivative along the normal */
   TFLanes *conductance; /* the flux that a unit difference between the face and this side drives */
-} TFDiffusiveParts;
+} TFDiffusiveTrace;
 
 static inline PetscInt TFDiffusiveSize(TFModel model)
 {
   return TFModelDiffuses(model) ? 3 * model->diffusing.count + 1 : 0;
 }
 
-TF_INLINE TFDiffusiveParts TFDiffusivePartsOf(TFModel model, const TFLanes trace[])
+TF_INLINE TFDiffusiveTrace TFDiffusiveTraceOf(TFModel model, const TFLanes trace[])
 {
   const PetscInt count = model->diffusing.count;
   TFLanes *value = (TFLanes *)trace + model->traceSize - TFDiffusiveSize(model);
 
-  return (TFDiffusiveParts){value, value + count, value + 2 * count, value + 3 * count};
+  return (TFDiffusiveTrace){value, value + count, value + 2 * count, value + 3 * count};
 }
 
 /* A side's own flux of one variable, with the diffusive part. */
@@ -86,7 +89,7 @@ TF_INLINE TFLanes TFWholeFlux(TFModel model, const TFLanes trace[], PetscInt v)
   const TFLanes flux = TFTraceFlux(model->vars, trace)[v];
   const PetscInt c = v - model->diffusing.first;
 
-  return c >= 0 && c < model->diffusing.count ? flux + TFDiffusivePartsOf(model, trace).flux[c] : flux;
+  return c >= 0 && c < model->diffusing.count ? flux + TFDiffusiveTraceOf(model, trace).flux[c] : flux;
 }
 
 /* Replaces values by the traction that they cause as derivatives along a normal, as if that had unit length. */
@@ -100,10 +103,45 @@ static inline PetscBool TFModelHasContactForm(TFModel model)
 /* Changes a model that is set up to its contact form, or else refuses the type that `option` has given `user`. */
 PetscErrorCode TFModelUseContactForm(TFModel model, PetscObject user, const char option[]);
 
-/* Of the phases that the model has. */
+/* carried.c. The first sets the operations that a model in contact form has left out. */
+void TFModelSupplyContactForm(TFModel model);
+PetscErrorCode TFModelCheckContactLayout(TFModel model);
+TFMask TFContactUnresolved(TFModel model, const TFLanes least[], const TFLanes most[]);
+
+/* sound.c, for the contact form */
+/* What own.h says of one state. A model without variables of its own has its fluids together. */
+TFOwnState TFOwnStateOf(TFModel model, const TFLanes q[], const TFMixture *mixture);
+/* Compresses a state towards the pressure p, by one step of Newton's method. */
+void TFModelCompress(TFModel model, TFLanes p, TFLanes q[]);
+void TFOutflowOfMixture(TFModel model, const TFLanes unit[3], const TFLanes trace[], TFLanes q[]);
+
+/* Of the fluids that the model has. */
 static inline TFLanes TFModelDensity(TFModel model, const TFLanes q[])
 {
-  return (model->mass[0] < 0 ? TFSplat(0) : q[model->mass[0]]) + (model->mass[1] < 0 ? TFSplat(0) : q[model->mass[1]]);
+  TFLanes density = model->mass[0] < 0 ? TFSplat(0) : q[model->mass[0]];
+
+  for (PetscInt k = 1; k < model->fluids; k++)
+    if (model->mass[k] >= 0) density += q[model->mass[k]];
+  return density;
+}
+
+static inline PetscBool TFModelIsMass(TFModel model, PetscInt v)
+{
+  for (PetscInt k = 0; k < model->fluids; k++)
+    if (model->mass[k] == v) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+/* The variables before the passive scalars. */
+static inline PetscInt TFModelActive(TFModel model)
+{
+  return model->vars - model->passives;
+}
+
+/* The variables of a contact form whose flux is the flow's, or has that as a term. */
+static inline PetscInt TFModelCarried(TFModel model)
+{
+  return model->own ? TFLayoutActive(TFLayoutOf(model)) : model->vars;
 }
 
 /* The power of the radius in the volume element: 0, 1 or 2. */

@@ -44,9 +44,14 @@ static void Differentiate(TFModel model, const TFState *state, const TFNormal *n
       TraceOf(model, &moved, normal, trace[side]);
     }
     model->ops->path(model, 1, normal, trace[0], trace[1], jump);
-    if (TFModelSlips(model))
-      jump[TF_ALPHA] -= 0.5 * (trace[0][TF_ALPHA] + trace[1][TF_ALPHA]) *
-                        (TFTraceParts(vars, trace[1])->volumeFlux - TFTraceParts(vars, trace[0])->volumeFlux);
+    for (int side = 0; side < 2; side++) {
+      TFLanes dilatation[TF_MAX_FLUIDS];
+
+      TFModelDilatation(model, trace[side], dilatation);
+      for (PetscInt f = 0; f < model->fractions; f++)
+        jump[f] -=
+            0.5 * dilatation[f] * (TFTraceBulk(vars, trace[1])->volumeFlux - TFTraceBulk(vars, trace[0])->volumeFlux);
+    }
     for (PetscInt i = 0; i < vars; i++) {
       dQ[i] += weights[k] / step * (trace[1][i] - trace[0][i])[0];
       dF[i] += weights[k] / step * (TFTraceFlux(vars, trace[1])[i] - TFTraceFlux(vars, trace[0])[i] + jump[i])[0];

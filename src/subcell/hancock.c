@@ -1,6 +1,6 @@
 /* The two steps of Hancock's predictor, for any reconstruction. */
 #include "dg/relax.h"
-#include "basis/tensor.h"
+#include "sys/specialise.h"
 #include "subcell/limiter.h"
 #include "sys/ahead.h"
 
@@ -67,62 +67,75 @@ TF_INLINE void SumOverFaces(PetscInt vars, const TFHancock *step,
   }
 }
 
-/* The right side of alpha's equation in contact form. The jumps on the faces will add to it with the same factor. */
-static void AddExpansion(const TFHancock *step, const TFLanes centre[], TFLanes rates[])
+/* D div u. The jumps on the faces will add to it with the same factor. */
+static void AddDilatation(const TFHancock *step, const TFLanes centre[], TFLanes rates[])
 {
   TFModel model = step->patch->model;
 
   for (PetscInt i = 0; i < step->count; i++) {
-    const TFLanes alpha = centre[i * model->vars + TF_ALPHA];
-    TFLanes volume = {0};
+    TFLanes dilatation[TF_MAX_FLUIDS], volume = {0};
 
+    TFModelDilatation(model, centre + i * model->vars, dilatation);
     for (PetscInt face = 0; face < 2 * model->dim; face++) {
-      TFContactParts *parts = TFTraceParts(model->vars, step->traces[face] + i * model->traceSize);
+      TFBulk *bulk = TFTraceBulk(model->vars, step->traces[face] + i * model->traceSize);
 
-      parts->alphaInside = alpha;
-      volume += parts->volumeFlux;
+      TF_EACH (k, TFLayoutOf(model).fractions) bulk->dilatation[k] = dilatation[k];
+      volume += bulk->volumeFlux;
     }
-    rates[i * model->vars + TF_ALPHA] += step->patch->perVolume[step->first + i] * alpha * volume;
+    for (PetscInt k = 0; k < model->fractions; k++)
+      rates[i * model->vars + k] += step->patch->perVolume[step->first + i] * dilatation[k] * volume;
   }
 }
 
-/* Advances `old` by dt at the rate that the traces and the sources at the centre cause. */
-static PetscErrorCode Advance(const TFHancock *step, PetscReal t, const TFLanes centre[], PetscReal dt,
-                              TFLanes result[])
+TF_INLINE void AddRates(PetscInt vars, PetscInt count, const TFLanes *restrict old, PetscReal dt,
+                        const TFLanes *restrict rates, TFLanes *restrict result)
+{
+  for (PetscInt i = 0; i < count * vars; i += vars)
+    TF_EACH (v, vars) result[i + v] = old[i + v] + dt * rates[i + v];
+}
+
+PetscErrorCode TFHancockAdvance(TFHancock *step, PetscBool whole, TFLanes rates[])
 {
   const TFPatch *patch = step->patch;
   TFModel model = patch->model;
-  TFLanes products[3][TF_HANCOCK_SUBCELLS * TF_MAX_VARIABLES], rates[TF_HANCOCK_SUBCELLS * TF_MAX_VARIABLES];
-  TFNormal middle[TF_HANCOCK_SUBCELLS];
+  const PetscReal dt = whole ? patch->dt : patch->dt / 2;
+  const TFLanes *centre = whole ? step->half : step->old;
+  TFLanes *result = whole ? patch->predicted + step->first * model->vars : step->half;
 
   PetscFunctionBeginHot;
-  for (PetscInt d = 0; d < model->dim; d++) {
-    TFReadAheadSteps(patch->ahead, 2 * (model->vars + 1));
-    model->ops->path(model, step->count, MiddleNormals(step, d, middle), step->traces[2 * d], step->traces[2 * d + 1],
-                     products[d]);
-  }
-  TF_WITH_VARIABLES(model->vars, SumOverFaces, step, products, rates);
-  if (TFModelSlips(model)) AddExpansion(step, centre, rates);
+  TFReadAheadSteps(patch->ahead, 2 * model->dim * (model->vars + 1));
   for (PetscInt i = 0; patch->laplace && i < step->count; i++)
     for (PetscInt face = 0; face < 2 * model->dim; face++)
       TFAddLaplaceForce(patch, step->first + i, face, TFSplat(1), rates + i * model->vars);
   if (TFModelHasSources(model))
-    PetscCall(TFModelAddSources(model, t, step->count, patch->position + 3 * step->first, centre, rates));
-  TFCombine(step->count * model->vars, step->old, 1, &dt, (const TFLanes *[]){rates}, result);
+    PetscCall(TFModelAddSources(model, patch->t + (whole ? dt / 2 : 0), step->count, patch->position + 3 * step->first,
+                                centre, rates));
+  TF_WITH_VARIABLES(model->vars, AddRates, step->count, step->old, dt, rates, result);
   if (model->relaxing.count) TFRelaxStep(model, step->count, dt, step->old, centre, result);
   TFCountFlops((double)(step->count * model->dim) * (model->flops.path + 4 * (double)model->vars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AdvanceByTraces(TFHancock *step, PetscBool whole)
+{
+  TFModel model = step->patch->model;
+  TFLanes products[3][TF_HANCOCK_SUBCELLS * TF_MAX_VARIABLES], rates[TF_HANCOCK_SUBCELLS * TF_MAX_VARIABLES];
+  TFNormal middle[TF_HANCOCK_SUBCELLS];
+
+  for (PetscInt d = 0; d < model->dim; d++)
+    model->ops->path(model, step->count, MiddleNormals(step, d, middle), step->traces[2 * d], step->traces[2 * d + 1],
+                     products[d]);
+  TF_WITH_VARIABLES(model->vars, SumOverFaces, step, products, rates);
+  if (model->fractions) AddDilatation(step, whole ? step->half : step->old, rates);
+  return TFHancockAdvance(step, whole, rates);
+}
+
 PetscErrorCode TFHancockHalfStep(TFHancock *step)
 {
-  return Advance(step, step->patch->t, step->old, step->patch->dt / 2, step->half);
+  return AdvanceByTraces(step, PETSC_FALSE);
 }
 
 PetscErrorCode TFHancockWholeStep(TFHancock *step)
 {
-  const TFPatch *patch = step->patch;
-
-  return Advance(step, patch->t + patch->dt / 2, step->half, patch->dt,
-                 patch->predicted + step->first * patch->model->vars);
+  return AdvanceByTraces(step, PETSC_TRUE);
 }

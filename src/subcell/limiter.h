@@ -13,6 +13,9 @@ PetscErrorCode TFLimiterCreate_WENO3(TFLimiter limiter);
 PetscErrorCode TFLimiterSetUp(TFLimiter limiter, TFModel model);
 void TFLimiterDescribe(TFLimiter limiter, TFDescription *description);
 
+/* Hancock's half step or his whole one, for a type that has found the `rates` of its traces itself. */
+PetscErrorCode TFHancockAdvance(TFHancock *step, PetscBool whole, TFLanes rates[]);
+
 /* Adds to the rate of entry i of a patch the force of surface tension, which cancels the push of `laplace` on one face.
    `area` is 1, but for the true areas of a radial geometry. */
 TF_INLINE void TFAddLaplaceForce(const TFPatch *patch, PetscInt i, PetscInt face, TFLanes area, TFLanes rate[])

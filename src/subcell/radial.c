@@ -92,10 +92,10 @@ void TFMeasureAreas(const TFSubgrid *subgrid, TFLanes areas[])
   }
 }
 
-/* The masses and the momentum along the axis. */
+/* The masses, the energy, the passive scalars and the momentum along the axis. */
 static PetscBool IsConserved(TFModel model, PetscInt v)
 {
-  return (PetscBool)(v == model->mass[0] || v == model->mass[1] ||
+  return (PetscBool)(TFModelIsMass(model, v) || v == model->energy || v >= TFModelActive(model) ||
                      (model->dim == 2 && model->momentum >= 0 && v == model->momentum + 1));
 }
 
@@ -116,15 +116,14 @@ static PetscErrorCode ConserveSubcell(const TFPatch *patch, PetscInt i, const TF
 
     for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * area * flux[v];
     if (patch->laplace) TFAddLaplaceForce(patch, i, face, area, rate);
-    if (TFModelSlips(model))
-      predicted[TF_ALPHA] -=
-          patch->dt * patch->perVolume[i] * (area - 1) *
-          (flux[TF_ALPHA] - TFTraceParts(vars, trace)->alphaInside * TFTraceParts(vars, trace)->volumeFlux);
+    for (PetscInt k = 0; k < model->fractions; k++)
+      predicted[k] -= patch->dt * patch->perVolume[i] * (area - 1) *
+                      (flux[k] - TFTraceBulk(vars, trace)->dilatation[k] * TFTraceBulk(vars, trace)->volumeFlux);
   }
   for (PetscInt v = 0; v < vars; v++) {
     const TFLanes conserved = old[v] + patch->dt * rate[v];
 
-    if (v == model->mass[0] || v == model->mass[1]) {
+    if (TFModelIsMass(model, v)) {
       density += old[v];
       gain += conserved - predicted[v];
     }

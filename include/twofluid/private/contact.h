@@ -1,85 +1,157 @@
-/* The contact form of a model, which the flux `contact` and the limiter `sharp` need. See docs/interfaces.md.
+/* The contact form of a model, which the flux `contact` and the limiter `sharp` need. See docs/method.md.
 
-   With one velocity Q is (alpha1 rho1, alpha2 rho2, rho u). Where the phases slip it is (alpha1, alpha1 rho1,
-   alpha2 rho2, rho u, w, ...), and alpha1 obeys d(alpha1)/dt + div(alpha1 u) = alpha1 div u. The model gives the flux
-   in that equation, and the scheme adds the right side, the expansion. */
+   Its equations are dQ/dt + div(Q u + p (0, 0, I, u, 0) + R) + B . grad Q = D div u + S, for
+   Q = (volume fractions, one mass for each fluid, momentum, energy, passive scalars), followed by any variables of the
+   model's own, which the flow does not just carry. Only the masses and the momentum must be there. D, the dilatation,
+   is zero but for the volume fractions, which are those of the first fluids.
+
+   A model with R = B = 0 needs to give only `mixtures`. The library then supplies every operation on points that is
+   still missing, but for `check`, `scales` and the two conversions. Any other model needs own.h too. */
 #pragma once
 
 #include <twofluid/private/modelimpl.h>
 
-#define TF_ALPHA           0
-#define TF_MASS(slips, k)  ((slips) + (k))
-#define TF_MOMENTUM(slips) ((slips) + 2)
-#define TF_RELATIVE(dim)   (3 + (dim))
-#define TF_FURTHER(dim)    (3 + 2 * (dim))
+#include <twofluid/private/deprecated.h>
 
-static inline PetscBool TFModelSlips(TFModel model)
-{
-  return (PetscBool)(model->form == TF_CONTACT_FORM_WITH_SLIP);
-}
-
-/* Calls kernel(dim, slips, ...) with both as constants. */
-#define TF_WITH_FORM(model, kernel, ...) \
-  do { \
-    if (TFModelSlips(model)) TF_WITH_DIM((model)->dim, kernel, 1, __VA_ARGS__); \
-    else TF_WITH_DIM((model)->dim, kernel, 0, __VA_ARGS__); \
-  } while (0)
+/* For `setup`, after the last variable: appends a scalar that the flow carries, such as a dye. The variable is the
+   density times the scalar's value. It acts on nothing, and makes no cell troubled. */
+TF_EXTERN PetscErrorCode TFModelAddPassive(TFModel model, const char *const names[]);
 
 /* The thermodynamic state at a point. */
 struct TFMixture {
-  TFLanes alpha[2], rho[2], a[2]; /* of the phases; alpha rho is the mass, also where a phase is all but absent */
   TFLanes density, pressure;
   TFLanes sound; /* a bound on its speed */
-  /* rho c1 c2, p1 - p2 and h1 - h2. The first two are zero where one phase follows the other. */
-  TFLanes slipDensity, pressureGap, enthalpyGap;
+  /* Of the fluids. alpha rho is the mass, also where a fluid is all but absent. */
+  TFLanes alpha[TF_MAX_FLUIDS], rho[TF_MAX_FLUIDS], a[TF_MAX_FLUIDS];
+  TFLanes energy[TF_MAX_FLUIDS]; /* internal, in a unit of the fluid's volume; only a model with an energy sets it */
+  union {
+    TFLanes own[3]; /* see own.h */
+    TF_DEPRECATED_IN_MIXTURE
+  };
 };
 
-/* What follows the wave speed in a trace. The first two and the next two are continuous across a contact. Entries that
-   go with the normal are scaled by its length. With one velocity a trace ends before `slip`. */
+/* What follows the wave speed in a trace. The first two are continuous across a contact. Entries that go with the
+   normal are scaled by its length. Only a model with volume fractions has the last two; the model's own follow. */
 typedef struct {
-  TFLanes velocity, pressure; /* u . n, and P = p + rho c1 c2 w_n^2 */
-  TFLanes density;            /* beside the face: the inertia that its flux acts on */
-  TFLanes slip, potential;    /* J = rho c1 c2 w . n, and M = (c2 - c1) |w|^2 / 2 + h1 - h2 */
-  TFLanes slipDensity;        /* beside the face, too */
-  TFLanes volumeFlux;         /* what the side's own expansion has let through */
-  TFLanes alphaInside;        /* of a subcell: the factor of its expansion */
-} TFContactParts;
+  TFLanes velocity, pressure;        /* u . n, and the whole normal stress */
+  TFLanes density;                   /* beside the face: the inertia that its flux acts on */
+  TFLanes volumeFlux;                /* what the side's own div u has let through */
+  TFLanes dilatation[TF_MAX_FLUIDS]; /* of a subcell: the factor of that div u */
+} TFBulk;
 
-#define TF_LANES_IN(type)         ((PetscInt)(sizeof(type) / sizeof(TFLanes)))
-#define TF_LANE_OF(type, field)   ((PetscInt)(offsetof(type, field) / sizeof(TFLanes)))
-#define TFTraceParts(vars, trace) ((TFContactParts *)((trace) + TFTraceSize(vars)))
-#define TFContactSize(slips, vars) \
-  (TFTraceSize(vars) + ((slips) ? TF_LANES_IN(TFContactParts) : TF_LANE_OF(TFContactParts, slip)))
-
-/* The same at a node of a DG cell, from which the scheme extrapolates them. */
-struct TFNodeParts {
-  TFLanes pressure, u[3], potential, slip[3]; /* p, u, M and rho c1 c2 w */
-  TFLanes density, sound, slipDensity, alpha;
-  TFLanes across, expansion; /* the scheme's own */
+/* The same at a node of a DG cell. The scheme averages the first line over the step, and extrapolates it to the faces.
+   `across` and `divergence` are the scheme's to set. */
+struct TFNodalBulk {
+  TFLanes pressure, u[3], across;
+  TFLanes density, sound;
+  union {
+    TFLanes divergence;
+    TF_DEPRECATED_MEMBER(expansion)
+  };
+  union {
+    TFLanes dilatation[TF_MAX_FLUIDS];
+    TF_DEPRECATED_MEMBER(alpha)
+  };
+  union {
+    TFLanes own[5];
+    TF_DEPRECATED_IN_NODE
+  };
 };
 
-/* How a point moves, and what pushes it. */
-typedef struct {
-  TFLanes u[3], w[3], pressure, enthalpyGap;
-} TFMotion;
+#define TF_LANES_IN(type)       ((PetscInt)(sizeof(type) / sizeof(TFLanes)))
+#define TF_LANE_OF(type, field) ((PetscInt)(offsetof(type, field) / sizeof(TFLanes)))
 
-TF_INLINE TFMotion TFMotionOf(PetscInt dim, int slips, const TFLanes q[], const TFMixture *mixture)
+TF_INLINE TFBulk *TFTraceBulk(PetscInt vars, const TFLanes trace[])
 {
-  const TFLanes perDensity = TFReciprocal(mixture->density);
-  TFMotion motion = {.pressure = mixture->pressure};
-
-  TF_EACH (d, dim) motion.u[d] = q[TF_MOMENTUM(slips) + d] * perDensity;
-  if (!slips) return motion;
-  TF_EACH (d, dim) motion.w[d] = TFSelect(mixture->slipDensity > 0, q[TF_RELATIVE(dim) + d], TFSplat(0));
-  motion.enthalpyGap = mixture->enthalpyGap;
-  return motion;
+  return (TFBulk *)(trace + TFTraceSize(vars));
 }
 
-/* 16 alpha1 alpha2 c1 c2 |w|, which is |w| in an even mixture. Against the speed of sound it tells how hard the phases
-   stream through each other. Between water and air it stays small, as one of them has all the mass. */
-TF_INLINE TFLanes TFStreaming(TFLanes alpha1, TFLanes slipDensity, TFLanes density, TFLanes w)
+/* Where the model's own entries begin in a trace. */
+TF_INLINE PetscInt TFTraceOwnStart(PetscInt vars, PetscInt fractions)
 {
-  return 16 * alpha1 * (1 - alpha1) * slipDensity * TFReciprocal(density) * w;
+  return TFTraceSize(vars) + (fractions ? TF_LANE_OF(TFBulk, dilatation) + fractions : TF_LANE_OF(TFBulk, volumeFlux));
+}
+
+/* How the faces of a subcell depart from its centre. Entries by axis belong to the upper face, and the lower has their
+   opposites. */
+#define TF_MAX_RECONSTRUCTED 8
+typedef struct {
+  TFMask major[TF_MAX_FLUIDS];     /* whether a fluid has the most volume */
+  TFLanes smoothness;              /* 1 in a smooth mixture, and 0 in a surface */
+  TFLanes alpha[TF_MAX_FLUIDS][6]; /* by face */
+  TFLanes pressure[6], u[3][3];
+  TFLanes further[TF_MAX_RECONSTRUCTED][3]; /* the values of the passive scalars, or the model's own */
+} TFProfile;
+
+/* The counts of variables, as constants for the compiler. */
+typedef struct {
+  PetscInt dim, fractions, fluids, energies, vars;
+} TFLayout;
+
+TF_INLINE PetscInt TFLayoutMomentum(TFLayout layout)
+{
+  return layout.fractions + layout.fluids;
+}
+
+/* The index of the energy, and the count of the variables before the passive ones. */
+TF_INLINE PetscInt TFLayoutEnergy(TFLayout layout)
+{
+  return TFLayoutMomentum(layout) + layout.dim;
+}
+
+TF_INLINE PetscInt TFLayoutActive(TFLayout layout)
+{
+  return TFLayoutEnergy(layout) + layout.energies;
+}
+
+/* A loop over the passive scalars. */
+#define TF_EACH_PASSIVE(v, layout) for (PetscInt v = TFLayoutActive(layout); (v) < (layout).vars; (v)++)
+
+/* The masks tell the compiler how short its loops are. */
+TF_INLINE TFLayout TFLayoutOf(TFModel model)
+{
+  return (TFLayout){1 + (model->dim > 1) + (model->dim > 2), model->fractions & 3, 1 + ((model->fluids - 1) & 3),
+                    model->energy >= 0, model->vars};
+}
+
+/* Calls kernel(layout, ...). Two barotropic fluids get a kernel for each dimension, and the others share one. */
+#define TF_WITH_LAYOUT(model, kernel, ...) \
+  do { \
+    const TFLayout any_ = TFLayoutOf(model); \
+    if (any_.fluids != 2 || any_.fractions || any_.energies) kernel(any_, __VA_ARGS__); \
+    else if (any_.dim == 1) kernel((TFLayout){1, 0, 2, 0, any_.vars}, __VA_ARGS__); \
+    else if (any_.dim == 2) kernel((TFLayout){2, 0, 2, 0, any_.vars}, __VA_ARGS__); \
+    else kernel((TFLayout){3, 0, 2, 0, any_.vars}, __VA_ARGS__); \
+  } while (0)
+
+/* Likewise kernel(dim, fluids, ...), where the place of the variables does not matter. */
+#define TF_WITH_FLUIDS(model, kernel, ...) \
+  do { \
+    if ((model)->fluids == 2) TF_WITH_DIM((model)->dim, kernel, 2, __VA_ARGS__); \
+    else kernel(TFLayoutOf(model).dim, TFLayoutOf(model).fluids, __VA_ARGS__); \
+  } while (0)
+
+TF_INLINE TFLanes TFDensityOf(TFLayout layout, const TFLanes q[])
+{
+  TFLanes density = q[layout.fractions];
+
+  TF_EACH (k, layout.fluids - 1) density += q[layout.fractions + 1 + k];
+  return density;
+}
+
+TF_INLINE void TFVelocityOf(TFLayout layout, const TFLanes q[], const TFMixture *mixture, TFLanes u[])
+{
+  const TFLanes perDensity = TFReciprocal(mixture->density);
+
+  TF_EACH (d, layout.dim) u[d] = q[TFLayoutMomentum(layout) + d] * perDensity;
+}
+
+/* The dilatation of each volume fraction, at one point. */
+TF_INLINE void TFModelDilatation(TFModel model, const TFLanes q[], TFLanes dilatation[])
+{
+  if (model->ops->dilatation) model->ops->dilatation(model, q, dilatation);
+  else
+    for (PetscInt k = 0; k < model->fractions; k++) dilatation[k] = q[k];
 }
 
 /* 0 up to `from`, 1 from `to` on, and linear in between. */
@@ -88,40 +160,30 @@ TF_INLINE TFLanes TFRamp(TFLanes x, PetscReal from, PetscReal to)
   return TFMin(TFMax((x - from) * (1 / (to - from)), TFSplat(0)), TFSplat(1));
 }
 
-/* Completes a trace whose Q is given, on a face of the subcell that holds `inside`. */
-TF_INLINE void TFCompleteContactTrace(PetscInt dim, int slips, PetscInt vars, const TFMixture *inside,
-                                      const TFMotion *at, const TFNormal *normal, TFLanes *restrict trace)
+/* The factor by which a strain compresses a fluid on the face of a subcell. A scarcer one may be far too soft for a
+   change of pressure that the major one has set, and then stays as it is, or else each wave would pump it along. */
+TF_INLINE TFLanes TFCompression(TFMask major, TFLanes strain)
 {
-  const TFLanes across = TFDot(dim, at->u, normal->n);
-  TFLanes *flux = TFTraceFlux(vars, trace);
-  TFContactParts *parts = TFTraceParts(vars, trace);
-
-  TF_EACH (v, TF_MOMENTUM(slips) + dim) flux[v] = trace[v] * across;
-  TF_EACH (d, dim) flux[TF_MOMENTUM(slips) + d] += at->pressure * normal->n[d];
-  TFTraceSpeed(vars, trace) = TFAbs(across) + inside->sound * normal->length;
-  parts->velocity = across;
-  parts->pressure = at->pressure;
-  parts->density = inside->density;
-  if (slips) {
-    const TFLanes *mass = trace + TF_MASS(1, 0), perDensity = TFReciprocal(mass[0] + mass[1]);
-    /* A sharp profile can put far more of the scarcer phase on a face than the subcell could part with. */
-    const TFLanes slipDensity = TFMin(mass[0] * mass[1] * perDensity, 1.5 * inside->slipDensity);
-    const TFLanes drift = TFDot(dim, at->w, normal->n), slip = slipDensity * drift;
-    const TFLanes potential = 0.5 * (mass[1] - mass[0]) * perDensity * TFDot(dim, at->w, at->w) + at->enthalpyGap;
-
-    flux[TF_MASS(1, 0)] += slip;
-    flux[TF_MASS(1, 1)] -= slip;
-    TF_EACH (d, dim) {
-      flux[TF_MOMENTUM(1) + d] += slip * at->w[d];
-      flux[TF_RELATIVE(dim) + d] = (TFDot(dim, at->u, at->w) + potential) * normal->n[d];
-    }
-    for (PetscInt v = TF_FURTHER(dim); v < vars; v++) flux[v] = TFSplat(0);
-    TFTraceSpeed(vars, trace) += TFAbs(drift);
-    parts->pressure += slip * drift * TFReciprocal(normal->length * normal->length);
-    parts->slip = slip;
-    parts->potential = potential;
-    parts->slipDensity = inside->slipDensity;
-    parts->volumeFlux = across;
-    parts->alphaInside = trace[TF_ALPHA];
-  }
+  strain = TFMin(strain, TFSplat(1));
+  return TFMax(1 + TFSelect(major, strain, strain * TFMax(1 - TFAbs(strain), TFSplat(0))), TFSplat(0.1));
 }
+
+/* Sets the flux Q u + p (0, 0, I, u, 0) of a trace, up to the passive scalars, and its speed and bulk state. */
+TF_INLINE void TFCompleteCarriedTrace(TFLayout layout, const TFMixture *inside, TFLanes across, TFLanes pressure,
+                                      const TFNormal *normal, TFLanes *restrict trace)
+{
+  TFLanes *flux = TFTraceFlux(layout.vars, trace);
+  TFBulk *bulk = TFTraceBulk(layout.vars, trace);
+
+  TF_EACH (v, TFLayoutMomentum(layout)) flux[v] = trace[v] * across;
+  TF_EACH (d, layout.dim)
+    flux[TFLayoutMomentum(layout) + d] = trace[TFLayoutMomentum(layout) + d] * across + pressure * normal->n[d];
+  if (layout.energies) flux[TFLayoutEnergy(layout)] = (trace[TFLayoutEnergy(layout)] + pressure) * across;
+  TFTraceSpeed(layout.vars, trace) = TFAbs(across) + inside->sound * normal->length;
+  bulk->velocity = across;
+  bulk->pressure = pressure;
+  bulk->density = inside->density;
+  if (layout.fractions) bulk->volumeFlux = across;
+}
+
+#include <twofluid/private/deprecated.h>

@@ -20,16 +20,31 @@ typedef struct {
 } TFNormal;
 
 /* A trace is what one side knows at a point of a face: Q, then F(Q) . n, then the fastest wave speed times |n|.
-   Further parts follow in a model that is in contact form, or that diffuses; see contact.h and diffusion.h. */
+   More follows in a model that is in contact form, or that diffuses; see contact.h and diffusion.h. */
 #define TFTraceFlux(variables, trace)  ((trace) + (variables))
 #define TFTraceSpeed(variables, trace) ((trace)[2 * (variables)])
 #define TFTraceSize(variables)         (2 * (variables) + 1)
 #define TF_MAX_DIFFUSING               4
-#define TF_MAX_TRACE                   (TFTraceSize(TF_MAX_VARIABLES) + 8 + 3 * TF_MAX_DIFFUSING + 1)
+#define TF_MAX_TRACE                   (TFTraceSize(TF_MAX_VARIABLES) + 12 + 3 * TF_MAX_DIFFUSING + 1)
 
-typedef enum { TF_PLAIN_FORM, TF_CONTACT_FORM, TF_CONTACT_FORM_WITH_SLIP } TFModelForm;
+/* Points on faces. The normals point from the inner side to the outer, and each trace has the flux along its own side's
+   outward normal. */
+typedef struct {
+  TFModel model;
+  PetscInt count;
+  const TFNormal *normals;
+  const TFLanes *inner, *outer; /* [point][trace] */
+  TFLanes *toInner;             /* [point][variable]; arrives with the whole integral of B dQ */
+  TFLanes *toOuter;             /* likewise, but arrives unset; NULL if it is not wanted */
+  /* For a model with volume fractions: the volume that crosses the face, less the inner side's own flux of it. It
+     arrives with the value for the mean of the two sides' velocities. */
+  TFLanes *expansion;
+  PetscBool pointwise; /* each trace's flux is to be replaced by that of its state, not only corrected for the jump */
+} TFFaces;
+
+typedef enum { TF_PLAIN_FORM, TF_CONTACT_FORM, TF_CONTACT_FORM_WITH_OWN } TFModelForm;
 typedef struct TFMixture TFMixture;
-typedef struct TFNodeParts TFNodeParts;
+typedef struct TFNodalBulk TFNodalBulk;
 typedef struct TFDiffused TFDiffused;
 typedef struct TFGradient TFGradient;
 
@@ -68,21 +83,26 @@ struct _TFModelOps {
   /* Frees what `data` points to; `data` itself goes to PetscFree(). */
   PetscErrorCode (*destroy)(TFModel model);
   /* Turns q, the state inside a cell, into that on its outflow face: waves that leave keep their value in `face`, and
-     those that enter take the one inside. Optional; without it the waves are taken for those of two phases. */
+     those that enter take the one inside. Optional; without it they are sound and what the flow carries, or in the
+     plain form those of two phases. */
   void (*outflow)(TFModel model, const TFLanes unitNormal[3], const TFLanes face[], TFLanes q[]);
 
   /* Optional, for a model that also has a contact form: changes to it, after `setup`. */
   void (*usecontactform)(TFModel model);
   /* In contact form: the thermodynamic state of at most TF_SIDE_BY_SIDE points, and the stand-in for `volume`. */
   void (*mixtures)(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture *mixtures);
-  void (*volumeandparts)(TFModel model, PetscInt n, TFLanes q[], const TFLanes gradient[], TFLanes flux[],
-                         TFNodeParts *parts);
+  void (*volumeandnodes)(TFModel model, PetscInt n, TFLanes q[], const TFLanes gradient[], TFLanes flux[],
+                         TFNodalBulk *nodes);
   /* Optional: resets, once a step, variables that follow from the others at some points. It keeps what is conserved. */
   void (*settle)(TFModel model, PetscInt n, TFLanes q[]);
 
   /* For a model that diffuses; see diffusion.h. The second is optional, and the identity without it. */
   void (*diffused)(TFModel model, PetscInt n, const TFLanes q[], TFDiffused *diffused);
   void (*stress)(TFModel model, PetscInt n, TFGradient *gradients);
+
+  /* Optional, in contact form: D of each volume fraction at one point. Without it D = alpha, which the flow then
+     carries unchanged. */
+  void (*dilatation)(TFModel model, const TFLanes q[], TFLanes dilatation[]);
 };
 
 /* How a variable behaves in a mirror. Each component of a vector carries its kind. */
@@ -121,6 +141,8 @@ struct _p_TFModel {
   struct {
     PetscInt first, count; /* the variables that have a diffusive flux */
   } diffusing;
+  PetscInt fractions, passives; /* in contact form: how many variables are volume fractions, and passive scalars */
+  const struct TFOwn *own;      /* see own.h; NULL for most models */
 };
 
 /* Appends one conserved variable, or the model->dim components of a vector, with the primitive variable that goes

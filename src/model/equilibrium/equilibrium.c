@@ -51,7 +51,6 @@ TF_INLINE PetscBool TakeAsPure(int k, TFModel model, const Phases *phases, Petsc
     mixture->a[1 - k] = TFSplat(phases->a[1 - k]);
     mixture->density = q[MASS1] + q[MASS2];
     mixture->pressure = thermo[i].p;
-    mixture->slipDensity = mixture->pressureGap = mixture->enthalpyGap = TFSplat(0);
   }
   return PETSC_TRUE;
 }
@@ -91,7 +90,6 @@ static void Mixed(TFModel model, Phases phases, PetscInt n, PetscInt stride, con
     TF_EACH (k, 2) sound = TFSelect(IsPure(k, &phases, q), a[k], sound);
     mixture->density = density;
     mixture->sound = sound;
-    mixture->slipDensity = mixture->pressureGap = mixture->enthalpyGap = TFSplat(0);
   }
 }
 
@@ -113,13 +111,14 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q
   Mixed(model, phases, n, stride, q, mixtures);
 }
 
-/* One over Wood's modulus. */
-static TFLanes Compressibility(const TFMixture *mixture)
+static void ToStates(TFModel model, PetscInt n, const TFLanes q[], TFStates *state)
 {
-  TFLanes sum = {0};
-
-  for (int k = 0; k < 2; k++) sum += TFAbs(mixture->alpha[k]) / (mixture->rho[k] * mixture->a[k] * mixture->a[k]);
-  return sum;
+  TF_FOR_MIXTURES (mixture, model, n, model->vars, q) {
+    TFShowPhases(model, mixture, TFSplat(0), state);
+    TFVelocityOf(TFLayoutOf(model), q, mixture, state->u1);
+    TFCopy(model->dim, state->u1, state->u2);
+    state++;
+  }
 }
 
 static void ToConserved(TFModel model, PetscInt n, const TFStates states[], TFLanes q[])
@@ -173,63 +172,6 @@ static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
   for (PetscInt d = 0; d < model->dim; d++) scales[MOMENTUM + d] = mixture.density * mixture.sound;
 }
 
-TF_INLINE void SourceKernel(PetscInt dim, TFModel model, PetscInt n, const TFLanes *restrict x,
-                            const TFLanes *restrict q, TFLanes *restrict rate)
-{
-  const PetscReal power = (PetscReal)TFModelRadialPower(model);
-  const TFTuple gravity = model->gravity;
-  const PetscInt vars = MOMENTUM + dim;
-
-  for (PetscInt i = 0; i < n; i++, q += vars, rate += vars) {
-    const TFLanes rho = q[MASS1] + q[MASS2];
-
-    TF_EACH (d, dim) rate[MOMENTUM + d] += gravity.value[d] * rho;
-    if (power > 0)
-      TF_EACH (c, vars) rate[c] -= power * q[MOMENTUM] / (rho * x[3 * i]) * q[c];
-  }
-}
-
-static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])
-{
-  TF_WITH_DIM(model->dim, SourceKernel, model, n, x, q, rate);
-}
-
-/* Sound has the invariants u + p / Z and u - p / Z. The composition and the tangential velocity go with the flow. */
-static void Outflow(TFModel model, const TFLanes unit[3], const TFLanes face[], TFLanes q[])
-{
-  const PetscInt dim = model->dim;
-  TFMixture inside, onFace;
-  TFMotion from, to;
-  TFLanes impedance, u, sound, forwards, backwards, pressure, growth[2];
-
-  Mixtures(model, 1, model->vars, q, &inside);
-  Mixtures(model, 1, model->vars, face, &onFace);
-  from = TFMotionOf(dim, 0, q, &inside);
-  to = TFMotionOf(dim, 0, face, &onFace);
-  impedance = TFSqrt(onFace.density / Compressibility(&onFace));
-  sound = impedance / onFace.density;
-  u = TFDot(dim, to.u, unit);
-  forwards = TFEntering(u + sound, u - TFDot(dim, from.u, unit) + (to.pressure - from.pressure) / impedance);
-  backwards = TFEntering(u - sound, u - TFDot(dim, from.u, unit) - (to.pressure - from.pressure) / impedance);
-  pressure = to.pressure - 0.5 * impedance * (forwards - backwards);
-  growth[0] = 1 + (pressure - from.pressure) * Compressibility(&inside);
-  growth[1] = 1 + (pressure - to.pressure) * Compressibility(&onFace);
-  for (PetscInt c = MASS1; c <= MASS2; c++) q[c] = TFSelect(u < 0, growth[0] * q[c], growth[1] * face[c]);
-  for (PetscInt d = 0; d < dim; d++) {
-    const TFLanes along = TFSelect(u < 0, from.u[d] - TFDot(dim, from.u, unit) * unit[d], to.u[d] - u * unit[d]);
-
-    q[MOMENTUM + d] = (q[MASS1] + q[MASS2]) * (along + (u - 0.5 * (forwards + backwards)) * unit[d]);
-  }
-}
-
-/* All terms are fluxes. */
-static void Path(TFModel model, PetscInt n, const TFNormal normals[], const TFLanes from[], const TFLanes to[],
-                 TFLanes jump[])
-{
-  (void)normals, (void)from, (void)to;
-  memset(jump, 0, sizeof(TFLanes) * n * model->vars);
-}
-
 static PetscErrorCode SetUp(TFModel model)
 {
   static const char *const names[] = {"alpha1_rho1", "alpha2_rho2", "rho_u_x", "rho_u_y", "rho_u_z"};
@@ -257,13 +199,11 @@ PetscErrorCode TFModelCreate_Equilibrium(TFModel model)
   PetscFunctionBegin;
   *model->ops = (struct _TFModelOps){.setup = SetUp,
                                      .toconserved = ToConserved,
-                                     .path = Path,
+                                     .tostates = ToStates,
                                      .check = Check,
                                      .checkrange = CheckRange,
                                      .scales = Scales,
-                                     .source = Source,
-                                     .outflow = Outflow,
                                      .mixtures = Mixtures};
-  TFModelSetContactKernels(model, TF_CONTACT_FORM);
+  model->form = TF_CONTACT_FORM;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,6 @@
 /* The SHTC model in contact form. There a thin phase follows the other's pressure and velocity: its own would be a
    quotient of two errors. */
-#include "model/shtc/shtc.h"
+#include "model/shtc/slip.h"
 
 #define THIN 1e-4
 /* A phase that has lost its mass but not its volume is thin too, below this share of its reference density. */
@@ -63,8 +63,8 @@ TF_INLINE PetscBool TakeAsPure(int k, TFModel model, PetscInt n, PetscInt stride
     mixture->density = q[MASS1] + q[MASS2];
     mixture->pressure = thermo[i].p;
     mixture->sound = TFMax(TFSplat(model->cleaningSpeed), thermo[i].a);
-    mixture->slipDensity = mixture->pressureGap = TFSplat(0);
-    mixture->enthalpyGap = k ? other.h - thermo[i].h : thermo[i].h - other.h;
+    mixture->own[SLIP_DENSITY] = mixture->own[PRESSURE_GAP] = TFSplat(0);
+    mixture->own[ENTHALPY_GAP] = k ? other.h - thermo[i].h : thermo[i].h - other.h;
   }
   return PETSC_TRUE;
 }
@@ -99,11 +99,11 @@ static void Mixed(TFModel model, PetscInt n, PetscInt stride, const TFLanes poin
     mixture->density = q[MASS1] + q[MASS2];
     mixture->pressure = TFSelect(q[ALPHA] < THIN, phase2->p,
                                  TFSelect(q[ALPHA] > 1 - THIN, phase1->p, MixturePressure(q, phase1, phase2)));
-    mixture->slipDensity = TFSelect(follows, zero, q[MASS1] * q[MASS2] * TFReciprocal(mixture->density));
-    mixture->pressureGap = TFSelect(follows, zero, phase1->p - phase2->p);
+    mixture->own[SLIP_DENSITY] = TFSelect(follows, zero, q[MASS1] * q[MASS2] * TFReciprocal(mixture->density));
+    mixture->own[PRESSURE_GAP] = TFSelect(follows, zero, phase1->p - phase2->p);
     /* Nodes above the threshold need h from those below. Far below, a phase's own could be any size. */
-    mixture->enthalpyGap = TFSelect(presence.amount[0] < 0.01 * THIN, TFSplat(h0[0]), phase1->h) -
-                           TFSelect(presence.amount[1] < 0.01 * THIN, TFSplat(h0[1]), phase2->h);
+    mixture->own[ENTHALPY_GAP] = TFSelect(presence.amount[0] < 0.01 * THIN, TFSplat(h0[0]), phase1->h) -
+                                 TFSelect(presence.amount[1] < 0.01 * THIN, TFSplat(h0[1]), phase2->h);
     mixture->sound = TFSplat(model->cleaningSpeed);
     /* A phase's sound counts from a little below the threshold, since the next step may carry it across. */
     TF_EACH (k, 2) {
@@ -196,5 +196,6 @@ void SHTCUseContactForm(TFModel model)
   }
   model->ops->mixtures = Mixtures;
   model->ops->settle = Settle;
-  TFModelSetContactKernels(model, TF_CONTACT_FORM_WITH_SLIP);
+  SHTCSetSlipKernels(model);
+  SHTCDeclareSlip(model);
 }

@@ -124,7 +124,8 @@ TF_INLINE TFLanes FastestSpeed(PetscInt dim, Variant variant, PetscReal cleaning
   return TFMax(TFAbs(TFDot(dim, v->u, normal->n)) + cleaningSpeed * normal->length, sound);
 }
 
-/* The operations of shtc_kernels.c, shtc_contact.c and shtc_relaxation.c. */
+/* From slip.c, contact.c, kernels.c and relaxation.c. */
+void SHTCDeclareSlip(TFModel model);
 void SHTCUseContactForm(TFModel model);
 void SHTCSetKernels(TFModel model);
 void SHTCRelaxation(TFModel model, PetscInt n, const TFLanes q[], TFLanes rate[], TFLanes equilibrium[]);

@@ -7,14 +7,11 @@
 #define ACROSS 2.3
 #define ALONG  0.01
 
-/* The values on the faces of a subcell, as departures from the centre's. Those by axis belong to the upper face, and
-   the lower has their opposites. */
+/* The volume fractions of a subcell's minor fluids, at its centre and on its faces. */
 typedef struct {
-  TFMask firstIsMinor;
-  TFLanes smoothness;
-  TFLanes minor, minorOnFace[6]; /* the volume fraction of the scarcer phase, not as a departure */
-  TFLanes pressure[6], enthalpyGap[3], u[3][3], w[3][3], further[3][3];
-} Profile;
+  TFRanks ranks;
+  TFLanes centre[TF_MAX_FLUIDS - 1], onFace[TF_MAX_FLUIDS - 1][6];
+} Minors;
 
 /* Half of van Leer's monotonised central slope, from the differences on either side. */
 TF_INLINE TFLanes HalfSlope(TFLanes below, TFLanes above)
@@ -58,30 +55,28 @@ TF_INLINE void TanhEnds(PetscInt dim, const TFLanes slope[], const TFLanes mean[
   }
 }
 
-TF_INLINE TFLanes MinorOf(TFMask firstIsMinor, const TFMixture *mixture)
-{
-  return TFMin(TFMax(TFSelect(firstIsMinor, mixture->alpha[0], mixture->alpha[1]), TFSplat(0)), TFSplat(1));
-}
-
-/* The step leads from one neighbour's value to the other's. Phases under tension do not mix, so theirs leads from 0 to
+/* The step leads from one neighbour's value to the other's. Fluids under tension do not mix, so theirs leads from 0 to
    1; otherwise a wake would draw the step's foot out into a skirt. */
-TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSubcell *subcell, const PetscInt strides[], PetscBool tense,
-                                Profile *profile)
+TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSharp *sharp, PetscInt place, PetscBool tense, PetscInt j,
+                                Minors *minors)
 {
-  const TFLanes own = profile->minor;
-  TFLanes half[3], least[3], range[3], slope[3], mean[3], ends[3][2];
+  const TFSubcell *subcell = &sharp->subcells[place];
+  const TFMixture *mixture = &sharp->mixtures[place];
+  const TFLanes own = minors->centre[j] = TFRamp(TFMinor(&minors->ranks, j, mixture->alpha), 0, 1);
+  TFLanes half[3] = {0}, least[3] = {0}, range[3] = {0}, slope[3], mean[3], ends[3][2] = {0},
+          *onFace = minors->onFace[j];
   TFMask sloping = {0};
 
   TF_EACH (d, dim) {
-    const TFLanes below = MinorOf(profile->firstIsMinor, &subcell[-strides[d]].mixture),
-                  above = MinorOf(profile->firstIsMinor, &subcell[strides[d]].mixture);
+    const TFLanes below = TFRamp(TFMinor(&minors->ranks, j, mixture[-sharp->stride[d]].alpha), 0, 1),
+                  above = TFRamp(TFMinor(&minors->ranks, j, mixture[sharp->stride[d]].alpha), 0, 1);
 
     half[d] = HalfSlope(own - below, above - own);
     least[d] = tense ? TFSplat(0) : TFMin(below, above);
     range[d] = tense ? TFSplat(1) : TFAbs(above - below);
     sloping |= half[d] != 0;
-    profile->minorOnFace[2 * d] = own - half[d];
-    profile->minorOnFace[2 * d + 1] = own + half[d];
+    onFace[2 * d] = own - half[d];
+    onFace[2 * d + 1] = own + half[d];
   }
   if (!TFAny(sloping & (subcell->steepness > 0))) return;
   TF_EACH (d, dim) {
@@ -92,184 +87,315 @@ TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSubcell *subcell, const Pe
   TF_EACH (face, 2 * dim) {
     const PetscInt d = face / 2;
     const TFLanes step = least[d] + range[d] * TFSelect(half[d] > 0, ends[d][face % 2], ends[d][1 - face % 2]);
-    const TFLanes linear = profile->minorOnFace[face];
 
-    profile->minorOnFace[face] =
-        TFSelect((subcell->steepness > 0) & (half[d] != 0), linear + subcell->steepness * (step - linear), linear);
+    onFace[face] = TFSelect((subcell->steepness > 0) & (half[d] != 0),
+                            onFace[face] + subcell->steepness * (step - onFace[face]), onFace[face]);
   }
 }
 
-/* The pressure has a kink at an interface, but the acceleration that it causes has none, so the slope follows that. */
-TF_INLINE void ReconstructPressure(const TFSubcell *subcell, PetscInt stride, PetscInt d, const TFMask closed[2],
-                                   Profile *profile)
+/* Several minor fluids, each with its own step, may ask for more than a whole face. */
+TF_INLINE void ShareFaces(PetscInt dim, PetscInt fluids, Minors *minors)
 {
-  const TFLanes *head = subcell->head + 2 * d, density = subcell->mixture.density;
+  TF_EACH (face, 2 * dim * (fluids > 2)) {
+    TFLanes sum = {0};
+
+    TF_EACH (j, fluids - 1) sum += minors->onFace[j][face];
+    TF_EACH (j, fluids - 1) minors->onFace[j][face] /= TFMax(sum, TFSplat(1));
+  }
+}
+
+/* Each minor fluid keeps its part of what they have together. */
+TF_INLINE void LevelFaces(PetscInt fluids, const TFSharp *sharp, const TFPatch *patch, PetscInt i, Minors *minors)
+{
+  TFLanes before[4] = {0}, after[4], whole = {0};
+
+  TF_EACH (j, fluids - 1) {
+    whole += minors->centre[j];
+    TF_EACH (face, 4) before[face] += minors->onFace[j][face];
+  }
+  TFCopy(4, before, after);
+  TFLevelFaces(sharp, patch, i, after);
+  TF_EACH (j, fluids - 1)
+    TF_EACH (face, 4)
+      minors->onFace[j][face] = TFSelect(
+          after[face] != before[face], after[face] * (minors->centre[j] / (whole + TF_TINY)), minors->onFace[j][face]);
+}
+
+/* The pressure has a kink at a surface, but the acceleration that it causes has none, so the slope follows that. */
+TF_INLINE void ReconstructPressure(const TFSharp *sharp, PetscInt place, PetscInt d, const TFMask closed[2],
+                                   TFProfile *profile)
+{
+  const TFMixture *mixture = &sharp->mixtures[place];
+  const TFLanes *head = sharp->subcells[place].head + 2 * d;
   TFLanes rise[2], inertia[2], half;
 
   TF_EACH (side, 2) {
-    const TFSubcell *neighbour = subcell + (side ? stride : -stride);
-    const TFLanes excess =
-        (neighbour->motion.pressure - subcell->motion.pressure) + (neighbour->head[2 * d + 1 - side] - head[side]);
+    const PetscInt offset = side ? sharp->stride[d] : -sharp->stride[d];
+    const TFLanes excess = (mixture[offset].pressure - mixture->pressure) +
+                           (sharp->subcells[place + offset].head[2 * d + 1 - side] - head[side]);
 
     rise[side] = TFSelect(closed[side], TFSplat(0), side ? excess : -excess);
-    inertia[side] = density + neighbour->mixture.density;
+    inertia[side] = mixture->density + mixture[offset].density;
   }
-  half = 0.5 * density * (rise[0] * inertia[1] + rise[1] * inertia[0]) * TFReciprocal(inertia[0] * inertia[1]);
+  half = 0.5 * mixture->density * (rise[0] * inertia[1] + rise[1] * inertia[0]) * TFReciprocal(inertia[0] * inertia[1]);
   half = TFMinmod(TFMinmod(rise[0], rise[1]), half);
   profile->pressure[2 * d] = head[0] - half;
   profile->pressure[2 * d + 1] = head[1] + half;
 }
 
-/* A subcell in which one phase only follows has no slip to compare with. */
-TF_INLINE void ReconstructSlip(PetscInt dim, const TFSubcell *subcell, PetscInt stride, PetscInt d, Profile *profile)
+/* In a surface, one face has most of the mass. A slope would give its value to that, and the rest would overshoot. So
+   passive scalars have none there. */
+TF_INLINE void ReconstructFurther(PetscInt dim, const TFSharp *sharp, PetscInt place, PetscBool passive,
+                                  TFProfile *profile)
 {
-  const TFMotion *own = &subcell->motion, *below = &subcell[-stride].motion, *above = &subcell[stride].motion;
-  const TFMask all = (subcell->mixture.slipDensity > 0) & (subcell[-stride].mixture.slipDensity > 0) &
-                     (subcell[stride].mixture.slipDensity > 0);
+  const TFOwnState *state = &sharp->states[place];
 
-  profile->enthalpyGap[d] = TFSelect(
-      all, HalfSlope(own->enthalpyGap - below->enthalpyGap, above->enthalpyGap - own->enthalpyGap), TFSplat(0));
-  TF_EACH (c, dim)
-    profile->w[d][c] = TFSelect(all, HalfSlope(own->w[c] - below->w[c], above->w[c] - own->w[c]), TFSplat(0));
+  for (PetscInt k = 0; k < sharp->further; k++)
+    TF_EACH (d, dim) {
+      const TFLanes below = state->values[k] - state[-sharp->stride[d]].values[k];
+      const TFLanes above = state[sharp->stride[d]].values[k] - state->values[k];
+      const TFLanes half = TFSelect(TFIsFinite(below + above), HalfSlope(below, above), TFSplat(0));
+
+      profile->further[k][d] = passive ? profile->smoothness * half : half;
+    }
 }
 
-TF_INLINE void Reconstruct(PetscInt dim, int slips, const TFSharp *sharp, const TFPatch *patch, PetscInt i,
-                           Profile *profile)
+TF_INLINE void Reconstruct(PetscInt dim, PetscInt fluids, const TFSharp *sharp, const TFPatch *patch, PetscInt i,
+                           TFProfile *restrict profile, Minors *restrict minors)
 {
-  const TFSubcell *subcell = &sharp->subcells[sharp->offsets[patch->subcells[i]]];
-  PetscInt index[3];
-  const TFLanes *average = TFPatchSubcell(patch, i, index);
+  const PetscInt place = sharp->places[patch->subcells[i]];
+  const TFSubcell *subcell = &sharp->subcells[place];
+  const TFRanks ranks = TFRanksOf(fluids, &sharp->mixtures[place]);
 
-  profile->firstIsMinor = subcell->mixture.alpha[0] <= subcell->mixture.alpha[1];
-  profile->smoothness = 1 - subcell->steepness;
-  profile->minor = MinorOf(profile->firstIsMinor, &subcell->mixture);
-  ReconstructAlpha(dim, subcell, sharp->stride, (PetscBool)(patch->laplace != NULL), profile);
+  TF_EACH (j, fluids - 1) minors->ranks.beforeMajor[j] = ranks.beforeMajor[j];
+  for (PetscInt j = 0; j < fluids - 1; j++)
+    ReconstructAlpha(dim, sharp, place, (PetscBool)(patch->laplace != NULL), j, minors);
+  ShareFaces(dim, fluids, minors);
+  if (dim == 2 && TFPatchIsSkew(patch)) LevelFaces(fluids, sharp, patch, i, minors);
   TF_EACH (d, dim) {
-    const PetscInt stride = sharp->stride[d];
-    const TFLanes *u = subcell->motion.u, *below = subcell[-stride].motion.u, *above = subcell[stride].motion.u;
-    const TFMask closed[2] = {index[d] == 0 ? patch->continued[2 * d] : (TFMask){0},
-                              index[d] == patch->n - 1 ? patch->continued[2 * d + 1] : (TFMask){0}};
+    const TFLanes *u = subcell->u, *below = subcell[-sharp->stride[d]].u, *above = subcell[sharp->stride[d]].u;
+    const TFMask closed[2] = {sharp->sides[patch->subcells[i]] >> 2 * d & 1 ? patch->continued[2 * d] : (TFMask){0},
+                              sharp->sides[patch->subcells[i]] >> 2 * d & 2 ? patch->continued[2 * d + 1]
+                                                                            : (TFMask){0}};
 
-    ReconstructPressure(subcell, stride, d, closed, profile);
+    ReconstructPressure(sharp, place, d, closed, profile);
     TF_EACH (c, dim) profile->u[d][c] = HalfSlope(u[c] - below[c], above[c] - u[c]);
-    if (slips) ReconstructSlip(dim, subcell, stride, d, profile);
-    for (PetscInt v = TF_FURTHER(dim); slips && v < patch->model->vars; v++)
-      profile->further[d][v - TF_FURTHER(dim)] =
-          HalfSlope(average[v] - average[v - patch->stride[d]], average[v + patch->stride[d]] - average[v]);
   }
-  if (dim == 2 && TFPatchIsSkew(patch)) TFLevelFaces(patch, i, subcell, profile->firstIsMinor, profile->minorOnFace);
+  if (!sharp->further) return;
+  profile->smoothness = 1 - subcell->steepness;
+  ReconstructFurther(dim, sharp, place, (PetscBool)!patch->model->own, profile);
 }
 
-/* A shift of a tanh profile multiplies the odds alpha1 / alpha2 by one factor everywhere. That keeps them in bounds. */
-TF_INLINE void ShiftProfile(PetscInt dim, const TFMixture *shifted, Profile *profile)
+/* A shift of a tanh profile multiplies the odds alpha / (1 - alpha) by one factor everywhere. That keeps them in
+   bounds. */
+TF_INLINE void Shift(PetscInt dim, PetscInt fluids, const TFMixture *shifted, Minors *minors)
 {
-  const TFLanes from = profile->minor, to = MinorOf(profile->firstIsMinor, shifted);
-  const TFLanes gain = to * (1 - from), loss = from * (1 - to);
+  TF_EACH (j, fluids - 1) {
+    const TFLanes from = minors->centre[j], to = TFRamp(TFMinor(&minors->ranks, j, shifted->alpha), 0, 1);
+    const TFLanes gain = to * (1 - from), loss = from * (1 - to);
 
-  TF_EACH (face, 2 * dim) {
-    const TFLanes minor = gain * profile->minorOnFace[face], both = minor + loss * (1 - profile->minorOnFace[face]);
+    TF_EACH (face, 2 * dim) {
+      const TFLanes minor = gain * minors->onFace[j][face], both = minor + loss * (1 - minors->onFace[j][face]);
 
-    profile->minorOnFace[face] = TFSelect(both > 1e-200, minor / both, to);
-  }
-  profile->minor = to;
-}
-
-/* The factor by which a change of pressure compresses a phase. The scarcer one may be far too soft for a change that
-   the other has set, and then stays as it is, or else each wave would pump it along. */
-TF_INLINE TFLanes Compression(TFMask scarcer, TFLanes strain)
-{
-  strain = TFMin(strain, TFSplat(1));
-  return TFMax(1 + TFSelect(scarcer, strain * TFMax(1 - TFAbs(strain), TFSplat(0)), strain), TFSplat(0.1));
-}
-
-TF_INLINE void SetTraces(PetscInt dim, int slips, TFHancock *step, PetscInt i, const TFLanes *restrict q,
-                         const TFMixture *restrict mixture, const TFMotion *restrict centre,
-                         const Profile *restrict profile)
-{
-  const PetscInt vars = slips ? step->patch->model->vars : TF_MOMENTUM(0) + dim;
-  const TFMask slipping = slips ? mixture->slipDensity > 0 : (TFMask){0};
-  TFLanes compressibility[2];
-
-  TF_EACH (k, 2) compressibility[k] = TFReciprocal(mixture->rho[k] * mixture->a[k] * mixture->a[k]);
-  TF_EACH (face, 2 * dim) {
-    const PetscInt d = face / 2;
-    const PetscReal sign = face % 2 ? 1 : -1;
-    const TFLanes gain = profile->minorOnFace[face] - profile->minor,
-                  alphaGain = TFSelect(profile->firstIsMinor, gain, -gain);
-    TFLanes *restrict trace = step->traces[face] + i * step->patch->model->traceSize;
-    TFLanes mass[2], change[2] = {profile->pressure[face], profile->pressure[face]};
-    TFMotion at = {.pressure = centre->pressure + profile->pressure[face]};
-
-    TF_EACH (k, 2) mass[k] = q[TF_MASS(slips, k)] + (k ? -alphaGain : alphaGain) * mixture->rho[k];
-    if (slips) {
-      const TFLanes gap = sign * profile->enthalpyGap[d], perDensity = TFReciprocal(mass[0] + mass[1]);
-      /* Part of the mixture's change of pressure is only that of alpha. In a step, making up for it would leave the
-         scarcer phase's errors behind, in ever less of it. */
-      const TFLanes mean = profile->pressure[face] - profile->smoothness * alphaGain * mixture->pressureGap;
-
-      TF_EACH (k, 2)
-        change[k] =
-            TFSelect(slipping, mixture->rho[k] * perDensity * (mean + (k ? -mass[0] : mass[1]) * gap), change[k]);
-      at.enthalpyGap = centre->enthalpyGap + gap;
-      TF_EACH (c, dim)
-        trace[TF_RELATIVE(dim) + c] = at.w[c] = TFSelect(slipping, centre->w[c] + sign * profile->w[d][c], TFSplat(0));
-      for (PetscInt v = TF_FURTHER(dim); v < vars; v++)
-        trace[v] = q[v] + sign * profile->further[d][v - TF_FURTHER(dim)];
-      trace[TF_ALPHA] = q[TF_ALPHA] + alphaGain;
+      minors->onFace[j][face] = TFSelect(both > 1e-200, minor / both, to);
     }
-    TF_EACH (k, 2)
-      change[k] = Compression(k ? ~profile->firstIsMinor : profile->firstIsMinor, change[k] * compressibility[k]);
-    /* What round-off has left below zero goes with the other phase, so as never to outweigh it. */
-    TF_EACH (k, 2) trace[TF_MASS(slips, k)] = mass[k] *= TFSelect(mass[k] < 0, change[1 - k], change[k]);
-    TF_EACH (c, dim) {
-      at.u[c] = centre->u[c] + sign * profile->u[d][c];
-      trace[TF_MOMENTUM(slips) + c] = (mass[0] + mass[1]) * at.u[c];
-    }
-    TFCompleteContactTrace(dim, slips, vars, mixture, &at, &step->normals[face][i], trace);
+    minors->centre[j] = to;
   }
+  ShareFaces(dim, fluids, minors);
 }
 
-TF_INLINE void SetFirstTraces(PetscInt dim, int slips, const TFSharp *sharp, TFHancock *step, Profile profiles[])
-{
-  const TFPatch *patch = step->patch;
+/* The profiles of the few subcells that are being predicted, and their mixtures at the stage under way. */
+typedef struct {
+  const TFSharp *sharp;
+  TFHancock step;
+  TFProfile profiles[TF_HANCOCK_SUBCELLS];
+  Minors minors[TF_HANCOCK_SUBCELLS];
+  const TFMixture *mixtures[TF_HANCOCK_SUBCELLS];
+  TFMixture middle[TF_HANCOCK_SUBCELLS];
+} Group;
 
-  for (PetscInt i = 0; i < step->count; i++) Reconstruct(dim, slips, sharp, patch, step->first + i, &profiles[i]);
+TF_INLINE void ReconstructGroup(PetscInt dim, PetscInt fluids, Group *group)
+{
+  const TFHancock *step = &group->step;
+
   for (PetscInt i = 0; i < step->count; i++) {
-    const TFSubcell *subcell = &sharp->subcells[sharp->offsets[patch->subcells[step->first + i]]];
-
-    SetTraces(dim, slips, step, i, step->old + i * patch->model->vars, &subcell->mixture, &subcell->motion,
-              &profiles[i]);
+    Reconstruct(dim, fluids, group->sharp, step->patch, step->first + i, &group->profiles[i], &group->minors[i]);
+    group->mixtures[i] = &group->sharp->mixtures[group->sharp->places[step->patch->subcells[step->first + i]]];
   }
 }
 
 /* Half a step moves the centre, and the faces keep their departures from it. */
-TF_INLINE void SetMiddleTraces(PetscInt dim, int slips, TFHancock *step, Profile profiles[])
+TF_INLINE void ShiftGroup(PetscInt dim, PetscInt fluids, Group *group)
 {
-  TFModel model = step->patch->model;
-  TFMixture mixtures[TF_HANCOCK_SUBCELLS];
-  TFMotion centres[TF_HANCOCK_SUBCELLS];
+  TFModel model = group->step.patch->model;
 
-  model->ops->mixtures(model, step->count, model->vars, step->half, mixtures);
-  for (PetscInt i = 0; i < step->count; i++) {
-    centres[i] = TFMotionOf(dim, slips, step->half + i * model->vars, &mixtures[i]);
-    ShiftProfile(dim, &mixtures[i], &profiles[i]);
+  model->ops->mixtures(model, group->step.count, model->vars, group->step.half, group->middle);
+  for (PetscInt i = 0; i < group->step.count; i++) {
+    Shift(dim, fluids, &group->middle[i], &group->minors[i]);
+    group->mixtures[i] = &group->middle[i];
   }
-  for (PetscInt i = 0; i < step->count; i++)
-    SetTraces(dim, slips, step, i, step->half + i * model->vars, &mixtures[i], &centres[i], &profiles[i]);
+}
+
+/* A fluid at the centre of a subcell. */
+typedef struct {
+  TFLanes mass, rho, compressibility, alpha, energy;
+} Fluid;
+
+/* By rank; the major one is the last. */
+TF_INLINE void RankFluids(TFLayout layout, const TFRanks *ranks, const TFLanes q[], const TFMixture *mixture,
+                          Fluid fluids[]){
+#define PICK(values) (j < layout.fluids - 1 ? TFMinor(ranks, j, values) : TFMajor(layout.fluids, ranks, values))
+    TF_EACH (j, layout.fluids){const TFLanes rho = PICK(mixture->rho), a = PICK(mixture->a);
+
+fluids[j] = (Fluid){.mass = PICK(q + layout.fractions), .rho = rho, .compressibility = TFReciprocal(rho * a * a)};
+if (!layout.energies) continue;
+fluids[j].alpha = PICK(mixture->alpha);
+fluids[j].energy = PICK(mixture->energy);
+}
+#undef PICK
+}
+
+/* Sets the volume fractions and the masses on a face, whose pressure exceeds the centre's by `rise`. Gives what its
+   internal energy gains. */
+TF_INLINE TFLanes ComposeFluids(TFLayout layout, const Fluid fluids[], const Minors *minors, PetscInt face,
+                                TFLanes pressure, TFLanes rise, const TFLanes q[], TFLanes onFace[])
+{
+  const PetscInt last = layout.fluids - 1;
+  const TFLanes ofMajor = TFCompression(~(TFMask){0}, rise * fluids[last].compressibility);
+  TFLanes gain[TF_MAX_FLUIDS] = {0}, mass[TF_MAX_FLUIDS] = {0}, loss = -TFSplat(0), energy = {0};
+
+  TF_EACH (j, layout.fluids) {
+    TFLanes growth = ofMajor;
+
+    gain[j] = j < last ? minors->onFace[j][face] - minors->centre[j] : -loss;
+    loss += gain[j];
+    mass[j] = fluids[j].mass + gain[j] * fluids[j].rho;
+    /* What round-off has left below zero goes with the major fluid, so as never to outweigh it. */
+    if (j < last) growth = TFSelect(mass[j] < 0, growth, TFCompression((TFMask){0}, rise * fluids[j].compressibility));
+    mass[j] *= growth;
+    if (layout.energies)
+      energy += gain[j] * fluids[j].energy + (fluids[j].alpha + gain[j]) * (fluids[j].energy + pressure) * (growth - 1);
+  }
+  TF_EACH (k, layout.fractions) onFace[k] = q[k] + TFUnrank(layout.fluids, &minors->ranks, k, gain, gain[last]);
+  TF_EACH (k, layout.fluids)
+    onFace[layout.fractions + k] = TFUnrank(layout.fluids, &minors->ranks, k, mass, mass[last]);
+  return energy;
+}
+
+/* The rate of subcell i of a model that has no variables of its own. Only the whole step keeps its traces. */
+TF_INLINE void ComposeCarried(TFLayout layout, PetscBool whole, const Group *group, PetscInt i, TFLanes *restrict rate)
+{
+  const TFHancock *step = &group->step;
+  TFModel model = step->patch->model;
+  const PetscInt active = TFLayoutActive(layout), momentum = TFLayoutMomentum(layout);
+  const TFLanes *restrict q = (whole ? step->half : step->old) + i * layout.vars;
+  const TFMixture *restrict mixture = group->mixtures[i];
+  const TFProfile *restrict profile = &group->profiles[i];
+  const TFLanes perVolume = step->patch->perVolume[step->first + i], perDensity = TFReciprocal(mixture->density);
+  TFLanes u[3] = {0}, outflow[TF_MAX_VARIABLES] = {0}, dilatation[TF_MAX_FLUIDS], volume = {0}, mass[6] = {0},
+          flow[6] = {0};
+  Fluid fluids[TF_MAX_FLUIDS];
+
+  RankFluids(layout, &group->minors[i].ranks, q, mixture, fluids);
+  TF_EACH (c, layout.dim) u[c] = q[momentum + c] * perDensity;
+  if (layout.fractions) TFModelDilatation(model, q, dilatation);
+  TF_EACH (face, 2 * layout.dim) {
+    const TFNormal *normal = &step->normals[face][i];
+    const TFLanes pressure = mixture->pressure + profile->pressure[face];
+    TFLanes own[TF_MAX_TRACE], v[3] = {0}, *restrict trace = step->traces[face] + i * model->traceSize;
+    const TFLayout local = {layout.dim, layout.fractions, layout.fluids, layout.energies, active};
+    const TFLanes gain =
+        ComposeFluids(layout, fluids, &group->minors[i], face, mixture->pressure, profile->pressure[face], q, own);
+
+    mass[face] = TFDensityOf(layout, own);
+    TF_EACH (c, layout.dim) {
+      v[c] = u[c] + (face % 2 ? profile->u[face / 2][c] : -profile->u[face / 2][c]);
+      own[momentum + c] = mass[face] * v[c];
+    }
+    if (layout.energies)
+      own[TFLayoutEnergy(layout)] = q[TFLayoutEnergy(layout)] + gain +
+                                    0.5 * (mass[face] * TFDot(layout.dim, v, v) - TFDot(layout.dim, q + momentum, u));
+    flow[face] = TFDot(layout.dim, v, normal->n);
+    volume += flow[face];
+    TFCompleteCarriedTrace(local, mixture, flow[face], pressure, normal, own);
+    TF_EACH (c, active) outflow[c] += TFTraceFlux(active, own)[c];
+    if (!whole) continue;
+    TF_EACH (c, active) {
+      trace[c] = own[c];
+      TFTraceFlux(layout.vars, trace)[c] = TFTraceFlux(active, own)[c];
+    }
+    TF_EACH (c, TFTraceOwnStart(0, layout.fractions) - layout.fractions)
+      (&TFTraceSpeed(layout.vars, trace))[c] = (&TFTraceSpeed(active, own))[c];
+    TF_EACH (k, layout.fractions) TFTraceBulk(layout.vars, trace)->dilatation[k] = dilatation[k];
+  }
+  TF_EACH (k, layout.fractions) outflow[k] -= dilatation[k] * volume;
+  TF_EACH (c, active) rate[c] = -perVolume * outflow[c];
+  TF_EACH_PASSIVE (c, layout) {
+    TFLanes sum = {0};
+
+    TF_EACH (face, 2 * layout.dim) {
+      const TFLanes half = profile->further[c - active][face / 2];
+      const TFLanes onFace = mass[face] * (q[c] * perDensity + (face % 2 ? half : -half));
+      TFLanes *trace = step->traces[face] + i * model->traceSize;
+
+      trace[c] = onFace;
+      sum += TFTraceFlux(layout.vars, trace)[c] = onFace * flow[face];
+    }
+    rate[c] = -perVolume * sum;
+  }
+}
+
+TF_INLINE void ComposeGroup(TFLayout layout, PetscBool whole, const Group *group, TFLanes rates[])
+{
+  for (PetscInt i = 0; i < group->step.count; i++) ComposeCarried(layout, whole, group, i, rates + i * layout.vars);
+}
+
+TF_INLINE void DescribeFluids(PetscInt dim, PetscInt fluids, Group *group)
+{
+  for (PetscInt i = 0; i < group->step.count; i++) {
+    const Minors *minors = &group->minors[i];
+    const TFLanes none[TF_MAX_FLUIDS] = {0};
+
+    TF_EACH (k, fluids) group->profiles[i].major[k] = TFUnrank(fluids, &minors->ranks, k, none, TFSplat(1)) > 0;
+    TF_EACH (face, 2 * dim) {
+      TFLanes gain[TF_MAX_FLUIDS] = {0}, loss = -TFSplat(0);
+
+      TF_EACH (j, fluids - 1) loss += gain[j] = minors->onFace[j][face] - minors->centre[j];
+      TF_EACH (k, fluids) group->profiles[i].alpha[k][face] = TFUnrank(fluids, &minors->ranks, k, gain, -loss);
+    }
+  }
+}
+
+/* Sets the traces, and takes the half step or the whole. */
+static PetscErrorCode TakeStage(Group *group, PetscBool whole)
+{
+  TFHancock *step = &group->step;
+  TFModel model = step->patch->model;
+  TFLanes rates[TF_HANCOCK_SUBCELLS * TF_MAX_VARIABLES];
+
+  if (model->own) {
+    TF_WITH_FLUIDS(model, DescribeFluids, group);
+    model->own->compose(model, &(TFComposition){step->count, whole ? step->half : step->old, group->mixtures,
+                                                group->profiles, step->normals, step->traces});
+    return whole ? TFHancockWholeStep(step) : TFHancockHalfStep(step);
+  }
+  if (whole) TF_WITH_LAYOUT(model, ComposeGroup, PETSC_TRUE, group, rates);
+  else TF_WITH_LAYOUT(model, ComposeGroup, PETSC_FALSE, group, rates);
+  return TFHancockAdvance(step, whole, rates);
 }
 
 static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
 {
-  Profile profiles[TF_HANCOCK_SUBCELLS];
-  TFHancock step;
+  Group group;
 
   PetscFunctionBeginHot;
+  group.sharp = limiter->data;
   for (PetscInt first = 0; first < patch->count; first += TF_HANCOCK_SUBCELLS) {
-    TFHancockBegin(patch, first, &step);
-    TF_WITH_FORM(patch->model, SetFirstTraces, limiter->data, &step, profiles);
-    PetscCall(TFHancockHalfStep(&step));
-    TF_WITH_FORM(patch->model, SetMiddleTraces, &step, profiles);
-    PetscCall(TFHancockWholeStep(&step));
+    TFHancockBegin(patch, first, &group.step);
+    TF_WITH_FLUIDS(patch->model, ReconstructGroup, &group);
+    PetscCall(TakeStage(&group, PETSC_FALSE));
+    TF_WITH_FLUIDS(patch->model, ShiftGroup, &group);
+    PetscCall(TakeStage(&group, PETSC_TRUE));
   }
   TFCountFlops((double)patch->count *
                (2 * patch->model->flops.trace + (double)(50 * patch->model->dim * patch->model->vars)));
@@ -286,8 +412,10 @@ static PetscErrorCode Destroy(TFLimiter limiter)
   TFSharp *sharp = limiter->data;
 
   PetscFunctionBegin;
-  PetscCall(TFAlignedFree(&sharp->memory));
-  PetscCall(PetscFree3(sharp->offsets, sharp->wanted, sharp->listed));
+  PetscCall(TFAlignedFree(&sharp->subcells));
+  PetscCall(TFAlignedFree(&sharp->mixtures));
+  PetscCall(TFAlignedFree(&sharp->states));
+  PetscCall(PetscFree3(sharp->places, sharp->sides, sharp->roles));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

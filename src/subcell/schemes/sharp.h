@@ -8,43 +8,114 @@
 /* A subcell at the start of the step. The last three fields are set only where it is to be predicted, and `head` on the
    faces that such a one shares. */
 typedef struct {
-  TFMixture mixture;
-  TFMotion motion;
+  TFLanes u[3];
   TFLanes head[6];   /* the pressure at rest on each face, from gravity and tension, less the subcell's own */
-  TFLanes steepness; /* 0 in a smooth mixture, and 1 in an interface */
-  TFLanes rise[3];   /* the direction in which alpha1 grows, along the cell's axes; a unit vector, or zero */
+  TFLanes steepness; /* 0 in a smooth mixture, and 1 in a surface */
+  TFLanes rise[3];   /* the direction in which the major fluid thins, along the cell's axes; a unit vector, or zero */
 } TFSubcell;
 
-/* The patch's subcells and its layers, in the order of its averages. */
+/* The patch's subcells and its layers, in the order of its averages. Each array has `size` entries. */
 typedef struct {
-  TFSubcell *memory, *subcells; /* the second at the patch's first subcell */
   PetscInt size, stride[3];
-  PetscInt *offsets; /* of each subcell of the cell */
-  PetscInt *wanted;  /* the subcells to predict, then their neighbours */
-  PetscBool *listed;
-  const PetscInt *listedFor; /* the patch's list, of so many subcells, for which the last two are set */
-  PetscInt listedCount, wantedCount;
+  TFSubcell *subcells;
+  TFMixture *mixtures;
+  TFOwnState *states;      /* for a model with further variables: its own, or passive ones */
+  PetscInt further;        /* the number of values in those */
+  PetscInt first, *places; /* of the cell's first subcell, and of each */
+  PetscInt *sides;         /* of each: bit f tells whether it lies on face f of the cell */
+  enum { TF_UNUSED, TF_BESIDE, TF_LISTED } * roles;
+  const PetscInt *listedFor; /* the patch's list, of so many subcells, for which the roles are set */
+  PetscInt listedCount;
 } TFSharp;
+
+/* The fluids of a subcell by rank. The major one has the most volume. The minor ones have more digits in a departure
+   from their volume fractions, so it is those that are reconstructed. */
+typedef struct {
+  TFMask beforeMajor[TF_MAX_FLUIDS - 1]; /* minor fluid j is fluid j, and not j + 1 */
+} TFRanks;
+
+TF_INLINE TFRanks TFRanksOf(PetscInt fluids, const TFMixture *mixture)
+{
+  TFLanes most = mixture->alpha[0];
+  TFRanks ranks = {0};
+
+  TF_EACH (k, fluids - 1) {
+    const TFMask leads = most <= mixture->alpha[k + 1];
+
+    TF_EACH (j, k + 1) ranks.beforeMajor[j] |= leads;
+    most = TFMax(most, mixture->alpha[k + 1]);
+  }
+  return ranks;
+}
+
+/* Of values by fluid. */
+TF_INLINE TFLanes TFMinor(const TFRanks *ranks, PetscInt j, const TFLanes values[])
+{
+  return TFSelect(ranks->beforeMajor[j], values[j], values[j + 1]);
+}
+
+TF_INLINE TFLanes TFMajor(PetscInt fluids, const TFRanks *ranks, const TFLanes values[])
+{
+  TFLanes major = values[0];
+
+  TF_EACH (j, fluids - 1) major = TFSelect(ranks->beforeMajor[j], values[j + 1], major);
+  return major;
+}
+
+/* The other way: the value of fluid k. */
+TF_INLINE TFLanes TFUnrank(PetscInt fluids, const TFRanks *ranks, PetscInt k, const TFLanes minors[], TFLanes major)
+{
+  if (k > 0) major = TFSelect(ranks->beforeMajor[k - 1], major, minors[k - 1]);
+  return k < fluids - 1 ? TFSelect(ranks->beforeMajor[k], minors[k], major) : major;
+}
+
+/* The two sides of a subcell's surface: the major fluid, and all others as one. */
+typedef struct {
+  struct {
+    TFLanes alpha, rho, stiffness;
+  } minor, major;
+  TFLanes density;
+  TFMask apart; /* as in TFOwnState */
+} TFSides;
+
+TF_INLINE TFSides TFSidesOf(PetscInt fluids, const TFSharp *sharp, PetscInt place)
+{
+  const TFMixture *mixture = &sharp->mixtures[place];
+  const TFRanks ranks = TFRanksOf(fluids, mixture);
+  const TFLanes rho = TFMajor(fluids, &ranks, mixture->rho), a = TFMajor(fluids, &ranks, mixture->a);
+  TFSides sides = {.major = {TFMajor(fluids, &ranks, mixture->alpha), rho, rho * a * a},
+                   .density = mixture->density,
+                   .apart = sharp->states ? sharp->states[place].apart : (TFMask){0}};
+  TFLanes volume = {0}, mass = {0}, yield = {0};
+
+  sides.minor = sides.major;
+  sides.minor.alpha = TFSplat(0);
+  TF_EACH (j, fluids - 1) {
+    const TFLanes alpha = TFMinor(&ranks, j, mixture->alpha), sound = TFMinor(&ranks, j, mixture->a);
+
+    sides.minor.alpha += alpha;
+    sides.minor.rho = TFMinor(&ranks, j, mixture->rho);
+    sides.minor.stiffness = sides.minor.rho * sound * sound;
+    volume += TFAbs(alpha) + TF_TINY;
+    mass += (TFAbs(alpha) + TF_TINY) * sides.minor.rho;
+    yield += (TFAbs(alpha) + TF_TINY) / sides.minor.stiffness;
+  }
+  if (fluids > 2) {
+    sides.minor.rho = mass / volume;
+    sides.minor.stiffness = volume / yield;
+  }
+  return sides;
+}
 
 /* sharp_survey.c */
 PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch);
 TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes averages[]);
 
-/* The potential g . (x - centroid) in a subcell. */
-typedef struct {
-  TFLanes face[6]; /* at the centres */
-  PetscBool skew;  /* a general quadrilateral; only then are the corners set */
-  TFLanes corner[4];
-} TFPotentials;
-
-/* hydrostatic.c */
-void TFSubcellPotentials(const TFPatch *patch, PetscInt i, TFPotentials *potentials);
-/* How far the heavier phase of a subcell lies under the lighter, from 0 for a mixture to 1 for two layers. */
-TFLanes TFSubcellLayering(PetscInt dim, const TFSubcell *subcell, const TFPotentials *potentials);
-void TFSubcellHeads(PetscInt dim, const TFPotentials *potentials, TFLanes layering, TFSubcell *subcell);
-/* For a skew patch: where the surface is still, the scarcer phase's share of each face becomes that of a level one. */
-void TFLevelFaces(const TFPatch *patch, PetscInt i, const TFSubcell *subcell, TFMask firstIsMinor,
-                  TFLanes minorOnFace[4]);
+/* well_balanced.c */
+/* Sets the heads of the patch's subcells, and of their neighbours. */
+void TFSetHeads(TFSharp *sharp, const TFPatch *patch);
+/* For a skew patch: where the surface is still, the minor side's share of each face becomes that of a level one. */
+void TFLevelFaces(const TFSharp *sharp, const TFPatch *patch, PetscInt i, TFLanes minorOnFace[4]);
 
 /* General quadrilaterals under gravity. */
 static inline PetscBool TFPatchIsSkew(const TFPatch *patch)

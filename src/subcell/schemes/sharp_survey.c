@@ -14,121 +14,80 @@
 
 static PetscErrorCode Allocate(TFSharp *sharp, const TFPatch *patch)
 {
-  const PetscInt dim = patch->model->dim, vars = patch->model->vars;
-  PetscInt first = 0;
+  TFModel model = patch->model;
 
   PetscFunctionBegin;
-  sharp->size = TFIntPower(patch->n + 2, dim);
-  PetscCall(TFAlignedCalloc(sizeof(TFSubcell) * sharp->size, &sharp->memory));
-  PetscCall(PetscMalloc3(patch->capacity, &sharp->offsets, sharp->size, &sharp->wanted, sharp->size, &sharp->listed));
-  for (PetscInt d = 0; d < dim; d++) first += sharp->stride[d] = patch->stride[d] / vars;
-  for (PetscInt s = 0; s < patch->capacity; s++) sharp->offsets[s] = patch->offsets[s] / vars;
-  sharp->subcells = sharp->memory + first;
+  sharp->size = TFIntPower(patch->n + 2, model->dim);
+  PetscCall(TFAlignedCalloc(sizeof(TFSubcell) * sharp->size, &sharp->subcells));
+  PetscCall(TFAlignedCalloc(sizeof(TFMixture) * sharp->size, &sharp->mixtures));
+  if (model->own || model->passives) PetscCall(TFAlignedCalloc(sizeof(TFOwnState) * sharp->size, &sharp->states));
+  PetscCall(PetscMalloc3(patch->capacity, &sharp->places, patch->capacity, &sharp->sides, sharp->size, &sharp->roles));
+  for (PetscInt d = 0; d < model->dim; d++) sharp->first += sharp->stride[d] = patch->stride[d] / model->vars;
+  for (PetscInt s = 0; s < patch->capacity; s++) {
+    sharp->places[s] = sharp->first + patch->offsets[s] / model->vars;
+    sharp->sides[s] = 0;
+    for (PetscInt d = 0, rest = s; d < model->dim; d++, rest /= patch->n)
+      sharp->sides[s] |= ((rest % patch->n == 0) + 2 * (rest % patch->n == patch->n - 1)) << 2 * d;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Gives the number of wanted subcells. */
-static PetscInt ListWanted(TFSharp *sharp, const TFPatch *patch)
+static void SetRoles(TFSharp *sharp, const TFPatch *patch)
 {
-  const PetscInt first = (PetscInt)(sharp->subcells - sharp->memory);
-  PetscInt count = patch->count;
-
-  if (patch->subcells == sharp->listedFor && count == sharp->listedCount) return sharp->wantedCount;
-  memset(sharp->listed, 0, sizeof(PetscBool) * sharp->size);
-  for (PetscInt i = 0; i < patch->count; i++) {
-    sharp->wanted[i] = sharp->offsets[patch->subcells[i]];
-    sharp->listed[first + sharp->wanted[i]] = PETSC_TRUE;
-  }
+  if (patch->subcells == sharp->listedFor && patch->count == sharp->listedCount) return;
+  memset(sharp->roles, 0, sizeof(*sharp->roles) * sharp->size);
   for (PetscInt i = 0; i < patch->count; i++)
-    for (PetscInt face = 0; face < 2 * patch->model->dim; face++) {
-      const PetscInt neighbour = sharp->wanted[i] + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
-
-      if (!sharp->listed[first + neighbour]) sharp->wanted[count++] = neighbour;
-    }
+    for (PetscInt face = 0; face < 2 * patch->model->dim; face++)
+      sharp->roles[sharp->places[patch->subcells[i]] + (face % 2 ? 1 : -1) * sharp->stride[face / 2]] = TF_BESIDE;
+  for (PetscInt i = 0; i < patch->count; i++) sharp->roles[sharp->places[patch->subcells[i]]] = TF_LISTED;
   sharp->listedFor = patch->subcells;
   sharp->listedCount = patch->count;
-  return sharp->wantedCount = count;
 }
 
-TF_INLINE void ReadAverages(PetscInt dim, int slips, TFSharp *sharp, const TFPatch *patch, PetscInt wanted)
+/* Closes a few subcells in a row. */
+TF_INLINE void ReadRow(PetscInt dim, TFSharp *sharp, const TFPatch *patch, PetscInt place, PetscInt count)
 {
   TFModel model = patch->model;
-  const PetscInt used = TF_MOMENTUM(slips) + (1 + slips) * dim;
+  const TFLanes *q = patch->averages + (place - sharp->first) * model->vars;
+  TFMixture *mixtures = sharp->mixtures + place;
 
-  for (PetscInt first = 0; first < wanted; first += TF_SIDE_BY_SIDE) {
-    const PetscInt count = PetscMin(TF_SIDE_BY_SIDE, wanted - first);
-    TFLanes q[TF_SIDE_BY_SIDE][TF_FURTHER(3)];
-    TFMixture mixtures[TF_SIDE_BY_SIDE];
+  model->ops->mixtures(model, count, model->vars, q, mixtures);
+  sharp->further =
+      model->own ? model->own->state(model, count, model->vars, q, mixtures, sharp->states + place) : model->passives;
+  for (PetscInt i = 0; i < count; i++, q += model->vars) {
+    const TFLanes perDensity = TFReciprocal(mixtures[i].density);
 
-    for (PetscInt i = 0; i < count; i++) {
-      const TFLanes *average = patch->averages + sharp->wanted[first + i] * model->vars;
-
-      TF_EACH (v, used) q[i][v] = average[v];
-    }
-    model->ops->mixtures(model, count, TF_FURTHER(3), q[0], mixtures);
-    for (PetscInt i = 0; i < count; i++) {
-      TFSubcell *subcell = &sharp->subcells[sharp->wanted[first + i]];
-
-      /* An assignment would call memcpy(). */
-      TF_EACH (k, TF_LANES_IN(TFMixture)) ((TFLanes *)&subcell->mixture)[k] = ((const TFLanes *)&mixtures[i])[k];
-      subcell->motion = TFMotionOf(dim, slips, q[i], &mixtures[i]);
-    }
+    TF_EACH (d, dim) sharp->subcells[place + i].u[d] = q[model->momentum + d] * perDensity;
+    for (PetscInt k = 0; k < model->passives; k++)
+      sharp->states[place + i].values[k] = q[TFModelActive(model) + k] * perDensity;
   }
 }
 
-/* A jump in alpha is no surface if the phases stream through it, or differ in pressure by a good share of the mixture's
-   stiffness. Sharpened, it would move at the wrong speed. */
-TF_INLINE TFLanes Calm(PetscInt dim, const TFSubcell *subcell)
+TF_INLINE void FindSurface(PetscInt dim, PetscInt fluids, TFModel model, const TFSharp *sharp, PetscInt place)
 {
-  const TFMixture *mixture = &subcell->mixture;
-  const TFLanes w = TFSqrt(TFDot(dim, subcell->motion.w, subcell->motion.w)), perSound = TFReciprocal(mixture->sound);
-  const TFLanes apart = w + TFAbs(mixture->pressureGap) * perSound * TFReciprocal(mixture->density);
+  const TFMixture *mixture = &sharp->mixtures[place];
+  const TFRanks ranks = TFRanksOf(fluids, mixture);
+  TFSubcell *subcell = &sharp->subcells[place];
+  TFLanes change[3] = {0}, minor = {0}, size;
 
-  return 1 -
-         TFRamp(TFStreaming(mixture->alpha[0], mixture->slipDensity, mixture->density, apart) * perSound, 0.02, 0.1);
-}
-
-TF_INLINE void FindInterface(PetscInt dim, int slips, const TFSharp *sharp, TFSubcell *subcell)
-{
-  const TFLanes *alpha = subcell->mixture.alpha;
-  const TFMask firstIsMinor = alpha[0] <= alpha[1];
-  TFLanes change[3], size;
-
-  /* The scarcer phase has the more digits. */
-  TF_EACH (d, dim) {
-    const TFLanes *below = subcell[-sharp->stride[d]].mixture.alpha, *above = subcell[sharp->stride[d]].mixture.alpha;
-
-    change[d] = TFSelect(firstIsMinor, above[0] - below[0], below[1] - above[1]);
+  TF_EACH (j, fluids - 1) {
+    minor += TFMinor(&ranks, j, mixture->alpha);
+    TF_EACH (d, dim)
+      change[d] +=
+          TFMinor(&ranks, j, mixture[sharp->stride[d]].alpha) - TFMinor(&ranks, j, mixture[-sharp->stride[d]].alpha);
   }
   size = TFDot(dim, change, change);
   subcell->steepness = TFSplat(0);
   if (!TFAny(size > TF_ABSENT * TF_ABSENT)) return;
   {
     const TFMask varies = size > TF_ABSENT * TF_ABSENT;
-    const TFLanes perSize = TFReciprocal(TFSqrt(size)),
-                  steepness = size * perSize / TFMax(alpha[0] * alpha[1], TFSplat(TF_ABSENT));
+    const TFLanes perSize = TFReciprocal(TFSqrt(size));
+    TFLanes steepness = size * perSize / TFMax(minor * TFMajor(fluids, &ranks, mixture->alpha), TFSplat(TF_ABSENT));
 
-    subcell->steepness =
-        TFSelect(varies, TFRamp(steepness, SMOOTH, STEEP) * (slips ? Calm(dim, subcell) : TFSplat(1)), TFSplat(0));
+    steepness = TFRamp(steepness, SMOOTH, STEEP);
+    if (model->own) steepness *= sharp->states[place].together;
+    subcell->steepness = TFSelect(varies, steepness, TFSplat(0));
     TF_EACH (d, dim) subcell->rise[d] = TFSelect(varies, perSize * change[d], TFSplat(0));
-  }
-}
-
-/* A neighbour that is not listed has no geometry here, so it borrows that of the one subcell that it touches. */
-static void SetHeads(TFSharp *sharp, const TFPatch *patch, PetscInt i)
-{
-  const PetscInt dim = patch->model->dim;
-  TFSubcell *subcell = &sharp->subcells[sharp->wanted[i]];
-  TFPotentials potentials;
-  TFLanes layering;
-
-  TFSubcellPotentials(patch, i, &potentials);
-  layering = TFSubcellLayering(dim, subcell, &potentials);
-  TFSubcellHeads(dim, &potentials, layering, subcell);
-  for (PetscInt face = 0; face < 2 * dim; face++) {
-    TFSubcell *neighbour = subcell + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
-
-    if (!sharp->listed[neighbour - sharp->memory]) TFSubcellHeads(dim, &potentials, layering, neighbour);
   }
 }
 
@@ -136,25 +95,27 @@ static void SetHeads(TFSharp *sharp, const TFPatch *patch, PetscInt i)
 static void AddLaplaceToHeads(TFSharp *sharp, const TFPatch *patch, PetscInt i)
 {
   const PetscBool weighs = (PetscBool)(patch->model->gravity.count > 0);
-  TFSubcell *subcell = &sharp->subcells[sharp->wanted[i]];
+  const PetscInt place = sharp->places[patch->subcells[i]];
 
   for (PetscInt face = 0; face < 2 * patch->model->dim; face++) {
-    TFSubcell *neighbour = subcell + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
+    const PetscInt beside = place + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
     const TFLanes share = patch->laplace[face * patch->capacity + i];
+    TFLanes *own = &sharp->subcells[place].head[face], *other = &sharp->subcells[beside].head[face ^ 1];
 
-    subcell->head[face] = (weighs ? subcell->head[face] : TFSplat(0)) + share;
-    if (sharp->listed[neighbour - sharp->memory]) continue;
-    neighbour->head[face ^ 1] = (weighs ? neighbour->head[face ^ 1] : TFSplat(0)) -
-                                share * neighbour->mixture.density / subcell->mixture.density;
+    *own = (weighs ? *own : TFSplat(0)) + share;
+    if (sharp->roles[beside] == TF_LISTED) continue;
+    *other = (weighs ? *other : TFSplat(0)) - share * sharp->mixtures[beside].density / sharp->mixtures[place].density;
   }
 }
 
-TF_INLINE void Survey(PetscInt dim, int slips, TFSharp *sharp, const TFPatch *patch)
+TF_INLINE void Survey(PetscInt dim, PetscInt fluids, TFSharp *sharp, const TFPatch *patch)
 {
-  ReadAverages(dim, slips, sharp, patch, ListWanted(sharp, patch));
-  for (PetscInt i = 0; i < patch->count; i++) FindInterface(dim, slips, sharp, &sharp->subcells[sharp->wanted[i]]);
-  for (PetscInt i = 0; patch->model->gravity.count && i < patch->count; i++) SetHeads(sharp, patch, i);
-  for (PetscInt i = 0; patch->laplace && i < patch->count; i++) AddLaplaceToHeads(sharp, patch, i);
+  for (PetscInt place = 0, count; place < sharp->size; place += PetscMax(count, 1)) {
+    for (count = 0; count < TF_SIDE_BY_SIDE && place + count < sharp->size && sharp->roles[place + count];) count++;
+    if (count) ReadRow(dim, sharp, patch, place, count);
+  }
+  for (PetscInt i = 0; i < patch->count; i++)
+    FindSurface(dim, fluids, patch->model, sharp, sharp->places[patch->subcells[i]]);
 }
 
 PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch)
@@ -162,30 +123,28 @@ PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch)
   TFSharp *sharp = limiter->data;
 
   PetscFunctionBeginHot;
-  if (!sharp->memory) PetscCall(Allocate(sharp, patch));
+  if (!sharp->subcells) PetscCall(Allocate(sharp, patch));
   PetscCall(TFModelSetTime(patch->model, patch->t + patch->dt / 2)); /* the heads balance the source of that time */
-  TF_WITH_FORM(patch->model, Survey, sharp, patch);
+  SetRoles(sharp, patch);
+  TF_WITH_FLUIDS(patch->model, Survey, sharp, patch);
+  if (patch->model->gravity.count) TFSetHeads(sharp, patch);
+  for (PetscInt i = 0; patch->laplace && i < patch->count; i++) AddLaplaceToHeads(sharp, patch, i);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Nearly the volume fractions, without an equation of state. */
-TF_INLINE void SharesOf(int slips, const PetscReal perRho0[2], const TFLanes q[], TFLanes shares[2])
+/* The volume fraction of fluid k, or nearly that, without an equation of state. */
+TF_INLINE TFLanes AlphaOf(TFModel model, const PetscReal perRho0[], PetscInt k, const TFLanes q[])
 {
-  TF_EACH (k, 2) shares[k] = perRho0[k] * q[TF_MASS(slips, k)];
+  TFLanes sum = {0};
+
+  if (k < model->fractions) return q[k];
+  for (PetscInt j = 0; j < model->fluids; j++) sum += perRho0[j] * q[model->mass[j]];
+  return perRho0[k] * q[model->mass[k]] / sum;
 }
 
-TF_INLINE TFLanes AlphaOf(int slips, const PetscReal perRho0[2], const TFLanes q[])
-{
-  TFLanes shares[2];
-
-  SharesOf(slips, perRho0, q, shares);
-  return slips ? q[TF_ALPHA] : shares[0] / (shares[0] + shares[1]);
-}
-
-static TFMask HasKink(TFModel model, const PetscReal perRho0[2], PetscInt n, const TFLanes averages[])
+static TFMask HasKink(TFModel model, const PetscReal perRho0[], PetscInt k, PetscInt n, const TFLanes averages[])
 {
   const PetscInt subcells = TFIntPower(n, model->dim), vars = model->vars;
-  const int slips = TFModelSlips(model);
   TFLanes largest = {0};
 
   for (PetscInt step = 1; step < subcells; step *= n)
@@ -193,7 +152,7 @@ static TFMask HasKink(TFModel model, const PetscReal perRho0[2], PetscInt n, con
       for (PetscInt start = block; start < block + step; start++) {
         TFLanes alpha[TF_MAX_SUBCELLS];
 
-        for (PetscInt j = 0; j < n; j++) alpha[j] = AlphaOf(slips, perRho0, averages + (start + j * step) * vars);
+        for (PetscInt j = 0; j < n; j++) alpha[j] = AlphaOf(model, perRho0, k, averages + (start + j * step) * vars);
         for (PetscInt j = 2; j < n; j++) largest = TFMax(TFAbs(alpha[j] - 2 * alpha[j - 1] + alpha[j - 2]), largest);
       }
   return largest > HELD_KINK;
@@ -201,21 +160,21 @@ static TFMask HasKink(TFModel model, const PetscReal perRho0[2], PetscInt n, con
 
 TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes averages[])
 {
-  const PetscReal perRho0[2] = {1 / model->eos[0]->rho0, 1 / model->eos[1]->rho0};
-  const int slips = TFModelSlips(model);
-  TFLanes least[2] = {TFSplat(INFINITY), TFSplat(INFINITY)}, most[2] = {0};
+  const PetscInt size = TFIntPower(n, model->dim) * model->vars;
+  PetscReal perRho0[TF_MAX_FLUIDS];
   TFMask holds = {0};
 
   (void)limiter;
-  for (PetscInt s = 0; s < TFIntPower(n, model->dim); s++) {
-    TFLanes shares[2];
+  for (PetscInt k = 0; k < model->fluids; k++) {
+    TFLanes least = TFSplat(INFINITY), most = {0};
 
-    SharesOf(slips, perRho0, averages + s * model->vars, shares);
-    TF_EACH (k, 2) {
-      least[k] = TFMin(shares[k], least[k]);
-      most[k] = TFMax(shares[k], most[k]);
+    perRho0[k] = 1 / model->eos[k]->rho0;
+    for (PetscInt i = model->mass[k]; i < size; i += model->vars) {
+      least = TFMin(averages[i], least);
+      most = TFMax(averages[i], most);
     }
+    holds |= (perRho0[k] * most > HELD_SHARE) & (most > HELD_FACTOR * least);
   }
-  TF_EACH (k, 2) holds |= (most[k] > HELD_SHARE) & (most[k] > HELD_FACTOR * least[k]);
-  return TFAny(~holds) ? holds | HasKink(model, perRho0, n, averages) : holds;
+  for (PetscInt k = 0; k < model->fluids - 1 && TFAny(~holds); k++) holds |= HasKink(model, perRho0, k, n, averages);
+  return holds;
 }

@@ -103,8 +103,8 @@ static void Average(const TFPatch *patch, PetscInt i, const TFLanes average[], c
       TFAccumulateTrace(patch->model, p > 0, element->weights[p] / element->basis.weights[0],
                         element->traces + (face * element->faceNodes + p) * element->traceSize,
                         TFPatchTrace(patch, face, i));
-  for (PetscInt face = 0; TFModelSlips(patch->model) && face < 2 * element->grid.dim; face++)
-    TFTraceParts(vars, TFPatchTrace(patch, face, i))->alphaInside = average[TF_ALPHA];
+  for (PetscInt face = 0; patch->model->fractions && face < 2 * element->grid.dim; face++)
+    TFModelDilatation(patch->model, average, TFTraceBulk(vars, TFPatchTrace(patch, face, i))->dilatation);
 }
 
 static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)

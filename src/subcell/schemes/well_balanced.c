@@ -11,6 +11,13 @@
 /* A face has at most this multiple of the subcell's share of a phase, or a step would carry off more than there is. */
 #define MOST_ON_FACE 30
 
+/* The potential g . (x - centroid) in a subcell. */
+typedef struct {
+  TFLanes face[6]; /* at the centres */
+  PetscBool skew;  /* a general quadrilateral; only then are the corners set */
+  TFLanes corner[4];
+} Potentials;
+
 /* The centroid follows from the faces, by the divergence theorem. */
 static void MappedPotentials(const TFPatch *patch, PetscInt i, TFLanes potentials[6])
 {
@@ -50,7 +57,7 @@ static TFLanes Cross(const TFLanes a[2], const TFLanes b[2])
 static const int ENDS[4][2] = {{0, 2}, {1, 3}, {0, 1}, {2, 3}};
 
 /* The mean normal of a face is the chord between its corners, turned. So a curved subcell counts as their polygon. */
-static void SkewPotentials(const TFPatch *patch, PetscInt i, TFPotentials *potentials)
+static void SkewPotentials(const TFPatch *patch, PetscInt i, Potentials *potentials)
 {
   const PetscReal *g = patch->model->gravity.value, perN = 1 / (PetscReal)patch->n;
   const TFLanes gravity[2] = {TFSplat(perN * g[0]), TFSplat(perN * g[1])}, *n[4];
@@ -67,7 +74,7 @@ static void SkewPotentials(const TFPatch *patch, PetscInt i, TFPotentials *poten
   for (int face = 0; face < 4; face++) potentials->face[face] = 0.5 * (corner[ENDS[face][0]] + corner[ENDS[face][1]]);
 }
 
-void TFSubcellPotentials(const TFPatch *patch, PetscInt i, TFPotentials *potentials)
+static void FindPotentials(const TFPatch *patch, PetscInt i, Potentials *potentials)
 {
   const TFShape *shape = patch->shape;
 
@@ -82,20 +89,14 @@ void TFSubcellPotentials(const TFPatch *patch, PetscInt i, TFPotentials *potenti
     }
 }
 
-/* The cosine of the surface's slope, which is negative if the heavier phase is on top. */
-TF_INLINE TFLanes Flatness(PetscInt dim, const TFSubcell *subcell, const TFPotentials *potentials)
+/* The cosine of the surface's slope, which is negative if the heavier side is on top. */
+TF_INLINE TFLanes Flatness(PetscInt dim, const TFSubcell *subcell, const TFSides *sides, const Potentials *potentials)
 {
   TFLanes down[3] = {0}, along;
 
-  for (PetscInt d = 0; d < dim; d++) down[d] = potentials->face[2 * d + 1] - potentials->face[2 * d];
+  TF_EACH (d, dim) down[d] = potentials->face[2 * d + 1] - potentials->face[2 * d];
   along = TFDot(dim, down, subcell->rise) / TFSqrt(TFDot(dim, down, down) + TINY);
-  return TFSelect(subcell->mixture.rho[0] > subcell->mixture.rho[1], along, -along);
-}
-
-TFLanes TFSubcellLayering(PetscInt dim, const TFSubcell *subcell, const TFPotentials *potentials)
-{
-  if (!TFAny(subcell->steepness > 0)) return TFSplat(0);
-  return subcell->steepness * TFRamp(Flatness(dim, subcell, potentials), 0, 0.5);
+  return TFSelect(sides->minor.rho > sides->major.rho, along, -along);
 }
 
 /* A level surface in a subcell. */
@@ -165,33 +166,24 @@ TF_INLINE TFLanes MeanExcess(TFLanes middle, TFLanes spread)
   return TFMax(middle, TFSplat(0)) + overlap * overlap * TFReciprocal(4 * spread + TINY);
 }
 
-/* Phases that share a pressure have their means weighted by compressibility in it, so nearly the gas's alone. */
-TF_INLINE void Weigh(const TFMixture *mixture, TFLanes weights[2])
+TF_INLINE void BlendInLayers(PetscInt dim, const Potentials *potentials, const TFLanes squares[3], TFLanes total,
+                             TFLanes layering, const TFSides *sides, TFLanes head[])
 {
-  TFLanes stiffness[2], perSum;
-
-  TF_EACH (k, 2) stiffness[k] = mixture->rho[k] * mixture->a[k] * mixture->a[k];
-  perSum = TFReciprocal(TFAbs(mixture->alpha[0]) * stiffness[1] + TFAbs(mixture->alpha[1]) * stiffness[0]);
-  TF_EACH (k, 2) weights[k] = TFSelect(mixture->slipDensity > 0, TFSplat(1), stiffness[1 - k] * perSum);
-}
-
-TF_INLINE void BlendInLayers(PetscInt dim, const TFPotentials *potentials, const TFLanes squares[3], TFLanes total,
-                             TFLanes layering, TFSubcell *subcell)
-{
-  const TFMixture *mixture = &subcell->mixture;
-  const TFMask firstIsHeavy = mixture->rho[0] > mixture->rho[1];
-  const TFLanes light = TFMin(mixture->rho[0], mixture->rho[1]), excess = TFAbs(mixture->rho[0] - mixture->rho[1]);
-  const TFLanes filled =
-      TFMin(TFMax(TFSelect(firstIsHeavy, mixture->alpha[0], mixture->alpha[1]), TFSplat(0)), TFSplat(1));
-  TFLanes widest = {0}, weights[2], ofHeavy, ofLight, own;
+  const TFMask minorIsHeavy = sides->minor.rho > sides->major.rho;
+  const TFLanes light = TFMin(sides->minor.rho, sides->major.rho), excess = TFAbs(sides->minor.rho - sides->major.rho);
+  const TFLanes filled = TFRamp(TFSelect(minorIsHeavy, sides->minor.alpha, sides->major.alpha), 0, 1);
+  /* Fluids that share a pressure have their means weighted by compressibility in it, so nearly the gas's alone. */
+  const TFLanes perSum = TFReciprocal(TFAbs(sides->minor.alpha) * sides->major.stiffness +
+                                      TFAbs(sides->major.alpha) * sides->minor.stiffness);
+  const TFLanes ofMinor = TFSelect(sides->apart, TFSplat(1), sides->major.stiffness * perSum);
+  const TFLanes ofMajor = TFSelect(sides->apart, TFSplat(1), sides->minor.stiffness * perSum);
+  const TFLanes ofHeavy = TFSelect(minorIsHeavy, ofMinor, ofMajor), ofLight = TFSelect(minorIsHeavy, ofMajor, ofMinor);
+  TFLanes widest = {0}, own;
   Level level;
 
   TF_EACH (d, dim) widest = TFMax(widest, squares[d]);
   level = potentials->skew ? LevelInQuadrilateral(potentials->corner, filled)
                            : LevelOf(TFSqrt(widest), TFSqrt(TFMax(total - widest, TFSplat(0))), filled);
-  Weigh(mixture, weights);
-  ofHeavy = TFSelect(firstIsHeavy, weights[0], weights[1]);
-  ofLight = TFSelect(firstIsHeavy, weights[1], weights[0]);
   own = ofHeavy * excess * level.depth + (ofHeavy - ofLight) * light * (filled * level.potential + level.depth);
   TF_EACH (face, 2 * dim) {
     const TFLanes middle = potentials->face[face];
@@ -199,15 +191,16 @@ TF_INLINE void BlendInLayers(PetscInt dim, const TFPotentials *potentials, const
                                                         : TFSqrt(TFMax(total - squares[face / 2], TFSplat(0)));
     const TFLanes layered = light * middle + excess * MeanExcess(middle - level.potential, spread) - own;
 
-    subcell->head[face] += TFSelect(layering > 0, layering * (layered - mixture->density * middle), TFSplat(0));
+    head[face] += TFSelect(layering > 0, layering * (layered - sides->density * middle), TFSplat(0));
   }
 }
 
-TF_INLINE void SetHeads(PetscInt dim, const TFPotentials *restrict potentials, TFLanes layering,
-                        TFSubcell *restrict subcell)
+/* `layering` tells how far the heavier side lies under the lighter, from 0 for a mixture to 1 for two layers. */
+TF_INLINE void SetHead(PetscInt dim, PetscInt fluids, const Potentials *restrict potentials, TFLanes layering,
+                       TFSharp *sharp, PetscInt place)
 {
-  const TFMixture *mixture = &subcell->mixture;
-  TFLanes squares[3], total = {0}, bend = {0};
+  const TFMixture *mixture = &sharp->mixtures[place];
+  TFLanes squares[3] = {0}, total = {0}, bend = {0}, *restrict head = sharp->subcells[place].head;
 
   TF_EACH (d, dim) {
     const TFLanes half = 0.5 * (potentials->face[2 * d + 1] - potentials->face[2 * d]);
@@ -215,16 +208,44 @@ TF_INLINE void SetHeads(PetscInt dim, const TFPotentials *restrict potentials, T
     total += squares[d] = half * half;
   }
   /* The weight also compresses, which bends the profile. */
-  TF_EACH (k, 2) bend += TFQuotient(0.5 * mixture->alpha[k] * mixture->rho[k], mixture->a[k] * mixture->a[k]);
+  TF_EACH (k, fluids) bend += TFQuotient(0.5 * mixture->alpha[k] * mixture->rho[k], mixture->a[k] * mixture->a[k]);
   TF_EACH (face, 2 * dim)
-    subcell->head[face] =
-        mixture->density * potentials->face[face] + bend * (total + 2 * squares[face / 2]) * (1.0 / 3);
-  if (TFAny(layering > 0)) BlendInLayers(dim, potentials, squares, total, layering, subcell);
+    head[face] = mixture->density * potentials->face[face] + bend * (total + 2 * squares[face / 2]) * (1.0 / 3);
+  if (TFAny(layering > 0)) {
+    const TFSides sides = TFSidesOf(fluids, sharp, place);
+
+    BlendInLayers(dim, potentials, squares, total, layering, &sides, head);
+  }
 }
 
-void TFSubcellHeads(PetscInt dim, const TFPotentials *potentials, TFLanes layering, TFSubcell *subcell)
+/* A neighbour that is not listed has no geometry here, so it borrows that of the one subcell that it touches. */
+TF_INLINE void SetHeads(PetscInt dim, PetscInt fluids, TFSharp *sharp, const TFPatch *patch)
 {
-  TF_WITH_DIM(dim, SetHeads, potentials, layering, subcell);
+  Potentials potentials;
+
+  for (PetscInt i = 0; i < patch->count; i++) {
+    const PetscInt place = sharp->places[patch->subcells[i]];
+    const TFSubcell *subcell = &sharp->subcells[place];
+    PetscInt places[7] = {place}, count = 1;
+    TFLanes layering = {0};
+
+    if (i == 0 || !patch->shape->aligned) FindPotentials(patch, i, &potentials);
+    if (TFAny(subcell->steepness > 0)) {
+      const TFSides sides = TFSidesOf(fluids, sharp, place);
+
+      layering = subcell->steepness * TFRamp(Flatness(dim, subcell, &sides, &potentials), 0, 0.5);
+    }
+    TF_EACH (face, 2 * dim) {
+      places[count] = place + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
+      count += sharp->roles[places[count]] != TF_LISTED;
+    }
+    for (PetscInt k = 0; k < count; k++) SetHead(dim, fluids, &potentials, layering, sharp, places[k]);
+  }
+}
+
+void TFSetHeads(TFSharp *sharp, const TFPatch *patch)
+{
+  TF_WITH_FLUIDS(patch->model, SetHeads, sharp, patch);
 }
 
 /* 0 where tension shapes the surface within a subcell, and 1 where gravity does. `fall` is g times its width. */
@@ -237,30 +258,31 @@ static TFLanes Heaviness(TFModel model, TFLanes excess, TFLanes fall)
 }
 
 /* 1 where a surface is too slow and too flat to leave its level, and 0 elsewhere. */
-static TFLanes Stillness(TFModel model, const TFSubcell *subcell, const TFPotentials *potentials)
+static TFLanes Stillness(TFModel model, const TFSubcell *subcell, const TFSides *sides, const Potentials *potentials)
 {
-  const TFLanes *rho = subcell->mixture.rho, *u = subcell->motion.u, *corner = potentials->corner;
+  const TFLanes *u = subcell->u, *corner = potentials->corner, excess = TFAbs(sides->minor.rho - sides->major.rho);
   const TFLanes fall = TFMax(TFAbs(corner[3] - corner[0]), TFAbs(corner[2] - corner[1]));
-  const TFLanes froude = TFSqrt((rho[0] + rho[1]) * TFDot(2, u, u) / (TFAbs(rho[0] - rho[1]) * fall + TINY));
+  const TFLanes froude = TFSqrt((sides->minor.rho + sides->major.rho) * TFDot(2, u, u) / (excess * fall + TINY));
 
-  return subcell->steepness * TFRamp(Flatness(2, subcell, potentials), STEEP_COSINE, FLAT_COSINE) *
-         (1 - TFRamp(froude, SLOW, FAST)) * Heaviness(model, TFAbs(rho[0] - rho[1]), fall);
+  return subcell->steepness * TFRamp(Flatness(2, subcell, sides, potentials), STEEP_COSINE, FLAT_COSINE) *
+         (1 - TFRamp(froude, SLOW, FAST)) * Heaviness(model, excess, fall);
 }
 
 /* The faces bear the pressure of a level surface. If they passed the phases in other shares than that surface gives
    them, the work would not match the potential energy, and water at rest would begin to stir. */
-void TFLevelFaces(const TFPatch *patch, PetscInt i, const TFSubcell *subcell, TFMask firstIsMinor,
-                  TFLanes minorOnFace[4])
+void TFLevelFaces(const TFSharp *sharp, const TFPatch *patch, PetscInt i, TFLanes minorOnFace[4])
 {
-  const TFMixture *mixture = &subcell->mixture;
-  const TFMask minorIsHeavy = firstIsMinor == (mixture->rho[0] > mixture->rho[1]);
-  const TFLanes minor = TFMax(TFSelect(firstIsMinor, mixture->alpha[0], mixture->alpha[1]), TFSplat(0));
-  TFPotentials potentials;
+  const PetscInt place = sharp->places[patch->subcells[i]];
+  const TFSubcell *subcell = &sharp->subcells[place];
+  const TFSides sides = TFSidesOf(TFLayoutOf(patch->model).fluids, sharp, place);
+  const TFMask minorIsHeavy = sides.minor.rho > sides.major.rho;
+  const TFLanes minor = TFMax(sides.minor.alpha, TFSplat(0));
+  Potentials potentials;
   TFLanes stillness, level;
 
   if (!TFAny(subcell->steepness > 0)) return;
   SkewPotentials(patch, i, &potentials);
-  stillness = Stillness(patch->model, subcell, &potentials);
+  stillness = Stillness(patch->model, subcell, &sides, &potentials);
   /* With a light phase, up is down. That keeps the digits of a small share. */
   for (int c = 0; c < 4; c++)
     potentials.corner[c] = TFSelect(minorIsHeavy, potentials.corner[c], -potentials.corner[c]);

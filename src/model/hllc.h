@@ -1,0 +1,121 @@
+/* The sound waves and the contact of the HLLC solver, each side with its own impedance. The flux `contact` is made of
+   these, and so is a model's own version of it. docs/interfaces.md has the formulas. */
+#pragma once
+
+#include "model/model.h"
+
+/* Along the inner side's unit normal. `speed` is that of the side's wave, relative to its fluid. */
+typedef struct {
+  TFLanes u, P, speed, density;
+} TFRiemannSide;
+
+/* `sign` is 1 for the inner trace, and -1 for the outer. */
+TF_INLINE TFRiemannSide TFRiemannSideOf(PetscInt vars, const TFLanes trace[], PetscReal sign, TFLanes perLength)
+{
+  const TFBulk *bulk = TFTraceBulk(vars, trace);
+
+  return (TFRiemannSide){sign * perLength * bulk->velocity, bulk->pressure,
+                         TFMax(perLength * (TFTraceSpeed(vars, trace) - TFAbs(bulk->velocity)), TFSplat(TF_TINY)),
+                         bulk->density};
+}
+
+/* A shock that raises the pressure by dP, and stops the velocity du, has the speed s with
+   s^2 = a^2 + TF_STEEPENING dP / rho = a^2 + TF_STEEPENING s du. In a gas the factor is (gamma + 1) / 2. */
+#define TF_STEEPENING 1.2
+
+TF_INLINE TFLanes TFShockSpeed(TFLanes sound, TFLanes stopped)
+{
+  const TFLanes gain = 0.5 * TF_STEEPENING * TFMax(stopped, TFSplat(0));
+
+  return gain + TFSqrt(gain * gain + sound * sound);
+}
+
+/* Turns the speeds of sound into those of the shocks that the acoustic solution implies. */
+TF_INLINE void TFRaiseToShocks(TFRiemannSide *l, TFRiemannSide *r)
+{
+  const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, closing = TFReciprocal(Zl + Zr);
+
+  l->speed = TFShockSpeed(l->speed, closing * (Zr * (l->u - r->u) + (r->P - l->P)));
+  r->speed = TFShockSpeed(r->speed, closing * (Zl * (l->u - r->u) + (l->P - r->P)));
+}
+
+typedef struct {
+  TFLanes u, P;
+} TFStar;
+
+TF_INLINE TFStar TFStarOf(const TFRiemannSide *l, const TFRiemannSide *r)
+{
+  const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, perZ = TFReciprocal(Zl + Zr);
+
+  return (TFStar){perZ * (Zl * l->u + Zr * r->u + (l->P - r->P)),
+                  l->P + Zl * perZ * (Zr * (l->u - r->u) + (r->P - l->P))};
+}
+
+/* The wave between the upwind side and the face. A supersonic side reaches the face itself. */
+typedef struct {
+  TFMask fromInner, supersonic;
+  TFStar before, behind;
+  TFLanes compression; /* the factor of the density */
+  TFLanes perRoom;     /* behind the wave, a state has lost this times the gain of its flux beyond Q u */
+} TFCrossing;
+
+TF_INLINE TFCrossing TFCrossWave(TFStar star, const TFRiemannSide *l, const TFRiemannSide *r)
+{
+  const TFMask inner = star.u >= 0;
+  const TFLanes sign = TFSelect(inner, TFSplat(1), TFSplat(-1)), own = TFSelect(inner, l->speed, r->speed);
+  const TFStar before = {TFSelect(inner, l->u, r->u), TFSelect(inner, l->P, r->P)};
+  const TFMask supersonic = sign * before.u >= own;
+  const TFStar behind = {TFSelect(supersonic, before.u, star.u), TFSelect(supersonic, before.P, star.P)};
+  const TFLanes gain = sign * (behind.u - before.u), speed = TFMax(own, -1.1 * gain);
+  const TFLanes perRoom = TFReciprocal(speed + gain);
+
+  return (TFCrossing){inner, supersonic, before, behind, speed * perRoom, sign * perRoom};
+}
+
+/* Across a jump in a mass, what one side's flux has beyond that of its state could empty the other side. */
+TF_INLINE TFMask TFHasJump(TFLayout layout, TFModel model, const TFLanes inner[], const TFLanes outer[])
+{
+  TFMask jumps = {0};
+
+  TF_EACH (k, layout.fluids) {
+    const TFLanes left = inner[layout.fractions + k], right = outer[layout.fractions + k];
+
+    jumps |= TFMax(left, right) > 4 * TFMin(left, right) + 1e-7 * model->eos[k]->rho0;
+  }
+  return jumps;
+}
+
+/* How far the flux turns into Rusanov's, from 0 to 1. Where the sides part at `speed`, or their pressures push, by
+   about the speed of `sound`, a fluid is near vacuum, and its velocity runs away unless its neighbours damp it. */
+TF_INLINE TFLanes TFViolence(const TFRiemannSide *l, const TFRiemannSide *r, TFLanes sound, TFLanes speed)
+{
+  const TFLanes impedance = l->density * l->speed + r->density * r->speed;
+  const TFLanes push = TFMax(impedance * speed, TFAbs(l->P - r->P));
+
+  if (!TFAny(push > impedance * sound)) return TFSplat(0);
+  return TFSelect(push > impedance * sound, TFRamp(push / (impedance * sound), 1, 2), TFSplat(0));
+}
+
+TF_INLINE TFLanes TFTamed(TFLanes violence, TFLanes hllc, TFLanes rusanov)
+{
+  return TFSelect(violence > 0, TFSelect(violence < 1, hllc + violence * (rusanov - hllc), rusanov), hllc);
+}
+
+/* A dissipation is what a flux adds to the mean of the two sides' own. */
+TF_INLINE TFLanes TFTamedDissipation(PetscInt vars, PetscInt v, const TFLanes inner[], const TFLanes outer[],
+                                     TFLanes violence, TFLanes dissipation)
+{
+  const TFLanes speed = TFMax(TFTraceSpeed(vars, inner), TFTraceSpeed(vars, outer));
+
+  return TFTamed(violence, dissipation, 0.5 * speed * (inner[v] - outer[v]));
+}
+
+/* Sets the fluctuations of variable v at one point. */
+TF_INLINE void TFShareFluctuation(PetscInt vars, PetscInt v, const TFLanes inner[], const TFLanes outer[],
+                                  TFLanes dissipation, TFLanes toInner[], TFLanes toOuter[])
+{
+  const TFLanes shared = 0.5 * (toInner[v] - (TFTraceFlux(vars, inner)[v] + TFTraceFlux(vars, outer)[v]));
+
+  toInner[v] = shared + dissipation;
+  if (toOuter) toOuter[v] = shared - dissipation;
+}
