@@ -39,3 +39,18 @@ def test_the_manual_lists_the_folders_from_the_bottom_up():
     assert sorted(table) == sorted(needs)
     for place, folder in enumerate(table):
         assert needs[folder] <= set(table[:place]), folder
+
+
+def code_of(path):
+    """Without comments and strings."""
+    return re.sub(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"', " ", path.read_text(), flags=re.S)
+
+
+def test_only_the_models_name_a_slot_the_slip_or_a_phase():
+    slot = r"\bTF_(ALPHA|MASS|MOMENTUM|RELATIVE|FURTHER|STATE_INDEX)\b"
+    slip = r"(?<![nN]o)(?<!NO)(?i:slip)|SHTC"
+    phase = r"\b(alpha|rho|u|p)[12]\b|(?:->|\.)(mass|eos|viscosity|rho|outflow)\[\d\]|(mixture\w*\W+alpha|fields->of)\[\d\]"
+    paths = [path for path in SOURCE.glob("*/**/*.[ch]") if path.relative_to(SOURCE).parts[0] not in ("model", "eos")]
+    found = [(path.name, hit[0]) for path in paths for hit in re.finditer(f"{slot}|{slip}|{phase}", code_of(path))]
+    assert len(paths) > 100 and not found
+    assert all(re.search(pattern, code_of(SOURCE / "model" / "shtc" / "shtc.c")) for pattern in (slot, slip, phase))

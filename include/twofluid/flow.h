@@ -114,11 +114,12 @@ TF_EXTERN PetscErrorCode TFFlowCreateCellAverages(TFFlow flow, Vec U, Vec *avera
 
 /* Integrals over the domain; in radial geometries, over the whole body of revolution. */
 typedef struct {
-  PetscReal mass[2];
+  PetscReal mass[TF_MAX_FLUIDS];
   PetscReal momentum[3];
-  PetscReal energy;   /* kinetic, internal and gravitational, the last at the time of TFModelSetTime() */
-  PetscReal curl;     /* L2 norm of curl (u1 - u2), taken inside the cells */
-  PetscReal troubled; /* share of the cells */
+  PetscReal energy;                  /* kinetic, internal and gravitational, the last at the time of TFModelSetTime() */
+  PetscReal curl;                    /* L2 norm of curl (u1 - u2), taken inside the cells */
+  PetscReal troubled;                /* share of the cells */
+  PetscReal passive[TF_MAX_FURTHER]; /* of the density times each passive scalar */
 } TFIntegrals;
 
 /* The `integrals` of the solution `U`, on every rank.
@@ -131,14 +132,14 @@ typedef struct {
   PetscReal volume, centre[3], velocity[3];
 } TFPhaseIntegrals;
 
-/* Those of both `phases` in the solution `U`, on every rank.
+/* Those of all the model's `phases` in the solution `U`, on every rank.
    Collective; sets up; -tf_integrals */
-TF_EXTERN PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[2]);
+TF_EXTERN PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[]);
 
 /* What crosses a boundary outwards: momentum, which is the fluid's force on it, and each phase's mass, per time. In
    radial geometries they are integrals over the surface of revolution. */
 typedef struct {
-  PetscReal force[3], outflow[2];
+  PetscReal force[3], outflow[TF_MAX_FLUIDS];
 } TFForces;
 
 /* Has the steps of TSADERDG sum their fluxes over each boundary from now on.

@@ -46,9 +46,15 @@ TF_EXTERN PetscErrorCode TFModelView(TFModel model, PetscViewer viewer);
    Not collective; any time */
 TF_EXTERN PetscErrorCode TFModelRegister(const char name[], PetscErrorCode (*create)(TFModel));
 
-/* Gives the equation of state `eos` of `phase` 1 or 2, which the model owns.
+/* Gives the equation of state `eos` of a `phase`, counted from 1, which the model owns.
    Not collective; any time */
 TF_EXTERN PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos);
+/* Gives the number of `fluids`. It is 2 unless the type has added some.
+   Not collective; any time */
+TF_EXTERN PetscErrorCode TFModelGetFluidCount(TFModel model, PetscInt *fluids);
+/* Gives the `index` of the field of that `name`, for a TFState read as an array of reals. Set the type first.
+   Not collective; any time */
+TF_EXTERN PetscErrorCode TFModelGetField(TFModel model, const char name[], PetscInt *index);
 /* The `geometry` says what x measures.
    Logically collective; before set-up; -tf_geometry */
 TF_EXTERN PetscErrorCode TFModelSetGeometry(TFModel model, TFGeometry geometry);

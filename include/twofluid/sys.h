@@ -20,13 +20,16 @@
   #define TF_EXTERN extern __attribute__((visibility("default")))
 #endif
 
+#define TF_MAX_FURTHER 8
+
 /* The mixture at a point. Vectors have three components in every dimension; the unused ones are zero. */
 typedef struct {
   PetscReal alpha1; /* volume fraction of phase 1 */
   PetscReal rho1, rho2;
   PetscReal u1[3], u2[3];
-  PetscReal psi[3]; /* cleaning field of the glm model; 2D has psi[2] alone */
-  PetscReal p1, p2; /* results only: on input the densities count */
+  PetscReal psi[3];                  /* cleaning field of the glm model; 2D has psi[2] alone */
+  PetscReal p1, p2;                  /* results only: on input the densities count */
+  PetscReal further[TF_MAX_FURTHER]; /* the fields that the model adds; see TFModelGetField() */
 } TFState;
 
 /* Registers all classes and types, TSADERDG among them. Every function that creates an object or registers a type

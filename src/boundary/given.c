@@ -98,11 +98,15 @@ static PetscErrorCode AverageOverFace(const Place *place, const TFLanes inner[],
 static PetscErrorCode AlphaAt(const Place *place, TFMask lanes, const TFLanes x[3], TFLanes *alpha)
 {
   const TFFaceContext *context = place->context;
+  const TFFields *fields = context->problem->model->fields;
   TFStates states;
 
   PetscFunctionBeginHot;
   PetscCall(TFProblemBoundaryStates(context->problem, context->t + context->dt / 2, lanes, place->parts, x, &states));
-  *alpha = states.alpha1;
+  /* Each fluid counts with its own weight, so that any two of them differ. */
+  *alpha = TFSplat(0);
+  for (PetscInt k = 0; k < fields->fluids - 1; k++)
+    *alpha += (PetscReal)(fields->fluids - 1 - k) * TFFractions(fields, &states, k);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -47,7 +47,7 @@ void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face,
     if (!onBoundary[l]) continue;
     flux = &scheme->boundaryFluxes[TFAcrossFace(scheme->mesh, batch->cell[l], face).entry];
     for (PetscInt d = 0; d < model->dim; d++) flux->force[d] = sums[model->momentum + d][l];
-    for (int k = 0; k < 2; k++) flux->outflow[k] = model->mass[k] < 0 ? 0 : sums[model->mass[k]][l];
+    for (int k = 0; k < TF_MAX_FLUIDS; k++) flux->outflow[k] = model->mass[k] < 0 ? 0 : sums[model->mass[k]][l];
   }
 }
 

@@ -52,12 +52,13 @@ static TFLanes CapillaryRate(const TFScheme *scheme, const TFMetrics *metrics)
 {
   TFModel model = scheme->model;
   TFLanes perWidth = {0};
+  PetscReal inertia = 0;
 
   for (PetscInt p = 0; p < (scheme->shape.aligned ? 1 : metrics->points); p++)
     for (PetscInt axis = 0; axis < metrics->dim; axis++) perWidth = TFMax(SquareOfPerWidth(metrics, p, axis), perWidth);
+  for (PetscInt k = 0; k < model->fluids; k++) inertia += model->eos[k]->rho0;
   perWidth = TFSqrt(perWidth) * (PetscReal)scheme->element.basis.subcells;
-  return TFSqrt(4 * PETSC_PI * model->surfaceTension / (model->eos[0]->rho0 + model->eos[1]->rho0) * perWidth) *
-         perWidth;
+  return TFSqrt(4 * PETSC_PI * model->surfaceTension / inertia * perWidth) * perWidth;
 }
 
 TFLanes TFLimitStep(const TFScheme *scheme, const TFMetrics *metrics, const TFLanes q[], TFLanes speed,

@@ -50,9 +50,9 @@ PetscErrorCode AnalyseWaves(TFFlow flow, PetscBool *done)
              (int)count);
   dim = (count - 3) / 2;
   PetscCall(TFTupleCheck((PetscObject)flow, "-tf_waves_direction", &direction, dim));
-  state = (TFState){.alpha1 = values[0], .rho1 = values[1], .rho2 = values[2]};
-  PetscCall(PetscArraycpy(state.u1, values + 3, dim));
-  PetscCall(PetscArraycpy(state.u2, values + 3 + dim, dim));
+  for (PetscInt f = 0, given = 0; given < count; f++)
+    if (f < 3 || f % 3 < dim)
+      ((PetscReal *)&state)[f] = values[given++]; /* a state has three components in each vector */
   PetscCall(TFFlowGetModel(flow, &model));
   PetscCall(TFModelSetUp(model, dim));
   PetscCall(TFModelComputeWaves(model, &state, direction.value, &waves));

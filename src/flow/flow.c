@@ -12,6 +12,7 @@ PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *result)
       PetscHeaderCreate(flow, TFFLOW_CLASSID, "TFFlow", "Grid and scheme", "TF", comm, TFFlowDestroy, TFFlowView));
   PetscCall(TFModelCreate(comm, &flow->model));
   PetscCall(TFProblemCreate(comm, &flow->problem));
+  flow->problem->model = flow->model;
   PetscCall(TFFluxCreate(comm, &flow->flux));
   PetscCall(TFLimiterCreate(comm, &flow->limiter));
   flow->degree = 3;
@@ -236,7 +237,6 @@ static PetscErrorCode SetUpProblem(TFFlow flow)
 
   PetscFunctionBegin;
   problem->flow = flow;
-  problem->model = flow->model;
   PetscCall(PetscArraycpy(problem->lower, flow->mesh->lower, 3));
   PetscCall(PetscArraycpy(problem->upper, flow->mesh->upper, 3));
   PetscCall(PetscArraycpy(problem->periodic, flow->mesh->periodic, 3));
@@ -259,8 +259,10 @@ static PetscErrorCode CheckSector(TFFlow flow)
 static PetscObjectState StateOfPhysics(TFFlow flow)
 {
   TFModel model = flow->model;
+  PetscObjectState sum = model->hdr.state + flow->problem->hdr.state;
 
-  return model->hdr.state + model->eos[0]->hdr.state + model->eos[1]->hdr.state + flow->problem->hdr.state;
+  for (PetscInt k = 0; k < model->fluids; k++) sum += model->eos[k]->hdr.state;
+  return sum;
 }
 
 PetscErrorCode TFFlowFollowChanges(TFFlow flow)

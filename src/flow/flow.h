@@ -32,7 +32,7 @@ typedef struct {
 static inline void TFForcesAdd(PetscReal weight, const TFForces *term, TFForces *sum)
 {
   for (int d = 0; d < 3; d++) sum->force[d] += weight * term->force[d];
-  for (int k = 0; k < 2; k++) sum->outflow[k] += weight * term->outflow[k];
+  for (int k = 0; k < TF_MAX_FLUIDS; k++) sum->outflow[k] += weight * term->outflow[k];
 }
 
 struct _TFFlowOps {
@@ -64,8 +64,8 @@ struct _p_TFFlow {
   PetscReal fastest;  /* its largest speed over width, on all ranks */
 
   TFBoundaryForces forces;
-  PetscReal initialMass[2]; /* of the run, which a restart carries on */
-  PetscReal suggestedStep;  /* what TFFlowAttach() gave the TS */
+  PetscReal initialMass[TF_MAX_FLUIDS]; /* of the run, which a restart carries on */
+  PetscReal suggestedStep;              /* what TFFlowAttach() gave the TS */
   PetscBool warnedOfNoLimiter;
 };
 

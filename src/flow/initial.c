@@ -9,25 +9,27 @@ PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow)
   const TFMetrics *metrics = &flow->scheme->element.metrics;
   TFEOS *eos = flow->model->eos;
   TFSampler sampler = {.flow = flow};
-  PetscReal largest[2] = {0};
+  const TFFields *fields = flow->model->fields;
+  PetscReal largest[TF_MAX_FLUIDS] = {0};
+  PetscInt unknown = 0;
 
   PetscFunctionBegin;
-  if (eos[0]->rho0 > 0 && eos[1]->rho0 > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt k = 0; k < fields->fluids; k++) unknown += !(eos[k]->rho0 > 0);
+  if (!unknown) PetscFunctionReturn(PETSC_SUCCESS);
   TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) {
     TFSchemeSelect(flow->scheme, &batch, 0);
     for (PetscInt p = 0; p < metrics->points; p++) {
       TFStates states;
 
       PetscCall(TFSampleStates(&sampler, metrics->xi[p], &states));
-      for (int l = 0; l < batch.count; l++) {
-        largest[0] = PetscMax(largest[0], states.rho1[l]);
-        largest[1] = PetscMax(largest[1], states.rho2[l]);
-      }
+      for (int l = 0; l < batch.count; l++)
+        for (PetscInt k = 0; k < fields->fluids; k++)
+          largest[k] = PetscMax(largest[k], TFValues(&states, fields->of[k].rho)[l]);
     }
   }
   PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_USER_INPUT, sampler.complaint));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPIU_REAL, MPI_MAX, flow->mesh->comm));
-  for (int k = 0; k < 2; k++)
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, TF_MAX_FLUIDS, MPIU_REAL, MPI_MAX, flow->mesh->comm));
+  for (PetscInt k = 0; k < fields->fluids; k++)
     if (eos[k]->rho0 == 0) eos[k]->rho0 = largest[k];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,7 @@
 /* Integrals of the solution: by the nodes' Gauss rule in healthy cells, and over the subcells in troubled ones. */
 #include "flow/flow.h"
 
-#define MAX_TERMS 16
+#define MAX_TERMS 32
 
 /* One point of a quadrature, in each lane. */
 typedef struct {
@@ -96,7 +96,7 @@ static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subc
   if (subcells) SetDifferences(metrics->n, differences);
   for (PetscInt p = 0; integrand->needsCurl && p < metrics->points; p++) {
     model->ops->tostates(model, 1, q + p * model->vars, &point.state);
-    for (int d = 0; d < 3; d++) w[3 * p + d] = point.state.u1[d] - point.state.u2[d];
+    TFRelativeVelocity(model->fields, &point.state, w + 3 * p);
   }
   for (PetscInt p = 0; p < metrics->points; p++) {
     TFLanes weight =
@@ -143,7 +143,7 @@ static PetscErrorCode Integrate(TFFlow flow, Vec U, Integrand *integrand, PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-enum { MASS, MOMENTUM = MASS + 2, ENERGY = MOMENTUM + 3, CURL };
+enum { MASS, MOMENTUM = MASS + TF_MAX_FLUIDS, ENERGY = MOMENTUM + 3, CURL, PASSIVE };
 
 static PetscErrorCode Totals(TFFlow flow, Integrand *integrand, const Point *point, TFLanes terms[MAX_TERMS])
 {
@@ -153,8 +153,9 @@ static PetscErrorCode Totals(TFFlow flow, Integrand *integrand, const Point *poi
   PetscFunctionBeginHot;
   (void)integrand;
   for (PetscInt d = 0; d < model->dim; d++) potential -= model->gravity.value[d] * point->x[d];
-  for (int k = 0; k < 2; k++) {
-    const TFLanes *rho = k ? &point->state.rho2 : &point->state.rho1, *u = k ? point->state.u2 : point->state.u1;
+  for (PetscInt k = 0; k < model->fluids; k++) {
+    const TFLanes *rho = &TFValues(&point->state, model->fields->of[k].rho);
+    const TFLanes *u = &TFValues(&point->state, model->fields->of[k].u);
     TFThermo thermo;
 
     if (model->mass[k] < 0) continue;
@@ -162,6 +163,8 @@ static PetscErrorCode Totals(TFFlow flow, Integrand *integrand, const Point *poi
     terms[MASS + k] = point->q[model->mass[k]];
     terms[ENERGY] += terms[MASS + k] * (thermo.h - thermo.p / *rho + 0.5 * TFDot(3, u, u) + potential);
   }
+  if (model->energy >= 0) terms[ENERGY] = point->q[model->energy] + TFModelDensity(model, point->q) * potential;
+  TFCopy(model->passives, point->q + TFModelActive(model), terms + PASSIVE);
   for (PetscInt d = 0; model->momentum >= 0 && d < model->dim; d++) terms[MOMENTUM + d] = point->q[model->momentum + d];
   terms[CURL] = point->curlSquared;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -176,7 +179,8 @@ PetscErrorCode TFFlowIntegrate(TFFlow flow, Vec U, TFIntegrals *integrals)
   PetscCall(Integrate(flow, U, &integrand, totals));
   PetscCall(TFModelCheckGravity(flow->model));
   *integrals = (TFIntegrals){.energy = totals[ENERGY], .curl = sqrt(totals[CURL])};
-  PetscCall(PetscArraycpy(integrals->mass, totals + MASS, 2));
+  PetscCall(PetscArraycpy(integrals->mass, totals + MASS, TF_MAX_FLUIDS));
+  PetscCall(PetscArraycpy(integrals->passive, totals + PASSIVE, TF_MAX_FURTHER));
   PetscCall(PetscArraycpy(integrals->momentum, totals + MOMENTUM, 3));
   PetscCall(TFFlowTroubledShare(flow, U, &integrals->troubled));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -189,8 +193,9 @@ static PetscErrorCode Moments(TFFlow flow, Integrand *integrand, const Point *po
 {
   PetscFunctionBeginHot;
   (void)integrand;
-  for (int k = 0; k < 2; k++, terms += PHASE_TERMS) {
-    const TFLanes alpha = k ? 1 - point->state.alpha1 : point->state.alpha1, *u = k ? point->state.u2 : point->state.u1;
+  for (PetscInt k = 0; k < flow->model->fluids; k++, terms += PHASE_TERMS) {
+    const TFLanes alpha = TFFractions(flow->model->fields, &point->state, k);
+    const TFLanes *u = &TFValues(&point->state, flow->model->fields->of[k].u);
 
     terms[VOLUME] = alpha;
     terms[PRESENCE] = TFSelect(alpha > TF_SLACK, TFSplat(1), TFSplat(0));
@@ -202,14 +207,14 @@ static PetscErrorCode Moments(TFFlow flow, Integrand *integrand, const Point *po
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[2])
+PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[])
 {
   Integrand integrand = {.terms = Moments};
   PetscReal totals[MAX_TERMS];
 
   PetscFunctionBegin;
   PetscCall(Integrate(flow, U, &integrand, totals));
-  for (int k = 0; k < 2; k++) {
+  for (PetscInt k = 0; k < flow->model->fluids; k++) {
     const PetscReal *own = totals + k * PHASE_TERMS;
 
     phases[k] = (TFPhaseIntegrals){.volume = own[VOLUME]};
@@ -223,6 +228,8 @@ PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases
 
 static PetscErrorCode SquaredErrors(TFFlow flow, Integrand *integrand, const Point *point, TFLanes terms[MAX_TERMS])
 {
+  const TFFields *fields = flow->model->fields;
+
   PetscFunctionBeginHot;
   for (int l = 0; l < TF_LANES; l++) {
     TFState exact;
@@ -230,8 +237,9 @@ static PetscErrorCode SquaredErrors(TFFlow flow, Integrand *integrand, const Poi
     PetscCall(TFProblemEvaluate(flow->problem, integrand->t,
                                 (PetscReal[]){point->x[0][l], point->x[1][l], point->x[2][l]}, &exact,
                                 integrand->complaint));
-    PetscCall(TFEOSEvaluate(flow->model->eos[0], exact.rho1, &exact.p1, NULL, NULL));
-    PetscCall(TFEOSEvaluate(flow->model->eos[1], exact.rho2, &exact.p2, NULL, NULL));
+    for (PetscInt k = 0; flow->model->energy < 0 && k < fields->fluids; k++)
+      PetscCall(TFEOSEvaluate(flow->model->eos[k], TFValue(&exact, fields->of[k].rho),
+                              &TFValue(&exact, fields->of[k].p), NULL, NULL));
     for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
       terms[f][l] = PetscSqr(((const TFLanes *)&point->state)[f][l] - ((PetscReal *)&exact)[f]);
   }

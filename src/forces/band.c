@@ -39,7 +39,7 @@ static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
   jump = model->surfaceTension / pow(volume, 1 / (PetscReal)mesh->dim);
   for (PetscInt part = 0; part < mesh->partCount; part++)
     if (TFProblemContactSlope(subgrid->scheme->problem, part) != 0) most = MOST_SUCTION;
-  for (int k = 0; k < 2; k++) {
+  for (int k = 0; k < model->fluids; k++) {
     const TFReference *phase = TFEOSReference(model->eos[k]);
 
     if (jump > most * phase->rho * phase->a * phase->a)
@@ -101,17 +101,21 @@ PetscErrorCode TFBandDestroy(TFBand **pointer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of phase 1's share at the reference densities, which is near enough to alpha1. A NULL list stands for all points. */
+/* Of the first fluid's share at the reference densities, which is nearly its volume fraction. A NULL list stands for
+ * all points. */
 static void RangeOf(TFModel model, const PetscReal q[], PetscInt count, const PetscInt list[], PetscReal range[2])
 {
-  const PetscReal ratio = model->eos[0]->rho0 / model->eos[1]->rho0;
+  PetscReal ratio[TF_MAX_FLUIDS];
 
+  for (PetscInt k = 0; k < model->fluids; k++) ratio[k] = (*model->eos)->rho0 / model->eos[k]->rho0;
   range[0] = PETSC_MAX_REAL;
   range[1] = -PETSC_MAX_REAL;
   for (PetscInt i = 0; i < count; i++) {
     const PetscReal *mass = q + (list ? list[i] : i) * model->vars + model->fractions;
-    const PetscReal share = mass[0] / (mass[0] + ratio * mass[1]);
+    PetscReal share = 0;
 
+    for (PetscInt k = 0; k < model->fluids; k++) share += ratio[k] * mass[k];
+    share = *mass / share;
     range[0] = PetscMin(range[0], share);
     range[1] = PetscMax(range[1], share);
   }

@@ -13,7 +13,7 @@ static const PetscReal *RecordAt(const TFLattice *lattice, const PetscInt index[
     if (index[d] < window->first[d] || index[d] >= window->first[d] + window->count[d]) return NULL;
     point = point * window->count[d] + (index[d] - window->first[d]);
   }
-  record = lattice->records + point * TFRecordSize(lattice->grid.dim);
+  record = lattice->records + point * lattice->record.size;
   return isnan(record[0]) ? NULL : record;
 }
 
@@ -23,20 +23,25 @@ static PetscReal Limited(PetscReal a, PetscReal b)
   return a * b > 0 ? copysign(PetscMin(fabs(a + b) / 2, 2 * PetscMin(fabs(a), fabs(b))), a) : 0;
 }
 
-/* The outermost bin has nothing beyond it to bound its values, but for the range of the field. */
-static PetscReal Extrapolate(PetscInt field, PetscReal value, PetscReal change)
+static TFFieldKind KindOf(const TFLattice *lattice, PetscInt entry)
 {
-  if (field == 0) return PetscClipInterval(value + change, 0, 1);
-  return field < 3 ? PetscMax(value + change, value / 2) : value + change;
+  return lattice->record.fields->field[lattice->record.field[entry]].kind;
+}
+
+/* The outermost bin has nothing beyond it to bound its values, but for the range of the field. */
+static PetscReal Extrapolate(TFFieldKind kind, PetscReal value, PetscReal change)
+{
+  if (kind == TF_FIELD_FRACTION) return PetscClipInterval(value + change, 0, 1);
+  return kind == TF_FIELD_DENSITY ? PetscMax(value + change, value / 2) : value + change;
 }
 
 /* The record at `offset` spacings from a point along the axes up to d. Gives whether the point has a state. */
 static PetscBool Interpolate(const TFLattice *lattice, PetscInt d, const PetscInt index[3], const PetscReal offset[3],
-                             PetscReal record[TF_MAX_RECORD])
+                             PetscReal record[TF_MAX_FIELDS])
 {
-  const PetscInt size = TFRecordSize(lattice->grid.dim);
+  const PetscInt size = lattice->record.size;
   const PetscReal *own = RecordAt(lattice, index);
-  PetscReal near[2][TF_MAX_RECORD], far[TF_MAX_RECORD];
+  PetscReal near[2][TF_MAX_FIELDS], far[TF_MAX_FIELDS];
   PetscInt other[3] = {index[0], index[1], index[2]};
   PetscBool has[2], hasFar = PETSC_FALSE;
 
@@ -58,7 +63,7 @@ static PetscBool Interpolate(const TFLattice *lattice, PetscInt d, const PetscIn
       const PetscReal next = near[has[1]][f], inwards = next - record[f];
       const PetscReal slope = hasFar ? Limited(inwards, far[f] - next) : inwards;
 
-      record[f] = Extrapolate(f, record[f], (has[1] ? 1 : -1) * offset[d] * slope);
+      record[f] = Extrapolate(KindOf(lattice, f), record[f], (has[1] ? 1 : -1) * offset[d] * slope);
     }
   return PETSC_TRUE;
 }
@@ -91,7 +96,7 @@ static PetscReal MoveToNeighbour(const TFLattice *lattice, PetscInt index[3], Pe
 PetscReal TFLatticeEvaluate(const TFLattice *lattice, const PetscReal x[3], TFState *state)
 {
   const TFPointGrid *grid = &lattice->grid;
-  PetscReal offset[3] = {0}, record[TF_MAX_RECORD] = {0}, gap = 0;
+  PetscReal offset[3] = {0}, record[TF_MAX_FIELDS] = {0}, gap = 0;
   PetscInt index[3] = {0};
 
   for (PetscInt d = 0; d < PetscMin(grid->dim, 3); d++) {
@@ -102,8 +107,9 @@ PetscReal TFLatticeEvaluate(const TFLattice *lattice, const PetscReal x[3], TFSt
   }
   if (!RecordAt(lattice, index)) gap = MoveToNeighbour(lattice, index, offset);
   if (!Interpolate(lattice, grid->dim - 1, index, offset, record)) return INFINITY;
-  *state = (TFState){.alpha1 = TFWithoutRoundOff(record[0]), .rho1 = record[1], .rho2 = record[2]};
-  memcpy(state->u1, record + 3, sizeof *record * grid->dim);
-  memcpy(state->u2, record + 3 + grid->dim, sizeof *record * grid->dim);
+  *state = (TFState){0};
+  for (PetscInt f = 0; f < lattice->record.size; f++)
+    TFValue(state, lattice->record.field[f]) =
+        KindOf(lattice, f) == TF_FIELD_FRACTION ? TFWithoutRoundOff(record[f]) : record[f];
   return gap;
 }

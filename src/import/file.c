@@ -22,7 +22,7 @@ static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x
   PetscFunctionBeginHot;
   (void)t;
   PetscCall(StateAt(problem->data, x, state, &gap));
-  if (gap == INFINITY) state->alpha1 = NAN; /* in a hole that is too small for CheckCells() */
+  if (gap == INFINITY) TFValue(state, 0) = NAN; /* in a hole that is too small for CheckCells() */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -25,7 +25,7 @@ static PetscErrorCode ReadFile(TFProblem problem, const char path[], TFRows *row
   if (rows->complaint[0]) TFAppend(TF_MESSAGE_SIZE, message, "cannot read '%s': %s", path, rows->complaint);
   for (PetscInt p = 0; !message[0] && p < rows->count; p++)
     lattice->checksum = crc32(lattice->checksum, (const Bytef *)(TFRowAt(rows, rows->row[p]) + rows->dim),
-                              (uInt)(sizeof(PetscReal) * TFRecordSize(rows->dim)));
+                              (uInt)(sizeof(PetscReal) * rows->record.size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,7 +72,7 @@ static PetscInt PointsOf(const TFWindow *window)
 static PetscErrorCode CopyWindow(const TFRows *rows, const TFPointGrid *grid, const TFWindow *window,
                                  PetscReal **records)
 {
-  const PetscInt size = TFRecordSize(grid->dim), *n = window->count, *first = window->first;
+  const PetscInt size = rows->record.size, *n = window->count, *first = window->first;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1((size_t)PointsOf(window) * size, records));
@@ -88,7 +88,7 @@ static PetscErrorCode CopyWindow(const TFRows *rows, const TFPointGrid *grid, co
 /* The limit on the rows keeps the count of a message within an int. */
 static PetscErrorCode SendWindows(MPI_Comm comm, const TFRows *rows, TFLattice *lattice)
 {
-  const PetscInt size = TFRecordSize(lattice->grid.dim);
+  const PetscInt size = lattice->record.size;
   const int count = (int)(PointsOf(&lattice->window) * size);
   PetscMPIInt rank, ranks, tag;
   TFWindow *windows;
@@ -118,12 +118,13 @@ static PetscErrorCode SendWindows(MPI_Comm comm, const TFRows *rows, TFLattice *
 static PetscErrorCode Load(TFProblem problem, const char path[], const TFBounds *own, TFRows *rows, TFLattice *lattice)
 {
   MPI_Comm comm = PetscObjectComm((PetscObject)problem);
-  const double rowBytes = (double)(sizeof(PetscReal) * (problem->model->dim + TFRecordSize(problem->model->dim)));
+  const double rowBytes = (double)(sizeof(PetscReal) * (problem->model->dim + TFRecordLayoutOf(problem->model).size));
   char message[TF_MESSAGE_SIZE] = "";
   PetscMPIInt rank;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  lattice->record = TFRecordLayoutOf(problem->model);
   if (rank == 0) PetscCall(ReadFile(problem, path, rows, lattice, message));
   PetscCall(TFBlameIfAny((PetscObject)problem, TF_FILE_OPTION, message));
   PetscCallMPI(MPI_Bcast(&lattice->grid, sizeof lattice->grid, MPI_BYTE, 0, comm));

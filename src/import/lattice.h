@@ -5,9 +5,13 @@
 
 #define TF_MAX_CSV_ROWS 100000000
 
-/* A record is alpha1, rho1, rho2, then the `dim` components of u1 and of u2; or all NaN, outside a sampled mesh. */
-#define TFRecordSize(dim) (3 + 2 * (dim))
-#define TF_MAX_RECORD     TFRecordSize(3)
+/* A record holds the fields that give a state, or else all NaN, outside a sampled mesh. */
+typedef struct {
+  const TFFields *fields;
+  PetscInt size, field[TF_MAX_FIELDS];
+} TFRecordLayout;
+
+TFRecordLayout TFRecordLayoutOf(TFModel model);
 
 /* A point stands for the bin around it. */
 typedef struct {
@@ -16,6 +20,7 @@ typedef struct {
 } TFPointGrid;
 
 typedef struct {
+  TFRecordLayout record;
   PetscInt dim, count, capacity;
   PetscReal *values; /* [row][coordinate, then record] */
   PetscInt *line;    /* of each row in the file */
@@ -25,7 +30,7 @@ typedef struct {
 
 static inline PetscReal *TFRowAt(const TFRows *rows, PetscInt row)
 {
-  return rows->values + (size_t)row * (rows->dim + TFRecordSize(rows->dim));
+  return rows->values + (size_t)row * (rows->dim + rows->record.size);
 }
 
 /* These two leave a complaint if the file is at fault. */
@@ -37,6 +42,7 @@ typedef struct {
 } TFWindow;
 
 struct TFLattice {
+  TFRecordLayout record;
   TFPointGrid grid;
   unsigned long checksum; /* of the records */
   TFWindow window;

@@ -99,7 +99,7 @@ static PetscErrorCode RequireType(TFProblem problem, const char path[], const TF
 /* A phase that is as in this run shares its equation of state, whatever type that is. */
 static PetscErrorCode ReadPhase(TFProblem problem, const char path[], int k, TFStored *stored)
 {
-  const char *key = k ? "phase 2" : "phase 1";
+  const char *key = TFPhaseKey(k);
   const TFSpan entry = TFSetupEntry(&stored->header.setup, key);
   TFEOS own = problem->model->eos[k], *eos = &stored->model->eos[k];
   TFDescription description = {""};
@@ -139,8 +139,21 @@ static PetscErrorCode ReadModel(TFProblem problem, const char path[], TFStored *
   }
   Refuse(geometry != problem->model->geometry, "is %s, and this run is %s", TFGeometryNames[geometry],
          TFGeometryNames[problem->model->geometry]);
-  for (int k = 0; k < 2; k++) PetscCall(ReadPhase(problem, path, k, stored));
+  Refuse(stored->model->fluids != problem->model->fluids, "has %d fluids, and this run has %d",
+         (int)stored->model->fluids, (int)problem->model->fluids);
+  for (int k = 0; k < stored->model->fluids; k++) PetscCall(ReadPhase(problem, path, k, stored));
   PetscCall(TFModelSetUp(stored->model, stored->dim));
+  Refuse((stored->model->energy < 0) != (problem->model->energy < 0), "%s",
+         "and this run differ in whether their models have an energy");
+  for (PetscInt f = TFStandardFields.count; f < stored->model->fields->count; f++)
+    if (TFFindField(problem->model->fields, stored->model->fields->field[f].name) < 0)
+      PetscCall(TFWarn((PetscObject)problem, "'%s' has the field %s, which this model drops", path,
+                       stored->model->fields->field[f].name));
+  for (PetscInt f = TFStandardFields.count; f < problem->model->fields->count; f++)
+    if (TFFindField(stored->model->fields, problem->model->fields->field[f].name) < 0)
+      PetscCall(TFWarn((PetscObject)problem, "'%s' lacks the field %s, which starts at 0", path,
+                       problem->model->fields->field[f].name));
+  stored->target = problem->model;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -67,6 +67,7 @@ PetscErrorCode TFStoredEvaluate(const TFStored *stored, const PetscReal x[3], TF
 {
   PetscReal xi[3] = {0}, q[TF_MAX_VARIABLES];
   PetscInt cell = -1;
+  const TFFields *fields = stored->target->fields;
 
   PetscFunctionBeginHot;
   *gap = 0;
@@ -76,7 +77,11 @@ PetscErrorCode TFStoredEvaluate(const TFStored *stored, const PetscReal x[3], TF
   if (cell < 0) PetscFunctionReturn(PETSC_SUCCESS);
   VariablesAt(stored, cell, xi, q);
   PetscCall(TFModelToStates(stored->model, 1, q, state));
-  state->alpha1 = TFWithoutRoundOff(state->alpha1);
-  state->p1 = state->p2 = 0; /* the densities count */
+  TFTranslateState(stored->model->fields, fields, state);
+  for (PetscInt k = 0; k < fields->fluids; k++) {
+    if (fields->of[k].alpha >= 0)
+      TFValue(state, fields->of[k].alpha) = TFWithoutRoundOff(TFValue(state, fields->of[k].alpha));
+    if (stored->target->energy < 0) TFValue(state, fields->of[k].p) = 0; /* the densities count */
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

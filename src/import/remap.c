@@ -116,9 +116,10 @@ static PetscErrorCode Convert(TFModel from, TFModel to, PetscInt n, const PetscR
     PetscFunctionReturn(PetscArraycpy(out, in, n * to->vars));
   for (PetscInt i = 0; i < n; i += TF_CHUNK) {
     PetscCall(TFModelToStates(from, PetscMin(TF_CHUNK, n - i), in + i * from->vars, states));
+    for (PetscInt j = 0; j < PetscMin(TF_CHUNK, n - i); j++) TFTranslateState(from->fields, to->fields, &states[j]);
     PetscCall(TFModelToConserved(to, PetscMin(TF_CHUNK, n - i), states, out + i * to->vars));
   }
-  for (int k = 0; k < 2; k++)
+  for (PetscInt k = 0; k < to->fluids; k++)
     for (PetscInt i = 0; from->mass[k] >= 0 && to->mass[k] >= 0 && i < n; i++)
       out[i * to->vars + to->mass[k]] = in[i * from->vars + from->mass[k]];
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,14 +5,23 @@
 /* A density and a pressure that are both given may disagree by this share of the density, as rounded numbers do. */
 #define ROUNDING 1e-3
 
-enum { X, ALPHA = 3, RHO, P = RHO + 2, COMMON_P = P + 2, U, COMMON_U = U + 6, TROUBLED = COMMON_U + 3, NAMES };
-static const char *const names[NAMES + 1] = {"x",    "y",   "z",    "alpha1", "rho1",    "rho2", "p1",
-                                             "p2",   "p",   "u1_x", "u1_y",   "u1_z",    "u2_x", "u2_y",
-                                             "u2_z", "u_x", "u_y",  "u_z",    "troubled"};
+/* The names of the columns are the coordinates, those for all fluids, `troubled`, and the model's fields. */
+enum { X, COMMON_P = 3, COMMON_U, TROUBLED = COMMON_U + 3, FIELDS, NAMES = FIELDS + TF_MAX_FIELDS };
 
-/* The column that gives each field, or -1. */
+TFRecordLayout TFRecordLayoutOf(TFModel model)
+{
+  TFRecordLayout record = {.fields = model->fields};
+  PetscInt columns[TF_MAX_FIELDS];
+
+  for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++)
+    if (model->fields->field[columns[i]].kind != TF_FIELD_PRESSURE || model->energy >= 0)
+      record.field[record.size++] = columns[i];
+  return record;
+}
+
+/* The name of the column that gives each field, or -1. */
 typedef struct {
-  int rho[2], p[2], u[2][3];
+  int of[TF_MAX_FIELDS];
 } Columns;
 
 static int Either(const TFCSV *csv, int own, int common)
@@ -22,28 +31,40 @@ static int Either(const TFCSV *csv, int own, int common)
 
 static void Require(TFCSV *csv, PetscBool present, int name, int other)
 {
+  const char *const *names = csv->names;
+
   if (!present)
     TFCSVComplain(csv, "the column %s%s%s is missing%s%s", names[name], other < 0 ? "" : " or ",
                   other < 0 ? "" : names[other], csv->others[0] ? "; unknown columns are " : "", csv->others);
 }
 
 /* A phase's own column comes before the common one, since `p` may be the mixture's. */
-static Columns ChooseColumns(TFCSV *csv, PetscInt dim, char warning[TF_MESSAGE_SIZE])
+static Columns ChooseColumns(TFCSV *csv, TFModel model, const TFRecordLayout *record, char warning[TF_MESSAGE_SIZE])
 {
+  const TFFields *fields = model->fields;
   PetscBool moving = (PetscBool)(csv->others[0] != 0); /* an unknown column may well be a velocity */
   Columns columns = {0};
 
-  for (int d = 0; d < dim; d++) Require(csv, TFCSVHas(csv, X + d), X + d, -1);
-  Require(csv, TFCSVHas(csv, ALPHA), ALPHA, -1);
-  for (int name = U; name < TROUBLED; name++) moving = (PetscBool)(moving || TFCSVHas(csv, name));
-  for (int k = 0; k < 2; k++) {
-    columns.rho[k] = Either(csv, RHO + k, -1);
-    columns.p[k] = Either(csv, P + k, COMMON_P);
-    Require(csv, (PetscBool)(columns.rho[k] >= 0 || columns.p[k] >= 0), RHO + k, P + k);
-    for (int d = 0; d < dim; d++) {
-      columns.u[k][d] = Either(csv, U + 3 * k + d, COMMON_U + d);
-      Require(csv, (PetscBool)(columns.u[k][d] >= 0 || !moving), U + 3 * k + d, COMMON_U + d);
-    }
+  for (int d = 0; d < model->dim; d++) Require(csv, TFCSVHas(csv, X + d), X + d, -1);
+  for (int f = 0; f < fields->count; f++) {
+    const TFField *field = &fields->field[f];
+    const int velocity = field->kind == TF_FIELD_VELOCITY ? COMMON_U + (int)field->axis : -1;
+
+    columns.of[f] = Either(csv, FIELDS + f, field->kind == TF_FIELD_PRESSURE ? COMMON_P : velocity);
+    if (velocity >= 0 && columns.of[f] >= 0) moving = PETSC_TRUE;
+  }
+  for (PetscInt i = 0; i < record->size; i++) {
+    const int f = (int)record->field[i];
+    const TFField *field = &fields->field[f];
+    const PetscBool given = (PetscBool)(columns.of[f] >= 0);
+
+    if (field->kind == TF_FIELD_VELOCITY)
+      Require(csv, (PetscBool)(given || !moving), FIELDS + f, COMMON_U + (int)field->axis);
+    else if (field->kind == TF_FIELD_DENSITY && model->energy < 0) {
+      const int p = (int)fields->of[field->fluid].p;
+
+      Require(csv, (PetscBool)(given || columns.of[p] >= 0), FIELDS + f, FIELDS + p);
+    } else Require(csv, given, FIELDS + f, -1);
   }
   if (!moving) TFAppend(TF_MESSAGE_SIZE, warning, "has no columns u1_x ... or u_x ..., so the fluid is at rest");
   if (csv->others[0]) TFAppend(TF_MESSAGE_SIZE, warning, "has unknown columns, which are not used: %s", csv->others);
@@ -55,6 +76,8 @@ static Columns ChooseColumns(TFCSV *csv, PetscInt dim, char warning[TF_MESSAGE_S
 static PetscErrorCode FindDensity(TFCSV *csv, TFEOS eos, int rho, int p, PetscReal alpha, const double cells[],
                                   PetscReal *density)
 {
+  const char *const *names = csv->names;
+
   PetscFunctionBeginHot;
   *density = NAN;
   if (p >= 0) PetscCall(TFEOSDensity(eos, cells[p], density));
@@ -71,25 +94,34 @@ static PetscErrorCode FindDensity(TFCSV *csv, TFEOS eos, int rho, int p, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillRecord(TFCSV *csv, TFModel model, const Columns *columns, const double cells[],
-                                 PetscReal record[])
+static PetscErrorCode FillRecord(TFCSV *csv, TFModel model, const TFRecordLayout *layout, const Columns *columns,
+                                 const double cells[], PetscReal record[])
 {
-  const PetscInt dim = model->dim;
+  const TFFields *fields = model->fields;
+  const int first = columns->of[*layout->field];
+  TFState state = {0};
 
   PetscFunctionBeginHot;
-  record[0] = TFWithoutRoundOff(cells[ALPHA]);
-  for (int name = ALPHA; name < TROUBLED; name++)
-    if (!isnan(cells[name]) != !isnan(cells[ALPHA]) && TFCSVHas(csv, name))
-      TFCSVComplain(csv, "the column %s has no value", names[isnan(cells[name]) ? name : ALPHA]);
-  for (PetscInt f = 0; isnan(record[0]) && f < TFRecordSize(dim); f++) record[f] = NAN;
-  if (isnan(record[0])) PetscFunctionReturn(PETSC_SUCCESS);
-  if (record[0] < 0 || record[0] > 1) TFCSVComplain(csv, "alpha1 = %.10g lies outside [0, 1]", record[0]);
-  for (int k = 0; k < 2; k++) {
-    /* A model that omits a phase shows it with no pressure, and has no use for its density. */
-    const PetscReal share = model->mass[k] < 0 ? 0 : k ? 1 - record[0] : record[0];
+  for (int name = COMMON_P; name < FIELDS + fields->count; name++)
+    if (name != TROUBLED && !isnan(cells[name]) != !isnan(cells[first]) && TFCSVHas(csv, name))
+      TFCSVComplain(csv, "the column %s has no value", csv->names[isnan(cells[name]) ? name : first]);
+  for (PetscInt i = 0; i < layout->size; i++) record[i] = NAN;
+  if (isnan(cells[first])) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt i = 0; i < layout->size; i++) {
+    const PetscInt f = layout->field[i], k = fields->field[f].fluid;
+    PetscReal *value = &TFValue(&state, f);
 
-    PetscCall(FindDensity(csv, model->eos[k], columns->rho[k], columns->p[k], share, cells, &record[1 + k]));
-    for (PetscInt d = 0; d < dim; d++) record[3 + k * dim + d] = columns->u[k][d] < 0 ? 0 : cells[columns->u[k][d]];
+    *value = columns->of[f] < 0 ? 0 : cells[columns->of[f]];
+    if (fields->field[f].kind == TF_FIELD_FRACTION) {
+      *value = TFWithoutRoundOff(*value);
+      if (TFFieldFault(fields, &state, f))
+        TFCSVComplain(csv, "%s = %.10g %s", fields->field[f].name, *value, TFFieldFault(fields, &state, f));
+    }
+    /* A model that omits a phase shows it with no pressure, and has no use for its density. */
+    if (fields->field[f].kind == TF_FIELD_DENSITY)
+      PetscCall(FindDensity(csv, model->eos[k], columns->of[f], model->energy < 0 ? columns->of[fields->of[k].p] : -1,
+                            model->mass[k] < 0 ? 0 : TFFraction(fields, &state, k), cells, value));
+    record[i] = *value;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -97,7 +129,7 @@ static PetscErrorCode FillRecord(TFCSV *csv, TFModel model, const Columns *colum
 /* The rows are copied once more on their way to the ranks, and finding their grid takes 8 bytes for each. */
 static PetscErrorCode Grow(TFCSV *csv, TFRows *rows)
 {
-  const size_t rowBytes = sizeof(PetscReal) * (rows->dim + TFRecordSize(rows->dim));
+  const size_t rowBytes = sizeof(PetscReal) * (rows->dim + rows->record.size);
   char shortage[TF_MESSAGE_SIZE] = "";
 
   PetscFunctionBegin;
@@ -115,15 +147,20 @@ static PetscErrorCode Grow(TFCSV *csv, TFRows *rows)
 
 PetscErrorCode TFRowsRead(TFModel model, const char path[], TFRows *rows)
 {
+  const char *names[NAMES + 1] = {"x", "y", "z", "p", "u_x", "u_y", "u_z", "troubled"};
   double cells[NAMES] = {0}, beyond[3] = {0};
   Columns columns;
   TFCSV *csv;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&csv));
+  /* No table has auxiliary fields, and no header has a name with a line break. */
+  for (PetscInt f = 0; f < model->fields->count; f++)
+    names[FIELDS + f] = model->fields->field[f].kind == TF_FIELD_AUXILIARY ? "\n" : model->fields->field[f].name;
   TFCSVOpen(path, names, csv);
   rows->dim = model->dim;
-  columns = ChooseColumns(csv, rows->dim, rows->warning);
+  rows->record = TFRecordLayoutOf(model);
+  columns = ChooseColumns(csv, model, &rows->record, rows->warning);
   while (TFCSVNextRow(csv, cells)) {
     if (rows->count == rows->capacity) PetscCall(Grow(csv, rows));
     if (csv->complaint[0]) break;
@@ -134,7 +171,7 @@ PetscErrorCode TFRowsRead(TFModel model, const char path[], TFRows *rows)
       else if (cells[X + d] != beyond[d])
         TFCSVComplain(csv, "%s varies, but the grid is %dD", names[X + d], (int)rows->dim);
     }
-    PetscCall(FillRecord(csv, model, &columns, cells, TFRowAt(rows, rows->count) + rows->dim));
+    PetscCall(FillRecord(csv, model, &rows->record, &columns, cells, TFRowAt(rows, rows->count) + rows->dim));
     rows->line[rows->count++] = (PetscInt)PetscMin(csv->lines.number, PETSC_INT_MAX);
   }
   if (!rows->count) TFCSVComplain(csv, "no rows follow the header");

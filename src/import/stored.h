@@ -14,6 +14,7 @@ typedef struct {
 struct TFStored {
   /* The run that wrote it. */
   TFCheckpointHeader header;
+  TFModel target; /* of this run */
   TFModel model;
   TFBasis basis;
   PetscInt dim, globalCells, box[3]; /* box[0] is zero for a mesh */

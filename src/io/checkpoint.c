@@ -42,8 +42,11 @@ static void TransferHeader(TFH5 *h5, TFCheckpointHeader *header)
   TFH5Attribute(h5, "/", "troubled_cells", H5T_NATIVE_INT64, 0, &header->troubled);
   TFH5Attribute(h5, "/", "time", H5T_NATIVE_DOUBLE, 0, &header->time);
   TFH5Attribute(h5, "/", "time_step", H5T_NATIVE_DOUBLE, 0, &header->timeStep);
-  TFH5Attribute(h5, "/", "mass_initial", H5T_NATIVE_DOUBLE, 2, header->initialMass);
-  TFH5Attribute(h5, "/", "reference_densities", H5T_NATIVE_DOUBLE, 2, header->rho0);
+  if (h5->writing ? header->fluids != 2 : TFH5HasAttribute(h5, "fluids"))
+    TFH5Attribute(h5, "/", "fluids", H5T_NATIVE_INT, 0, &header->fluids);
+  if (header->fluids < 2 || header->fluids > TF_MAX_FLUIDS) return;
+  TFH5Attribute(h5, "/", "mass_initial", H5T_NATIVE_DOUBLE, header->fluids, header->initialMass);
+  TFH5Attribute(h5, "/", "reference_densities", H5T_NATIVE_DOUBLE, header->fluids, header->rho0);
 }
 
 /* When reading, the pool arrives empty. */
@@ -112,7 +115,8 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   TFFlowDescribe(flow, &header.setup);
   PetscCall(HashGeometry(flow->mesh, PETSC_TRUE, &header.geometry));
   PetscCall(HashGeometry(flow->mesh, PETSC_FALSE, &header.cells));
-  for (int k = 0; k < 2; k++) {
+  header.fluids = (int)flow->model->fluids;
+  for (int k = 0; k < header.fluids; k++) {
     header.initialMass[k] = flow->initialMass[k];
     header.rho0[k] = flow->model->eos[k]->rho0;
   }
@@ -145,18 +149,20 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
 PetscErrorCode TFCheckpointReadHeader(MPI_Comm comm, const char path[], TFCheckpointHeader *header)
 {
   hsize_t subcells[2];
-  int format;
+  int format, dense = 0;
   TFH5 h5;
 
   PetscFunctionBegin;
   PetscCall(PetscMemzero(header, sizeof *header));
+  header->fluids = 2;
   PetscCall(TFSealCheck(comm, path, TF_CHECKPOINT_FORMAT, &format));
   PetscCall(TFH5Open(comm, path, &h5));
   TransferHeader(&h5, header);
   TFH5Extent(&h5, "subcells", subcells);
   PetscCall(TFH5Close(&h5));
-  PetscCheck(isfinite(header->time) && header->timeStep >= 0 && header->rho0[0] > 0 && header->rho0[1] > 0 &&
-                 header->step >= 0 && header->step <= PETSC_INT_MAX && header->troubled <= PETSC_INT_MAX / 2 &&
+  for (int k = 0; k < TF_MAX_FLUIDS; k++) dense += header->rho0[k] > 0;
+  PetscCheck(isfinite(header->time) && header->timeStep >= 0 && dense && dense == header->fluids && header->step >= 0 &&
+                 header->step <= PETSC_INT_MAX && header->troubled <= PETSC_INT_MAX / 2 &&
                  (hsize_t)header->troubled == subcells[0],
              comm, PETSC_ERR_FILE_UNEXPECTED, "The checkpoint '%s' is corrupted: its header has impossible values",
              path);
@@ -232,7 +238,7 @@ PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *chan
   PetscCall(TFH5Close(&h5));
   if (!TFLimiterIsOn(flow->limiter)) TFPoolClear(&flow->current.pool);
   PetscCall(TFFlowMarkCurrent(flow, ts->vec_sol));
-  for (int k = 0; k < 2; k++) {
+  for (int k = 0; k < flow->model->fluids; k++) {
     flow->initialMass[k] = header.initialMass[k];
     if (fabs(flow->model->eos[k]->rho0 - header.rho0[k]) > 1e-9 * header.rho0[k])
       TFDescribe(changes, "the reference density of phase %d stays %s\n", k + 1, TFNumber(header.rho0[k]));

@@ -13,7 +13,8 @@ typedef struct {
   TFDescription setup;
   uint64_t geometry, cells; /* hashes, with and without the boundary conditions; version 0.1 wrote only the first */
   int64_t step, retries, troubled;
-  double time, timeStep, initialMass[2], rho0[2];
+  double time, timeStep, initialMass[TF_MAX_FLUIDS], rho0[TF_MAX_FLUIDS];
+  int fluids;
 } TFCheckpointHeader;
 
 /* Checks the file's seal, and reads its header on every rank. */

@@ -33,7 +33,8 @@ static void AppendColumn(size_t size, char header[], const char quantity[], cons
 
 static PetscErrorCode Open(TFOutput output, PetscReal t)
 {
-  static const char *const quantities[] = {"force_x", "force_y", "force_z", "outflow1", "outflow2"};
+  static const char *const quantities[] = {"force_x",  "force_y",  "force_z", "outflow1",
+                                           "outflow2", "outflow3", "outflow4"};
   const TFBoundaryForces *forces = &output->flow->forces;
   const size_t size = 2 * MAX_COLUMN * (1 + TF_FORCES_SIZE * forces->count);
   char *header;
@@ -42,7 +43,7 @@ static PetscErrorCode Open(TFOutput output, PetscReal t)
   PetscCall(PetscCalloc1(size, &header));
   TFAppend(size, header, "time");
   for (PetscInt i = 0; i < forces->count; i++)
-    for (PetscInt q = 0; q < TF_FORCES_SIZE; q++)
+    for (PetscInt q = 0; q < 3 + output->flow->model->fluids; q++)
       if (q < output->flow->mesh->dim || q >= 3) AppendColumn(size, header, quantities[q], forces, i);
   TFAppend(size, header, "\n");
   PetscCall(TFTimeSeriesOpen(output, &output->forces.series, "-tf_forces", header, t));
@@ -50,9 +51,26 @@ static PetscErrorCode Open(TFOutput output, PetscReal t)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The table has the two times, and then of each boundary only what the model's fluids fill. */
 static hsize_t TableSize(TFOutput output)
 {
-  return 2 + (hsize_t)(TF_FORCES_SIZE * output->flow->forces.count);
+  return 2 + (hsize_t)((3 + output->flow->model->fluids) * output->flow->forces.count);
+}
+
+static PetscErrorCode TransferTable(TFOutput output, TFH5 *h5)
+{
+  const PetscInt width = 3 + output->flow->model->fluids, size = (PetscInt)TableSize(output);
+  PetscReal *pending = (PetscReal *)output->forces.pending, *table;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(size, &table));
+  for (PetscInt i = 0; i < size; i++)
+    table[i] = pending[i < 2 ? i : 2 + (i - 2) / width * TF_FORCES_SIZE + (i - 2) % width];
+  TFH5Rows(h5, TABLE, H5T_NATIVE_DOUBLE, 0, 1, TableSize(output), table);
+  for (PetscInt i = 0; i < size; i++)
+    pending[i < 2 ? i : 2 + (i - 2) / width * TF_FORCES_SIZE + (i - 2) % width] = table[i];
+  PetscCall(PetscFree(table));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void TFForcesLayOut(TFOutput output, TFH5 *h5)
@@ -66,8 +84,7 @@ PetscErrorCode TFForcesSave(TFOutput output, TFH5 *h5)
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(h5->comm, &rank));
-  if (output && output->forces.pending && rank == 0)
-    TFH5Rows(h5, TABLE, H5T_NATIVE_DOUBLE, 0, 1, TableSize(output), output->forces.pending);
+  if (output && output->forces.pending && rank == 0) PetscCall(TransferTable(output, h5));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -82,7 +99,7 @@ static PetscErrorCode Restore(TFOutput output, PetscReal t)
   PetscCall(TFH5Open(output->flow->mesh->comm, output->restart.path, &h5));
   TFH5Extent(&h5, TABLE, extent);
   if (extent[0] == 1 && extent[1] == TableSize(output)) {
-    TFH5Rows(&h5, TABLE, H5T_NATIVE_DOUBLE, 0, 1, extent[1], pending);
+    PetscCall(TransferTable(output, &h5));
     output->forces.begun = (PetscBool)(pending->since == output->forces.series.lastTime && pending->reached == t);
   }
   PetscCall(TFH5Close(&h5));
@@ -95,7 +112,8 @@ PetscErrorCode TFForcesSetUp(TFOutput output, PetscReal t)
   PetscCall(TFFlowTrackForces(output->flow));
   PetscCall(Open(output, t));
   PetscCall(PetscFree(output->forces.pending));
-  PetscCall(PetscCalloc(sizeof(PetscReal) * TableSize(output), &output->forces.pending));
+  PetscCall(
+      PetscCalloc(sizeof(TFPendingForces) + sizeof(TFForces) * output->flow->forces.count, &output->forces.pending));
   if (output->restart.path) PetscCall(Restore(output, t));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -109,7 +127,8 @@ static PetscErrorCode PrintRow(TFOutput output, PetscReal t, const TFForces sums
   for (const TFForces *sum = sums; sum < sums + output->flow->forces.count; sum++) {
     for (PetscInt d = 0; d < output->flow->mesh->dim; d++)
       TFTextPrint(&series->file, ",%.17g", sum->force[d] / duration);
-    for (int k = 0; k < 2; k++) TFTextPrint(&series->file, ",%.17g", sum->outflow[k] / duration);
+    for (int k = 0; k < output->flow->model->fluids; k++)
+      TFTextPrint(&series->file, ",%.17g", sum->outflow[k] / duration);
   }
   TFTextPrint(&series->file, "\n");
   series->lastTime = t;

@@ -20,7 +20,7 @@ typedef struct {
   int isShort;        /* the file has that header, and its rows go on so */
 } TFTimeSeries;
 
-/* The integrals over time of the forces that no row has yet. A checkpoint holds them as one array. */
+/* The integrals over time of the forces that no row has yet. */
 typedef struct {
   PetscReal since, reached;
   TFForces sums[];

@@ -81,6 +81,15 @@ typedef struct {
   TFState error;
 } Figures;
 
+/* Without an energy the pressures only repeat the densities. */
+static PetscBool HasError(TFModel model, PetscInt f)
+{
+  const TFFieldKind kind = model->fields->field[f].kind;
+
+  return (PetscBool)(TFModelUsesField(model, f) && kind != TF_FIELD_AUXILIARY &&
+                     (kind != TF_FIELD_PRESSURE || model->energy >= 0));
+}
+
 static PetscErrorCode WriteSummary(TFOutput output, const Figures *figures)
 {
   TFFlow flow = output->flow;
@@ -93,16 +102,16 @@ static PetscErrorCode WriteSummary(TFOutput output, const Figures *figures)
   TFTextPrint(&file, "  \"time\": %s,\n  \"nodes\": %.0f,\n", TFNumber(figures->time), NodeCount(flow));
   TFTextPrint(&file, "  \"step_seconds\": %.6g,\n  \"troubled_fraction\": %s,\n", figures->seconds,
               TFNumber(figures->totals.troubled));
-  TFTextPrint(&file, "  \"mass_initial\": [%s],\n", TFNumbers(2, flow->initialMass));
-  TFTextPrint(&file, "  \"mass_final\": [%s],\n  \"curl_w\": %s", TFNumbers(2, figures->totals.mass),
+  TFTextPrint(&file, "  \"mass_initial\": [%s],\n", TFNumbers(flow->model->fluids, flow->initialMass));
+  TFTextPrint(&file, "  \"mass_final\": [%s],\n  \"curl_w\": %s", TFNumbers(flow->model->fluids, figures->totals.mass),
               TFNumber(figures->totals.curl));
   if (figures->exact) {
     const char *separator = ",\n  \"l2_error\": {";
 
-    for (PetscInt f = 0; f < TF_STATE_INDEX(psi); f++) {
-      if (f >= TF_STATE_INDEX(u1) && (f - TF_STATE_INDEX(u1)) % 3 >= flow->mesh->dim) continue;
-      TFTextPrint(&file, "%s\n    \"%s\": %s", separator, TFStateNames[f],
-                  TFNumber(((const PetscReal *)&figures->error)[f]));
+    for (PetscInt f = 0; f < flow->model->fields->count; f++) {
+      if (!HasError(flow->model, f)) continue;
+      TFTextPrint(&file, "%s\n    \"%s\": %s", separator, flow->model->fields->field[f].name,
+                  TFNumber(TFValue(&figures->error, f)));
       separator = ",";
     }
     TFTextPrint(&file, "\n  }");
@@ -116,7 +125,7 @@ static PetscErrorCode PrintEnd(TFOutput output, const Figures *figures)
 {
   const PetscReal *initial = output->flow->initialMass, *final = figures->totals.mass;
   const PetscInt steps = figures->steps - output->clock.firstStep;
-  const TFState *error = &figures->error;
+  TFModel model = output->flow->model;
   TFDescription text = {""};
   const char *cause;
 
@@ -131,12 +140,14 @@ static PetscErrorCode PrintEnd(TFOutput output, const Figures *figures)
   if (cause) TFDescribe(&text, "the stable step is set by %s\n", cause);
   if (output->ts->reject)
     TFDescribe(&text, "steps retried with half the size: %" PetscInt_FMT "\n", output->ts->reject);
-  TFDescribe(&text, "relative change of the masses: %.1e, %.1e\n",
-             initial[0] != 0 ? final[0] / initial[0] - 1 : final[0],
-             initial[1] != 0 ? final[1] / initial[1] - 1 : final[1]);
-  if (figures->exact)
-    TFDescribe(&text, "L2 errors: alpha1 %.4e, rho1 %.4e, rho2 %.4e, u1_x %.4e, u2_x %.4e\n", error->alpha1,
-               error->rho1, error->rho2, error->u1[0], error->u2[0]);
+  for (PetscInt k = 0; k < model->fluids; k++)
+    TFDescribe(&text, "%s %.1e",
+               k ? "," : "relative change of the masses:", initial[k] != 0 ? final[k] / initial[k] - 1 : final[k]);
+  for (PetscInt f = 0; figures->exact && f < model->fields->count; f++)
+    if (HasError(model, f) && model->fields->field[f].axis <= 0)
+      TFDescribe(&text, "%s %s %.4e", f ? "," : "\nL2 errors:", model->fields->field[f].name,
+                 TFValue(&figures->error, f));
+  TFDescribe(&text, "\n");
   if (output->checkpoint.path) TFDescribe(&text, "To go on, add -tf_restart %s\n", output->checkpoint.path);
   if (output->snapshots.path)
     TFDescribe(&text, "To see the result: paraview \"%s" TF_SERIES_NAME "\"\n", output->snapshots.path);

@@ -47,7 +47,7 @@ static PetscErrorCode Start(TFOutput output, PetscInt step, PetscReal t, Vec U)
   PetscFunctionBegin;
   if (!output->restart.path) {
     PetscCall(TFFlowIntegrate(output->flow, U, &totals));
-    PetscCall(PetscArraycpy(output->flow->initialMass, totals.mass, 2));
+    PetscCall(PetscArraycpy(output->flow->initialMass, totals.mass, TF_MAX_FLUIDS));
   }
   if (output->progressSeconds >= 0) PetscCall(TFReportSetUp(output));
   PetscCall(TFReportChanges((PetscObject)output, &output->changes, (PetscBool)(output->progressSeconds < 0)));

@@ -7,7 +7,8 @@
 #define IsIn(list, by) IsListed(PETSC_STATIC_ARRAY_LENGTH(list), list, by)
 
 /* These entries give the stored numbers their meaning. All others may change, come and go. */
-static const char *const fixedEntries[] = {"grid", "degree", "model", "phase 1", "phase 2", "problem"};
+static const char *const fixedEntries[] = {"grid",    "degree",  "model",   "phase 1",
+                                           "phase 2", "phase 3", "phase 4", "problem"};
 /* The values inside those entries that may change all the same. */
 static const char *const freeValues[] = {"gravity", "friction", "relaxation time", "cleaning speed", "path"};
 

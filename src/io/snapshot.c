@@ -6,19 +6,17 @@
 /* Points are gathered up to this many at a time, so that output needs little memory. */
 #define BUFFERED_POINTS 65536
 
-static const struct {
-  const char *name;
-  PetscInt first, columns; /* in a TFState; the mixture's fields follow those */
-} fields[] = {{"alpha1", TF_STATE_INDEX(alpha1), 0}, {"rho1", TF_STATE_INDEX(rho1), 0},
-              {"rho2", TF_STATE_INDEX(rho2), 0},     {"p1", TF_STATE_INDEX(p1), 0},
-              {"p2", TF_STATE_INDEX(p2), 0},         {"u1", TF_STATE_INDEX(u1), 3},
-              {"u2", TF_STATE_INDEX(u2), 3},         {"rho", TF_STATE_SIZE, 0},
-              {"p", TF_STATE_SIZE + 1, 0},           {"psi", TF_STATE_INDEX(psi), 3}};
+/* An array of the file: a field of the states, or the mean over the fluids of one kind of field. */
+typedef struct {
+  TFField field;
+  PetscInt first, columns; /* in a TFState; -1 for a mean */
+} Array;
 
 typedef struct {
   TFH5 h5;
   TFFlow flow;
-  size_t fieldCount;
+  Array arrays[TF_MAX_FIELDS];
+  PetscInt arrayCount;
   int64_t firstPoint, firstCell; /* in the file, of what is buffered */
   int64_t partition, origin;     /* this rank's, and its first point */
   PetscInt points, cells;
@@ -51,11 +49,22 @@ static PetscInt LagrangeRank(PetscInt dim, PetscInt degree, const PetscInt index
   return faces + ((6 + k - 1) * inner + j - 1) * inner + i - 1;
 }
 
-static PetscReal FieldOf(const TFState *state, PetscInt field)
+/* A vector has all three components, and their name without its ending. */
+static void ListArrays(TFModel model, Writer *writer)
 {
-  if (field < TF_STATE_SIZE) return ((const PetscReal *)state)[field];
-  if (field == TF_STATE_SIZE) return state->alpha1 * state->rho1 + (1 - state->alpha1) * state->rho2;
-  return state->alpha1 * state->p1 + (1 - state->alpha1) * state->p2;
+  const TFFields *fields = model->fields;
+
+  for (PetscInt f = 0, width; f < fields->count; f += width) {
+    Array array = {fields->field[f], f, fields->field[f].axis < 0 ? 0 : 3};
+    PetscBool used = PETSC_FALSE;
+
+    width = PetscMax(array.columns, 1);
+    for (PetscInt c = f; c < f + width; c++) used = (PetscBool)(used || TFModelUsesField(model, c));
+    if (array.columns) array.field.name[strlen(array.field.name) - strlen("_x")] = 0;
+    if (used) writer->arrays[writer->arrayCount++] = array;
+  }
+  writer->arrays[writer->arrayCount++] = (Array){{.name = "rho", .kind = TF_FIELD_DENSITY}, -1, 0};
+  writer->arrays[writer->arrayCount++] = (Array){{.name = "p", .kind = TF_FIELD_PRESSURE}, -1, 0};
 }
 
 static PetscErrorCode Flush(Writer *writer, const TFPool *troubled, const PetscReal solution[])
@@ -64,12 +73,14 @@ static PetscErrorCode Flush(Writer *writer, const TFPool *troubled, const PetscR
 
   PetscFunctionBegin;
   PetscCall(TFFlowShowPoints(writer->flow, troubled, solution, writer->points, writer->locations, writer->states));
-  for (size_t f = 0; f < writer->fieldCount; f++) {
-    const PetscInt width = PetscMax(fields[f].columns, 1);
+  for (const Array *array = writer->arrays; array < writer->arrays + writer->arrayCount; array++) {
+    const PetscInt width = PetscMax(array->columns, 1);
 
     for (PetscInt i = 0; i < writer->points * width; i++)
-      writer->column[i] = FieldOf(&writer->states[i / width], fields[f].first + i % width);
-    TFH5Rows(h5, PointData(fields[f].name), H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, fields[f].columns,
+      writer->column[i] = array->first < 0
+                              ? TFMeanOverFluids(writer->flow->model->fields, &writer->states[i], array->field.kind)
+                              : TFValue(&writer->states[i / width], array->first + i % width);
+    TFH5Rows(h5, PointData(array->field.name), H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, array->columns,
              writer->column);
   }
   TFH5Rows(h5, "/VTKHDF/Points", H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, 3, writer->x);
@@ -138,8 +149,8 @@ static PetscErrorCode CreateTables(Writer *writer, const int64_t own[COUNTS], co
   TFH5Table(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, cells + total[PARTITIONS], 0);
   TFH5Table(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, cells, 0);
   TFH5Table(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, cells, 0);
-  for (size_t f = 0; f < writer->fieldCount; f++)
-    TFH5Table(h5, PointData(fields[f].name), H5T_NATIVE_DOUBLE, points, fields[f].columns);
+  for (const Array *array = writer->arrays; array < writer->arrays + writer->arrayCount; array++)
+    TFH5Table(h5, PointData(array->field.name), H5T_NATIVE_DOUBLE, points, array->columns);
   PetscCall(TFH5EndLayout(h5));
   if (!own[PARTITIONS]) PetscFunctionReturn(PETSC_SUCCESS);
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++)
@@ -177,14 +188,14 @@ static PetscErrorCode WriteCells(Writer *writer, const TFPool *troubled, Vec U)
 
 PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[])
 {
-  Writer writer = {.flow = flow, .fieldCount = PETSC_STATIC_ARRAY_LENGTH(fields) - 1};
+  Writer writer = {.flow = flow};
   int64_t own[COUNTS], upTo[COUNTS], total[COUNTS], healthy, subcells;
-  const double bytesPerPoint = 20 * sizeof(double);
+  const double bytesPerPoint = (double)(flow->model->fields->count + 6) * sizeof(double);
   const TFPool *troubled;
 
   PetscFunctionBegin;
   PetscCall(TFFlowGetTroubled(flow, U, &troubled));
-  if (flow->model->primitive[flow->model->vars - 1] >= TF_STATE_INDEX(psi)) writer.fieldCount++;
+  ListArrays(flow->model, &writer);
   healthy = flow->mesh->cells - troubled->count;
   subcells = (int64_t)troubled->count * flow->subgrid.subcells;
   own[POINTS] = healthy * flow->scheme->element.nodes + (subcells << flow->mesh->dim);

@@ -5,39 +5,26 @@
 /* A sample is evaluated this many points at a time. */
 #define SAMPLE_CHUNK      262144
 #define MAX_SAMPLE_POINTS 1e9
-#define MAX_HEADER        512
+#define MAX_HEADER        1024
 
-/* The fields of a TFState in the order of the columns. Gives their number. */
-static PetscInt StateColumns(PetscInt dim, PetscInt columns[])
+static const char *PointHeader(TFModel model, char header[MAX_HEADER])
 {
-  const PetscInt scalars[] = {TF_STATE_INDEX(alpha1), TF_STATE_INDEX(rho1), TF_STATE_INDEX(rho2), TF_STATE_INDEX(p1),
-                              TF_STATE_INDEX(p2)};
-  PetscInt count = 0;
+  PetscInt columns[TF_MAX_FIELDS];
 
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(scalars); i++) columns[count++] = scalars[i];
-  for (PetscInt d = 0; d < dim; d++) columns[count++] = TF_STATE_INDEX(u1) + d;
-  for (PetscInt d = 0; d < dim; d++) columns[count++] = TF_STATE_INDEX(u2) + d;
-  return count;
-}
-
-static const char *PointHeader(PetscInt dim, char header[MAX_HEADER])
-{
-  PetscInt columns[TF_MAX_VARIABLES];
-
-  for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, header, "%c,", (char)('x' + d));
-  for (PetscInt i = 0, count = StateColumns(dim, columns); i < count; i++)
-    TFAppend(MAX_HEADER, header, "%s,", TFStateNames[columns[i]]);
+  for (PetscInt d = 0; d < model->dim; d++) TFAppend(MAX_HEADER, header, "%c,", (char)('x' + d));
+  for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++)
+    TFAppend(MAX_HEADER, header, "%s,", model->fields->field[columns[i]].name);
   TFAppend(MAX_HEADER, header, "troubled\n");
   return header;
 }
 
-static void PrintPoint(TFTextFile *file, PetscInt dim, const PetscReal x[], const TFState *state, TFPlace place)
+static void PrintPoint(TFTextFile *file, TFModel model, const PetscReal x[], const TFState *state, TFPlace place)
 {
-  PetscInt columns[TF_MAX_VARIABLES];
+  PetscInt columns[TF_MAX_FIELDS];
 
-  for (PetscInt d = 0; d < dim; d++) TFTextPrint(file, "%.17g,", x[d]);
-  for (PetscInt i = 0, count = StateColumns(dim, columns); i < count; i++)
-    TFTextPrint(file, "%.17g,", ((const PetscReal *)state)[columns[i]]);
+  for (PetscInt d = 0; d < model->dim; d++) TFTextPrint(file, "%.17g,", x[d]);
+  for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++)
+    TFTextPrint(file, "%.17g,", TFValue(state, columns[i]));
   TFTextPrint(file, "%d\n", place == TF_IN_TROUBLED_CELL);
 }
 
@@ -100,14 +87,14 @@ PetscErrorCode TFSampleWrite(TFOutput output, Vec U)
   chunk = PetscMin(total, SAMPLE_CHUNK);
   PetscCall(PetscCalloc3(3 * chunk, &x, chunk, &states, chunk, &places));
   PetscCall(TFTextOpen(output->flow->mesh->comm, output->sample.path, "w", &file));
-  TFTextPrint(&file, "%s", PointHeader(dim, (char[MAX_HEADER]){0}));
+  TFTextPrint(&file, "%s", PointHeader(output->flow->model, (char[MAX_HEADER]){0}));
   for (PetscInt first = 0; first < total; first += chunk) {
     const PetscInt count = PetscMin(chunk, total - first);
 
     for (PetscInt i = 0; i < count; i++) SamplePoint(output, first + i, x + 3 * i);
     PetscCall(TFFlowEvaluate(output->flow, U, count, x, states, places));
     for (PetscInt i = 0; i < count; i++) {
-      PrintPoint(&file, dim, x + 3 * i, &states[i], places[i]);
+      PrintPoint(&file, output->flow->model, x + 3 * i, &states[i], places[i]);
       outside += places[i] == TF_OUTSIDE;
     }
   }
@@ -205,22 +192,25 @@ static PetscErrorCode LocateProbes(TFOutput output)
 PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
 {
   const PetscInt dim = output->flow->mesh->dim;
-  char probes[MAX_HEADER] = "time,probe,", integrals[MAX_HEADER] = "time,mass1,mass2,";
+  TFModel model = output->flow->model;
+  char probes[MAX_HEADER] = "time,probe,", integrals[MAX_HEADER] = "time,";
 
   PetscFunctionBegin;
+  for (int k = 1; k <= model->fluids; k++) TFAppend(MAX_HEADER, integrals, "mass%d,", k);
   for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, "momentum_%c,", (char)('x' + d));
   TFAppend(MAX_HEADER, integrals, "energy,curl_w,troubled_fraction");
   output->integrals.shortHeader = strlen(integrals);
-  for (int k = 1; k <= 2; k++) {
+  for (int k = 1; k <= model->fluids; k++) {
     TFAppend(MAX_HEADER, integrals, ",volume%d", k);
     for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, ",centre%d_%c", k, (char)('x' + d));
     for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, ",velocity%d_%c", k, (char)('x' + d));
   }
+  for (PetscInt v = TFModelActive(model); v < model->vars; v++) TFAppend(MAX_HEADER, integrals, ",%s", model->names[v]);
   TFAppend(MAX_HEADER, integrals, "\n");
   if (output->probes.target.path) PetscCall(LocateProbes(output));
   if (output->forces.series.target.path) PetscCall(TFForcesSetUp(output, t));
   if (output->probes.target.path)
-    PetscCall(TFTimeSeriesOpen(output, &output->probes, "-tf_probes", PointHeader(dim, probes), t));
+    PetscCall(TFTimeSeriesOpen(output, &output->probes, "-tf_probes", PointHeader(output->flow->model, probes), t));
   if (output->integrals.target.path)
     PetscCall(TFTimeSeriesOpen(output, &output->integrals, "-tf_integrals", integrals, t));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -229,21 +219,25 @@ PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
 PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U)
 {
   TFTextFile *file = &output->integrals.file;
-  TFPhaseIntegrals phases[2];
+  TFModel model = output->flow->model;
+  TFPhaseIntegrals phases[TF_MAX_FLUIDS];
   TFIntegrals totals;
 
   PetscFunctionBegin;
   PetscCall(TFModelSetTime(output->flow->model, t));
   PetscCall(TFFlowIntegrate(output->flow, U, &totals));
   PetscCall(TFFlowIntegratePhases(output->flow, U, phases));
-  TFTextPrint(file, "%.17g,%.17g,%.17g,", t, totals.mass[0], totals.mass[1]);
+  TFTextPrint(file, "%.17g,", t);
+  for (PetscInt k = 0; k < model->fluids; k++) TFTextPrint(file, "%.17g,", totals.mass[k]);
   for (PetscInt d = 0; d < output->flow->mesh->dim; d++) TFTextPrint(file, "%.17g,", totals.momentum[d]);
   TFTextPrint(file, "%.17g,%.17g,%.17g", totals.energy, totals.curl, totals.troubled);
-  for (int k = 0; k < 2 && !output->integrals.isShort; k++) {
+  for (int k = 0; k < model->fluids && !output->integrals.isShort; k++) {
     TFTextPrint(file, ",%.17g", phases[k].volume);
     for (PetscInt d = 0; d < output->flow->mesh->dim; d++) TFTextPrint(file, ",%.17g", phases[k].centre[d]);
     for (PetscInt d = 0; d < output->flow->mesh->dim; d++) TFTextPrint(file, ",%.17g", phases[k].velocity[d]);
   }
+  for (PetscInt k = 0; !output->integrals.isShort && k < model->passives; k++)
+    TFTextPrint(file, ",%.17g", totals.passive[k]);
   TFTextPrint(file, "\n");
   output->integrals.lastTime = t;
   PetscCall(TFTextFlush(file));
@@ -262,7 +256,7 @@ PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U)
   PetscCall(TFFlowEvaluateAt(output->flow, U, count, output->probeLocations, states, places));
   for (PetscInt i = 0; i < count; i++) {
     TFTextPrint(file, "%.17g,%" PetscInt_FMT ",", t, i);
-    PrintPoint(file, dim, output->probePoints + dim * i, &states[i], places[i]);
+    PrintPoint(file, output->flow->model, output->probePoints + dim * i, &states[i], places[i]);
   }
   PetscCall(PetscFree2(states, places));
   output->probes.lastTime = t;

@@ -3,18 +3,26 @@
 
 #define TENSION "-tf_model_surface_tension"
 
-static const char *const viscosityOptions[2] = {"-tf_phase1_viscosity", "-tf_phase2_viscosity"};
+static const char *const viscosityOptions[TF_MAX_FLUIDS] = {"-tf_phase1_viscosity", "-tf_phase2_viscosity",
+                                                            "-tf_phase3_viscosity", "-tf_phase4_viscosity"};
 
 PetscErrorCode TFModelSetViscosity(TFModel model, PetscInt phase, PetscReal viscosity)
 {
   PetscFunctionBegin;
   PetscCall(TFModelCheckUnfixed(model, "viscosity"));
-  PetscCheck(phase == 1 || phase == 2, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
-             "The phases are 1 and 2, not %" PetscInt_FMT, phase);
+  PetscCall(TFModelCheckPhase(model, phase));
   TFCheckOption(model, viscosity >= 0 && isfinite(viscosity), viscosityOptions[phase - 1],
                 "must be finite and not negative, but is %g", viscosity);
   model->viscosity[phase - 1] = viscosity;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal TFModelMostViscosity(TFModel model)
+{
+  PetscReal most = 0;
+
+  for (PetscInt k = 0; k < model->fluids; k++) most = PetscMax(most, model->viscosity[k]);
+  return most;
 }
 
 PetscErrorCode TFModelSetSurfaceTension(TFModel model, PetscReal tension)
@@ -32,7 +40,7 @@ PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items)
   PetscReal tension = model->surfaceTension;
 
   PetscFunctionBegin;
-  for (int k = 0; k < 2; k++) {
+  for (PetscInt k = 0; k < model->fluids; k++) {
     PetscReal viscosity = model->viscosity[k];
 
     PetscCall(TFOptionsReal(items, viscosityOptions[k], "Dynamic viscosity", &viscosity, NULL));
@@ -48,7 +56,7 @@ PetscErrorCode TFModelCheckCoefficients(TFModel model)
   const char *type = ((PetscObject)model)->type_name;
 
   PetscFunctionBegin;
-  for (int k = 0; k < 2; k++)
+  for (PetscInt k = 0; k < model->fluids; k++)
     TFCheckOption(model, model->viscosity[k] == 0 || TFModelIsViscous(model), viscosityOptions[k],
                   "the model '%s' has no viscous stress", type);
   if (model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
@@ -64,7 +72,7 @@ PetscErrorCode TFModelCheckCoefficients(TFModel model)
 
 void TFModelDescribeCoefficients(TFModel model, TFDescription *description)
 {
-  if (model->viscosity[0] > 0 || model->viscosity[1] > 0)
-    TFDescribe(description, "viscosities: %s\n", TFNumbers(2, model->viscosity));
+  if (TFModelMostViscosity(model) > 0)
+    TFDescribe(description, "viscosities: %s\n", TFNumbers(model->fluids, model->viscosity));
   if (model->surfaceTension > 0) TFDescribe(description, "surface tension: %s\n", TFNumber(model->surfaceTension));
 }

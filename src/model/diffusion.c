@@ -49,38 +49,49 @@ void TFModelTraction(TFModel model, const TFNormal *normal, TFLanes values[])
 }
 
 /* Of at most TF_SIDE_BY_SIDE points, in the cheapest way that the model has. */
-static void FindAlphas(TFModel model, PetscInt n, const TFLanes q[], TFLanes alpha[])
+static void FindAlphas(TFModel model, PetscInt n, const TFLanes q[], TFLanes alpha[][TF_MAX_FLUIDS])
 {
-  if (model->primitive[0] == TF_STATE_INDEX(alpha1))
-    for (PetscInt i = 0; i < n; i++) alpha[i] = q[i * model->vars];
+  const PetscInt known = model->fluids - 1;
+
+  if (model->fractions >= known || (known == 1 && model->primitive[0] == TF_STATE_INDEX(alpha1)))
+    for (PetscInt i = 0; i < n; i++) TFCopy(known, q + i * model->vars, alpha[i]);
   else if (model->form != TF_PLAIN_FORM) {
     TFMixture mixtures[TF_SIDE_BY_SIDE];
 
     model->ops->mixtures(model, n, model->vars, q, mixtures);
-    for (PetscInt i = 0; i < n; i++) alpha[i] = mixtures[i].alpha[0];
+    for (PetscInt i = 0; i < n; i++) TFCopy(known, mixtures[i].alpha, alpha[i]);
   } else {
     TFStates states[TF_SIDE_BY_SIDE];
 
     model->ops->tostates(model, n, q, states);
-    for (PetscInt i = 0; i < n; i++) alpha[i] = states[i].alpha1;
+    for (PetscInt i = 0; i < n; i++)
+      for (PetscInt k = 0; k < known; k++) alpha[i][k] = TFFractions(model->fields, &states[i], k);
   }
 }
 
-/* Shear stress is continuous across a surface, so the viscosities of two layers combine by their harmonic mean. */
+/* Shear stress is continuous across a surface, so the viscosities of layers combine by their harmonic mean. */
 static void MixViscosities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
 {
-  const PetscReal *mu = model->viscosity, least = LEAST_RATIO * PetscMax(mu[0], mu[1]);
-  const PetscReal weight[2] = {1 / PetscMax(mu[0], least), 1 / PetscMax(mu[1], least)};
+  const PetscReal *mu = model->viscosity, least = LEAST_RATIO * TFModelMostViscosity(model);
+  PetscReal weight[TF_MAX_FLUIDS];
 
+  for (PetscInt k = 0; k < model->fluids; k++) weight[k] = 1 / PetscMax(mu[k], least);
   for (PetscInt first = 0; first < n; first += TF_SIDE_BY_SIDE) {
     const PetscInt count = PetscMin(TF_SIDE_BY_SIDE, n - first);
-    TFLanes alphas[TF_SIDE_BY_SIDE];
+    TFLanes alphas[TF_SIDE_BY_SIDE][TF_MAX_FLUIDS];
 
     FindAlphas(model, count, q + first * model->vars, alphas);
     for (PetscInt i = 0; i < count; i++) {
-      const TFLanes alpha = TFRamp(alphas[i], 0, 1), shares[2] = {alpha * weight[0], (1 - alpha) * weight[1]};
+      TFLanes rest = TFSplat(1), sum = {0}, weights = {0};
 
-      diffused[first + i].coefficient = (shares[0] * mu[0] + shares[1] * mu[1]) * TFReciprocal(shares[0] + shares[1]);
+      for (PetscInt k = 0; k < model->fluids; k++) {
+        const TFLanes alpha = TFRamp(k < model->fluids - 1 ? alphas[i][k] : rest, 0, 1);
+
+        rest -= alpha;
+        weights += alpha * weight[k];
+        sum += alpha * weight[k] * mu[k];
+      }
+      diffused[first + i].coefficient = sum * TFReciprocal(weights);
     }
   }
 }
@@ -95,7 +106,11 @@ static void Velocities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused 
     diffused[i].coefficient = TFSplat(model->viscosity[0]);
     diffused[i].capacity = density;
   }
-  if (model->viscosity[0] != model->viscosity[1]) MixViscosities(model, n, q, diffused);
+  for (PetscInt k = 1; k < model->fluids; k++)
+    if (model->viscosity[k] != model->viscosity[0]) {
+      MixViscosities(model, n, q, diffused);
+      break;
+    }
 }
 
 /* With Stokes's hypothesis: there is no bulk viscosity. */
@@ -125,7 +140,8 @@ PetscErrorCode TFModelAddViscosity(TFModel model)
   PetscCheck(PetscMax(model->mass[0], model->mass[1]) >= 0 && model->momentum >= 0, PetscObjectComm((PetscObject)model),
              PETSC_ERR_ARG_WRONGSTATE, "The model '%s' must name its masses and its momentum to get a viscosity",
              ((PetscObject)model)->type_name);
-  if (model->viscosity[0] == 0 && model->viscosity[1] == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  /* The stress does no work on an energy, so such a model gets none, and refuses a viscosity. */
+  if (TFModelMostViscosity(model) == 0 || model->energy >= 0) PetscFunctionReturn(PETSC_SUCCESS);
   model->ops->diffused = Velocities;
   model->ops->stress = Stress;
   PetscCall(TFModelAddDiffusion(model, model->momentum, model->dim));

@@ -8,7 +8,9 @@ static PetscErrorCode DropType(TFModel model)
   PetscFunctionBegin;
   TFDropType(model);
   model->form = TF_PLAIN_FORM;
-  model->fluids = 2;
+  if (!model->fields) PetscCall(PetscNew(&model->fields));
+  *model->fields = TFStandardFields;
+  model->fluids = model->fields->fluids;
   model->fractions = 0;
   model->own = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -23,7 +25,9 @@ static PetscErrorCode Release(TFModel model)
 {
   PetscFunctionBegin;
   PetscCall(TFModelDropVaryingGravity(model));
-  for (int k = 0; k < 2; k++) PetscCall(TFEOSDestroy(&model->eos[k]));
+  for (int k = 0; k < TF_MAX_FLUIDS; k++) PetscCall(TFEOSDestroy(&model->eos[k]));
+  PetscCall(PetscFree(model->fields));
+  PetscCall(PetscFree(model->passive));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -73,14 +77,63 @@ PetscErrorCode TFModelSetType(TFModel model, TFModelType type)
   return TFClassSetType(&TFModelClass, (PetscObject)model, type);
 }
 
-PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos)
+PetscErrorCode TFModelInherit(TFModel model, TFModelType type)
+{
+  PetscErrorCode (*create)(TFModel);
+
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckUnfixed(model, "type"));
+  PetscCall(PetscFunctionListFind(TFModelClass.types, type, &create));
+  PetscCheck(create, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_UNKNOWN_TYPE,
+             "There is no model '%s' to inherit from", type);
+  PetscCall(create(model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelCheckPhase(TFModel model, PetscInt phase)
 {
   PetscFunctionBegin;
   PetscValidHeaderSpecific(model, TFModelClass.id, 1);
-  PetscCheck(phase == 1 || phase == 2, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
-             "The phases are 1 and 2, not %" PetscInt_FMT, phase);
+  PetscCheck(phase >= 1 && phase <= model->fluids, PetscObjectComm((PetscObject)model), PETSC_ERR_ARG_OUTOFRANGE,
+             "The phases are 1 %s %d, not %" PetscInt_FMT, model->fluids == 2 ? "and" : "to", (int)model->fluids,
+             phase);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const char *TFPhaseKey(PetscInt k)
+{
+  static const char *const keys[TF_MAX_FLUIDS] = {"phase 1", "phase 2", "phase 3", "phase 4"};
+
+  return keys[k];
+}
+
+PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos)
+{
+  char prefix[32] = "";
+
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckPhase(model, phase));
   *eos = model->eos[phase - 1];
-  PetscCall(TFInheritPrefix((PetscObject)model, phase == 1 ? "tf_phase1_" : "tf_phase2_", (PetscObject)*eos));
+  TFAppend(sizeof prefix, prefix, "tf_phase%d_", (int)phase);
+  PetscCall(TFInheritPrefix((PetscObject)model, prefix, (PetscObject)*eos));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelGetFluidCount(TFModel model, PetscInt *fluids)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  *fluids = model->fluids;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelGetField(TFModel model, const char name[], PetscInt *index)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(model, TFModelClass.id, 1);
+  *index = TFFindField(model->fields, name);
+  PetscCheck(*index >= 0, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG, "The model '%s' has no field '%s'",
+             ((PetscObject)model)->type_name, name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -116,7 +169,7 @@ PetscErrorCode TFModelSetFromOptions(TFModel model)
   PetscTryTypeMethod(model, setfromoptions, PetscOptionsObject);
   PetscOptionsEnd();
   model->geometry = (TFGeometry)geometry;
-  for (PetscInt phase = 1; phase <= 2; phase++) {
+  for (PetscInt phase = 1; phase <= model->fluids; phase++) {
     TFEOS eos;
 
     PetscCall(TFModelGetEOS(model, phase, &eos));
@@ -181,6 +234,7 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   model->momentum = model->energy = -1;
   PetscCall(TFModelSetUpGravity(model));
   PetscUseTypeMethod(model, setup);
+  PetscCall(TFModelSetUpPassives(model));
   PetscCall(TFModelCheckCoefficients(model));
   PetscCall(CompleteForm(model));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -223,8 +277,7 @@ void TFModelDescribe(TFModel model, TFDescription *description)
   if (model->ops->describe) model->ops->describe(model, description);
   TFDescribe(description, "\n");
   TFModelDescribeVaryingGravity(model, description);
-  TFEOSDescribe(model->eos[0], "phase 1", description);
-  TFEOSDescribe(model->eos[1], "phase 2", description);
+  for (PetscInt k = 0; k < model->fluids; k++) TFEOSDescribe(model->eos[k], TFPhaseKey(k), description);
   TFModelDescribeCoefficients(model, description);
 }
 

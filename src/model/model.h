@@ -1,6 +1,7 @@
 #pragma once
 
 #include "eos/eos.h"
+#include "model/fields.h"
 #include <twofluid/private/diffusion.h>
 #include <twofluid/private/own.h>
 
@@ -13,8 +14,6 @@
 #define TF_TINY 1e-50
 
 extern const char *const TFGeometryNames[];
-/* The names of a TFState's fields, by TF_STATE_INDEX(). */
-extern const char *const TFStateNames[];
 
 extern TFClass TFModelClass;
 
@@ -27,6 +26,9 @@ PetscErrorCode TFModelCreate_ReducedBN(TFModel model);
 /* Fail unless the model is, or is not yet, set up. */
 PetscErrorCode TFModelCheckFixed(TFModel model);
 PetscErrorCode TFModelCheckUnfixed(TFModel model, const char what[]);
+PetscErrorCode TFModelCheckPhase(TFModel model, PetscInt phase);
+/* How a description names fluid k. */
+const char *TFPhaseKey(PetscInt k);
 void TFModelDescribe(TFModel model, TFDescription *description);
 
 PetscErrorCode TFModelReadGravity(TFModel model, TFOptionItems items);
@@ -43,6 +45,7 @@ void TFModelDescribeVaryingGravity(TFModel model, TFDescription *description);
 
 /* coefficients.c: the viscosities and the surface tension. The check follows the type's `setup`. */
 PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items);
+PetscReal TFModelMostViscosity(TFModel model);
 PetscErrorCode TFModelCheckCoefficients(TFModel model);
 void TFModelDescribeCoefficients(TFModel model, TFDescription *description);
 

@@ -1,9 +1,6 @@
 /* What can be done to points of any model, given its operations. */
 #include "model/model.h"
 
-const char *const TFStateNames[] = {"alpha1", "rho1", "rho2",  "u1_x",  "u1_y",  "u1_z", "u2_x",
-                                    "u2_y",   "u2_z", "psi_x", "psi_y", "psi_z", "p1",   "p2"};
-
 /* Consecutive points go into the lanes; the last one fills those that are left. */
 static void GatherPoints(PetscInt count, PetscInt size, const PetscReal points[], TFLanes lanes[])
 {
@@ -42,7 +39,7 @@ PetscErrorCode TFModelToStates(TFModel model, PetscInt n, const PetscReal Q[], T
   PetscCall(TFModelCheckFixed(model));
   for (PetscInt i = 0; i < n; i += TF_LANES) {
     TFLanes q[TF_MAX_VARIABLES];
-    TFStates lanes;
+    TFStates lanes = {0};
 
     GatherPoints(n - i, model->vars, Q + (size_t)i * model->vars, q);
     model->ops->tostates(model, 1, q, &lanes);
@@ -166,8 +163,9 @@ void TFModelReflect(TFModel model, const TFLanes unit[], TFLanes q[])
 
 void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_SIZE])
 {
-  const PetscInt *mass = model->mass, lightest = mass[mass[0] < 0 || (mass[1] >= 0 && q[mass[1]] < q[mass[0]])];
-  TFLanes lanes[TF_MAX_VARIABLES];
+  const TFFields *fields = model->fields;
+  TFLanes lanes[TF_MAX_VARIABLES] = {0};
+  PetscInt lightest = -1;
   TFStates state;
 
   for (PetscInt v = 0; v < model->vars; v++) {
@@ -176,11 +174,18 @@ void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_
       return;
     }
     lanes[v] = TFSplat(q[v]);
+    if (TFModelIsMass(model, v) && (lightest < 0 || q[v] < q[lightest])) lightest = v;
   }
   model->ops->tostates(model, 1, lanes, &state);
-  if (state.alpha1[0] < -TF_SLACK || state.alpha1[0] > 1 + TF_SLACK)
-    TFAppend(TF_MESSAGE_SIZE, message, "alpha1 = %.10g lies outside [0, 1]", state.alpha1[0]);
-  else if (lightest >= 0 && q[lightest] <= 0)
+  for (PetscInt k = 0; k < model->fluids - 1; k++) {
+    const PetscReal alpha = TFFractions(fields, &state, k)[0];
+
+    if (!(alpha < -TF_SLACK || alpha > 1 + TF_SLACK)) continue;
+    TFAppend(TF_MESSAGE_SIZE, message, "%s = %.10g lies outside [0, 1]", fields->field[fields->of[k].alpha].name,
+             alpha);
+    return;
+  }
+  if (lightest >= 0 && q[lightest] <= 0)
     TFAppend(TF_MESSAGE_SIZE, message, "%s = %g is not positive", model->names[lightest], q[lightest]);
   else {
     TFAppend(TF_MESSAGE_SIZE, message, "the state is not admissible:");

@@ -134,6 +134,8 @@ PetscErrorCode TFModelComputeWaves(TFModel model, const TFState *state, const Pe
 
   PetscFunctionBegin;
   PetscCall(TFModelCheckFixed(model));
+  PetscCheck(model->fields->count == TFStandardFields.count && model->energy < 0, comm, PETSC_ERR_SUP,
+             "The analysis is for two barotropic phases, and the model '%s' has more", ((PetscObject)model)->type_name);
   for (PetscInt d = 0; d < model->dim; d++) length = hypot(length, direction[d]);
   PetscCheck(length > 0, comm, PETSC_ERR_USER_INPUT, "The direction of the waves must not be zero");
   PetscCheck(state->alpha1 > 0 && state->alpha1 < 1 && state->rho1 > 0 && state->rho2 > 0, comm, PETSC_ERR_USER_INPUT,

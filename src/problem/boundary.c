@@ -66,17 +66,17 @@ static PetscBool CutEnding(char word[], const char field[])
 }
 
 /* Cuts "NAME_FIELD" down to the name, if it ends in a field. */
-static PetscBool CutField(char word[])
+static PetscBool CutField(const TFFields *fields, char word[])
 {
-  for (PetscInt i = 0; TFFormulaName(i); i++)
-    if (CutEnding(word, TFFormulaName(i))) return PETSC_TRUE;
+  for (PetscInt i = 0; TFFormulaName(fields, i); i++)
+    if (CutEnding(word, TFFormulaName(fields, i))) return PETSC_TRUE;
   return CutEnding(word, TF_ANGLE_FIELD);
 }
 
 static PetscErrorCode Read(TFNamedBoundary *boundary, TFOptionItems items)
 {
   PetscFunctionBegin;
-  PetscCall(TFFormulasRead(&boundary->formulas, items));
+  PetscCall(TFFormulasRead(&boundary->formulas, 0, items));
   PetscCall(TFBoundaryReadAngle(boundary, items));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -92,7 +92,7 @@ PetscErrorCode TFProblemReadBoundaries(TFProblem problem, TFOptionItems items)
   TFAppend(sizeof start, start, "-%s%s", object->prefix ? object->prefix : "", &STEM[1]);
   PetscCall(PetscOptionsGetAll(object->options, &all));
   for (char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
-    if (!strncasecmp(word, start, strlen(start)) && CutField(word + strlen(start)))
+    if (!strncasecmp(word, start, strlen(start)) && CutField(TFFieldsOf(problem->model), word + strlen(start)))
       PetscCall(TFProblemNamedBoundary(problem, word + strlen(start), &named));
   PetscCall(PetscFree(all));
   for (TFNamedBoundary *boundary = problem->boundaries; boundary; boundary = boundary->next)
@@ -199,7 +199,7 @@ static PetscErrorCode StateAt(TFProblem problem, PetscInt part, PetscReal t, con
   if (problem->boundaryFunction) PetscCall(problem->boundaryFunction(t, x, state, problem->boundaryContext));
   else PetscCall(TFProblemEvaluate(problem, t, x, state, NULL));
   if (boundary) PetscCall(TFFormulasApply(&boundary->formulas, problem->model, t, x, state));
-  field = TFStateFindFault(state);
+  field = TFStateFindFault(problem->model, state);
   if (field >= 0 && !problem->boundaryComplaint[0]) {
     const char *option = boundary ? TFFormulasBlame(&boundary->formulas, field) : NULL;
 

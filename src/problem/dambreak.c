@@ -2,6 +2,8 @@
    It is that of section 4.4 of the paper, with the sign of the pressures mended. */
 #include "problem/problem.h"
 
+enum { AIR, WATER };
+
 typedef struct {
   TFTuple corner;
   PetscInt up; /* the axis that gravity acts along */
@@ -18,15 +20,13 @@ static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x
   PetscCall(TFModelGravityAt(problem->model, t, gravity));
   for (PetscInt d = 0; d < dam->corner.count; d++)
     if (x[d] >= dam->corner.value[d]) wet = PETSC_FALSE;
-  state->alpha1 = wet ? 0 : 1;
-  state->rho1 = dam->rho0[0];
-  state->rho2 = dam->rho0[1];
+  *state = TFStateOfTwoPhases(0, (PetscReal[]){!wet, dam->rho0[AIR], dam->rho0[WATER]});
   {
     const PetscReal g = -gravity[dam->up];
     const PetscReal depth = (wet ? dam->corner.value[dam->up] : problem->upper[dam->up]) - x[dam->up];
 
     PetscCall(TFEOSDensity(problem->model->eos[wet], dam->p0[wet] + dam->rho0[wet] * g * depth,
-                           wet ? &state->rho2 : &state->rho1));
+                           &TFValue(state, problem->model->fields->of[wet].rho)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -37,6 +37,7 @@ static PetscErrorCode SetUp(TFProblem problem)
   TFModel model = problem->model;
 
   PetscFunctionBegin;
+  PetscCall(TFProblemRequireTwoPhases(problem));
   TFCheckOption(problem, model->dim > 1, "-tf_problem_type", "the dambreak needs a 2D or 3D grid");
   dam->up = model->dim == 3 && model->gravity.value[2] != 0 ? 2 : 1;
   PetscCall(TFTupleCheck((PetscObject)problem, "-tf_problem_corner", &dam->corner, model->dim));

@@ -23,23 +23,27 @@ PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field[], const 
 static PetscErrorCode SetUp(TFProblem problem)
 {
   const TFExpression *field = ((TFFormulas *)problem->data)->field;
+  const TFFields *fields = problem->model->fields;
 
   PetscFunctionBegin;
-  TFCheckOption(problem, field[0].parser, field[0].option, "is required");
-  for (int k = 0; k < 2; k++) {
-    const TFExpression *density = &field[TF_STATE_INDEX(rho1) + k], *pressure = &field[TF_STATE_INDEX(p1) + k];
+  PetscCall(TFFormulasCheck(problem->data, problem->model->dim));
+  for (PetscInt k = 0; k < fields->fluids - 1; k++)
+    TFCheckOption(problem, field[fields->of[k].alpha].parser, field[fields->of[k].alpha].option, "is required");
+  for (PetscInt k = 0; k < fields->fluids; k++) {
+    const TFExpression *density = &field[fields->of[k].rho], *pressure = &field[fields->of[k].p];
 
     TFCheckOption(problem, density->parser || pressure->parser, density->option, "is required, or else %s",
                   pressure->option);
+    TFCheckOption(problem, pressure->parser || problem->model->energy < 0, pressure->option,
+                  "is required by a model with an energy");
   }
-  PetscCall(TFFormulasCheck(problem->data, problem->model->dim));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetFromOptions(TFProblem problem, TFOptionItems items)
 {
   PetscFunctionBegin;
-  PetscCall(TFFormulasRead(problem->data, items));
+  PetscCall(TFFormulasRead(problem->data, 0, items));
   PetscCall(TFOptionsFlag(items, "-tf_problem_exact", "The formulas are the exact solution", &problem->exact));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,21 +3,24 @@
 #include "problem/problem.h"
 #include <zlib.h>
 
-#define P1   TF_STATE_INDEX(p1)
-#define RHO1 TF_STATE_INDEX(rho1)
-#define U1   TF_STATE_INDEX(u1)
-#define U2   TF_STATE_INDEX(u2)
+/* The names that stand for a field of all fluids: the pressure, and the components of the velocity. */
+enum { COMMON = 4 };
+static const char *const common[COMMON] = {"p", "u_x", "u_y", "u_z"};
 
-/* The names that stand for a field of both phases. */
-static const struct {
-  const char *name;
-  PetscInt field[2];
-} common[] = {{"p", {P1, P1 + 1}}, {"u_x", {U1, U2}}, {"u_y", {U1 + 1, U2 + 1}}, {"u_z", {U1 + 2, U2 + 2}}};
-
-const char *TFFormulaName(PetscInt i)
+static PetscInt CommonField(const TFFields *fields, PetscInt name, PetscInt k)
 {
-  if (i < TF_STATE_SIZE) return TFStateNames[i];
-  return i - TF_STATE_SIZE < (PetscInt)PETSC_STATIC_ARRAY_LENGTH(common) ? common[i - TF_STATE_SIZE].name : NULL;
+  return name ? fields->of[k].u + name - 1 : fields->of[k].p;
+}
+
+static const TFFields *FieldsOf(const TFFormulas *formulas)
+{
+  return TFFieldsOf(((TFProblem)formulas->owner)->model);
+}
+
+const char *TFFormulaName(const TFFields *fields, PetscInt i)
+{
+  if (i < fields->count) return fields->field[i].name;
+  return i - fields->count < COMMON ? common[i - fields->count] : NULL;
 }
 
 static const char *OptionOf(const TFFormulas *formulas, const char name[], char option[TF_OPTION_SIZE])
@@ -31,7 +34,6 @@ void TFFormulasInitialize(TFFormulas *formulas, PetscObject owner, const char st
 {
   formulas->owner = owner;
   TFAppend(sizeof formulas->stem, formulas->stem, "%s", stem);
-  for (PetscInt f = 0; f < TF_STATE_SIZE; f++) (void)OptionOf(formulas, TFStateNames[f], formulas->field[f].option);
 }
 
 PetscErrorCode TFFormulasRelease(TFFormulas *formulas)
@@ -49,14 +51,17 @@ static PetscErrorCode Compile(TFFormulas *formulas, PetscInt field, const char n
 
 PetscErrorCode TFFormulasSet(TFFormulas *formulas, const char field[], const char text[])
 {
+  const TFFields *fields = FieldsOf(formulas);
   PetscInt i = 0;
 
   PetscFunctionBegin;
-  while (TFFormulaName(i) && strcmp(field, TFFormulaName(i)) != 0) i++;
-  PetscCheck(TFFormulaName(i), PetscObjectComm(formulas->owner), PETSC_ERR_ARG_WRONG, "There is no field '%s'", field);
-  if (i < TF_STATE_SIZE) PetscCall(Compile(formulas, i, field, text));
+  while (TFFormulaName(fields, i) && strcmp(field, TFFormulaName(fields, i)) != 0) i++;
+  PetscCheck(TFFormulaName(fields, i), PetscObjectComm(formulas->owner), PETSC_ERR_ARG_WRONG, "There is no field '%s'",
+             field);
+  if (i < fields->count) PetscCall(Compile(formulas, i, field, text));
   else
-    for (int k = 0; k < 2; k++) PetscCall(Compile(formulas, common[i - TF_STATE_SIZE].field[k], field, text));
+    for (PetscInt k = 0; k < fields->fluids; k++)
+      PetscCall(Compile(formulas, CommonField(fields, i - fields->count, k), field, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -73,38 +78,49 @@ static PetscErrorCode ReadFormula(TFFormulas *formulas, TFOptionItems items, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFFormulasRead(TFFormulas *formulas, TFOptionItems items)
+PetscErrorCode TFFormulasRead(TFFormulas *formulas, PetscInt first, TFOptionItems items)
 {
-  PetscBool given[sizeof(TFState) / sizeof(PetscReal)], both;
+  const TFFields *fields = FieldsOf(formulas);
+  PetscBool given[TF_MAX_FIELDS], all;
 
   PetscFunctionBegin;
-  for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
-    PetscCall(ReadFormula(formulas, items, TFStateNames[f], "Formula in x, y, z and t", &given[f]));
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(common); i++) {
-    PetscCall(ReadFormula(formulas, items, common[i].name, "One formula for both phases", &both));
-    for (int k = 0; k < 2; k++)
-      TFCheckOption(formulas->owner, !both || !given[common[i].field[k]],
-                    OptionOf(formulas, common[i].name, (char[TF_OPTION_SIZE]){0}),
-                    "conflicts with %s_%s; give one of them", formulas->stem, TFStateNames[common[i].field[k]]);
+  for (PetscInt f = first; f < fields->count; f++)
+    PetscCall(ReadFormula(formulas, items, fields->field[f].name, "Formula in x, y, z and t", &given[f]));
+  for (PetscInt i = 0; !first && i < COMMON; i++) {
+    PetscCall(ReadFormula(formulas, items, common[i], "One formula for both phases", &all));
+    for (PetscInt k = 0; k < fields->fluids; k++)
+      TFCheckOption(formulas->owner, !all || !given[CommonField(fields, i, k)],
+                    OptionOf(formulas, common[i], (char[TF_OPTION_SIZE]){0}), "conflicts with %s_%s; give one of them",
+                    formulas->stem, fields->field[CommonField(fields, i, k)].name);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Also names the options of the fields that have no formula. A velocity may have come for all fluids at once. */
 PetscErrorCode TFFormulasCheck(TFFormulas *formulas, PetscInt dim)
 {
-  const TFExpression *field = formulas->field;
+  const TFFields *fields = FieldsOf(formulas);
+  TFExpression *field = formulas->field;
 
   PetscFunctionBegin;
-  for (int k = 0; k < 2; k++)
-    TFCheckOption(formulas->owner, !field[RHO1 + k].parser || !field[P1 + k].parser, field[RHO1 + k].option,
-                  "conflicts with %s; give one of them", field[P1 + k].option);
-  for (PetscInt f = U1; f < TF_STATE_INDEX(psi); f++)
-    if (field[f].parser && (f - U1) % 3 >= dim) {
-      if (f < U2 || strcmp(field[f].option, field[f - U2 + U1].option) != 0)
-        PetscCall(TFWarn(formulas->owner, "%s has no effect on a %dD grid", field[f].option, (int)dim));
-      PetscCall(TFExpressionRelease(&formulas->field[f]));
-    }
   for (PetscInt f = 0; f < TF_STATE_SIZE; f++) {
+    if (!field[f].parser && f < fields->count) (void)OptionOf(formulas, fields->field[f].name, field[f].option);
+    TFCheckOption(formulas->owner, !field[f].parser || f < fields->count, field[f].option,
+                  "the model has no such field; set its type before the formulas");
+  }
+  for (PetscInt k = 0; ((TFProblem)formulas->owner)->model->energy < 0 && k < fields->fluids; k++)
+    TFCheckOption(formulas->owner, !field[fields->of[k].rho].parser || !field[fields->of[k].p].parser,
+                  field[fields->of[k].rho].option, "conflicts with %s; give one of them",
+                  field[fields->of[k].p].option);
+  for (PetscInt f = 0; f < fields->count; f++) {
+    const TFField *meaning = &fields->field[f];
+
+    if (!field[f].parser || meaning->kind != TF_FIELD_VELOCITY || meaning->axis < dim) continue;
+    if (!meaning->fluid || strcmp(field[f].option, field[fields->of->u + meaning->axis].option) != 0)
+      PetscCall(TFWarn(formulas->owner, "%s has no effect on a %dD grid", field[f].option, (int)dim));
+    PetscCall(TFExpressionRelease(&field[f]));
+  }
+  for (PetscInt f = 0; f < fields->count; f++) {
     const char *idle = field[f].parser ? TFExpressionFindIdleCoordinate(&field[f], dim) : NULL;
 
     if (idle)
@@ -115,22 +131,29 @@ PetscErrorCode TFFormulasCheck(TFFormulas *formulas, PetscInt dim)
 
 PetscErrorCode TFFormulasApply(TFFormulas *formulas, TFModel model, PetscReal t, const PetscReal x[3], TFState *state)
 {
-  PetscReal *values = (PetscReal *)state;
+  const TFFields *fields = model->fields;
 
   PetscFunctionBeginHot;
   memcpy(formulas->variables, x, 3 * sizeof *x);
   formulas->variables[3] = t;
-  for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
-    if (formulas->field[f].parser) values[f] = mupEval(formulas->field[f].parser);
-  for (int k = 0; k < 2; k++)
-    if (formulas->field[P1 + k].parser) PetscCall(TFEOSDensity(model->eos[k], values[P1 + k], &values[RHO1 + k]));
-    else if (formulas->field[RHO1 + k].parser) values[P1 + k] = 0; /* it belonged to another density */
+  for (PetscInt f = 0; f < fields->count; f++)
+    if (formulas->field[f].parser) TFValue(state, f) = mupEval(formulas->field[f].parser);
+  for (PetscInt k = 0; k < fields->fluids; k++) {
+    const PetscInt rho = fields->of[k].rho, p = fields->of[k].p;
+
+    if (formulas->field[p].parser && !formulas->field[rho].parser)
+      PetscCall(TFEOSDensity(model->eos[k], TFValue(state, p), &TFValue(state, rho)));
+    else if (formulas->field[rho].parser && model->energy < 0) TFValue(state, p) = 0; /* it was another density's */
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 const char *TFFormulasBlame(const TFFormulas *formulas, PetscInt field)
 {
-  if (!formulas->field[field].parser && (field == RHO1 || field == RHO1 + 1)) field += P1 - RHO1;
+  const TFFields *fields = FieldsOf(formulas);
+
+  if (!formulas->field[field].parser && fields->field[field].kind == TF_FIELD_DENSITY)
+    field = fields->of[fields->field[field].fluid].p;
   return formulas->field[field].parser ? formulas->field[field].option + 1 : NULL;
 }
 
@@ -140,7 +163,7 @@ void TFFormulasDescribe(const TFFormulas *formulas, TFDescription *description)
     const char *text = formulas->field[f].text;
 
     if (!text) continue;
-    TFDescribe(description, "\n  %s = %.*s", TFStateNames[f], TF_FORMULA_SHOWN, text);
+    TFDescribe(description, "\n  %s = %.*s", FieldsOf(formulas)->field[f].name, TF_FORMULA_SHOWN, text);
     if (strlen(text) >= TF_FORMULA_SHOWN)
       TFDescribe(description, TF_FORMULA_GOES_ON "%08lx", crc32(0, (const Bytef *)text, (uInt)strlen(text)));
   }

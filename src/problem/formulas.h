@@ -4,21 +4,22 @@
 #include "model/model.h"
 #include "sys/expression.h"
 
-typedef struct {
-  PetscObject owner;
+typedef struct TFFormulas {
+  PetscObject owner;         /* a TFProblem, whose model has the fields */
   char stem[TF_OPTION_SIZE]; /* of the options, such as "-tf_problem" */
-  TFExpression field[sizeof(TFState) / sizeof(PetscReal)];
+  TFExpression field[TF_MAX_FIELDS];
   double variables[4]; /* x, y, z and t, where the parsers read them */
 } TFFormulas;
 
-/* The fields of a state, then the names that stand for a field of both phases. NULL beyond the last. */
-const char *TFFormulaName(PetscInt i);
+/* The fields of a state, then the names that stand for a field of all fluids. NULL beyond the last. */
+const char *TFFormulaName(const TFFields *fields, PetscInt i);
 
 /* The formulas must not move in memory after this. */
 void TFFormulasInitialize(TFFormulas *formulas, PetscObject owner, const char stem[]);
 PetscErrorCode TFFormulasRelease(TFFormulas *formulas);
 PetscErrorCode TFFormulasSet(TFFormulas *formulas, const char field[], const char text[]);
-PetscErrorCode TFFormulasRead(TFFormulas *formulas, TFOptionItems items);
+/* From the field `first` on; the names for all fluids come only with the very first. */
+PetscErrorCode TFFormulasRead(TFFormulas *formulas, PetscInt first, TFOptionItems items);
 /* Refuses a density beside its pressure, and warns of what a grid of this dimension has no use for. */
 PetscErrorCode TFFormulasCheck(TFFormulas *formulas, PetscInt dim);
 /* Replaces the fields that have a formula. A pressure sets its density too. */

@@ -19,14 +19,12 @@ static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x
 
   PetscFunctionBeginHot;
   (void)t;
-  state->alpha1 = side[ALPHA1];
-  state->rho1 = side[RHO1];
-  state->rho2 = side[RHO2];
-  for (int d = 0; d < 3; d++) {
-    const PetscReal along = !jump->radial ? d == 0 : distance > 0 ? x[d] / distance : 0;
+  *state = TFStateOfTwoPhases(1, side);
+  for (PetscInt k = 0; jump->radial && k < problem->model->fluids; k++) {
+    PetscReal *u = &TFValue(state, problem->model->fields->of[k].u);
+    const PetscReal radial = *u;
 
-    state->u1[d] = along * side[U1];
-    state->u2[d] = along * side[U2];
+    for (int d = 0; d < 3; d++) u[d] = distance > 0 ? x[d] / distance * radial : 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -36,6 +34,7 @@ static PetscErrorCode SetUp(TFProblem problem)
   const Jump *jump = problem->data;
 
   PetscFunctionBegin;
+  PetscCall(TFProblemRequireTwoPhases(problem));
   for (int s = 0; s < 2; s++) {
     const PetscReal *side = jump->side[s];
 

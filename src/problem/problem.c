@@ -1,4 +1,5 @@
 /* TFProblem: the interface. */
+#include "problem/formulas.h"
 #include "problem/problem.h"
 
 static PetscErrorCode DropType(TFProblem problem)
@@ -8,6 +9,8 @@ static PetscErrorCode DropType(TFProblem problem)
   problem->defaultBoundary = TF_BOUNDARY_WALL;
   problem->exact = PETSC_FALSE;
   PetscCall(PetscFree(problem->file));
+  if (problem->further) PetscCall(TFFormulasRelease(problem->further));
+  PetscCall(PetscFree(problem->further));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,6 +65,22 @@ PetscErrorCode TFProblemSetExact(TFProblem problem, PetscBool exact)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Formulas and files give all fields themselves. Other types know only those of two phases. */
+static PetscErrorCode ReadFurther(TFProblem problem, TFOptionItems items)
+{
+  PetscBool complete;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)problem, &complete, TFPROBLEMFORMULA, TFPROBLEMFILE, ""));
+  if (complete || TFFieldsOf(problem->model)->count == TFStandardFields.count) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!problem->further) {
+    PetscCall(PetscNew(&problem->further));
+    TFFormulasInitialize(problem->further, (PetscObject)problem, "-tf_problem");
+  }
+  PetscCall(TFFormulasRead(problem->further, TFStandardFields.count, items));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFProblemSetFromOptions(TFProblem problem)
 {
   PetscFunctionBegin;
@@ -69,6 +88,7 @@ PetscErrorCode TFProblemSetFromOptions(TFProblem problem)
   PetscObjectOptionsBegin((PetscObject)problem);
   PetscCall(TFClassReadType(&TFProblemClass, PetscOptionsObject, NULL));
   PetscTryTypeMethod(problem, setfromoptions, PetscOptionsObject);
+  PetscCall(ReadFurther(problem, PetscOptionsObject));
   PetscCall(TFProblemReadBoundaries(problem, PetscOptionsObject));
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -78,6 +98,16 @@ PetscErrorCode TFProblemSetUp(TFProblem problem)
 {
   PetscFunctionBegin;
   PetscTryTypeMethod(problem, setup);
+  if (problem->further) PetscCall(TFFormulasCheck(problem->further, problem->model->dim));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFProblemRequireTwoPhases(TFProblem problem)
+{
+  PetscFunctionBegin;
+  TFCheckOption(problem, problem->model->fluids == 2 && problem->model->energy < 0, "-tf_problem_type",
+                "'%s' is for two barotropic phases, which the model '%s' does not have; use formula",
+                ((PetscObject)problem)->type_name, ((PetscObject)problem->model)->type_name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -87,6 +117,7 @@ void TFProblemDescribe(TFProblem problem, TFDescription *description)
 
   TFDescribe(description, "problem: %s", type ? type : "not set");
   if (problem->ops->describe) problem->ops->describe(problem, description);
+  if (problem->further) TFFormulasDescribe(problem->further, description);
   TFDescribe(description, "\n");
   TFProblemDescribeBoundaries(problem, description);
 }
@@ -96,42 +127,39 @@ PetscErrorCode TFProblemView(TFProblem problem, PetscViewer viewer)
   return TFClassView(&TFProblemClass, (PetscObject)problem, viewer);
 }
 
-/* What is wrong with a field's value, or NULL. */
-static const char *Fault(PetscInt field, PetscReal value)
+PetscInt TFStateFindFault(TFModel model, const TFState *state)
 {
-  if (!isfinite(value)) return "is not a finite number";
-  if (field == TF_STATE_INDEX(alpha1)) return value < 0 || value > 1 ? "lies outside [0, 1]" : NULL;
-  return field <= TF_STATE_INDEX(rho2) && value <= 0 ? "is not a positive density" : NULL;
-}
-
-PetscInt TFStateFindFault(const TFState *state)
-{
-  for (PetscInt f = 0; f < TF_STATE_INDEX(p1); f++)
-    if (Fault(f, ((const PetscReal *)state)[f])) return f;
+  for (PetscInt f = 0; f < model->fields->count; f++)
+    if ((model->fields->field[f].kind != TF_FIELD_PRESSURE || model->energy >= 0) &&
+        TFFieldFault(model->fields, state, f))
+      return f;
   return -1;
 }
 
 const char *TFProblemBlame(TFProblem problem, PetscInt field)
 {
-  const char *option = problem->ops->blame ? problem->ops->blame(problem, field) : NULL;
+  const char *option = problem->further ? TFFormulasBlame(problem->further, field) : NULL;
 
+  if (!option && problem->ops->blame) option = problem->ops->blame(problem, field);
   return option ? option : "tf_problem_type";
 }
 
 void TFProblemComplain(TFProblem problem, const char option[], PetscInt field, PetscReal t, const PetscReal x[3],
                        const TFState *state, char complaint[TF_MESSAGE_SIZE])
 {
-  const PetscReal *fields = (const PetscReal *)state;
+  const TFFields *fields = problem->model->fields;
+  const TFField *meaning = &fields->field[field];
   const char *prefix = ((PetscObject)problem)->prefix;
-  const PetscInt pressure = field - TF_STATE_INDEX(rho1) + TF_STATE_INDEX(p1);
   /* A problem that gives a pressure leaves it in the state. */
-  const PetscBool byPressure = (PetscBool)(option && field && field <= TF_STATE_INDEX(rho2) && fields[pressure] != 0);
-  const PetscInt shown = byPressure ? pressure : field;
+  const PetscBool byPressure = (PetscBool)(option && meaning->kind == TF_FIELD_DENSITY && problem->model->energy < 0 &&
+                                           TFValue(state, fields->of[meaning->fluid].p) != 0);
+  const PetscInt shown = byPressure ? fields->of[meaning->fluid].p : field;
 
   if (option) TFAppend(TF_MESSAGE_SIZE, complaint, "-%s%s: ", prefix ? prefix : "", option);
   else TFAppend(TF_MESSAGE_SIZE, complaint, "the boundary function's ");
-  TFAppend(TF_MESSAGE_SIZE, complaint, "%s = %g %s, at the point (%s)", TFStateNames[shown], fields[shown],
-           byPressure ? "is not a pressure that the phase can have" : Fault(field, fields[field]),
+  TFAppend(TF_MESSAGE_SIZE, complaint, "%s = %g %s, at the point (%s)", fields->field[shown].name,
+           TFValue(state, shown),
+           byPressure ? "is not a pressure that the phase can have" : TFFieldFault(fields, state, field),
            TFPoint(problem->model->dim, x));
   if (t != 0) TFAppend(TF_MESSAGE_SIZE, complaint, " and t = %g", t);
 }
@@ -144,7 +172,8 @@ PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal
   PetscFunctionBeginHot;
   *state = (TFState){0};
   PetscCall(problem->ops->evaluate(problem, t, x, state));
-  field = complaint && !complaint[0] ? TFStateFindFault(state) : -1;
+  if (problem->further) PetscCall(TFFormulasApply(problem->further, problem->model, t, x, state));
+  field = complaint && !complaint[0] ? TFStateFindFault(problem->model, state) : -1;
   if (field >= 0) TFProblemComplain(problem, TFProblemBlame(problem, field), field, t, x, state, complaint);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

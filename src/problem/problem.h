@@ -25,7 +25,7 @@ PetscErrorCode TFProblemSetUp(TFProblem problem);
 PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
                                  char complaint[TF_MESSAGE_SIZE]);
 /* The first field of a state that is impossible, or -1. */
-PetscInt TFStateFindFault(const TFState *state);
+PetscInt TFStateFindFault(TFModel model, const TFState *state);
 /* The option, without its dash, that gives the problem's field. */
 const char *TFProblemBlame(TFProblem problem, PetscInt field);
 /* Says what is wrong with that field. Without an option it blames the boundary function. */
@@ -49,3 +49,5 @@ PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal
                                      const PetscReal unit[3], PetscReal u[3]);
 /* The cotangent of the contact angle on a part of the boundary; part -1 has a right angle. */
 PetscReal TFProblemContactSlope(TFProblem problem, PetscInt part);
+/* Refuses a model that the states of this type cannot describe. */
+PetscErrorCode TFProblemRequireTwoPhases(TFProblem problem);

@@ -8,6 +8,7 @@ typedef struct {
 static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state)
 {
   const Vortex *vortex = problem->data;
+  const TFFields *fields = problem->model->fields;
   PetscReal offset[2], r2, bump, p, angularVelocity;
 
   PetscFunctionBeginHot;
@@ -20,14 +21,18 @@ static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x
   r2 = offset[0] * offset[0] + offset[1] * offset[1];
   bump = exp(1 - r2);
   p = 1 - bump / 4;
-  state->alpha1 = 1.0 / 3 + exp(-r2 / 2) / (2 * sqrt(2 * PETSC_PI));
-  PetscCall(TFEOSDensity(problem->model->eos[0], p, &state->rho1));
-  PetscCall(TFEOSDensity(problem->model->eos[1], p, &state->rho2));
+  TFValue(state, fields->of->alpha) = 1.0 / 3 + exp(-r2 / 2) / (2 * sqrt(2 * PETSC_PI));
+  for (PetscInt k = 0; k < fields->fluids; k++)
+    PetscCall(TFEOSDensity(problem->model->eos[k], p, &TFValue(state, fields->of[k].rho)));
   /* The pressure gradient, r bump / 2, balances the centrifugal force. */
-  angularVelocity = sqrt(bump / 2 / (state->alpha1 * state->rho1 + (1 - state->alpha1) * state->rho2));
-  state->u1[0] = state->u2[0] = vortex->background[0] - angularVelocity * offset[1];
-  state->u1[1] = state->u2[1] = vortex->background[1] + angularVelocity * offset[0];
-  state->u1[2] = state->u2[2] = vortex->background[2];
+  angularVelocity = sqrt(bump / 2 / TFMeanOverFluids(fields, state, TF_FIELD_DENSITY));
+  for (PetscInt k = 0; k < fields->fluids; k++) {
+    PetscReal *u = &TFValue(state, fields->of[k].u);
+
+    u[0] = vortex->background[0] - angularVelocity * offset[1];
+    u[1] = vortex->background[1] + angularVelocity * offset[0];
+    u[2] = vortex->background[2];
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -39,16 +44,19 @@ static PetscErrorCode SetUp(TFProblem problem)
   const PetscReal *g = model->gravity.value;
 
   PetscFunctionBegin;
+  PetscCall(TFProblemRequireTwoPhases(problem));
   TFCheckOption(problem, model->dim > 1, "-tf_problem_type", "the vortex needs a 2D or 3D grid");
   TFCheckOption(problem, model->dim == 3 || vortex->background[2] == 0, "-tf_problem_background",
                 "needs 2 values on a 2D grid, but has 3");
-  problem->exact = (PetscBool)(model->mass[0] >= 0 && model->geometry == TF_CARTESIAN && !model->varying && g[0] == 0 &&
+  problem->exact = (PetscBool)(*model->mass >= 0 && model->geometry == TF_CARTESIAN && !model->varying && g[0] == 0 &&
                                g[1] == 0 && g[2] == 0);
   for (int i = 0; i < 3; i++) {
-    PetscReal rho[2];
+    PetscReal rho[TF_MAX_FLUIDS];
 
-    for (int k = 0; k < 2; k++) PetscCall(TFEOSDensity(model->eos[k], 1 - 0.3 * i, &rho[k]));
-    if (!PetscIsCloseAtTol(rho[0], rho[1], 1e-13, 0)) problem->exact = PETSC_FALSE;
+    for (PetscInt k = 0; k < model->fluids; k++) {
+      PetscCall(TFEOSDensity(model->eos[k], 1 - 0.3 * i, &rho[k]));
+      if (!PetscIsCloseAtTol(*rho, rho[k], 1e-13, 0)) problem->exact = PETSC_FALSE;
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,9 +1,6 @@
 /* What a wall may be given: a velocity to slide with, and a contact angle. */
 #include "problem/boundary.h"
 
-#define U1 TF_STATE_INDEX(u1)
-#define U2 TF_STATE_INDEX(u2)
-
 /* The straight faces of a round wall meet its velocity at a small angle. Beyond this sine it is a mistake. */
 #define ASKEW 0.5
 /* Below this Mach number a velocity through the wall is round-off. */
@@ -11,11 +8,14 @@
 
 PetscBool TFBoundarySlidesBy(const TFNamedBoundary *boundary, PetscInt field)
 {
-  const TFExpression *fields = boundary->formulas.field;
-  const PetscInt d = (field - U1) % 3;
+  const TFFields *fields = TFFieldsOf(((TFProblem)boundary->formulas.owner)->model);
+  const TFExpression *formulas = boundary->formulas.field;
 
-  return (PetscBool)(field >= U1 && field < U2 + 3 && fields[field].parser &&
-                     !strcmp(fields[U1 + d].option, fields[U2 + d].option));
+  if (!formulas[field].parser || fields->field[field].kind != TF_FIELD_VELOCITY) return PETSC_FALSE;
+  for (PetscInt k = 0; k < fields->fluids; k++)
+    if (strcmp(formulas[field].option, formulas[fields->of[k].u + fields->field[field].axis].option) != 0)
+      return PETSC_FALSE;
+  return PETSC_TRUE;
 }
 
 PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3],
@@ -23,6 +23,7 @@ PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal
 {
   TFNamedBoundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
   PetscReal through = 0, square = 0, allowed;
+  const PetscInt velocity = problem->model->fields->of->u;
   TFState state = {0};
 
   PetscFunctionBeginHot;
@@ -30,11 +31,11 @@ PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal
   if (!boundary) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFFormulasApply(&boundary->formulas, problem->model, t, x, &state));
   for (int d = 0; d < 3; d++) {
-    if (TFBoundarySlidesBy(boundary, U1 + d)) u[d] = state.u1[d];
+    if (TFBoundarySlidesBy(boundary, velocity + d)) u[d] = TFValue(&state, velocity + d);
     through += u[d] * unit[d];
     square += u[d] * u[d];
   }
-  allowed = ASKEW * sqrt(square) + NEGLIGIBLE * TFEOSReference(problem->model->eos[0])->a;
+  allowed = ASKEW * sqrt(square) + NEGLIGIBLE * TFEOSReference(*problem->model->eos)->a;
   if (!(isfinite(square) && fabs(through) <= allowed) && !problem->boundaryComplaint[0])
     TFAppend(sizeof problem->boundaryComplaint, problem->boundaryComplaint,
              "the formulas %s_u_* give the noslip wall the velocity (%s) at the point (%s), which %s",

@@ -13,10 +13,6 @@
 
 #include <twofluid/private/deprecated.h>
 
-/* For `setup`, after the last variable: appends a scalar that the flow carries, such as a dye. The variable is the
-   density times the scalar's value. It acts on nothing, and makes no cell troubled. */
-TF_EXTERN PetscErrorCode TFModelAddPassive(TFModel model, const char *const names[]);
-
 /* The thermodynamic state at a point. */
 struct TFMixture {
   TFLanes density, pressure;

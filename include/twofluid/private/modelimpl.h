@@ -8,7 +8,7 @@
 
 /* TFState across the lanes. */
 typedef struct {
-  TFLanes alpha1, rho1, rho2, u1[3], u2[3], psi[3], p1, p2;
+  TFLanes alpha1, rho1, rho2, u1[3], u2[3], psi[3], p1, p2, further[TF_MAX_FURTHER];
 } TFStates;
 
 #define TF_STATE_SIZE         ((PetscInt)(sizeof(TFState) / sizeof(PetscReal)))
@@ -143,7 +143,31 @@ struct _p_TFModel {
   } diffusing;
   PetscInt fractions, passives; /* in contact form: how many variables are volume fractions, and passive scalars */
   const struct TFOwn *own;      /* see own.h; NULL for most models */
+  struct TFFields *fields;
+  struct TFPassives *passive;
 };
+
+/* An auxiliary field counts only in a model that has it as a primitive variable. */
+typedef enum {
+  TF_FIELD_FRACTION,
+  TF_FIELD_DENSITY,
+  TF_FIELD_PRESSURE,
+  TF_FIELD_VELOCITY,
+  TF_FIELD_AUXILIARY,
+  TF_FIELD_PASSIVE,
+  TF_FIELD_OTHER
+} TFFieldKind;
+
+/* The next four are for the function that creates a type. This one makes the model a copy of another `type`. */
+TF_EXTERN PetscErrorCode TFModelInherit(TFModel model, TFModelType type);
+/* Every model has two fluids, and their fields. This adds another, with the next three fields: the volume fraction of
+   the fluid before it, and its own density and pressure. It moves with that fluid. */
+TF_EXTERN PetscErrorCode TFModelAddFluid(TFModel model);
+/* Adds a scalar field, which gets formulas, columns and an array in snapshots. Gives its `index` in a TFState. */
+TF_EXTERN PetscErrorCode TFModelAddField(TFModel model, const char name[], PetscInt *index);
+/* Adds a field that the flow carries, such as a dye, to a model in contact form. The library appends its variable, the
+   density times the field. It acts on nothing, and makes no cell troubled. */
+TF_EXTERN PetscErrorCode TFModelAddPassive(TFModel model, const char name[]);
 
 /* Appends one conserved variable, or the model->dim components of a vector, with the primitive variable that goes
    with it. The names must outlast the model. */

@@ -30,8 +30,9 @@ struct _p_TFProblem {
   TFStateFn *boundaryFunction;
   void *boundaryContext;
 
+  TFModel model; /* of the flow that owns the problem */
+
   /* Known from `setup` on. */
-  TFModel model;
   PetscReal lower[3], upper[3];
   PetscBool periodic[3];
 
@@ -41,4 +42,5 @@ struct _p_TFProblem {
   /* A list of the boundaries that have formulas, and the entry of each part of the mesh, or NULL. */
   struct TFBoundaryFormulas *boundaries, **boundaryOfPart;
   char *file; /* from PetscStrallocpy(), if the type reads one. It is read once, and no output may overwrite it */
+  struct TFFormulas *further; /* for the fields that the model adds, if the type gives them no values */
 };

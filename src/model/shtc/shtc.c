@@ -56,6 +56,7 @@ static PetscErrorCode AddVariables(TFModel model)
 {
   static const char *const scalars[] = {"alpha1", "alpha1_rho1", "alpha2_rho2"};
   static const char *const momentum[] = {"rho_u_x", "rho_u_y", "rho_u_z"}, *const relative[] = {"w_x", "w_y", "w_z"};
+  static const char *const cleaning[] = {"psi_x", "psi_y", "psi_z"};
   const SHTC *shtc = model->data;
 
   PetscFunctionBegin;
@@ -65,7 +66,8 @@ static PetscErrorCode AddVariables(TFModel model)
   if (shtc->variant == GLM && model->dim > 1) {
     const PetscInt psi = TF_STATE_INDEX(psi) + FIRST_PSI_AXIS(model->dim);
 
-    PetscCall(TFModelAddVariable(model, model->dim == 2 ? TF_PSEUDOSCALAR : TF_PSEUDOVECTOR, TFStateNames + psi, psi));
+    PetscCall(TFModelAddVariable(model, model->dim == 2 ? TF_PSEUDOSCALAR : TF_PSEUDOVECTOR,
+                                 cleaning + FIRST_PSI_AXIS(model->dim), psi));
   }
   model->mass[0] = MASS1;
   model->mass[1] = MASS2;
