@@ -36,7 +36,7 @@ typedef struct {
 
 TF_INLINE TFRanks TFRanksOf(PetscInt fluids, const TFMixture *mixture)
 {
-  TFLanes most = mixture->alpha[0];
+  TFLanes most = *mixture->alpha;
   TFRanks ranks = {0};
 
   TF_EACH (k, fluids - 1) {
