@@ -136,6 +136,12 @@ typedef struct {
    Collective; sets up; -tf_integrals */
 TF_EXTERN PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases[]);
 
+/* Lets the ranks agree on `question` 0 or 1, such as whether to stop, with no reduction beyond the step's own. Call it
+   after each step. The answer is `carried` on all ranks one step after any rank's `vote`, or at once with another type
+   of TS than TSADERDG.
+   Collective; sets up */
+TF_EXTERN PetscErrorCode TFFlowPoll(TFFlow flow, PetscInt question, PetscBool vote, PetscBool *carried);
+
 /* What crosses a boundary outwards: momentum, which is the fluid's force on it, and each phase's mass, per time. In
    radial geometries they are integrals over the surface of revolution. */
 typedef struct {

@@ -22,7 +22,6 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux
   PetscCall(TFCurvedTermsCreate(mesh, &element->basis, &scheme->shape.terms));
   scheme->faceSize = element->faceNodes * element->traceSize;
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->previous));
-  if (element->stiff) PetscCall(TFAlignedCalloc(sizeof(PetscReal) * mesh->cells * element->size, &scheme->partial));
   PetscCall(TFReadAheadCreate(2 * TF_LANES + 1,
                               sizeof(TFLanes) * (2 * element->size + 2 * mesh->dim * scheme->faceSize),
                               &scheme->element.ahead));
@@ -44,7 +43,6 @@ PetscErrorCode TFSchemeDestroy(TFScheme **pointer)
   PetscCall(TFCurvedTermsDestroy(&scheme->shape.terms));
   PetscCall(TFTracesDestroy(&scheme->traces));
   PetscCall(TFAlignedFree(&scheme->previous));
-  PetscCall(TFAlignedFree(&scheme->partial));
   PetscCall(TFAlignedFree(&scheme->outerRoom));
   PetscCall(TFAlignedFree(&scheme->fluctuations));
   PetscCall(TFAlignedFree(&scheme->expansions));
@@ -120,18 +118,6 @@ static void PlanReadAhead(TFScheme *scheme, const TFBatch *batch, const PetscRea
                    sizeof(TFLanes) * 2 * scheme->mesh->dim * scheme->faceSize);
 }
 
-/* No wave speed is negative, so this marks the traces of a held cell. */
-#define NO_TRACE (-1.0)
-
-static void MarkHeld(TFScheme *scheme, TFMask held)
-{
-  for (PetscInt p = 0; p < 2 * scheme->mesh->dim * scheme->element.faceNodes; p++) {
-    TFLanes *speed = &TFTraceSpeed(scheme->model->vars, scheme->element.traces + p * scheme->element.traceSize);
-
-    *speed = TFSelect(held, TFSplat(NO_TRACE), *speed);
-  }
-}
-
 /* The polynomial of a held cell may be far from admissible, and would only slow the other lanes down. */
 static TFBatch WithoutHeld(const TFBatch *batch, TFMask held)
 {
@@ -144,25 +130,25 @@ static TFBatch WithoutHeld(const TFBatch *batch, TFMask held)
   return rest;
 }
 
-static PetscErrorCode PredictBatch(TFScheme *scheme, const TFBatch *batch, TFMask held, const PetscReal solution[],
-                                   PetscReal result[])
+/* The states come from the cells of `source`. */
+static PetscErrorCode PredictBatch(TFScheme *scheme, const TFBatch *batch, const TFBatch *source,
+                                   const PetscReal solution[])
 {
   TFElement *element = &scheme->element;
   TFModel model = scheme->model;
-  const TFBatch rest = WithoutHeld(batch, held);
 
-  PetscFunctionBeginHot;
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(model) ? TF_POSITIONS : 0));
-  TFBatchLoad(&rest, element->size, solution, element->state);
-  if (scheme->semiDiscrete) PetscCall(TFElementDerive(element, scheme->t));
-  else {
-    if (model->ops->settle) model->ops->settle(model, element->nodes, element->state);
-    PetscCall(TFElementPredict(element, scheme->t, scheme->dt));
-  }
-  TFBatchPark(batch, element->size, element->partial, result);
-  if (scheme->partial) TFBatchStore(batch, element->size, element->partial, scheme->partial);
-  if (scheme->mesh->boundarySides) LookInside(scheme, batch);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  TFBatchLoad(source, element->size, solution, element->state);
+  if (scheme->semiDiscrete) return TFElementDerive(element, scheme->t);
+  if (model->ops->settle) model->ops->settle(model, element->nodes, element->state);
+  return TFElementPredict(element, scheme->t, scheme->dt);
+}
+
+PetscErrorCode TFSchemePredictAgain(TFScheme *scheme, const TFBatch *batch)
+{
+  TFReadAheadClear(&scheme->element.ahead);
+  scheme->element.traces = scheme->element.ownTraces;
+  return PredictBatch(scheme, batch, batch, scheme->previous);
 }
 
 PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask held, const TFBatch *next,
@@ -175,9 +161,12 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask he
   PlanReadAhead(scheme, next, solution);
   if (!scheme->semiDiscrete) TFBatchCopy(batch, element->size, solution, scheme->previous);
   element->traces = scheme->traces.inLanes ? TFTracesOfSweep(&scheme->traces, batch->first) : element->ownTraces;
-  if (TFAny(~held)) PetscCall(PredictBatch(scheme, batch, held, solution, result));
-  if (TFAny(held)) MarkHeld(scheme, held);
-  TFTracesKeep(&scheme->traces, batch->first, element->traces);
+  if (TFAny(~held)) {
+    PetscCall(PredictBatch(scheme, batch, (TFBatch[]){WithoutHeld(batch, held)}, solution));
+    TFBatchPark(batch, element->size, element->partial, result);
+    if (scheme->mesh->boundarySides) LookInside(scheme, batch);
+    TFTracesKeep(&scheme->traces, batch->first, element->traces);
+  }
   PetscCall(PetscLogEventEnd(TF_Predictor, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -185,19 +174,6 @@ PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask he
 static TFLanes *ShiftsOf(const TFScheme *scheme, PetscInt face)
 {
   return scheme->element.diffusion->shifts + face * scheme->element.faceNodes * scheme->model->diffusing.count;
-}
-
-void TFSchemeDropShifts(TFScheme *scheme, PetscInt face, TFMask lanes)
-{
-  for (PetscInt i = 0; i < scheme->element.faceNodes * scheme->model->diffusing.count; i++)
-    ShiftsOf(scheme, face)[i] = TFSelect(lanes, TFSplat(0), ShiftsOf(scheme, face)[i]);
-}
-
-static void DropFluctuations(const TFFaces *faces, TFMask lanes)
-{
-  for (PetscInt i = 0; i < faces->count * faces->model->vars; i++)
-    faces->toInner[i] = TFSelect(lanes, TFSplat(0), faces->toInner[i]);
-  for (PetscInt p = 0; p < faces->count; p++) faces->expansion[p] = TFSelect(lanes, TFSplat(0), faces->expansion[p]);
 }
 
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
@@ -222,20 +198,15 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
                            .expansion = scheme->expansions + face * points,
                            .pointwise = (PetscBool)(element->grid.n == 2)};
 
-    scheme->besideHeld[face] = TFTraceSpeed(vars, outer) == NO_TRACE;
     if (onBoundary) PetscCall(TFSolveBoundaryFace(&context, face, &faces, outer));
     else TFFluxSolve(scheme->flux, &faces);
     if (element->diffusion) TFAddDiffusiveFluctuations(&faces, ShiftsOf(scheme, face));
-    if (TFAny(scheme->besideHeld[face])) {
-      DropFluctuations(&faces, scheme->besideHeld[face]);
-      TFSchemeDropShifts(scheme, face, scheme->besideHeld[face]);
-    }
     scheme->outer[face] = outer;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TF_INLINE void LargestJumps(PetscInt vars, const TFScheme *scheme, TFLanes jumps[])
+TF_INLINE void LargestJumps(PetscInt vars, const TFScheme *scheme, const TFMask skipped[], TFLanes jumps[])
 {
   const TFLanes *inner = scheme->element.traces;
   TFLanes largest[TF_MAX_VARIABLES] = {0};
@@ -243,20 +214,17 @@ TF_INLINE void LargestJumps(PetscInt vars, const TFScheme *scheme, TFLanes jumps
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++)
     for (const TFLanes *outer = scheme->outer[face], *end = inner + scheme->faceSize; inner < end;
          inner += scheme->element.traceSize, outer += scheme->element.traceSize)
-      TF_EACH (v, vars)
-        largest[v] = TFMax(TFSelect(scheme->besideHeld[face], TFSplat(0), TFAbs(outer[v] - inner[v])), largest[v]);
+      TF_EACH (v, vars) largest[v] = TFMax(TFSelect(skipped[face], TFSplat(0), TFAbs(outer[v] - inner[v])), largest[v]);
   TF_EACH (v, vars) jumps[v] = largest[v];
 }
 
-void TFSchemeLargestJumps(const TFScheme *scheme, TFLanes jumps[])
+void TFSchemeLargestJumps(const TFScheme *scheme, const TFMask skipped[], TFLanes jumps[])
 {
-  TF_WITH_VARIABLES(scheme->model->vars, LargestJumps, scheme, jumps);
+  TF_WITH_VARIABLES(scheme->model->vars, LargestJumps, scheme, skipped, jumps);
 }
 
-typedef enum { EXPAND, TAKE_BACK } Direction;
-
-/* The faces' share of D div u. In a step it acts on the partial update, so that it can be taken back. */
-static void Expand(TFScheme *scheme, Direction direction)
+/* The faces' share of D div u. In a step it acts on the partial update, which is all that the corrector has. */
+static void Expand(TFScheme *scheme)
 {
   TFElement *element = &scheme->element;
   TFModel model = scheme->model;
@@ -267,8 +235,7 @@ static void Expand(TFScheme *scheme, Direction direction)
 
     TFModelDilatation(model, scheme->semiDiscrete ? element->state + i * model->vars : partial, dilatation);
     for (PetscInt k = 0; k < model->fractions; k++)
-      if (direction == EXPAND) partial[k] += dilatation[k] * ((scheme->semiDiscrete ? 1 : scheme->dt) * rate[i]);
-      else partial[k] /= 1 + scheme->dt * rate[i];
+      partial[k] += dilatation[k] * ((scheme->semiDiscrete ? 1 : scheme->dt) * rate[i]);
   }
 }
 
@@ -289,20 +256,9 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
   const PetscReal span = scheme->semiDiscrete ? 1 : scheme->dt;
 
   if (relax) TFCopy(element->size, element->partial, element->state);
-  if (scheme->model->fractions) Expand(scheme, EXPAND);
+  if (scheme->model->fractions) Expand(scheme);
   TFElementLift(element, -span, scheme->fluctuations, element->partial);
   if (element->diffusion) DiffuseShifts(scheme, batch, span);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
   TFBatchStore(batch, element->size, element->partial, result);
-}
-
-void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal result[])
-{
-  TFElement *element = &scheme->element;
-
-  TFBatchLoad(batch, element->size, scheme->partial ? scheme->partial : result, element->partial);
-  if (scheme->partial) return;
-  if (element->diffusion) DiffuseShifts(scheme, batch, -scheme->dt);
-  TFElementLift(element, scheme->dt, scheme->fluctuations, element->partial);
-  if (scheme->model->fractions) Expand(scheme, TAKE_BACK);
 }

@@ -17,7 +17,6 @@ typedef struct {
   PetscInt faceSize;      /* of the traces on one face */
 
   PetscReal *previous; /* the solution at the start of the step */
-  PetscReal *partial;  /* with stiff sources only: a copy of the partial update */
   TFTraces traces;
   TFForces *boundaryFluxes; /* of each side on the boundary; NULL unless the flow tracks forces */
 
@@ -26,7 +25,6 @@ typedef struct {
   TFLanes *outerRoom;
   TFLanes *fluctuations; /* [face][point][variable] */
   TFLanes *expansions;   /* [face][point], for a model with volume fractions */
-  TFMask besideHeld[6];  /* the lanes whose neighbour has no DG trace; their fluctuations are zero */
 } TFScheme;
 
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **scheme);
@@ -38,19 +36,17 @@ TFFaceContext TFSchemeFaceContext(const TFScheme *scheme, const TFBatch *batch);
 
 /* Runs the predictor on a batch of the sweep, and keeps its solution as `previous` if this is a step. The partial
    update is parked in `result`, which may be the solution. Meanwhile the memory of the next batch is fetched. The
-   cells of `held` take no part, and their traces say so. */
+   cells of `held` take no part, and their traces mean nothing. */
 PetscErrorCode TFSchemePredict(TFScheme *scheme, const TFBatch *batch, TFMask held, const TFBatch *next,
                                const PetscReal solution[], PetscReal result[]);
+/* For any batch, after the sweep: selects it, and leaves its partial update in the element. */
+PetscErrorCode TFSchemePredictAgain(TFScheme *scheme, const TFBatch *batch);
 /* For the selected batch: loads the element's traces and computes the fluctuations on all faces. */
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch);
-/* In some lanes, a face takes the flux of subcells, so the jump of the diffused values there is not to act. */
-void TFSchemeDropShifts(TFScheme *scheme, PetscInt face, TFMask lanes);
-/* After the fluctuations: the largest jump of each variable on the faces of each cell. */
-void TFSchemeLargestJumps(const TFScheme *scheme, TFLanes jumps[]);
+/* After the fluctuations: the largest jump of each variable on the faces of each cell, but for the `skipped`. */
+void TFSchemeLargestJumps(const TFScheme *scheme, const TFMask skipped[], TFLanes jumps[]);
 /* Adds the fluctuations to the element's `partial`, and stores the result. A rate needs the element's `state` too. */
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[]);
-/* Undoes that: puts the partial update of a corrected batch into the element. */
-void TFSchemeUncorrect(TFScheme *scheme, const TFBatch *batch, const PetscReal result[]);
 
 /* C_N in dt = cfl C_N / (the sum over the axes of speed / width). */
 PetscReal TFSchemeCourantNumber(const TFScheme *scheme);

@@ -24,16 +24,22 @@ void CatchSignals(void)
 /* A batch system may signal only some of the ranks. */
 PetscErrorCode ObeySignals(TS ts)
 {
-  int any[REQUESTS] = {requested[STOP], requested[SAVE]};
+  PetscBool any[REQUESTS];
   TSConvergedReason reason;
   TFOutput output;
+  TFFlow flow;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, any, REQUESTS, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
+  PetscCall(TFFlowFromTS(ts, &flow));
+  for (int i = 0; i < REQUESTS; i++) {
+    const PetscBool vote = (PetscBool)(requested[i] != 0);
+
+    if (vote) requested[i] = 0;
+    PetscCall(TFFlowPoll(flow, i, vote, &any[i]));
+  }
   PetscCall(TSGetConvergedReason(ts, &reason));
   if (any[STOP] && !reason) PetscCall(TSSetConvergedReason(ts, TS_CONVERGED_USER));
   if (any[SAVE]) {
-    requested[SAVE] = 0;
     PetscCall(TFOutputFromTS(ts, &output));
     PetscCall(TFOutputRequestCheckpoint(output));
   }

@@ -33,7 +33,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   PetscCall(TFPoolDestroy(&flow->other.pool));
   PetscCall(TFPoolDestroy(&flow->previous));
   PetscCall(TFFlowReleaseForces(flow));
-  PetscCall(TFRepairDestroy(&flow->repair));
+  PetscCall(TFHybridDestroy(&flow->hybrid));
   PetscCall(TFDetectorDestroy(&flow->detector));
   PetscCall(TFSubgridDestroy(&flow->subgrid));
   PetscCall(TFSchemeDestroy(&flow->scheme));
@@ -296,7 +296,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   PetscCall(TFFlowChooseReferenceDensities(flow));
   PetscCall(TFSubgridCreate(flow->scheme, &flow->subgrid));
   PetscCall(TFDetectorCreate(&flow->subgrid, flow->limiter, &flow->detector));
-  PetscCall(TFRepairCreate(&flow->detector, flow->limiter, &flow->repair));
+  PetscCall(TFHybridCreate(&flow->detector, flow->limiter, &flow->hybrid));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->current.pool));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->other.pool));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous));

@@ -1,7 +1,7 @@
 /* TFFlow inside the library. */
 #pragma once
 
-#include "limiter/repair.h"
+#include "limiter/hybrid.h"
 #include <twofluid/flow.h>
 
 /* Which contents of which Vec. */
@@ -55,11 +55,13 @@ struct _p_TFFlow {
   TFScheme *scheme;
   TFSubgrid subgrid;
   TFDetector detector;
-  TFRepair repair;
+  TFHybrid hybrid;
 
   TFTroubled current; /* of the solution that is being advanced */
   TFTroubled other;   /* of the last other Vec that was looked at */
   TFPool previous;    /* at the start of the last step, to go with the scheme's `previous` */
+  PetscBool trusted;  /* all ranks take it that the solution is still that of the last step */
+  PetscBool meddled;  /* once it was not, so now they ask each other before every step */
   PetscBool surveyed; /* the detector has noted the current solution */
   PetscReal fastest;  /* its largest speed over width, on all ranks */
 
@@ -85,6 +87,16 @@ PetscErrorCode TFFlowGetTroubled(TFFlow flow, Vec U, const TFPool **troubled);
 PetscErrorCode TFFlowMarkCurrent(TFFlow flow, Vec U);
 /* Makes U the current solution, checks it and notes its speeds and bounds, unless that is done. */
 PetscErrorCode TFFlowSurvey(TFFlow flow, PetscReal t, Vec U);
+/* The same before a step, but with no message if the solution is trusted. If a rank has changed it after all, the step
+   fails as stale. */
+PetscErrorCode TFFlowSurveyForStep(TFFlow flow, PetscReal t, Vec U);
+static inline PetscBool TFFlowWasStale(TFFlow flow)
+{
+  return flow->hybrid.carried[TF_POLL_STALE];
+}
+
+/* TFFlowPoll(), for any question. */
+PetscErrorCode TFFlowAsk(TFFlow flow, PetscInt question, PetscBool vote, PetscBool *carried);
 /* Fails unless U has the layout of the flow's solutions. Sets the flow up. */
 PetscErrorCode TFFlowCheckVec(TFFlow flow, Vec U);
 PetscErrorCode TFVersionOf(Vec U, TFVersion *version);
@@ -95,7 +107,8 @@ PetscReal TFFlowStableStep(TFFlow flow);
 PetscErrorCode TFFlowStepCause(TFFlow flow, const char **name);
 /* Says where the waves are fastest, on the rank that has that cell. */
 void TFFlowExplainSpeed(TFFlow flow, char message[TF_MESSAGE_SIZE]);
-/* Advances the surveyed solution. If that fails, it is left as it was and the repair's `failure` says why. */
+/* Advances the surveyed solution. If that fails, it is left as it was and the `failure` of its hybrid scheme says why.
+ */
 PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBool *failed);
 /* Puts the state from before the last step into U. */
 PetscErrorCode TFFlowRollBack(TFFlow flow, Vec U);

@@ -1,6 +1,5 @@
 /* One step of ADER-DG with its limiter, and the semi-discrete operator that shares its passes. */
 #include "flow/flow.h"
-#include "dg/boundary_fluxes.h"
 
 /* The tails of a front decay through the subnormal numbers, on which x86 cores are a hundred times slower. */
 #if defined(__SSE2__)
@@ -18,79 +17,14 @@ static unsigned FlushSubnormals(void)
   #define RestoreFloatingPoint(mode) (void)(mode)
 #endif
 
-/* The semi-discrete operator has no subcells. */
-static TFMask Held(TFFlow flow, const TFBatch *batch)
+static PetscErrorCode Advance(TFFlow flow, PetscReal solution[], TFOutcome *outcome)
 {
-  return flow->scheme->semiDiscrete ? (TFMask){0} : TFDetectorHeld(&flow->detector, batch);
-}
-
-/* Each candidate is screened while it is still in the lanes. */
-static PetscErrorCode Correct(TFFlow flow, PetscInt follower, const PetscReal solution[], PetscReal result[])
-{
-  const TFBatch batch = TFBatchAt(flow->mesh->sweep, flow->mesh->cells, flow->mesh->followers[follower]);
-  TFScheme *scheme = flow->scheme;
-  const TFMask held = Held(flow, &batch);
-  TFMask troubled;
-
-  PetscFunctionBeginHot;
-  if (!TFAny(~held)) PetscFunctionReturn(TFRepairReject(&flow->repair, &batch, held));
-  PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
-  TFSchemeSelect(scheme, &batch, TF_VOLUME | TF_FACES);
-  PetscCall(TFSchemeFluctuations(scheme, &batch));
-  if (scheme->boundaryFluxes) TFNoteBoundaryFluxesOfNodes(scheme, &batch);
-  TFBatchUnpark(&batch, scheme->element.size, result, scheme->element.partial);
-  if (scheme->semiDiscrete) TFBatchLoad(&batch, scheme->element.size, solution, scheme->element.state);
-  TFSchemeCorrect(scheme, &batch, result);
-  PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
-  if (scheme->semiDiscrete) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
-  PetscCall(TFDetectorScreen(&flow->detector, &batch, held, scheme->element.partial, &troubled));
-  PetscCall(TFRepairReject(&flow->repair, &batch, troubled));
-  PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* One pass over memory: the corrector follows the predictor as closely as a cell's neighbours allow. */
-static PetscErrorCode ApplyScheme(TFFlow flow, const PetscReal solution[], PetscReal result[])
-{
-  const TFMesh *mesh = flow->mesh;
-  /* In 3D the two push each other's work space out of the cache, so they take longer turns. */
-  const PetscInt turn = mesh->dim == 3 ? 8 * TF_LANES : TF_LANES;
-  TFTraces *traces = &flow->scheme->traces;
-  PetscInt corrected = 0;
+  PetscReal gravity[3];
 
   PetscFunctionBegin;
-  if (!mesh->borderCells) PetscCall(TFTracesSend(traces)); /* it has nothing to send, but must take part */
-  TF_FOR_BATCHES (batch, mesh->sweep, mesh->cells) {
-    const TFBatch next = TFBatchAt(mesh->sweep, mesh->cells, batch.first + TF_LANES);
-    const PetscInt predicted = batch.first + batch.count;
-
-    PetscCall(TFSchemePredict(flow->scheme, &batch, Held(flow, &batch), &next, solution, result));
-    if (batch.first < mesh->borderCells && predicted >= mesh->borderCells) PetscCall(TFTracesSend(traces));
-    if (predicted % turn) continue;
-    while (corrected < mesh->batches && mesh->lag[corrected] <= predicted)
-      PetscCall(Correct(flow, corrected++, solution, result));
-  }
-  PetscCall(TFTracesReceive(traces));
-  while (corrected < mesh->batches) PetscCall(Correct(flow, corrected++, solution, result));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode RejectAll(TFFlow flow, const PetscReal solution[])
-{
-  PetscFunctionBegin;
-  PetscCall(PetscArraycpy(flow->scheme->previous, solution, (size_t)flow->mesh->cells * flow->scheme->element.size));
-  TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) PetscCall(TFRepairReject(&flow->repair, &batch, ~(TFMask){0}));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Advance(TFFlow flow, PetscReal solution[], PetscBool *failed)
-{
-  PetscFunctionBegin;
-  TFRepairBeginStep(&flow->repair, &flow->previous);
-  if (flow->repair.band) PetscCall(TFBandFind(flow->repair.band, &flow->previous, solution, flow->detector.held));
-  PetscCall(flow->limiter->always ? RejectAll(flow, solution) : ApplyScheme(flow, solution, solution));
-  PetscCall(TFRepairRun(&flow->repair, solution, &flow->fastest, failed));
+  PetscCall(TFModelGravityAt(flow->model, flow->scheme->t + flow->scheme->dt, gravity)); /* in case it is bad */
+  PetscCall(TFHybridSweep(&flow->hybrid, &flow->previous, solution, solution));
+  PetscCall(TFHybridRepair(&flow->hybrid, solution, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,31 +32,63 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
 {
   PetscErrorCode status;
   PetscReal *solution;
-  PetscBool badGravity;
+  TFOutcome outcome = {0};
   unsigned mode;
 
   PetscFunctionBegin;
   flow->scheme->t = t;
   flow->scheme->dt = dt;
   flow->scheme->semiDiscrete = PETSC_FALSE;
+  flow->hybrid.votes[TF_POLL_STALE] = (PetscBool)!flow->surveyed;
+  flow->hybrid.carried[TF_POLL_STALE] = PETSC_FALSE;
   TFPoolSwap(&flow->previous, &flow->current.pool);
-  TFPoolSwap(&flow->current.pool, &flow->repair.after); /* the records of the step before last serve again */
+  TFPoolSwap(&flow->current.pool, &flow->hybrid.after); /* the records of the step before last serve again */
   PetscCall(VecGetArray(U, &solution));
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* candidates may well be NaN */
   mode = FlushSubnormals();
-  status = Advance(flow, solution, failed);
+  status = Advance(flow, solution, &outcome);
   RestoreFloatingPoint(mode);
   PetscCall(PetscFPTrapPop());
   PetscCall(status);
   PetscCall(VecRestoreArray(U, &solution));
-  TFPoolSwap(&flow->current.pool, &flow->repair.after);
+  TFPoolSwap(&flow->current.pool, &flow->hybrid.after);
   PetscCall(TFFlowMarkCurrent(flow, U));
+  if (TFFlowWasStale(flow)) flow->meddled = PETSC_TRUE;
+  *failed = (PetscBool)(outcome.failed || TFFlowWasStale(flow));
+  flow->fastest = outcome.fastest;
   flow->surveyed = PETSC_TRUE;
+  flow->trusted = (PetscBool)!flow->meddled;
   PetscCall(TFModelSetTime(flow->model, *failed ? t : t + dt));
-  PetscCall(TFModelFindBadGravity(flow->model, &badGravity));
-  if (*failed || badGravity) PetscCall(TFFlowRollBack(flow, U));
+  if (*failed || outcome.badGravity) PetscCall(TFFlowRollBack(flow, U));
   else if (flow->scheme->boundaryFluxes) PetscCall(TFFlowSumForces(flow));
-  if (badGravity) PetscCall(TFModelCheckGravity(flow->model));
+  if (outcome.badGravity) PetscCall(TFModelCheckGravity(flow->model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowAsk(TFFlow flow, PetscInt question, PetscBool vote, PetscBool *carried)
+{
+  TFHybrid *hybrid = &flow->hybrid;
+  int any = vote;
+
+  PetscFunctionBegin;
+  if (flow->scheme->semiDiscrete)
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, flow->mesh->comm));
+  else {
+    any = hybrid->carried[question];
+    hybrid->carried[question] = PETSC_FALSE;
+    if (vote) hybrid->votes[question] = PETSC_TRUE;
+  }
+  *carried = (PetscBool)any;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowPoll(TFFlow flow, PetscInt question, PetscBool vote, PetscBool *carried)
+{
+  PetscFunctionBegin;
+  PetscCall(TFFlowSetUp(flow));
+  PetscCheck(question == 0 || question == 1, flow->mesh->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The questions are 0 and 1, not %" PetscInt_FMT, question);
+  PetscCall(TFFlowAsk(flow, question, vote, carried));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,6 +138,7 @@ PetscErrorCode TFFlowRollBack(TFFlow flow, Vec U)
   PetscCall(PetscArraycpy(solution, flow->scheme->previous, (size_t)flow->mesh->cells * flow->scheme->element.size));
   PetscCall(VecRestoreArrayWrite(U, &solution));
   PetscCall(TFPoolCopy(&flow->previous, &flow->current.pool));
+  flow->trusted = PETSC_FALSE;
   PetscCall(TFFlowMarkCurrent(flow, U));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -198,8 +165,8 @@ PetscErrorCode TFFlowRetakeStep(TFFlow flow, PetscReal t, PetscReal dt, Vec resu
   PetscCall(TFFlowSurvey(flow, t, result));
   if (dt > 0) PetscCall(TFFlowStep(flow, t, dt, result, &failed));
   SwapSolutions(flow);
-  flow->surveyed = PETSC_FALSE;
-  if (failed) PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_NOT_CONVERGED, flow->repair.failure));
+  flow->surveyed = flow->trusted = PETSC_FALSE;
+  if (failed) PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_NOT_CONVERGED, flow->hybrid.failure));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -211,13 +178,13 @@ PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
   PetscFunctionBegin;
   PetscCall(TFFlowCheckVec(flow, U));
   PetscCall(TFFlowCheckVec(flow, rate));
-  TFCheckOption(flow, !flow->repair.band, "-tf_model_surface_tension", "acts on subcells, so it needs -ts_type aderdg");
+  TFCheckOption(flow, !flow->hybrid.band, "-tf_model_surface_tension", "acts on subcells, so it needs -ts_type aderdg");
   flow->scheme->t = t;
   flow->scheme->dt = 0;
   flow->scheme->semiDiscrete = PETSC_TRUE;
   PetscCall(VecGetArrayRead(U, &solution));
   PetscCall(VecGetArrayWrite(rate, &result));
-  PetscCall(ApplyScheme(flow, solution, result));
+  PetscCall(TFHybridSweep(&flow->hybrid, NULL, solution, result));
   PetscCall(VecRestoreArrayWrite(rate, &result));
   PetscCall(VecRestoreArrayRead(U, &solution));
   PetscCall(TFModelCheckGravity(flow->model));

@@ -139,20 +139,33 @@ static PetscErrorCode NoteAllCells(TFFlow flow, const PetscReal solution[], char
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Makes the averages those of U. */
+static PetscErrorCode Adopt(TFFlow flow, Vec U)
+{
+  const TFPool *troubled;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowGetTroubled(flow, U, &troubled));
+  if (troubled == &flow->current.pool) PetscFunctionReturn(PETSC_SUCCESS);
+  TFPoolSwap(&flow->current.pool, &flow->other.pool);
+  flow->other.version = flow->current.version;
+  PetscCall(TFFlowMarkCurrent(flow, U));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSurveyForStep(TFFlow flow, PetscReal t, Vec U)
+{
+  return flow->trusted ? Adopt(flow, U) : TFFlowSurvey(flow, t, U);
+}
+
 PetscErrorCode TFFlowSurvey(TFFlow flow, PetscReal t, Vec U)
 {
   char complaint[TF_MESSAGE_SIZE] = "", message[TF_MESSAGE_SIZE] = "";
   const PetscReal *solution;
-  const TFPool *troubled;
   int surveyed;
 
   PetscFunctionBegin;
-  PetscCall(TFFlowGetTroubled(flow, U, &troubled));
-  if (troubled != &flow->current.pool) {
-    TFPoolSwap(&flow->current.pool, &flow->other.pool);
-    flow->other.version = flow->current.version;
-    PetscCall(TFFlowMarkCurrent(flow, U));
-  }
+  PetscCall(Adopt(flow, U));
   /* The caller may have touched the Vec on some ranks only. */
   surveyed = flow->surveyed;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &surveyed, 1, MPI_INT, MPI_MIN, flow->mesh->comm));

@@ -54,14 +54,15 @@ PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec
   PetscLogDouble now;
   PetscReal troubled;
   const char *cause;
-  int due;
+  PetscBool late, due;
 
   PetscFunctionBegin;
   PetscCall(PetscTime(&now));
-  due = floor(10 * done) > floor(10 * output->clock.printedShare) ||
-        now - output->clock.printed > output->progressSeconds;
-  PetscCallMPI(MPI_Bcast(&due, 1, MPI_INT, 0, comm));
-  if (!due) PetscFunctionReturn(PETSC_SUCCESS);
+  /* The ranks' clocks differ, so they vote. A vote is dropped if a line has come since. */
+  late = (PetscBool)(now - output->clock.printed > output->progressSeconds);
+  PetscCall(TFFlowAsk(output->flow, TF_POLL_PROGRESS, late, &due));
+  if (!due && !(floor(10 * done) > floor(10 * output->clock.printedShare))) PetscFunctionReturn(PETSC_SUCCESS);
+  output->flow->hybrid.votes[TF_POLL_PROGRESS] = (PetscBool)(output->progressSeconds <= 0);
   output->clock.printed = now;
   output->clock.printedShare = done;
   PetscCall(TFFlowTroubledShare(output->flow, U, &troubled));

@@ -72,14 +72,6 @@ void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch)
   for (int l = 0; l < batch->count; l++) detector->held[batch->cell[l]] = (PetscBool)(held[l] != 0);
 }
 
-TFMask TFDetectorHeld(const TFDetector *detector, const TFBatch *batch)
-{
-  TFMask held = {0};
-
-  for (int l = 0; l < TF_LANES; l++) held[l] = -(int64_t)detector->held[batch->cell[l]];
-  return held;
-}
-
 static TFMask MayBeBad(TFModel model, const TFLanes bounds[], PetscReal slack)
 {
   return model->ops->checkrange ? model->ops->checkrange(model, bounds, bounds + model->vars, slack) : ~(TFMask){0};
@@ -131,34 +123,28 @@ TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, cons
 }
 
 PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMask held, const TFLanes candidate[],
-                                TFMask *troubled)
+                                const TFLanes jumps[], TFMask *troubled)
 {
   TFSubgrid *subgrid = detector->subgrid;
   TFModel model = subgrid->scheme->model;
   TFLanes evidence[TF_MAX_EVIDENCE];
   PetscReal unused[TF_MAX_EVIDENCE], *records[TF_LANES];
-  TFMask suspect, doubtful, waiting = {0};
+  TFMask suspect, doubtful;
 
   PetscFunctionBeginHot;
-  *troubled = NoteCandidate(detector, batch, candidate);
+  *troubled = ~held & NoteCandidate(detector, batch, candidate);
   if (!detector->bounded) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt face = 0; face < 2 * model->dim; face++) waiting |= subgrid->scheme->besideHeld[face] & ~held;
-  *troubled = (*troubled & ~waiting) | held;
   TFRangeOfPoints(subgrid->scheme->element.nodes, model->vars, candidate, evidence, evidence + model->vars);
-  TFSchemeLargestJumps(subgrid->scheme, evidence + 2 * model->vars);
+  TFCopy(model->vars, jumps, evidence + 2 * model->vars);
   suspect = ~TFIsNearlyContinuous(model, evidence);
   TFSubgridWidenRange(subgrid, MARGIN, evidence, evidence + model->vars);
-  doubtful = ~(*troubled | waiting) & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
-  if (!TFAny(doubtful | waiting)) PetscFunctionReturn(PETSC_SUCCESS);
+  doubtful = ~(*troubled | held) & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
+  if (!TFAny(doubtful)) PetscFunctionReturn(PETSC_SUCCESS);
 
-  if (TFAny(doubtful)) {
-    TFSubgridMeasure(subgrid);
-    *troubled |= CheckSubcells(subgrid, doubtful, candidate, TF_SLACK, evidence);
-    *troubled |= doubtful & IsUnresolved(model, evidence);
-  }
-  /* A cell that waits is a suspect, so that it gets its bounds, but has no jumps to be convicted by yet. */
-  suspect = (suspect & ~*troubled) | waiting;
-  for (PetscInt v = 2 * model->vars; v < 3 * model->vars; v++) evidence[v] = TFSelect(waiting, TFSplat(0), evidence[v]);
+  TFSubgridMeasure(subgrid);
+  *troubled |= CheckSubcells(subgrid, doubtful, candidate, TF_SLACK, evidence);
+  *troubled |= doubtful & IsUnresolved(model, evidence);
+  suspect &= ~(*troubled | held);
   for (int l = 0; l < batch->count; l++)
     if (suspect[l]) PetscCall(TFPoolAdd(&detector->suspects, batch->cell[l]));
   for (int l = 0; l < TF_LANES; l++)

@@ -32,16 +32,15 @@ PetscErrorCode TFDetectorDestroy(TFDetector *detector);
 TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, const TFLanes nodal[], PetscReal slack);
 void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch);
 /* Notes a candidate, gives the lanes that fail whatever their neighbourhood, and adds to the suspects. The
-   lanes of `held` have no candidate, and fail. Those beside a held cell lack a flux, and wait to be judged again. */
+   lanes of `held` have no candidate. */
 PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMask held, const TFLanes candidate[],
-                                TFMask *troubled);
+                                const TFLanes jumps[], TFMask *troubled);
 /* On all ranks, after the screening: adds the suspects that break the maximum principle to `troubled`. `before` holds
    the cells that were troubled at the start of the step. */
 PetscErrorCode TFDetectorTrySuspects(TFDetector *detector, const TFPool *before, TFPool *troubled);
 /* After that: notes a changed candidate, with its largest jumps, and gives the lanes that fail in either way. */
 TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[],
                             const TFLanes jumps[]);
-TFMask TFDetectorHeld(const TFDetector *detector, const TFBatch *batch);
 /* The largest noted speed on this rank. */
 PetscReal TFDetectorFastest(const TFDetector *detector);
 

@@ -3,27 +3,27 @@
 
    Each subcell has one stress, from differences inside its own cell. Its part along a face's normal cancels in the
    fluctuation, against that of the values on the face, and leaves the difference of the two averages. */
-#include "limiter/repair.h"
+#include "limiter/hybrid.h"
 
 /* The change of the values over one subcell along an axis. */
-static void Differences(const TFRepair *repair, PetscInt subcell, PetscInt index, PetscInt step, TFLanes change[])
+static void Differences(const TFHybrid *hybrid, PetscInt subcell, PetscInt index, PetscInt step, TFLanes change[])
 {
-  const PetscInt below = index > 0, above = index < repair->patch.n - 1;
-  const TFDiffused *lower = repair->diffused + subcell - below * step,
-                   *upper = repair->diffused + subcell + above * step;
+  const PetscInt below = index > 0, above = index < hybrid->patch.n - 1;
+  const TFDiffused *lower = hybrid->diffused + subcell - below * step,
+                   *upper = hybrid->diffused + subcell + above * step;
 
-  for (PetscInt c = 0; c < repair->patch.model->diffusing.count; c++)
+  for (PetscInt c = 0; c < hybrid->patch.model->diffusing.count; c++)
     change[c] = (below && above ? 0.5 : 1) * (upper->value[c] - lower->value[c]);
 }
 
 /* Sets the gradient of entry i of the patch, and all parts of its traces but the fluxes. */
-TF_INLINE void Differentiate(PetscInt dim, const TFRepair *repair, PetscInt i)
+TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, PetscInt i)
 {
-  const TFPatch *patch = &repair->patch;
+  const TFPatch *patch = &hybrid->patch;
   TFModel model = patch->model;
-  const TFDiffused *own = &repair->diffused[patch->subcells[i]];
+  const TFDiffused *own = &hybrid->diffused[patch->subcells[i]];
   const TFLanes scale = own->coefficient * patch->perVolume[i];
-  TFGradient *gradient = &repair->stresses[i];
+  TFGradient *gradient = &hybrid->stresses[i];
   TFLanes change[3][TF_MAX_DIFFUSING], across[3][3];
   PetscInt index[3];
 
@@ -31,7 +31,7 @@ TF_INLINE void Differentiate(PetscInt dim, const TFRepair *repair, PetscInt i)
   TF_EACH (axis, dim) {
     const TFNormal *lower = &patch->normals[2 * axis * patch->capacity + i], *upper = lower + patch->capacity;
 
-    Differences(repair, patch->subcells[i], index[axis], TFIntPower(patch->n, axis), change[axis]);
+    Differences(hybrid, patch->subcells[i], index[axis], TFIntPower(patch->n, axis), change[axis]);
     TF_EACH (d, dim) across[d][axis] = 0.5 * scale * (upper->n[d] - lower->n[d]);
   }
   for (PetscInt c = 0; c < model->diffusing.count; c++) {
@@ -53,46 +53,46 @@ TF_INLINE void Differentiate(PetscInt dim, const TFRepair *repair, PetscInt i)
   }
 }
 
-TF_INLINE void SetParts(PetscInt dim, const TFRepair *repair)
+TF_INLINE void SetParts(PetscInt dim, const TFHybrid *hybrid)
 {
-  const TFPatch *patch = &repair->patch;
+  const TFPatch *patch = &hybrid->patch;
   TFModel model = patch->model;
 
-  for (PetscInt i = 0; i < patch->count; i++) Differentiate(dim, repair, i);
-  model->ops->stress(model, patch->count, repair->stresses);
+  for (PetscInt i = 0; i < patch->count; i++) Differentiate(dim, hybrid, i);
+  model->ops->stress(model, patch->count, hybrid->stresses);
   for (PetscInt face = 0; face < 2 * dim; face++)
     for (PetscInt i = 0; i < patch->count; i++) {
       TFLanes *flux = TFDiffusiveTraceOf(model, TFPatchTrace(patch, face, i)).flux;
 
       for (PetscInt c = 0; c < model->diffusing.count; c++)
-        flux[c] = -TFDot(dim, repair->stresses[i].of[c], patch->normals[face * patch->capacity + i].n);
+        flux[c] = -TFDot(dim, hybrid->stresses[i].of[c], patch->normals[face * patch->capacity + i].n);
     }
 }
 
-void TFRepairSetDiffusiveTraces(TFRepair *repair)
+void TFHybridSetDiffusiveTraces(TFHybrid *hybrid)
 {
-  const TFPatch *patch = &repair->patch;
+  const TFPatch *patch = &hybrid->patch;
   TFModel model = patch->model;
 
   for (PetscInt first = 0; first < patch->capacity; first += patch->n)
-    model->ops->diffused(model, patch->n, patch->averages + patch->offsets[first], repair->diffused + first);
-  TF_WITH_DIM(model->dim, SetParts, repair);
+    model->ops->diffused(model, patch->n, patch->averages + patch->offsets[first], hybrid->diffused + first);
+  TF_WITH_DIM(model->dim, SetParts, hybrid);
   TFCountFlops((double)(patch->count * model->diffusing.count * model->dim * (10 * model->dim + 6)));
 }
 
 /* The hoop stress acts on the same areas as the others, so that a uniform pressure-like stress has no force. */
-void TFRepairDiffuseAroundAxis(TFRepair *repair)
+void TFHybridDiffuseAroundAxis(TFHybrid *hybrid)
 {
-  const TFPatch *patch = &repair->patch;
+  const TFPatch *patch = &hybrid->patch;
   TFModel model = patch->model;
 
   for (PetscInt face = 0; face < 2 * model->dim; face++)
     for (PetscInt i = 0, at = face * patch->capacity; i < patch->count; i++, at++) {
-      const TFLanes scale = patch->dt * patch->perVolume[i] * repair->areas[at];
+      const TFLanes scale = patch->dt * patch->perVolume[i] * hybrid->areas[at];
       const TFLanes *flux = TFDiffusiveTraceOf(model, TFPatchTrace(patch, face, i)).flux;
       TFLanes *predicted = patch->predicted + i * model->vars + model->diffusing.first;
 
       for (PetscInt c = 0; c < model->diffusing.count; c++) predicted[c] -= scale * flux[c];
-      predicted[0] -= scale * repair->stresses[i].hoop * patch->normals[at].n[0];
+      predicted[0] -= scale * hybrid->stresses[i].hoop * patch->normals[at].n[0];
     }
 }

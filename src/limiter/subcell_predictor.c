@@ -1,5 +1,5 @@
 /* The part of the finite-volume step that stays inside a cell: all but the jumps on the cell's own faces. */
-#include "limiter/repair.h"
+#include "limiter/hybrid.h"
 #include "subcell/slivers.h"
 
 /* Positivity needs dt / volume times the sum of the faces' wave speeds to stay below 2. A reconstruction that is far
@@ -7,7 +7,7 @@
 #define WILD_COURANT_SUM 3
 
 /* Predictions are checked a few subcells at a time, while their traces are in the first cache. */
-#define PART TF_SIDE_BY_SIDE
+#define GROUP TF_SIDE_BY_SIDE
 
 /* Even a constant state has Laplace's pressure on its faces, or else it would lose the tension. */
 static void RaisePressure(const TFPatch *patch, PetscInt i, PetscInt face, TFLanes trace[])
@@ -49,94 +49,123 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Marks the lanes in which the predictions of a part cannot be trusted. Towards a vacuum, the quotient of a
+/* Marks the lanes in which the predictions of a group cannot be trusted. Towards a vacuum, the quotient of a
    reconstructed momentum and density can exceed the velocities around it, and would do so again in every step. */
-TF_INLINE void MarkUnsound(PetscInt vars, const TFPatch *part, TFMask marks[PART])
+TF_INLINE void MarkUnsound(PetscInt vars, const TFPatch *group, PetscBool admissible, TFMask marks[GROUP])
 {
-  TFModel model = part->model;
-  const TFLanes *averages[PART] = {NULL};
-  TFLanes speeds[PART] = {0};
-  TFMask bad[PART];
+  TFModel model = group->model;
+  const TFLanes *averages[GROUP] = {NULL};
+  TFLanes speeds[GROUP] = {0};
+  TFMask bad[GROUP];
 
-  for (PetscInt i = 0; i < part->count; i++) averages[i] = TFPatchAverage(part, i);
+  for (PetscInt i = 0; i < group->count; i++) averages[i] = TFPatchAverage(group, i);
   for (PetscInt face = 0; face < 2 * model->dim; face++) {
-    const TFLanes *traces = TFPatchTrace(part, face, 0);
+    const TFLanes *traces = TFPatchTrace(group, face, 0);
 
-    model->ops->check(model, part->count, model->traceSize, traces, TF_SLACK, bad);
-    TFModelMarkOutrunners(model, part->count, part->normals + face * part->capacity, traces, averages,
-                          part->stride[face / 2], bad);
-    for (PetscInt i = 0; i < part->count; i++) {
+    if (!admissible || !face) model->ops->check(model, group->count, model->traceSize, traces, TF_SLACK, bad);
+    if (!admissible)
+      TFModelMarkOutrunners(model, group->count, group->normals + face * group->capacity, traces, averages,
+                            group->stride[face / 2], bad);
+    for (PetscInt i = 0; i < group->count; i++) {
       marks[i] |= bad[i];
       speeds[i] += TFTraceSpeed(vars, traces + i * model->traceSize);
     }
   }
-  for (PetscInt i = 0; i < part->count; i++) {
+  for (PetscInt i = 0; i < group->count; i++) {
     TFLanes sum = {0};
 
-    TF_EACH (v, vars) sum += part->predicted[i * vars + v];
-    marks[i] |= ~TFIsFinite(sum) | ~(part->dt * part->perVolume[i] * speeds[i] <= WILD_COURANT_SUM);
+    TF_EACH (v, vars) sum += group->predicted[i * vars + v];
+    marks[i] |= ~TFIsFinite(sum) | ~(group->dt * group->perVolume[i] * speeds[i] <= WILD_COURANT_SUM);
   }
-  TFCountFlops((double)(2 * model->dim * part->count) * model->flops.check);
+  TFCountFlops((double)(2 * model->dim * group->count) * model->flops.check);
 }
 
-static TFPatch PartOf(const TFPatch *patch, PetscInt first)
+static TFPatch GroupOf(const TFPatch *patch, PetscInt first)
 {
-  TFPatch part = *patch;
+  TFPatch group = *patch;
 
-  part.count = PetscMin(PART, patch->count - first);
-  part.subcells += first;
-  part.position += 3 * first;
-  part.perVolume += first;
-  part.normals += first;
-  if (part.laplace) part.laplace += first;
-  part.traces = TFPatchTrace(patch, 0, first);
-  part.predicted += first * patch->model->vars;
-  return part;
+  group.count = PetscMin(GROUP, patch->count - first);
+  group.subcells += first;
+  group.position += 3 * first;
+  group.perVolume += first;
+  group.normals += first;
+  if (group.laplace) group.laplace += first;
+  group.traces = TFPatchTrace(patch, 0, first);
+  group.predicted += first * patch->model->vars;
+  return group;
 }
 
-/* Predicts the loaded patch. Subcells that are marked, or whose prediction is unsound, get first order and a mark. */
-static PetscErrorCode Predict(TFRepair *repair)
+PetscBool TFHybridLoadMarks(TFHybrid *hybrid, const TFBatch *batch)
 {
+  const TFPool *marks = &hybrid->marks;
+  PetscBool any = PETSC_FALSE;
+
+  memset(hybrid->firstOrder, 0, sizeof(TFLanes) * marks->size);
+  for (int l = 0; marks->count && l < TF_LANES; l++)
+    for (PetscInt s = 0; TFPoolHas(marks, batch->cell[l]) && s < marks->size; s++, any = PETSC_TRUE)
+      hybrid->firstOrder[s][l] = TFPoolRecord(marks, batch->cell[l])[s];
+  return any;
+}
+
+PetscErrorCode TFHybridStoreMarks(TFHybrid *hybrid, const TFBatch *batch)
+{
+  TFPool *marks = &hybrid->marks;
+  TFMask any = {0};
+
   PetscFunctionBeginHot;
-  PetscTryTypeMethod(repair->limiter, survey, &repair->patch);
-  for (PetscInt first = 0; first < repair->patch.count; first += PART) {
-    const TFPatch part = PartOf(&repair->patch, first);
-    TFLanes *firstOrder = repair->firstOrder + first;
-    TFMask marks[PART] = {0};
-
-    PetscUseTypeMethod(repair->limiter, predict, &part);
-    TF_WITH_VARIABLES(part.model->vars, MarkUnsound, &part, marks);
-    for (PetscInt i = 0; i < part.count; i++) {
-      const TFMask marked = marks[i] | (firstOrder[i] != 0);
-
-      if (!TFAny(marked)) continue;
-      firstOrder[i] = TFSelect(marked, TFSplat(1), TFSplat(0));
-      PetscCall(PredictFirstOrder(&part, i, marked));
-    }
+  for (PetscInt s = 0; s < marks->size; s++) any |= hybrid->firstOrder[s] != 0;
+  for (int l = 0; l < batch->count; l++) {
+    if (any[l]) PetscCall(TFPoolAdd(marks, batch->cell[l]));
+    for (PetscInt s = 0; any[l] && s < marks->size; s++)
+      TFPoolRecord(marks, batch->cell[l])[s] = hybrid->firstOrder[s][l];
   }
-  if (repair->diffused) TFRepairSetDiffusiveTraces(repair);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TF_INLINE void SubtractJumps(PetscInt vars, const TFRepair *repair, PetscInt face, PetscInt first, PetscInt count,
+/* Predicts the loaded patch. Subcells that are marked, or whose prediction is unsound, get first order and a mark. */
+static PetscErrorCode Predict(TFHybrid *hybrid, PetscBool *marked)
+{
+  PetscFunctionBeginHot;
+  PetscTryTypeMethod(hybrid->limiter, survey, &hybrid->patch);
+  for (PetscInt first = 0; first < hybrid->patch.count; first += GROUP) {
+    const TFPatch group = GroupOf(&hybrid->patch, first);
+    TFLanes *firstOrder = hybrid->firstOrder + first;
+    TFMask unsound[GROUP] = {0};
+
+    PetscUseTypeMethod(hybrid->limiter, predict, &group);
+    TF_WITH_VARIABLES(group.model->vars, MarkUnsound, &group, hybrid->limiter->admissible, unsound);
+    for (PetscInt i = 0; i < group.count; i++) {
+      const TFMask lanes = unsound[i] | (firstOrder[i] != 0);
+
+      if (!TFAny(lanes)) continue;
+      *marked = PETSC_TRUE;
+      firstOrder[i] = TFSelect(lanes, TFSplat(1), TFSplat(0));
+      PetscCall(PredictFirstOrder(&group, i, lanes));
+    }
+  }
+  if (hybrid->diffused) TFHybridSetDiffusiveTraces(hybrid);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TF_INLINE void SubtractJumps(PetscInt vars, const TFHybrid *hybrid, PetscInt face, PetscInt first, PetscInt count,
                              const TFLanes jumps[])
 {
-  const TFPatch *patch = &repair->patch;
+  const TFPatch *patch = &hybrid->patch;
   TFLanes *predicted = patch->predicted + first * vars;
 
   for (PetscInt i = 0; i < count; i++, predicted += vars, jumps += vars) {
     TFLanes scale = patch->dt * patch->perVolume[first + i];
 
-    if (repair->areas) scale *= repair->areas[face * patch->capacity + first + i];
+    if (hybrid->areas) scale *= hybrid->areas[face * patch->capacity + first + i];
     TF_EACH (v, vars) predicted[v] -= scale * jumps[v];
   }
 }
 
 /* Adds the jumps between the subcells of the cell to the prediction. */
-static void AddInnerJumps(TFRepair *repair)
+static void AddInnerJumps(TFHybrid *hybrid)
 {
-  const TFPatch *patch = &repair->patch;
-  const PetscInt vars = patch->model->vars, most = 2 * PART;
+  const TFPatch *patch = &hybrid->patch;
+  const PetscInt vars = patch->model->vars, most = 2 * GROUP;
 
   for (PetscInt axis = 0, stride = 1; axis < patch->model->dim; axis++, stride *= patch->n)
     for (PetscInt block = 0; block < patch->count; block += patch->n * stride)
@@ -147,80 +176,80 @@ static void AddInnerJumps(TFRepair *repair)
                                patch->normals + (2 * axis + 1) * patch->capacity + first,
                                TFPatchTrace(patch, 2 * axis + 1, first),
                                TFPatchTrace(patch, 2 * axis, first + stride),
-                               repair->fluctuations,
-                               repair->opposite,
-                               repair->expansion,
-                               repair->limiter->pointwise};
+                               hybrid->fluctuations,
+                               hybrid->opposite,
+                               hybrid->expansion,
+                               hybrid->limiter->pointwise};
 
-        TFFluxSolveSubcells(repair->scheme->flux, &faces);
-        if (repair->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
-        TF_WITH_VARIABLES(vars, SubtractJumps, repair, 2 * axis + 1, first, count, repair->fluctuations);
-        TF_WITH_VARIABLES(vars, SubtractJumps, repair, 2 * axis, first + stride, count, repair->opposite);
+        TFFluxSolveSubcells(hybrid->scheme->flux, &faces);
+        if (hybrid->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
+        TF_WITH_VARIABLES(vars, SubtractJumps, hybrid, 2 * axis + 1, first, count, hybrid->fluctuations);
+        TF_WITH_VARIABLES(vars, SubtractJumps, hybrid, 2 * axis, first + stride, count, hybrid->opposite);
         TFCountFlops((double)(4 * count * vars));
       }
 }
 
-static void PlanReadAhead(TFRepair *repair, const TFBatch *batch)
+static void PlanReadAhead(TFHybrid *hybrid, const TFBatch *batch)
 {
-  const TFPool *pools[] = {repair->before, &repair->projected, &repair->partial, &repair->after};
-  const PetscInt faces = 2 * repair->subgrid->grid.dim;
+  const PetscInt faces = 2 * hybrid->subgrid->grid.dim;
+  const size_t bytes = sizeof(PetscReal) * hybrid->subgrid->size;
 
-  TFReadAheadClear(&repair->ahead);
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(pools); k++)
-    for (int l = 0; l < batch->count; l++)
-      if (TFPoolHas(pools[k], batch->cell[l]))
-        TFReadAheadAdd(&repair->ahead, TFPoolRecord(pools[k], batch->cell[l]), sizeof(PetscReal) * pools[k]->size);
+  TFReadAheadClear(&hybrid->ahead);
   for (int l = 0; l < batch->count; l++)
-    for (PetscInt side = faces * batch->cell[l]; side < faces * (batch->cell[l] + 1); side++)
-      TFReadAheadAdd(&repair->ahead, TFPoolRecord(&repair->traces, side), sizeof(PetscReal) * repair->faceSize);
+    TFReadAheadAdd(&hybrid->ahead, TFHybridOldAverages(hybrid, batch->cell[l]), bytes);
+  for (int l = 0; l < batch->count; l++)
+    TFReadAheadAdd(&hybrid->ahead, TFPoolRecord(&hybrid->after, batch->cell[l]), bytes);
+  for (int l = 0; l < batch->count; l++)
+    TFReadAheadAdd(&hybrid->ahead, TFPoolRecord(&hybrid->traces, faces * batch->cell[l]),
+                   sizeof(PetscReal) * faces * hybrid->faceSize);
 }
 
-static void StoreTraces(TFRepair *repair, TFBatch sides, PetscInt face, const TFLanes traces[])
+static void StoreTraces(TFHybrid *hybrid, TFBatch sides, PetscInt face, const TFLanes traces[])
 {
-  for (int l = 0; l < TF_LANES; l++) sides.cell[l] = 2 * repair->subgrid->grid.dim * sides.cell[l] + face;
-  TFPoolStore(&repair->traces, &sides, 0, repair->faceSize, traces);
+  for (int l = 0; l < TF_LANES; l++) sides.cell[l] = TFSideOf(hybrid->scheme->mesh, sides.cell[l], face);
+  TFPoolStore(&hybrid->traces, &sides, 0, hybrid->faceSize, traces);
 }
 
-PetscErrorCode TFRepairPredictCells(TFRepair *repair, const TFBatch *batch, const TFBatch *next)
+PetscErrorCode TFHybridPredictLayer(TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
 {
-  const TFSubgrid *subgrid = repair->subgrid;
-  const TFPatch *patch = &repair->patch;
-  const PetscInt size = patch->model->traceSize;
+  PetscBool marked = TFHybridLoadMarks(hybrid, batch);
 
   PetscFunctionBeginHot;
-  PlanReadAhead(repair, next);
-  PetscCall(TFRepairLoadPatch(repair, batch, subgrid->subcells, repair->everySubcell));
-  TFPoolLoad(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
-  PetscCall(Predict(repair));
-  if (TFHasSlivers(patch->model, patch->shape)) PetscCall(TFWeighSlivers(patch));
-  TFPoolStore(&repair->partial, batch, subgrid->size, subgrid->subcells, repair->firstOrder);
-  if (patch->model->relaxing.count)
-    TFPoolStore(&repair->partial, batch, subgrid->size + subgrid->subcells, subgrid->size, patch->predicted);
-  if (repair->areas) {
-    TFMeasureAreas(subgrid, repair->areas);
-    PetscCall(TFConservePrediction(patch, repair->areas));
-    if (repair->diffused) TFRepairDiffuseAroundAxis(repair);
-  }
-  AddInnerJumps(repair);
-  TFPoolStore(&repair->partial, batch, 0, subgrid->size, patch->predicted);
-  for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
-    for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
-      memcpy(repair->inner + p * size, TFPatchTrace(patch, face, subgrid->onFace[face * subgrid->faceSubcells + p]),
-             sizeof(TFLanes) * size);
-    StoreTraces(repair, *batch, face, repair->inner);
-  }
+  PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
+  PetscCall(TFHybridLoadPatch(hybrid, batch, face));
+  PetscCall(Predict(hybrid, &marked));
+  StoreTraces(hybrid, *batch, face, TFPatchTrace(&hybrid->patch, face, 0));
+  PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A healthy cell predicts only the layer of subcells that lies against a troubled one. */
-PetscErrorCode TFRepairPredictFace(TFRepair *repair, const TFBatch *batch, PetscInt face)
+PetscErrorCode TFHybridPredictSubcells(TFHybrid *hybrid, const TFBatch *batch, const TFBatch *next)
 {
-  const TFSubgrid *subgrid = repair->subgrid;
+  const TFSubgrid *subgrid = hybrid->subgrid;
+  const TFPatch *patch = &hybrid->patch;
+  PetscBool marked = TFHybridLoadMarks(hybrid, batch);
 
   PetscFunctionBeginHot;
-  PetscCall(TFRepairLoadPatch(repair, batch, subgrid->faceSubcells, subgrid->onFace + face * subgrid->faceSubcells));
-  PetscCall(PetscArrayzero(repair->firstOrder, subgrid->faceSubcells));
-  PetscCall(Predict(repair));
-  StoreTraces(repair, *batch, face, TFPatchTrace(&repair->patch, face, 0));
+  PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
+  PlanReadAhead(hybrid, next);
+  PetscCall(TFHybridLoadPatch(hybrid, batch, -1));
+  PetscCall(Predict(hybrid, &marked));
+  if (marked) PetscCall(TFHybridStoreMarks(hybrid, batch));
+  if (TFHasSlivers(patch->model, patch->shape)) PetscCall(TFWeighSlivers(patch));
+  if (hybrid->unrelaxed.size) TFPoolStore(&hybrid->unrelaxed, batch, 0, subgrid->size, patch->predicted);
+  if (hybrid->areas) {
+    TFMeasureAreas(subgrid, hybrid->areas);
+    PetscCall(TFConservePrediction(patch, hybrid->areas));
+    if (hybrid->diffused) TFHybridDiffuseAroundAxis(hybrid);
+  }
+  AddInnerJumps(hybrid);
+  TFPoolStore(&hybrid->after, batch, 0, subgrid->size, patch->predicted);
+  for (PetscInt face = 0, size = patch->model->traceSize; face < 2 * subgrid->grid.dim; face++) {
+    for (PetscInt p = 0; p < subgrid->faceSubcells; p++)
+      TFCopy(size, TFPatchTrace(patch, face, subgrid->onFace[face * subgrid->faceSubcells + p]),
+             hybrid->inner + p * size);
+    StoreTraces(hybrid, *batch, face, hybrid->inner);
+  }
+  PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

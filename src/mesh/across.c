@@ -113,6 +113,17 @@ void TFLayersPack(TFLayers *layers)
   }
 }
 
+PetscErrorCode TFLayersSend(TFLayers *layers, const PetscBool chosen[])
+{
+  TFLayersPack(layers);
+  return TFHaloBeginSome(&layers->halo, chosen);
+}
+
+PetscErrorCode TFLayersReceive(TFLayers *layers)
+{
+  return TFHaloEndSome(&layers->halo);
+}
+
 /* A whole tile is faster than a few reals, so this reads past the point. Pools and halos leave room for that. */
 TF_INLINE void GatherPoint(PetscInt size, const PetscReal *const records[TF_LANES], TFLanes point[])
 {

@@ -103,6 +103,9 @@ void TFLayersUseGrid(TFLayers *layers, PetscInt layer, PetscInt first, PetscInt 
 void TFLayersUseFaces(TFLayers *layers, PetscInt layer, PetscInt first);
 /* Fills the halo's `sent` from the sides at the cuts that have a record. The caller then trades the halo. */
 void TFLayersPack(TFLayers *layers);
+/* Packs, and trades the halo at the `chosen` cuts. */
+PetscErrorCode TFLayersSend(TFLayers *layers, const PetscBool chosen[]);
+PetscErrorCode TFLayersReceive(TFLayers *layers);
 /* The layers across a face, in this side's order of points but not turned. The lanes outside `lanes`, and those on the
    boundary, get the side's own. Point p of a layer goes to out + places[layer * points + p], or without `places` to
    out + (layer * points + p) * size. */

@@ -18,6 +18,7 @@ PetscErrorCode TFHaloDestroy(TFHalo *halo)
   PetscFunctionBegin;
   if (!halo->sent) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscFree2(halo->sent, halo->received));
+  PetscCall(PetscFree(halo->requests));
   PetscCallMPI(MPI_Type_free(&halo->type));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -59,7 +60,7 @@ static PetscErrorCode PostSome(TFHalo *halo, const Neighbours *neighbours, const
 
     requests[k] = MPI_REQUEST_NULL;
     for (PetscInt i = neighbours->offsets[k]; i < neighbours->offsets[k + 1]; i++)
-      if (chosen[neighbours->entries[i]]) places[count++] = (int)neighbours->entries[i];
+      if (!chosen || chosen[neighbours->entries[i]]) places[count++] = (int)neighbours->entries[i];
     if (!count) continue;
     PetscCallMPI(MPI_Type_create_indexed_block(count, 1, places, halo->type, &some));
     PetscCallMPI(MPI_Type_commit(&some));
@@ -70,10 +71,9 @@ static PetscErrorCode PostSome(TFHalo *halo, const Neighbours *neighbours, const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFHaloTradeSome(TFHalo *halo, const PetscBool chosen[])
+PetscErrorCode TFHaloBeginSome(TFHalo *halo, const PetscBool chosen[])
 {
   PetscSF sf = halo->mesh->faceSF;
-  MPI_Request *requests;
   Neighbours from, to;
   PetscMPIInt tag;
   int *places;
@@ -84,11 +84,21 @@ PetscErrorCode TFHaloTradeSome(TFHalo *halo, const PetscBool chosen[])
   PetscCall(PetscObjectGetNewTag((PetscObject)sf, &tag));
   PetscCall(PetscSFGetRootRanks(sf, &from.count, &from.ranks, &from.offsets, &from.entries, NULL));
   PetscCall(PetscSFGetLeafRanks(sf, &to.count, &to.ranks, &to.offsets, &to.entries));
-  PetscCall(PetscMalloc2(halo->mesh->cutSides, &places, from.count + to.count, &requests));
-  PetscCall(PostSome(halo, &from, chosen, PETSC_FALSE, tag, places, requests));
-  PetscCall(PostSome(halo, &to, chosen, PETSC_TRUE, tag, places, requests + from.count));
-  PetscCallMPI(MPI_Waitall((int)(from.count + to.count), requests, MPI_STATUSES_IGNORE));
-  PetscCall(PetscFree2(places, requests));
+  halo->pending = (int)(from.count + to.count);
+  if (!halo->requests) PetscCall(PetscMalloc1(halo->pending + 1, &halo->requests));
+  PetscCall(PetscMalloc1(halo->mesh->cutSides, &places));
+  PetscCall(PostSome(halo, &from, chosen, PETSC_FALSE, tag, places, halo->requests));
+  PetscCall(PostSome(halo, &to, chosen, PETSC_TRUE, tag, places, halo->requests + from.count));
+  PetscCall(PetscFree(places));
+  PetscCall(PetscLogEventEnd(TF_Halo, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFHaloEndSome(TFHalo *halo)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(TF_Halo, 0, 0, 0, 0));
+  PetscCallMPI(MPI_Waitall(halo->pending, halo->requests, MPI_STATUSES_IGNORE));
   PetscCall(PetscLogEventEnd(TF_Halo, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -230,14 +230,18 @@ typedef struct {
   PetscInt size;
   MPI_Datatype type;
   PetscReal *sent, *received;
+  MPI_Request *requests; /* of a trade of some records */
+  int pending;
 } TFHalo;
 
 PetscErrorCode TFHaloCreate(const TFMesh *mesh, PetscInt size, TFHalo *halo);
 PetscErrorCode TFHaloDestroy(TFHalo *halo);
 PetscErrorCode TFHaloBegin(TFHalo *halo);
 PetscErrorCode TFHaloEnd(TFHalo *halo);
-/* Trades only the records of some entries of the mesh's `cut`, which both ranks at each must agree on. */
-PetscErrorCode TFHaloTradeSome(TFHalo *halo, const PetscBool chosen[]);
+/* These trade only the records of some entries of the mesh's `cut`, which both ranks at each must agree on. NULL
+   chooses all. */
+PetscErrorCode TFHaloBeginSome(TFHalo *halo, const PetscBool chosen[]);
+PetscErrorCode TFHaloEndSome(TFHalo *halo);
 /* What came from a side across a cut. */
 static inline const PetscReal *TFHaloReceived(const TFHalo *halo, PetscInt side)
 {

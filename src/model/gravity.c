@@ -68,7 +68,14 @@ PetscErrorCode TFModelSetTime(TFModel model, PetscReal t)
   return model->varying ? TFModelGravityAt(model, t, model->gravity.value) : PETSC_SUCCESS;
 }
 
-PetscErrorCode TFModelFindBadGravity(TFModel model, PetscBool *found)
+PetscBool TFModelHasMetBadGravity(TFModel model)
+{
+  const PetscReal *times = model->varying ? model->varying->badTime : NULL;
+
+  return (PetscBool)(times && PetscMin(times[0], PetscMin(times[1], times[2])) < INFINITY);
+}
+
+static PetscErrorCode FindBadGravity(TFModel model, PetscBool *found)
 {
   PetscReal *times;
 
@@ -77,7 +84,7 @@ PetscErrorCode TFModelFindBadGravity(TFModel model, PetscBool *found)
   if (!model->varying) PetscFunctionReturn(PETSC_SUCCESS);
   times = model->varying->badTime;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, times, 3, MPIU_REAL, MPI_MIN, PetscObjectComm((PetscObject)model)));
-  *found = (PetscBool)(PetscMin(times[0], PetscMin(times[1], times[2])) < INFINITY);
+  *found = TFModelHasMetBadGravity(model);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -88,7 +95,7 @@ PetscErrorCode TFModelCheckGravity(TFModel model)
   int axis = 0;
 
   PetscFunctionBegin;
-  PetscCall(TFModelFindBadGravity(model, &found));
+  PetscCall(FindBadGravity(model, &found));
   for (int d = 0; found && d < 3; d++) {
     if (model->varying->badTime[d] < earliest) axis = d;
     earliest = PetscMin(earliest, model->varying->badTime[d]);

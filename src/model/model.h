@@ -37,8 +37,8 @@ PetscErrorCode TFModelSetUpGravity(TFModel model);
 PetscErrorCode TFModelDropVaryingGravity(TFModel model);
 /* Unlike TFModelSetTime(), this leaves the model's gravity as it is. */
 PetscErrorCode TFModelGravityAt(TFModel model, PetscReal t, PetscReal gravity[3]);
-/* Collective. The first tells whether any rank has met a gravity that is not finite; the second fails for it, once. */
-PetscErrorCode TFModelFindBadGravity(TFModel model, PetscBool *found);
+/* Whether this rank has met a gravity that is not finite. The second, which is collective, fails for it, once. */
+PetscBool TFModelHasMetBadGravity(TFModel model);
 PetscErrorCode TFModelCheckGravity(TFModel model);
 void TFModelDescribeConstantGravity(TFModel model, TFDescription *description);
 void TFModelDescribeVaryingGravity(TFModel model, TFDescription *description);

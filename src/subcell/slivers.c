@@ -24,7 +24,39 @@ PetscErrorCode TFWeighSlivers(const TFPatch *patch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The segment of a parabola is two thirds of its chord times its height. */
+/* How far the face of subcell p lies beyond its chord on average, which is two thirds of a parabola's height. */
+static void FindBulge(const TFSubgrid *subgrid, PetscInt face, PetscInt p, TFLanes bulge[2])
+{
+  bulge[0] = bulge[1] = TFSplat(0);
+  for (int k = -1; k <= 1; k++) {
+    PetscReal xi[3] = {0};
+    TFLanes x[3];
+
+    xi[face / 2] = (PetscReal)(face % 2);
+    xi[1 - face / 2] = ((PetscReal)p + 0.5 * (1 + k)) / (PetscReal)subgrid->faceSubcells;
+    TFShapePosition(&subgrid->scheme->shape, xi, x);
+    for (int d = 0; d < 2; d++) bulge[d] += (k ? -1.0 / 3 : 2.0 / 3) * x[d];
+  }
+}
+
+PetscErrorCode TFMovePressureToChords(const TFSubgrid *subgrid, PetscInt face, TFLanes *trace)
+{
+  const TFScheme *scheme = subgrid->scheme;
+  TFModel model = scheme->model;
+  PetscReal gravity[3];
+
+  PetscFunctionBeginHot;
+  PetscCall(TFModelGravityAt(model, scheme->t + scheme->dt / 2, gravity));
+  for (PetscInt p = 0; p < subgrid->faceSubcells; p++, trace += model->traceSize) {
+    TFLanes bulge[2];
+
+    FindBulge(subgrid, face, p, bulge);
+    TFTraceBulk(model->vars, trace)->pressure -=
+        TFModelDensity(model, trace) * (gravity[0] * bulge[0] + gravity[1] * bulge[1]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFWeighSliversOnFace(const TFSubgrid *subgrid, PetscInt face, const TFFaces *faces)
 {
   const TFScheme *scheme = subgrid->scheme;
@@ -34,18 +66,10 @@ PetscErrorCode TFWeighSliversOnFace(const TFSubgrid *subgrid, PetscInt face, con
   PetscFunctionBeginHot;
   PetscCall(TFModelGravityAt(model, scheme->t + scheme->dt / 2, gravity));
   for (PetscInt p = 0; p < faces->count; p++) {
-    TFLanes height = {0}, mass;
+    TFLanes bulge[2], mass;
 
-    for (int k = -1; k <= 1; k++) {
-      PetscReal xi[3] = {0};
-      TFLanes x[3];
-
-      xi[face / 2] = (PetscReal)(face % 2);
-      xi[1 - face / 2] = ((PetscReal)p + 0.5 * (1 + k)) / (PetscReal)faces->count;
-      TFShapePosition(&scheme->shape, xi, x);
-      height += (k ? -0.5 : 1) * TFDot(2, x, faces->normals[p].n);
-    }
-    mass = 2.0 / 3 * height * TFModelDensity(model, faces->inner + p * model->traceSize);
+    FindBulge(subgrid, face, p, bulge);
+    mass = TFDot(2, bulge, faces->normals[p].n) * TFModelDensity(model, faces->inner + p * model->traceSize);
     for (int d = 0; d < 2; d++) faces->toInner[p * model->vars + model->momentum + d] += gravity[d] * mass;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

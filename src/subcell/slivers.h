@@ -17,3 +17,6 @@ static inline PetscBool TFHasSlivers(TFModel model, const TFShape *shape)
 {
   return (PetscBool)(shape->order > 1 && model->dim == 2 && model->gravity.count && model->form != TF_PLAIN_FORM);
 }
+
+/* Gives the means of a polynomial's traces the pressure of the chords, which is the one that subcells have. */
+PetscErrorCode TFMovePressureToChords(const TFSubgrid *subgrid, PetscInt face, TFLanes traces[]);

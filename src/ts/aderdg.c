@@ -95,7 +95,7 @@ static PetscErrorCode TakeStep(TS ts, TFFlow flow, PetscReal *dt, PetscBool *fai
     int futile;
 
     PetscCall(TFFlowStep(flow, ts->ptime, *dt, ts->vec_sol, failed));
-    if (!*failed) break;
+    if (!*failed || TFFlowWasStale(flow)) break;
     futile = retries == MAX_RETRIES || !TFLimiterIsOn(flow->limiter) || flow->problem->boundaryComplaint[0];
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &futile, 1, MPI_INT, MPI_MAX, flow->mesh->comm));
     if (futile) break;
@@ -103,6 +103,11 @@ static PetscErrorCode TakeStep(TS ts, TFFlow flow, PetscReal *dt, PetscBool *fai
     PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsStuck(TS ts, TFFlow flow)
+{
+  return (PetscBool) !(TFFlowStableStep(flow) > 1e-12 * fabs(ts->ptime));
 }
 
 static PetscErrorCode Step(TS ts)
@@ -118,8 +123,9 @@ static PetscErrorCode Step(TS ts)
              "TSADERDG only steps forwards, but dt = %g", requested);
   if (!stepper->stepped) PetscCall(hooks.beforeFirstStep(ts));
   PetscCall(TFRequireFlow(ts, &flow));
-  PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
-  if (!(TFFlowStableStep(flow) > 1e-12 * fabs(ts->ptime))) {
+  PetscCall(TFFlowSurveyForStep(flow, ts->ptime, ts->vec_sol));
+  if (IsStuck(ts, flow)) PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
+  if (IsStuck(ts, flow)) {
     char reason[TF_MESSAGE_SIZE] = "";
 
     TFFlowExplainSpeed(flow, reason);
@@ -131,7 +137,7 @@ static PetscErrorCode Step(TS ts)
   if (requested != stepper->proposed && requested < dt * (1 - 1e-9)) dt = requested;
   PetscCall(TakeStep(ts, flow, &dt, &failed));
   if (failed) {
-    PetscCall(GiveUp(ts, flow->repair.failure));
+    PetscCall(TFFlowWasStale(flow) ? Step(ts) : GiveUp(ts, flow->hybrid.failure));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   stepper->stepped = PETSC_TRUE;

@@ -52,7 +52,7 @@ TF_INLINE Side SideOf(PetscInt dim, PetscInt vars, const TFLanes trace[], PetscR
   Side side = {.bulk = TFRiemannSideOf(vars, trace, sign, perLength),
                .J = sign * perLength * own[TRACE_J],
                .M = own[TRACE_M],
-               .slipDensity = own[TRACE_SLIP_DENSITY]};
+               .slipDensity = TFMax(own[TRACE_SLIP_DENSITY], TFSplat(0))};
 
   TF_EACH (v, RELATIVE(dim)) side.q[v] = trace[v];
   TF_EACH (d, dim) side.wAlong[d] = TFSelect(side.slipDensity > 0, trace[RELATIVE(dim) + d], TFSplat(0));

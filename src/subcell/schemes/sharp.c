@@ -404,6 +404,7 @@ static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
 
 static PetscErrorCode SetUp(TFLimiter limiter, TFModel model)
 {
+  limiter->admissible = (PetscBool)(model->energy < 0); /* a slope of the velocity may take all of the energy */
   return TFModelUseContactForm(model, (PetscObject)limiter, "-tf_limiter_type");
 }
 

@@ -1,0 +1,175 @@
+/* The faces between polynomials and subcells. Both sides solve the same Riemann problems, one for each subcell. */
+#include "dg/diffusion.h"
+#include "limiter/hybrid.h"
+#include "subcell/slivers.h"
+
+static TFFaces FacesOf(const TFHybrid *hybrid, PetscInt face)
+{
+  const TFSubgrid *subgrid = hybrid->subgrid;
+
+  return (TFFaces){.model = hybrid->scheme->model,
+                   .count = subgrid->faceSubcells,
+                   .normals = subgrid->metrics.normals + face * subgrid->faceSubcells,
+                   .inner = hybrid->inner,
+                   .outer = hybrid->outer,
+                   .toInner = hybrid->fluctuations,
+                   .expansion = hybrid->expansion,
+                   .pointwise = hybrid->limiter->pointwise};
+}
+
+/* The means of a polynomial's traces over the faces of the subcells. */
+static PetscErrorCode Average(const TFHybrid *hybrid, PetscInt face, const TFLanes onNodes[], TFLanes means[])
+{
+  const TFSubgrid *subgrid = hybrid->subgrid;
+  const TFScheme *scheme = hybrid->scheme;
+  const TFElement *element = &scheme->element;
+
+  PetscFunctionBeginHot;
+  TFResample((TFGrid){element->grid.dim - 1, element->grid.n, element->traceSize}, subgrid->grid.n,
+             element->basis.project, onNodes, subgrid->scratch, means);
+  if (TFHasSlivers(scheme->model, &scheme->shape)) PetscCall(TFMovePressureToChords(subgrid, face, means));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFFaces *faces)
+{
+  TFScheme *scheme = hybrid->scheme;
+  const TFMask interior = ~TFBatchOnBoundary(batch, scheme->mesh, face);
+  const TFMask subcells = hybrid->byLayers ? interior : TFHybridBeside(hybrid, batch, face),
+               nodes = interior & ~subcells;
+  TFLanes *means = hybrid->patch.traces;
+  PetscBool onBoundary;
+
+  PetscFunctionBeginHot;
+  *faces = FacesOf(hybrid, face);
+  TFLayersGather(&hybrid->faces, batch, face, (TFMask){0}, NULL, hybrid->inner);
+  TFLayersGather(&hybrid->faces, batch, face, subcells, NULL, hybrid->outer);
+  if (!TFAny(nodes)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Average(hybrid, face, TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom, &onBoundary), means));
+  for (PetscInt i = 0; i < hybrid->faceSize; i++) hybrid->outer[i] = TFSelect(nodes, means[i], hybrid->outer[i]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Replaces, in some lanes, `record` values at each node of a face by the fit to those on its subcells. */
+static void FitToNodes(TFHybrid *hybrid, TFMask lanes, PetscInt record, const TFLanes onSubcells[], TFLanes nodal[])
+{
+  const TFSubgrid *subgrid = hybrid->subgrid;
+  const TFElement *element = &hybrid->scheme->element;
+
+  TFResample((TFGrid){subgrid->grid.dim - 1, subgrid->grid.n, record}, element->grid.n, element->basis.reconstruct,
+             onSubcells, subgrid->scratch, hybrid->opposite);
+  for (PetscInt i = 0; i < element->faceNodes * record; i++) nodal[i] = TFSelect(lanes, hybrid->opposite[i], nodal[i]);
+}
+
+/* Of the variable v, or of the volume if v is negative. */
+static TFLanes OwnFlux(TFModel model, const TFLanes trace[], PetscInt v)
+{
+  return v < 0 ? TFTraceBulk(model->vars, trace)->volumeFlux : TFWholeFlux(model, trace, v);
+}
+
+/* The fit keeps a face's plain integral, but around an axis the outer points weigh more. What must agree is the whole
+   flux: the fluctuations plus OwnFlux(). */
+static void MatchAroundAxis(TFHybrid *hybrid, PetscInt face, TFMask lanes, PetscInt v, const TFLanes onSubcells[],
+                            TFLanes nodal[])
+{
+  const TFScheme *scheme = hybrid->scheme;
+  const PetscInt size = scheme->model->traceSize, record = v < 0 ? 1 : scheme->model->vars;
+  TFLanes bySubcell[TF_MAX_SUBCELLS], byNode[TF_MAX_NODES], shortfall;
+
+  for (PetscInt p = 0; p < hybrid->subgrid->faceSubcells; p++)
+    bySubcell[p] = onSubcells[p * record] + OwnFlux(scheme->model, hybrid->patch.traces + p * size, v);
+  for (PetscInt p = 0; p < scheme->element.faceNodes; p++)
+    byNode[p] =
+        nodal[p * record] + OwnFlux(scheme->model, scheme->element.traces + face * scheme->faceSize + p * size, v);
+  shortfall = TFSelect(lanes, TFShortfallOnFace(hybrid->subgrid, face, bySubcell, byNode), TFSplat(0));
+  for (PetscInt p = 0; p < scheme->element.faceNodes; p++) nodal[p * record] += shortfall;
+}
+
+/* Only the lanes that have subcells across the face have a record there, so the others borrow one. */
+static void GatherSubcellTraces(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFMask lanes)
+{
+  TFBatch beside = *batch;
+  int valid = 0;
+
+  while (!lanes[valid]) valid++;
+  for (int l = 0; l < TF_LANES; l++)
+    if (!lanes[l]) beside.cell[l] = batch->cell[valid];
+  if (hybrid->byLayers) TFLayersGather(&hybrid->faces, &beside, face, (TFMask){0}, NULL, hybrid->inner);
+  TFLayersGather(&hybrid->faces, &beside, face, ~(TFMask){0}, NULL, hybrid->outer);
+  TFTurnTraces(hybrid->scheme->model, hybrid->scheme->mesh, batch, face, hybrid->subgrid->faceSubcells, hybrid->outer);
+}
+
+/* The way from the polynomial's trace to that of the cell's own layer lies inside the cell. */
+static void AddWayToLayer(TFHybrid *hybrid, const TFLanes *from, const TFFaces *faces)
+{
+  TFModel model = faces->model;
+  const PetscInt vars = model->vars;
+  const TFLanes *to = faces->inner;
+
+  model->ops->path(model, faces->count, faces->normals, from, to, hybrid->opposite);
+  for (PetscInt p = 0; p < faces->count; p++, from += model->traceSize, to += model->traceSize) {
+    for (PetscInt v = 0; v < vars; v++)
+      faces->toInner[p * vars + v] +=
+          hybrid->opposite[p * vars + v] + (TFWholeFlux(model, to, v) - TFWholeFlux(model, from, v));
+    if (model->fractions)
+      faces->expansion[p] += TFTraceBulk(vars, to)->volumeFlux - TFTraceBulk(vars, from)->volumeFlux;
+  }
+}
+
+/* In some lanes, replaces the fluctuations of a DG cell on one face by the fit to those against subcells. */
+static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFMask lanes,
+                                      TFLanes jumps[])
+{
+  TFScheme *scheme = hybrid->scheme;
+  TFModel model = scheme->model;
+  const TFElement *element = &scheme->element;
+  const PetscInt vars = model->vars, size = model->traceSize, diffusing = model->diffusing.count;
+  TFLanes *fluctuations = scheme->fluctuations + face * element->faceNodes * vars;
+  TFLanes *means = hybrid->patch.traces, *shifts = means + hybrid->faceSize;
+  TFLanes *expansions = scheme->expansions + face * element->faceNodes;
+  TFFaces faces;
+
+  PetscFunctionBeginHot;
+  TFMetricsUpdate(&hybrid->subgrid->metrics, &scheme->shape, TF_FACES);
+  faces = FacesOf(hybrid, face);
+  PetscCall(Average(hybrid, face, element->traces + face * scheme->faceSize, means));
+  if (!hybrid->byLayers) faces.inner = means;
+  GatherSubcellTraces(hybrid, batch, face, lanes);
+  TFFluxSolve(scheme->flux, &faces);
+  if (diffusing) TFAddDiffusiveFluctuations(&faces, shifts);
+  if (hybrid->byLayers) AddWayToLayer(hybrid, means, &faces);
+  if (hybrid->byLayers) PetscCall(PetscArrayzero(shifts, faces.count * diffusing));
+  if (TFHasSlivers(model, &scheme->shape)) PetscCall(TFWeighSliversOnFace(hybrid->subgrid, face, &faces));
+  for (PetscInt v = 0; !hybrid->byLayers && v < vars; v++) {
+    TFLanes largest = jumps[v];
+
+    for (PetscInt i = v; i < hybrid->faceSize; i += size)
+      largest = TFMax(TFAbs(faces.outer[i] - faces.inner[i]), largest);
+    jumps[v] = TFSelect(lanes, largest, jumps[v]);
+  }
+  FitToNodes(hybrid, lanes, vars, faces.toInner, fluctuations);
+  if (model->fractions) FitToNodes(hybrid, lanes, 1, faces.expansion, expansions);
+  if (diffusing)
+    FitToNodes(hybrid, lanes, diffusing, shifts, element->diffusion->shifts + face * element->faceNodes * diffusing);
+  if (!hybrid->areas || model->dim == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt v = 0; v < vars; v++) MatchAroundAxis(hybrid, face, lanes, v, faces.toInner + v, fluctuations + v);
+  if (model->fractions) MatchAroundAxis(hybrid, face, lanes, -1, faces.expansion, expansions);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFLanes jumps[])
+{
+  const PetscInt faces = 2 * hybrid->scheme->mesh->dim;
+  TFMask beside[6], sides = {0};
+
+  PetscFunctionBeginHot;
+  for (int l = 0; l < TF_LANES; l++)
+    sides[l] = hybrid->status[batch->cell[l]] == TF_ON_NODES ? hybrid->beside[batch->cell[l]] : 0;
+  for (PetscInt face = 0; face < faces; face++) beside[face] = (sides & (1 << face)) != 0;
+  PetscCall(TFSchemeFluctuations(hybrid->scheme, batch));
+  if (hybrid->detector->bounded)
+    TFSchemeLargestJumps(hybrid->scheme, hybrid->byLayers ? (TFMask[6]){{0}} : beside, jumps);
+  for (PetscInt face = 0; face < faces; face++)
+    if (TFAny(beside[face])) PetscCall(TakeSubcellFlux(hybrid, batch, face, beside[face], jumps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

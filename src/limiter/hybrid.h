@@ -1,0 +1,128 @@
+/* The hybrid scheme: each cell takes a step either as a DG polynomial or as finite volumes on its subcells.
+
+   Both kinds first predict, which gives their traces, and then correct for the jumps on their faces. Between the two
+   kinds the polynomial's trace is averaged over the faces of the subcells, and both take the flux that is found there.
+   Cells that are held on subcells go through the same sweep as the DG cells. What fails in it is repaired in rounds.
+
+   The paper's limiters hold no cells. With those, a DG cell beside a troubled one does not offer its polynomial's
+   trace, but predicts the layer of its own subcells that lies against that cell. */
+#pragma once
+
+#include "forces/band.h"
+#include "limiter/detector.h"
+#include "mesh/across.h"
+#include "subcell/radial.h"
+
+/* Of a cell, in the sweep or in a round. From TF_MARKED on it has changed since the last, and so have its traces. */
+typedef enum {
+  TF_ON_NODES,
+  TF_ON_SUBCELLS,
+  TF_FAILING, /* even at first order */
+  TF_MARKED,  /* more of its subcells have dropped to first order */
+  TF_REJECTED /* its DG candidate has failed */
+} TFStatus;
+
+/* Questions that ride on the step's reduction. The first two are the caller's; see TFFlowPoll(). */
+enum { TF_POLL_PROGRESS = 2, TF_POLL_STALE, TF_POLLS };
+
+typedef struct {
+  TFScheme *scheme;
+  TFSubgrid *subgrid;
+  TFDetector *detector;
+  TFLimiter limiter;
+  TFBand *band;       /* NULL without surface tension */
+  PetscBool byLayers; /* as in the paper */
+
+  /* By cell, for the step under way. */
+  const PetscReal *old;   /* the solution at its start */
+  const TFPool *before;   /* the subcell averages of the cells that were troubled then */
+  TFPool projected;       /* those of the other cells that it needs */
+  TFPool after;           /* the cells on subcells: their update without the jumps on their faces, and then with them */
+  TFPool unrelaxed;       /* with stiff sources: the update without any jumps */
+  TFPool marks;           /* of first order, by subcell, for the few cells that have any */
+  TFPool traces;          /* of sides, not of cells: [subcell][trace] */
+  TFPool spoilt, failing; /* what the next round has to mend */
+  TFPool onSubcells, onNodes, missing; /* lists for one round */
+  TFPool lenders[6];                   /* by face: the DG cells that have yet to predict a layer there */
+  TFPool *pools[16];                   /* all of the above that it owns */
+  PetscInt poolCount;
+  uint8_t *status, *beside; /* a TFStatus; and bit f tells whether the cell across face f is on subcells */
+  PetscBool *traded;        /* of each cut: whether either side is on subcells */
+  TFHalo statuses;
+  TFLayers layers, faces; /* of old averages, and of the subcells' traces */
+  PetscInt predicted;     /* in the sweep: of the cells of `after` */
+  TFBatch ready;          /* those that wait for a batch to fill, to be corrected */
+  PetscBool unsettled;    /* a failing cell has a DG neighbour, whose trace may be to blame */
+  PetscBool suspicious;   /* some step has had suspects; the same on all ranks */
+  PetscBool votes[TF_POLLS], carried[TF_POLLS];
+  char failure[TF_MESSAGE_SIZE];
+
+  /* For one batch. */
+  TFPatch patch;
+  PetscInt faceSize, *everySubcell, *offsets, *layerPlaces;
+  TFReadAhead ahead;
+  TFNormal *normals;
+  TFLanes *padded, *position, *perVolume, *firstOrder, *inner, *outer, *fluctuations, *opposite, *expansion,
+      *stiffStart;
+  TFMask *continued;
+  TFLanes *areas;       /* [face][subcell], in a radial geometry; else NULL */
+  TFLanes *laplace;     /* the patch's */
+  TFDiffused *diffused; /* [subcell], for a model that diffuses; else NULL */
+  TFGradient *stresses; /* likewise */
+} TFHybrid;
+
+/* hybrid.c */
+PetscErrorCode TFHybridCreate(TFDetector *detector, TFLimiter limiter, TFHybrid *hybrid);
+PetscErrorCode TFHybridDestroy(TFHybrid *hybrid);
+
+/* sweep.c: one pass over all cells. It leaves in `result`, which may be the solution, the step or its rate. */
+PetscErrorCode TFHybridSweep(TFHybrid *hybrid, const TFPool *before, const PetscReal solution[], PetscReal result[]);
+
+/* repair.c */
+typedef struct {
+  PetscReal fastest;    /* the speed that limits the next step */
+  PetscBool failed;     /* even at first order; `failure` says why, on the ranks where it happened */
+  PetscBool badGravity; /* on some rank */
+} TFOutcome;
+
+/* After the sweep of a step: mends what has failed, on all ranks. If TF_POLL_STALE is carried, it gives up instead. */
+PetscErrorCode TFHybridRepair(TFHybrid *hybrid, PetscReal solution[], TFOutcome *outcome);
+/* Hands over the cells of a batch whose candidates failed. */
+PetscErrorCode TFHybridReject(TFHybrid *hybrid, const TFBatch *batch, TFMask failed);
+/* Tells the neighbours of the cells in `onSubcells` their statuses, and gets what their prediction needs. */
+PetscErrorCode TFHybridAnnounce(TFHybrid *hybrid);
+
+/* patch.c */
+const PetscReal *TFHybridOldAverages(const TFHybrid *hybrid, PetscInt cell);
+PetscErrorCode TFHybridFetchAverages(TFHybrid *hybrid);
+PetscErrorCode TFHybridFindLaplace(TFHybrid *hybrid);
+/* For the prediction of the subcells on the face `layer`, or of all if that is negative. */
+PetscErrorCode TFHybridLoadPatch(TFHybrid *hybrid, const TFBatch *batch, PetscInt layer);
+
+/* subcell_predictor.c and subcell_corrector.c */
+PetscErrorCode TFHybridPredictSubcells(TFHybrid *hybrid, const TFBatch *batch, const TFBatch *next);
+PetscErrorCode TFHybridPredictLayer(TFHybrid *hybrid, const TFBatch *batch, PetscInt face);
+PetscErrorCode TFHybridCorrectSubcells(TFHybrid *hybrid, const TFBatch *batch, PetscReal solution[]);
+/* Between `marks` and `firstOrder`. The first tells whether there are any. */
+PetscBool TFHybridLoadMarks(TFHybrid *hybrid, const TFBatch *batch);
+PetscErrorCode TFHybridStoreMarks(TFHybrid *hybrid, const TFBatch *batch);
+
+/* coupling.c, for the selected batch. */
+/* The fluctuations of DG cells on all faces, and the largest jump of each variable there. */
+PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFLanes jumps[]);
+/* The Riemann problems on one face of cells that are on subcells. The traces across it are not turned. */
+PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFFaces *faces);
+
+/* subcell_diffusion.c: completes the traces of a predicted patch. In a radial geometry the subcells' own fluxes do not
+   cancel, and the second adds them to the prediction. */
+void TFHybridSetDiffusiveTraces(TFHybrid *hybrid);
+void TFHybridDiffuseAroundAxis(TFHybrid *hybrid);
+
+/* The lanes in which the cell across a face is on subcells. */
+static inline TFMask TFHybridBeside(const TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
+{
+  TFMask lanes = {0};
+
+  for (int l = 0; l < TF_LANES; l++) lanes[l] = hybrid->beside[batch->cell[l]];
+  return (lanes & (1 << face)) != 0;
+}
