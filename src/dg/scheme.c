@@ -2,6 +2,7 @@
 #include "dg/scheme.h"
 #include "geometry/curved.h"
 #include "dg/diffusion.h"
+#include "dg/mist.h"
 #include "dg/relax.h"
 
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **result)
@@ -140,6 +141,7 @@ static PetscErrorCode PredictBatch(TFScheme *scheme, const TFBatch *batch, const
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(model) ? TF_POSITIONS : 0));
   TFBatchLoad(source, element->size, solution, element->state);
   if (scheme->semiDiscrete) return TFElementDerive(element, scheme->t);
+  if (scheme->evensMist) TFEvenMist(element, ~(TFMask){0}, element->state);
   if (model->ops->settle) model->ops->settle(model, element->nodes, element->state);
   return TFElementPredict(element, scheme->t, scheme->dt);
 }
@@ -260,5 +262,6 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
   TFElementLift(element, -span, scheme->fluctuations, element->partial);
   if (element->diffusion) DiffuseShifts(scheme, batch, span);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
+  if (scheme->evensMist && !scheme->semiDiscrete) TFEvenMist(element, ~(TFMask){0}, element->partial);
   TFBatchStore(batch, element->size, element->partial, result);
 }

@@ -14,6 +14,7 @@ typedef struct {
   TFElement element;
   PetscReal t, dt;        /* of the step under way */
   PetscBool semiDiscrete; /* the result is dq/dt at the instant t, for another type of TS, and no step */
+  PetscBool evensMist;    /* see mist.c */
   PetscInt faceSize;      /* of the traces on one face */
 
   PetscReal *previous; /* the solution at the start of the step */

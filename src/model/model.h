@@ -10,6 +10,11 @@
 #define TF_SLACK      1e-9
 #define TF_LAST_SLACK 1e-6
 
+/* A share of a fluid that no slack would notice, whatever its sign. */
+#define TF_NEGLIGIBLE (TF_SLACK / 10)
+/* Below this share a fluid is thin: its own pressure and velocity would be quotients of errors. */
+#define TF_THIN 1e-4
+
 /* Keeps a quotient finite. Its square is still a normal number. */
 #define TF_TINY 1e-50
 
@@ -116,6 +121,9 @@ TFMask TFContactUnresolved(TFModel model, const TFLanes least[], const TFLanes m
 TFOwnState TFOwnStateOf(TFModel model, const TFLanes q[], const TFMixture *mixture);
 /* Compresses a state towards the pressure p, by one step of Newton's method. */
 void TFModelCompress(TFModel model, TFLanes p, TFLanes q[]);
+/* Below this share fluid k is mist: it is thin, and changes neither the density nor the compressibility of another
+   fluid by more than a hundredth. */
+PetscReal TFMistShare(TFModel model, PetscInt k);
 void TFOutflowOfMixture(TFModel model, const TFLanes unit[3], const TFLanes trace[], TFLanes q[]);
 
 /* Of the fluids that the model has. */

@@ -7,8 +7,8 @@
 #define SMOOTH 0.8
 #define STEEP  1.2
 
-/* A cell holds an interface if a phase above this share varies by more than this factor, or if alpha has a kink. */
-#define HELD_SHARE  (TF_TRACE_FLOOR * TF_SLACK)
+/* A cell holds an interface if a fluid that is more than mist varies by more than this factor, or if alpha has a kink.
+ */
 #define HELD_FACTOR 8
 #define HELD_KINK   0.02
 
@@ -173,7 +173,7 @@ TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes 
       least = TFMin(averages[i], least);
       most = TFMax(averages[i], most);
     }
-    holds |= (perRho0[k] * most > HELD_SHARE) & (most > HELD_FACTOR * least);
+    holds |= (perRho0[k] * most > TFMistShare(model, k)) & (most > HELD_FACTOR * least);
   }
   for (PetscInt k = 0; k < model->fluids - 1 && TFAny(~holds); k++) holds |= HasKink(model, perRho0, k, n, averages);
   return holds;

@@ -1,0 +1,95 @@
+/* Mist is a fluid of which a cell has too little to matter; see TFMistShare(). It must not keep the cell on subcells,
+   but a polynomial cannot follow its steep tails without going below zero. So it is drawn towards its mean, as in the
+   limiter of Zhang and Shu (2010). It changes places with the main fluid, which leaves the pressure and the velocity as
+   they are, and keeps every integral. */
+#include "dg/mist.h"
+
+/* Nodes within this factor of each other leave a smooth polynomial positive up to the faces. */
+#define SPAN 4
+
+static void FindMeans(const TFElement *element, const TFLanes q[], TFLanes mean[])
+{
+  const PetscInt vars = element->grid.vars;
+  TFLanes volume = {0}, x[3];
+
+  for (PetscInt v = 0; v < vars; v++) mean[v] = TFSplat(0);
+  for (PetscInt i = 0; i < element->nodes; i++, q += vars) {
+    TFLanes weight = element->weights[i] * element->metrics.jacobian[i];
+
+    if (element->model->geometry != TF_CARTESIAN) {
+      TFShapePosition(element->shape, element->metrics.xi[i], x);
+      weight *= element->model->geometry == TF_SPHERICAL ? x[0] * x[0] : x[0];
+    }
+    volume += weight;
+    for (PetscInt v = 0; v < vars; v++) mean[v] += weight * q[v];
+  }
+  volume = TFReciprocal(volume);
+  for (PetscInt v = 0; v < vars; v++) mean[v] *= volume;
+}
+
+/* How the variables change for each unit of mass of fluid k that takes the place of the main fluid. */
+static void FindExchange(TFModel model, PetscInt k, const TFLanes q[], const TFMixture *mixture, TFLanes exchange[])
+{
+  const TFLanes perDensity = TFReciprocal(mixture->density), volume = TFReciprocal(mixture->rho[k]);
+  TFLanes most = TFSplat(-1), mass = {0}, energy = {0};
+  TFMask taken = {0};
+
+  for (PetscInt v = 0; v < model->vars; v++) exchange[v] = TFSplat(0);
+  for (PetscInt j = 0; j < model->fluids; j++) most = TFMax(mixture->alpha[j], most);
+  for (PetscInt j = 0; j < model->fluids; j++) {
+    const TFMask main = (mixture->alpha[j] == most) & ~taken;
+    const TFLanes gain = j == k ? volume : TFSelect(main, -volume, TFSplat(0));
+
+    taken |= main;
+    mass += exchange[model->mass[j]] = j == k ? TFSplat(1) : gain * mixture->rho[j];
+    if (model->energy >= 0) energy += gain * mixture->energy[j];
+  }
+  for (PetscInt v = model->momentum; v < TFModelCarried(model); v++) exchange[v] = mass * q[v] * perDensity;
+  if (model->energy >= 0)
+    exchange[model->energy] =
+        energy + 0.5 * TFDot(model->dim, q + model->momentum, exchange + model->momentum) * perDensity;
+}
+
+static void Even(const TFElement *element, PetscInt k, TFMask lanes, TFLanes least, TFLanes most, TFLanes q[])
+{
+  TFModel model = element->model;
+  const PetscInt vars = model->vars, m = model->mass[k];
+  TFLanes mean[TF_MAX_VARIABLES], exchange[TF_MAX_VARIABLES], kept;
+  TFMixture mixture;
+
+  FindMeans(element, q, mean);
+  model->ops->mixtures(model, 1, vars, mean, &mixture);
+  lanes &= TFMax(most, -least) < TFMistShare(model, k) * mixture.rho[k]; /* it may fill a cavity */
+  FindExchange(model, k, mean, &mixture, exchange);
+  kept = TFRamp(((SPAN - 1) * mean[m] + TF_NEGLIGIBLE * model->eos[k]->rho0) /
+                    ((most - mean[m]) + SPAN * (mean[m] - least)),
+                0, 1);
+  for (PetscInt i = 0; i < element->nodes; i++, q += vars) {
+    const TFLanes moved = (kept - 1) * (q[m] - mean[m]);
+
+    /* Of two fluids, the one fraction tells of both. */
+    for (PetscInt f = 0; f < model->fractions; f++)
+      if (f == k || model->fluids == 2) q[f] = TFSelect(lanes, mean[f] + kept * (q[f] - mean[f]), q[f]);
+    for (PetscInt v = model->fractions; v < vars; v++) q[v] = TFSelect(lanes, q[v] + moved * exchange[v], q[v]);
+  }
+}
+
+void TFEvenMist(const TFElement *element, TFMask lanes, TFLanes q[])
+{
+  TFModel model = element->model;
+
+  for (PetscInt k = 0; k < model->fluids; k++) {
+    const PetscReal rho0 = model->eos[k]->rho0;
+    TFLanes least = q[model->mass[k]], most = least;
+    TFMask ragged;
+
+    if (!TFAny(lanes & (least < TF_THIN * rho0))) continue;
+    for (PetscInt i = model->mass[k]; i < element->size; i += model->vars) {
+      least = TFMin(q[i], least);
+      most = TFMax(q[i], most);
+    }
+    ragged = lanes & (most - SPAN * least > TF_NEGLIGIBLE * rho0);
+    if (TFAny(ragged)) ragged &= TFMax(most, -least) < TFMistShare(model, k) * rho0;
+    if (TFAny(ragged)) Even(element, k, ragged, least, most, q);
+  }
+}
