@@ -11,6 +11,7 @@ static PetscErrorCode FinalizePackage(void)
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(classes); i++)
     PetscCall(PetscFunctionListDestroy(&classes[i]->types));
   initialized = PETSC_FALSE;
+  TFForgetConditions();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -34,6 +35,7 @@ static PetscErrorCode CheckPetsc(void)
 static PetscErrorCode RegisterTypes(void)
 {
   PetscFunctionBegin;
+  TFRegisterConditions();
   PetscCall(TFEOSRegister(TFEOSIDEAL, TFEOSCreate_Ideal));
   PetscCall(TFEOSRegister(TFEOSSTIFFENED, TFEOSCreate_Stiffened));
   PetscCall(TFModelRegister(TFMODELORIGINAL, TFModelCreate_Original));

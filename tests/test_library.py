@@ -179,3 +179,10 @@ def test_bubble_tutorial(program, tmp_path):
     printed = execute(program, "i.csv bubble.png", program=Path(sys.executable), cwd=tmp_path).stdout
     assert [float(text) for text in re.findall(r"(\S+)%", printed)] == pytest.approx([0, 0], abs=1)
     assert (tmp_path / "bubble.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_flow_is_rebuilt_on_another_mesh(ranks):
+    options = case("lobovsky") + " -tf_problem_corner 0.4,0.3 -tf_model_surface_tension 0.07 -malloc_dump"
+    done = execute(options, program=BUILD / "tests" / "internal" / "rebuild", ranks=ranks)
+    assert "bytes" not in done.stdout + done.stderr

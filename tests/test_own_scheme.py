@@ -1,9 +1,10 @@
-"""The tutorials that add a flux and a limiter."""
+"""The tutorials that add a flux, a limiter and a boundary condition."""
 
 import numpy as np
 import pytest
 
-from harness import case, differences, execute, formulas, largest_difference, reference, run, tutorial
+from harness import BUILD, case, differences, execute, formulas, largest_difference, reference, run, tutorial
+from water import REAL
 
 FLUX, LIMITER = tutorial("flux.c"), tutorial("limiter.c")
 TUBE = case("rp1") + " -tf_cells 64"
@@ -66,3 +67,20 @@ def test_masses_hold_and_ranks_agree_with_the_limiter(program):
 def test_the_limiter_checks_its_option(program):
     done = execute(TUBE, "-tf_limiter_type tutorial -tf_limiter_theta 3", check=False, program=program)
     assert done.returncode and "-tf_limiter_theta: must lie in [1, 2]" in done.stderr
+
+
+@pytest.mark.parametrize("scheme", ["", "-tf_limiter_always"])
+@pytest.mark.parametrize("ratio", [0.25, 1, 3])
+def test_boundary_tutorial_reflects_as_its_impedance_says(ratio, scheme):
+    """A plate of resistance R sends back (R - Z) / (R + Z) of a pulse of sound in water."""
+    pulse = "1e3 * exp(-((x - 0.5) / 0.1)^2)"
+    sample = run(
+        formulas(alpha1=0, p=f"1e5 + {pulse}", u_x=f"{pulse} / 1.5e6"),
+        REAL,
+        f"-tf_model_type equilibrium -tf_cells 40 -tf_bc_xmax porous -resistance {1.5e6 * ratio} {scheme}",
+        f"-ts_max_time {1 / 1500}",
+        sample="",
+        program=BUILD / "tutorials" / "boundary",
+    ).sample
+    back = 1e3 * (ratio - 1) / (ratio + 1) * np.exp(-(((sample["x"] - 0.5) / 0.1) ** 2))
+    assert np.abs(sample["p2"] - 1e5 - back).max() < 10

@@ -23,7 +23,7 @@ typedef enum {
   TF_BOUNDARY_INTERIOR, /* leaves open a group of faces inside a mesh */
   TF_BOUNDARY_PRESSURE,
   TF_BOUNDARY_INFLOW,
-  TF_BOUNDARY_NOSLIP
+  TF_BOUNDARY_NOSLIP /* TFBoundaryRegister() adds further ones */
 } TFBoundaryType;
 
 /* Creates `flow`, with a model, a problem, a flux and a limiter of its own.

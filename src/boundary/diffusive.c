@@ -78,9 +78,9 @@ static PetscErrorCode WallVelocity(const TFFaceContext *context, PetscInt face, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static TFMask LanesOf(const TFFaceContext *context, PetscInt face, TFBoundaryType condition)
+static TFMask LanesOf(const TFFaceContext *context, PetscInt face, int traits)
 {
-  return TFBatchCondition(context->batch, context->mesh, face, condition);
+  return TFBatchHas(context->batch, context->mesh, face, traits);
 }
 
 PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt face, const TFLanes inner[],
@@ -88,10 +88,9 @@ PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt fac
 {
   TFModel model = context->problem->model;
   const PetscInt points = context->metrics->facePoints;
-  const TFMask wall = TFBatchWalls(context->batch, context->mesh, face),
-               noslip = LanesOf(context, face, TF_BOUNDARY_NOSLIP);
-  const TFMask given = LanesOf(context, face, TF_BOUNDARY_STATE) | LanesOf(context, face, TF_BOUNDARY_INFLOW);
-  const TFMask free = LanesOf(context, face, TF_BOUNDARY_OUTFLOW) | LanesOf(context, face, TF_BOUNDARY_PRESSURE);
+  const TFMask wall = LanesOf(context, face, TF_MIRRORS), noslip = LanesOf(context, face, TF_STICKS);
+  const TFMask given = LanesOf(context, face, TF_HOLDS_VALUES);
+  const TFMask free = LanesOf(context, face, TF_LOOKS_INSIDE | TF_TAKES_STATE) & ~given;
 
   PetscFunctionBeginHot;
   for (PetscInt p = face * points; p < (face + 1) * points; p++, inner += model->traceSize, outer += model->traceSize) {

@@ -36,17 +36,26 @@ void TFAccumulateTrace(TFModel model, PetscReal kept, PetscReal weight, const TF
   TFCountFlops((double)(3 * model->traceSize));
 }
 
-TFMask TFLanesLookingInside(const TFBatch *batch, const TFMesh *mesh, PetscInt face)
+void TFRegisterConditions(void)
 {
-  return TFBatchCondition(batch, mesh, face, TF_BOUNDARY_OUTFLOW);
+  const int open = TF_TAKES_STATE | TF_NEEDS_CONTACT_FORM;
+
+  TFEnterCondition(TF_BOUNDARY_PERIODIC, "periodic", 0, NULL);
+  TFEnterCondition(TF_BOUNDARY_INTERIOR, "interior", 0, NULL);
+  TFEnterCondition(TF_BOUNDARY_WALL, "wall", TF_MIRRORS, NULL);
+  TFEnterCondition(TF_BOUNDARY_NOSLIP, "noslip", TF_MIRRORS | TF_STICKS, NULL);
+  TFEnterCondition(TF_BOUNDARY_OUTFLOW, "outflow", TF_LOOKS_INSIDE, NULL);
+  TFEnterCondition(TF_BOUNDARY_STATE, "state", TF_TAKES_STATE | TF_IMAGES_STATE | TF_HOLDS_VALUES, TFOpenToState);
+  TFEnterCondition(TF_BOUNDARY_PRESSURE, "pressure", open, TFOpenToPressure);
+  TFEnterCondition(TF_BOUNDARY_INFLOW, "inflow", open | TF_HOLDS_VALUES, TFOpenToInflow);
 }
 
 PetscErrorCode TFSolveBoundaryFace(const TFFaceContext *context, PetscInt face, const TFFaces *faces, TFLanes outer[])
 {
   TFModel model = context->problem->model;
   const PetscInt points = context->metrics->facePoints, size = model->traceSize;
-  const TFMask wall = TFBatchWalls(context->batch, context->mesh, face);
-  const TFMask outflow = TFLanesLookingInside(context->batch, context->mesh, face);
+  const TFMask wall = TFBatchHas(context->batch, context->mesh, face, TF_MIRRORS);
+  const TFMask outflow = TFBatchHas(context->batch, context->mesh, face, TF_LOOKS_INSIDE);
   const TFLanes *inner = faces->inner;
 
   PetscFunctionBeginHot;

@@ -21,8 +21,7 @@ typedef struct {
   PetscBool subcells; /* each point stands for the face of a subcell */
 } TFFaceContext;
 
-/* The lanes whose condition on a face needs to know the inside of the cell, as `outflow` does. */
-TFMask TFLanesLookingInside(const TFBatch *batch, const TFMesh *mesh, PetscInt face);
+void TFRegisterConditions(void);
 
 /* What the DG predictor has found at the nodes of a cell, averaged over the step. */
 typedef struct {
@@ -32,7 +31,8 @@ typedef struct {
   PetscInt stride;
 } TFNodalMeans;
 
-/* What those lanes see from each point of a DG face: the mean of the line across the cell, laid out like `traces`. */
+/* What a condition that looks inside sees from each point of a DG face: the mean of the line across the cell, laid out
+ * like `traces`. */
 void TFLookAlongLines(const TFFaceContext *context, PetscInt face, const TFNodalMeans *means, const TFLanes traces[],
                       TFLanes inside[]);
 

@@ -1,8 +1,8 @@
 /* The state that the problem gives on a face: at its nodes, or as averages over the faces of its subcells. */
 #include "boundary/open.h"
 
-/* A surface cuts the face of a subcell if alpha1 differs by this between its ends, which keep a little inside. */
-#define CUT        0.02
+/* The ends of a subcell's face keep a little inside. A surface cuts the face if alpha differs by a kink between them.
+ */
 #define INSET      1e-9
 #define BISECTIONS 20
 
@@ -18,7 +18,7 @@ TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, Pet
   TFMask lanes = {0};
 
   for (int l = 0; l < TF_LANES; l++)
-    if (TFConditionTakesState(TFLinkOf(mesh, batch->cell[l], face)->condition)) {
+    if (TFConditionHas(TFLinkOf(mesh, batch->cell[l], face)->condition, TF_TAKES_STATE)) {
       lanes[l] = -1;
       parts[l] = TFMeshPartOf(mesh, batch->cell[l], face);
     }
@@ -160,7 +160,7 @@ static PetscErrorCode AverageAcrossSurface(const Place *place, const TFLanes inn
 
   PetscFunctionBeginHot;
   PetscCall(FindSteepestLine(place, &line));
-  cut = place->lanes & (TFAbs(line.alpha[1] - line.alpha[0]) > CUT);
+  cut = place->lanes & (TFAbs(line.alpha[1] - line.alpha[0]) > TF_KINK);
   if (!TFAny(cut)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int bisection = 0; bisection < BISECTIONS; bisection++, step *= 0.5) {
     PetscCall(AlphaAt(place, cut, PointOf(&line, share, x), &alpha));
@@ -180,12 +180,6 @@ static PetscErrorCode AverageAcrossSurface(const Place *place, const TFLanes inn
 
 PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[])
 {
-  static const struct {
-    TFBoundaryType condition;
-    TFOpenFn *open;
-  } kinds[] = {{TF_BOUNDARY_STATE, TFOpenToState},
-               {TF_BOUNDARY_PRESSURE, TFOpenToPressure},
-               {TF_BOUNDARY_INFLOW, TFOpenToInflow}};
   TFModel model = context->problem->model;
   const PetscInt points = context->metrics->facePoints, size = model->traceSize;
   const PetscBool contact = (PetscBool)(model->form != TF_PLAIN_FORM);
@@ -204,12 +198,16 @@ PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, con
       TFShapePosition(context->shape, context->metrics->faceXi[place.point], x);
       PetscCall(TraceAt(&place, place.lanes, x, inner, given));
     }
-    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(kinds); k++) {
-      const TFMask lanes = TFBatchCondition(context->batch, context->mesh, face, kinds[k].condition);
+    for (TFMask left = place.lanes, lanes; TFAny(left); left &= ~lanes) {
+      PetscInt condition;
+      int l = 0;
 
-      if (!TFAny(lanes)) continue;
+      while (!left[l]) l++;
+      condition = TFLinkOf(context->mesh, context->batch->cell[l], face)->condition;
+      lanes = TFBatchCondition(context->batch, context->mesh, face, (TFBoundaryType)condition);
       TFCopy(size, given, opened);
-      if (contact) kinds[k].open(model, &context->metrics->normals[place.point], inner, opened);
+      if (contact && TFConditionTable[condition].open)
+        TFConditionTable[condition].open(model, &context->metrics->normals[place.point], inner, opened);
       for (PetscInt v = 0; v < size; v++) outer[v] = TFSelect(lanes, opened[v], outer[v]);
     }
   }

@@ -11,9 +11,9 @@ PetscErrorCode TFFillBoundaryLayers(const TFFaceContext *context, PetscInt face,
   const PetscInt n = context->metrics->n, points = context->metrics->facePoints, axis = face / 2;
   const PetscInt inwards = face % 2 ? -stride[axis] : stride[axis];
   PetscInt parts[TF_LANES] = {0};
-  const TFMask wall = TFBatchWalls(context->batch, context->mesh, face);
-  const TFMask state = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_STATE);
-  const TFMask open = TFBatchCondition(context->batch, context->mesh, face, TF_BOUNDARY_OUTFLOW) |
+  const TFMask wall = TFBatchHas(context->batch, context->mesh, face, TF_MIRRORS);
+  const TFMask state = TFBatchHas(context->batch, context->mesh, face, TF_IMAGES_STATE);
+  const TFMask open = TFBatchHas(context->batch, context->mesh, face, TF_LOOKS_INSIDE) |
                       (TFGivenLanes(context->batch, context->mesh, face, parts) & ~state);
 
   PetscFunctionBeginHot;

@@ -3,8 +3,8 @@
 #include "boundary/open.h"
 #include "model/hllc.h"
 
-/* Below this strain a wave is sound, which every flux gets right. */
-#define WEAK 1e-3
+/* Well below a shock's strain a wave is sound, which every flux gets right. */
+#define WEAK (TF_FLOOR * TF_SHOCK)
 
 /* `sign` is 1 for the inner trace, and -1 for the outer. */
 static TFRiemannSide SideOf(TFModel model, const TFNormal *normal, PetscReal sign, const TFLanes trace[])
@@ -74,6 +74,13 @@ static const TFLanes *Evenly(TFLanes factor, TFLanes growth[TF_MAX_FLUIDS])
 {
   for (int k = 0; k < TF_MAX_FLUIDS; k++) growth[k] = factor;
   return growth;
+}
+
+void TFMoveGivenTrace(TFModel model, const TFNormal *normal, TFLanes u, TFLanes P, TFLanes given[])
+{
+  TFLanes growth[TF_MAX_FLUIDS];
+
+  Move(model, normal, u, P, Evenly(TFSplat(1), growth), NULL, given);
 }
 
 /* The inner trace as the outer side would have it. */
@@ -159,8 +166,8 @@ void TFOpenToPressure(TFModel model, const TFNormal *normal, const TFLanes inner
   TFLanes leaving[TF_MAX_TRACE], growth[TF_MAX_FLUIDS];
 
   Reverse(model, inner, leaving);
-  Move(model, normal, u, P, Evenly(speed / TFMax(speed + (u - in.u), 0.1 * speed), growth), given, leaving);
-  Move(model, normal, u, P, Evenly(TFSplat(1), growth), NULL, given);
+  Move(model, normal, u, P, Evenly(speed / TFMax(speed + (u - in.u), TF_FLOOR * speed), growth), given, leaving);
+  TFMoveGivenTrace(model, normal, u, P, given);
   Take(model, u >= 0, leaving, given);
 }
 

@@ -1,13 +1,7 @@
-/* Open boundaries of a model in contact form. Each moves the given trace to the state that the exact solution has on
-   the face, so that any Riemann solver finds next to nothing left to do but the wave that enters. */
+/* What the files of this folder share. */
 #pragma once
 
 #include "boundary/faces.h"
-
-/* `normal` is the inner trace's, and `given` has the opposite one. */
-typedef void TFOpenFn(TFModel model, const TFNormal *normal, const TFLanes inner[], TFLanes given[]);
-
-TFOpenFn TFOpenToState, TFOpenToPressure, TFOpenToInflow;
 
 PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
 /* Where a state is given, `outer` arrives with that state's values. */

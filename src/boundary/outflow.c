@@ -1,12 +1,6 @@
 /* The condition `outflow`. */
 #include "boundary/open.h"
 
-/* Between these strains, in both pressure and velocity, a compression comes to count as a shock. */
-#define WEAK   0.002
-#define STRONG 0.01
-/* States whose volume fractions differ by more have a surface between them. */
-#define MIXED 1e-6
-
 /* Under gravity the face must not take the weight of the fluid in its cell for a wave. Along a line from 0 to 1,
    p(1) - mean p is the integral of xi dp/dxi, and p(0) - mean p that of (xi - 1) dp/dxi. */
 void TFLookAlongLines(const TFFaceContext *context, PetscInt face, const TFNodalMeans *means, const TFLanes traces[],
@@ -87,8 +81,9 @@ static TFLanes PressureDeficit(TFModel model, const TFNormal *normal, const TFLa
   rise = mixture.pressure - bulk->pressure;
   swelling = 1 / density - 1 / mixture.density;
   for (PetscInt k = 0; k < model->fluids; k++)
-    alike &= TFAbs(trace[mass[k]] * mixture.density / density - behind[mass[k]]) < MIXED * mixture.rho[k];
-  shock = TFRamp(TFMin(closing, rise / (mixture.density * mixture.sound)) / mixture.sound, WEAK, STRONG);
+    alike &=
+        TFAbs(trace[mass[k]] * mixture.density / density - behind[mass[k]]) < TFMistShare(model, k) * mixture.rho[k];
+  shock = TFSwitch(TFMin(closing, rise / (mixture.density * mixture.sound)) / mixture.sound, TF_SHOCK);
   deficit = shock * (rise - closing * closing / swelling);
   return TFSelect(alike & (swelling > 0) & (shock > 0) & (deficit > 0) & ~TFOwnStateOf(model, behind, &mixture).apart,
                   deficit, TFSplat(0));

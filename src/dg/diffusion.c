@@ -1,8 +1,5 @@
 #include "dg/diffusion.h"
 
-/* The conductance, in units of (N + 1)^2 coefficient / width. Up to 1 the operator has growing modes. */
-#define PENALTY 2
-
 static PetscInt SizeOf(const TFElement *element)
 {
   return element->nodes * element->model->diffusing.count;
@@ -170,7 +167,7 @@ static TFLanes Conductance(const TFElement *element, PetscInt axis, PetscInt nod
     largest = TFMax(element->diffusion->diffused[node].coefficient * area * area * element->metrics.perJacobian[node],
                     largest);
   }
-  return (PetscReal)(PENALTY * n * n) * largest;
+  return (PetscReal)(TF_PENALTY * n * n) * largest;
 }
 
 void TFElementSetDiffusiveTraces(TFElement *element, PetscInt d, TFLanes traces[])

@@ -4,8 +4,9 @@
    they are, and keeps every integral. */
 #include "dg/mist.h"
 
-/* Nodes within this factor of each other leave a smooth polynomial positive up to the faces. */
-#define SPAN 4
+/* Nodes within this factor of each other leave a smooth polynomial positive up to the faces; degree 1 needs less
+   than 3.7. */
+#define SPAN sqrt(TF_STEEP)
 
 static void FindMeans(const TFElement *element, const TFLanes q[], TFLanes mean[])
 {
@@ -50,17 +51,22 @@ static void FindExchange(TFModel model, PetscInt k, const TFLanes q[], const TFM
         energy + 0.5 * TFDot(model->dim, q + model->momentum, exchange + model->momentum) * perDensity;
 }
 
-static void Even(const TFElement *element, PetscInt k, TFMask lanes, TFLanes least, TFLanes most, TFLanes q[])
+static void Even(const TFElement *element, PetscInt k, TFMask lanes, PetscReal share, TFLanes least, TFLanes most,
+                 TFLanes q[])
 {
   TFModel model = element->model;
   const PetscInt vars = model->vars, m = model->mass[k];
-  TFLanes mean[TF_MAX_VARIABLES], exchange[TF_MAX_VARIABLES], kept;
+  TFLanes mean[TF_MAX_VARIABLES], richest[TF_MAX_VARIABLES], exchange[TF_MAX_VARIABLES], kept;
   TFMixture mixture;
 
   FindMeans(element, q, mean);
-  model->ops->mixtures(model, 1, vars, mean, &mixture);
-  lanes &= TFMax(most, -least) < TFMistShare(model, k) * mixture.rho[k]; /* it may fill a cavity */
-  FindExchange(model, k, mean, &mixture, exchange);
+  /* The mist's density has the most digits where there is the most of it. */
+  TFCopy(vars, mean, richest);
+  for (PetscInt i = 0; i < element->size; i += vars)
+    for (PetscInt v = 0; v < vars; v++) richest[v] = TFSelect(q[i + m] == most, q[i + v], richest[v]);
+  model->ops->mixtures(model, 1, vars, richest, &mixture);
+  lanes &= TFMax(most, -least) < share * mixture.rho[k]; /* it may fill a cavity */
+  FindExchange(model, k, richest, &mixture, exchange);
   kept = TFRamp(((SPAN - 1) * mean[m] + TF_NEGLIGIBLE * model->eos[k]->rho0) /
                     ((most - mean[m]) + SPAN * (mean[m] - least)),
                 0, 1);
@@ -74,22 +80,25 @@ static void Even(const TFElement *element, PetscInt k, TFMask lanes, TFLanes lea
   }
 }
 
-void TFEvenMist(const TFElement *element, TFMask lanes, TFLanes q[])
+void TFEvenMist(const TFElement *element, TFMask lanes, TFMask fed, const TFLanes jumps[], TFLanes q[])
 {
   TFModel model = element->model;
 
   for (PetscInt k = 0; k < model->fluids; k++) {
     const PetscReal rho0 = model->eos[k]->rho0;
     TFLanes least = q[model->mass[k]], most = least;
+    PetscReal share;
     TFMask ragged;
 
-    if (!TFAny(lanes & (least < TF_THIN * rho0))) continue;
+    if (!TFAny(lanes & (least < TF_STEEP * TF_THIN * rho0))) continue;
     for (PetscInt i = model->mass[k]; i < element->size; i += model->vars) {
       least = TFMin(q[i], least);
       most = TFMax(q[i], most);
     }
-    ragged = lanes & (most - SPAN * least > TF_NEGLIGIBLE * rho0);
-    if (TFAny(ragged)) ragged &= TFMax(most, -least) < TFMistShare(model, k) * rho0;
-    if (TFAny(ragged)) Even(element, k, ragged, least, most, q);
+    ragged = lanes & ~(fed & (least <= 0)) & (most - SPAN * least > TF_NEGLIGIBLE * rho0);
+    if (!TFAny(ragged)) continue;
+    share = TFMistShare(model, k) * (jumps ? 1 : TF_STEEP);
+    ragged &= TFMax(TFMax(most, -least), jumps ? jumps[model->mass[k]] : most) < share * rho0;
+    if (TFAny(ragged)) Even(element, k, ragged, share, least, most, q);
   }
 }

@@ -29,7 +29,7 @@ static TFLanes Decay(TFLanes z)
 /* The same share for a departure that builds up evenly during the step. */
 static TFLanes DecayOfDrift(TFLanes z, TFLanes decay)
 {
-  return TFSelect(z > 1e-5, 1 - decay / z, z * (0.5 - z * (1.0 / 6)));
+  return TFSelect(z > cbrt(PETSC_MACHINE_EPSILON), 1 - decay / z, z * (0.5 - z * (1.0 / 6)));
 }
 
 static void Relax(TFModel model, PetscInt n, PetscReal dt, const TFLanes before[], const TFLanes middle[],
@@ -191,7 +191,7 @@ static void SolveStage(TFModel model, PetscInt n, PetscReal weight, const TFLane
       const TFLanes z = weight * now.rate[at], left = TFQuotient(given[at] - now.equilibrium[at], 1 + z);
       const TFLanes next = TFSelect(z > 0, now.equilibrium[at] + left, given[at]);
 
-      any |= active[at] = lanes & (z < SATURATED) & (TFAbs(next - q[at]) > 1e-14 * TFAbs(next));
+      any |= active[at] = lanes & (z < SATURATED) & (TFAbs(next - q[at]) > TF_ROUND_OFF * TFAbs(next));
       q[at] = TFSelect(lanes, next, q[at]);
       departure[at] = TFSelect(lanes, left, departure[at]);
       rate[at] = TFSelect(lanes, now.rate[at], rate[at]);

@@ -95,7 +95,7 @@ static void LookInside(TFScheme *scheme, const TFBatch *batch)
                               TF_LANES_IN(TFNodalBulk)};
 
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
-    const TFMask lanes = TFLanesLookingInside(batch, scheme->mesh, face);
+    const TFMask lanes = TFBatchHas(batch, scheme->mesh, face, TF_LOOKS_INSIDE);
 
     if (!TFAny(lanes)) continue;
     TFLookAlongLines(&context, face, &means, element->traces + face * scheme->faceSize, scheme->outerRoom);
@@ -137,11 +137,14 @@ static PetscErrorCode PredictBatch(TFScheme *scheme, const TFBatch *batch, const
 {
   TFElement *element = &scheme->element;
   TFModel model = scheme->model;
+  TFMask released = {0};
 
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES | (TFModelNeedsPositions(model) ? TF_POSITIONS : 0));
   TFBatchLoad(source, element->size, solution, element->state);
   if (scheme->semiDiscrete) return TFElementDerive(element, scheme->t);
-  if (scheme->evensMist) TFEvenMist(element, ~(TFMask){0}, element->state);
+  for (int l = 0; scheme->released && l < TF_LANES; l++)
+    released[l] = -(int64_t)TFPoolHas(scheme->released, source->cell[l]);
+  if (TFAny(released)) TFEvenMist(element, released, (TFMask){0}, NULL, element->state);
   if (model->ops->settle) model->ops->settle(model, element->nodes, element->state);
   return TFElementPredict(element, scheme->t, scheme->dt);
 }
@@ -251,7 +254,7 @@ static void DiffuseShifts(TFScheme *scheme, const TFBatch *batch, PetscReal scal
   TFElementAddDiffusion(element, scale, element->partial);
 }
 
-void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
+void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch)
 {
   TFElement *element = &scheme->element;
   const PetscBool relax = (PetscBool)(element->stiff && !scheme->semiDiscrete);
@@ -262,6 +265,4 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[])
   TFElementLift(element, -span, scheme->fluctuations, element->partial);
   if (element->diffusion) DiffuseShifts(scheme, batch, span);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
-  if (scheme->evensMist && !scheme->semiDiscrete) TFEvenMist(element, ~(TFMask){0}, element->partial);
-  TFBatchStore(batch, element->size, element->partial, result);
 }

@@ -14,7 +14,7 @@ typedef struct {
   TFElement element;
   PetscReal t, dt;        /* of the step under way */
   PetscBool semiDiscrete; /* the result is dq/dt at the instant t, for another type of TS, and no step */
-  PetscBool evensMist;    /* see mist.c */
+  const TFPool *released; /* the cells whose polynomial is a fit to subcells, if their mist is to be evened; or NULL */
   PetscInt faceSize;      /* of the traces on one face */
 
   PetscReal *previous; /* the solution at the start of the step */
@@ -46,8 +46,8 @@ PetscErrorCode TFSchemePredictAgain(TFScheme *scheme, const TFBatch *batch);
 PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch);
 /* After the fluctuations: the largest jump of each variable on the faces of each cell, but for the `skipped`. */
 void TFSchemeLargestJumps(const TFScheme *scheme, const TFMask skipped[], TFLanes jumps[]);
-/* Adds the fluctuations to the element's `partial`, and stores the result. A rate needs the element's `state` too. */
-void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch, PetscReal result[]);
+/* Adds the fluctuations to the element's `partial`. A rate needs the element's `state` too. */
+void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch);
 
 /* C_N in dt = cfl C_N / (the sum over the axes of speed / width). */
 PetscReal TFSchemeCourantNumber(const TFScheme *scheme);

@@ -29,15 +29,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   PetscFunctionBegin;
   *pointer = NULL;
   if (!flow || --((PetscObject)flow)->refct > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TFPoolDestroy(&flow->current.pool));
-  PetscCall(TFPoolDestroy(&flow->other.pool));
-  PetscCall(TFPoolDestroy(&flow->previous));
-  PetscCall(TFFlowReleaseForces(flow));
-  PetscCall(TFHybridDestroy(&flow->hybrid));
-  PetscCall(TFDetectorDestroy(&flow->detector));
-  PetscCall(TFSubgridDestroy(&flow->subgrid));
-  PetscCall(TFSchemeDestroy(&flow->scheme));
-  PetscCall(TFMeshDestroy(&flow->mesh));
+  PetscCall(TFFlowRebuild(flow, NULL));
   PetscCall(TFLimiterDestroy(&flow->limiter));
   PetscCall(TFFluxDestroy(&flow->flux));
   PetscCall(TFProblemDestroy(&flow->problem));
@@ -166,6 +158,8 @@ PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType 
 
   PetscFunctionBegin;
   PetscCall(TFFlowCheckUnfixed(flow));
+  PetscCheck((unsigned)type < TF_MAX_BOUNDARY_TYPES && TFBoundaryNames[type], PetscObjectComm((PetscObject)flow),
+             PETSC_ERR_ARG_OUTOFRANGE, "There is no boundary condition %d", (int)type);
   if (!name) {
     conditions->others = type;
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -178,7 +172,7 @@ PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType 
 }
 
 /* Counts the solution, the scheme's copies and its traces, and the tables of the mesh and the limiter. Their sizes are
-   known once the parts are set up for the mesh's dimension. */
+   known once the model, the flux and the limiter are set up for the mesh's dimension. */
 static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double *bytes)
 {
   TFFlow flow = ctx;
@@ -191,10 +185,9 @@ static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double
   PetscCall(TFLimiterSetUp(flow->limiter, flow->model));
   vars = flow->model->vars;
   *dof = TFIntPower(n, dim) * vars;
-  reals = (flow->model->relaxing.count ? 3 : 2) * *dof + 2 * dim * TFIntPower(n, dim - 1) * flow->model->traceSize +
-          4 * vars + (dim << dim);
+  reals = 2 * *dof + 2 * dim * TFIntPower(n, dim - 1) * flow->model->traceSize + 4 * vars + (dim << dim);
   if (flow->limiter->always)
-    reals += TFIntPower(subcells, dim - 1) * (subcells * (4 * vars + 1) + 2 * dim * flow->model->traceSize);
+    reals += TFIntPower(subcells, dim - 1) * (subcells * 3 * vars + 2 * dim * flow->model->traceSize);
   *bytes = (double)(sizeof(PetscReal) * reals + sizeof(PetscInt) * 64);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -221,12 +214,12 @@ static PetscErrorCode CheckConditions(TFFlow flow)
     char option[256] = "";
 
     TFAppend(sizeof option, option, "-tf_bc%s%s", i < 0 ? "" : "_", i < 0 ? "" : conditions->name[i]);
-    TFCheckOption(flow, type != TF_BOUNDARY_NOSLIP || TFModelIsViscous(flow->model), option,
-                  "'noslip' needs a viscosity; set -tf_phase1_viscosity or -tf_phase2_viscosity, or use wall");
-    TFCheckOption(
-        flow, flow->model->form != TF_PLAIN_FORM || (type != TF_BOUNDARY_PRESSURE && type != TF_BOUNDARY_INFLOW),
-        option, "'%s' needs -tf_flux_type contact or -tf_limiter_type sharp, and a model that offers them; use state",
-        TFBoundaryNames[type]);
+    TFCheckOption(flow, !TFConditionHas(type, TF_STICKS) || TFModelIsViscous(flow->model), option,
+                  "'%s' needs a viscosity; set -tf_phase1_viscosity or -tf_phase2_viscosity, or use wall",
+                  TFBoundaryNames[type]);
+    TFCheckOption(flow, flow->model->form != TF_PLAIN_FORM || !TFConditionHas(type, TF_NEEDS_CONTACT_FORM), option,
+                  "'%s' needs -tf_flux_type contact or -tf_limiter_type sharp, and a model that offers them; use state",
+                  TFBoundaryNames[type]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -276,6 +269,39 @@ PetscErrorCode TFFlowFollowChanges(TFFlow flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
+{
+  const PetscBool forces = (PetscBool)(flow->scheme && flow->scheme->boundaryFluxes);
+
+  PetscFunctionBegin;
+  PetscCall(TFPoolDestroy(&flow->current.pool));
+  PetscCall(TFPoolDestroy(&flow->other.pool));
+  PetscCall(TFPoolDestroy(&flow->previous));
+  PetscCall(TFFlowReleaseForces(flow));
+  PetscCall(TFHybridDestroy(&flow->hybrid));
+  PetscCall(TFDetectorDestroy(&flow->detector));
+  PetscCall(TFSubgridDestroy(&flow->subgrid));
+  PetscCall(TFSchemeDestroy(&flow->scheme));
+  if (mesh != flow->mesh) PetscCall(TFMeshDestroy(&flow->mesh));
+  PetscCall(PetscFree(flow->problem->boundaryOfPart));
+  flow->mesh = mesh;
+  flow->surveyed = flow->trusted = PETSC_FALSE;
+  if (!mesh) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CheckSector(flow));
+  PetscCall(CheckConditions(flow));
+  PetscCall(SetUpProblem(flow));
+  PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->flux, flow->degree, &flow->scheme));
+  PetscCall(TFFlowChooseReferenceDensities(flow));
+  PetscCall(TFSubgridCreate(flow->scheme, &flow->subgrid));
+  PetscCall(TFDetectorCreate(&flow->subgrid, flow->limiter, &flow->detector));
+  PetscCall(TFHybridCreate(&flow->detector, flow->limiter, &flow->hybrid));
+  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->current.pool));
+  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->other.pool));
+  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous));
+  if (forces) PetscCall(TFFlowTrackForces(flow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFFlowSetUp(TFFlow flow)
 {
   PetscFunctionBegin;
@@ -289,17 +315,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   flow->settings.degree = flow->degree;
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
   PetscCall(CreateMesh(flow));
-  PetscCall(CheckSector(flow));
-  PetscCall(CheckConditions(flow));
-  PetscCall(SetUpProblem(flow));
-  PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->flux, flow->degree, &flow->scheme));
-  PetscCall(TFFlowChooseReferenceDensities(flow));
-  PetscCall(TFSubgridCreate(flow->scheme, &flow->subgrid));
-  PetscCall(TFDetectorCreate(&flow->subgrid, flow->limiter, &flow->detector));
-  PetscCall(TFHybridCreate(&flow->detector, flow->limiter, &flow->hybrid));
-  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->current.pool));
-  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->other.pool));
-  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous));
+  PetscCall(TFFlowRebuild(flow, flow->mesh));
   flow->physics = StateOfPhysics(flow);
   flow->setUp = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -73,6 +73,10 @@ struct _p_TFFlow {
 
 /* Fails once the flow is set up. */
 PetscErrorCode TFFlowCheckUnfixed(TFFlow flow);
+/* Makes anew all that has the size of the mesh, for another one, which the flow then owns. With NULL it only frees.
+   No cell is troubled afterwards, and carrying a solution over is the caller's task. */
+PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh);
+
 /* Takes in what the caller has changed in the model, its phases or the problem since the set-up. */
 PetscErrorCode TFFlowFollowChanges(TFFlow flow);
 /* Gives the parts the flow's options prefix. */

@@ -47,6 +47,7 @@ PetscErrorCode TFFlowReleaseForces(TFFlow flow)
   PetscCall(PetscFree(flow->forces.last.means));
   PetscCall(PetscFree(flow->forces.retaken.means));
   if (flow->scheme) PetscCall(PetscFree(flow->scheme->boundaryFluxes));
+  flow->forces = (TFBoundaryForces){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,9 +1,6 @@
 /* The problem's state as a solution: interpolated where it is smooth, and as subcell averages where it jumps. */
 #include "flow/sampler.h"
 
-/* A polynomial that misses the state by this share of its range in the cell, beyond the floor, spans a jump. */
-#define MISS_OF_RANGE 0.1
-
 PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow)
 {
   const TFMetrics *metrics = &flow->scheme->element.metrics;
@@ -70,7 +67,7 @@ static PetscErrorCode FindJumps(TFSampler *sampler, const TFLanes nodal[], TFMas
   for (PetscInt v = 0; v < vars; v++) q[v] = 0.5 * (least[v] + most[v]);
   model->ops->scales(model, q, scales);
   for (PetscInt v = 0; v < vars; v++)
-    *cut |= miss[v] > MISS_OF_RANGE * (most[v] - least[v]) + TF_MISS_FLOOR * scales[v];
+    *cut |= miss[v] > TF_MISS_OF_RANGE * (most[v] - least[v]) + TF_SHARE_OF_SCALE * scales[v];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -117,7 +114,8 @@ static TFMask MissesAverages(TFSubgrid *subgrid, const TFLanes nodal[], const TF
   for (PetscInt v = 0; v < model->vars; v++) middle[v] = 0.5 * (least[v] + most[v]);
   model->ops->scales(model, middle, scales);
   for (PetscInt i = 0, v = 0; i < subgrid->size; v = ++i % model->vars)
-    cut |= TFAbs(subgrid->averages[i] - given[i]) > MISS_OF_RANGE * (most[v] - least[v]) + TF_MISS_FLOOR * scales[v];
+    cut |= TFAbs(subgrid->averages[i] - given[i]) >
+           TF_MISS_OF_RANGE * (most[v] - least[v]) + TF_SHARE_OF_SCALE * scales[v];
   return cut;
 }
 

@@ -1,7 +1,6 @@
 /* Sampling the problem, and a quadrature that finds its jumps. */
 #include "flow/sampler.h"
 
-#define GAUSS      0.21132486540518713 /* the first point of the two-point rule on [0, 1] */
 #define BISECTIONS 26
 
 static PetscErrorCode StatesAt(TFSampler *sampler, const TFLanes x[3], TFStates *states)
@@ -74,7 +73,7 @@ static PetscErrorCode FindRoughness(TFSampler *sampler, const Box *box, TFMask *
     for (PetscInt v = 0; v < model->vars; v++) excess[v] -= q[v] / (PetscReal)corners;
   }
   *rough = (TFMask){0};
-  for (PetscInt v = 0; v < model->vars; v++) *rough |= TFAbs(excess[v]) > TF_MISS_FLOOR * scales[v];
+  for (PetscInt v = 0; v < model->vars; v++) *rough |= TFAbs(excess[v]) > TF_SHARE_OF_SCALE * scales[v];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,11 +140,12 @@ static PetscErrorCode IntegrateLine(TFSampler *sampler, const Line *line, const 
   for (int point = 0; point < 4; point++) {
     /* Along a smooth line round-off has led the bisection. */
     const TFLanes jump =
-        TFSelect(Distance(vars, scales, ends[0], ends[1]) > TF_MISS_FLOOR, 0.5 * (at[0] + at[1]), TFSplat(0.5));
+        TFSelect(Distance(vars, scales, ends[0], ends[1]) > TF_SHARE_OF_SCALE, 0.5 * (at[0] + at[1]), TFSplat(0.5));
     const TFLanes length = point / 2 ? 1 - jump : jump;
 
-    PetscCall(SampleLine(sampler, line, (PetscReal)(point >> 1) * jump + length * (point % 2 ? 1 - GAUSS : GAUSS), q,
-                         &jacobian));
+    PetscCall(SampleLine(sampler, line,
+                         (PetscReal)(point >> 1) * jump + length * (point % 2 ? 1 - TF_GAUSS_OF_TWO : TF_GAUSS_OF_TWO),
+                         q, &jacobian));
     integral->volume += weight * length * jacobian;
     for (PetscInt v = 0; v < vars; v++) integral->q[v] += weight * length * jacobian * q[v];
   }
@@ -168,7 +168,8 @@ static PetscErrorCode WeighAxes(TFSampler *sampler, const Box *box, const TFLane
       shares[d] += Distance(model->vars, scales, corners[m], corners[m ^ 1 << d]);
     largest = TFMax(shares[d], largest);
   }
-  for (PetscInt d = 0; d < model->dim; d++) total += shares[d] = TFMax(shares[d] - 0.7 * largest, TFSplat(0));
+  for (PetscInt d = 0; d < model->dim; d++)
+    total += shares[d] = TFMax(shares[d] - TF_STEEPEST_AXIS * largest, TFSplat(0));
   for (PetscInt d = 0; d < model->dim; d++) shares[d] /= total;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -189,7 +190,7 @@ static PetscErrorCode IntegrateAcrossJump(TFSampler *sampler, const Box *box, TF
 
     for (PetscInt m = 0; TFAny(weight > 0) && m < 1 << model->dim; m++) {
       if (m >> line.axis & 1) continue;
-      (void)PointOfBox(model->dim, box, GAUSS, m, line.start);
+      (void)PointOfBox(model->dim, box, TF_GAUSS_OF_TWO, m, line.start);
       line.start[line.axis] = box->origin[line.axis];
       PetscCall(IntegrateLine(sampler, &line, scales, weight, integral));
     }
@@ -223,7 +224,7 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
     if (halvings && TFAny(lanes & rough))
       PetscCall(IntegrateBox(sampler, &half, halvings - 1, lanes & rough, integral));
     if (!TFAny(lanes & ~rough)) continue;
-    PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, GAUSS, m, xi), q));
+    PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, TF_GAUSS_OF_TWO, m, xi), q));
     TFShapeAxes(shape, xi, axes, &weight);
     weight = TFSelect(lanes & ~rough, InRing(sampler, xi, weight) * pow(box->size, (double)dim), TFSplat(0));
     integral->volume += weight;

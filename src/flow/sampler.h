@@ -5,8 +5,6 @@
 
 /* Points keep this far inside a cell or box, so that a jump on its face does not count as inside it. */
 #define TF_INSET 1e-9
-/* Below this share of a variable's natural size, a difference is no jump. */
-#define TF_MISS_FLOOR 1e-4
 
 typedef struct {
   TFFlow flow;

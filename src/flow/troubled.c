@@ -1,5 +1,9 @@
 /* Keeps the subcell averages in step with a Vec that the caller is free to change. */
 #include "flow/flow.h"
+#include <float.h>
+
+/* A step flushes subnormal numbers, which can change a sum by this much. */
+#define FLUSHED (DBL_MIN / DBL_EPSILON * 100)
 
 PetscErrorCode TFVersionOf(Vec U, TFVersion *version)
 {
@@ -56,7 +60,7 @@ static TFLanes KeptShare(const TFElement *element, PetscInt v, const TFLanes old
     variance += element->weights[i] * deviation * deviation;
     covariance += element->weights[i] * deviation * (new[i * vars + v] - newMean);
   }
-  return TFSelect(variance > 1e-24 * oldMean * oldMean, covariance / variance, TFSplat(0));
+  return TFSelect(variance > PetscSqr(TF_ROUND_OFF) * oldMean * oldMean, covariance / variance, TFSplat(0));
 }
 
 /* The averages follow the change of the polynomial, and the detail that no polynomial holds is scaled with it.
@@ -76,7 +80,7 @@ static void AdjustBatch(TFFlow flow, const TFBatch *batch, const PetscReal solut
   for (PetscInt v = 0; v < vars; v++) {
     share[v] = KeptShare(element, v, old, new);
     for (PetscInt i = v; i < element->size; i += vars) {
-      touched[v] |= ~(TFAbs(new[i] - old[i]) < 1e-290); /* a step flushes subnormal numbers */
+      touched[v] |= ~(TFAbs(new[i] - old[i]) < FLUSHED);
       new[i] -= share[v] * old[i];
     }
   }

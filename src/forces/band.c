@@ -1,8 +1,8 @@
 /* Which cells the band has. */
 #include "forces/band.h"
 
-/* The surface touches a cell if alpha1 varies by more than this, in the cell and the subcells against it. */
-#define TOUCHED 1e-5
+/* The surface touches a cell if alpha varies by more than this, in the cell and the subcells against it. */
+#define TOUCHED (TF_FLOOR * TF_THIN)
 
 /* A subcell's gas bears part of Laplace's jump. With the tension over the subcell's width far beyond this multiple of
    the gas's stiffness, a drop shakes itself apart. A meniscus sucks at the gas, which bears far less. */

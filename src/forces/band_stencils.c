@@ -2,9 +2,6 @@
    where mesh lines bend; a bend would otherwise pass for a curvature of one over the subcell's width. */
 #include "forces/band.h"
 
-/* The share of all neighbours in one smoothing. With more, a chequerboard would survive it. */
-#define SMOOTHING (2.0 / 3)
-
 /* The rows of the inverse of a symmetric matrix are the cross products of its other rows, over the determinant. */
 static void Invert(TFLanes matrix[3][3], TFLanes inverse[3][3])
 {
@@ -39,7 +36,7 @@ TF_INLINE void FitStencil(PetscInt dim, TFLanes offsets[6][3], TFStencil stencil
   Invert(moments, inverse);
   TF_EACH (face, 2 * dim) {
     TF_EACH (d, dim) stencil[face].gradient[d] = TFDot(dim, inverse[d], weighted[face]);
-    stencil[face].smoothing = SMOOTHING / (PetscReal)(2 * dim) * (1 - TFDot(dim, stencil[face].gradient, sum));
+    stencil[face].smoothing = TF_SMOOTHING / (PetscReal)(2 * dim) * (1 - TFDot(dim, stencil[face].gradient, sum));
   }
 }
 

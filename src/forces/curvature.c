@@ -2,10 +2,6 @@
    surface, so that plain differences give its normal, and the divergence of that. */
 #include "forces/band.h"
 
-/* The logit is that of alpha1 squeezed by this much, which keeps wisps from bending the distance. */
-#define OFFSET 0.02
-#define TINY   1e-200
-
 /* A pass gets a batch with its fields and stencils loaded, and stores what it finds. */
 typedef void PassFn(TFBand *band, const TFBatch *batch, TFBandField to);
 
@@ -52,7 +48,7 @@ TF_INLINE void Gradient(PetscInt dim, const TFBand *band, const TFLanes field[],
 static TFMask WallsOf(TFBand *band, const TFBatch *batch, PetscInt face, TFLanes *slope)
 {
   TFScheme *scheme = band->subgrid->scheme;
-  const TFMask walls = TFBatchWalls(batch, scheme->mesh, face);
+  const TFMask walls = TFBatchHas(batch, scheme->mesh, face, TF_MIRRORS);
 
   *slope = TFSplat(0);
   for (int l = 0; l < TF_LANES; l++)
@@ -124,11 +120,11 @@ static void SmoothToDistance(TFBand *band, const TFBatch *batch, TFBandField to)
   WriteSmoothed(band, batch);
   for (PetscInt s = 0; s < subcells; s++) {
     alpha[s] = TFRamp(band->written[s], 0, 1);
-    band->written[s] = (alpha[s] + OFFSET) / (1 - alpha[s] + OFFSET);
+    band->written[s] = (alpha[s] + TF_LOGIT_OFFSET) / (1 - alpha[s] + TF_LOGIT_OFFSET);
     for (int l = 0; l < TF_LANES; l++) band->written[s][l] = log(band->written[s][l]);
   }
   TFBandStore(band, batch, to, 1);
-  for (PetscInt s = 0; s < subcells; s++) band->written[s] = PetscSqr(alpha[s] * (1 - alpha[s])) + TINY;
+  for (PetscInt s = 0; s < subcells; s++) band->written[s] = PetscSqr(alpha[s] * (1 - alpha[s])) + TF_TINY;
   TFBandStore(band, batch, TF_BAND_WEIGHT, 1);
 }
 
@@ -140,7 +136,7 @@ TF_INLINE void NormaliseGradients(PetscInt dim, TFBand *band)
     TFLanes gradient[3], perLength;
 
     Gradient(dim, band, band->read[0], s, gradient);
-    perLength = TFReciprocal(TFSqrt(TFDot(dim, gradient, gradient) + TINY));
+    perLength = TFReciprocal(TFSqrt(TFDot(dim, gradient, gradient) + TF_TINY));
     TF_EACH (d, dim) band->written[d * subcells + s] = perLength * gradient[d];
   }
 }

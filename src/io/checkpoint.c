@@ -184,7 +184,7 @@ static PetscErrorCode HasStateBoundary(const TFMesh *mesh, int *found)
   PetscFunctionBegin;
   *found = 0;
   for (PetscInt side = 0; side < mesh->ownSides; side++)
-    if (TFConditionTakesState(mesh->links[side].condition)) *found = 1;
+    if (TFConditionHas(mesh->links[side].condition, TF_TAKES_STATE)) *found = 1;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 1, MPI_INT, MPI_MAX, mesh->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

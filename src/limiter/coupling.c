@@ -1,5 +1,6 @@
 /* The faces between polynomials and subcells. Both sides solve the same Riemann problems, one for each subcell. */
 #include "dg/diffusion.h"
+#include "dg/mist.h"
 #include "limiter/hybrid.h"
 #include "subcell/slivers.h"
 
@@ -172,4 +173,19 @@ PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batc
   for (PetscInt face = 0; face < faces; face++)
     if (TFAny(beside[face])) PetscCall(TakeSubcellFlux(hybrid, batch, face, beside[face], jumps));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFLanes jumps[], PetscReal result[])
+{
+  TFScheme *scheme = hybrid->scheme;
+  TFMask status = {0}, sides = {0};
+
+  TFSchemeCorrect(scheme, batch);
+  for (int l = 0; l < TF_LANES; l++) {
+    status[l] = hybrid->status[batch->cell[l]];
+    sides[l] = hybrid->beside[batch->cell[l]];
+  }
+  if (scheme->released && !scheme->semiDiscrete)
+    TFEvenMist(&scheme->element, status == TF_ON_NODES, sides != 0, jumps, scheme->element.partial);
+  TFBatchStore(batch, scheme->element.size, scheme->element.partial, result);
 }

@@ -3,9 +3,7 @@
 
 /* With so much more width, the bounds of a phase that thins out fivefold reach below zero. The screening then raises a
    doubt, also where a ragged tail would not show in the wide bounds themselves. */
-#define MARGIN 1.5
-/* In Courant numbers, relative to the stable one. */
-#define RUNAWAY 1.1
+#define WIDER (1 + TF_MARGIN)
 
 PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, TFLimiter limiter, TFDetector *detector)
 {
@@ -108,7 +106,7 @@ static TFMask NoteCandidate(TFDetector *detector, const TFBatch *batch, const TF
   const TFMask bad = BadNodes(&scheme->element, candidate, detector->bounded ? TF_SLACK : TF_LAST_SLACK);
 
   if (!detector->bounded || scheme->model->form == TF_PLAIN_FORM) return bad;
-  return bad | (scheme->dt * speed > RUNAWAY * TFSchemeCourantNumber(scheme));
+  return bad | (scheme->dt * speed > (1 + TF_RUNAWAY) * TFSchemeCourantNumber(scheme));
 }
 
 TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, const TFLanes nodal[], PetscReal slack)
@@ -137,7 +135,7 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMa
   TFRangeOfPoints(subgrid->scheme->element.nodes, model->vars, candidate, evidence, evidence + model->vars);
   TFCopy(model->vars, jumps, evidence + 2 * model->vars);
   suspect = ~TFIsNearlyContinuous(model, evidence);
-  TFSubgridWidenRange(subgrid, MARGIN, evidence, evidence + model->vars);
+  TFSubgridWidenRange(subgrid, WIDER, evidence, evidence + model->vars);
   doubtful = ~(*troubled | held) & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
   if (!TFAny(doubtful)) PetscFunctionReturn(PETSC_SUCCESS);
 

@@ -115,7 +115,6 @@ PetscErrorCode TFHybridCreate(TFDetector *detector, TFLimiter limiter, TFHybrid 
   *hybrid = (TFHybrid){
       .scheme = subgrid->scheme, .subgrid = subgrid, .detector = detector, .limiter = limiter, .faceSize = faceSize};
   PetscCall(CreatePools(hybrid));
-  hybrid->scheme->evensMist = (PetscBool)(limiter->ops->holds && hybrid->scheme->model->form != TF_PLAIN_FORM);
   PetscCall(TFBandCreate(subgrid, limiter, &hybrid->band));
   if (!TFLimiterIsOn(limiter)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CreateWorkSpace(hybrid));

@@ -110,6 +110,8 @@ PetscErrorCode TFHybridStoreMarks(TFHybrid *hybrid, const TFBatch *batch);
 /* coupling.c, for the selected batch. */
 /* The fluctuations of DG cells on all faces, and the largest jump of each variable there. */
 PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFLanes jumps[]);
+/* After that, and with the partial update in the element: leaves the candidate there, and in `result`. */
+void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFLanes jumps[], PetscReal result[]);
 /* The Riemann problems on one face of cells that are on subcells. The traces across it are not turned. */
 PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFFaces *faces);
 

@@ -1,22 +1,12 @@
 /* The discrete maximum principle. Keeping maxima negated makes every reduction a minimum. */
 #include "limiter/detector.h"
 
-/* A candidate may leave its neighbourhood's range by the larger of these shares of its natural size and of that range.
- */
-#define SHARE_OF_SCALE 1e-4
-#define SHARE_OF_RANGE 1e-3
-
 /* A smooth peak rises and sinks as it crosses the subcells, and the equations have no maximum principle of their own.
-   So a new extremum stands if the variable's jumps on the cell's faces are below this share of the range, or below the
-   share of the size. */
-#define SMOOTH_JUMP 1e-2
+   So a new extremum stands if the variable's jumps on the cell's faces are small.
 
-/* The composition moves so little in a step that ripples would grow within those margins. So it has none at a front,
-   where it spans this share of its size, nor beside a plateau, where the jumps must also be smaller. A plateau is a
-   cell that lies within this share of the range from the extremum, or half of that away from a front. */
-#define FRONT        0.35
-#define PLATEAU      0.08
-#define PLATEAU_JUMP 2e-4
+   The composition moves so little in a step that ripples would grow within those margins. So it has none at a front,
+   nor beside a plateau, where the jumps must also be below this. Away from a front a plateau must be twice as near. */
+#define PLATEAU_JUMP (2 * TF_SHARE_OF_SCALE)
 
 /* A record of bounds: the minima, the negated maxima, and for each variable of the composition the least of the cells'
    maxima and the negated largest of their minima. */
@@ -43,7 +33,7 @@ TFMask TFIsNearlyContinuous(TFModel model, const TFLanes evidence[])
   for (PetscInt v = 0; v < model->vars; v++) middle[v] = 0.5 * (least[v] + most[v]);
   model->ops->scales(model, middle, scales);
   for (PetscInt v = 0; v < model->vars; v++) {
-    continuous &= 2 * jump[v] <= TFMax(SHARE_OF_SCALE * scales[v], SMOOTH_JUMP * (most[v] - least[v]));
+    continuous &= 2 * jump[v] <= TFMax(TF_SHARE_OF_SCALE * scales[v], TF_SMOOTH_JUMP * (most[v] - least[v]));
     if (v < CompositionSize(model)) continuous &= 2 * jump[v] <= PLATEAU_JUMP * scales[v];
   }
   return continuous;
@@ -155,18 +145,18 @@ TFMask TFDetectorBreaksPrinciple(const TFDetector *detector, const TFBatch *batc
   for (PetscInt v = 0; v < vars; v++) middle[v] = 0.5 * (old[v] - old[vars + v]);
   model->ops->scales(model, middle, scales);
   for (PetscInt v = 0; v < vars; v++) {
-    const TFLanes least = SHARE_OF_SCALE * scales[v], range = -old[vars + v] - old[v];
+    const TFLanes least = TF_SHARE_OF_SCALE * scales[v], range = -old[vars + v] - old[v];
     const TFLanes excess = TFMax(old[v] - evidence[v], evidence[vars + v] + old[vars + v]),
                   jump = evidence[2 * vars + v];
 
-    broken |= (excess > TFMax(least, SHARE_OF_RANGE * range)) & ~(jump <= TFMax(least, SMOOTH_JUMP * range));
+    broken |= (excess > TFMax(least, TF_SHARE_OF_RANGE * range)) & ~(jump <= TFMax(least, TF_SMOOTH_JUMP * range));
     if (v < CompositionSize(model)) {
-      const TFMask front = range > FRONT * scales[v];
+      const TFMask front = range > TF_FRONT * scales[v];
       const TFLanes *flattest = old + 2 * (vars + v), margin = TF_SLACK * scales[v];
-      const TFLanes flat = TFSelect(front, PLATEAU * range, 0.5 * PLATEAU * range);
+      const TFLanes flat = TFSelect(front, TF_PLATEAU * range, 0.5 * TF_PLATEAU * range);
       const TFMask below = (evidence[v] < old[v] - margin) & (flattest[0] - old[v] < flat);
       const TFMask above = (evidence[vars + v] > margin - old[vars + v]) & (flattest[1] - old[vars + v] < flat);
-      const TFMask rough = front & (excess > margin) & (jump > 0.2 * SMOOTH_JUMP * range);
+      const TFMask rough = front & (excess > margin) & (jump > 2 * TF_SHARE_OF_RANGE * range);
 
       broken |= (below | above | rough) & (jump > PLATEAU_JUMP * scales[v]);
     }

@@ -110,7 +110,7 @@ static PetscErrorCode RetakeOnNodes(TFHybrid *hybrid, const TFBatch *batch, Pets
   PetscFunctionBeginHot;
   PetscCall(TFSchemePredictAgain(scheme, batch));
   PetscCall(TFHybridFluctuationsOfNodes(hybrid, batch, jumps));
-  TFSchemeCorrect(scheme, batch, solution);
+  TFHybridCorrectNodes(hybrid, batch, jumps, solution);
   TFSubgridMeasure(hybrid->subgrid);
   PetscCall(
       TFHybridReject(hybrid, batch, TFDetectorJudgeAgain(hybrid->detector, batch, scheme->element.partial, jumps)));

@@ -8,7 +8,7 @@ static void LoadFarEnds(TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
 {
   const TFSubgrid *subgrid = hybrid->subgrid;
   const PetscInt vars = subgrid->grid.vars, *far = subgrid->onFace + (face ^ 1) * subgrid->faceSubcells;
-  const TFMask lanes = TFLanesLookingInside(batch, hybrid->scheme->mesh, face);
+  const TFMask lanes = TFBatchHas(batch, hybrid->scheme->mesh, face, TF_LOOKS_INSIDE);
 
   for (int l = 0; l < TF_LANES; l++)
     for (PetscInt p = 0; lanes[l] && p < subgrid->faceSubcells; p++)

@@ -4,7 +4,7 @@
 
 /* Positivity needs dt / volume times the sum of the faces' wave speeds to stay below 2. A reconstruction that is far
    beyond that has invented its speeds. */
-#define WILD_COURANT_SUM 3
+#define WILD_COURANT_SUM (2 * (1 + TF_MARGIN))
 
 /* Predictions are checked a few subcells at a time, while their traces are in the first cache. */
 #define GROUP TF_SIDE_BY_SIDE

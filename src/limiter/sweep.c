@@ -18,6 +18,7 @@ static PetscErrorCode Begin(TFHybrid *hybrid, const TFPool *before, const PetscR
   TFPoolClear(&hybrid->detector->suspects);
   hybrid->before = before;
   hybrid->old = solution;
+  if (hybrid->limiter->ops->holds && hybrid->scheme->model->form != TF_PLAIN_FORM) hybrid->scheme->released = before;
   hybrid->unsettled = PETSC_FALSE;
   hybrid->failure[0] = hybrid->scheme->problem->boundaryComplaint[0] = 0;
   hybrid->patch.t = hybrid->scheme->t;
@@ -87,7 +88,7 @@ static PetscErrorCode CorrectNodes(TFHybrid *hybrid, const TFBatch *batch, TFMas
   if (scheme->boundaryFluxes) TFNoteBoundaryFluxesOfNodes(scheme, batch);
   TFBatchUnpark(batch, scheme->element.size, result, scheme->element.partial);
   if (scheme->semiDiscrete) TFBatchLoad(batch, scheme->element.size, solution, scheme->element.state);
-  TFSchemeCorrect(scheme, batch, result);
+  TFHybridCorrectNodes(hybrid, batch, jumps, result);
   PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
   if (scheme->semiDiscrete) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));

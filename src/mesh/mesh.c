@@ -4,8 +4,6 @@
 #include <petscdmda.h>
 #include <petscdmplex.h>
 
-const char *const TFBoundaryNames[] = {"periodic", "wall",   "outflow", "state", "interior",
-                                       "pressure", "inflow", "noslip",  NULL};
 const char *const TFSideNames[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", NULL};
 
 PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFMesh **mesh)

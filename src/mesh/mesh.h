@@ -4,6 +4,7 @@
 #include "mesh/rigid.h"
 #include <petscsf.h>
 #include <twofluid/flow.h>
+#include <twofluid/private/boundaryimpl.h>
 #include <twofluid/private/shape.h>
 
 /* Faces between cells, periodic ones included, have this condition. */
@@ -21,15 +22,23 @@ typedef struct {
 } TFLink;
 
 /* Whether the faces with a condition take a state from the problem. */
-static inline PetscBool TFConditionTakesState(PetscInt condition)
-{
-  return (PetscBool)(condition == TF_BOUNDARY_STATE || condition == TF_BOUNDARY_PRESSURE ||
-                     condition == TF_BOUNDARY_INFLOW);
-}
+#define TF_MAX_BOUNDARY_TYPES 32
 
-static inline PetscBool TFConditionIsWall(PetscInt condition)
+typedef struct {
+  int traits;
+  TFOpenFn *open;
+} TFCondition;
+
+/* conditions.c. Both are by TFBoundaryType, and the names end in NULL. */
+extern TFCondition TFConditionTable[];
+extern const char *TFBoundaryNames[];
+void TFEnterCondition(TFBoundaryType type, const char name[], int traits, TFOpenFn *open);
+void TFForgetConditions(void);
+
+/* Whether it has any of the traits. A negative one is not set, and has none. */
+static inline PetscBool TFConditionHas(PetscInt condition, int traits)
 {
-  return (PetscBool)(condition == TF_BOUNDARY_WALL || condition == TF_BOUNDARY_NOSLIP);
+  return (PetscBool)(condition >= 0 && TFConditionTable[condition].traits & traits);
 }
 
 /* What options call a side of a box, or a group of faces. Only a group has a number. */
@@ -137,7 +146,6 @@ typedef struct {
   void *ctx;
 } TFCellSize;
 
-extern const char *const TFBoundaryNames[];
 extern const char *const TFSideNames[];
 
 PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFMesh **mesh);
@@ -213,11 +221,7 @@ void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape);
 /* The lanes whose face has a condition. */
 TFMask TFBatchCondition(const TFBatch *batch, const TFMesh *mesh, PetscInt face, TFBoundaryType condition);
 
-static inline TFMask TFBatchWalls(const TFBatch *batch, const TFMesh *mesh, PetscInt face)
-{
-  return TFBatchCondition(batch, mesh, face, TF_BOUNDARY_WALL) |
-         TFBatchCondition(batch, mesh, face, TF_BOUNDARY_NOSLIP);
-}
+TFMask TFBatchHas(const TFBatch *batch, const TFMesh *mesh, PetscInt face, int traits);
 
 static inline const TFLink *TFLinkOf(const TFMesh *mesh, PetscInt cell, PetscInt face)
 {

@@ -120,13 +120,14 @@ static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q
     AddRadialSource(model, x[3 * i], q + i * model->vars, rate + i * model->vars);
 }
 
-/* From about this factor between the ends of a cell on, its lighter nodes need a shorter step than the rest. */
-#define STEEPEST 12
+/* From about this factor between the ends of a cell on, its lighter nodes need a shorter step than the rest. It is
+   clear of the factor that holds a cell, so that one that is let go does not fail at once. */
+#define STEEPEST ((1 + TF_MARGIN) * TF_STEEP)
 
 /* Whether a fluid's share varies too steeply for a polynomial, or dips too far below zero. */
 TF_INLINE TFMask IsSteepTail(TFLanes least, TFLanes most)
 {
-  return ((most > 1e-7) & (most > STEEPEST * least)) | (least < -TF_TRACE_FLOOR * TF_SLACK);
+  return ((most > TF_FAINT) & (most > STEEPEST * least)) | (least < -TF_NEGLIGIBLE);
 }
 
 TFMask TFContactUnresolved(TFModel model, const TFLanes least[], const TFLanes most[])

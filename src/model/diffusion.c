@@ -1,10 +1,6 @@
 /* A model's diffusive flux, and Newton's stress on the mixture's velocity as one such. */
 #include "model/model.h"
 
-/* A phase that is less viscous than this share of the other counts as such in the weights of the mean. Otherwise a
-   trace of an inviscid phase would take all viscosity away. */
-#define LEAST_RATIO 1e-3
-
 static void Identity(TFModel model, PetscInt n, TFGradient gradients[])
 {
   (void)model, (void)n, (void)gradients;
@@ -69,10 +65,11 @@ static void FindAlphas(TFModel model, PetscInt n, const TFLanes q[], TFLanes alp
   }
 }
 
-/* Shear stress is continuous across a surface, so the viscosities of layers combine by their harmonic mean. */
+/* Shear stress is continuous across a surface, so the viscosities of layers combine by their harmonic mean. Without a
+   least weight, a wisp of an inviscid fluid would take all viscosity away. */
 static void MixViscosities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
 {
-  const PetscReal *mu = model->viscosity, least = LEAST_RATIO * TFModelMostViscosity(model);
+  const PetscReal *mu = model->viscosity, least = TF_LEAST_VISCOSITY * TFModelMostViscosity(model);
   PetscReal weight[TF_MAX_FLUIDS];
 
   for (PetscInt k = 0; k < model->fluids; k++) weight[k] = 1 / PetscMax(mu[k], least);

@@ -20,9 +20,7 @@ TF_INLINE TFRiemannSide TFRiemannSideOf(PetscInt vars, const TFLanes trace[], Pe
 }
 
 /* A shock that raises the pressure by dP, and stops the velocity du, has the speed s with
-   s^2 = a^2 + TF_STEEPENING dP / rho = a^2 + TF_STEEPENING s du. In a gas the factor is (gamma + 1) / 2. */
-#define TF_STEEPENING 1.2
-
+   s^2 = a^2 + TF_STEEPENING dP / rho = a^2 + TF_STEEPENING s du. */
 TF_INLINE TFLanes TFShockSpeed(TFLanes sound, TFLanes stopped)
 {
   const TFLanes gain = 0.5 * TF_STEEPENING * TFMax(stopped, TFSplat(0));
@@ -66,7 +64,7 @@ TF_INLINE TFCrossing TFCrossWave(TFStar star, const TFRiemannSide *l, const TFRi
   const TFStar before = {TFSelect(inner, l->u, r->u), TFSelect(inner, l->P, r->P)};
   const TFMask supersonic = sign * before.u >= own;
   const TFStar behind = {TFSelect(supersonic, before.u, star.u), TFSelect(supersonic, before.P, star.P)};
-  const TFLanes gain = sign * (behind.u - before.u), speed = TFMax(own, -1.1 * gain);
+  const TFLanes gain = sign * (behind.u - before.u), speed = TFMax(own, -gain * (1 / (1 - TF_FLOOR)));
   const TFLanes perRoom = TFReciprocal(speed + gain);
 
   return (TFCrossing){inner, supersonic, before, behind, speed * perRoom, sign * perRoom};
@@ -80,7 +78,7 @@ TF_INLINE TFMask TFHasJump(TFLayout layout, TFModel model, const TFLanes inner[]
   TF_EACH (k, layout.fluids) {
     const TFLanes left = inner[layout.fractions + k], right = outer[layout.fractions + k];
 
-    jumps |= TFMax(left, right) > 4 * TFMin(left, right) + 1e-7 * model->eos[k]->rho0;
+    jumps |= TFMax(left, right) > TF_STEEP / 2 * TFMin(left, right) + TF_FAINT * model->eos[k]->rho0;
   }
   return jumps;
 }
@@ -91,9 +89,9 @@ TF_INLINE TFLanes TFViolence(const TFRiemannSide *l, const TFRiemannSide *r, TFL
 {
   const TFLanes impedance = l->density * l->speed + r->density * r->speed;
   const TFLanes push = TFMax(impedance * speed, TFAbs(l->P - r->P));
+  const TFMask violent = push > 2 * TF_VIOLENT / 3 * impedance * sound;
 
-  if (!TFAny(push > impedance * sound)) return TFSplat(0);
-  return TFSelect(push > impedance * sound, TFRamp(push / (impedance * sound), 1, 2), TFSplat(0));
+  return TFAny(violent) ? TFSelect(violent, TFSwitch(push / (impedance * sound), TF_VIOLENT), TFSplat(0)) : TFSplat(0);
 }
 
 TF_INLINE TFLanes TFTamed(TFLanes violence, TFLanes hllc, TFLanes rusanov)

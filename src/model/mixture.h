@@ -3,16 +3,10 @@
 
 #include "model/model.h"
 
-/* A phase with less than this share of its reference density is absent: it could not change a pressure's last bit. */
-#define TF_ABSENT 1e-17
-/* The least share of its reference density that a mere trace of a phase expands to. Without such a floor, round-off in
-   the mass of air would decide whether water bears tension. */
-#define TF_TRACE_FLOOR 0.1
-
 /* The floor for a mass that a polynomial has left just below zero. Its volume stays within the slack. */
 TF_INLINE TFLanes TFDensityBelowZero(PetscReal rho0, TFLanes mass)
 {
-  return TFMax(TFSplat(TF_TRACE_FLOOR * rho0), -2 / TF_SLACK * mass);
+  return TFMax(TFSplat(TF_FLOOR * rho0), -2 / TF_SLACK * mass);
 }
 
 /* Evaluates a phase. Where it is absent `rho` must be its reference density, which costs nothing if that is everywhere.

@@ -5,19 +5,6 @@
 #include <twofluid/private/diffusion.h>
 #include <twofluid/private/own.h>
 
-/* Candidates may leave the physical range by TF_SLACK, which round-off in a pure phase needs. A state that goes beyond
-   TF_LAST_SLACK, although first order made it, ends the step. */
-#define TF_SLACK      1e-9
-#define TF_LAST_SLACK 1e-6
-
-/* A share of a fluid that no slack would notice, whatever its sign. */
-#define TF_NEGLIGIBLE (TF_SLACK / 10)
-/* Below this share a fluid is thin: its own pressure and velocity would be quotients of errors. */
-#define TF_THIN 1e-4
-
-/* Keeps a quotient finite. Its square is still a normal number. */
-#define TF_TINY 1e-50
-
 extern const char *const TFGeometryNames[];
 
 extern TFClass TFModelClass;
@@ -122,7 +109,7 @@ TFOwnState TFOwnStateOf(TFModel model, const TFLanes q[], const TFMixture *mixtu
 /* Compresses a state towards the pressure p, by one step of Newton's method. */
 void TFModelCompress(TFModel model, TFLanes p, TFLanes q[]);
 /* Below this share fluid k is mist: it is thin, and changes neither the density nor the compressibility of another
-   fluid by more than a hundredth. */
+   fluid by more than TF_MIST_EFFECT. */
 PetscReal TFMistShare(TFModel model, PetscInt k);
 void TFOutflowOfMixture(TFModel model, const TFLanes unit[3], const TFLanes trace[], TFLanes q[]);
 

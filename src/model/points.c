@@ -79,7 +79,7 @@ PetscErrorCode TFModelAddPlanarSources(TFModel model, PetscReal t, const TFLanes
   PetscFunctionBeginHot;
   PetscCall(TFModelSetTime(model, t));
   /* Far from the axis its sources vanish. */
-  if (model->gravity.count) model->ops->source(model, 1, (TFLanes[]){TFSplat(1e200), x[1], x[2]}, q, rate);
+  if (model->gravity.count) model->ops->source(model, 1, (TFLanes[]){TFSplat(1 / TF_TINY), x[1], x[2]}, q, rate);
   if (model->userSource) PetscCall(AddUserSource(model, t, x, q, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -101,7 +101,7 @@ TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q
 static TFMask IsFasterThanAround(TFModel model, const TFNormal *normal, TFLanes u, TFLanes speed, const TFLanes q[],
                                  PetscInt stride)
 {
-  const TFLanes margin = 0.1 * TFAbs(speed - TFAbs(u)); /* of about the speed of sound */
+  const TFLanes margin = TF_RUNAWAY * TFAbs(speed - TFAbs(u)); /* of about the speed of sound */
   TFLanes least = TFSplat(INFINITY), most = -least;
 
   for (const TFLanes *state = q - stride; state <= q + stride; state += stride) {

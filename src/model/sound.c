@@ -9,19 +9,17 @@ TFOwnState TFOwnStateOf(TFModel model, const TFLanes q[], const TFMixture *mixtu
   return state;
 }
 
-#define MIST_EFFECT 0.01
-
 PetscReal TFMistShare(TFModel model, PetscInt k)
 {
   const TFReference *own = TFEOSReference(model->eos[k]);
-  PetscReal effect = MIST_EFFECT / TF_THIN;
+  PetscReal effect = TF_MIST_EFFECT / TF_THIN;
 
   for (PetscInt j = 0; j < model->fluids; j++) {
     const TFReference *other = TFEOSReference(model->eos[j]);
 
     effect = PetscMax(effect, PetscMax(own->rho / other->rho, other->rho * PetscSqr(other->a / own->a) / own->rho));
   }
-  return MIST_EFFECT / effect;
+  return TF_MIST_EFFECT / effect;
 }
 
 /* One over Wood's modulus. */

@@ -148,8 +148,8 @@ static PetscErrorCode WarnIfIdle(TFProblem problem, const TFMesh *mesh, const TF
       const PetscInt condition = TFLinkOf(mesh, cell, face)->condition;
 
       if (condition == TF_INTERIOR || TFMeshPartOf(mesh, cell, face) != part) continue;
-      if (TFConditionTakesState(condition)) takesState = 1;
-      if (condition == TF_BOUNDARY_NOSLIP) slides = 1;
+      if (TFConditionHas(condition, TF_TAKES_STATE)) takesState = 1;
+      if (TFConditionHas(condition, TF_STICKS)) slides = 1;
     }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &takesState, 1, MPI_INT, MPI_MAX, mesh->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &slides, 1, MPI_INT, MPI_MAX, mesh->comm));

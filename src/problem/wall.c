@@ -110,7 +110,7 @@ PetscErrorCode TFBoundaryCheckAngle(TFProblem problem, const TFMesh *mesh, const
   if (boundary->angle == 0 || boundary->angle == 90) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt cell = 0; cell < mesh->cells; cell++)
     for (PetscInt face = 0; face < 2 * mesh->dim; face++)
-      if (TFConditionIsWall(TFLinkOf(mesh, cell, face)->condition) && TFMeshPartOf(mesh, cell, face) == part)
+      if (TFConditionHas(TFLinkOf(mesh, cell, face)->condition, TF_MIRRORS) && TFMeshPartOf(mesh, cell, face) == part)
         found = IsOnAxis(problem->model, mesh, cell, face) ? AXIS : PetscMax(found, WALL);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, mesh->comm));
   (void)TFBoundaryAngleOption(boundary, option);

@@ -33,7 +33,7 @@ PetscReal TFNextStop(TS ts, PetscReal interval, PetscReal t)
   /* Rounding makes three times 0.1 the same time as 0.3. */
   (void)snprintf(digits, sizeof digits, "%.15g", (TFIntervalsPassed(interval, t) + 1) * interval);
   stop = strtod(digits, NULL);
-  return stop > end - 1e-9 * interval ? end : stop;
+  return stop > end - TF_SAME_TIME * interval ? end : stop;
 }
 
 /* The step from the surveyed state at t. It depends on nothing older, so a restart takes the same steps. The last two
@@ -44,7 +44,7 @@ static PetscReal ChooseStep(TS ts, TFFlow flow, PetscReal t, PetscReal *stop)
   const PetscReal dt = PetscMin(stepper->cfl * TFFlowStableStep(flow), ts->adapt->dt_max);
 
   *stop = TFNextStop(ts, stepper->stopInterval, t);
-  if (*stop - t <= dt * (1 + 1e-9)) return *stop - t;
+  if (*stop - t <= dt * (1 + TF_SAME_TIME)) return *stop - t;
   return *stop - t < 2 * dt ? (*stop - t) / 2 : dt;
 }
 
@@ -107,7 +107,7 @@ static PetscErrorCode TakeStep(TS ts, TFFlow flow, PetscReal *dt, PetscBool *fai
 
 static PetscBool IsStuck(TS ts, TFFlow flow)
 {
-  return (PetscBool) !(TFFlowStableStep(flow) > 1e-12 * fabs(ts->ptime));
+  return (PetscBool) !(TFFlowStableStep(flow) > TF_LEAST_STEP * fabs(ts->ptime));
 }
 
 static PetscErrorCode Step(TS ts)
@@ -134,7 +134,7 @@ static PetscErrorCode Step(TS ts)
   }
   /* The caller, an event or a time span may ask for less than is stable. */
   dt = ChooseStep(ts, flow, ts->ptime, &stop);
-  if (requested != stepper->proposed && requested < dt * (1 - 1e-9)) dt = requested;
+  if (requested != stepper->proposed && requested < dt * (1 - TF_SAME_TIME)) dt = requested;
   PetscCall(TakeStep(ts, flow, &dt, &failed));
   if (failed) {
     PetscCall(TFFlowWasStale(flow) ? Step(ts) : GiveUp(ts, flow->hybrid.failure));

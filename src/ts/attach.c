@@ -90,8 +90,8 @@ static void CapStep(TS ts, PetscReal t)
 {
   const PetscReal largest = ts->adapt ? ts->adapt->dt_max : PETSC_MAX_REAL, left = TFNextStop(ts, 0, t) - t;
 
-  if (ts->time_step <= largest * (1 + 1e-9)) return;
-  ts->time_step = left > largest * (1 + 1e-9) && left < 2 * largest ? left / 2 : PetscMin(largest, left);
+  if (ts->time_step <= largest * (1 + TF_SAME_TIME)) return;
+  ts->time_step = left > largest * (1 + TF_SAME_TIME) && left < 2 * largest ? left / 2 : PetscMin(largest, left);
 }
 
 /* Other types advance the polynomials alone, and would carry NaN to the end without a word. */

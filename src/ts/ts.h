@@ -5,6 +5,9 @@
 #include <twofluid/ts.h>
 
 #define TF_DEFAULT_CFL 0.9
+/* Times and steps that agree to this share are the same. A step this far below the time makes no progress. */
+#define TF_SAME_TIME  1e-9
+#define TF_LEAST_STEP 1e-12
 
 /* Where TSADERDG lets in the output, of which it knows nothing else. */
 typedef struct {
@@ -26,7 +29,7 @@ PetscReal TFNextStop(TS ts, PetscReal interval, PetscReal t);
 /* How many whole intervals have passed at t, counting one that round-off leaves just short. */
 static inline PetscReal TFIntervalsPassed(PetscReal interval, PetscReal t)
 {
-  return floor(t / interval + 1e-9);
+  return floor(t / interval + TF_SAME_TIME);
 }
 /* Whether the caller has given the TS functions of their own. */
 PetscErrorCode TFHasForeignFunctions(TS ts, PetscBool *implicit, PetscBool *explicit);

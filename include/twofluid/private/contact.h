@@ -150,18 +150,12 @@ TF_INLINE void TFModelDilatation(TFModel model, const TFLanes q[], TFLanes dilat
     for (PetscInt k = 0; k < model->fractions; k++) dilatation[k] = q[k];
 }
 
-/* 0 up to `from`, 1 from `to` on, and linear in between. */
-TF_INLINE TFLanes TFRamp(TFLanes x, PetscReal from, PetscReal to)
-{
-  return TFMin(TFMax((x - from) * (1 / (to - from)), TFSplat(0)), TFSplat(1));
-}
-
 /* The factor by which a strain compresses a fluid on the face of a subcell. A scarcer one may be far too soft for a
    change of pressure that the major one has set, and then stays as it is, or else each wave would pump it along. */
 TF_INLINE TFLanes TFCompression(TFMask major, TFLanes strain)
 {
   strain = TFMin(strain, TFSplat(1));
-  return TFMax(1 + TFSelect(major, strain, strain * TFMax(1 - TFAbs(strain), TFSplat(0))), TFSplat(0.1));
+  return TFMax(1 + TFSelect(major, strain, strain * TFMax(1 - TFAbs(strain), TFSplat(0))), TFSplat(TF_FLOOR));
 }
 
 /* Sets the flux Q u + p (0, 0, I, u, 0) of a trace, up to the passive scalars, and its speed and bulk state. */

@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <twofluid/model.h>
 #include <twofluid/private/eosimpl.h>
+#include <twofluid/private/thresholds.h>
 
 /* TFState across the lanes. */
 typedef struct {
@@ -190,12 +191,13 @@ static inline PetscBool TFVariableListHas(const TFVariableList *list, PetscInt v
 #define TF_CHUNK 16
 
 /* The density filter: turns the fraction mass / alpha into one that tends to rho0 as the phase vanishes. The filter's
-   1e-12 fades out as alpha grows, and from TF_FILTERED_BELOW on the fraction is left exactly as it is. */
-#define TF_FILTERED_BELOW 1e-4
+   epsilon fades out as alpha grows, and from TF_FILTERED_BELOW on the fraction is left exactly as it is. */
+#define TF_FILTERED_BELOW TF_THIN
 
 TF_INLINE void TFFilterDensity(PetscReal rho0, TFLanes *numerator, TFLanes *denominator)
 {
-  const TFLanes mass = *numerator, alpha = *denominator, epsilon = 1e-12 - 1e-4 * (alpha * alpha);
+  const TFLanes mass = *numerator, alpha = *denominator,
+                epsilon = TF_FILTER - TF_FILTER / (TF_THIN * TF_THIN) * (alpha * alpha);
   const TFMask thin = alpha < TF_FILTERED_BELOW;
 
   *numerator = TFSelect(thin, mass * alpha + rho0 * TFMax(epsilon, TFSplat(0)), mass);
@@ -208,10 +210,10 @@ TF_INLINE void TFFilterDensity(PetscReal rho0, TFLanes *numerator, TFLanes *deno
 TF_INLINE TFMask TFIsRaggedTail(TFLanes leastAlpha, TFLanes mostAlpha, TFLanes leastMass, TFLanes mostMass)
 {
   const TFLanes mismatch = TFAbs(leastMass * mostAlpha - mostMass * leastAlpha),
-                thin = TFMax(leastAlpha, TFSplat(1e-7));
+                thin = TFMax(leastAlpha, TFSplat(TF_FAINT));
 
-  return ((mostAlpha > 1e-7) & (mostAlpha > 8 * leastAlpha) & (mismatch > 0.01 * mostMass * thin)) |
-         (mostAlpha > 100 * thin);
+  return ((mostAlpha > TF_FAINT) & (mostAlpha > TF_STEEP * leastAlpha) & (mismatch > TF_RAGGED * mostMass * thin)) |
+         (TF_RAGGED * mostAlpha > thin);
 }
 
 /* The three-point Gauss rule on [0, 1], for path integrals. */

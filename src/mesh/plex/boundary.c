@@ -26,7 +26,7 @@ static PetscErrorCode PartAtThinWalls(TFPlexReader *reader, Fate fates[], PetscR
   PetscFunctionBegin;
   for (PetscInt side = 0; side < reader->mesh->ownSides; side++)
     least[side] = reader->part[side] >= 0 && !TFPlexIsBoundary(reader, side) &&
-                          TFConditionIsWall(ConditionOf(reader, side, others))
+                          TFConditionHas(ConditionOf(reader, side, others), TF_MIRRORS)
                       ? (PetscReal)reader->part[side]
                       : -1;
   PetscCall(TFPlexRangeOverFaces(reader, least, wall));

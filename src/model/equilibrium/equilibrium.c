@@ -5,13 +5,6 @@
 /* Q = (alpha1 rho1, alpha2 rho2, rho u) */
 enum { MASS1, MASS2, MOMENTUM };
 
-/* Up to this share of its reference density a phase is a trace. Above it the floor of its density falls away. */
-#define TRACE 1e-9
-
-/* A liquid bears tension until it is stretched to this share of its reference density. Then it tears, and a cavity
-   opens at the other phase's least pressure, even if none of that phase is there. */
-#define TORN 0.5
-
 /* Copies of the phases' reference states, which the compiler can keep in registers. */
 typedef struct {
   PetscReal rho[2], perRho[2], a[2];
@@ -20,7 +13,7 @@ typedef struct {
 /* Phase k is alone, and not torn. */
 TF_INLINE TFMask IsPure(int k, const Phases *phases, const TFLanes q[])
 {
-  return (TFAbs(q[MASS2 - k] * phases->perRho[1 - k]) <= TF_ABSENT) & (q[MASS1 + k] >= TORN * phases->rho[k]);
+  return (TFAbs(q[MASS2 - k] * phases->perRho[1 - k]) <= TF_ABSENT) & (q[MASS1 + k] >= TF_TORN * phases->rho[k]);
 }
 
 /* Most batches of a real flow hold one phase. This gives them the bits that the general case would. */
@@ -55,23 +48,26 @@ TF_INLINE PetscBool TakeAsPure(int k, TFModel model, const Phases *phases, Petsc
   return PETSC_TRUE;
 }
 
+/* A mere wisp of a phase expands no further than TF_FLOOR, or round-off in the mass of air would decide whether water
+   bears tension. Beyond the slack that floor falls away. A liquid that is stretched to TF_TORN tears, and a cavity
+   opens at the other phase's least pressure, even if none of that phase is there. */
 TF_INLINE void ListMasses(int k, TFModel model, const Phases *phases, PetscInt n, PetscInt stride,
                           const TFLanes *restrict q, TFMasses *restrict masses)
 {
-  const PetscReal rho0 = phases->rho[k], torn = TORN * phases->rho[1 - k];
+  const PetscReal rho0 = phases->rho[k], torn = TF_TORN * phases->rho[1 - k];
   const PetscReal margin =
       TFEOSReference(model->eos[k])->leastPressure - TFEOSReference(model->eos[1 - k])->leastPressure;
-  const PetscBool fillsCavities = (PetscBool)(margin > 1e-6 * torn * phases->a[1 - k] * phases->a[1 - k]);
+  const PetscBool fillsCavities = (PetscBool)(margin > TF_LAST_SLACK * torn * phases->a[1 - k] * phases->a[1 - k]);
 
   for (PetscInt i = 0; i < n; i++, q += stride) {
     const TFLanes mass = q[MASS1 + k];
     const TFMask free = q[MASS2 - k] < torn;
-    const TFLanes floor = TFQuotient(TFSplat(TF_TRACE_FLOOR * TRACE * rho0 * rho0), TFMax(mass, TFSplat(TRACE * rho0)));
+    const TFLanes floor = TFQuotient(TFSplat(TF_FLOOR * TF_SLACK * rho0 * rho0), TFMax(mass, TFSplat(TF_SLACK * rho0)));
     const TFLanes counted = fillsCavities ? TFSelect(free, TFMax(TFSplat(2 * TF_ABSENT * rho0), mass), mass) : mass;
 
     masses[i].mass[k] = counted;
     masses[i].leastDensity[k] =
-        TFSelect(counted <= 0, TFDensityBelowZero(rho0, mass), TFSelect(free, TFSplat(1e-100 * rho0), floor));
+        TFSelect(counted <= 0, TFDensityBelowZero(rho0, mass), TFSelect(free, TFSplat(TF_TINY * rho0), floor));
   }
 }
 
@@ -133,7 +129,7 @@ static void ToConserved(TFModel model, PetscInt n, const TFStates states[], TFLa
 TF_INLINE TFMask IsInadmissible(const PetscReal rho0[2], const TFLanes q[], PetscReal slack)
 {
   /* Near vacuum the slack of one phase must not outweigh the mass of the other. */
-  TFMask good = TFMin(q[MASS1], q[MASS2]) > (slack > TF_SLACK ? -1 : -1e-3) * (q[MASS1] + q[MASS2]);
+  TFMask good = TFMin(q[MASS1], q[MASS2]) > (slack > TF_SLACK ? -1 : -TF_DEBT) * (q[MASS1] + q[MASS2]);
 
   TF_EACH (k, 2) good &= q[MASS1 + k] > -slack * rho0[k];
   return ~(good & (q[MASS1] + q[MASS2] > 0));

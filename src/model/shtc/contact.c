@@ -2,27 +2,20 @@
    quotient of two errors. */
 #include "model/shtc/slip.h"
 
-#define THIN 1e-4
-/* A phase that has lost its mass but not its volume is thin too, below this share of its reference density. */
-#define DRAINED 1e-7
-/* Below this volume fraction, 1 - alpha1 has no digits left to divide by. */
-#define ROUND_OFF 1e-14
-/* Below this share of its reference density, a mass counts as none. */
-#define NO_MASS 1e-100
-
 typedef struct {
   TFLanes amount[2];
   TFMask thin[2];
 } Presence;
 
+/* A phase that has lost its mass but not its volume is thin too, once its share is faint. */
 TF_INLINE Presence PresenceOf(const PetscReal perRho0[2], const TFLanes q[])
 {
   Presence presence;
 
-  presence.amount[0] = TFMin(q[ALPHA], THIN / DRAINED * perRho0[0] * q[MASS1]);
-  presence.amount[1] = TFMin(1 - q[ALPHA], THIN / DRAINED * perRho0[1] * q[MASS2]);
-  presence.thin[0] = (presence.amount[0] < THIN) & (presence.amount[0] <= presence.amount[1]);
-  presence.thin[1] = (presence.amount[1] < THIN) & ~presence.thin[0];
+  presence.amount[0] = TFMin(q[ALPHA], TF_THIN / TF_FAINT * perRho0[0] * q[MASS1]);
+  presence.amount[1] = TFMin(1 - q[ALPHA], TF_THIN / TF_FAINT * perRho0[1] * q[MASS2]);
+  presence.thin[0] = (presence.amount[0] < TF_THIN) & (presence.amount[0] <= presence.amount[1]);
+  presence.thin[1] = (presence.amount[1] < TF_THIN) & ~presence.thin[0];
   return presence;
 }
 
@@ -31,7 +24,7 @@ TF_INLINE Presence PresenceOf(const PetscReal perRho0[2], const TFLanes q[])
 TF_INLINE void RaiseSoundByPull(const TFLanes q[], TFLanes gap, TFMixture *mixture)
 {
   const TFLanes both = q[ALPHA] * (1 - q[ALPHA]), pull = both * TFAbs(gap);
-  const TFMask pulled = (both > THIN) & (pull > mixture->density * mixture->sound * mixture->sound);
+  const TFMask pulled = (both > TF_THIN) & (pull > mixture->density * mixture->sound * mixture->sound);
 
   if (TFAny(pulled)) mixture->sound = TFSelect(pulled, TFSqrt(pull / mixture->density), mixture->sound);
 }
@@ -47,7 +40,7 @@ TF_INLINE PetscBool TakeAsPure(int k, TFModel model, PetscInt n, PetscInt stride
   for (PetscInt i = 0; i < n; i++) {
     const TFLanes alpha[2] = {q[i * stride + ALPHA], 1 - q[i * stride + ALPHA]}, mass = q[i * stride + MASS1 + k];
 
-    if (TFAny(~((alpha[1 - k] <= ROUND_OFF) & (mass > 2 * DRAINED * model->eos[k]->rho0)))) return PETSC_FALSE;
+    if (TFAny(~((alpha[1 - k] <= TF_ROUND_OFF) & (mass > 2 * TF_FAINT * model->eos[k]->rho0)))) return PETSC_FALSE;
     mixtures[i].alpha[k] = alpha[k];
     mixtures[i].rho[k] = rho[i] = TFQuotient(mass, alpha[k]);
   }
@@ -81,7 +74,7 @@ static void Mixed(TFModel model, PetscInt n, PetscInt stride, const TFLanes poin
     const TFLanes *q = points + i * stride, alpha[2] = {q[ALPHA], 1 - q[ALPHA]};
 
     TF_EACH (k, 2) {
-      const TFMask present = (alpha[k] > ROUND_OFF) & (q[MASS1 + k] > NO_MASS * rho0[k]);
+      const TFMask present = (alpha[k] > TF_ROUND_OFF) & (q[MASS1 + k] > TF_TINY * rho0[k]);
 
       mixtures[i].rho[k] = rho[k][i] = TFSelect(present, TFQuotient(q[MASS1 + k], alpha[k]), TFSplat(rho0[k]));
       mixtures[i].alpha[k] = TFSelect(present, alpha[k], perRho0[k] * q[MASS1 + k]);
@@ -97,17 +90,17 @@ static void Mixed(TFModel model, PetscInt n, PetscInt stride, const TFLanes poin
     TFMixture *mixture = &mixtures[i];
 
     mixture->density = q[MASS1] + q[MASS2];
-    mixture->pressure = TFSelect(q[ALPHA] < THIN, phase2->p,
-                                 TFSelect(q[ALPHA] > 1 - THIN, phase1->p, MixturePressure(q, phase1, phase2)));
+    mixture->pressure = TFSelect(q[ALPHA] < TF_THIN, phase2->p,
+                                 TFSelect(q[ALPHA] > 1 - TF_THIN, phase1->p, MixturePressure(q, phase1, phase2)));
     mixture->own[SLIP_DENSITY] = TFSelect(follows, zero, q[MASS1] * q[MASS2] * TFReciprocal(mixture->density));
     mixture->own[PRESSURE_GAP] = TFSelect(follows, zero, phase1->p - phase2->p);
     /* Nodes above the threshold need h from those below. Far below, a phase's own could be any size. */
-    mixture->own[ENTHALPY_GAP] = TFSelect(presence.amount[0] < 0.01 * THIN, TFSplat(h0[0]), phase1->h) -
-                                 TFSelect(presence.amount[1] < 0.01 * THIN, TFSplat(h0[1]), phase2->h);
+    mixture->own[ENTHALPY_GAP] = TFSelect(presence.amount[0] < TF_LAST_SLACK, TFSplat(h0[0]), phase1->h) -
+                                 TFSelect(presence.amount[1] < TF_LAST_SLACK, TFSplat(h0[1]), phase2->h);
     mixture->sound = TFSplat(model->cleaningSpeed);
     /* A phase's sound counts from a little below the threshold, since the next step may carry it across. */
     TF_EACH (k, 2) {
-      const TFMask silent = presence.thin[k] & (presence.amount[k] < 0.5 * THIN);
+      const TFMask silent = presence.thin[k] & (presence.amount[k] < (1 - TF_MARGIN) * TF_THIN);
 
       mixture->a[k] = thermo[k][i].a;
       mixture->sound = TFMax(mixture->sound, TFSelect(silent, zero, thermo[k][i].a));
@@ -127,7 +120,8 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
    a phase of its own, which would draw more in through the slip: water that rings would fill with it. */
 TF_INLINE TFLanes LeastDensity(PetscReal rho0, TFLanes mass, TFLanes alpha)
 {
-  const TFLanes floor = TFMax(TFDensityBelowZero(rho0, mass), TFMin(10 / THIN * mass, TFSplat(0.7 * rho0)));
+  const TFLanes floor =
+      TFMax(TFDensityBelowZero(rho0, mass), TFMin(1 / (TF_FLOOR * TF_THIN) * mass, TFSplat(TF_THIN_FLOOR * rho0)));
 
   return TFSelect((mass > 0) & (alpha * floor > mass), mass / alpha, floor);
 }
@@ -136,7 +130,7 @@ TF_INLINE TFLanes LeastDensity(PetscReal rho0, TFLanes mass, TFLanes alpha)
    few drops would fill it, with all their tension and next to no mass. */
 TF_INLINE TFLanes CountedMass(PetscReal rho0, TFLanes mass, TFLanes alpha)
 {
-  return TFSelect((alpha > THIN) & (mass > NO_MASS * rho0), TFMax(mass, TFSplat(2 * TF_ABSENT * rho0)), mass);
+  return TFSelect((alpha > TF_THIN) & (mass > TF_TINY * rho0), TFMax(mass, TFSplat(2 * TF_ABSENT * rho0)), mass);
 }
 
 /* Stops the slip of a thin phase, and gives it the volume that its mass has at the common pressure. */

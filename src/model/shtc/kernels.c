@@ -167,7 +167,7 @@ TF_INLINE TFMask IsInadmissible(TFModel model, PetscReal slack, TFLanes alpha1, 
 {
   TFLanes mass[2] = {mass1, mass2}, alpha[2] = {alpha1, 1 - alpha1};
   /* Near vacuum the slack of one phase must not outweigh the mass of the other. */
-  TFMask good = TFMin(mass1, mass2) > (slack > TF_SLACK ? -1 : -1e-3) * (mass1 + mass2);
+  TFMask good = TFMin(mass1, mass2) > (slack > TF_SLACK ? -1 : -TF_DEBT) * (mass1 + mass2);
 
   TF_EACH (k, 2) {
     good &= (alpha[k] > -slack) & (mass[k] > -slack * model->eos[k]->rho0);

@@ -1,8 +1,11 @@
 /* Pressure relaxation and friction of the SHTC model, as rates towards an equilibrium. */
 #include "model/shtc/shtc.h"
 
-/* A phase with less than this share of its reference density is too thin to have a pressure of its own. */
-#define ABSENT         1e-6
+/* A phase that is within the last slack of nothing has no pressure to relax. */
+#define ABSENT TF_LAST_SLACK
+/* The steps of Newton's method, and the least over which a secant has any digits, over alpha1 alpha2. */
+#define LAST_STEP      1e-8
+#define LEAST_SECANT   (10 * LAST_STEP)
 #define MAX_ITERATIONS 100
 
 typedef struct {
@@ -46,7 +49,7 @@ static PetscBool TakeNewtonStep(PetscInt n, const Imbalance *restrict at, Search
 
   for (Search *search = searches; search < searches + n; search++, at++) {
     const TFLanes alpha = search->alpha, step = TFQuotient(at->excess, at->stiffness), next = alpha + step;
-    const TFMask converged = TFAbs(step) <= 1e-8 * alpha * (1 - alpha); /* the error left is its square */
+    const TFMask converged = TFAbs(step) <= LAST_STEP * alpha * (1 - alpha); /* the error left is its square */
     const TFLanes lower = TFSelect(step > 0, alpha, search->lower), upper = TFSelect(step < 0, alpha, search->upper);
     const TFLanes inside = TFSelect(converged | ((next > lower) & (next < upper)), next, 0.5 * (lower + upper));
 
@@ -84,8 +87,8 @@ static void RelaxPressures(TFModel model, PetscReal tau, PetscInt n, const TFLan
   for (PetscInt i = 0; i < n; i++, q += vars) {
     const TFLanes alpha = start[i].alpha, distance = searches[i].alpha - alpha;
     /* The secant is exact, but turns into noise close to the equilibrium. */
-    const TFLanes slope =
-        TFSelect(TFAbs(distance) > 1e-7 * alpha * (1 - alpha), TFQuotient(now[i].excess, distance), now[i].stiffness);
+    const TFLanes slope = TFSelect(TFAbs(distance) > LEAST_SECANT * alpha * (1 - alpha),
+                                   TFQuotient(now[i].excess, distance), now[i].stiffness);
 
     rate[i * vars + ALPHA] = TFSelect(start[i].active, TFQuotient(slope, tau * (q[MASS1] + q[MASS2])), TFSplat(0));
     equilibrium[i * vars + ALPHA] = TFSelect(start[i].active, searches[i].alpha, q[ALPHA]);

@@ -23,10 +23,10 @@ enum { ALPHA, MASS1, MASS2, MOMENTUM };
    then gets a vacuum. The mass itself is not changed, and one that is really negative still gives NaN. */
 TF_INLINE void FilterPhase(TFEOS eos, TFLanes *mass, TFLanes *alpha)
 {
-  const TFMask withinSlack = *mass > -10 * TF_SLACK * eos->rho0;
+  const TFMask withinSlack = *mass > -TF_SLACK / TF_FLOOR * eos->rho0;
 
   TFFilterDensity(eos->rho0, mass, alpha);
-  *mass = TFSelect(withinSlack & (*mass <= 0), TFSplat(1e-100 * eos->rho0), *mass);
+  *mass = TFSelect(withinSlack & (*mass <= 0), TFSplat(TF_TINY * eos->rho0), *mass);
 }
 
 /* What costs a division or a power, for a few points: more would crowd the first cache. */

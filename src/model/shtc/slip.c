@@ -70,7 +70,8 @@ TF_INLINE void CompleteTrace(PetscInt dim, PetscInt vars, const TFMixture *insid
 {
   const TFLanes perDensity = TFReciprocal(trace[MASS1] + trace[MASS2]);
   /* A sharp profile can put far more of the scarcer phase on a face than the subcell could part with. */
-  const TFLanes slipDensity = TFMin(trace[MASS1] * trace[MASS2] * perDensity, 1.5 * inside->own[SLIP_DENSITY]);
+  const TFLanes slipDensity =
+      TFMin(trace[MASS1] * trace[MASS2] * perDensity, (1 + TF_MARGIN) * inside->own[SLIP_DENSITY]);
   const TFLanes drift = TFDot(dim, at->w, normal->n), J = slipDensity * drift;
   const TFLanes M = 0.5 * (trace[MASS2] - trace[MASS1]) * perDensity * TFDot(dim, at->w, at->w) + at->enthalpyGap;
   TFLanes *flux = TFTraceFlux(vars, trace), *own = OwnOf(vars, trace);
@@ -190,8 +191,8 @@ TF_INLINE void StateKernel(PetscInt dim, TFModel model, PetscInt n, PetscInt str
       const TFLanes perSound = TFReciprocal(mixture->sound);
       const TFLanes apart = TFSqrt(TFDot(dim, w, w)) + TFAbs(gap) * perSound * TFReciprocal(mixture->density);
 
-      state->together -= TFRamp(
-          Streaming(mixture->alpha[0], mixture->own[SLIP_DENSITY], mixture->density, apart) * perSound, 0.02, 0.1);
+      state->together -= TFSwitch(
+          Streaming(mixture->alpha[0], mixture->own[SLIP_DENSITY], mixture->density, apart) * perSound, TF_STREAMING);
     }
   }
 }

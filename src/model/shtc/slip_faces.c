@@ -100,8 +100,9 @@ TF_INLINE TFLanes Violence(const Side *l, const Side *r)
   const TFLanes streaming = TFMax(Streaming(l->q[ALPHA], l->slipDensity, l->bulk.density, TFAbs(l->wAcross)),
                                   Streaming(r->q[ALPHA], r->slipDensity, r->bulk.density, TFAbs(r->wAcross)));
 
-  return TFViolence(&l->bulk, &r->bulk, sound,
-                    TFMax(2 * (r->bulk.u - l->bulk.u), TFMax(2 * TFAbs(r->wAcross - l->wAcross), 5 * streaming)));
+  return TFViolence(
+      &l->bulk, &r->bulk, sound,
+      TFMax(2 * (r->bulk.u - l->bulk.u), TFMax(2 * TFAbs(r->wAcross - l->wAcross), streaming * (1 / TF_RESONANT))));
 }
 
 TF_INLINE void FindSpeeds(PetscInt dim, const TFFaces *faces, PetscInt i, Waves *waves)

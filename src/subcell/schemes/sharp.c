@@ -2,11 +2,6 @@
    of alpha inside it. A face's masses follow from its alpha and its pressures, so they always belong together. */
 #include "subcell/schemes/sharp.h"
 
-/* The slope of the profile tanh(b x) across an interface, with x in subcells. Along the interface some is left, so that
-   the formulas stay finite. */
-#define ACROSS 2.3
-#define ALONG  0.01
-
 /* The volume fractions of a subcell's minor fluids, at its centre and on its faces. */
 typedef struct {
   TFRanks ranks;
@@ -80,7 +75,7 @@ TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSharp *sharp, PetscInt pla
   }
   if (!TFAny(sloping & (subcell->steepness > 0))) return;
   TF_EACH (d, dim) {
-    slope[d] = ACROSS * TFAbs(subcell->rise[d]) + ALONG;
+    slope[d] = TF_THINC_SLOPE * TFAbs(subcell->rise[d]) + TF_FAINT; /* so that the formulas stay finite */
     mean[d] = (own - least[d]) / range[d];
   }
   TanhEnds(dim, slope, mean, ends);
@@ -197,7 +192,7 @@ TF_INLINE void Shift(PetscInt dim, PetscInt fluids, const TFMixture *shifted, Mi
     TF_EACH (face, 2 * dim) {
       const TFLanes minor = gain * minors->onFace[j][face], both = minor + loss * (1 - minors->onFace[j][face]);
 
-      minors->onFace[j][face] = TFSelect(both > 1e-200, minor / both, to);
+      minors->onFace[j][face] = TFSelect(both > TF_TINY, minor / both, to);
     }
     minors->centre[j] = to;
   }

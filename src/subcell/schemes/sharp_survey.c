@@ -1,17 +1,6 @@
 /* What the limiter `sharp` reads from the averages: each subcell's mixture, and where the interface lies. */
 #include "subcell/schemes/sharp.h"
 
-/* The change of alpha over two subcells, relative to alpha1 alpha2, is twice the slope of its logit. That is 0.15 in a
-   sine wave of 100 subcells, and at least 4 in an interface of one. Between these two values the profile turns sharp.
- */
-#define SMOOTH 0.8
-#define STEEP  1.2
-
-/* A cell holds an interface if a fluid that is more than mist varies by more than this factor, or if alpha has a kink.
- */
-#define HELD_FACTOR 8
-#define HELD_KINK   0.02
-
 static PetscErrorCode Allocate(TFSharp *sharp, const TFPatch *patch)
 {
   TFModel model = patch->model;
@@ -63,6 +52,8 @@ TF_INLINE void ReadRow(PetscInt dim, TFSharp *sharp, const TFPatch *patch, Petsc
   }
 }
 
+/* The change of alpha over two subcells, relative to alpha (1 - alpha), is twice the slope of its logit. That is 0.15
+   in a sine wave of 100 subcells, and at least 4 in a surface. */
 TF_INLINE void FindSurface(PetscInt dim, PetscInt fluids, TFModel model, const TFSharp *sharp, PetscInt place)
 {
   const TFMixture *mixture = &sharp->mixtures[place];
@@ -84,7 +75,7 @@ TF_INLINE void FindSurface(PetscInt dim, PetscInt fluids, TFModel model, const T
     const TFLanes perSize = TFReciprocal(TFSqrt(size));
     TFLanes steepness = size * perSize / TFMax(minor * TFMajor(fluids, &ranks, mixture->alpha), TFSplat(TF_ABSENT));
 
-    steepness = TFRamp(steepness, SMOOTH, STEEP);
+    steepness = TFSwitch(steepness, TF_SURFACE_SLOPE);
     if (model->own) steepness *= sharp->states[place].together;
     subcell->steepness = TFSelect(varies, steepness, TFSplat(0));
     TF_EACH (d, dim) subcell->rise[d] = TFSelect(varies, perSize * change[d], TFSplat(0));
@@ -155,9 +146,30 @@ static TFMask HasKink(TFModel model, const PetscReal perRho0[], PetscInt k, Pets
         for (PetscInt j = 0; j < n; j++) alpha[j] = AlphaOf(model, perRho0, k, averages + (start + j * step) * vars);
         for (PetscInt j = 2; j < n; j++) largest = TFMax(TFAbs(alpha[j] - 2 * alpha[j - 1] + alpha[j - 2]), largest);
       }
-  return largest > HELD_KINK;
+  return largest > TF_KINK;
 }
 
+/* Whether variable v falls steeply from the layer on some face to the next, as in the tail of a surface beyond it.
+   Along one axis or the other, the tail of the tanh profile falls by exp(2 b / sqrt(2)) at least. */
+static TFMask HasTail(TFModel model, PetscInt v, PetscInt n, TFLanes most, const TFLanes averages[])
+{
+  const PetscInt subcells = TFIntPower(n, model->dim);
+  const PetscReal fall = exp(PETSC_SQRT2 * TF_THINC_SLOPE);
+  TFMask tail = {0};
+
+  for (PetscInt step = 1; step < subcells; step *= n)
+    for (PetscInt block = 0; block < subcells; block += n * step)
+      for (PetscInt start = block; start < block + step; start++) {
+        const TFLanes *line = averages + start * model->vars + v;
+        const PetscInt next = step * model->vars, last = (n - 1) * next;
+
+        tail |= ((line[0] == most) & (most > fall * line[next])) |
+                ((line[last] == most) & (most > fall * line[last - next]));
+      }
+  return tail;
+}
+
+/* A cell holds a surface if a fluid that is more than mist varies steeply, or if alpha has a kink. */
 TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes averages[])
 {
   const PetscInt size = TFIntPower(n, model->dim) * model->vars;
@@ -167,13 +179,16 @@ TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes 
   (void)limiter;
   for (PetscInt k = 0; k < model->fluids; k++) {
     TFLanes least = TFSplat(INFINITY), most = {0};
+    TFMask steep;
 
     perRho0[k] = 1 / model->eos[k]->rho0;
     for (PetscInt i = model->mass[k]; i < size; i += model->vars) {
       least = TFMin(averages[i], least);
       most = TFMax(averages[i], most);
     }
-    holds |= (perRho0[k] * most > TFMistShare(model, k)) & (most > HELD_FACTOR * least);
+    steep = (perRho0[k] * most > TF_NEGLIGIBLE) & (most > TF_STEEP * least);
+    holds |= steep & (perRho0[k] * most > TFMistShare(model, k));
+    if (TFAny(steep & ~holds)) holds |= steep & HasTail(model, model->mass[k], n, most, averages);
   }
   for (PetscInt k = 0; k < model->fluids - 1 && TFAny(~holds); k++) holds |= HasKink(model, perRho0, k, n, averages);
   return holds;

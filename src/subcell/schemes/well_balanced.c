@@ -1,16 +1,6 @@
 /* The pressure that gravity alone would give the faces of a subcell, so that only the departure from it is limited. */
 #include "subcell/schemes/sharp.h"
 
-#define TINY 1e-150
-
-/* A surface ceases to count as level between these cosines of its slope, and these Froude numbers of its subcell. */
-#define STEEP_COSINE 0.5
-#define FLAT_COSINE  0.8
-#define SLOW         0.05
-#define FAST         0.15
-/* A face has at most this multiple of the subcell's share of a phase, or a step would carry off more than there is. */
-#define MOST_ON_FACE 30
-
 /* The potential g . (x - centroid) in a subcell. */
 typedef struct {
   TFLanes face[6]; /* at the centres */
@@ -95,7 +85,7 @@ TF_INLINE TFLanes Flatness(PetscInt dim, const TFSubcell *subcell, const TFSides
   TFLanes down[3] = {0}, along;
 
   TF_EACH (d, dim) down[d] = potentials->face[2 * d + 1] - potentials->face[2 * d];
-  along = TFDot(dim, down, subcell->rise) / TFSqrt(TFDot(dim, down, down) + TINY);
+  along = TFDot(dim, down, subcell->rise) / TFSqrt(TFDot(dim, down, down) + TF_TINY);
   return TFSelect(sides->minor.rho > sides->major.rho, along, -along);
 }
 
@@ -113,7 +103,7 @@ TF_INLINE Level LevelOf(TFLanes wide, TFLanes narrow, TFLanes filled)
   const TFMask inCorner = 2 * wide * share < narrow;
   const TFLanes potential = TFSelect(inCorner, wide + narrow - corner, wide * (1 - 2 * share));
   const TFLanes depth = TFSelect(inCorner, share * corner * (1.0 / 3),
-                                 wide * share * share + narrow * narrow * TFReciprocal(12 * wide + TINY));
+                                 wide * share * share + narrow * narrow * TFReciprocal(12 * wide + TF_TINY));
 
   return (Level){TFSelect(filled > 0.5, -potential, potential), TFSelect(filled > 0.5, depth + potential, depth)};
 }
@@ -139,16 +129,16 @@ static Level LevelInQuadrilateral(const TFLanes corner[4], TFLanes filled)
   Order(&a, &c);
   Order(&b, &d);
   Order(&b, &c);
-  perHeight = TFReciprocal(d - a + TINY);
-  widthB = 2 * (b + c + d) * perHeight * TFReciprocal(c - a + TINY);
-  widthC = -2 * (a + b + c) * perHeight * TFReciprocal(d - b + TINY);
+  perHeight = TFReciprocal(d - a + TF_TINY);
+  widthB = 2 * (b + c + d) * perHeight * TFReciprocal(c - a + TF_TINY);
+  widthC = -2 * (a + b + c) * perHeight * TFReciprocal(d - b + TF_TINY);
   underC = 0.5 * widthC * (d - c);
   overB = 0.5 * widthB * (b - a);
-  tip[0] = TFSqrt(2 * filled * (d - c) * TFReciprocal(widthC + TINY));
-  tip[1] = TFSqrt(2 * (1 - filled) * (b - a) * TFReciprocal(widthB + TINY));
+  tip[0] = TFSqrt(2 * filled * (d - c) * TFReciprocal(widthC + TF_TINY));
+  tip[1] = TFSqrt(2 * (1 - filled) * (b - a) * TFReciprocal(widthB + TF_TINY));
   rest = filled - underC;
-  width = TFSqrt(TFMax(widthC * widthC + 2 * rest * (widthB - widthC) * TFReciprocal(c - b + TINY), TFSplat(0)));
-  rise = 2 * rest * TFReciprocal(widthC + width + TINY);
+  width = TFSqrt(TFMax(widthC * widthC + 2 * rest * (widthB - widthC) * TFReciprocal(c - b + TF_TINY), TFSplat(0)));
+  rise = 2 * rest * TFReciprocal(widthC + width + TF_TINY);
   level.potential = c - rise;
   level.depth = underC * (rise + (d - c) * (1.0 / 3)) + rise * rise * (2 * widthC + width) * (1.0 / 6);
   level.potential = TFSelect(rest <= 0, d - tip[0], TFSelect(1 - filled <= overB, a + tip[1], level.potential));
@@ -163,7 +153,7 @@ TF_INLINE TFLanes MeanExcess(TFLanes middle, TFLanes spread)
 {
   const TFLanes overlap = TFMax(spread - TFAbs(middle), TFSplat(0));
 
-  return TFMax(middle, TFSplat(0)) + overlap * overlap * TFReciprocal(4 * spread + TINY);
+  return TFMax(middle, TFSplat(0)) + overlap * overlap * TFReciprocal(4 * spread + TF_TINY);
 }
 
 TF_INLINE void BlendInLayers(PetscInt dim, const Potentials *potentials, const TFLanes squares[3], TFLanes total,
@@ -233,7 +223,7 @@ TF_INLINE void SetHeads(PetscInt dim, PetscInt fluids, TFSharp *sharp, const TFP
     if (TFAny(subcell->steepness > 0)) {
       const TFSides sides = TFSidesOf(fluids, sharp, place);
 
-      layering = subcell->steepness * TFRamp(Flatness(dim, subcell, &sides, &potentials), 0, 0.5);
+      layering = subcell->steepness * TFRamp(Flatness(dim, subcell, &sides, &potentials), 0, 2 * TF_LEVEL_COSINE / 3);
     }
     TF_EACH (face, 2 * dim) {
       places[count] = place + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
@@ -254,7 +244,7 @@ static TFLanes Heaviness(TFModel model, TFLanes excess, TFLanes fall)
   const PetscReal *g = model->gravity.value;
 
   if (model->surfaceTension == 0) return TFSplat(1);
-  return TFRamp(excess * fall * fall / (model->surfaceTension * hypot(g[0], g[1]) + TINY), 1, 4);
+  return TFSwitch(excess * fall * fall / (model->surfaceTension * hypot(g[0], g[1]) + TF_TINY), TF_LEVEL_BOND);
 }
 
 /* 1 where a surface is too slow and too flat to leave its level, and 0 elsewhere. */
@@ -262,10 +252,10 @@ static TFLanes Stillness(TFModel model, const TFSubcell *subcell, const TFSides 
 {
   const TFLanes *u = subcell->u, *corner = potentials->corner, excess = TFAbs(sides->minor.rho - sides->major.rho);
   const TFLanes fall = TFMax(TFAbs(corner[3] - corner[0]), TFAbs(corner[2] - corner[1]));
-  const TFLanes froude = TFSqrt((sides->minor.rho + sides->major.rho) * TFDot(2, u, u) / (excess * fall + TINY));
+  const TFLanes froude = TFSqrt((sides->minor.rho + sides->major.rho) * TFDot(2, u, u) / (excess * fall + TF_TINY));
 
-  return subcell->steepness * TFRamp(Flatness(2, subcell, sides, potentials), STEEP_COSINE, FLAT_COSINE) *
-         (1 - TFRamp(froude, SLOW, FAST)) * Heaviness(model, excess, fall);
+  return subcell->steepness * TFSwitch(Flatness(2, subcell, sides, potentials), TF_LEVEL_COSINE) *
+         (1 - TFSwitch(froude, TF_LEVEL_FROUDE)) * Heaviness(model, excess, fall);
 }
 
 /* The faces bear the pressure of a level surface. If they passed the phases in other shares than that surface gives
@@ -289,8 +279,8 @@ void TFLevelFaces(const TFSharp *sharp, const TFPatch *patch, PetscInt i, TFLane
   level = LevelInQuadrilateral(potentials.corner, minor).potential;
   for (int face = 0; face < 4; face++) {
     const TFLanes from = potentials.corner[ENDS[face][0]], to = potentials.corner[ENDS[face][1]];
-    const TFLanes covered = (TFMax(from, to) - level) / (TFAbs(to - from) + TINY);
-    const TFLanes share = TFMin(TFMax(covered, TFSplat(0)), TFMin(MOST_ON_FACE * minor, TFSplat(1)));
+    const TFLanes covered = (TFMax(from, to) - level) / (TFAbs(to - from) + TF_TINY);
+    const TFLanes share = TFMin(TFMax(covered, TFSplat(0)), TFMin(TF_MOST_ON_FACE * minor, TFSplat(1)));
 
     minorOnFace[face] =
         TFSelect(stillness > 0, minorOnFace[face] + stillness * (share - minorOnFace[face]), minorOnFace[face]);

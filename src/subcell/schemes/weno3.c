@@ -3,9 +3,6 @@
 #include "boundary/faces.h"
 #include "subcell/limiter.h"
 
-/* How much the central stencil is preferred, as in Dumbser, Zanotti, Loubere and Diot, J. Comput. Phys. 278, 47. */
-#define CENTRAL_WEIGHT 1e5
-
 /* The average plus slope x plus curvature (x^2 - 1/12), for x in [-1/2, 1/2]. */
 typedef struct {
   TFLanes slope, curvature;
@@ -22,14 +19,14 @@ static Parabola ReconstructLine(const TFLanes *q, PetscInt stride)
     stencil[s].curvature = 0.5 * (step[s + 1] - step[s]);
     stencil[s].slope = 0.5 * (step[s + 1] + step[s]) + 2.0 * (1 - s) * stencil[s].curvature;
     oscillation[s] =
-        stencil[s].slope * stencil[s].slope + 13.0 / 3 * stencil[s].curvature * stencil[s].curvature + 1e-280;
+        stencil[s].slope * stencil[s].slope + 13.0 / 3 * stencil[s].curvature * stencil[s].curvature + TF_TINY;
   }
   least = TFMin(oscillation[0], TFMin(oscillation[1], oscillation[2]));
   for (int s = 0; s < 3; s++) {
     TFLanes weight = least / oscillation[s];
 
     for (int squarings = 0; squarings < 3; squarings++) weight *= weight;
-    if (s == 1) weight *= CENTRAL_WEIGHT;
+    if (s == 1) weight *= TF_CENTRAL_WEIGHT;
     total += weight;
     blend.slope += weight * stencil[s].slope;
     blend.curvature += weight * stencil[s].curvature;
