@@ -117,14 +117,36 @@ static void AddWayToLayer(TFHybrid *hybrid, const TFLanes *from, const TFFaces *
   }
 }
 
+static void NoteEvidence(const TFFaces *faces, TFMask lanes, TFFaceEvidence *evidence)
+{
+  TFModel model = faces->model;
+  const PetscInt offered = model->form == TF_PLAIN_FORM ? 0 : model->momentum, end = faces->count * model->traceSize;
+
+  for (PetscInt v = 0; v < model->vars; v++) {
+    TFLanes jump = {0}, least = TFSplat(INFINITY), most = -least;
+
+    for (PetscInt i = v; i < end; i += model->traceSize) {
+      jump = TFMax(TFAbs(faces->outer[i] - faces->inner[i]), jump);
+      least = TFMin(faces->inner[i], least);
+      most = TFMax(faces->inner[i], most);
+    }
+    evidence->jumps[v] = TFSelect(lanes, TFMax(jump, evidence->jumps[v]), evidence->jumps[v]);
+    if (v >= offered) continue;
+    if (!evidence->offered) evidence->most[v] = -(evidence->least[v] = TFSplat(INFINITY));
+    evidence->least[v] = TFSelect(lanes, TFMin(least, evidence->least[v]), evidence->least[v]);
+    evidence->most[v] = TFSelect(lanes, TFMax(most, evidence->most[v]), evidence->most[v]);
+  }
+  evidence->offered = offered;
+}
+
 /* In some lanes, replaces the fluctuations of a DG cell on one face by the fit to those against subcells. */
 static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFMask lanes,
-                                      TFLanes jumps[])
+                                      TFFaceEvidence *evidence)
 {
   TFScheme *scheme = hybrid->scheme;
   TFModel model = scheme->model;
   const TFElement *element = &scheme->element;
-  const PetscInt vars = model->vars, size = model->traceSize, diffusing = model->diffusing.count;
+  const PetscInt vars = model->vars, diffusing = model->diffusing.count;
   TFLanes *fluctuations = scheme->fluctuations + face * element->faceNodes * vars;
   TFLanes *means = hybrid->patch.traces, *shifts = means + hybrid->faceSize;
   TFLanes *expansions = scheme->expansions + face * element->faceNodes;
@@ -141,13 +163,7 @@ static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, Pe
   if (hybrid->byLayers) AddWayToLayer(hybrid, means, &faces);
   if (hybrid->byLayers) PetscCall(PetscArrayzero(shifts, faces.count * diffusing));
   if (TFHasSlivers(model, &scheme->shape)) PetscCall(TFWeighSliversOnFace(hybrid->subgrid, face, &faces));
-  for (PetscInt v = 0; !hybrid->byLayers && v < vars; v++) {
-    TFLanes largest = jumps[v];
-
-    for (PetscInt i = v; i < hybrid->faceSize; i += size)
-      largest = TFMax(TFAbs(faces.outer[i] - faces.inner[i]), largest);
-    jumps[v] = TFSelect(lanes, largest, jumps[v]);
-  }
+  if (!hybrid->byLayers) NoteEvidence(&faces, lanes, evidence);
   FitToNodes(hybrid, lanes, vars, faces.toInner, fluctuations);
   if (model->fractions) FitToNodes(hybrid, lanes, 1, faces.expansion, expansions);
   if (diffusing)
@@ -158,7 +174,7 @@ static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFLanes jumps[])
+PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFFaceEvidence *evidence)
 {
   const PetscInt faces = 2 * hybrid->scheme->mesh->dim;
   TFMask beside[6], sides = {0};
@@ -169,13 +185,14 @@ PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batc
   for (PetscInt face = 0; face < faces; face++) beside[face] = (sides & (1 << face)) != 0;
   PetscCall(TFSchemeFluctuations(hybrid->scheme, batch));
   if (hybrid->detector->bounded)
-    TFSchemeLargestJumps(hybrid->scheme, hybrid->byLayers ? (TFMask[6]){{0}} : beside, jumps);
+    TFSchemeLargestJumps(hybrid->scheme, hybrid->byLayers ? (TFMask[6]){{0}} : beside, evidence->jumps);
+  evidence->offered = 0;
   for (PetscInt face = 0; face < faces; face++)
-    if (TFAny(beside[face])) PetscCall(TakeSubcellFlux(hybrid, batch, face, beside[face], jumps));
+    if (TFAny(beside[face])) PetscCall(TakeSubcellFlux(hybrid, batch, face, beside[face], evidence));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFLanes jumps[], PetscReal result[])
+void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFFaceEvidence *evidence, PetscReal result[])
 {
   TFScheme *scheme = hybrid->scheme;
   TFMask status = {0}, sides = {0};
@@ -186,6 +203,6 @@ void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFLanes 
     sides[l] = hybrid->beside[batch->cell[l]];
   }
   if (scheme->released && !scheme->semiDiscrete)
-    TFEvenMist(&scheme->element, status == TF_ON_NODES, sides != 0, jumps, scheme->element.partial);
+    TFEvenMist(&scheme->element, status == TF_ON_NODES, sides != 0, evidence->jumps, scheme->element.partial);
   TFBatchStore(batch, scheme->element.size, scheme->element.partial, result);
 }

@@ -120,8 +120,16 @@ TFMask TFDetectorNotePolynomial(TFDetector *detector, const TFBatch *batch, cons
   return detector->bounded ? bad | CheckSubcells(detector->subgrid, ~bad, nodal, slack, bounds) : bad;
 }
 
+static void AddOffered(TFModel model, const TFFaceEvidence *faces, TFLanes evidence[])
+{
+  for (PetscInt v = 0; v < faces->offered; v++) {
+    evidence[v] = TFMin(faces->least[v], evidence[v]);
+    evidence[model->vars + v] = TFMax(faces->most[v], evidence[model->vars + v]);
+  }
+}
+
 PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMask held, const TFLanes candidate[],
-                                const TFLanes jumps[], TFMask *troubled)
+                                const TFFaceEvidence *faces, TFMask *troubled)
 {
   TFSubgrid *subgrid = detector->subgrid;
   TFModel model = subgrid->scheme->model;
@@ -133,7 +141,7 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMa
   *troubled = ~held & NoteCandidate(detector, batch, candidate);
   if (!detector->bounded) PetscFunctionReturn(PETSC_SUCCESS);
   TFRangeOfPoints(subgrid->scheme->element.nodes, model->vars, candidate, evidence, evidence + model->vars);
-  TFCopy(model->vars, jumps, evidence + 2 * model->vars);
+  TFCopy(model->vars, faces->jumps, evidence + 2 * model->vars);
   suspect = ~TFIsNearlyContinuous(model, evidence);
   TFSubgridWidenRange(subgrid, WIDER, evidence, evidence + model->vars);
   doubtful = ~(*troubled | held) & (suspect | MayBeBad(model, evidence, TF_SLACK) | IsUnresolved(model, evidence));
@@ -142,6 +150,7 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMa
   TFSubgridMeasure(subgrid);
   *troubled |= CheckSubcells(subgrid, doubtful, candidate, TF_SLACK, evidence);
   *troubled |= doubtful & IsUnresolved(model, evidence);
+  AddOffered(model, faces, evidence);
   suspect &= ~(*troubled | held);
   for (int l = 0; l < batch->count; l++)
     if (suspect[l]) PetscCall(TFPoolAdd(&detector->suspects, batch->cell[l]));
@@ -152,7 +161,7 @@ PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMa
 }
 
 TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[],
-                            const TFLanes jumps[])
+                            const TFFaceEvidence *faces)
 {
   TFSubgrid *subgrid = detector->subgrid;
   TFModel model = subgrid->scheme->model;
@@ -160,10 +169,12 @@ TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TF
   TFLanes evidence[TF_MAX_EVIDENCE];
 
   troubled |= CheckSubcells(subgrid, ~troubled, candidate, TF_SLACK, evidence);
-  TFCopy(model->vars, jumps, evidence + 2 * model->vars);
+  TFCopy(model->vars, faces->jumps, evidence + 2 * model->vars);
+  troubled |= IsUnresolved(model, evidence);
+  AddOffered(model, faces, evidence);
   for (int l = 0; l < TF_LANES; l++) suspect[l] = -(int64_t)TFPoolHas(&detector->suspects, batch->cell[l]);
   if (TFAny(suspect)) troubled |= suspect & TFDetectorBreaksPrinciple(detector, batch, evidence);
-  return troubled | IsUnresolved(model, evidence);
+  return troubled;
 }
 
 PetscReal TFDetectorFastest(const TFDetector *detector)

@@ -25,6 +25,14 @@ typedef struct {
   PetscReal *cleared, *vertexBounds; /* by vertex; the first is zero at those of suspects */
 } TFDetector;
 
+/* What a candidate shows on its faces, by variable. */
+typedef struct {
+  TFLanes jumps[TF_MAX_VARIABLES]; /* the largest */
+  /* The range of the volume fractions and masses that it has offered to subcells, which take them unlimited. */
+  TFLanes least[2 * TF_MAX_FLUIDS], most[2 * TF_MAX_FLUIDS];
+  PetscInt offered; /* of those variables; 0 if no lane lies beside subcells */
+} TFFaceEvidence;
+
 PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, TFLimiter limiter, TFDetector *detector);
 PetscErrorCode TFDetectorDestroy(TFDetector *detector);
 
@@ -34,13 +42,13 @@ void TFDetectorNoteAverages(TFDetector *detector, const TFBatch *batch);
 /* Notes a candidate, gives the lanes that fail whatever their neighbourhood, and adds to the suspects. The
    lanes of `held` have no candidate. */
 PetscErrorCode TFDetectorScreen(TFDetector *detector, const TFBatch *batch, TFMask held, const TFLanes candidate[],
-                                const TFLanes jumps[], TFMask *troubled);
+                                const TFFaceEvidence *faces, TFMask *troubled);
 /* On all ranks, after the screening: adds the suspects that break the maximum principle to `troubled`. `before` holds
    the cells that were troubled at the start of the step. */
 PetscErrorCode TFDetectorTrySuspects(TFDetector *detector, const TFPool *before, TFPool *troubled);
-/* After that: notes a changed candidate, with its largest jumps, and gives the lanes that fail in either way. */
+/* After that: notes a changed candidate, and gives the lanes that fail in either way. */
 TFMask TFDetectorJudgeAgain(TFDetector *detector, const TFBatch *batch, const TFLanes candidate[],
-                            const TFLanes jumps[]);
+                            const TFFaceEvidence *faces);
 /* The largest noted speed on this rank. */
 PetscReal TFDetectorFastest(const TFDetector *detector);
 

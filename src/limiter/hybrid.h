@@ -108,10 +108,10 @@ PetscBool TFHybridLoadMarks(TFHybrid *hybrid, const TFBatch *batch);
 PetscErrorCode TFHybridStoreMarks(TFHybrid *hybrid, const TFBatch *batch);
 
 /* coupling.c, for the selected batch. */
-/* The fluctuations of DG cells on all faces, and the largest jump of each variable there. */
-PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFLanes jumps[]);
+/* The fluctuations of DG cells on all faces, and what the detector needs to know of those. */
+PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFFaceEvidence *evidence);
 /* After that, and with the partial update in the element: leaves the candidate there, and in `result`. */
-void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFLanes jumps[], PetscReal result[]);
+void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFFaceEvidence *evidence, PetscReal result[]);
 /* The Riemann problems on one face of cells that are on subcells. The traces across it are not turned. */
 PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFFaces *faces);
 

@@ -105,15 +105,15 @@ static PetscErrorCode BeginRound(TFHybrid *hybrid)
 static PetscErrorCode RetakeOnNodes(TFHybrid *hybrid, const TFBatch *batch, PetscReal solution[])
 {
   TFScheme *scheme = hybrid->scheme;
-  TFLanes jumps[TF_MAX_VARIABLES];
+  TFFaceEvidence faces;
 
   PetscFunctionBeginHot;
   PetscCall(TFSchemePredictAgain(scheme, batch));
-  PetscCall(TFHybridFluctuationsOfNodes(hybrid, batch, jumps));
-  TFHybridCorrectNodes(hybrid, batch, jumps, solution);
+  PetscCall(TFHybridFluctuationsOfNodes(hybrid, batch, &faces));
+  TFHybridCorrectNodes(hybrid, batch, &faces, solution);
   TFSubgridMeasure(hybrid->subgrid);
   PetscCall(
-      TFHybridReject(hybrid, batch, TFDetectorJudgeAgain(hybrid->detector, batch, scheme->element.partial, jumps)));
+      TFHybridReject(hybrid, batch, TFDetectorJudgeAgain(hybrid->detector, batch, scheme->element.partial, &faces)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

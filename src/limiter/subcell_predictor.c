@@ -61,9 +61,15 @@ TF_INLINE void MarkUnsound(PetscInt vars, const TFPatch *group, PetscBool admiss
   for (PetscInt i = 0; i < group->count; i++) averages[i] = TFPatchAverage(group, i);
   for (PetscInt face = 0; face < 2 * model->dim; face++) {
     const TFLanes *traces = TFPatchTrace(group, face, 0);
+    TFMask supersonic = {0};
 
     if (!admissible || !face) model->ops->check(model, group->count, model->traceSize, traces, TF_SLACK, bad);
-    if (!admissible)
+    for (PetscInt i = 0; admissible && i < group->count; i++) {
+      const TFLanes *trace = traces + i * model->traceSize;
+
+      supersonic |= (2 + TF_MARGIN) * TFAbs(TFTraceBulk(vars, trace)->velocity) > TFTraceSpeed(vars, trace);
+    }
+    if (!admissible || TFAny(supersonic))
       TFModelMarkOutrunners(model, group->count, group->normals + face * group->capacity, traces, averages,
                             group->stride[face / 2], bad);
     for (PetscInt i = 0; i < group->count; i++) {

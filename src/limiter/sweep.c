@@ -78,21 +78,21 @@ static PetscErrorCode CorrectNodes(TFHybrid *hybrid, const TFBatch *batch, TFMas
                                    PetscReal result[])
 {
   TFScheme *scheme = hybrid->scheme;
-  TFLanes jumps[TF_MAX_VARIABLES];
+  TFFaceEvidence faces;
   TFMask troubled;
 
   PetscFunctionBeginHot;
   PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES);
-  PetscCall(TFHybridFluctuationsOfNodes(hybrid, batch, jumps));
+  PetscCall(TFHybridFluctuationsOfNodes(hybrid, batch, &faces));
   if (scheme->boundaryFluxes) TFNoteBoundaryFluxesOfNodes(scheme, batch);
   TFBatchUnpark(batch, scheme->element.size, result, scheme->element.partial);
   if (scheme->semiDiscrete) TFBatchLoad(batch, scheme->element.size, solution, scheme->element.state);
-  TFHybridCorrectNodes(hybrid, batch, jumps, result);
+  TFHybridCorrectNodes(hybrid, batch, &faces, result);
   PetscCall(PetscLogEventEnd(TF_Faces, 0, 0, 0, 0));
   if (scheme->semiDiscrete) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
-  PetscCall(TFDetectorScreen(hybrid->detector, batch, held, scheme->element.partial, jumps, &troubled));
+  PetscCall(TFDetectorScreen(hybrid->detector, batch, held, scheme->element.partial, &faces, &troubled));
   PetscCall(TFHybridReject(hybrid, batch, troubled));
   PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,12 +1,6 @@
 /* The pressure at which two masses fill a unit of volume together. */
 #include "model/mixture.h"
 
-#define MAX_ITERATIONS 100
-/* The square of a relative change of density, times the phase's volume. That is the error which the change leaves. */
-#define TOLERANCE 1e-16
-/* Within this strain a step of Newton's method leads closer. It changes the work, and not the result. */
-#define NEAR 0.25
-
 void TFEvaluateIfPresent(TFEOS eos, PetscInt n, TFMask present, const TFLanes rho[], TFThermo thermo[])
 {
   const TFReference *reference = TFEOSReference(eos);
@@ -92,78 +86,35 @@ TF_INLINE Tangents TangentsAt(const Group *group, PetscInt i)
   return at;
 }
 
-/* Newton's method on the volume: each phase shrinks by its strain (p - p_k) / K_k. It is cheaper, and as good near the
-   solution. Gives the lanes in which it cannot be trusted. */
-TF_INLINE TFMask StepByNewton(const TFMasses *given, const Tangents *at, Step *step)
-{
-  const TFLanes gap = at->p[1] - at->p[0];
-  TFLanes perStiffness[2], alpha[2], yield[2], rise;
-  TFMask near = ~(TFMask){0}, firstIsMinor;
-
-  TF_EACH (k, 2) {
-    perStiffness[k] = TFReciprocal(at->rho[k] * at->slope[k]);
-    alpha[k] = given->mass[k] * at->slope[k] * perStiffness[k];
-    yield[k] = alpha[k] * perStiffness[k];
-  }
-  firstIsMinor = alpha[0] < alpha[1];
-  rise = TFQuotient(TFMin(alpha[0], alpha[1]) + (TFMax(alpha[0], alpha[1]) - 1) + yield[1] * gap, yield[0] + yield[1]);
-  TF_EACH (k, 2) {
-    const TFLanes strain = (k ? rise - gap : rise) * perStiffness[k];
-
-    step->rho[k] = at->rho[k] + at->rho[k] * strain;
-    alpha[k] -= alpha[k] * strain;
-    near &= (TFAbs(strain) < NEAR) & (step->rho[k] > given->leastDensity[k]);
-  }
-  step->alpha[0] = TFSelect(firstIsMinor, alpha[0], 1 - alpha[1]);
-  step->alpha[1] = TFSelect(firstIsMinor, 1 - alpha[0], alpha[1]);
-  step->pressure = at->p[0] + rise;
-  return ~near;
-}
-
-static __attribute__((noinline)) void StepByTangents(const TFMasses *given, const Group *group, PetscInt i,
-                                                     TFMask lanes, Step *step)
-{
-  const Tangents at = TangentsAt(group, i);
-  const Pair excess = SolveWithTangents(given, &at);
-  const Step far =
-      FillVolume(given, &at, (Pair){{TFQuotient(excess.of[0], at.slope[0]), TFQuotient(excess.of[1], at.slope[1])}});
-
-  TF_EACH (k, 2) {
-    step->alpha[k] = TFSelect(lanes, far.alpha[k], step->alpha[k]);
-    step->rho[k] = TFSelect(lanes, far.rho[k], step->rho[k]);
-  }
-  step->pressure = TFSelect(lanes, far.pressure, step->pressure);
-}
-
 /* Improves the active lanes, and tells whether any stays so. Each stops on its own, whatever the others do. */
 static PetscBool Improve(PetscInt n, const TFMasses *restrict masses, Group *restrict group,
                          TFMixture *restrict mixtures)
 {
-  TFMask any = {0}, far[TF_SIDE_BY_SIDE];
-  Step steps[TF_SIDE_BY_SIDE];
+  Pair asked[TF_SIDE_BY_SIDE];
+  TFMask any = {0};
 
   for (PetscInt i = 0; i < n; i++) {
     const Tangents at = TangentsAt(group, i);
+    const Pair excess = SolveWithTangents(&masses[i], &at);
 
-    far[i] = group->active[i] & StepByNewton(&masses[i], &at, &steps[i]);
+    TF_EACH (k, 2) asked[i].of[k] = TFQuotient(excess.of[k], at.slope[k]);
   }
-  for (PetscInt i = 0; i < n; i++)
-    if (TFAny(far[i])) StepByTangents(&masses[i], group, i, far[i], &steps[i]);
   for (PetscInt i = 0; i < n; i++) {
+    const Tangents at = TangentsAt(group, i);
+    const Step step = FillVolume(&masses[i], &at, asked[i]);
     const TFMask active = group->active[i];
-    const Step *step = &steps[i];
     TFMixture *mixture = &mixtures[i];
     TFMask moving = {0};
 
     TF_EACH (k, 2) {
-      const TFLanes change = step->rho[k] - group->rho[k][i];
+      const TFLanes change = step.rho[k] - at.rho[k];
 
-      moving |= TFAbs(step->alpha[k]) * (change * change) > TOLERANCE * (step->rho[k] * step->rho[k]);
-      mixture->alpha[k] = TFSelect(active, step->alpha[k], mixture->alpha[k]);
-      mixture->rho[k] = group->rho[k][i] = TFSelect(active, step->rho[k], group->rho[k][i]);
+      moving |= TFAbs(step.alpha[k]) * (change * change) > TF_VOLUME_TOLERANCE * (step.rho[k] * step.rho[k]);
+      mixture->alpha[k] = TFSelect(active, step.alpha[k], mixture->alpha[k]);
+      mixture->rho[k] = group->rho[k][i] = TFSelect(active, step.rho[k], at.rho[k]);
       mixture->a[k] = TFSelect(active, group->thermo[k][i].a, mixture->a[k]);
     }
-    mixture->pressure = TFSelect(active, step->pressure, mixture->pressure);
+    mixture->pressure = TFSelect(active, step.pressure, mixture->pressure);
     any |= group->active[i] = active & moving;
   }
   return TFAny(any);
@@ -219,7 +170,7 @@ void TFEquilibrate(TFModel model, PetscInt n, const TFMasses masses[], TFMixture
     TF_EACH (k, 2) mixtures[i].a[k] = group.thermo[k][i].a;
     mixtures[i].pressure = TFSelect(group.firstAlone[i], group.thermo[0][i].p, group.thermo[1][i].p);
   }
-  for (int iteration = 0; Improve(n, masses, &group, mixtures) && iteration < MAX_ITERATIONS; iteration++)
+  for (int iteration = 0; Improve(n, masses, &group, mixtures) && iteration < TF_MOST_ITERATIONS; iteration++)
     TF_EACH (k, 2) model->eos[k]->ops->evaluate(model->eos[k], n, group.rho[k], group.thermo[k]);
 }
 

@@ -3,6 +3,10 @@
 
 #include "model/model.h"
 
+/* A step towards the common pressure leaves an error of volume: a phase's volume times the square of its strain. */
+#define TF_VOLUME_TOLERANCE (PETSC_MACHINE_EPSILON / 2)
+#define TF_MOST_ITERATIONS  100
+
 /* The floor for a mass that a polynomial has left just below zero. Its volume stays within the slack. */
 TF_INLINE TFLanes TFDensityBelowZero(PetscReal rho0, TFLanes mass)
 {

@@ -53,7 +53,7 @@ struct _p_TFLimiter {
   PetscBool pointwise; /* each trace has the flux of its state, and no mean of fluxes */
   PetscBool chosen;    /* a type that nobody chose gives way if the model cannot use it */
   PetscBool capillary; /* the pressure of each trace includes the patch's `laplace` */
-  /* The velocity itself is limited, and the faces of a subcell are all admissible if one is. So one is checked. */
+  /* The faces of a subcell are all admissible if one is, so only one is checked. It needs the contact form. */
   PetscBool admissible;
 };
 

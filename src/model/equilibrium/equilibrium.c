@@ -1,19 +1,14 @@
 /* The type equilibrium: the SHTC model's limit of no relaxation time and infinite friction. The phases share one
    pressure and one velocity, so the masses alone decide the volume fractions. */
-#include "model/mixture.h"
+#include "model/equilibrium/newton.h"
 
 /* Q = (alpha1 rho1, alpha2 rho2, rho u) */
 enum { MASS1, MASS2, MOMENTUM };
 
-/* Copies of the phases' reference states, which the compiler can keep in registers. */
-typedef struct {
-  PetscReal rho[2], perRho[2], a[2];
-} Phases;
-
 /* Phase k is alone, and not torn. */
 TF_INLINE TFMask IsPure(int k, const Phases *phases, const TFLanes q[])
 {
-  return (TFAbs(q[MASS2 - k] * phases->perRho[1 - k]) <= TF_ABSENT) & (q[MASS1 + k] >= TF_TORN * phases->rho[k]);
+  return (TFAbs(q[MASS2 - k]) <= TF_ABSENT * phases->rho[1 - k]) & (q[MASS1 + k] >= TF_TORN * phases->rho[k]);
 }
 
 /* Most batches of a real flow hold one phase. This gives them the bits that the general case would. */
@@ -71,40 +66,84 @@ TF_INLINE void ListMasses(int k, TFModel model, const Phases *phases, PetscInt n
   }
 }
 
-static void Mixed(TFModel model, Phases phases, PetscInt n, PetscInt stride, const TFLanes *restrict q,
-                  TFMixture *restrict mixtures)
+/* Replaces the lanes that Newton's method has left. */
+static void EquilibrateFar(TFModel model, const Phases *phases, PetscInt n, PetscInt stride, const TFLanes q[],
+                           const TFMask far[], TFMixture mixtures[])
 {
   TFMasses masses[TF_SIDE_BY_SIDE];
+  TFMixture found[TF_SIDE_BY_SIDE];
 
-  TF_EACH (k, 2) ListMasses(k, model, &phases, n, stride, q, masses);
-  TFEquilibrate(model, n, masses, mixtures);
-  for (TFMixture *mixture = mixtures; mixture < mixtures + n; mixture++, q += stride) {
-    const TFLanes *a = mixture->a, density = q[MASS1] + q[MASS2];
-    /* The frozen speed. Wood's is the true one, but any compression can raise that a hundredfold. */
-    TFLanes sound = TFSqrt(TFQuotient(TFAbs(q[MASS1]) * a[0] * a[0] + TFAbs(q[MASS2]) * a[1] * a[1], density));
-
-    TF_EACH (k, 2) sound = TFSelect(IsPure(k, &phases, q), a[k], sound);
-    mixture->density = density;
-    mixture->sound = sound;
+  TF_EACH (k, 2) ListMasses(k, model, phases, n, stride, q, masses);
+  /* The other lanes pass for pure, which takes no step. */
+  for (PetscInt i = 0; i < n; i++)
+    TF_EACH (k, 2) masses[i].mass[k] = TFSelect(far[i], masses[i].mass[k], TFSplat(k * phases->rho[k]));
+  TFEquilibrate(model, n, masses, found);
+  for (PetscInt i = 0; i < n; i++) {
+    TF_EACH (k, 2) {
+      mixtures[i].alpha[k] = TFSelect(far[i], found[i].alpha[k], mixtures[i].alpha[k]);
+      mixtures[i].rho[k] = TFSelect(far[i], found[i].rho[k], mixtures[i].rho[k]);
+      mixtures[i].a[k] = TFSelect(far[i], found[i].a[k], mixtures[i].a[k]);
+    }
+    mixtures[i].pressure = TFSelect(far[i], found[i].pressure, mixtures[i].pressure);
   }
+}
+
+TF_INLINE void Mixed(PetscInt n, TFModel model, const Phases *phases, PetscInt stride, const TFLanes *restrict q,
+                     TFMixture *restrict mixtures)
+{
+  TFMask far[TF_SIDE_BY_SIDE];
+
+  if (EquilibrateByNewton(n, model, phases, stride, q, mixtures, far))
+    EquilibrateFar(model, phases, n, stride, q, far, mixtures);
+  TF_EACH (i, n) {
+    const TFLanes *a = mixtures[i].a, *mass = q + i * stride, density = mass[0] + mass[1];
+    /* The frozen speed. Wood's is the true one, but any compression can raise that a hundredfold. */
+    TFLanes sound = TFSqrt(TFQuotient(TFAbs(mass[0]) * a[0] * a[0] + TFAbs(mass[1]) * a[1] * a[1], density));
+
+    TF_EACH (k, 2) sound = TFSelect(IsPure(k, phases, mass), a[k], sound);
+    mixtures[i].density = density;
+    mixtures[i].sound = sound;
+  }
+}
+
+static void ReadPhases(TFModel model, Phases *phases)
+{
+  PetscReal intercept[2];
+
+  for (int k = 0; k < 2; k++) {
+    const TFReference *reference = TFEOSReference(model->eos[k]);
+
+    phases->rho[k] = reference->rho;
+    phases->perRho[k] = 1 / reference->rho;
+    phases->a[k] = reference->a;
+    phases->p[k] = reference->p;
+    phases->slope[k] = reference->a * reference->a;
+    phases->perSlope[k] = 1 / phases->slope[k];
+    intercept[k] = reference->p - phases->slope[k] * reference->rho;
+  }
+  phases->soft = intercept[1] > intercept[0];
+  phases->gap = fabs(intercept[1] - intercept[0]);
+  for (int k = 0; k < 2; k++) phases->lead[k] = k == phases->soft ? 0 : phases->gap;
 }
 
 static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
 {
-  Phases phases;
+  Phases *phases = model->data;
 
+  /* A phase may change its parameters at any time. */
   TF_EACH (k, 2) {
     const TFReference *reference = TFEOSReference(model->eos[k]);
 
-    phases.rho[k] = reference->rho;
-    phases.perRho[k] = 1 / reference->rho;
-    phases.a[k] = reference->a;
+    if (PetscUnlikely(reference->rho != phases->rho[k] || reference->a != phases->a[k] || reference->p != phases->p[k]))
+      ReadPhases(model, phases);
   }
   TF_EACH (k, 2)
-    if (n == TF_SIDE_BY_SIDE ? TakeAsPure(k, model, &phases, TF_SIDE_BY_SIDE, stride, q, mixtures)
-                             : TakeAsPure(k, model, &phases, n, stride, q, mixtures))
+    if (n == TF_SIDE_BY_SIDE ? TakeAsPure(k, model, phases, TF_SIDE_BY_SIDE, stride, q, mixtures)
+                             : TakeAsPure(k, model, phases, n, stride, q, mixtures))
       return;
-  Mixed(model, phases, n, stride, q, mixtures);
+  if (n == TF_SIDE_BY_SIDE) Mixed(TF_SIDE_BY_SIDE, model, phases, stride, q, mixtures);
+  else
+    for (PetscInt i = 0; i < n; i++) Mixed(1, model, phases, stride, q + i * stride, mixtures + i);
 }
 
 static void ToStates(TFModel model, PetscInt n, const TFLanes q[], TFStates *state)
@@ -200,6 +239,7 @@ PetscErrorCode TFModelCreate_Equilibrium(TFModel model)
                                      .checkrange = CheckRange,
                                      .scales = Scales,
                                      .mixtures = Mixtures};
+  PetscCall(PetscNew((Phases **)&model->data));
   model->form = TF_CONTACT_FORM;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
