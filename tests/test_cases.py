@@ -29,26 +29,40 @@ def test_dambreak_with_weno3():
     assert np.abs(found - reference("dambreak_depth")["depth"]).mean() < subcell / 5
 
 
-def test_martin_and_moyce(tmp_path):
-    """The front is where water fills half of the lowest subcell. With no gate to wait for and no friction it
-    leads the measured one, but once under way it has the same speed. The run goes on up the far wall."""
+@pytest.fixture(scope="module")
+def column(tmp_path_factory):
+    """The run, Martin and Moyce's measurements, and the computed front at their times. That is where water fills half
+    of the lowest subcell."""
+    path = tmp_path_factory.mktemp("column") / "p.csv"
     measured, x = reference("martin_moyce_front"), np.linspace(0.001, 0.499, 250)
     result = run(
         case("martin_moyce"),
         "-tf_cells 15,9 -tf_degree 2 -tf_probes_interval 0.004 -tf_probes",
-        tmp_path / "p.csv",
+        path,
         "-tf_probes_points",
         join(*np.column_stack([x, 0 * x + 0.002]).ravel().tolist()),
         sample="-tf_sample_points 1,1 -tf_sample_lower 0.499,0.03 -tf_sample_upper 0.499,0.03",
     )
-    probes = table(tmp_path / "p.csv").reshape(-1, len(x))
+    probes = table(path).reshape(-1, len(x))
     front = [x[row["alpha1"] < 0.5].max(initial=0) / 0.1 for row in probes]
-    found = np.interp(measured["T"], probes["time"][:, 0] * np.sqrt(2 * 9.81 / 0.1), front)
+    return result, measured, np.interp(measured["T"], probes["time"][:, 0] * np.sqrt(2 * 9.81 / 0.1), front)
+
+
+def test_martin_and_moyce(column):
+    """With no gate to wait for and no friction the front leads the measured one, but once under way it has the same
+    speed. The run goes on up the far wall."""
+    result, measured, found = column
     lead, subcell, running = found - measured["Z"], 0.5 / 15 / 5 / 0.1, measured["T"] > 1.8
     assert (lead > -subcell).all() and (lead < np.where(running, 0.1, 0.15) * measured["Z"]).all()
     speeds = [np.polyfit(measured["T"][running], z[running], 1)[0] for z in (found, measured["Z"])]
     assert speeds[0] == pytest.approx(speeds[1], rel=0.05)
     assert result.mass_drift < ROUND_OFF and result.sample["alpha1"] < 0.5 and result.sample["u2_y"] > 0
+
+
+@pytest.mark.xfail(strict=True, reason="the front leads the measured one by up to 15 %")
+def test_the_front_is_where_martin_and_moyce_measured_it(column):
+    _, measured, found = column
+    assert found == pytest.approx(measured["Z"], rel=0.05)
 
 
 def test_shock_and_bubble():

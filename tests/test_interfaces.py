@@ -121,20 +121,26 @@ def test_water_drives_a_shock_into_air(model, tolerance):
     assert np.abs(sample["alpha1"] - (speed > u)).mean() <= 1.5e-3
 
 
+RINGS = pytest.mark.xfail(strict=True, reason="a subcell that the surface cuts rings, as water on a spring of air")
+
+
 @pytest.mark.parametrize("from_air", [True, False])
-def test_sound_is_reflected_and_transmitted(from_air):
+@pytest.mark.parametrize(
+    "surface", [pytest.param(0.5, id="on_a_face"), pytest.param(0.5 + 0.5 / 896, id="in_a_subcell", marks=RINGS)]
+)
+def test_sound_is_reflected_and_transmitted(surface, from_air):
     """Linear acoustics. Distances are counted from the surface, towards where the pulse comes from."""
     air, water = (AIR_SOUND, 1.2 * AIR_SOUND), (WATER_SOUND, 1000 * WATER_SOUND)
     (sound, impedance), (sound_beyond, impedance_beyond) = (air, water) if from_air else (water, air)
     side, height, start, width = (1, 1, 0.06, 0.01) if from_air else (-1, 100, 0.25, 0.04)
-    shape = f"{height} * exp(-(({side} * (x - 0.5) - {start}) / {width})^2)"
+    shape = f"{height} * exp(-(({side} * (x - {surface}) - {start}) / {width})^2)"
     sample = run(
-        formulas(alpha1="x > 0.5", p=f"1e5 + {shape}", u_x=f"{-side / impedance} * {shape}"),
+        formulas(alpha1=f"x > {surface}", p=f"1e5 + {shape}", u_x=f"{-side / impedance} * {shape}"),
         REAL,
         f"-tf_model_type equilibrium -tf_cells 128 -tf_bc outflow -ts_max_time {2 * start / sound}",
         sample="-tf_sample_points 896",
     ).sample
-    distance, excess = side * (sample["x"] - 0.5), pressure(sample) - 1e5
+    distance, excess = side * (sample["x"] - surface), pressure(sample) - 1e5
     reflection = (impedance_beyond - impedance) / (impedance_beyond + impedance)
     for where, share, stretch in ((distance > 0, reflection, 1), (distance < 0, 1 + reflection, sound / sound_beyond)):
         exact = share * height * np.exp(-(((np.abs(distance[where]) * stretch - start) / width) ** 2))

@@ -5,7 +5,7 @@ import pytest
 
 from harness import case, formulas, run, table
 from meshes import OCC, gmsh, slow, write_box
-from water import REAL, SLOW, at_rest, band, pressure_error
+from water import REAL, SLOW, at_rest, band, pressure_error, top_speed
 
 PERIODIC = "Periodic Curve{3} = {1} Translate {0, 1, 0}; Periodic Curve{2} = {4} Translate {1, 0, 0};"
 
@@ -49,8 +49,21 @@ def test_water_and_air_rest_on_distorted_cells(model, time, tmp_path):
 
 
 @pytest.mark.parametrize("time, options", [(0.5, ""), slow(2, ""), slow(1, "-tf_limiter_always")])
-def test_water_rests_on_coarse_curved_cells(time, options, tmp_path):
-    assert speeds_at_rest(coarse_tank(tmp_path, 2), f"-ts_max_time {time}", options)[0] < 1e-3
+def test_water_and_air_rest_on_coarse_curved_cells(time, options, tmp_path):
+    assert max(speeds_at_rest(coarse_tank(tmp_path, 2), f"-ts_max_time {time}", options)) < 1e-3
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, reason="with the model original, the air over curved cells begins to stir")
+def test_air_that_may_slip_rests_on_coarse_curved_cells(tmp_path):
+    assert speeds_at_rest(coarse_tank(tmp_path, 2), "-tf_model_type original -ts_max_time 3")[1] < 1e-3
+
+
+@pytest.mark.xfail(strict=True, reason="in 3D the two layers of a subcell are not those of its distorted shape")
+def test_water_and_air_rest_on_distorted_cells_in_3d(tmp_path):
+    mesh = write_box(tmp_path / "m.msh", (3, 3, 3), jitter=0.25)
+    options = "-tf_model_type equilibrium -tf_model_gravity 0,0,-9.81 -tf_bc wall -tf_degree 2 -ts_max_time 0.3"
+    assert top_speed(run(at_rest("0.52 - z"), mesh, options, sample="-tf_sample_points 30,30,30").sample) < 1e-3
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import case, reference, run, table
+from harness import FIELDS, case, reference, run, table
 
 ROWS = reference("vortex_errors")
 COARSEST, SECOND = ROWS[0::5], ROWS[1::5]
@@ -51,10 +51,17 @@ def test_second_row_and_the_limiter_rests_where_it_is_resolved(row, tmp_path):
         for row in (*COARSEST, *SECOND)
     ],
 )
-def test_the_contact_flux_is_as_accurate(row):
-    """At rest nothing damps the composition's error across the streamlines, so alpha1 and rho2 are left out there."""
+def test_the_contact_flux_is_nearly_as_accurate(row):
+    """At rest, alpha1 and rho2 are left to the next test."""
     ratios = solve(row, "-tf_flux_type contact").errors / printed(row)
     assert (ratios[[0, 1, 2, 3, 4] if row["background"] else [1, 3, 4]] <= 1.5).all()
+
+
+@pytest.mark.xfail(strict=True, reason="at rest nothing damps the composition's error across the streamlines")
+@pytest.mark.parametrize("field", ["alpha1", "rho2"])
+def test_the_contact_flux_is_nearly_as_accurate_in_the_composition_at_rest(field):
+    for row in (row for row in (*COARSEST, *SECOND) if not row["background"]):
+        assert (solve(row, "-tf_flux_type contact").errors / printed(row))[FIELDS.index(field)] <= 1.5, name(row)
 
 
 @pytest.mark.parametrize("row", COARSEST[:4], ids=name)
