@@ -1,5 +1,5 @@
 /* The sound waves and the contact of the HLLC solver, each side with its own impedance. The flux `contact` is made of
-   these, and so is a model's own version of it. docs/interfaces.md has the formulas. */
+   these, and so is a model's own version of it. docs/method.md has the formulas. */
 #pragma once
 
 #include "model/model.h"
