@@ -34,7 +34,7 @@ def point_at(axes: Any, text: str, target: tuple[float, float], place: tuple[flo
 def cells() -> None:
     """A DG cell in water, a cell that the surface crosses, and a DG cell in air."""
     figure, axes = plt.subplots(figsize=(7.5, 3.2))
-    nodes, h = (np.polynomial.legendre.leggauss(4)[0] + 1) / 2, 1 / SUBCELLS
+    nodes, h = np.array([0.0694, 0.33, 0.67, 0.9306]), 1 / SUBCELLS  # Gauss-Legendre's
     fine = (np.arange(40 * SUBCELLS) + 0.5) / (40 * SUBCELLS)
     surface = 0.72 - 0.3 * fine - 0.15 * fine**2
     wet = fine < surface[:, None]
@@ -115,7 +115,7 @@ def two_layers() -> None:
 
 def trace_layout() -> None:
     figure, axes = plt.subplots(figsize=(9, 2))
-    groups = [
+    groups: list[tuple[str, str, list[tuple[str, float]]]] = [
         ("every model", WATER, [("Q", 1), ("F(Q) . n", 1.2), ("fastest\nspeed", 1)]),
         ("contact form", "#f3d9a4", [("u . n", 0.9), ("normal\nstress", 1), ("density", 1)]),
         ("with volume\nfractions", "#bfe0b8", [("volume\nflux", 1), ("dilata-\ntion", 1)]),
