@@ -10,6 +10,10 @@ OWN = r"-(?:tf|ts_aderdg)_\w+"
 EXAMPLES = {
     "-tf_phase2_eos_tait_b",
     "-tf_phase2_eos_tait_n",
+    "-tf_phase3_eos_type",
+    "-tf_problem_NAME",
+    "-tf_problem_dye",
+    "-tf_boundary_xmin_dye",
     "-tf_limiter_theta",
     "-tf_bc_rim",
     "-tf_bc_tank",
