@@ -50,6 +50,7 @@ TARGETS = {
     "cost of sound in water": 4000,
     "memory in solutions, equilibrium": 8,
     "memory in solutions, original": 8,
+    "a tracer's cost over equilibrium's": 1.3,
 }
 
 
@@ -181,6 +182,23 @@ def sound() -> None:
     waves = REAL + " -tf_problem_alpha1 0 -tf_problem_p 1e5+1e3*cos(2*pi*x)*cos(2*pi*y) -tf_cells 64,64"
     (result,) = compare({"equilibrium": waves + " -tf_model_type equilibrium"})
     judge("cost of sound in water", result["ns"] * result["peak"])
+
+
+def tracer() -> None:
+    """tutorials/tracer.c against equilibrium, on the column and with a surface in every cell."""
+    foam = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1)>0.1"
+    models = ("equilibrium", "tracer -tf_problem_dye sin(40*x)")
+    for title, options in (("the column", COLUMN_START), ("surfaces", foam)):
+        seconds = [[step_seconds(f"{options} -tf_model_type {model}") for model in models] for _ in range(ROUNDS)]
+        print(f"  {title}", flush=True)
+        judge("a tracer's cost over equilibrium's", min(run[1] for run in seconds) / min(run[0] for run in seconds))
+
+
+def step_seconds(options: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        summary = Path(folder) / "summary.json"
+        output(start(f"{options} -tf_summary {summary}", 200, program="tutorials/tracer"))
+        return float(json.loads(summary.read_text())["step_seconds"])
 
 
 def drop_error(options: str, subcells: int) -> float:
@@ -380,7 +398,7 @@ def accuracy() -> None:
     )
 
 
-WITH_TARGETS = (surfaces, column, lobovsky, sound, memory)
+WITH_TARGETS = (surfaces, column, lobovsky, sound, memory, tracer)
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (cost, models, schemes, stiff, *WITH_TARGETS, collapse, drop, dambreak)

@@ -49,7 +49,8 @@ def code_of(path):
 def test_only_the_models_name_a_slot_the_slip_or_a_phase():
     slot = r"\bTF_(ALPHA|MASS|MOMENTUM|RELATIVE|FURTHER|STATE_INDEX)\b"
     slip = r"(?<![nN]o)(?<!NO)(?i:slip)|SHTC"
-    phase = r"\b(alpha|rho|u|p)[12]\b|(?:->|\.)(mass|eos|viscosity|rho|outflow)\[\d\]|(mixture\w*\W+alpha|fields->of)\[\d\]"
+    phase = r"\b(alpha|rho|u|p)[12]\b"
+    phase += r"|(?:->|\.)(mass|eos|viscosity|rho|outflow)\[\d\]|(mixture\w*\W+alpha|fields->of)\[\d\]"
     paths = [path for path in SOURCE.glob("*/**/*.[ch]") if path.relative_to(SOURCE).parts[0] not in ("model", "eos")]
     found = [(path.name, hit[0]) for path in paths for hit in re.finditer(f"{slot}|{slip}|{phase}", code_of(path))]
     assert len(paths) > 100 and not found

@@ -85,7 +85,7 @@ TF_EXTERN PetscErrorCode TFModelSetRelaxationTime(TFModel model, PetscReal tau);
 /* The friction `zeta` between the phases. Set a type that has the term first.
    Logically collective; before set-up; -tf_model_friction */
 TF_EXTERN PetscErrorCode TFModelSetFriction(TFModel model, PetscReal zeta);
-/* The dynamic `viscosity` of `phase` 1 or 2. A type without a viscous stress refuses it at set-up.
+/* The dynamic `viscosity` of a `phase`, counted from 1. A type without a viscous stress refuses it at set-up.
    Logically collective; before set-up; -tf_phase1_viscosity -tf_phase2_viscosity */
 TF_EXTERN PetscErrorCode TFModelSetViscosity(TFModel model, PetscInt phase, PetscReal viscosity);
 /* The surface `tension` between the phases. A type whose phases slip refuses it at set-up.

@@ -28,7 +28,7 @@ typedef struct {
   PetscReal rho1, rho2;
   PetscReal u1[3], u2[3];
   PetscReal psi[3];                  /* cleaning field of the glm model; 2D has psi[2] alone */
-  PetscReal p1, p2;                  /* results only: on input the densities count */
+  PetscReal p1, p2;                  /* on input the densities count, unless the model has an energy */
   PetscReal further[TF_MAX_FURTHER]; /* the fields that the model adds; see TFModelGetField() */
 } TFState;
 

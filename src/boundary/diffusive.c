@@ -1,5 +1,5 @@
-/* The diffusive parts of the traces beyond the boundary. Both sides have one conductance, so the face gets the mean of
-   their values, and half the difference of their outward fluxes. */
+/* The diffusive entries of the traces beyond the boundary. Both sides have one conductance, so the face gets the mean
+   of their values, and half the difference of their outward fluxes. */
 #include "boundary/open.h"
 
 /* Entries for the diffusing variables, among zeros for the others, so that they turn and mirror as those do. */
@@ -16,8 +16,8 @@ void TFTurnTraces(TFModel model, const TFMesh *mesh, const TFBatch *batch, Petsc
   TFTurnVariables(model, mesh, batch, face, count, model->traceSize, traces);
   TFTurnVariables(model, mesh, batch, face, count, model->traceSize, TFTraceFlux(model->vars, traces));
   for (PetscInt i = 0; mesh->turned && TFModelDiffuses(model) && i < 2 * count; i++) {
-    const TFDiffusiveTrace parts = TFDiffusiveTraceOf(model, traces + i / 2 * model->traceSize);
-    TFLanes q[TF_MAX_VARIABLES], *entries = i % 2 ? parts.flux : parts.value;
+    const TFDiffusiveTrace diffusive = TFDiffusiveTraceOf(model, traces + i / 2 * model->traceSize);
+    TFLanes q[TF_MAX_VARIABLES], *entries = i % 2 ? diffusive.flux : diffusive.value;
 
     TFTurnVariables(model, mesh, batch, face, 1, 0, AsVariables(model, entries, q));
     TFCopy(model->diffusing.count, q + model->diffusing.first, entries);

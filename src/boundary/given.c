@@ -25,15 +25,15 @@ TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, Pet
   return lanes;
 }
 
-/* Of the diffusive parts a given state knows only the values. */
+/* Of the diffusive entries a given state knows only the values. */
 static void SetDiffusedValues(TFModel model, TFLanes trace[])
 {
-  TFLanes *parts = TFDiffusiveTraceOf(model, trace).value;
+  TFLanes *entries = TFDiffusiveTraceOf(model, trace).value;
   TFDiffused diffused;
 
   model->ops->diffused(model, 1, trace, &diffused);
   for (PetscInt c = 0; c < TFDiffusiveSize(model); c++)
-    parts[c] = c < model->diffusing.count ? diffused.value[c] : TFSplat(0);
+    entries[c] = c < model->diffusing.count ? diffused.value[c] : TFSplat(0);
 }
 
 /* The trace at x, averaged over the step. Other lanes get that of `inner`'s state. */

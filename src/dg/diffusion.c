@@ -191,16 +191,16 @@ void TFElementSetDiffusiveTraces(TFElement *element, PetscInt d, TFLanes traces[
 
     for (PetscInt side = 0; side < 2; side++) {
       const TFLanes *end = ends + (p % step + (2 * (p / step) + side) * step) * record;
-      const TFDiffusiveTrace parts =
+      const TFDiffusiveTrace diffusive =
           TFDiffusiveTraceOf(model, traces + (side * element->faceNodes + p) * element->traceSize);
       const PetscReal outwards = side ? 1 : -1;
 
       for (PetscInt c = 0; c < count; c++) {
-        parts.value[c] = end[c];
-        parts.flux[c] = -outwards * end[count + c];
-        parts.slope[c] = outwards * end[2 * count + c];
+        diffusive.value[c] = end[c];
+        diffusive.flux[c] = -outwards * end[count + c];
+        diffusive.slope[c] = outwards * end[2 * count + c];
       }
-      *parts.conductance = conductance;
+      *diffusive.conductance = conductance;
     }
   }
 }

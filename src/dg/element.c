@@ -150,12 +150,12 @@ static void FitAxes(TFElement *element, const TFShape *shape)
   if (element->bulk) TFElementListBulk(element, (PetscBool)!shape->aligned);
 }
 
-void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts)
+void TFElementSetShape(TFElement *element, const TFShape *shape, int metricTerms)
 {
   if (!element->shape) FitAxes(element, shape);
   element->shape = shape;
   if (shape->aligned && shape->mapped) SetScales(element, shape);
-  TFMetricsUpdate(&element->metrics, shape, metricParts);
+  TFMetricsUpdate(&element->metrics, shape, metricTerms);
 }
 
 TF_INLINE void AddPerJacobian(PetscInt vars, const TFElement *element, const TFLanes *restrict change,

@@ -61,7 +61,7 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
 PetscErrorCode TFElementDestroy(TFElement *element);
 PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type);
 /* The shape must last as long as the element works on it. All shapes of one element are of one mesh and size. */
-void TFElementSetShape(TFElement *element, const TFShape *shape, int metricParts);
+void TFElementSetShape(TFElement *element, const TFShape *shape, int metricTerms);
 
 PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt);
 /* The semi-discrete counterpart: `partial` becomes dq/dt without the jumps, and the traces are those of time t. */

@@ -63,10 +63,10 @@ PetscReal TFSchemeCourantNumber(const TFScheme *scheme)
   return degree == 1 && (scheme->mesh->dim > 1 || scheme->model->geometry != TF_CARTESIAN) ? 0.23 : limits[degree - 1];
 }
 
-void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts)
+void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricTerms)
 {
   TFBatchShape(batch, scheme->mesh, &scheme->shape);
-  TFElementSetShape(&scheme->element, &scheme->shape, metricParts);
+  TFElementSetShape(&scheme->element, &scheme->shape, metricTerms);
 }
 
 TFFaceContext TFSchemeFaceContext(const TFScheme *scheme, const TFBatch *batch)

@@ -31,7 +31,7 @@ typedef struct {
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **scheme);
 PetscErrorCode TFSchemeDestroy(TFScheme **scheme);
 /* Makes a batch the one that the element works on. */
-void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricParts);
+void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricTerms);
 /* For its faces, in the step under way. */
 TFFaceContext TFSchemeFaceContext(const TFScheme *scheme, const TFBatch *batch);
 

@@ -202,7 +202,7 @@ static PetscErrorCode CreateMesh(TFFlow flow)
   return status;
 }
 
-/* A given pressure or velocity acts through parts of a trace that only the contact form has, and a wall
+/* A given pressure or velocity acts through entries of a trace that only the contact form has, and a wall
    holds the fluid through its viscosity. */
 static PetscErrorCode CheckConditions(TFFlow flow)
 {

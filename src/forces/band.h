@@ -31,7 +31,7 @@ typedef struct {
   PetscReal *nearness;   /* of each cell to the surface; zero outside the band */
   TFHalo rangeHalo, nearnessHalo;
   TFLayers layers; /* one for each component that a pass reads */
-  TFPool cells;    /* the fields, and then the parts that begin at these places */
+  TFPool cells;    /* the fields, and then the arrays that begin at these places */
   PetscInt inwardsAt, stencilsAt, laplaceAt;
 
   /* For one batch. A field that is read has its subcells first, and then those beyond each face. */

@@ -116,15 +116,15 @@ TF_INLINE void SetFaces(PetscInt dim, TFMetrics *metrics, const TFShape *shape, 
   }
 }
 
-void TFCurvedMetrics(TFMetrics *metrics, const TFShape *shape, int parts)
+void TFCurvedMetrics(TFMetrics *metrics, const TFShape *shape, int wanted)
 {
   Sampling sampling;
 
-  if (!(parts & (TF_VOLUME | TF_FACES))) return;
+  if (!(wanted & (TF_VOLUME | TF_FACES))) return;
   Load(shape);
   ChooseSampling(metrics, shape, &sampling);
-  if (parts & TF_VOLUME) TF_WITH_DIM(metrics->dim, SetVolume, metrics, shape, &sampling);
-  if (parts & TF_FACES) TF_WITH_DIM(metrics->dim, SetFaces, metrics, shape, &sampling);
+  if (wanted & TF_VOLUME) TF_WITH_DIM(metrics->dim, SetVolume, metrics, shape, &sampling);
+  if (wanted & TF_FACES) TF_WITH_DIM(metrics->dim, SetFaces, metrics, shape, &sampling);
 }
 
 TF_INLINE void SetSubcells(PetscInt dim, const TFCurvedTerms *terms, PetscInt count, const PetscInt subcells[],

@@ -19,7 +19,7 @@ typedef struct TFCurvedTerms {
 PetscErrorCode TFCurvedTermsCreate(const TFMesh *mesh, const TFBasis *basis, TFCurvedTerms **terms);
 PetscErrorCode TFCurvedTermsDestroy(TFCurvedTerms **terms);
 /* TFMetricsUpdate() for the volume and the faces. */
-void TFCurvedMetrics(TFMetrics *metrics, const TFShape *shape, int parts);
+void TFCurvedMetrics(TFMetrics *metrics, const TFShape *shape, int wanted);
 /* The outward normals of the listed subcells, as normals[face][entry], with `capacity` entries for each face. */
 void TFCurvedSubcellNormals(const TFShape *shape, PetscInt count, const PetscInt subcells[], PetscInt capacity,
                             TFNormal normals[]);

@@ -54,26 +54,26 @@ TF_INLINE void AlignedVolume(PetscInt dim, TFMetrics *metrics, const TFShape *sh
   }
 }
 
-void TFMetricsUpdate(TFMetrics *metrics, const TFShape *shape, int parts)
+void TFMetricsUpdate(TFMetrics *metrics, const TFShape *shape, int wanted)
 {
-  if (!shape->mapped) parts = (parts & TF_POSITIONS) | (metrics->constant ? 0 : TF_VOLUME | TF_FACES);
+  if (!shape->mapped) wanted = (wanted & TF_POSITIONS) | (metrics->constant ? 0 : TF_VOLUME | TF_FACES);
   metrics->constant = (PetscBool)!shape->mapped;
-  for (PetscInt p = 0; (parts & TF_POSITIONS) && p < metrics->points; p++)
+  for (PetscInt p = 0; (wanted & TF_POSITIONS) && p < metrics->points; p++)
     TFShapePosition(shape, metrics->xi[p], metrics->position + 3 * p);
   if (shape->aligned) {
-    if (parts & TF_VOLUME) TF_WITH_DIM(metrics->dim, AlignedVolume, metrics, shape);
-    if (parts & TF_FACES) TFAlignedNormals(shape, metrics->facePoints, metrics->facePoints, metrics->normals);
+    if (wanted & TF_VOLUME) TF_WITH_DIM(metrics->dim, AlignedVolume, metrics, shape);
+    if (wanted & TF_FACES) TFAlignedNormals(shape, metrics->facePoints, metrics->facePoints, metrics->normals);
     return;
   }
   if (shape->order > 1) {
-    TFCurvedMetrics(metrics, shape, parts);
+    TFCurvedMetrics(metrics, shape, wanted);
     return;
   }
-  for (PetscInt p = 0; (parts & TF_VOLUME) && p < metrics->points; p++) {
+  for (PetscInt p = 0; (wanted & TF_VOLUME) && p < metrics->points; p++) {
     TFShapeAxes(shape, metrics->xi[p], metrics->axes + p * metrics->dim, &metrics->jacobian[p]);
     metrics->perJacobian[p] = 1 / metrics->jacobian[p];
   }
-  for (PetscInt face = 0, p = 0; (parts & TF_FACES) && face < 2 * metrics->dim; face++)
+  for (PetscInt face = 0, p = 0; (wanted & TF_FACES) && face < 2 * metrics->dim; face++)
     for (; p < (face + 1) * metrics->facePoints; p++)
       TFShapeNormal(shape, face, metrics->faceXi[p], &metrics->normals[p]);
 }

@@ -4,7 +4,7 @@
 #include "basis/basis.h"
 #include "mesh/mesh.h"
 
-typedef enum { TF_VOLUME = 1, TF_FACES = 2, TF_POSITIONS = 4 } TFMetricParts;
+typedef enum { TF_VOLUME = 1, TF_FACES = 2, TF_POSITIONS = 4 } TFMetricTerms;
 
 typedef struct {
   PetscInt dim, n, points, facePoints;
@@ -19,7 +19,7 @@ typedef struct {
 
 PetscErrorCode TFMetricsCreate(PetscInt dim, PetscInt n, const PetscReal line[], TFMetrics *metrics);
 PetscErrorCode TFMetricsDestroy(TFMetrics *metrics);
-/* `parts` is a sum of TFMetricParts. */
-void TFMetricsUpdate(TFMetrics *metrics, const TFShape *shape, int parts);
+/* `wanted` is a sum of TFMetricTerms. */
+void TFMetricsUpdate(TFMetrics *metrics, const TFShape *shape, int wanted);
 /* The normal of each face of an aligned cell, `count` times over, in an array with `perFace` entries for a face. */
 void TFAlignedNormals(const TFShape *shape, PetscInt count, PetscInt perFace, TFNormal normals[]);

@@ -15,6 +15,8 @@ static PetscErrorCode CreatePools(TFHybrid *hybrid)
 
   PetscFunctionBegin;
   PetscCall(AddPool(hybrid, mesh->cells, subgrid->size, &hybrid->projected));
+  PetscCall(AddPool(hybrid, mesh->ownSides, hybrid->limiter->layers * subgrid->faceSubcells * subgrid->grid.vars,
+                    &hybrid->rims));
   PetscCall(AddPool(hybrid, mesh->cells, subgrid->size, &hybrid->after));
   if (hybrid->scheme->model->relaxing.count) PetscCall(AddPool(hybrid, mesh->cells, subgrid->size, &hybrid->unrelaxed));
   PetscCall(AddPool(hybrid, mesh->cells, subgrid->subcells, &hybrid->marks));
@@ -40,6 +42,7 @@ static PetscErrorCode CreateLayers(TFHybrid *hybrid)
   PetscCall(TFLayersCreate(mesh, subgrid->grid.n, layers, subgrid->grid.vars, &hybrid->layers));
   for (PetscInt depth = 0; depth < layers; depth++) TFLayersUseGrid(&hybrid->layers, depth, 0, depth);
   hybrid->layers.spare = &hybrid->projected;
+  hybrid->layers.rims = &hybrid->rims;
   PetscCall(TFLayersCreate(mesh, subgrid->grid.n, 1, hybrid->scheme->model->traceSize, &hybrid->faces));
   hybrid->faces.pool = &hybrid->traces;
   hybrid->faces.ofSides = PETSC_TRUE;
@@ -93,6 +96,7 @@ static PetscErrorCode CreateWorkSpace(TFHybrid *hybrid)
     PetscCall(TFAlignedCalloc(sizeof(TFGradient) * subcells, &hybrid->stresses));
   }
   PetscCall(TFLanesCalloc(subgrid->size, &hybrid->stiffStart));
+  PetscCall(TFLanesCalloc(subgrid->size, &hybrid->records));
   PetscCall(TFLanesCalloc(2 * dim * subcells * patch->model->traceSize, &patch->traces));
   PetscCall(TFLanesCalloc(subgrid->size, &patch->predicted));
   patch->averages = hybrid->padded + first;
@@ -128,7 +132,7 @@ PetscErrorCode TFHybridDestroy(TFHybrid *hybrid)
                           &hybrid->firstOrder, &hybrid->inner,      &hybrid->outer,        &hybrid->fluctuations,
                           &hybrid->opposite,   &hybrid->stiffStart, &hybrid->patch.traces, &hybrid->patch.predicted,
                           &hybrid->expansion,  &hybrid->continued,  &hybrid->areas,        &hybrid->diffused,
-                          &hybrid->stresses,   &hybrid->laplace};
+                          &hybrid->stresses,   &hybrid->laplace,    &hybrid->records};
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < hybrid->poolCount; i++) PetscCall(TFPoolDestroy(hybrid->pools[i]));

@@ -36,7 +36,8 @@ typedef struct {
   /* By cell, for the step under way. */
   const PetscReal *old;   /* the solution at its start */
   const TFPool *before;   /* the subcell averages of the cells that were troubled then */
-  TFPool projected;       /* those of the other cells that it needs */
+  TFPool projected;       /* those of the other cells that it needs whole */
+  TFPool rims;            /* of sides: the layers of the cells that are only neighbours */
   TFPool after;           /* the cells on subcells: their update without the jumps on their faces, and then with them */
   TFPool unrelaxed;       /* with stiff sources: the update without any jumps */
   TFPool marks;           /* of first order, by subcell, for the few cells that have any */
@@ -44,7 +45,7 @@ typedef struct {
   TFPool spoilt, failing; /* what the next round has to mend */
   TFPool onSubcells, onNodes, missing; /* lists for one round */
   TFPool lenders[6];                   /* by face: the DG cells that have yet to predict a layer there */
-  TFPool *pools[16];                   /* all of the above that it owns */
+  TFPool *pools[17];                   /* all of the above that it owns */
   PetscInt poolCount;
   uint8_t *status, *beside; /* a TFStatus; and bit f tells whether the cell across face f is on subcells */
   PetscBool *traded;        /* of each cut: whether either side is on subcells */
@@ -64,6 +65,7 @@ typedef struct {
   TFNormal *normals;
   TFLanes *padded, *position, *perVolume, *firstOrder, *inner, *outer, *fluctuations, *opposite, *expansion,
       *stiffStart;
+  PetscReal *records; /* of a batch's projections */
   TFMask *continued;
   TFLanes *areas;       /* [face][subcell], in a radial geometry; else NULL */
   TFLanes *laplace;     /* the patch's */

@@ -16,15 +16,40 @@ static PetscErrorCode Want(TFHybrid *hybrid, PetscInt cell)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WantRim(TFHybrid *hybrid, const TFAcross *side)
+{
+  const PetscInt key = TFSideOf(hybrid->scheme->mesh, side->cell, side->face);
+
+  PetscFunctionBeginHot;
+  if (TFPoolHas(hybrid->before, side->cell) || TFPoolHas(&hybrid->projected, side->cell) ||
+      TFPoolHas(&hybrid->rims, key))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFPoolAdd(&hybrid->rims, key));
+  PetscCall(TFPoolAdd(&hybrid->missing, side->cell));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A rim is cut from the whole projection, so that it has the same bits on a rank that needs all of that. */
 static void ProjectMissing(TFHybrid *hybrid)
 {
+  const TFMesh *mesh = hybrid->scheme->mesh;
   TFElement *element = &hybrid->scheme->element;
+  TFSubgrid *subgrid = hybrid->subgrid;
 
   TF_FOR_BATCHES (batch, hybrid->missing.cell, hybrid->missing.count) {
-    TFSubgridSelect(hybrid->subgrid, &batch, 0);
+    PetscReal *records[TF_LANES];
+
+    TFSubgridSelect(subgrid, &batch, 0);
     TFBatchLoad(&batch, element->size, hybrid->old, element->state);
-    TFSubgridProject(hybrid->subgrid, element->state);
-    TFPoolStore(&hybrid->projected, &batch, 0, hybrid->subgrid->size, hybrid->subgrid->averages);
+    TFSubgridProject(subgrid, element->state);
+    for (int l = 0; l < TF_LANES; l++)
+      records[l] = TFPoolHas(&hybrid->projected, batch.cell[l]) ? TFPoolRecord(&hybrid->projected, batch.cell[l])
+                                                                : hybrid->records + l * subgrid->size;
+    TFScatter(subgrid->size, subgrid->averages, records);
+    for (int l = 0; l < batch.count; l++)
+      for (PetscInt face = 0, side = TFSideOf(mesh, batch.cell[l], 0); face < 2 * mesh->dim; face++, side++)
+        if (TFPoolHas(&hybrid->rims, side))
+          TFLayersCutRim(&hybrid->layers, face, records[l], TFPoolRecord(&hybrid->rims, side));
   }
   TFPoolClear(&hybrid->missing);
 }
@@ -38,7 +63,7 @@ static PetscErrorCode WantPatches(TFHybrid *hybrid, const TFPool *cells, PetscIn
   for (PetscInt i = 0; i < cells->count; i++) {
     PetscCall(Want(hybrid, cells->cell[i]));
     for (PetscInt face = 0; face < 2 * mesh->dim; face++)
-      if (face != opposite) PetscCall(Want(hybrid, TFAcrossFace(mesh, cells->cell[i], face).cell));
+      if (face != opposite) PetscCall(WantRim(hybrid, (TFAcross[]){TFAcrossFace(mesh, cells->cell[i], face)}));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -61,7 +86,7 @@ PetscErrorCode TFHybridFetchAverages(TFHybrid *hybrid)
   for (PetscInt face = 0; all && face < 2 * mesh->dim; face++)
     PetscCall(WantPatches(hybrid, &hybrid->lenders[face], OutOfReach(hybrid, face)));
   for (PetscInt i = 0; i < mesh->cutSides; i++)
-    if (all || hybrid->traded[i]) PetscCall(Want(hybrid, TFSideAtCut(mesh, i).cell));
+    if (all || hybrid->traded[i]) PetscCall(WantRim(hybrid, (TFAcross[]){TFSideAtCut(mesh, i)}));
   ProjectMissing(hybrid);
   PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
   hybrid->layers.pool = hybrid->before;

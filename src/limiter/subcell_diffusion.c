@@ -16,7 +16,7 @@ static void Differences(const TFHybrid *hybrid, PetscInt subcell, PetscInt index
     change[c] = (below && above ? 0.5 : 1) * (upper->value[c] - lower->value[c]);
 }
 
-/* Sets the gradient of entry i of the patch, and all parts of its traces but the fluxes. */
+/* Sets the gradient of entry i of the patch, and all entries of its traces but the fluxes. */
 TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, PetscInt i)
 {
   const TFPatch *patch = &hybrid->patch;
@@ -43,17 +43,17 @@ TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, PetscInt i)
   gradient->hoop = TFModelHasHoopStress(model) ? own->coefficient * own->value[0] / patch->position[3 * i] : TFSplat(0);
   TF_EACH (face, 2 * dim) {
     const TFNormal *normal = &patch->normals[face * patch->capacity + i];
-    const TFDiffusiveTrace parts = TFDiffusiveTraceOf(model, TFPatchTrace(patch, face, i));
+    const TFDiffusiveTrace diffusive = TFDiffusiveTraceOf(model, TFPatchTrace(patch, face, i));
 
     for (PetscInt c = 0; c < model->diffusing.count; c++) {
-      parts.value[c] = own->value[c] + (face % 2 ? 0.5 : -0.5) * change[face / 2][c];
-      parts.slope[c] = TFDot(dim, gradient->of[c], normal->n);
+      diffusive.value[c] = own->value[c] + (face % 2 ? 0.5 : -0.5) * change[face / 2][c];
+      diffusive.slope[c] = TFDot(dim, gradient->of[c], normal->n);
     }
-    *parts.conductance = 2 * scale * normal->length * normal->length;
+    *diffusive.conductance = 2 * scale * normal->length * normal->length;
   }
 }
 
-TF_INLINE void SetParts(PetscInt dim, const TFHybrid *hybrid)
+TF_INLINE void SetTraces(PetscInt dim, const TFHybrid *hybrid)
 {
   const TFPatch *patch = &hybrid->patch;
   TFModel model = patch->model;
@@ -76,7 +76,7 @@ void TFHybridSetDiffusiveTraces(TFHybrid *hybrid)
 
   for (PetscInt first = 0; first < patch->capacity; first += patch->n)
     model->ops->diffused(model, patch->n, patch->averages + patch->offsets[first], hybrid->diffused + first);
-  TF_WITH_DIM(model->dim, SetParts, hybrid);
+  TF_WITH_DIM(model->dim, SetTraces, hybrid);
   TFCountFlops((double)(patch->count * model->diffusing.count * model->dim * (10 * model->dim + 6)));
 }
 

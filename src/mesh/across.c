@@ -98,7 +98,21 @@ static inline Source SourceOf(const TFLayers *layers, const TFAcross *side)
   if (side->kind == TF_ACROSS_CUT) source.record = TFHaloAcross(&layers->halo, side);
   else if (TFPoolHas(layers->pool, key)) source.record = TFPoolRecord(layers->pool, key);
   else if (layers->spare && TFPoolHas(layers->spare, key)) source.record = TFPoolRecord(layers->spare, key);
+  else if (layers->rims && TFPoolHas(layers->rims, TFSideOf(layers->mesh, side->cell, side->face)))
+    source = (Source){TFPoolRecord(layers->rims, TFSideOf(layers->mesh, side->cell, side->face)), layers->inOrder,
+                      side->orientation};
   return source;
+}
+
+static void CopyPoints(const TFLayers *layers, const PetscReal record[], const PetscInt offsets[], PetscReal *to)
+{
+  for (PetscInt i = 0; i < layers->count * layers->points; i++)
+    for (PetscInt v = 0; v < layers->size; v++) *to++ = record[offsets[i] + v];
+}
+
+void TFLayersCutRim(const TFLayers *layers, PetscInt face, const PetscReal record[], PetscReal rim[])
+{
+  CopyPoints(layers, record, OffsetsOf(layers, face, 0), rim);
 }
 
 void TFLayersPack(TFLayers *layers)
@@ -106,10 +120,8 @@ void TFLayersPack(TFLayers *layers)
   for (PetscInt entry = 0; entry < layers->mesh->cutSides; entry++) {
     const TFAcross side = TFSideAtCut(layers->mesh, entry);
     const Source source = SourceOf(layers, &side);
-    PetscReal *sent = TFHaloSent(&layers->halo, entry);
 
-    for (PetscInt i = 0; source.record && i < layers->count * layers->points; i++)
-      for (PetscInt v = 0; v < layers->size; v++) *sent++ = source.record[source.offsets[i] + v];
+    if (source.record) CopyPoints(layers, source.record, source.offsets, TFHaloSent(&layers->halo, entry));
   }
 }
 

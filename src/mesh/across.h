@@ -86,7 +86,8 @@ typedef struct {
   const TFMesh *mesh;
   PetscInt n, points, count,
       size;                   /* points along an axis and on a face; layers, which may be lowered; reals at a point */
-  const TFPool *pool, *spare; /* the caller sets these three; `spare` may hold the cells that `pool` lacks */
+  const TFPool *pool, *spare; /* the caller sets these four; `spare` may hold the cells that `pool` lacks */
+  const TFPool *rims;         /* may hold, by side, the layers of cells that both lack */
   PetscBool ofSides;          /* the pools are of sides, by TFSideOf(), and not of cells */
   PetscBool scattered;        /* the points of a side do not lie side by side in its record */
   PetscInt *offsets;          /* [face][layer][point]: where in a record the point's reals begin */
@@ -101,6 +102,8 @@ PetscErrorCode TFLayersDestroy(TFLayers *layers);
    record; or to be one of the cell's arrays [face][point][size], which begins there. */
 void TFLayersUseGrid(TFLayers *layers, PetscInt layer, PetscInt first, PetscInt depth);
 void TFLayersUseFaces(TFLayers *layers, PetscInt layer, PetscInt first);
+/* Copies the layers on one face out of a cell's record, as `rims` holds them. */
+void TFLayersCutRim(const TFLayers *layers, PetscInt face, const PetscReal record[], PetscReal rim[]);
 /* Fills the halo's `sent` from the sides at the cuts that have a record. The caller then trades the halo. */
 void TFLayersPack(TFLayers *layers);
 /* Packs, and trades the halo at the `chosen` cuts. */

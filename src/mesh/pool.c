@@ -1,4 +1,11 @@
 #include "mesh/pool.h"
+#include <sys/mman.h>
+
+/* A gather may read one vector past its record. */
+static size_t BytesOf(const TFPool *pool, PetscInt capacity)
+{
+  return sizeof(PetscReal) * ((size_t)capacity * pool->size + TF_LANES);
+}
 
 PetscErrorCode TFPoolCreate(PetscInt cells, PetscInt size, TFPool *pool)
 {
@@ -13,7 +20,8 @@ PetscErrorCode TFPoolDestroy(TFPool *pool)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree2(pool->slot, pool->cell));
-  PetscCall(PetscFree(pool->records));
+  if (pool->records) (void)munmap(pool->records, BytesOf(pool, pool->capacity));
+  pool->records = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -22,15 +30,30 @@ void TFPoolClear(TFPool *pool)
   for (; pool->count; pool->count--) pool->slot[pool->cell[pool->count - 1]] = -1;
 }
 
+/* The records have pages of their own. On the heap, every smaller copy of a pool would stay in memory. */
+static PetscErrorCode Grow(TFPool *pool)
+{
+  const PetscInt capacity = 2 * pool->capacity + TF_LANES;
+  const size_t bytes = BytesOf(pool, capacity), before = BytesOf(pool, pool->capacity), piece = 1 << 20;
+  char *records = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+  PetscFunctionBegin;
+  PetscCheck(records != MAP_FAILED, PETSC_COMM_SELF, PETSC_ERR_MEM, "There is no memory for %.0f MB of subcells",
+             1e-6 * (double)bytes);
+  for (size_t at = 0; pool->records && at < before; at += piece) {
+    memcpy(records + at, (char *)pool->records + at, PetscMin(piece, before - at));
+    (void)munmap((char *)pool->records + at, PetscMin(piece, before - at));
+  }
+  pool->records = (PetscReal *)records;
+  pool->capacity = capacity;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFPoolAdd(TFPool *pool, PetscInt cell)
 {
   PetscFunctionBeginHot;
   if (TFPoolHas(pool, cell)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (pool->size && pool->count == pool->capacity) {
-    pool->capacity += pool->capacity / 4 + TF_LANES;
-    /* A gather may read one vector past its record. */
-    PetscCall(PetscRealloc(sizeof(PetscReal) * ((size_t)pool->capacity * pool->size + TF_LANES), &pool->records));
-  }
+  if (pool->size && pool->count == pool->capacity) PetscCall(Grow(pool));
   pool->slot[cell] = pool->count;
   pool->cell[pool->count++] = cell;
   PetscFunctionReturn(PETSC_SUCCESS);

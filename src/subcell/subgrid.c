@@ -70,9 +70,9 @@ void TFSubgridMeasure(TFSubgrid *subgrid)
   if (TFSubgridIsRadial(subgrid)) TFMeasureRings(subgrid);
 }
 
-void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts)
+void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricTerms)
 {
-  TFSchemeSelect(subgrid->scheme, batch, metricParts | TF_VOLUME);
+  TFSchemeSelect(subgrid->scheme, batch, metricTerms | TF_VOLUME);
   TFSubgridMeasure(subgrid);
 }
 

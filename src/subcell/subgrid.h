@@ -22,7 +22,7 @@ PetscErrorCode TFSubgridCreate(TFScheme *scheme, TFSubgrid *subgrid);
 PetscErrorCode TFSubgridDestroy(TFSubgrid *subgrid);
 /* The subcells' volumes in the selected batch; and TFSchemeSelect() followed by that. */
 void TFSubgridMeasure(TFSubgrid *subgrid);
-void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricParts);
+void TFSubgridSelect(TFSubgrid *subgrid, const TFBatch *batch, int metricTerms);
 /* For the faces of the subcells of the selected batch, in the step under way. */
 TFFaceContext TFSubgridFaceContext(const TFSubgrid *subgrid, const TFBatch *batch);
 /* From the nodes to `averages` and back. Both keep a cell's integrals, and the second undoes the first. */

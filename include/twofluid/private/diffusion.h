@@ -2,7 +2,7 @@
 
    A few adjacent variables gain the flux -stress(coefficient grad value). The operation `diffused` gives the values and
    the coefficient, and `stress` is linear, symmetric, and at most 4/3 times its argument along any one direction.
-   The library adds parts to the traces, so the model's `trace` and `path` must step by model->traceSize. */
+   The library adds entries to the traces, so the model's `trace` and `path` must step by model->traceSize. */
 #pragma once
 
 #include <twofluid/private/modelimpl.h>

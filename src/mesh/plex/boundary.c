@@ -54,8 +54,11 @@ static void Complain(const TFPlexReader *reader, PetscInt side, PetscInt conditi
   else if (condition == TF_BOUNDARY_INTERIOR)
     TFAppend(TF_MESSAGE_SIZE, message, " is set to interior, but has cells on one side only");
   else TFAppend(TF_MESSAGE_SIZE, message, " has no condition");
-  TFAppend(TF_MESSAGE_SIZE, message, "; set -%stf_bc%s%s to wall, noslip, outflow, state, pressure or inflow",
-           Prefix(reader), part ? "_" : "", part ? part->name : "");
+  TFAppend(TF_MESSAGE_SIZE, message, "; set -%stf_bc%s%s to wall, noslip, outflow, state, pressure", Prefix(reader),
+           part ? "_" : "", part ? part->name : "");
+  for (int type = TF_BOUNDARY_NOSLIP + 1; TFBoundaryNames[type]; type++)
+    TFAppend(TF_MESSAGE_SIZE, message, ", %s", TFBoundaryNames[type]);
+  TFAppend(TF_MESSAGE_SIZE, message, " or inflow");
 }
 
 /* fates[-1] is that of the faces in no part. */

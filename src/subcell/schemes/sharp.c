@@ -236,18 +236,25 @@ typedef struct {
   TFLanes mass, rho, compressibility, alpha, energy;
 } Fluid;
 
-/* By rank; the major one is the last. */
-TF_INLINE void RankFluids(TFLayout layout, const TFRanks *ranks, const TFLanes q[], const TFMixture *mixture,
-                          Fluid fluids[]){
-#define PICK(values) (j < layout.fluids - 1 ? TFMinor(ranks, j, values) : TFMajor(layout.fluids, ranks, values))
-    TF_EACH (j, layout.fluids){const TFLanes rho = PICK(mixture->rho), a = PICK(mixture->a);
-
-fluids[j] = (Fluid){.mass = PICK(q + layout.fractions), .rho = rho, .compressibility = TFReciprocal(rho * a * a)};
-if (!layout.energies) continue;
-fluids[j].alpha = PICK(mixture->alpha);
-fluids[j].energy = PICK(mixture->energy);
+/* The major fluid has the last rank. */
+TF_INLINE TFLanes OfRank(PetscInt fluids, const TFRanks *ranks, PetscInt j, const TFLanes values[])
+{
+  return j < fluids - 1 ? TFMinor(ranks, j, values) : TFMajor(fluids, ranks, values);
 }
-#undef PICK
+
+TF_INLINE void RankFluids(TFLayout layout, const TFRanks *ranks, const TFLanes q[], const TFMixture *mixture,
+                          Fluid fluids[])
+{
+  TF_EACH (j, layout.fluids) {
+    const TFLanes rho = OfRank(layout.fluids, ranks, j, mixture->rho), a = OfRank(layout.fluids, ranks, j, mixture->a);
+
+    fluids[j] = (Fluid){.mass = OfRank(layout.fluids, ranks, j, q + layout.fractions),
+                        .rho = rho,
+                        .compressibility = TFReciprocal(rho * a * a)};
+    if (!layout.energies) continue;
+    fluids[j].alpha = OfRank(layout.fluids, ranks, j, mixture->alpha);
+    fluids[j].energy = OfRank(layout.fluids, ranks, j, mixture->energy);
+  }
 }
 
 /* Sets the volume fractions and the masses on a face, whose pressure exceeds the centre's by `rise`. Gives what its

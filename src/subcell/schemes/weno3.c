@@ -106,7 +106,7 @@ static void Average(const TFPatch *patch, PetscInt i, const TFLanes average[], c
 
 static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
 {
-  const int parts = TF_VOLUME | TF_FACES | (TFModelNeedsPositions(patch->model) ? TF_POSITIONS : 0);
+  const int wanted = TF_VOLUME | TF_FACES | (TFModelNeedsPositions(patch->model) ? TF_POSITIONS : 0);
   TFElement *element = limiter->data;
   TFShape window = *patch->shape;
 
@@ -116,7 +116,7 @@ static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
     const TFLanes *average = TFPatchSubcell(patch, i, index);
 
     for (int d = 0; d < 3; d++) window.origin[d] = (PetscReal)index[d] / (PetscReal)patch->n;
-    TFElementSetShape(element, &window, parts);
+    TFElementSetShape(element, &window, wanted);
     Reconstruct(patch, average, index, element);
     PetscCall(TFElementPredict(element, patch->t, patch->dt));
     Average(patch, i, average, element);
