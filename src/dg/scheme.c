@@ -54,13 +54,15 @@ PetscErrorCode TFSchemeDestroy(TFScheme **pointer)
 
 /* The limits of the von Neumann analysis in tests/test_stability.py. None exceeds 2 / ((N + 1) (N + 2)), where the
    dissipation alone turns unstable. */
+#define AT_CORNERS 0.23
 PetscReal TFSchemeCourantNumber(const TFScheme *scheme)
 {
   static const PetscReal limits[TF_MAX_DEGREE] = {0.33, 0.1666, 0.1, 0.0666, 0.045, 0.0357, 0.0277, 0.02, 0.015};
   const PetscInt degree = scheme->element.basis.n - 1;
 
   /* Degree 1 also feels the corners of its cells, and the sources near an axis. */
-  return degree == 1 && (scheme->mesh->dim > 1 || scheme->model->geometry != TF_CARTESIAN) ? 0.23 : limits[degree - 1];
+  return degree == 1 && (scheme->mesh->dim > 1 || scheme->model->geometry != TF_CARTESIAN) ? AT_CORNERS
+                                                                                           : limits[degree - 1];
 }
 
 void TFSchemeSelect(TFScheme *scheme, const TFBatch *batch, int metricTerms)

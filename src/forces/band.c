@@ -8,6 +8,8 @@
    the gas's stiffness, a drop shakes itself apart. A meniscus sucks at the gas, which bears far less. */
 #define MOST_STRAIN  50
 #define MOST_SUCTION 4
+/* The warning advises a speed of sound this far above its limit, as it shows two digits. */
+#define ADVISED 1.1
 
 /* The passes reach a few subcells from the surface, across corners too. */
 enum { OUTSIDE, AT_CORNER, AT_FACE, AT_SURFACE };
@@ -46,7 +48,7 @@ static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
       PetscCall(TFWarn((PetscObject)model,
                        "phase %d is too soft for this surface tension, and the surface may not settle; raise its speed "
                        "of sound to %.2g",
-                       k + 1, 1.1 * sqrt(jump / (most * phase->rho))));
+                       k + 1, ADVISED * sqrt(jump / (most * phase->rho))));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

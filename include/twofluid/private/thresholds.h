@@ -33,7 +33,7 @@ TF_THRESHOLD(TF_DEBT, 1e-3);        /* the most that a mass may be below zero, o
 /* How far a density may go. */
 TF_THRESHOLD(TF_FLOOR, 0.1); /* the least ratio of two densities across one wave, and of a wisp's to its reference */
 TF_THRESHOLD(TF_TORN, 0.5);  /* the share at which a stretched liquid tears */
-TF_THRESHOLD(TF_THIN_FLOOR, 0.7); /* the least ratio of a thin SHTC phase's density to its reference */
+TF_THRESHOLD(TF_THIN_STRETCH, 0.3); /* the share of its reference density that a thin SHTC phase may lose */
 
 /* Where a surface is. */
 TF_THRESHOLD(TF_STEEP, 8);         /* the factor by which a share varies in a cell that holds one */

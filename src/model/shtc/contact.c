@@ -120,8 +120,8 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
    a phase of its own, which would draw more in through the slip: water that rings would fill with it. */
 TF_INLINE TFLanes LeastDensity(PetscReal rho0, TFLanes mass, TFLanes alpha)
 {
-  const TFLanes floor =
-      TFMax(TFDensityBelowZero(rho0, mass), TFMin(1 / (TF_FLOOR * TF_THIN) * mass, TFSplat(TF_THIN_FLOOR * rho0)));
+  const TFLanes floor = TFMax(TFDensityBelowZero(rho0, mass),
+                              TFMin(1 / (TF_FLOOR * TF_THIN) * mass, TFSplat((1 - TF_THIN_STRETCH) * rho0)));
 
   return TFSelect((mass > 0) & (alpha * floor > mass), mass / alpha, floor);
 }
