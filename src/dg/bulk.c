@@ -80,26 +80,25 @@ void TFElementCompleteRate(TFElement *element, TFLanes q[])
   if (model->own) model->own->restrain(model, element->nodes, nodes, q);
 }
 
-/* One entry of each node. */
-static void AddEntryToMean(PetscInt nodes, PetscBool first, PetscReal weight, const TFLanes *restrict entry,
-                           TFLanes *restrict mean)
+TF_INLINE void AddToMean(PetscInt dim, PetscBool first, const TFElement *element, PetscReal weight)
 {
-  for (PetscInt i = 0; i < nodes * RECORD; i += RECORD) mean[i] = (first ? TFSplat(0) : mean[i]) + weight * entry[i];
+  const struct TFOwn *own = element->model->own;
+  const PetscInt entries = own ? own->scalars + 3 * own->vectors : 0;
+  const TFNodalBulk *restrict stage = element->bulk, *end = stage + element->nodes;
+
+  for (TFNodalBulk *restrict mean = element->meanBulk; stage < end; stage++, mean++) {
+    mean->pressure = first ? weight * stage->pressure : mean->pressure + weight * stage->pressure;
+    TF_EACH (d, dim) mean->u[d] = first ? weight * stage->u[d] : mean->u[d] + weight * stage->u[d];
+    if (!entries) continue;
+    TF_EACH (k, TF_LANES_IN(stage->own))
+      if (k < entries) mean->own[k] = first ? weight * stage->own[k] : mean->own[k] + weight * stage->own[k];
+  }
 }
 
 void TFElementAddToMeanBulk(TFElement *element, PetscReal weight)
 {
-  const struct TFOwn *own = element->model->own;
-  const PetscBool first = (PetscBool)!element->stagesInMean++;
-  const TFNodalBulk *stage = element->bulk;
-  TFNodalBulk *mean = element->meanBulk;
-
-  AddEntryToMean(element->nodes, first, weight, &stage->pressure, &mean->pressure);
-  for (PetscInt d = 0; d < element->grid.dim; d++)
-    AddEntryToMean(element->nodes, first, weight, &stage->u[d], &mean->u[d]);
-  for (PetscInt k = 0; own && k < own->scalars + 3 * own->vectors; k++)
-    if (k < own->scalars || (k - own->scalars) % 3 < element->grid.dim)
-      AddEntryToMean(element->nodes, first, weight, &stage->own[k], &mean->own[k]);
+  if (element->stagesInMean++) TF_WITH_DIM(element->grid.dim, AddToMean, PETSC_FALSE, element, weight);
+  else TF_WITH_DIM(element->grid.dim, AddToMean, PETSC_TRUE, element, weight);
 }
 
 /* What only weighs the dissipation comes from the nearest node, whose inertia the flux mostly acts on. */
@@ -140,36 +139,43 @@ void TFElementSetTraceBulk(TFElement *element, PetscInt d, TFLanes traces[])
   if (model->own) model->own->completeends(model, &ends);
 }
 
-/* At one end of the line from a node on: the extrapolated product of Q and u, less the product of the extrapolations.
+/* At both ends of the line from a node on: the extrapolated product of Q and u, less the product of the extrapolations.
  */
-TF_INLINE void MendEnd(PetscInt carried, const TFElement *element, const TFLanes mean[], PetscInt end, PetscInt side,
-                       PetscInt node, PetscInt step, TFLanes excess[])
+TF_INLINE void MendLine(PetscInt carried, const TFElement *element, const TFLanes *restrict mean, PetscInt axis,
+                        PetscInt point, PetscInt node, PetscInt step, TFLanes *restrict excess)
 {
   const PetscInt n = element->grid.n, vars = element->grid.vars;
-  const TFLanes *normal = element->metrics.normals[end].n;
-  TFLanes *trace = element->traces + end * element->traceSize, sums[TF_MAX_VARIABLES] = {0};
+  const PetscInt ends[2] = {2 * axis * element->faceNodes + point, (2 * axis + 1) * element->faceNodes + point};
+  TFLanes sums[2][TF_MAX_VARIABLES] = {0}, *trace[2];
 
+  TF_EACH (side, 2) trace[side] = element->traces + ends[side] * element->traceSize;
   for (PetscInt k = 0; k < n; k++, node += step) {
     const TFLanes *u = element->meanBulk[node].u;
-    const TFLanes across = element->grid.dim == 2   ? TFDot(2, u, normal)
-                           : element->grid.dim == 3 ? TFDot(3, u, normal)
-                                                    : TFDot(1, u, normal);
-    const TFLanes weight = element->basis.toFaces[side * n + k] * (across - TFTraceBulk(vars, trace)->velocity);
+    TFLanes weight[2];
 
-    TF_EACH (v, carried) sums[v] += weight * mean[node * vars + v];
+    TF_EACH (side, 2) {
+      const TFLanes *normal = element->metrics.normals[ends[side]].n;
+      const TFLanes across = element->shape->aligned ? u[axis] * normal[axis] : TFDot(element->grid.dim, u, normal);
+
+      weight[side] = element->basis.toFaces[side * n + k] * (across - TFTraceBulk(vars, trace[side])->velocity);
+    }
+    TF_EACH (v, carried)
+      TF_EACH (side, 2) sums[side][v] += weight[side] * mean[node * vars + v];
   }
-  TF_EACH (v, carried) TFTraceFlux(vars, trace)[v] -= excess[v] = sums[v];
-  for (PetscInt v = carried; v < vars; v++) excess[v] = TFSplat(0);
+  TF_EACH (side, 2)
+    TF_EACH (v, carried) TFTraceFlux(vars, trace[side])[v] -= excess[ends[side] * vars + v] = sums[side][v];
 }
 
-TF_INLINE void MendEnds(PetscInt carried, const TFElement *element, const TFLanes mean[], TFLanes excess[])
+TF_INLINE void MendLines(PetscInt carried, const TFElement *element, const TFLanes mean[], TFLanes excess[])
 {
-  const PetscInt n = element->grid.n;
+  const PetscInt n = element->grid.n, vars = element->grid.vars;
 
-  for (PetscInt face = 0, end = 0; face < 2 * element->grid.dim; face++)
-    for (PetscInt block = 0, step = TFIntPower(n, face / 2); block < element->nodes; block += n * step)
-      for (PetscInt node = block; node < block + step; node++, end++)
-        MendEnd(carried, element, mean, end, face % 2, node, step, excess + end * element->grid.vars);
+  for (PetscInt axis = 0, step = 1; axis < element->grid.dim; axis++, step *= n)
+    for (PetscInt block = 0, point = 0; block < element->nodes; block += n * step)
+      for (PetscInt node = block; node < block + step; node++)
+        MendLine(carried, element, mean, axis, point++, node, step, excess);
+  for (PetscInt v = carried; v < vars; v++)
+    for (PetscInt end = 0; end < 2 * element->grid.dim * element->faceNodes; end++) excess[end * vars + v] = TFSplat(0);
 }
 
 /* The nodes take what the flow carries for a polynomial of their own degree. Across the streamlines nothing damps that
@@ -177,7 +183,7 @@ TF_INLINE void MendEnds(PetscInt carried, const TFElement *element, const TFLane
 void TFElementMendProducts(TFElement *element, PetscReal scale, const TFLanes mean[])
 {
   if (!element->bulk || element->grid.n == 2) return; /* degree 1 has pointwise fluxes */
-  TF_WITH_VARIABLES(TFModelCarried(element->model), MendEnds, element, mean, element->gradient);
+  TF_WITH_VARIABLES(TFModelCarried(element->model), MendLines, element, mean, element->gradient);
   TFElementLift(element, scale, element->gradient, element->partial);
 }
 

@@ -13,8 +13,7 @@ typedef struct {
 typedef struct {
   const TFLanes *inner, *outer;
   TFLanes *toInner, *toOuter;
-  TFLanes length;
-  TFMask pointwise;
+  TFLanes length, half; /* the second is 0 where the face is pointwise */
   TFCrossing wave;
 } Point;
 
@@ -24,14 +23,16 @@ TF_INLINE void SetFluctuation(PetscInt vars, PetscBool whole, PetscBool tamed, c
                               PetscInt v, TFLanes speed, TFLanes rest, TFLanes push)
 {
   const TFLanes *inner = at->inner, *outer = at->outer;
-  const TFLanes flux = TFSelect(at->wave.fromInner, inner[v], outer[v]) * speed + rest;
-  TFLanes dissipation = at->length * flux - 0.5 * (TFTraceFlux(vars, inner)[v] - TFTraceFlux(vars, outer)[v]);
+  const TFLanes left = TFTraceFlux(vars, inner)[v], right = TFTraceFlux(vars, outer)[v], path = at->toInner[v];
+  TFLanes flux = TFSelect(at->wave.fromInner, inner[v], outer[v]) * speed + rest;
 
-  if (!whole)
-    dissipation = TFSelect(at->pointwise, dissipation,
-                           at->length * (flux - 0.5 * (inner[v] * waves->l.u + outer[v] * waves->r.u + push)));
-  if (PetscUnlikely(tamed)) dissipation = TFTamedDissipation(vars, v, inner, outer, waves->violence, dissipation);
-  TFShareFluctuation(vars, v, inner, outer, dissipation, at->toInner, at->toOuter);
+  if (!whole) flux -= at->half * (inner[v] * waves->l.u + outer[v] * waves->r.u + push);
+  flux *= at->length;
+  if (!whole) flux += at->half * (left - right);
+  if (PetscUnlikely(tamed))
+    flux = TFTamed(waves->violence, flux, 0.5 * (left - right) + TFRusanovsDissipation(vars, v, inner, outer));
+  at->toInner[v] = 0.5 * path + (flux - left);
+  if (at->toOuter) at->toOuter[v] = 0.5 * path - (flux + right);
 }
 
 TF_INLINE void SetFluctuations(TFLayout layout, PetscBool whole, const TFFaces *faces, PetscInt i, const Waves *waves)
@@ -45,7 +46,8 @@ TF_INLINE void SetFluctuations(TFLayout layout, PetscBool whole, const TFFaces *
                     faces->toInner + i * vars,
                     faces->toOuter ? faces->toOuter + i * vars : NULL,
                     faces->normals[i].length,
-                    whole ? ~(TFMask){0} : TFHasJump(layout, faces->model, inner, outer),
+                    whole ? TFSplat(0)
+                          : TFSelect(TFHasJump(layout, faces->model, inner, outer), TFSplat(0), TFSplat(0.5)),
                     TFCrossWave(waves->star, l, r)};
   const TFStar before = at.wave.before, behind = at.wave.behind;
   const TFLanes speed = at.wave.compression * behind.u;
@@ -69,7 +71,7 @@ TF_INLINE void SetFluctuations(TFLayout layout, PetscBool whole, const TFFaces *
   TF_EACH_PASSIVE (v, layout) SetFluctuation(vars, whole, tamed, waves, &at, v, speed, none, none);
   if (layout.fractions) {
     const TFLanes own =
-        TFSelect(at.pointwise, TFTraceBulk(vars, inner)->volumeFlux - TFTraceBulk(vars, outer)->volumeFlux,
+        TFSelect(at.half == 0, TFTraceBulk(vars, inner)->volumeFlux - TFTraceBulk(vars, outer)->volumeFlux,
                  at.length * (l->u + r->u));
 
     faces->expansion[i] += TFTamed(waves->violence, at.length * waves->star.u - 0.5 * own, TFSplat(0));

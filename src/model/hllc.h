@@ -99,21 +99,8 @@ TF_INLINE TFLanes TFTamed(TFLanes violence, TFLanes hllc, TFLanes rusanov)
   return TFSelect(violence > 0, TFSelect(violence < 1, hllc + violence * (rusanov - hllc), rusanov), hllc);
 }
 
-/* A dissipation is what a flux adds to the mean of the two sides' own. */
-TF_INLINE TFLanes TFTamedDissipation(PetscInt vars, PetscInt v, const TFLanes inner[], const TFLanes outer[],
-                                     TFLanes violence, TFLanes dissipation)
+/* What Rusanov's flux adds to the mean of the two sides' own. */
+TF_INLINE TFLanes TFRusanovsDissipation(PetscInt vars, PetscInt v, const TFLanes inner[], const TFLanes outer[])
 {
-  const TFLanes speed = TFMax(TFTraceSpeed(vars, inner), TFTraceSpeed(vars, outer));
-
-  return TFTamed(violence, dissipation, 0.5 * speed * (inner[v] - outer[v]));
-}
-
-/* Sets the fluctuations of variable v at one point. */
-TF_INLINE void TFShareFluctuation(PetscInt vars, PetscInt v, const TFLanes inner[], const TFLanes outer[],
-                                  TFLanes dissipation, TFLanes toInner[], TFLanes toOuter[])
-{
-  const TFLanes shared = 0.5 * (toInner[v] - (TFTraceFlux(vars, inner)[v] + TFTraceFlux(vars, outer)[v]));
-
-  toInner[v] = shared + dissipation;
-  if (toOuter) toOuter[v] = shared - dissipation;
+  return 0.5 * TFMax(TFTraceSpeed(vars, inner), TFTraceSpeed(vars, outer)) * (inner[v] - outer[v]);
 }

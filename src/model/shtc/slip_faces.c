@@ -229,6 +229,15 @@ TF_INLINE TFLanes SetDissipation(PetscInt dim, PetscBool whole, const TFFaces *f
   return volume;
 }
 
+TF_INLINE void ShareFluctuation(PetscInt vars, PetscInt v, const TFLanes inner[], const TFLanes outer[],
+                                TFLanes dissipation, TFLanes toInner[], TFLanes toOuter[])
+{
+  const TFLanes shared = 0.5 * (toInner[v] - (TFTraceFlux(vars, inner)[v] + TFTraceFlux(vars, outer)[v]));
+
+  toInner[v] = shared + dissipation;
+  if (toOuter) toOuter[v] = shared - dissipation;
+}
+
 TF_INLINE void SetFluctuations(PetscInt dim, PetscBool whole, const TFFaces *faces, PetscInt i, const Waves *waves)
 {
   const PetscInt vars = faces->model->vars, size = faces->model->traceSize;
@@ -247,10 +256,11 @@ TF_INLINE void SetFluctuations(PetscInt dim, PetscBool whole, const TFFaces *fac
   carried = 0.5 * faces->normals[i].length * (TFMax(TFAbs(l.bulk.u), TFAbs(r.bulk.u)) + faces->model->cleaningSpeed);
   TF_EACH (d, dim) dissipation[RELATIVE(dim) + d] -= carried * (r.wAlong[d] - l.wAlong[d]);
   if (PetscUnlikely(tamed))
-    TF_EACH (v, PSI(dim)) dissipation[v] = TFTamedDissipation(vars, v, inner, outer, waves->violence, dissipation[v]);
-  TF_EACH (v, PSI(dim)) TFShareFluctuation(vars, v, inner, outer, dissipation[v], toInner, toOuter);
+    TF_EACH (v, PSI(dim))
+      dissipation[v] = TFTamed(waves->violence, dissipation[v], TFRusanovsDissipation(vars, v, inner, outer));
+  TF_EACH (v, PSI(dim)) ShareFluctuation(vars, v, inner, outer, dissipation[v], toInner, toOuter);
   for (PetscInt v = PSI(dim); v < vars; v++)
-    TFShareFluctuation(vars, v, inner, outer, carried * (inner[v] - outer[v]), toInner, toOuter);
+    ShareFluctuation(vars, v, inner, outer, carried * (inner[v] - outer[v]), toInner, toOuter);
 }
 
 /* A point is one long chain of roots and quotients, so a few take each stage in turn. */
