@@ -37,6 +37,7 @@ REAL = (
 )
 # They drift across it. A formula for alpha1 completes this.
 DRIFT = REAL + " -tf_problem_p 1e5 -tf_problem_u_x 100 -tf_problem_u_y 100"
+FOAM = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1)>0.1"
 COLUMN = "-options_file options/martin_moyce.opts"
 COLUMN_START = COLUMN + " -tf_cells 60,36 -ts_max_time 0.015"
 
@@ -143,8 +144,7 @@ def stiff() -> None:
 
 def surfaces() -> None:
     """A surface crosses every cell, of which each has 16 nodes and 49 subcells."""
-    foam = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1)>0.1"
-    for model, result in zip(MODELS, compare({model: f"{foam} -tf_model_type {model}" for model in MODELS}, 40)):
+    for model, result in zip(MODELS, compare({model: f"{FOAM} -tf_model_type {model}" for model in MODELS}, 40)):
         judge(f"cost per subcell, {model}", result["ns"] * result["peak"] * 16 / 49)
 
 
@@ -185,19 +185,18 @@ def sound() -> None:
 
 
 def tracer() -> None:
-    """tutorials/tracer.c against equilibrium, on the column and with a surface in every cell."""
-    foam = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1)>0.1"
+    """tutorials/tracer.c against equilibrium, on the column and with a surface in every cell: the median of pairs."""
     models = ("equilibrium", "tracer -tf_problem_dye sin(40*x)")
-    for title, options in (("the column", COLUMN_START), ("surfaces", foam)):
-        seconds = [[step_seconds(f"{options} -tf_model_type {model}") for model in models] for _ in range(ROUNDS)]
+    for title, options in (("the column", COLUMN_START), ("surfaces", FOAM)):
+        seconds = [[step_seconds(f"{options} -tf_model_type {model}") for model in models] for _ in range(3 * ROUNDS)]
         print(f"  {title}", flush=True)
-        judge("a tracer's cost over equilibrium's", min(run[1] for run in seconds) / min(run[0] for run in seconds))
+        judge("a tracer's cost over equilibrium's", float(np.median([dyed / plain for plain, dyed in seconds])))
 
 
 def step_seconds(options: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
         summary = Path(folder) / "summary.json"
-        output(start(f"{options} -tf_summary {summary}", 200, program="tutorials/tracer"))
+        output(start(f"{options} -tf_summary {summary}", 100, program="tutorials/tracer"))
         return float(json.loads(summary.read_text())["step_seconds"])
 
 

@@ -16,6 +16,10 @@
       };
     #define TF_DEPRECATED_MEMBER(name) TFLanes name;
   #endif
+
+TF_EXTERN void TFCompleteSlipTrace(PetscInt dim, PetscInt vars, const TFMixture *inside, const TFLanes motion[8],
+                                   const TFNormal *normal, TFLanes trace[]);
+
 #elif !defined(TF_NO_DEPRECATED)
 
   #define TF_CONTACT_FORM_WITH_SLIP TF_CONTACT_FORM_WITH_OWN
@@ -67,9 +71,6 @@ TF_INLINE TFLanes TFStreaming(TFLanes alpha1, TFLanes slipDensity, TFLanes densi
 {
   return 16 * alpha1 * (1 - alpha1) * slipDensity * TFReciprocal(density) * w;
 }
-
-TF_EXTERN void TFCompleteSlipTrace(PetscInt dim, PetscInt vars, const TFMixture *inside, const TFLanes motion[8],
-                                   const TFNormal *normal, TFLanes trace[]);
 
 TF_INLINE void TFCompleteContactTrace(PetscInt dim, int slips, PetscInt vars, const TFMixture *inside,
                                       const TFMotion *at, const TFNormal *normal, TFLanes trace[])

@@ -93,8 +93,6 @@ TF_INLINE void CompleteTrace(PetscInt dim, PetscInt vars, const TFMixture *insid
 }
 
 /* For deprecated.h. */
-TF_EXTERN void TFCompleteSlipTrace(PetscInt dim, PetscInt vars, const TFMixture *inside, const TFLanes motion[8],
-                                   const TFNormal *normal, TFLanes trace[]);
 void TFCompleteSlipTrace(PetscInt dim, PetscInt vars, const TFMixture *inside, const TFLanes motion[8],
                          const TFNormal *normal, TFLanes trace[])
 {

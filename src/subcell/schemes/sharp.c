@@ -201,12 +201,12 @@ TF_INLINE void Shift(PetscInt dim, PetscInt fluids, const TFMixture *shifted, Mi
 
 /* The profiles of the few subcells that are being predicted, and their mixtures at the stage under way. */
 typedef struct {
-  const TFSharp *sharp;
   TFHancock step;
   TFProfile profiles[TF_HANCOCK_SUBCELLS];
   Minors minors[TF_HANCOCK_SUBCELLS];
-  const TFMixture *mixtures[TF_HANCOCK_SUBCELLS];
   TFMixture middle[TF_HANCOCK_SUBCELLS];
+  const TFMixture *mixtures[TF_HANCOCK_SUBCELLS];
+  const TFSharp *sharp;
 } Group;
 
 TF_INLINE void ReconstructGroup(PetscInt dim, PetscInt fluids, Group *group)
