@@ -1,5 +1,5 @@
-/* The curvature of the surface, and Laplace's jump. The logit of a smoothed alpha1 is nearly a distance from the
-   surface, so that plain differences give its normal, and the divergence of that. */
+/* The continuum surface force (CSF): the curvature, and Laplace's jump. The logit of a smoothed alpha1 is nearly a
+   distance from the surface, so that plain differences give its normal, and the divergence of that. */
 #include "forces/band.h"
 
 /* A pass gets a batch with its fields and stencils loaded, and stores what it finds. */

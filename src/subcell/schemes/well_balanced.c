@@ -1,4 +1,5 @@
-/* The pressure that gravity alone would give the faces of a subcell, so that only the departure from it is limited. */
+/* Well-balancing: the pressure that gravity alone would give the faces of a subcell. Only the departure from it is
+   limited. */
 #include "subcell/schemes/sharp.h"
 
 /* The potential g . (x - centroid) in a subcell. */
