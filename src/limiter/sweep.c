@@ -9,8 +9,8 @@ static PetscErrorCode Begin(TFHybrid *hybrid, const TFPool *before, const PetscR
   PetscBool *held = hybrid->detector->held;
 
   PetscFunctionBegin;
-  memset(hybrid->status, TF_ON_NODES, (size_t)mesh->cells);
-  memset(hybrid->beside, 0, (size_t)mesh->cells);
+  PetscCall(PetscArrayzero(hybrid->status, mesh->cells)); /* TF_ON_NODES */
+  PetscCall(PetscArrayzero(hybrid->beside, mesh->cells));
   hybrid->predicted = hybrid->ready.count = 0;
   TFPoolClear(&hybrid->onSubcells);
   if (hybrid->scheme->semiDiscrete) PetscFunctionReturn(PETSC_SUCCESS);
