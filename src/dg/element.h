@@ -60,6 +60,15 @@ typedef struct {
 PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *element);
 PetscErrorCode TFElementDestroy(TFElement *element);
 PetscErrorCode TFElementSetPredictor(TFElement *element, TFPredictorType type);
+/* In a radial geometry, the factor by which a volume grows with the radius at a point of a shape. */
+static inline TFLanes TFShapeRing(const TFShape *shape, TFGeometry geometry, const PetscReal xi[3])
+{
+  TFLanes x[3];
+
+  TFShapePosition(shape, xi, x);
+  return geometry == TF_SPHERICAL ? x[0] * x[0] : x[0];
+}
+
 /* The shape must last as long as the element works on it. All shapes of one element are of one mesh and size. */
 void TFElementSetShape(TFElement *element, const TFShape *shape, int metricTerms);
 

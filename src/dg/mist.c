@@ -11,16 +11,14 @@
 static void FindMeans(const TFElement *element, const TFLanes q[], TFLanes mean[])
 {
   const PetscInt vars = element->grid.vars;
-  TFLanes volume = {0}, x[3];
+  const TFGeometry geometry = element->model->geometry;
+  TFLanes volume = {0};
 
   for (PetscInt v = 0; v < vars; v++) mean[v] = TFSplat(0);
   for (PetscInt i = 0; i < element->nodes; i++, q += vars) {
     TFLanes weight = element->weights[i] * element->metrics.jacobian[i];
 
-    if (element->model->geometry != TF_CARTESIAN) {
-      TFShapePosition(element->shape, element->metrics.xi[i], x);
-      weight *= element->model->geometry == TF_SPHERICAL ? x[0] * x[0] : x[0];
-    }
+    if (geometry != TF_CARTESIAN) weight *= TFShapeRing(element->shape, geometry, element->metrics.xi[i]);
     volume += weight;
     for (PetscInt v = 0; v < vars; v++) mean[v] += weight * q[v];
   }

@@ -57,6 +57,12 @@ static hsize_t TableSize(TFOutput output)
   return 2 + (hsize_t)((3 + output->flow->model->fluids) * output->flow->forces.count);
 }
 
+/* Where entry i of the table lies in TFPendingForces: two times, then rows that use `width` entries each. */
+static PetscInt PendingIndex(PetscInt i, PetscInt width)
+{
+  return i < 2 ? i : 2 + (i - 2) / width * TF_FORCES_SIZE + (i - 2) % width;
+}
+
 static PetscErrorCode TransferTable(TFOutput output, TFH5 *h5)
 {
   const PetscInt width = 3 + output->flow->model->fluids, size = (PetscInt)TableSize(output);
@@ -64,11 +70,9 @@ static PetscErrorCode TransferTable(TFOutput output, TFH5 *h5)
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(size, &table));
-  for (PetscInt i = 0; i < size; i++)
-    table[i] = pending[i < 2 ? i : 2 + (i - 2) / width * TF_FORCES_SIZE + (i - 2) % width];
+  for (PetscInt i = 0; i < size; i++) table[i] = pending[PendingIndex(i, width)];
   TFH5Rows(h5, TABLE, H5T_NATIVE_DOUBLE, 0, 1, TableSize(output), table);
-  for (PetscInt i = 0; i < size; i++)
-    pending[i < 2 ? i : 2 + (i - 2) / width * TF_FORCES_SIZE + (i - 2) % width] = table[i];
+  for (PetscInt i = 0; i < size; i++) pending[PendingIndex(i, width)] = table[i];
   PetscCall(PetscFree(table));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

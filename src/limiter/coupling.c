@@ -160,10 +160,11 @@ static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, Pe
   GatherSubcellTraces(hybrid, batch, face, lanes);
   TFFluxSolve(scheme->flux, &faces);
   if (diffusing) TFAddDiffusiveFluctuations(&faces, shifts);
-  if (hybrid->byLayers) AddWayToLayer(hybrid, means, &faces);
-  if (hybrid->byLayers) PetscCall(PetscArrayzero(shifts, faces.count * diffusing));
+  if (hybrid->byLayers) {
+    AddWayToLayer(hybrid, means, &faces);
+    PetscCall(PetscArrayzero(shifts, faces.count * diffusing));
+  } else NoteEvidence(&faces, lanes, evidence);
   if (TFHasSlivers(model, &scheme->shape)) PetscCall(TFWeighSliversOnFace(hybrid->subgrid, face, &faces));
-  if (!hybrid->byLayers) NoteEvidence(&faces, lanes, evidence);
   FitToNodes(hybrid, lanes, vars, faces.toInner, fluctuations);
   if (model->fractions) FitToNodes(hybrid, lanes, 1, faces.expansion, expansions);
   if (diffusing)
@@ -177,11 +178,10 @@ static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, Pe
 PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFFaceEvidence *evidence)
 {
   const PetscInt faces = 2 * hybrid->scheme->mesh->dim;
-  TFMask beside[6], sides = {0};
+  const TFMask sides = TFHybridGather(hybrid->beside, batch) & TFHybridOnNodes(hybrid, batch);
+  TFMask beside[6];
 
   PetscFunctionBeginHot;
-  for (int l = 0; l < TF_LANES; l++)
-    sides[l] = hybrid->status[batch->cell[l]] == TF_ON_NODES ? hybrid->beside[batch->cell[l]] : 0;
   for (PetscInt face = 0; face < faces; face++) beside[face] = (sides & (1 << face)) != 0;
   PetscCall(TFSchemeFluctuations(hybrid->scheme, batch));
   if (hybrid->detector->bounded)
@@ -195,14 +195,10 @@ PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batc
 void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFFaceEvidence *evidence, PetscReal result[])
 {
   TFScheme *scheme = hybrid->scheme;
-  TFMask status = {0}, sides = {0};
+  const TFMask onNodes = TFHybridOnNodes(hybrid, batch), besideSubcells = TFHybridGather(hybrid->beside, batch) != 0;
 
   TFSchemeCorrect(scheme, batch);
-  for (int l = 0; l < TF_LANES; l++) {
-    status[l] = hybrid->status[batch->cell[l]];
-    sides[l] = hybrid->beside[batch->cell[l]];
-  }
   if (scheme->released && !scheme->semiDiscrete)
-    TFEvenMist(&scheme->element, status == TF_ON_NODES, sides != 0, evidence->jumps, scheme->element.partial);
+    TFEvenMist(&scheme->element, onNodes, besideSubcells, evidence->jumps, scheme->element.partial);
   TFBatchStore(batch, scheme->element.size, scheme->element.partial, result);
 }

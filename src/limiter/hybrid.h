@@ -122,11 +122,22 @@ PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, Pe
 void TFHybridSetDiffusiveTraces(TFHybrid *hybrid);
 void TFHybridDiffuseAroundAxis(TFHybrid *hybrid);
 
-/* The lanes in which the cell across a face is on subcells. */
-static inline TFMask TFHybridBeside(const TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
+/* The entries of hybrid->status or hybrid->beside for the cells of a batch. */
+static inline TFMask TFHybridGather(const uint8_t ofCells[], const TFBatch *batch)
 {
   TFMask lanes = {0};
 
-  for (int l = 0; l < TF_LANES; l++) lanes[l] = hybrid->beside[batch->cell[l]];
-  return (lanes & (1 << face)) != 0;
+  for (int l = 0; l < TF_LANES; l++) lanes[l] = ofCells[batch->cell[l]];
+  return lanes;
+}
+
+static inline TFMask TFHybridOnNodes(const TFHybrid *hybrid, const TFBatch *batch)
+{
+  return TFHybridGather(hybrid->status, batch) == TF_ON_NODES;
+}
+
+/* The lanes in which the cell across a face is on subcells. */
+static inline TFMask TFHybridBeside(const TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
+{
+  return (TFHybridGather(hybrid->beside, batch) & (1 << face)) != 0;
 }

@@ -38,14 +38,6 @@ static PetscErrorCode Begin(TFHybrid *hybrid, const TFPool *before, const PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static TFMask Held(const TFHybrid *hybrid, const TFBatch *batch)
-{
-  TFMask status = {0};
-
-  for (int l = 0; l < TF_LANES; l++) status[l] = hybrid->status[batch->cell[l]];
-  return status != TF_ON_NODES;
-}
-
 /* The held cells before a place of the sweep, and as many more as fill a batch. */
 static PetscErrorCode PredictHeld(TFHybrid *hybrid, PetscInt place)
 {
@@ -103,7 +95,7 @@ static PetscErrorCode Correct(TFHybrid *hybrid, PetscInt follower, const PetscRe
 {
   const TFMesh *mesh = hybrid->scheme->mesh;
   const TFBatch batch = TFBatchAt(mesh->sweep, mesh->cells, mesh->followers[follower]);
-  const TFMask held = Held(hybrid, &batch);
+  const TFMask held = ~TFHybridOnNodes(hybrid, &batch);
 
   PetscFunctionBeginHot;
   if (TFAny(~held)) PetscCall(CorrectNodes(hybrid, &batch, held, solution, result));
@@ -141,7 +133,7 @@ PetscErrorCode TFHybridSweep(TFHybrid *hybrid, const TFPool *before, const Petsc
     const TFBatch next = TFBatchAt(mesh->sweep, mesh->cells, batch.first + TF_LANES);
     const PetscInt predicted = batch.first + batch.count;
 
-    PetscCall(TFSchemePredict(hybrid->scheme, &batch, Held(hybrid, &batch), &next, solution, result));
+    PetscCall(TFSchemePredict(hybrid->scheme, &batch, ~TFHybridOnNodes(hybrid, &batch), &next, solution, result));
     PetscCall(PredictHeld(hybrid, predicted));
     if (batch.first < mesh->borderCells && predicted >= mesh->borderCells) PetscCall(SendTraces(hybrid));
     if (predicted % turn) continue;

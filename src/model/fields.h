@@ -32,11 +32,6 @@ static inline const TFFields *TFFieldsOf(TFModel model)
   return model ? model->fields : &TFStandardFields;
 }
 
-static inline PetscBool TFFieldIsStandard(PetscInt f)
-{
-  return (PetscBool)(f < TFStandardFields.count);
-}
-
 /* The index of the field of that name, or -1. */
 PetscInt TFFindField(const TFFields *fields, const char name[]);
 /* Whether a model that is set up has any use for a field. */

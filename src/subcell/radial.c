@@ -3,10 +3,7 @@
 
 TFLanes TFRingAt(const TFScheme *scheme, const PetscReal xi[3])
 {
-  TFLanes x[3];
-
-  TFShapePosition(&scheme->shape, xi, x);
-  return scheme->model->geometry == TF_SPHERICAL ? x[0] * x[0] : x[0];
+  return TFShapeRing(&scheme->shape, scheme->model->geometry, xi);
 }
 
 static void MeasureAlignedRings(TFSubgrid *subgrid)
