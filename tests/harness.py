@@ -73,6 +73,11 @@ def case(name):
     return f"-options_file {shlex.quote(str(ROOT / 'options' / name))}.opts"
 
 
+def trial(name):
+    """The options of an input in tests/cases."""
+    return f"-options_file {shlex.quote(str(ROOT / 'tests' / 'cases' / name))}.opts"
+
+
 def tutorial(name, since="0.1"):
     """Runs a test for each `program` of that name: today's, and those of earlier releases, which must work unedited."""
     sources = {"today": ROOT / "tutorials" / name}
