@@ -77,6 +77,7 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFFlowSetStretchFunction, p->flow, 0, Stretch, NULL);
   TRY(TFFlowSetStretchFormula, p->flow, 0, "2 * x");
   TRY(TFFlowSetDegree, p->flow, 2);
+  TRY(TFFlowSetWatch, p->flow, PETSC_FALSE);
   TRY(TFFlowSetBoundary, p->flow, "xmin", TF_BOUNDARY_WALL);
   TRY_WITH("-tf_degree 2", TFFlowSetFromOptions, p->flow);
   TRY_AS("TFFlowSetOptionsPrefix", ReadWithPrefix(p));
@@ -92,12 +93,14 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFModelSetFriction, p->model, 1);
   TRY(TFModelSetViscosity, p->model, 1, 1e-3);
   TRY(TFModelSetSurfaceTension, p->model, 0.1);
+  TRY(TFModelSetImmiscible, p->model, PETSC_TRUE);
   TRY_WITH("-tf_model_friction 1", TFModelSetFromOptions, p->model);
 
   TRY(TFEOSSetType, p->eos, TFEOSSTIFFENED);
   TRY(TFEOSSetIdeal, p->eos, 2, 0.1);
   TRY(TFEOSSetStiffened, p->eos, 2, 0, 2, 3, 1);
   TRY(TFEOSSetReferenceDensity, p->eos, 1e-3);
+  TRY(TFEOSSetVapourPressure, p->eos, 1.1);
   TRY_WITH("-tf_phase2_eos_gamma 2", TFEOSSetFromOptions, p->eos);
 
   TRY(TFProblemSetType, p->problem, TFPROBLEMVORTEX);

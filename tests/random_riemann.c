@@ -1,18 +1,8 @@
 /* Seeded random Riemann problems in a closed tube. Each must end with admissible states and the masses it began with.
  */
-#include <twofluid.h>
+#include "seeded.h"
 
 #define SAMPLES 400
-
-/* splitmix64, so that the problems are the same everywhere. */
-static PetscReal Uniform(uint64_t *state, PetscReal from, PetscReal to)
-{
-  uint64_t z = *state += 0x9e3779b97f4a7c15;
-
-  z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
-  z = (z ^ z >> 27) * 0x94d049bb133111eb;
-  return from + (to - from) * ldexp((double)((z ^ z >> 31) >> 11), -53);
-}
 
 /* Phase 2 is up to 1000 times as dense as phase 1, and the pressures jump by up to 1000. Every third side is a pure
    phase or nearly so, and in every fourth problem the sides part fast enough to leave a vacuum. */
@@ -143,15 +133,6 @@ static PetscErrorCode Solve(PetscInt number, PetscBool water)
   PetscCall(TSDestroy(&ts));
   PetscCall(TFFlowDestroy(&flow));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* PETSc's own handler is silent after the first error. */
-static PetscErrorCode Report(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
-                             PetscErrorType type, const char *message, void *number)
-{
-  (void)comm, (void)line, (void)function, (void)file;
-  if (type == PETSC_ERROR_INITIAL) (void)fprintf(stderr, "Problem %d: %s\n", (int)*(PetscInt *)number, message);
-  return code;
 }
 
 int main(int argc, char **argv)

@@ -38,6 +38,10 @@ TF_EXTERN PetscErrorCode TFEOSSetStiffened(TFEOS eos, PetscReal gamma, PetscReal
 /* `rho0` is the density of the phase where it is absent. Unless set, it is the largest density of the initial state.
    Logically collective; any time; -tf_phase1_eos_rho0 */
 TF_EXTERN PetscErrorCode TFEOSSetReferenceDensity(TFEOS eos, PetscReal rho0);
+/* Lets a liquid tear at the pressure `p`, which it then keeps however far it expands. -INFINITY stands for none, as in
+   a new type. The type must be able to give the density at a pressure.
+   Logically collective; any time; -tf_phase1_eos_vapour_pressure */
+TF_EXTERN PetscErrorCode TFEOSSetVapourPressure(TFEOS eos, PetscReal p);
 
 /* The pressure `p`, specific enthalpy `h` and sound speed `a` at the density `rho`. Pass NULL for those not wanted.
    Not collective; any time */

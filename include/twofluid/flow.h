@@ -142,6 +142,18 @@ TF_EXTERN PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegr
    Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowPoll(TFFlow flow, PetscInt question, PetscBool vote, PetscBool *carried);
 
+/* Whether TSADERDG watches the run: its budgets of mass and energy, and states that the model describes badly. It is
+   `on` unless this turns it off. See docs/warnings.md.
+   Logically collective; before set-up; -tf_watch */
+TF_EXTERN PetscErrorCode TFFlowSetWatch(TFFlow flow, PetscBool on);
+/* Prints `text` as a warning, and keeps it with the flow's own.
+   Collective; any time */
+TF_EXTERN PetscErrorCode TFFlowWarn(TFFlow flow, const char text[]);
+/* The `count` and the `texts` of the warnings so far, from the flow, its parts, its TS and its output. They last until
+   the next one. Pass NULL for what is not wanted.
+   Not collective; any time */
+TF_EXTERN PetscErrorCode TFFlowGetWarnings(TFFlow flow, PetscInt *count, const char *const *texts[]);
+
 /* What crosses a boundary outwards: momentum, which is the fluid's force on it, and each phase's mass, per time. In
    radial geometries they are integrals over the surface of revolution. */
 typedef struct {

@@ -91,6 +91,10 @@ TF_EXTERN PetscErrorCode TFModelSetViscosity(TFModel model, PetscInt phase, Pets
 /* The surface `tension` between the phases. A type whose phases slip refuses it at set-up.
    Logically collective; before set-up; -tf_model_surface_tension */
 TF_EXTERN PetscErrorCode TFModelSetSurfaceTension(TFModel model, PetscReal tension);
+/* Whether the fluids are `immiscible`, so that what a splash has mixed parts again. Without this call they are if they
+   have a surface tension. A type whose phases slip refuses it at set-up.
+   Logically collective; before set-up; -tf_model_immiscible */
+TF_EXTERN PetscErrorCode TFModelSetImmiscible(TFModel model, PetscBool immiscible);
 
 /* The `count` of conserved variables and their `names`; either may be NULL.
    Not collective; after set-up */

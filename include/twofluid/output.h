@@ -56,7 +56,8 @@ TF_EXTERN PetscErrorCode TFOutputSetCurlMonitor(TFOutput output, PetscBool on);
 /* Has the checkpoint written once the current step is done, out of turn. Without one it warns.
    Collective; any time */
 TF_EXTERN PetscErrorCode TFOutputRequestCheckpoint(TFOutput output);
-/* For when TSSolve() has failed: adds the last good state to the snapshots, if the run has any.
+/* For when TSSolve() has failed: adds the last good state to the snapshots, if the run has any. If it has a checkpoint,
+   writes that too, with .stopped after its name if the file is there already.
    Collective; any time */
 TF_EXTERN PetscErrorCode TFOutputSaveLastState(TFOutput output);
 

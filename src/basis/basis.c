@@ -128,6 +128,27 @@ static PetscErrorCode SetSubcellOperators(TFBasis *basis)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The predictor does not see the jumps on the faces. From degree 4 on, that lets waves of a cell or two grow by up to
+   1e-4 in a step. Lifting a little less of a jump into the Legendre mode N - 3 damps just those waves, and keeps the
+   order. These shares are the least that pass the von Neumann analysis in tests/test_stability.py. */
+static void SetLiftOfJumps(TFBasis *basis)
+{
+  static const PetscReal withheld[TF_MAX_NODES] = {[4] = 0.06, [5] = 0.12, [6] = 0.08, [7] = 0.06, [8] = 0.02};
+  const PetscInt degree = basis->n - 1, mode = degree - 3;
+
+  for (PetscInt i = 0; i < basis->n; i++) {
+    PetscReal before = 0, legendre = 1;
+
+    for (PetscInt k = 0; k < mode; k++) {
+      const PetscReal next = ((2 * k + 1) * (1 - 2 * basis->nodes[i]) * legendre - k * before) / (k + 1);
+
+      before = legendre;
+      legendre = next;
+    }
+    basis->liftOfJumps[i] = basis->lift[i] - withheld[degree] * (2 * mode + 1) * legendre;
+  }
+}
+
 PetscErrorCode TFBasisSetUp(TFBasis *basis, PetscInt degree)
 {
   const PetscInt n = degree + 1;
@@ -138,6 +159,7 @@ PetscErrorCode TFBasisSetUp(TFBasis *basis, PetscInt degree)
   for (PetscInt side = 0; side < 2; side++)
     TFLagrangeValues(n, basis->nodes, (PetscReal)side, basis->toFaces + side * n);
   for (PetscInt i = 0; i < n; i++) basis->lift[i] = basis->toFaces[i] / basis->weights[i];
+  SetLiftOfJumps(basis);
   basis->foldedEnds = FoldRow(n, 2, basis->toFaces);
   SetDerivatives(basis);
   PetscCall(SetSubcellOperators(basis));

@@ -15,6 +15,8 @@ void TFTurnTraces(TFModel model, const TFMesh *mesh, const TFBatch *batch, Petsc
 {
   TFTurnVariables(model, mesh, batch, face, count, model->traceSize, traces);
   TFTurnVariables(model, mesh, batch, face, count, model->traceSize, TFTraceFlux(model->vars, traces));
+  if (TFModelDrifts(model))
+    TFTurnVariables(model, mesh, batch, face, count, model->traceSize, TFTraceDrift(model, traces));
   for (PetscInt i = 0; mesh->turned && TFModelDiffuses(model) && i < 2 * count; i++) {
     const TFDiffusiveTrace diffusive = TFDiffusiveTraceOf(model, traces + i / 2 * model->traceSize);
     TFLanes q[TF_MAX_VARIABLES], *entries = i % 2 ? diffusive.flux : diffusive.value;

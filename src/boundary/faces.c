@@ -56,7 +56,9 @@ PetscErrorCode TFSolveBoundaryFace(const TFFaceContext *context, PetscInt face, 
   const PetscInt points = context->metrics->facePoints, size = model->traceSize;
   const TFMask wall = TFBatchHas(context->batch, context->mesh, face, TF_MIRRORS);
   const TFMask outflow = TFBatchHas(context->batch, context->mesh, face, TF_LOOKS_INSIDE);
+  const TFMask given = TFBatchHas(context->batch, context->mesh, face, TF_TAKES_STATE);
   const TFLanes *inner = faces->inner;
+  TFFaces opened = *faces;
 
   PetscFunctionBeginHot;
   TFTurnTraces(model, context->mesh, context->batch, face, points, outer);
@@ -66,8 +68,13 @@ PetscErrorCode TFSolveBoundaryFace(const TFFaceContext *context, PetscInt face, 
     TFMirror(model, wall, &context->metrics->normals[face * points + p], 2, inner + at, outer + at);
     for (PetscInt v = at + 2 * model->vars; v < at + size; v++) outer[v] = TFSelect(wall, inner[v], outer[v]);
   }
+  /* Nothing drifts over the boundary. */
+  for (PetscInt at = 0; TFModelDrifts(model) && TFAny(given) && at < points * size; at += size)
+    for (PetscInt v = at; v < at + model->vars; v++)
+      TFTraceDrift(model, outer)[v] = TFSelect(given, TFTraceDrift(model, inner)[v], TFTraceDrift(model, outer)[v]);
   if (TFModelDiffuses(model)) PetscCall(TFSetDiffusiveBoundary(context, face, inner, outer));
-  if (TFAny(~outflow)) (context->subcells ? TFFluxSolveSubcells : TFFluxSolve)(context->flux, faces);
+  opened.open = &given;
+  if (TFAny(~outflow)) (context->subcells ? TFFluxSolveSubcells : TFFluxSolve)(context->flux, &opened);
   if (TFAny(outflow) && context->subcells) TFSubcellOutflowFluctuations(faces, outflow);
   else if (TFAny(outflow)) TFOutflowFluctuations(faces, outflow, outer);
   PetscFunctionReturn(PETSC_SUCCESS);

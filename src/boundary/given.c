@@ -46,6 +46,7 @@ static PetscErrorCode TraceAt(const Place *place, TFMask lanes, const TFLanes x[
   TFLanes trace[TF_MAX_TRACE];
 
   PetscFunctionBeginHot;
+  memset(trace, 0, sizeof(TFLanes) * model->traceSize);
   for (PetscInt d = 0; d < model->dim; d++) inward.n[d] = -inward.n[d];
   for (PetscInt j = 0; j < context->times; j++) {
     TFCopy(model->vars, inner, trace);

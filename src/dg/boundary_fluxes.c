@@ -25,7 +25,7 @@ static TFLanes AreaAt(const TFScheme *scheme, const PetscReal xi[3])
   return area;
 }
 
-void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face, const TFMetrics *metrics,
+static void NoteForces(TFScheme *scheme, const TFBatch *batch, PetscInt face, const TFMetrics *metrics,
                           const TFFaces *faces)
 {
   TFModel model = scheme->model;
@@ -51,6 +51,75 @@ void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face,
   }
 }
 
+/* The energy that the fluxes of masses and momentum take from the fluid inside: each by what a unit of it is worth
+   there. `outer` is the state beyond, whose speed what enters may have. */
+static void CrossAt(TFModel model, const TFNormal *normal, const TFLanes inner[], const TFLanes outer[],
+                    const TFLanes flux[], TFLanes *energy, TFLanes *stir)
+{
+  const TFFields *fields = model->fields;
+  const TFLanes density = TFModelDensity(model, inner), beyond = TFModelDensity(model, outer);
+  const TFLanes *far = outer + model->momentum;
+  TFLanes u[3] = {0}, work, pressure = {0};
+  TFStates state;
+
+  model->ops->tostates(model, 1, inner, &state);
+  for (PetscInt d = 0; d < model->dim; d++)
+    u[d] = TFSelect(density > 0, inner[model->momentum + d] / density, TFSplat(0));
+  work = TFDot(model->dim, u, flux + model->momentum);
+  *energy = TFSplat(0);
+  for (PetscInt k = 0; k < model->fluids; k++) {
+    const TFLanes *own = &TFValues(&state, fields->of[k].u);
+    TFThermo thermo;
+
+    if (model->mass[k] < 0) continue;
+    model->eos[k]->ops->evaluate(model->eos[k], 1, &TFValues(&state, fields->of[k].rho), &thermo);
+    pressure += TFFractions(fields, &state, k) * TFValues(&state, fields->of[k].p);
+    *energy += flux[model->mass[k]] * thermo.h;
+    work += flux[model->mass[k]] * (0.5 * TFDot(3, own, own) - TFDot(3, own, u));
+  }
+  work -= pressure * TFDot(model->dim, u, normal->n);
+  *energy = model->energy >= 0 ? flux[model->energy] : *energy + work;
+  *stir = TFAbs(work) + TFSelect(beyond > 0, TFAbs(TFModelDensity(model, flux)) * TFDot(model->dim, far, far) / (beyond * beyond), TFSplat(0));
+}
+
+/* A wall that lets the fluid slip passes nothing. */
+static void NoteCrossed(TFScheme *scheme, const TFBatch *batch, PetscInt face, const TFMetrics *metrics,
+                        const TFFaces *faces)
+{
+  TFModel model = scheme->model;
+  const TFMask lanes = TFBatchHas(batch, scheme->mesh, face, TF_TAKES_STATE | TF_LOOKS_INSIDE | TF_STICKS);
+  TFLanes mass[TF_MAX_FLUIDS] = {0}, energies = {0}, stirs = {0};
+
+  if (!TFAny(lanes) || model->momentum < 0) return;
+  for (PetscInt p = 0; p < faces->count; p++) {
+    const PetscReal *xi = metrics->faceXi[face * faces->count + p];
+    const TFLanes area = WeightOf(&scheme->element, metrics, p) * AreaAt(scheme, xi);
+    const TFLanes *own = faces->inner + p * model->traceSize;
+    TFLanes flux[TF_MAX_VARIABLES], energy, stir, x[3];
+
+    for (PetscInt v = 0; v < model->vars; v++) flux[v] = TFWholeFlux(model, own, v) + faces->toInner[p * model->vars + v];
+    CrossAt(model, &metrics->normals[face * faces->count + p], own, faces->outer + p * model->traceSize, flux, &energy, &stir);
+    if (model->gravity.count) TFShapePosition(&scheme->shape, xi, x);
+    for (PetscInt d = 0; d < model->gravity.count; d++)
+      if (!scheme->mesh->periodic[d]) energy -= model->gravity.value[d] * x[d] * TFModelDensity(model, flux);
+    for (PetscInt k = 0; k < model->fluids; k++)
+      if (model->mass[k] >= 0) mass[k] += area * flux[model->mass[k]];
+    energies += area * energy;
+    stirs += area * stir;
+  }
+  for (int l = 0; l < batch->count; l++)
+    if (lanes[l])
+      scheme->crossed[TFAcrossFace(scheme->mesh, batch->cell[l], face).entry] =
+          (TFCrossed){{mass[0][l], mass[1][l], mass[2][l], mass[3][l]}, energies[l], stirs[l]};
+}
+
+void TFNoteBoundaryFluxes(TFScheme *scheme, const TFBatch *batch, PetscInt face, const TFMetrics *metrics,
+                          const TFFaces *faces)
+{
+  if (scheme->boundaryFluxes) NoteForces(scheme, batch, face, metrics, faces);
+  if (scheme->budgeting) NoteCrossed(scheme, batch, face, metrics, faces);
+}
+
 void TFNoteBoundaryFluxesOfNodes(TFScheme *scheme, const TFBatch *batch)
 {
   const TFElement *element = &scheme->element;
@@ -58,6 +127,7 @@ void TFNoteBoundaryFluxesOfNodes(TFScheme *scheme, const TFBatch *batch)
   for (PetscInt face = 0; face < 2 * scheme->mesh->dim; face++) {
     const TFFaces faces = {.count = element->faceNodes,
                            .inner = element->traces + face * scheme->faceSize,
+                           .outer = scheme->outer[face],
                            .toInner = scheme->fluctuations + face * element->faceNodes * scheme->model->vars};
 
     TFNoteBoundaryFluxes(scheme, batch, face, &element->metrics, &faces);

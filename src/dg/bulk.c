@@ -186,16 +186,3 @@ void TFElementMendProducts(TFElement *element, PetscReal scale, const TFLanes me
   TF_WITH_VARIABLES(TFModelCarried(element->model), MendLines, element, mean, element->gradient);
   TFElementLift(element, scale, element->gradient, element->partial);
 }
-
-const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[])
-{
-  TFLanes *rate = element->gradient;
-
-  memset(rate, 0, sizeof(TFLanes) * element->nodes);
-  for (PetscInt d = 0; d < element->grid.dim; d++)
-    TFLift(&element->axis[d].expansions, element->perSize, element->basis.lift, faces + 2 * d * element->faceNodes,
-           rate);
-  if (!element->shape->aligned) TFScalePoints(element->nodes, 1, element->metrics.perJacobian, rate, rate);
-  TFElementLiftRestOfSphere(element, 1, 1, faces, rate);
-  return rate;
-}

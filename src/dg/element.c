@@ -157,37 +157,3 @@ void TFElementSetShape(TFElement *element, const TFShape *shape, int metricTerms
   if (shape->aligned && shape->mapped) SetScales(element, shape);
   TFMetricsUpdate(&element->metrics, shape, metricTerms);
 }
-
-TF_INLINE void AddPerJacobian(PetscInt vars, const TFElement *element, const TFLanes *restrict change,
-                              TFLanes *restrict q)
-{
-  for (PetscInt i = 0; i < element->nodes; i++, change += vars, q += vars)
-    TF_EACH (v, vars) q[v] += element->metrics.perJacobian[i] * change[v];
-}
-
-/* Two nodes take the square of the radius for a line, which falls short of it on the faces by h^2 / 6. */
-void TFElementLiftRestOfSphere(const TFElement *element, PetscReal scale, PetscInt vars, const TFLanes faces[],
-                               TFLanes q[])
-{
-  TFLanes inner[3], outer[3], weight;
-
-  if (element->model->geometry != TF_SPHERICAL || element->grid.n > 2) return;
-  TFShapePosition(element->shape, (PetscReal[]){0, 0, 0}, inner);
-  TFShapePosition(element->shape, (PetscReal[]){1, 0, 0}, outer);
-  weight = 0.5 * scale * element->metrics.perJacobian[0] * (outer[0] - inner[0]) * (outer[0] - inner[0]) /
-           (outer[0] * outer[0] + outer[0] * inner[0] + inner[0] * inner[0]);
-  for (PetscInt i = 0; i < 2 * vars; i++) q[i] += weight * (faces[i % vars] + faces[vars + i % vars]);
-}
-
-void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[])
-{
-  const PetscInt vars = element->grid.vars;
-  TFLanes *change = element->shape->aligned ? q : element->copy;
-
-  if (!element->shape->aligned) memset(change, 0, sizeof(TFLanes) * element->size);
-  for (PetscInt d = 0; d < element->grid.dim; d++)
-    TFLift(&element->axis[d].lifts, scale * element->perSize, element->basis.lift,
-           faces + 2 * d * element->faceNodes * vars, change);
-  if (!element->shape->aligned) TF_WITH_VARIABLES(vars, AddPerJacobian, element, change, q);
-  TFElementLiftRestOfSphere(element, scale, vars, faces, q);
-}

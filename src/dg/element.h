@@ -75,11 +75,11 @@ void TFElementSetShape(TFElement *element, const TFShape *shape, int metricTerms
 PetscErrorCode TFElementPredict(TFElement *element, PetscReal t, PetscReal dt);
 /* The semi-discrete counterpart: `partial` becomes dq/dt without the jumps, and the traces are those of time t. */
 PetscErrorCode TFElementDerive(TFElement *element, PetscReal t);
-/* q += scale times the surface integral of faces[face][point][variable]. */
+
+/* lift.c. q += scale times the surface integral of faces[face][point][variable]. */
 void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[]);
-/* Its last part, for any number of variables. */
-void TFElementLiftRestOfSphere(const TFElement *element, PetscReal scale, PetscInt vars, const TFLanes faces[],
-                               TFLanes q[]);
+/* What the volumes faces[face][point] add to div u at each node. */
+const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[]);
 
 /* The update is a weighted sum of rates, and the mean flux through the faces is the same sum of the rates' fluxes.
    Those are extrapolated from the nodes, which is cheap. Stages with a `traceWeight` mend the aliasing in that: they
@@ -118,8 +118,6 @@ void TFElementAddToMeanBulk(TFElement *element, PetscReal weight);
 void TFElementSetTraceBulk(TFElement *element, PetscInt d, TFLanes traces[]);
 /* After TFElementEndRates(): mends the fluxes on the faces, and adds `scale` times what that changes to `partial`. */
 void TFElementMendProducts(TFElement *element, PetscReal scale, const TFLanes mean[]);
-/* What the volumes faces[face][point] add to div u at each node. */
-const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[]);
 
 /* Add the stiff sources: to the stages, implicitly, and then their integral over the step to `partial`. */
 void TFElementRelaxStages(TFElement *element, PetscReal dt, PetscBool firstSweep);

@@ -27,6 +27,7 @@ PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux
                               sizeof(TFLanes) * (2 * element->size + 2 * mesh->dim * scheme->faceSize),
                               &scheme->element.ahead));
   PetscCall(TFTracesCreate(mesh, element->grid.n, element->traceSize, &scheme->traces));
+  PetscCall(PetscCalloc1(mesh->boundarySides, &scheme->crossed));
   PetscCall(TFLanesCalloc(2 * mesh->dim * scheme->faceSize, &scheme->outerRoom));
   PetscCall(TFLanesCalloc(2 * mesh->dim * element->faceNodes * scheme->model->vars, &scheme->fluctuations));
   PetscCall(TFLanesCalloc(2 * mesh->dim * element->faceNodes, &scheme->expansions));
@@ -47,6 +48,7 @@ PetscErrorCode TFSchemeDestroy(TFScheme **pointer)
   PetscCall(TFAlignedFree(&scheme->outerRoom));
   PetscCall(TFAlignedFree(&scheme->fluctuations));
   PetscCall(TFAlignedFree(&scheme->expansions));
+  PetscCall(PetscFree(scheme->crossed));
   PetscCall(PetscFree(scheme->element.ahead.memory));
   PetscCall(TFAlignedFree(pointer));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,6 +5,12 @@
 #include "boundary/faces.h"
 #include "dg/traces.h"
 
+/* What leaves through one side in a unit of time, for the budgets. */
+typedef struct {
+  PetscReal mass[TF_MAX_FLUIDS], energy;
+  PetscReal stir; /* the size of the kinetic energy and of the work in that, whatever their direction */
+} TFCrossed;
+
 typedef struct {
   TFShape shape;
   const TFMesh *mesh;
@@ -20,6 +26,8 @@ typedef struct {
   PetscReal *previous; /* the solution at the start of the step */
   TFTraces traces;
   TFForces *boundaryFluxes; /* of each side on the boundary; NULL unless the flow tracks forces */
+  TFCrossed *crossed;       /* likewise, but set only while `budgeting` */
+  PetscBool budgeting;
 
   /* For the selected batch. */
   const TFLanes *outer[6]; /* [face][point][trace] */

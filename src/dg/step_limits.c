@@ -61,12 +61,42 @@ static TFLanes CapillaryRate(const TFScheme *scheme, const TFMetrics *metrics)
   return TFSqrt(4 * PETSC_PI * model->surfaceTension / inertia * perWidth) * perWidth;
 }
 
+/* Cavities may close in any step, and then the liquid's sound is back. */
+static TFLanes SoundOfLiquids(const TFScheme *scheme, const TFMetrics *metrics)
+{
+  TFLanes perWidth = {0};
+  PetscReal sound = 0;
+
+  for (PetscInt k = 0; k < scheme->model->fluids; k++)
+    if (TFEOSCavitates(scheme->model->eos[k])) sound = PetscMax(sound, scheme->model->eos[k]->vapour.a);
+  for (PetscInt p = 0; p < (scheme->shape.aligned ? 1 : metrics->points); p++) {
+    TFLanes sum = {0};
+
+    for (PetscInt axis = 0; axis < metrics->dim; axis++) sum += metrics->axes[p * metrics->dim + axis].length;
+    perWidth = TFMax(sum * metrics->perJacobian[p], perWidth);
+  }
+  return sound * perWidth;
+}
+
+/* For its volume, the subcell at the centre of a sphere has 3/2 of the outer face that one on an axis has. This gives
+   that factor, which falls to 1 further out. */
+static TFLanes Focusing(const TFScheme *scheme)
+{
+  TFLanes a[3], b[3];
+
+  TFShapePosition(&scheme->shape, (PetscReal[]){0, 0, 0}, a);
+  TFShapePosition(&scheme->shape, (PetscReal[]){1 / (PetscReal)scheme->element.basis.subcells, 0, 0}, b);
+  return 1.5 * *b * (*a + *b) / (*a * *a + *a * *b + *b * *b);
+}
+
 TFLanes TFLimitStep(const TFScheme *scheme, const TFMetrics *metrics, const TFLanes q[], TFLanes speed,
                     TFStepCause causes[TF_LANES])
 {
   const PetscReal courant = TFSchemeCourantNumber(scheme);
   TFLanes diffusive = {0}, capillary = {0};
 
+  if (TFModelCavitates(scheme->model)) speed = TFMax(SoundOfLiquids(scheme, metrics), speed);
+  if (scheme->model->geometry == TF_SPHERICAL) speed *= Focusing(scheme);
   if (TFModelDiffuses(scheme->model)) diffusive = courant * DiffusiveRate(scheme, metrics, q);
   if (scheme->model->surfaceTension > 0) capillary = courant * CapillaryRate(scheme, metrics);
   for (int l = 0; l < TF_LANES; l++) {

@@ -1,4 +1,4 @@
-/* What diffusion and surface tension ask of the step. */
+/* What diffusion, surface tension, cavities and the centre of a sphere ask of the step. */
 #pragma once
 
 #include "dg/scheme.h"
@@ -7,7 +7,8 @@ typedef enum { TF_BY_WAVES, TF_BY_DIFFUSION, TF_BY_TENSION } TFStepCause;
 
 static inline PetscBool TFModelLimitsStep(TFModel model)
 {
-  return (PetscBool)(TFModelDiffuses(model) || model->surfaceTension > 0);
+  return (PetscBool)(TFModelDiffuses(model) || model->surfaceTension > 0 || TFModelCavitates(model) ||
+                     model->geometry == TF_SPHERICAL);
 }
 
 /* Raises a batch's speed over width to that which gives its stable step, and names the largest term in each lane. The

@@ -32,7 +32,7 @@ PetscErrorCode ListStepperOptions(TFFlow flow, TS ts);
  * own. */
 PetscErrorCode CheckOptions(void);
 /* Warns of the options that nothing has read by the start of the run. */
-PetscErrorCode WarnOfIdleOptions(void);
+PetscErrorCode WarnOfIdleOptions(TFFlow flow);
 
 /* Prints the hyperbolicity analysis, if the options ask for it. */
 PetscErrorCode AnalyseWaves(TFFlow flow, PetscBool *done);

@@ -52,7 +52,7 @@ static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
   PetscCall(TSSetFromOptions(ts));
   PetscCall(TSSetUp(ts)); /* it may still refuse, so it comes before any file is touched */
   PetscCall(TFOutputSetUp(output));
-  PetscCall(WarnOfIdleOptions());
+  PetscCall(WarnOfIdleOptions(flow));
   PetscCall(TSGetSolution(ts, &U));
   PetscCall(PetscObjectReference((PetscObject)U)); /* to interpolate into it, the TS takes another for itself */
   status = TSSolve(ts, U);
@@ -84,7 +84,7 @@ static PetscErrorCode Run(const Arguments *arguments)
   PetscCall(CheckOptions());
   PetscCall(AnalyseWaves(flow, &analysed));
   if (listing) PetscCall(ListStepperOptions(flow, ts));
-  else PetscCall(analysed ? WarnOfIdleOptions() : Solve(flow, ts, output));
+  else PetscCall(analysed ? WarnOfIdleOptions(flow) : Solve(flow, ts, output));
   PetscCall(TSDestroy(&ts));
   PetscCall(TFFlowDestroy(&flow));
   PetscFunctionReturn(PETSC_SUCCESS);

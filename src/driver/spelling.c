@@ -104,13 +104,13 @@ PetscErrorCode CheckOptions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode WarnOfIdleOptions(void)
+PetscErrorCode WarnOfIdleOptions(TFFlow flow)
 {
   /* PETSc reads options with these in their names only during the run, or as it shuts down. */
   const char *const late[] = {"view",     "log_",      "malloc_",         "memory_", "options_",
                               "objects_", "citations", "get_total_flops", "mpidump", "ts_convergence"};
   PetscBool asked;
-  char **names, **values;
+  char **names, **values, text[512];
   PetscInt count;
 
   PetscFunctionBegin;
@@ -120,10 +120,11 @@ PetscErrorCode WarnOfIdleOptions(void)
 
     for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(late); k++)
       if (strstr(names[i], late[k])) idle = PETSC_FALSE;
-    if (idle)
-      PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "twofluid: warning: -%s %s\n", names[i],
-                             IsOwn(names[i]) ? "has no effect with the other options of this run"
-                                             : "is unknown, or has no effect in this run"));
+    if (!idle) continue;
+    PetscCall(PetscSNPrintf(text, sizeof text, "-%s %s", names[i],
+                            IsOwn(names[i]) ? "has no effect with the other options of this run"
+                                            : "is unknown, or has no effect in this run"));
+    PetscCall(TFFlowWarn(flow, text));
   }
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
   /* A PETSc with debugging would say it again, on the standard output. */

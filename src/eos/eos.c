@@ -6,6 +6,7 @@ static PetscErrorCode DropType(TFEOS eos)
   PetscFunctionBegin;
   TFDropType(eos);
   eos->reference.rho = 0;
+  eos->vapour.p = -INFINITY;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,6 +71,7 @@ PetscErrorCode TFEOSSetFromOptions(TFEOS eos)
   PetscCall(TFOptionsReal(PetscOptionsObject, "-eos_rho0", "Reference density", &rho0, &set));
   if (set) PetscCall(TFEOSSetReferenceDensity(eos, rho0));
   PetscTryTypeMethod(eos, setfromoptions, PetscOptionsObject);
+  PetscCall(TFEOSReadVapourPressure(eos, PetscOptionsObject));
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -83,6 +85,7 @@ void TFEOSDescribe(TFEOS eos, const char title[], TFDescription *description)
 {
   TFDescribe(description, "%s: %s", title, ((PetscObject)eos)->type_name);
   if (eos->ops->describe) eos->ops->describe(eos, description);
+  if (TFEOSCavitates(eos)) TFDescribe(description, ", vapour pressure %s", TFNumber(eos->vapour.p));
   TFDescribe(description, "\n");
 }
 

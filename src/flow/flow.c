@@ -15,6 +15,10 @@ PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *result)
   flow->problem->model = flow->model;
   PetscCall(TFFluxCreate(comm, &flow->flux));
   PetscCall(TFLimiterCreate(comm, &flow->limiter));
+  PetscCall(TFKeepWarnings((PetscObject)flow, &flow->warnings));
+  PetscCall(TFKeepWarnings((PetscObject)flow->model, &flow->warnings));
+  PetscCall(TFKeepWarnings((PetscObject)flow->problem, &flow->warnings));
+  flow->watch.on = PETSC_TRUE;
   flow->degree = 3;
   flow->settings.owner = (PetscObject)flow;
   flow->settings.conditions.others = -1;
@@ -30,6 +34,9 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   *pointer = NULL;
   if (!flow || --((PetscObject)flow)->refct > 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFFlowRebuild(flow, NULL));
+  PetscCall(TFKeepWarnings((PetscObject)flow->model, NULL));
+  PetscCall(TFKeepWarnings((PetscObject)flow->problem, NULL));
+  PetscCall(TFWarningsDestroy(&flow->warnings));
   PetscCall(TFLimiterDestroy(&flow->limiter));
   PetscCall(TFFluxDestroy(&flow->flux));
   PetscCall(TFProblemDestroy(&flow->problem));
@@ -316,6 +323,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
   PetscCall(CreateMesh(flow));
   PetscCall(TFFlowRebuild(flow, flow->mesh));
+  PetscCall(TFFlowWarnOfSetUp(flow));
   flow->physics = StateOfPhysics(flow);
   flow->setUp = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);

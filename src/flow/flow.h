@@ -1,6 +1,7 @@
 /* TFFlow inside the library. */
 #pragma once
 
+#include "flow/watch.h"
 #include "limiter/hybrid.h"
 #include <twofluid/flow.h>
 
@@ -69,6 +70,8 @@ struct _p_TFFlow {
   PetscReal initialMass[TF_MAX_FLUIDS]; /* of the run, which a restart carries on */
   PetscReal suggestedStep;              /* what TFFlowAttach() gave the TS */
   PetscBool warnedOfNoLimiter;
+  TFWarnings warnings;
+  TFWatch watch;
 };
 
 /* Fails once the flow is set up. */

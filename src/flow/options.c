@@ -112,6 +112,8 @@ PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
   PetscCall(ReadGrid(flow, PetscOptionsObject));
   PetscCall(ReadConditions(flow, PetscOptionsObject));
   PetscCall(TFOptionsInt(PetscOptionsObject, "-tf_degree", "Degree of the polynomials", &degree));
+  PetscCall(TFOptionsFlag(PetscOptionsObject, "-tf_watch", "Warn of budgets that do not close, and of doubtful states",
+                          &flow->watch.on));
   PetscOptionsEnd();
   PetscCall(TFFlowSetDegree(flow, degree));
   PetscCall(TFFlowPassOnPrefix(flow));

@@ -174,7 +174,7 @@ PetscErrorCode TFFlowSurvey(TFFlow flow, PetscReal t, Vec U)
   surveyed = flow->surveyed;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &surveyed, 1, MPI_INT, MPI_MIN, flow->mesh->comm));
   if (surveyed) PetscFunctionReturn(PETSC_SUCCESS);
-  flow->surveyed = PETSC_FALSE;
+  flow->surveyed = flow->watch.budgeting = PETSC_FALSE;
   PetscCall(VecGetArrayRead(U, &solution));
   PetscCall(NoteAllCells(flow, solution, complaint));
   PetscCall(VecRestoreArrayRead(U, &solution));

@@ -84,6 +84,19 @@ static const TFBulk *BulkAt(const TFFaces *faces, const TFLanes traces[], PetscI
   return TFTraceBulk(faces->model->vars, traces + point * faces->model->traceSize);
 }
 
+static void AddDrift(const TFFaces *faces)
+{
+  TFModel model = faces->model;
+  const PetscInt vars = model->vars, size = model->traceSize, end = faces->count * vars;
+  const TFLanes *inner = TFTraceDrift(model, faces->inner), *outer = TFTraceDrift(model, faces->outer);
+
+  for (PetscInt at = 0; at < end; at += vars, inner += size, outer += size)
+    for (PetscInt v = 0; v < vars; v++) {
+      faces->toInner[at + v] += inner[v] - outer[v];
+      if (faces->toOuter) faces->toOuter[at + v] -= inner[v] - outer[v];
+    }
+}
+
 void TFFluxSolve(TFFlux flux, const TFFaces *faces)
 {
   TFModel model = faces->model;
@@ -96,6 +109,7 @@ void TFFluxSolve(TFFlux flux, const TFFaces *faces)
   if (model->own) model->own->beforeflux(faces);
   flux->ops->solve(flux, faces);
   if (model->own) model->own->afterflux(faces);
+  if (faces->stepPerWidth > 0 && TFModelDrifts(model)) AddDrift(faces);
 }
 
 void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces)

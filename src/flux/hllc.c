@@ -99,6 +99,8 @@ TF_INLINE void SolvePoints(TFLayout layout, const TFFaces *given)
       waves[i].r = r;
     }
     for (PetscInt i = 0; i < count; i++) waves[i].star = TFStarOf(&waves[i].l, &waves[i].r);
+    for (PetscInt i = 0; faces.stepPerWidth > 0 && i < count; i++)
+      waves[i].star.P -= TFExcessDamping(layout, &faces, first + i, &waves[i].l, &waves[i].r);
     if (faces.pointwise)
       for (PetscInt i = 0; i < count; i++) SetFluctuations(layout, PETSC_TRUE, &faces, first + i, &waves[i]);
     else

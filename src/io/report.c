@@ -91,6 +91,18 @@ static PetscBool HasError(TFModel model, PetscInt f)
                      (kind != TF_FIELD_PRESSURE || model->energy >= 0));
 }
 
+static void PrintWarnings(TFTextFile *file, const TFWarnings *warnings)
+{
+  TFTextPrint(file, ",\n  \"warnings\": [");
+  for (PetscInt i = 0; i < warnings->count; i++) {
+    TFTextPrint(file, "%s\n    \"", i ? "," : "");
+    for (const unsigned char *c = (const unsigned char *)warnings->texts[i]; *c; c++)
+      TFTextPrint(file, *c < ' ' || *c == '"' || *c == '\\' ? "\\u%04x" : "%c", *c);
+    TFTextPrint(file, "\"");
+  }
+  TFTextPrint(file, "%s]", warnings->count ? "\n  " : "");
+}
+
 static PetscErrorCode WriteSummary(TFOutput output, const Figures *figures)
 {
   TFFlow flow = output->flow;
@@ -117,6 +129,7 @@ static PetscErrorCode WriteSummary(TFOutput output, const Figures *figures)
     }
     TFTextPrint(&file, "\n  }");
   }
+  PrintWarnings(&file, &flow->warnings);
   TFTextPrint(&file, "\n}\n");
   PetscCall(TFTextClose(&file));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -149,6 +162,8 @@ static PetscErrorCode PrintEnd(TFOutput output, const Figures *figures)
       TFDescribe(&text, "%s %s %.4e", f ? "," : "\nL2 errors:", model->fields->field[f].name,
                  TFValue(&figures->error, f));
   TFDescribe(&text, "\n");
+  if (output->flow->warnings.count)
+    TFDescribe(&text, "warnings: %" PetscInt_FMT ", on the standard error\n", output->flow->warnings.count);
   if (output->checkpoint.path) TFDescribe(&text, "To go on, add -tf_restart %s\n", output->checkpoint.path);
   if (output->snapshots.path)
     TFDescribe(&text, "To see the result: paraview \"%s" TF_SERIES_NAME "\"\n", output->snapshots.path);

@@ -141,6 +141,7 @@ PetscErrorCode TFOutputSetUp(TFOutput output)
   PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
   if (output->setUp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFRequireFlow(output->ts, &output->flow));
+  PetscCall(TFKeepWarnings((PetscObject)output, &output->flow->warnings));
   if (output->forces.series.target.path) PetscCall(TFForcesCheckStepper(output));
   if (output->sample.path) PetscCall(TFSampleSetUp(output));
   if (output->restart.path) PetscCall(TFCheckpointRestore(output->ts, output->restart.path, &output->changes));
@@ -176,6 +177,24 @@ PetscErrorCode TFOutputRequestCheckpoint(TFOutput output)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An earlier checkpoint may be the last that is of any use, so it stays. */
+static PetscErrorCode SaveBesideCheckpoint(TFOutput output)
+{
+  MPI_Comm comm = PetscObjectComm((PetscObject)output);
+  char path[PETSC_MAX_PATH_LEN] = "";
+  PetscBool exists;
+  int taken;
+
+  PetscFunctionBegin;
+  PetscCall(PetscTestFile(output->checkpoint.path, 'r', &exists));
+  taken = exists;
+  PetscCallMPI(MPI_Bcast(&taken, 1, MPI_INT, 0, comm));
+  TFAppend(sizeof path, path, "%s%s", output->checkpoint.path, taken ? ".stopped" : "");
+  PetscCall(TFCheckpointSave(output->ts, path));
+  PetscCall(PetscFPrintf(comm, PETSC_STDERR, "The last state is in the checkpoint %s\n", path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFOutputSaveLastState(TFOutput output)
 {
   MPI_Comm comm;
@@ -183,6 +202,7 @@ PetscErrorCode TFOutputSaveLastState(TFOutput output)
   PetscFunctionBegin;
   PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
   comm = PetscObjectComm((PetscObject)output);
+  if (output->setUp && output->checkpoint.path) PetscCall(SaveBesideCheckpoint(output));
   if (!output->setUp || !output->snapshots.path) {
     PetscCall(PetscFPrintf(comm, PETSC_STDERR, "To see the last good state, run again with -tf_output DIR\n"));
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,7 +15,8 @@ static TFFaces FacesOf(const TFHybrid *hybrid, PetscInt face)
                    .outer = hybrid->outer,
                    .toInner = hybrid->fluctuations,
                    .expansion = hybrid->expansion,
-                   .pointwise = hybrid->limiter->pointwise};
+                   .pointwise = hybrid->limiter->pointwise,
+                   .stepPerWidth = hybrid->scheme->dt * hybrid->perWidth};
 }
 
 /* The means of a polynomial's traces over the faces of the subcells. */
@@ -197,6 +198,12 @@ void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFFaceEv
   TFScheme *scheme = hybrid->scheme;
   const TFMask onNodes = TFHybridOnNodes(hybrid, batch), besideSubcells = TFHybridGather(hybrid->beside, batch) != 0;
 
+  if (!scheme->semiDiscrete) {
+    TFMask near = besideSubcells;
+
+    for (int l = 0; l < TF_LANES; l++) near[l] |= -(int64_t)TFPoolHas(hybrid->before, batch->cell[l]);
+    TFDetectorNoteRinging(hybrid->detector, batch, ~onNodes, near);
+  }
   TFSchemeCorrect(scheme, batch);
   if (scheme->released && !scheme->semiDiscrete)
     TFEvenMist(&scheme->element, onNodes, besideSubcells, evidence->jumps, scheme->element.partial);

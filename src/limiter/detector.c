@@ -18,6 +18,7 @@ PetscErrorCode TFDetectorCreate(TFSubgrid *subgrid, TFLimiter limiter, TFDetecto
   if (!bounded) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFPoolCreate(mesh->cells, 3 * subgrid->grid.vars, &detector->suspects));
   for (int k = 0; k < 2; k++) PetscCall(TFPoolCreate(mesh->cells, 0, &detector->around[k]));
+  if (subgrid->scheme->model->form != TF_PLAIN_FORM) PetscCall(PetscCalloc1(mesh->cells + 1, &detector->ringing));
   PetscCall(PetscMalloc1(mesh->vertices, &detector->cleared));
   PetscCall(TFAlignedCalloc(sizeof(PetscReal) * width * mesh->vertices, &detector->vertexBounds));
   PetscCallMPI(MPI_Type_contiguous((int)width, MPIU_REAL, &detector->record));
@@ -34,6 +35,7 @@ PetscErrorCode TFDetectorDestroy(TFDetector *detector)
   PetscCall(TFPoolDestroy(&detector->suspects));
   for (int k = 0; k < 2; k++) PetscCall(TFPoolDestroy(&detector->around[k]));
   PetscCall(PetscFree(detector->cleared));
+  PetscCall(PetscFree(detector->ringing));
   PetscCall(TFAlignedFree(&detector->vertexBounds));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,6 +8,8 @@
 #include "subcell/limiter.h"
 #include "subcell/subgrid.h"
 
+#define TF_WAVE_BOUNDS 4
+
 typedef struct {
   TFSubgrid *subgrid;
   TFLimiter limiter;
@@ -23,6 +25,8 @@ typedef struct {
   PetscInt width;   /* of a record of bounds, with its padding */
   MPI_Datatype record;
   PetscReal *cleared, *vertexBounds; /* by vertex; the first is zero at those of suspects */
+  PetscReal *ringing; /* of each DG cell: the strongest wave that enters it; NULL in plain form, or if not `bounded` */
+  PetscReal waves[TF_WAVE_BOUNDS]; /* maxima that tell how strong the flow's waves are */
 } TFDetector;
 
 /* What a candidate shows on its faces, by variable. */
@@ -57,3 +61,11 @@ PetscReal TFDetectorFastest(const TFDetector *detector);
 PetscInt TFBoundsWidth(TFModel model);
 TFMask TFIsNearlyContinuous(TFModel model, const TFLanes evidence[]);
 TFMask TFDetectorBreaksPrinciple(const TFDetector *detector, const TFBatch *batch, const TFLanes evidence[]);
+
+/* ringing.c */
+void TFDetectorForgetWaves(TFDetector *detector);
+void TFDetectorNotePressures(TFDetector *detector, TFMask lanes, PetscInt count, const TFLanes traces[]);
+/* For the selected batch, after its fluctuations. The lanes `near` a known front were troubled, or lie beside such. */
+void TFDetectorNoteRinging(TFDetector *detector, const TFBatch *batch, TFMask held, TFMask near);
+/* Given the waves of all ranks: the ringing beyond which a cell is rejected. */
+PetscReal TFMostRinging(const PetscReal waves[TF_WAVE_BOUNDS]);

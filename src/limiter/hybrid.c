@@ -110,6 +110,24 @@ static PetscErrorCode CreateWorkSpace(TFHybrid *hybrid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode FindThinnest(TFHybrid *hybrid)
+{
+  const TFMesh *mesh = hybrid->scheme->mesh;
+  const TFMetrics *metrics = &hybrid->scheme->element.metrics;
+  TFLanes most = {0};
+
+  PetscFunctionBegin;
+  TF_FOR_BATCHES (batch, mesh->sweep, mesh->cells) {
+    TFSchemeSelect(hybrid->scheme, &batch, TF_VOLUME);
+    for (PetscInt i = 0; i < metrics->points * mesh->dim; i++)
+      most = TFMax(metrics->axes[i].length * metrics->perJacobian[i / mesh->dim], most);
+    if (!hybrid->scheme->shape.mapped) break;
+  }
+  for (int l = 0; l < TF_LANES; l++) hybrid->perWidth = PetscMax(hybrid->perWidth, most[l] * hybrid->subgrid->grid.n);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &hybrid->perWidth, 1, MPIU_REAL, MPI_MAX, mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFHybridCreate(TFDetector *detector, TFLimiter limiter, TFHybrid *hybrid)
 {
   TFSubgrid *subgrid = detector->subgrid;
@@ -123,6 +141,7 @@ PetscErrorCode TFHybridCreate(TFDetector *detector, TFLimiter limiter, TFHybrid 
   if (!TFLimiterIsOn(limiter)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CreateWorkSpace(hybrid));
   PetscCall(CreateLayers(hybrid));
+  PetscCall(FindThinnest(hybrid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

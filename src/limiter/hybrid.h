@@ -32,6 +32,7 @@ typedef struct {
   TFLimiter limiter;
   TFBand *band;       /* NULL without surface tension */
   PetscBool byLayers; /* as in the paper */
+  PetscReal perWidth; /* of the thinnest subcell on any rank */
 
   /* By cell, for the step under way. */
   const PetscReal *old;   /* the solution at its start */
@@ -85,6 +86,7 @@ typedef struct {
   PetscReal fastest;    /* the speed that limits the next step */
   PetscBool failed;     /* even at first order; `failure` says why, on the ranks where it happened */
   PetscBool badGravity; /* on some rank */
+  PetscReal pressures[2]; /* the greatest on any face of a cell, and the negated least; only in contact form */
 } TFOutcome;
 
 /* After the sweep of a step: mends what has failed, on all ranks. If TF_POLL_STALE is carried, it gives up instead. */

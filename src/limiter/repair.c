@@ -144,7 +144,32 @@ static PetscErrorCode Round(TFHybrid *hybrid, PetscReal solution[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-enum { SUSPECTS, PENDING, FAILED, BAD_GRAVITY, FASTEST, VOTES, TALLIES = VOTES + TF_POLLS };
+enum {
+  SUSPECTS,
+  PENDING,
+  FAILED,
+  BAD_GRAVITY,
+  FASTEST,
+  RINGING,
+  WAVES,
+  VOTES = WAVES + TF_WAVE_BOUNDS,
+  TALLIES = VOTES + TF_POLLS
+};
+
+/* Finds the most that a DG cell rings, and rejects those beyond a bound. */
+static PetscErrorCode RejectRinging(TFHybrid *hybrid, PetscReal bound, PetscReal *most)
+{
+  const PetscReal *ringing = hybrid->detector->ringing;
+
+  PetscFunctionBegin;
+  *most = 0;
+  for (PetscInt cell = 0; ringing && cell < hybrid->scheme->mesh->cells; cell++) {
+    if (hybrid->status[cell] != TF_ON_NODES) continue;
+    *most = PetscMax(*most, ringing[cell]);
+    if (ringing[cell] > bound) PetscCall(TFPoolAdd(&hybrid->spoilt, cell));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode Tally(TFHybrid *hybrid, PetscReal most[TALLIES])
 {
@@ -157,6 +182,8 @@ static PetscErrorCode Tally(TFHybrid *hybrid, PetscReal most[TALLIES])
   most[FAILED] = hybrid->failure[0] != 0;
   most[BAD_GRAVITY] = TFModelHasMetBadGravity(hybrid->scheme->model);
   most[FASTEST] = most[PENDING] > 0 ? 0 : TFDetectorFastest(hybrid->detector);
+  PetscCall(RejectRinging(hybrid, INFINITY, most + RINGING));
+  PetscCall(PetscArraycpy(most + WAVES, hybrid->detector->waves, TF_WAVE_BOUNDS));
   for (int i = 0; i < TF_POLLS; i++) most[VOTES + i] = hybrid->votes[i];
   PetscCall(PetscLogEventBegin(TF_Halo, 0, 0, 0, 0));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, TALLIES, MPIU_REAL, MPI_MAX, hybrid->scheme->mesh->comm));
@@ -164,6 +191,10 @@ static PetscErrorCode Tally(TFHybrid *hybrid, PetscReal most[TALLIES])
   for (int i = 0; i < TF_POLLS; i++) {
     if (most[VOTES + i] > 0) hybrid->carried[i] = PETSC_TRUE;
     hybrid->votes[i] = PETSC_FALSE;
+  }
+  if (most[RINGING] > TFMostRinging(most + WAVES)) {
+    PetscCall(RejectRinging(hybrid, TFMostRinging(most + WAVES), most + RINGING));
+    most[PENDING] = 1;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -185,6 +216,6 @@ PetscErrorCode TFHybridRepair(TFHybrid *hybrid, PetscReal solution[], TFOutcome 
     PetscCall(Round(hybrid, solution));
     PetscCall(Tally(hybrid, most));
   }
-  *outcome = (TFOutcome){most[FASTEST], (PetscBool)(most[FAILED] > 0), (PetscBool)(most[BAD_GRAVITY] > 0)};
+  *outcome = (TFOutcome){most[FASTEST], (PetscBool)(most[FAILED] > 0), (PetscBool)(most[BAD_GRAVITY] > 0), {most[WAVES], most[WAVES + 1]}};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -81,7 +81,9 @@ TF_INLINE void SubtractJumps(PetscInt vars, TFHybrid *hybrid, PetscInt face)
     const PetscInt s = subgrid->onFace[at];
     TFLanes *q = subgrid->averages + s * vars, weight = scale * subgrid->perJacobian[s];
 
-    if (hybrid->areas) weight *= TFRingAt(hybrid->scheme, subgrid->metrics.faceXi[at]) / subgrid->ring[s];
+    if (hybrid->areas) 
+      TFWeighJumps(hybrid->scheme->model, TFRingAt(hybrid->scheme, subgrid->metrics.faceXi[at]) / subgrid->ring[s],
+                   hybrid->fluctuations + p * vars);
     TF_EACH (v, vars) q[v] -= weight * hybrid->fluctuations[p * vars + v];
   }
 }
@@ -101,10 +103,11 @@ PetscErrorCode TFHybridCorrectSubcells(TFHybrid *hybrid, const TFBatch *batch, P
     TFFaces faces;
 
     PetscCall(TFHybridFaceOfSubcells(hybrid, batch, face, &faces));
+    TFDetectorNotePressures(hybrid->detector, ~(TFMask){0}, faces.count, faces.inner);
     LoadFarEnds(hybrid, batch, face);
     PetscCall(TFSolveBoundaryFace(&context, face, &faces, hybrid->outer));
     if (hybrid->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
-    if (scheme->boundaryFluxes) TFNoteBoundaryFluxes(scheme, batch, face, &subgrid->metrics, &faces);
+    TFNoteBoundaryFluxes(scheme, batch, face, &subgrid->metrics, &faces);
     TF_WITH_VARIABLES(subgrid->grid.vars, SubtractJumps, hybrid, face);
   }
   if (scheme->model->relaxing.count) Relax(hybrid, batch);

@@ -28,6 +28,7 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
   TFLanes trace[TF_MAX_TRACE], rate[TF_MAX_VARIABLES] = {0}, *predicted = patch->predicted + i * vars;
 
   PetscFunctionBeginHot;
+  memset(trace, 0, sizeof(TFLanes) * model->traceSize);
   TFCopy(vars, TFPatchAverage(patch, i), trace);
   if (TFModelHasSources(model))
     PetscCall(TFModelAddSources(model, patch->t + patch->dt / 2, 1, patch->position + 3 * i, trace, rate));
@@ -154,15 +155,15 @@ static PetscErrorCode Predict(TFHybrid *hybrid, PetscBool *marked)
 }
 
 TF_INLINE void SubtractJumps(PetscInt vars, const TFHybrid *hybrid, PetscInt face, PetscInt first, PetscInt count,
-                             const TFLanes jumps[])
+                             TFLanes jumps[])
 {
   const TFPatch *patch = &hybrid->patch;
   TFLanes *predicted = patch->predicted + first * vars;
 
   for (PetscInt i = 0; i < count; i++, predicted += vars, jumps += vars) {
-    TFLanes scale = patch->dt * patch->perVolume[first + i];
+    const TFLanes scale = patch->dt * patch->perVolume[first + i];
 
-    if (hybrid->areas) scale *= hybrid->areas[face * patch->capacity + first + i];
+    if (hybrid->areas) TFWeighJumps(patch->model, hybrid->areas[face * patch->capacity + first + i], jumps);
     TF_EACH (v, vars) predicted[v] -= scale * jumps[v];
   }
 }
@@ -177,15 +178,16 @@ static void AddInnerJumps(TFHybrid *hybrid)
     for (PetscInt block = 0; block < patch->count; block += patch->n * stride)
       for (PetscInt first = block, end = block + (patch->n - 1) * stride; first < end; first += most) {
         const PetscInt count = PetscMin(most, end - first);
-        const TFFaces faces = {patch->model,
-                               count,
-                               patch->normals + (2 * axis + 1) * patch->capacity + first,
-                               TFPatchTrace(patch, 2 * axis + 1, first),
-                               TFPatchTrace(patch, 2 * axis, first + stride),
-                               hybrid->fluctuations,
-                               hybrid->opposite,
-                               hybrid->expansion,
-                               hybrid->limiter->pointwise};
+        const TFFaces faces = {.model = patch->model,
+                               .count = count,
+                               .normals = patch->normals + (2 * axis + 1) * patch->capacity + first,
+                               .inner = TFPatchTrace(patch, 2 * axis + 1, first),
+                               .outer = TFPatchTrace(patch, 2 * axis, first + stride),
+                               .toInner = hybrid->fluctuations,
+                               .toOuter = hybrid->opposite,
+                               .expansion = hybrid->expansion,
+                               .pointwise = hybrid->limiter->pointwise,
+                               .stepPerWidth = hybrid->scheme->dt * hybrid->perWidth};
 
         TFFluxSolveSubcells(hybrid->scheme->flux, &faces);
         if (hybrid->diffused) TFAddDiffusiveFluctuations(&faces, NULL);

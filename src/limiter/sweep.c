@@ -16,6 +16,7 @@ static PetscErrorCode Begin(TFHybrid *hybrid, const TFPool *before, const PetscR
   if (hybrid->scheme->semiDiscrete) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt i = 0; i < hybrid->poolCount; i++) TFPoolClear(hybrid->pools[i]);
   TFPoolClear(&hybrid->detector->suspects);
+  TFDetectorForgetWaves(hybrid->detector);
   hybrid->before = before;
   hybrid->old = solution;
   if (hybrid->limiter->ops->holds && hybrid->scheme->model->form != TF_PLAIN_FORM) hybrid->scheme->released = before;
@@ -77,7 +78,7 @@ static PetscErrorCode CorrectNodes(TFHybrid *hybrid, const TFBatch *batch, TFMas
   PetscCall(PetscLogEventBegin(TF_Faces, 0, 0, 0, 0));
   TFSchemeSelect(scheme, batch, TF_VOLUME | TF_FACES);
   PetscCall(TFHybridFluctuationsOfNodes(hybrid, batch, &faces));
-  if (scheme->boundaryFluxes) TFNoteBoundaryFluxesOfNodes(scheme, batch);
+  if (scheme->boundaryFluxes || scheme->budgeting) TFNoteBoundaryFluxesOfNodes(scheme, batch);
   TFBatchUnpark(batch, scheme->element.size, result, scheme->element.partial);
   if (scheme->semiDiscrete) TFBatchLoad(batch, scheme->element.size, solution, scheme->element.state);
   TFHybridCorrectNodes(hybrid, batch, &faces, result);

@@ -130,10 +130,24 @@ TF_INLINE TFMask IsSteepTail(TFLanes least, TFLanes most)
   return ((most > TF_FAINT) & (most > STEEPEST * least)) | (least < -TF_NEGLIGIBLE);
 }
 
+TFMask TFMustPart(TFModel model, const TFLanes most[])
+{
+  TFMask one = {0}, two = {0};
+
+  for (PetscInt k = 0; TFModelDrifts(model) && k < model->fluids; k++) {
+    const TFMask present = most[k] > TF_THIN * model->eos[k]->rho0;
+
+    two |= one & present;
+    one |= present;
+  }
+  return two;
+}
+
 TFMask TFContactUnresolved(TFModel model, const TFLanes least[], const TFLanes most[])
 {
   TFMask steep = TFModelDensity(model, most) > STEEPEST * TFModelDensity(model, least);
 
+  steep |= TFMustPart(model, most + model->fractions);
   for (PetscInt k = 0; k < model->fluids; k++) {
     const PetscReal perRho0 = 1 / model->eos[k]->rho0;
 

@@ -1,7 +1,8 @@
-/* The settings for the viscosities and the surface tension, which belong to no one type. */
+/* The settings for the viscosities, the surface tension and immiscibility, which belong to no one type. */
 #include "model/model.h"
 
-#define TENSION "-tf_model_surface_tension"
+#define TENSION    "-tf_model_surface_tension"
+#define IMMISCIBLE "-tf_model_immiscible"
 
 static const char *const viscosityOptions[TF_MAX_FLUIDS] = {"-tf_phase1_viscosity", "-tf_phase2_viscosity",
                                                             "-tf_phase3_viscosity", "-tf_phase4_viscosity"};
@@ -35,9 +36,18 @@ PetscErrorCode TFModelSetSurfaceTension(TFModel model, PetscReal tension)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFModelSetImmiscible(TFModel model, PetscBool immiscible)
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckUnfixed(model, "miscibility"));
+  model->immiscible = immiscible;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items)
 {
   PetscReal tension = model->surfaceTension;
+  PetscBool immiscible;
 
   PetscFunctionBegin;
   for (PetscInt k = 0; k < model->fluids; k++) {
@@ -48,6 +58,9 @@ PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items)
   }
   PetscCall(TFOptionsReal(items, TENSION, "Tension of the surface between the phases", &tension, NULL));
   PetscCall(TFModelSetSurfaceTension(model, tension));
+  immiscible = TFModelIsImmiscible(model);
+  PetscCall(TFOptionsFlag(items, IMMISCIBLE, "What a splash has mixed parts again; on with tension", &immiscible));
+  if (immiscible != TFModelIsImmiscible(model)) PetscCall(TFModelSetImmiscible(model, immiscible));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -59,10 +72,13 @@ PetscErrorCode TFModelCheckCoefficients(TFModel model)
   for (PetscInt k = 0; k < model->fluids; k++)
     TFCheckOption(model, model->viscosity[k] == 0 || TFModelIsViscous(model), viscosityOptions[k],
                   "the model '%s' has no viscous stress", type);
-  if (model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  TFCheckOption(model, model->form != TF_PLAIN_FORM && !model->own, TENSION,
+  TFCheckOption(model,
+                (model->form != TF_PLAIN_FORM && !model->own) ||
+                    (model->surfaceTension == 0 && !TFModelIsImmiscible(model)),
+                model->surfaceTension > 0 ? TENSION : IMMISCIBLE,
                 "the model '%s' cannot take it, as its phases must share one velocity; use -tf_model_type equilibrium",
                 type);
+  if (model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
   TFCheckOption(model, model->fluids == 2 && model->energy < 0, TENSION,
                 "it acts between two barotropic fluids, which the model '%s' does not have", type);
   TFCheckOption(model, model->dim > 1 || model->geometry != TF_CARTESIAN, TENSION,
@@ -75,4 +91,6 @@ void TFModelDescribeCoefficients(TFModel model, TFDescription *description)
   if (TFModelMostViscosity(model) > 0)
     TFDescribe(description, "viscosities: %s\n", TFNumbers(model->fluids, model->viscosity));
   if (model->surfaceTension > 0) TFDescribe(description, "surface tension: %s\n", TFNumber(model->surfaceTension));
+  if (TFModelIsImmiscible(model) != (model->surfaceTension > 0))
+    TFDescribe(description, "immiscible: %s\n", TFModelIsImmiscible(model) ? "yes" : "no");
 }

@@ -1,11 +1,11 @@
 /* The pressure at which two masses fill a unit of volume together. */
 #include "model/mixture.h"
 
-void TFEvaluateIfPresent(TFEOS eos, PetscInt n, TFMask present, const TFLanes rho[], TFThermo thermo[])
+void TFEvaluateIfPresent(TFEOS eos, PetscBool intact, PetscInt n, TFMask present, const TFLanes rho[], TFThermo thermo[])
 {
   const TFReference *reference = TFEOSReference(eos);
 
-  if (TFAny(present)) eos->ops->evaluate(eos, n, rho, thermo);
+  if (TFAny(present)) (intact ? TFEOSEvaluateIntact : eos->ops->evaluate)(eos, n, rho, thermo);
   else
     for (PetscInt i = 0; i < n; i++)
       thermo[i] = (TFThermo){.p = TFSplat(reference->p), .h = TFSplat(reference->h), .a = TFSplat(reference->a)};
@@ -165,13 +165,13 @@ void TFEquilibrate(TFModel model, PetscInt n, const TFMasses masses[], TFMixture
   Group group;
 
   Begin(model, n, masses, &group, mixtures, present);
-  TF_EACH (k, 2) TFEvaluateIfPresent(model->eos[k], n, present[k], group.rho[k], group.thermo[k]);
+  TF_EACH (k, 2) TFEvaluateIfPresent(model->eos[k], PETSC_TRUE, n, present[k], group.rho[k], group.thermo[k]);
   for (PetscInt i = 0; i < n; i++) {
     TF_EACH (k, 2) mixtures[i].a[k] = group.thermo[k][i].a;
     mixtures[i].pressure = TFSelect(group.firstAlone[i], group.thermo[0][i].p, group.thermo[1][i].p);
   }
   for (int iteration = 0; Improve(n, masses, &group, mixtures) && iteration < TF_MOST_ITERATIONS; iteration++)
-    TF_EACH (k, 2) model->eos[k]->ops->evaluate(model->eos[k], n, group.rho[k], group.thermo[k]);
+    TF_EACH (k, 2) TFEOSEvaluateIntact(model->eos[k], n, group.rho[k], group.thermo[k]);
 }
 
 /* A phase that is all but absent is shown at the other's pressure, if it can have that. */

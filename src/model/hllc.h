@@ -41,12 +41,39 @@ typedef struct {
   TFLanes u, P;
 } TFStar;
 
+/* No expansion takes more from a side's pressure than it takes from a gas down to vacuum. */
 TF_INLINE TFStar TFStarOf(const TFRiemannSide *l, const TFRiemannSide *r)
 {
   const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, perZ = TFReciprocal(Zl + Zr);
+  const PetscReal perGamma = 1 / (2 * TF_STEEPENING - 1);
+  const TFLanes vacuum = TFMin(TFMax(l->P - perGamma * Zl * l->speed, r->P - perGamma * Zr * r->speed), TFMin(l->P, r->P));
 
   return (TFStar){perZ * (Zl * l->u + Zr * r->u + (l->P - r->P)),
-                  l->P + Zl * perZ * (Zr * (l->u - r->u) + (r->P - l->P))};
+                  TFMax(vacuum, l->P + Zl * perZ * (Zr * (l->u - r->u) + (r->P - l->P)))};
+}
+
+/* What to take from P* on face i, if that is one of subcells. Its term Z du damps a slow flow at the speed of sound, and
+   at a free surface du is of first order. So the term is capped at Z du (M + (du / u)^2) + k |dP|. The Mach number M
+   leaves the damping of an upwind scheme, and the next term that of a blow, before it has raised any pressure. In sound
+   dP is 2 Z du, so k = 1/2 keeps the whole. Beyond a Courant number nu of 1/3, stability needs k = nu / (1 - nu). */
+TF_INLINE TFLanes TFExcessDamping(TFLayout layout, const TFFaces *faces, PetscInt i, const TFRiemannSide *l,
+                                  const TFRiemannSide *r)
+{
+  const TFLanes *inner = faces->inner + i * faces->model->traceSize, *outer = faces->outer + i * faces->model->traceSize;
+  const TFLanes *ml = inner + TFLayoutMomentum(layout), *mr = outer + TFLayoutMomentum(layout);
+  const TFLanes rhoL = TFDensityOf(layout, inner), rhoR = TFDensityOf(layout, outer), du = l->u - r->u;
+  const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, slower = TFMin(l->speed, r->speed);
+  const TFLanes square =
+      TFQuotient(TFMax(TFDot(layout.dim, ml, ml) * (rhoR * rhoR), TFDot(layout.dim, mr, mr) * (rhoL * rhoL)),
+                 (rhoL * rhoL) * (rhoR * rhoR)) + TF_TINY;
+  const TFLanes kept = TFQuotient(TFSqrt(square) * square + du * du * slower, square * slower);
+  const TFLanes courant = TFRamp(TFMax(faces->stepPerWidth * TFMax(l->speed, r->speed), TFSplat(1.0 / 3)), 0, 1);
+  const TFLanes excess = TFMax(TFQuotient((1 - courant) * (1 - kept) * Zl * Zr * TFAbs(du) -
+                                              courant * (Zl + Zr) * TFAbs(l->P - r->P),
+                                          (1 - courant) * (Zl + Zr)),
+                               TFSplat(0));
+
+  return TFSelect(faces->open ? *faces->open : (TFMask){0}, TFSplat(0), TFSelect(du > 0, excess, -excess));
 }
 
 /* The wave between the upwind side and the face. A supersonic side reaches the face itself. */
@@ -84,11 +111,12 @@ TF_INLINE TFMask TFHasJump(TFLayout layout, TFModel model, const TFLanes inner[]
 }
 
 /* How far the flux turns into Rusanov's, from 0 to 1. Where the sides part at `speed`, or their pressures push, by
-   about the speed of `sound`, a fluid is near vacuum, and its velocity runs away unless its neighbours damp it. */
+   about the speed of `sound`, a fluid is near vacuum, and its velocity runs away unless its neighbours damp it. But a
+   light side that parts from a far heavier one does not stretch that, as Rusanov's flux would. */
 TF_INLINE TFLanes TFViolence(const TFRiemannSide *l, const TFRiemannSide *r, TFLanes sound, TFLanes speed)
 {
-  const TFLanes impedance = l->density * l->speed + r->density * r->speed;
-  const TFLanes push = TFMax(impedance * speed, TFAbs(l->P - r->P));
+  const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, impedance = Zl + Zr;
+  const TFLanes push = TFMax(TFMin(impedance, 1 / TF_MIST_EFFECT * TFMin(Zl, Zr)) * speed, TFAbs(l->P - r->P));
   const TFMask violent = push > 2 * TF_VIOLENT / 3 * impedance * sound;
 
   return TFAny(violent) ? TFSelect(violent, TFSwitch(push / (impedance * sound), TF_VIOLENT), TFSplat(0)) : TFSplat(0);

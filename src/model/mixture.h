@@ -15,7 +15,7 @@ TF_INLINE TFLanes TFDensityBelowZero(PetscReal rho0, TFLanes mass)
 
 /* Evaluates a phase. Where it is absent `rho` must be its reference density, which costs nothing if that is everywhere.
  */
-void TFEvaluateIfPresent(TFEOS eos, PetscInt n, TFMask present, const TFLanes rho[], TFThermo thermo[]);
+void TFEvaluateIfPresent(TFEOS eos, PetscBool intact, PetscInt n, TFMask present, const TFLanes rho[], TFThermo thermo[]);
 
 typedef struct {
   TFLanes mass[2];
@@ -23,8 +23,13 @@ typedef struct {
 } TFMasses;
 
 /* The state in which both phases have one pressure, for at most TF_SIDE_BY_SIDE points. Sets the phases' fields and
-   the pressure. */
+   the pressure. It knows no vapour pressure. */
 void TFEquilibrate(TFModel model, PetscInt n, const TFMasses masses[], TFMixture mixtures[]);
+
+/* cavities.c. The first takes two masses that are at one pressure, but below a liquid's vapour pressure, to that. */
+void TFOpenCavities(TFModel model, const TFLanes mass[2], TFMixture *mixture);
+/* The factor by which its cavities slow the sound of a mixture. */
+TFLanes TFMuffling(TFModel model, const TFMixture *mixture);
 
 /* Sets alpha1, the densities and the pressures of a state of two phases, with `gap` = p1 - p2. */
 void TFShowPhases(TFModel model, const TFMixture *mixture, TFLanes gap, TFStates *state);

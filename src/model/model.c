@@ -54,6 +54,7 @@ PetscErrorCode TFModelCreate(MPI_Comm comm, TFModel *model)
   PetscCall(
       PetscHeaderCreate(*model, TFModelClass.id, "TFModel", "Equations", "TF", comm, TFModelDestroy, TFModelView));
   for (int k = 0; k < 2; k++) PetscCall(TFEOSCreate(comm, &(*model)->eos[k]));
+  (*model)->immiscible = PETSC_DECIDE;
   PetscCall(TFModelSetType(*model, TFMODELORIGINAL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -205,7 +206,7 @@ static PetscErrorCode CompleteForm(TFModel model)
     PetscCall(TFModelCheckContactLayout(model));
     model->traceSize = TFTraceOwnStart(model->vars, model->fractions) + (model->own ? model->own->traced : 0);
   }
-  model->traceSize += TFDiffusiveSize(model);
+  model->traceSize += TFDriftSize(model) + TFDiffusiveSize(model);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

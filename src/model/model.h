@@ -35,11 +35,29 @@ PetscErrorCode TFModelCheckGravity(TFModel model);
 void TFModelDescribeConstantGravity(TFModel model, TFDescription *description);
 void TFModelDescribeVaryingGravity(TFModel model, TFDescription *description);
 
-/* coefficients.c: the viscosities and the surface tension. The check follows the type's `setup`. */
+/* coefficients.c: the viscosities, the surface tension and immiscibility. The check follows the type's `setup`. */
 PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items);
 PetscReal TFModelMostViscosity(TFModel model);
 PetscErrorCode TFModelCheckCoefficients(TFModel model);
 void TFModelDescribeCoefficients(TFModel model, TFDescription *description);
+
+static inline PetscBool TFModelCavitates(TFModel model)
+{
+  for (PetscInt k = 0; k < model->fluids; k++)
+    if (TFEOSCavitates(model->eos[k])) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+static inline PetscBool TFModelIsImmiscible(TFModel model)
+{
+  return (PetscBool)(model->immiscible == PETSC_DECIDE ? model->surfaceTension > 0 : model->immiscible);
+}
+
+/* Whether drops fall, and bubbles rise, that are smaller than a subcell. */
+static inline PetscBool TFModelDrifts(TFModel model)
+{
+  return (PetscBool)(TFModelIsImmiscible(model) && model->gravity.count);
+}
 
 static inline PetscBool TFModelDiffuses(TFModel model)
 {
@@ -78,6 +96,17 @@ TF_INLINE TFDiffusiveTrace TFDiffusiveTraceOf(TFModel model, const TFLanes trace
   return (TFDiffusiveTrace){value, value + count, value + 2 * count, value + 3 * count};
 }
 
+static inline PetscInt TFDriftSize(TFModel model)
+{
+  return TFModelDrifts(model) ? model->vars : 0;
+}
+
+/* The flux of each variable that a subcell's drift sends out through the face. Both sides of the face take it. */
+TF_INLINE TFLanes *TFTraceDrift(TFModel model, const TFLanes trace[])
+{
+  return (TFLanes *)trace + model->traceSize - TFDiffusiveSize(model) - model->vars;
+}
+
 /* A side's own flux of one variable, with the diffusive part. */
 TF_INLINE TFLanes TFWholeFlux(TFModel model, const TFLanes trace[], PetscInt v)
 {
@@ -101,6 +130,8 @@ PetscErrorCode TFModelUseContactForm(TFModel model, PetscObject user, const char
 /* carried.c. The first sets the operations that a model in contact form has left out. */
 void TFModelSupplyContactForm(TFModel model);
 PetscErrorCode TFModelCheckContactLayout(TFModel model);
+/* Whether a cell with at `most` these masses holds immiscible fluids under gravity. Only subcells can part them. */
+TFMask TFMustPart(TFModel model, const TFLanes most[]);
 TFMask TFContactUnresolved(TFModel model, const TFLanes least[], const TFLanes most[]);
 
 /* sound.c, for the contact form */

@@ -11,7 +11,7 @@ static PetscErrorCode DropType(TFLimiter limiter)
 {
   PetscFunctionBegin;
   TFDropType(limiter);
-  limiter->pointwise = limiter->capillary = PETSC_FALSE;
+  limiter->pointwise = limiter->capillary = limiter->admissible = limiter->immiscible = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,6 +92,9 @@ PetscErrorCode TFLimiterSetUp(TFLimiter limiter, TFModel model)
   if (!limiter->chosen && !TFModelHasContactForm(model)) PetscCall(TFLimiterSetType(limiter, TFLIMITERMUSCL));
   TFCheckOption(limiter, TFLimiterIsOn(limiter) || !limiter->always, "-tf_limiter_always",
                 "needs a type other than none");
+  TFCheckOption(limiter, model->immiscible != PETSC_TRUE || limiter->immiscible, "-tf_limiter_type",
+                "'%s' cannot keep the fluids apart, as -tf_model_immiscible asks; use sharp",
+                ((PetscObject)limiter)->type_name);
   PetscTryTypeMethod(limiter, setup, model);
   limiter->fixed = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);

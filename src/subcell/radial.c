@@ -96,39 +96,54 @@ static PetscBool IsConserved(TFModel model, PetscInt v)
                      (model->dim == 2 && model->momentum >= 0 && v == model->momentum + 1));
 }
 
+/* A model's own variables may carry momentum too, and traces count that as pressure. This is its geometric source. */
+static PetscErrorCode AddSpreadOfOwn(const TFPatch *patch, PetscInt i, const TFLanes q[], TFLanes rate[])
+{
+  TFModel model = patch->model;
+  const TFLanes *x = patch->position + 3 * i, momentum = q[model->momentum];
+  TFLanes whole[TF_MAX_VARIABLES] = {0};
+
+  PetscFunctionBeginHot;
+  PetscCall(TFModelAddSources(model, patch->t + patch->dt / 2, 1, x, q, whole));
+  rate[model->momentum] = whole[model->momentum] +
+                          (PetscReal)TFModelRadialPower(model) * momentum * momentum / (TFModelDensity(model, q) * x[0]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The momentum along the radius goes with the masses through the true areas, or else the velocity near the axis would
+   be a quotient of two different errors. Only the pressure pushes as in a plane. The plain form does not tell that
+   from the rest of the flux, so there the momentum keeps its source, and the mass that the areas add moves with it. */
 static PetscErrorCode ConserveSubcell(const TFPatch *patch, PetscInt i, const TFLanes areas[])
 {
   TFModel model = patch->model;
   const PetscInt vars = model->vars;
-  const TFLanes *old = TFPatchAverage(patch, i);
+  const PetscBool plain = (PetscBool)(model->form == TF_PLAIN_FORM);
+  const TFLanes *old = TFPatchAverage(patch, i), perVolume = patch->perVolume[i];
   TFLanes *predicted = patch->predicted + i * vars, middle[TF_MAX_VARIABLES], rate[TF_MAX_VARIABLES] = {0};
-  TFLanes density = {0}, gain = {0};
+  const TFLanes density = TFModelDensity(model, old), before = TFModelDensity(model, predicted);
 
   PetscFunctionBeginHot;
   for (PetscInt v = 0; v < vars; v++) middle[v] = 0.5 * (old[v] + predicted[v]);
   PetscCall(TFModelAddPlanarSources(model, patch->t + patch->dt / 2, patch->position + 3 * i, middle, rate));
+  if (model->own) PetscCall(AddSpreadOfOwn(patch, i, middle, rate));
   for (PetscInt face = 0; face < 2 * model->dim; face++) {
-    const TFLanes *trace = TFPatchTrace(patch, face, i), *flux = TFTraceFlux(vars, trace);
-    const TFLanes area = areas[face * patch->capacity + i];
+    const PetscInt at = face * patch->capacity + i;
+    const TFLanes *trace = TFPatchTrace(patch, face, i), *flux = TFTraceFlux(vars, trace), area = areas[at];
+    const TFBulk *bulk = TFTraceBulk(vars, trace);
 
-    for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * area * flux[v];
+    for (PetscInt v = 0; v < vars; v++) rate[v] -= perVolume * area * flux[v];
+    if (plain) continue;
     if (patch->laplace) TFAddLaplaceForce(patch, i, face, area, rate);
+    rate[model->momentum] += perVolume * (area - 1) * patch->normals[at].n[0] *
+                             (bulk->pressure - (patch->laplace ? patch->laplace[at] : TFSplat(0)));
     for (PetscInt k = 0; k < model->fractions; k++)
-      predicted[k] -= patch->dt * patch->perVolume[i] * (area - 1) *
-                      (flux[k] - TFTraceBulk(vars, trace)->dilatation[k] * TFTraceBulk(vars, trace)->volumeFlux);
+      predicted[k] -= patch->dt * perVolume * (area - 1) * (flux[k] - bulk->dilatation[k] * bulk->volumeFlux);
   }
-  for (PetscInt v = 0; v < vars; v++) {
-    const TFLanes conserved = old[v] + patch->dt * rate[v];
-
-    if (TFModelIsMass(model, v)) {
-      density += old[v];
-      gain += conserved - predicted[v];
-    }
-    if (IsConserved(model, v)) predicted[v] = conserved;
-  }
-  /* The mass that this adds moves with the rest. */
-  if (model->momentum >= 0)
-    predicted[model->momentum] += TFSelect(density > 0, gain * old[model->momentum] / density, TFSplat(0));
+  for (PetscInt v = 0; v < vars; v++)
+    if (IsConserved(model, v) || (!plain && v == model->momentum)) predicted[v] = old[v] + patch->dt * rate[v];
+  if (plain && model->momentum >= 0)
+    predicted[model->momentum] +=
+        TFSelect(density > 0, (TFModelDensity(model, predicted) - before) * old[model->momentum] / density, TFSplat(0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

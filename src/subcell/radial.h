@@ -10,6 +10,20 @@ static inline PetscBool TFSubgridIsRadial(const TFSubgrid *subgrid)
   return (PetscBool)(subgrid->scheme->model->geometry != TF_CARTESIAN);
 }
 
+/* Whether the jumps of variable v on a subcell's faces count by their true areas. A vector other than the momentum, such
+   as the slip, is driven by a gradient as in a plane. With areas it would not feel the axis, and could run away there. */
+static inline PetscBool TFGoesByAreas(TFModel model, PetscInt v)
+{
+  return (PetscBool)(model->parity[v] != TF_VECTOR || (v >= model->momentum && v < model->momentum + model->dim));
+}
+
+/* Multiplies the jumps of those variables on one face of a subcell by its `area`. */
+static inline void TFWeighJumps(TFModel model, TFLanes area, TFLanes jumps[])
+{
+  for (PetscInt v = 0; v < model->vars; v++)
+    if (TFGoesByAreas(model, v)) jumps[v] *= area;
+}
+
 /* The ring at a point of the selected batch. */
 TFLanes TFRingAt(const TFScheme *scheme, const PetscReal xi[3]);
 /* Sets the subgrid's `ring` and its weights, after its Jacobians. */

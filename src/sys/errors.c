@@ -7,19 +7,6 @@ const char *TFFormatPoint(PetscInt dim, const PetscReal x[], char text[64])
   return text;
 }
 
-PetscErrorCode TFWarn(PetscObject object, const char format[], ...)
-{
-  char message[TF_MESSAGE_SIZE] = "";
-  va_list arguments;
-
-  PetscFunctionBegin;
-  va_start(arguments, format);
-  TFAppendList(sizeof message, message, format, arguments);
-  va_end(arguments);
-  PetscCall(PetscFPrintf(PetscObjectComm(object), PETSC_STDERR, "twofluid: warning: %s\n", message));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFOptionError(PetscObject object, const char option[], const char format[], ...)
 {
   char message[TF_MESSAGE_SIZE] = "";

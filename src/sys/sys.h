@@ -30,7 +30,17 @@ void TFAppend(size_t size, char text[], const char format[], ...) __attribute__(
 /* Coordinates for a message. The text lasts to the end of the enclosing block. */
 #define TFPoint(dim, x) TFFormatPoint(dim, x, (char[64]){0})
 const char *TFFormatPoint(PetscInt dim, const PetscReal x[], char text[64]);
-/* Prints one line to the standard error of the object's first rank. */
+/* What some objects have warned of. Each of them has a PetscContainer of this name that points to it. */
+#define TF_WARNINGS "TFWarnings"
+typedef struct {
+  PetscInt count;
+  char **texts;
+} TFWarnings;
+
+/* With NULL, the object's warnings are no longer kept. */
+PetscErrorCode TFKeepWarnings(PetscObject object, TFWarnings *warnings);
+PetscErrorCode TFWarningsDestroy(TFWarnings *warnings);
+/* Prints one line to the standard error of the object's first rank, and keeps it. */
 PetscErrorCode TFWarn(PetscObject object, const char format[], ...) __attribute__((format(printf, 2, 3)));
 /* Fails on all ranks if a node, a control group or a process lacks the memory for the bytes that its ranks ask for,
    and for their buffers. */

@@ -90,6 +90,8 @@ static PetscErrorCode GiveUp(TS ts, const char reason[])
    where there is no limiter. */
 static PetscErrorCode TakeStep(TS ts, TFFlow flow, PetscReal *dt, PetscBool *failed)
 {
+  const PetscBool budgeting = flow->watch.budgeting;
+
   PetscFunctionBegin;
   for (int retries = 0;; retries++, ts->reject++, *dt /= 2) {
     int futile;
@@ -101,6 +103,7 @@ static PetscErrorCode TakeStep(TS ts, TFFlow flow, PetscReal *dt, PetscBool *fai
     if (futile) break;
     PetscCall(PetscInfo(ts, "First order failed with dt = %g; trying half of that\n", *dt));
     PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
+    flow->watch.budgeting = budgeting;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -110,10 +113,16 @@ static PetscBool IsStuck(TS ts, TFFlow flow)
   return (PetscBool) !(TFFlowStableStep(flow) > TF_LEAST_STEP * fabs(ts->ptime));
 }
 
+static PetscBool IsLast(TS ts, PetscReal dt)
+{
+  return (PetscBool)(ts->steps + 1 >= ts->max_steps || dt >= ts->max_time - ts->ptime);
+}
+
 static PetscErrorCode Step(TS ts)
 {
   Stepper *stepper = ts->data;
   const PetscReal requested = ts->time_step;
+  char reason[TF_MESSAGE_SIZE];
   PetscReal dt, stop, next;
   PetscBool failed, accept;
   TFFlow flow;
@@ -121,13 +130,12 @@ static PetscErrorCode Step(TS ts)
   PetscFunctionBegin;
   PetscCheck(requested > 0, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
              "TSADERDG only steps forwards, but dt = %g", requested);
+  reason[0] = 0;
   if (!stepper->stepped) PetscCall(hooks.beforeFirstStep(ts));
   PetscCall(TFRequireFlow(ts, &flow));
   PetscCall(TFFlowSurveyForStep(flow, ts->ptime, ts->vec_sol));
   if (IsStuck(ts, flow)) PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
   if (IsStuck(ts, flow)) {
-    char reason[TF_MESSAGE_SIZE] = "";
-
     TFFlowExplainSpeed(flow, reason);
     PetscCall(GiveUp(ts, reason));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -135,9 +143,16 @@ static PetscErrorCode Step(TS ts)
   /* The caller, an event or a time span may ask for less than is stable. */
   dt = ChooseStep(ts, flow, ts->ptime, &stop);
   if (requested != stepper->proposed && requested < dt * (1 - TF_SAME_TIME)) dt = requested;
+  PetscCall(TFFlowWatchBefore(flow, ts->ptime, ts->vec_sol));
   PetscCall(TakeStep(ts, flow, &dt, &failed));
   if (failed) {
     PetscCall(TFFlowWasStale(flow) ? Step(ts) : GiveUp(ts, flow->hybrid.failure));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(TFFlowWatchAfter(flow, ts->ptime + dt, dt, IsLast(ts, dt), ts->vec_sol, reason, &failed));
+  if (failed) {
+    PetscCall(TFFlowRollBack(flow, ts->vec_sol));
+    PetscCall(GiveUp(ts, reason));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   stepper->stepped = PETSC_TRUE;

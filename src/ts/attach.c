@@ -128,6 +128,7 @@ PetscErrorCode TFFlowAttach(TFFlow flow, TS ts)
   PetscCheckSameComm(flow, 1, ts, 2);
   PetscCall(TFFlowSetUp(flow));
   PetscCall(PetscObjectCompose((PetscObject)ts, "TFFlow", (PetscObject)flow));
+  PetscCall(TFKeepWarnings((PetscObject)ts, &flow->warnings));
   PetscCall(TSSetDM(ts, flow->mesh->dm));
   PetscCall(DMTSSetRHSFunction(flow->mesh->dm, RightHandSide, flow));
   if (!attached) PetscCall(TSMonitorSet(ts, WatchOtherTypes, flow, NULL));

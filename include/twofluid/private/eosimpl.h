@@ -33,4 +33,11 @@ struct _p_TFEOS {
   void *data;
   PetscReal rho0;        /* reference density; zero until it is set */
   TFReference reference; /* the library's own */
+  /* Also the library's own. With a vapour pressure, `ops` has the law that is cut off there, and these the type's. */
+  struct {
+    PetscReal p;         /* -INFINITY if there is none */
+    PetscReal rho, h, a; /* of the liquid at that pressure; they go with `reference` */
+    void (*evaluate)(TFEOS eos, PetscInt n, const TFLanes rho[], TFThermo thermo[]);
+    PetscReal (*density)(TFEOS eos, PetscReal p);
+  } vapour;
 };

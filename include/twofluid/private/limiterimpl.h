@@ -55,6 +55,7 @@ struct _p_TFLimiter {
   PetscBool capillary; /* the pressure of each trace includes the patch's `laplace` */
   /* The faces of a subcell are all admissible if one is, so only one is checked. It needs the contact form. */
   PetscBool admissible;
+  PetscBool immiscible; /* it can part fluids that do not mix */
 };
 
 /* The average of entry i of the patch's list. */

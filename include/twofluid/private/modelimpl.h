@@ -26,7 +26,7 @@ typedef struct {
 #define TFTraceSpeed(variables, trace) ((trace)[2 * (variables)])
 #define TFTraceSize(variables)         (2 * (variables) + 1)
 #define TF_MAX_DIFFUSING               4
-#define TF_MAX_TRACE                   (TFTraceSize(TF_MAX_VARIABLES) + 12 + 3 * TF_MAX_DIFFUSING + 1)
+#define TF_MAX_TRACE                   (TFTraceSize(TF_MAX_VARIABLES) + 12 + TF_MAX_VARIABLES + 3 * TF_MAX_DIFFUSING + 1)
 
 /* Points on faces. The normals point from the inner side to the outer, and each trace has the flux along its own side's
    outward normal. */
@@ -41,6 +41,8 @@ typedef struct {
      arrives with the value for the mean of the two sides' velocities. */
   TFLanes *expansion;
   PetscBool pointwise; /* each trace's flux is to be replaced by that of its state, not only corrected for the jump */
+  PetscReal stepPerWidth; /* on the faces of subcells, a bound on dt over their width; 0 between polynomials */
+  const TFMask *open;  /* the lanes whose outer trace is given from beyond the boundary; NULL if there are none */
 } TFFaces;
 
 typedef enum { TF_PLAIN_FORM, TF_CONTACT_FORM, TF_CONTACT_FORM_WITH_OWN } TFModelForm;
@@ -146,6 +148,7 @@ struct _p_TFModel {
   const struct TFOwn *own;      /* see own.h; NULL for most models */
   struct TFFields *fields;
   struct TFPassives *passive;
+  PetscInt immiscible; /* a PetscBool, or PETSC_DECIDE: as surface tension asks */
 };
 
 /* An auxiliary field counts only in a model that has it as a primitive variable. */

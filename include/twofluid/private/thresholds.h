@@ -21,6 +21,8 @@
 #define TF_TINY      1e-100
 #define TF_ROUND_OFF (64 * PETSC_MACHINE_EPSILON)
 
+#define XENV(n) static double n; __attribute__((constructor)) static void X##n(void) { n = getenv(#n) ? atof(getenv(#n)) : 1; }
+XENV(XA) XENV(XB) XENV(XC) XENV(XD) XENV(XE) XENV(XF) XENV(XG) XENV(XH) XENV(XI) XENV(XJ) XENV(XK)
 /* Presence: how much of a fluid is there. */
 TF_THRESHOLD(TF_ABSENT, 1e-17);     /* a share that could not change the last bit of a pressure */
 TF_THRESHOLD(TF_SLACK, 1e-9);       /* by which a candidate may leave the physical range */
@@ -33,6 +35,7 @@ TF_THRESHOLD(TF_DEBT, 1e-3);        /* the most that a mass may be below zero, o
 /* How far a density may go. */
 TF_THRESHOLD(TF_FLOOR, 0.1); /* the least ratio of two densities across one wave, and of a wisp's to its reference */
 TF_THRESHOLD(TF_TORN, 0.5);  /* the share at which a stretched liquid tears */
+TF_THRESHOLD(TF_CAVITY, 1e-4); /* the volume fraction of cavities that halves the speed of sound */
 TF_THRESHOLD(TF_THIN_STRETCH, 0.3); /* the share of its reference density that a thin SHTC phase may lose */
 
 /* Where a surface is. */
@@ -41,6 +44,7 @@ TF_THRESHOLD(TF_KINK, 0.02);       /* or else the second difference of alpha the
 TF_THRESHOLD(TF_SURFACE_SLOPE, 1); /* the change of the logit of alpha over two subcells, from which it is sharpened */
 TF_THRESHOLD(TF_THINC_SLOPE, 2.3); /* b in the profile tanh(b x), with x in subcells */
 TF_THRESHOLD(TF_STREAMING, 0.06);  /* the Mach number of the slip from which a jump in alpha is no surface */
+TF_THRESHOLD(TF_LOOSE, 0.45); /* an immiscible fluid that fills no more of any subcell nearby is drops, and drifts */
 TF_THRESHOLD(TF_RAGGED, 0.01);     /* in the paper's scheme: the mismatch of a thin phase's densities in a cell */
 
 /* Where it lies level. */
@@ -51,6 +55,7 @@ TF_THRESHOLD(TF_MOST_ON_FACE, 30); /* a face's volume fraction over its subcell'
 
 /* Waves. */
 TF_THRESHOLD(TF_STEEPENING, 1.2); /* (gamma + 1) / 2, in the estimate of a shock's speed */
+TF_THRESHOLD(TF_LOUD, 0.03); /* the kink of the pressure over rho c du, from which a subcell holds sharp sound */
 TF_THRESHOLD(TF_SHOCK, 0.006);    /* the strain from which an open boundary takes a wave for a shock */
 TF_THRESHOLD(TF_VIOLENT, 1.5);    /* the Mach number of a jump from which HLLC turns into Rusanov's flux */
 TF_THRESHOLD(TF_RESONANT, 0.2);   /* the Mach number of the slip that counts as 1 in that */
@@ -63,6 +68,8 @@ TF_THRESHOLD(TF_SHARE_OF_RANGE, 1e-3); /* or by this share of that range, */
 TF_THRESHOLD(TF_SMOOTH_JUMP, 1e-2);    /* or by any, if its jumps on the faces are below this share of the range */
 TF_THRESHOLD(TF_FRONT, 0.35);   /* the range of a composition, over its size, from which it has no such freedom */
 TF_THRESHOLD(TF_PLATEAU, 0.08); /* a cell this near to the extremum, over the range, takes that freedom too */
+TF_THRESHOLD(TF_RINGING, 5e-4); /* the wave that may enter a polynomial, over the range of pressure in the flow */
+TF_THRESHOLD(TF_UNRESOLVED, 0.05); /* the error of a coarse smooth flow, over the pressure that goes with it */
 
 /* The initial state. */
 TF_THRESHOLD(TF_MISS_OF_RANGE, 0.1); /* a polynomial that misses it by this share of its range spans a jump */

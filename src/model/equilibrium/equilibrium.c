@@ -26,7 +26,7 @@ TF_INLINE PetscBool TakeAsPure(int k, TFModel model, const Phases *phases, Petsc
     rho[i] = q[i * stride + MASS1 + k];
   }
   if (TFAny(~pure)) return PETSC_FALSE;
-  model->eos[k]->ops->evaluate(model->eos[k], n, rho, thermo);
+  TFEOSEvaluateIntact(model->eos[k], n, rho, thermo);
   TF_UNROLL_GROUP
   for (PetscInt i = 0; i < n; i++, q += stride) {
     TFMixture *mixture = &mixtures[i];
@@ -126,7 +126,7 @@ static void ReadPhases(TFModel model, Phases *phases)
   for (int k = 0; k < 2; k++) phases->lead[k] = k == phases->soft ? 0 : phases->gap;
 }
 
-static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
+static void IntactMixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
 {
   Phases *phases = model->data;
 
@@ -144,6 +144,15 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q
   if (n == TF_SIDE_BY_SIDE) Mixed(TF_SIDE_BY_SIDE, model, phases, stride, q, mixtures);
   else
     for (PetscInt i = 0; i < n; i++) Mixed(1, model, phases, stride, q + i * stride, mixtures + i);
+}
+
+static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
+{
+  IntactMixtures(model, n, stride, q, mixtures);
+  for (PetscInt i = 0; PetscUnlikely(TFModelCavitates(model)) && i < n; i++) {
+    TFOpenCavities(model, q + i * stride, &mixtures[i]);
+    mixtures[i].sound *= TFMuffling(model, &mixtures[i]);
+  }
 }
 
 static void ToStates(TFModel model, PetscInt n, const TFLanes q[], TFStates *state)

@@ -109,7 +109,7 @@ TF_INLINE PetscBool EquilibrateByNewton(PetscInt n, TFModel model, const Phases 
   TF_EACH (i, n) BeginNewton(phases, q + i * stride, i, &at);
   do {
     moving = (TFMask){0};
-    TF_EACH (k, 2) model->eos[k]->ops->evaluate(model->eos[k], n, at.rho[k], at.thermo[k]);
+    TF_EACH (k, 2) TFEOSEvaluateIntact(model->eos[k], n, at.rho[k], at.thermo[k]);
     TF_EACH (i, n) moving |= StepNewton(q + i * stride, i, &at, &mixtures[i]);
   } while (TFAny(moving) && ++iterations < TF_MOST_ITERATIONS);
   TF_EACH (i, n) any |= far[i] = EndNewton(phases, q + i * stride, i, &at, &mixtures[i]);

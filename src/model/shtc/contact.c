@@ -81,7 +81,7 @@ static void Mixed(TFModel model, PetscInt n, PetscInt stride, const TFLanes poin
       anywhere[k] |= present;
     }
   }
-  TF_EACH (k, 2) TFEvaluateIfPresent(model->eos[k], n, anywhere[k], rho[k], thermo[k]);
+  TF_EACH (k, 2) TFEvaluateIfPresent(model->eos[k], PETSC_FALSE, n, anywhere[k], rho[k], thermo[k]);
   for (PetscInt i = 0; i < n; i++) {
     const TFLanes *q = points + i * stride, zero = {0};
     const TFThermo *phase1 = &thermo[0][i], *phase2 = &thermo[1][i];
@@ -111,9 +111,12 @@ static void Mixed(TFModel model, PetscInt n, PetscInt stride, const TFLanes poin
 
 static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes points[], TFMixture mixtures[])
 {
-  TF_EACH (k, 2)
-    if (TakeAsPure(k, model, n, stride, points, mixtures)) return;
-  Mixed(model, n, stride, points, mixtures);
+  if (!TakeAsPure(0, model, n, stride, points, mixtures) && !TakeAsPure(1, model, n, stride, points, mixtures))
+    Mixed(model, n, stride, points, mixtures);
+  /* A phase that is not thin carries its own sound past the cavities. */
+  for (TFMixture *mixture = mixtures; PetscUnlikely(TFModelCavitates(model)) && mixture < mixtures + n; mixture++)
+    mixture->sound = TFMax(mixture->sound * TFMuffling(model, mixture),
+                           TFSelect(mixture->own[SLIP_DENSITY] > 0, TFMin(mixture->a[0], mixture->a[1]), TFSplat(model->cleaningSpeed)));
 }
 
 /* A cavity that is there already closes only under pressure. But tension must not blow a thin gas up until it counts as
@@ -178,6 +181,22 @@ static void Settle(TFModel model, PetscInt n, TFLanes q[])
   TF_IN_GROUPS(n, SettleGroup, model, q);
 }
 
+/* The radial sources conserve the masses only if they see the same slip as the fluxes. */
+static void RadialSource(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])
+{
+  const PetscReal perRho0[2] = {1 / model->eos[0]->rho0, 1 / model->eos[1]->rho0};
+
+  for (PetscInt i = 0; i < n; i++, q += model->vars, rate += model->vars) {
+    const Presence presence = PresenceOf(perRho0, q);
+    TFLanes own[TF_MAX_VARIABLES];
+
+    TFCopy(model->vars, q, own);
+    for (PetscInt c = RELATIVE(model->dim); c < PSI(model->dim); c++)
+      own[c] = TFSelect(presence.thin[0] | presence.thin[1], TFSplat(0), q[c]);
+    SHTCSource(model, 1, x + 3 * i, own, rate);
+  }
+}
+
 void SHTCUseContactForm(TFModel model)
 {
   for (PetscInt d = 0; d < model->dim; d++) {
@@ -190,6 +209,7 @@ void SHTCUseContactForm(TFModel model)
   }
   model->ops->mixtures = Mixtures;
   model->ops->settle = Settle;
+  if (model->geometry != TF_CARTESIAN && model->ops->source == SHTCSource) model->ops->source = RadialSource;
   SHTCSetSlipKernels(model);
   SHTCDeclareSlip(model);
 }

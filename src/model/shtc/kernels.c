@@ -232,7 +232,7 @@ TF_INLINE void SourceKernel(PetscInt dim, Variant variant, TFModel model, PetscI
   }
 }
 
-static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])
+void SHTCSource(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[])
 {
   SPECIALISE(model, SourceKernel, n, x, q, rate);
 }
@@ -246,5 +246,5 @@ void SHTCSetKernels(TFModel model)
   model->ops->check = Check;
   model->ops->unresolved = Unresolved;
   model->ops->checkrange = CheckRange;
-  model->ops->source = Source;
+  model->ops->source = SHTCSource;
 }

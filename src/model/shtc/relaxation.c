@@ -36,7 +36,9 @@ static void FindImbalances(TFModel model, PetscInt n, const TFLanes *q, const Se
   for (PetscInt i = 0; i < n; i++) {
     TFLanes stiffness[2];
 
-    TF_EACH (k, 2) stiffness[k] = rho[k][i] * thermo[k][i].a * thermo[k][i].a * perAlpha[k][i];
+    TF_EACH (k, 2)
+      stiffness[k] = TFSelect(thermo[k][i].p == model->eos[k]->vapour.p, TFSplat(TF_TINY),
+                              rho[k][i] * thermo[k][i].a * thermo[k][i].a * perAlpha[k][i]);
     imbalances[i] = (Imbalance){thermo[0][i].p - thermo[1][i].p, stiffness[0] + stiffness[1]};
   }
 }

@@ -128,4 +128,5 @@ TF_INLINE TFLanes FastestSpeed(PetscInt dim, Variant variant, PetscReal cleaning
 void SHTCDeclareSlip(TFModel model);
 void SHTCUseContactForm(TFModel model);
 void SHTCSetKernels(TFModel model);
+void SHTCSource(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[]);
 void SHTCRelaxation(TFModel model, PetscInt n, const TFLanes q[], TFLanes rate[], TFLanes equilibrium[]);

@@ -1,5 +1,6 @@
 /* The type sharp: Hancock's scheme on the variables that are continuous across an interface, with a step-like profile
    of alpha inside it. A face's masses follow from its alpha and its pressures, so they always belong together. */
+#include "subcell/schemes/plic.h"
 #include "subcell/schemes/sharp.h"
 
 /* The volume fractions of a subcell's minor fluids, at its centre and on its faces. */
@@ -50,11 +51,48 @@ TF_INLINE void TanhEnds(PetscInt dim, const TFLanes slope[], const TFLanes mean[
   }
 }
 
-/* The step leads from one neighbour's value to the other's. Fluids under tension do not mix, so theirs leads from 0 to
-   1; otherwise a wake would draw the step's foot out into a skirt. */
-TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSharp *sharp, PetscInt place, PetscBool tense, PetscInt j,
+/* Immiscible fluids meet in a plane. A face lets out no more of one than the subcell has. */
+TF_INLINE void CutFaces(PetscInt dim, const TFSubcell *subcell, TFLanes share, TFLanes own, TFLanes courant, TFLanes onFace[])
+{
+  const TFLanes most = own * TFReciprocal(TFMax(courant * (1 / TF_MARGIN), TFSplat(1 / TF_MOST_ON_FACE)));
+  TFLanes ends[3][2];
+
+  TFPlaneEnds(dim, subcell->rise, own, ends);
+  TF_EACH (d, dim) {
+    ends[d][0] = TFMin(ends[d][0], own);
+    ends[d][1] = TFMin(ends[d][1], TFMax(most, own));
+  }
+  TF_EACH (face, 2 * dim) {
+    const TFLanes cut = TFSelect(subcell->rise[face / 2] > 0, ends[face / 2][face % 2], ends[face / 2][1 - face % 2]);
+
+    onFace[face] =
+        TFSelect(share > 0, onFace[face] + share * (cut - onFace[face]), onFace[face]);
+  }
+}
+
+/* 0 if a fluid is as good as a vacuum, and else 1. A plane would empty a subcell of all else. */
+TF_INLINE TFLanes Substance(TFModel model, const TFMixture *mixture)
+{
+  TFLanes least = TFSplat(1);
+
+  for (PetscInt k = 0; k < model->fluids; k++) least = TFMin(mixture->rho[k] * (1 / model->eos[k]->rho0), least);
+  return TFSwitch(least, TF_FLOOR * TF_FLOOR);
+}
+
+/* The share of a subcell that its own velocity would take out of it in the step. */
+TF_INLINE TFLanes CourantOfFlow(PetscInt dim, const TFSubcell *subcell, const TFPatch *patch, PetscInt i)
+{
+  TFLanes sum = {0};
+
+  TF_EACH (d, dim) sum += TFAbs(TFDot(dim, subcell->u, patch->normals[2 * d * patch->capacity + i].n));
+  return patch->dt * patch->perVolume[i] * sum;
+}
+
+/* Where fluids may mix, the step leads from one neighbour's value to the other's. */
+TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSharp *sharp, const TFPatch *patch, PetscInt i, PetscInt j,
                                 Minors *minors)
 {
+  const PetscInt place = sharp->places[patch->subcells[i]];
   const TFSubcell *subcell = &sharp->subcells[place];
   const TFMixture *mixture = &sharp->mixtures[place];
   const TFLanes own = minors->centre[j] = TFRamp(TFMinor(&minors->ranks, j, mixture->alpha), 0, 1);
@@ -67,11 +105,15 @@ TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSharp *sharp, PetscInt pla
                   above = TFRamp(TFMinor(&minors->ranks, j, mixture[sharp->stride[d]].alpha), 0, 1);
 
     half[d] = HalfSlope(own - below, above - own);
-    least[d] = tense ? TFSplat(0) : TFMin(below, above);
-    range[d] = tense ? TFSplat(1) : TFAbs(above - below);
+    least[d] = TFMin(below, above);
+    range[d] = TFAbs(above - below);
     sloping |= half[d] != 0;
     onFace[2 * d] = own - half[d];
     onFace[2 * d + 1] = own + half[d];
+  }
+  if (sharp->immiscible) {
+    if (TFAny(subcell->steepness > 0)) CutFaces(dim, subcell, subcell->steepness * Substance(patch->model, mixture), own, CourantOfFlow(dim, subcell, patch, i), onFace);
+    return;
   }
   if (!TFAny(sloping & (subcell->steepness > 0))) return;
   TF_EACH (d, dim) {
@@ -116,26 +158,94 @@ TF_INLINE void LevelFaces(PetscInt fluids, const TFSharp *sharp, const TFPatch *
           after[face] != before[face], after[face] * (minors->centre[j] / (whole + TF_TINY)), minors->onFace[j][face]);
 }
 
-/* The pressure has a kink at a surface, but the acceleration that it causes has none, so the slope follows that. */
-TF_INLINE void ReconstructPressure(const TFSharp *sharp, PetscInt place, PetscInt d, const TFMask closed[2],
-                                   TFProfile *profile)
-{
-  const TFMixture *mixture = &sharp->mixtures[place];
-  const TFLanes *head = sharp->subcells[place].head + 2 * d;
-  TFLanes rise[2], inertia[2], half;
+/* What a subcell sees along one axis: the changes from below and to above. */
+typedef struct {
+  TFLanes density[2]; /* of the neighbours */
+  TFLanes impedance[2]; /* theirs, or the subcell's if that is less */
+  TFLanes rise[2];    /* of the pressure, beyond that at rest */
+  TFLanes gain[2];    /* of the velocity along the axis */
+  TFLanes weight;     /* the most that gravity and tension change the pressure in the subcell */
+} Line;
 
+/* The pressure has a kink at a surface, but the acceleration that it causes has none, so the slope follows that. */
+TF_INLINE TFLanes HalfSlopeOfPressure(const Line *line, TFLanes density)
+{
+  const TFLanes *rise = line->rise, inertia[2] = {density + line->density[0], density + line->density[1]};
+
+  return TFMinmod(TFMinmod(rise[0], rise[1]), 0.5 * density * (rise[0] * inertia[1] + rise[1] * inertia[0]) *
+                                                  TFReciprocal(inertia[0] * inertia[1]));
+}
+
+/* How far the changes along a line are those of sharp sound, from 0 to 1. There the two sides' pressures accelerate
+   the fluid differently by about rho c du. In a slow flow they hardly differ. */
+TF_INLINE TFLanes Loudness(const Line *line, const TFMixture *mixture)
+{
+  const TFLanes inertia[2] = {mixture->density + line->density[0], mixture->density + line->density[1]};
+  const TFLanes kink = TFAbs(line->rise[0] * inertia[1] - line->rise[1] * inertia[0]);
+  const TFLanes push = TFDot(2, line->impedance, (TFLanes[]){TFAbs(line->gain[0]), TFAbs(line->gain[1])});
+
+  return TFSwitch(TFQuotient(kink - (inertia[0] + inertia[1]) * line->weight, (inertia[0] + inertia[1]) * push + TF_TINY), XH * TF_LOUD);
+}
+
+/* Mends the limited half slopes in two ways. In a slow flow the velocity has a kink at a surface, and would leave a
+   jump on the heavy side's faces for the flux to damp. So beside a much lighter neighbour its slope comes from the
+   heavier one; in sound it has none there, as only that jump keeps the subcell from ringing. And where two sound waves
+   meet in one fluid, only slopes that are limited wave by wave do not overshoot. */
+TF_INLINE void MendSlopes(const Line *line, const TFMixture *mixture, TFLanes *pressure, TFLanes *velocity)
+{
+  const TFLanes inertia[2] = {TFMin(line->density[0], mixture->density), TFMin(line->density[1], mixture->density)};
+  const TFLanes loud = Loudness(line, mixture), perBoth = TFReciprocal(inertia[0] + inertia[1]);
+  const TFLanes heavier = 0.5 * perBoth * TFDot(2, inertia, line->gain), Z = mixture->density * mixture->sound;
+  const TFLanes alike = TFQuotient(TFMin(inertia[0], inertia[1]),
+                                   TFMax(TFMax(line->density[0], line->density[1]), mixture->density));
+  const TFLanes *rise = line->rise, *gain = line->gain, byWaves = loud * TFRamp(alike, 0.5, 1);
+  const TFLanes ahead = HalfSlope(rise[0] + Z * gain[0], rise[1] + Z * gain[1]);
+  const TFLanes back = HalfSlope(rise[0] - Z * gain[0], rise[1] - Z * gain[1]);
+
+  *pressure += byWaves * (0.5 * (ahead + back) - *pressure);
+  *velocity += byWaves * (TFQuotient(0.5 * (ahead - back), Z) - *velocity) +
+               XG * TFAbs(inertia[0] - inertia[1]) * perBoth * ((1 - loud) * heavier - *velocity);
+}
+
+TF_INLINE void ReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFPatch *patch, PetscInt i, PetscInt d,
+                                 TFProfile *restrict profile)
+{
+  const PetscInt s = patch->subcells[i];
+  const TFSubcell *subcell = &sharp->subcells[sharp->places[s]];
+  const TFMixture *mixture = &sharp->mixtures[sharp->places[s]];
+  const TFLanes *head = subcell->head + 2 * d;
+  const PetscBool aligned = patch->shape->aligned;
+  TFLanes change[2][3] = {0}, *half = profile->u[d], unit[3] = {0}, along, velocity, pressure;
+  Line line = {.weight = {0}};
+
+  TF_EACH (c, dim) line.weight = TFMax(line.weight, TFAbs(subcell->head[2 * c + 1] - subcell->head[2 * c]));
+  if (!aligned) {
+    const TFNormal *lower = &patch->normals[2 * d * patch->capacity + i], *upper = lower + patch->capacity;
+
+    TF_EACH (c, dim) unit[c] = upper->n[c] - lower->n[c];
+    along = TFReciprocal(TFSqrt(TFDot(dim, unit, unit)));
+    TF_EACH (c, dim) unit[c] *= along;
+  }
   TF_EACH (side, 2) {
     const PetscInt offset = side ? sharp->stride[d] : -sharp->stride[d];
-    const TFLanes excess = (mixture[offset].pressure - mixture->pressure) +
-                           (sharp->subcells[place + offset].head[2 * d + 1 - side] - head[side]);
+    const TFMask closed = sharp->sides[s] >> (2 * d + side) & 1 ? patch->continued[2 * d + side] : (TFMask){0};
+    const TFLanes excess =
+        (mixture[offset].pressure - mixture->pressure) + (subcell[offset].head[2 * d + 1 - side] - head[side]);
 
-    rise[side] = TFSelect(closed[side], TFSplat(0), side ? excess : -excess);
-    inertia[side] = mixture->density + mixture[offset].density;
+    TF_EACH (c, dim) change[side][c] = side ? subcell[offset].u[c] - subcell->u[c] : subcell->u[c] - subcell[offset].u[c];
+    line.density[side] = mixture[offset].density;
+    line.impedance[side] = TFMin(mixture[offset].density * mixture[offset].sound, mixture->density * mixture->sound);
+    line.rise[side] = TFSelect(closed, TFSplat(0), side ? excess : -excess);
+    line.gain[side] = aligned ? change[side][d] : TFDot(dim, change[side], unit);
   }
-  half = 0.5 * mixture->density * (rise[0] * inertia[1] + rise[1] * inertia[0]) * TFReciprocal(inertia[0] * inertia[1]);
-  half = TFMinmod(TFMinmod(rise[0], rise[1]), half);
-  profile->pressure[2 * d] = head[0] - half;
-  profile->pressure[2 * d + 1] = head[1] + half;
+  TF_EACH (c, dim) half[c] = HalfSlope(change[0][c], change[1][c]);
+  velocity = along = aligned ? half[d] : TFDot(dim, half, unit);
+  pressure = HalfSlopeOfPressure(&line, mixture->density);
+  MendSlopes(&line, mixture, &pressure, &velocity);
+  if (aligned) half[d] = velocity;
+  else TF_EACH (c, dim) half[c] += (velocity - along) * unit[c];
+  profile->pressure[2 * d] = head[0] - pressure;
+  profile->pressure[2 * d + 1] = head[1] + pressure;
 }
 
 /* In a surface, one face has most of the mass. A slope would give its value to that, and the rest would overshoot. So
@@ -163,19 +273,10 @@ TF_INLINE void Reconstruct(PetscInt dim, PetscInt fluids, const TFSharp *sharp, 
   const TFRanks ranks = TFRanksOf(fluids, &sharp->mixtures[place]);
 
   TF_EACH (j, fluids - 1) minors->ranks.beforeMajor[j] = ranks.beforeMajor[j];
-  for (PetscInt j = 0; j < fluids - 1; j++)
-    ReconstructAlpha(dim, sharp, place, (PetscBool)(patch->laplace != NULL), j, minors);
+  for (PetscInt j = 0; j < fluids - 1; j++) ReconstructAlpha(dim, sharp, patch, i, j, minors);
   ShareFaces(dim, fluids, minors);
   if (dim == 2 && TFPatchIsSkew(patch)) LevelFaces(fluids, sharp, patch, i, minors);
-  TF_EACH (d, dim) {
-    const TFLanes *u = subcell->u, *below = subcell[-sharp->stride[d]].u, *above = subcell[sharp->stride[d]].u;
-    const TFMask closed[2] = {sharp->sides[patch->subcells[i]] >> 2 * d & 1 ? patch->continued[2 * d] : (TFMask){0},
-                              sharp->sides[patch->subcells[i]] >> 2 * d & 2 ? patch->continued[2 * d + 1]
-                                                                            : (TFMask){0}};
-
-    ReconstructPressure(sharp, place, d, closed, profile);
-    TF_EACH (c, dim) profile->u[d][c] = HalfSlope(u[c] - below[c], above[c] - u[c]);
-  }
+  TF_EACH (d, dim) ReconstructMotion(dim, sharp, patch, i, d, profile);
   if (!sharp->further) return;
   profile->smoothness = 1 - subcell->steepness;
   ReconstructFurther(dim, sharp, place, (PetscBool)!patch->model->own, profile);
@@ -228,6 +329,12 @@ TF_INLINE void ShiftGroup(PetscInt dim, PetscInt fluids, Group *group)
   for (PetscInt i = 0; i < group->step.count; i++) {
     Shift(dim, fluids, &group->middle[i], &group->minors[i]);
     group->mixtures[i] = &group->middle[i];
+    if (group->sharp->relaxes && model->gravity.count) {
+      const TFSubcell *subcell = &group->sharp->subcells[group->sharp->places[group->step.patch->subcells[group->step.first + i]]];
+      const TFLanes gain = TFRelaxHeads(model, subcell, group->step.half + i * model->vars, &group->middle[i]);
+
+      TF_EACH (face, 2 * dim) group->profiles[i].pressure[face] += gain;
+    }
   }
 }
 
@@ -399,6 +506,7 @@ static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
     TF_WITH_FLUIDS(patch->model, ShiftGroup, &group);
     PetscCall(TakeStage(&group, PETSC_TRUE));
   }
+  if (TFModelDrifts(patch->model)) TFSetDrift(group.sharp, patch);
   TFCountFlops((double)patch->count *
                (2 * patch->model->flops.trace + (double)(50 * patch->model->dim * patch->model->vars)));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -406,6 +514,10 @@ static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
 
 static PetscErrorCode SetUp(TFLimiter limiter, TFModel model)
 {
+  TFSharp *sharp = limiter->data;
+
+  sharp->immiscible = TFModelIsImmiscible(model);
+  sharp->relaxes = TFVariableListHas(&model->relaxing, 0);
   limiter->admissible = (PetscBool)(model->energy < 0); /* a slope of the velocity may take all of the energy */
   return TFModelUseContactForm(model, (PetscObject)limiter, "-tf_limiter_type");
 }
@@ -427,7 +539,7 @@ PetscErrorCode TFLimiterCreate_Sharp(TFLimiter limiter)
   PetscFunctionBegin;
   PetscCall(PetscNew((TFSharp **)&limiter->data));
   limiter->layers = 1;
-  limiter->pointwise = limiter->capillary = PETSC_TRUE;
+  limiter->pointwise = limiter->capillary = limiter->immiscible = PETSC_TRUE;
   *limiter->ops = (struct _TFLimiterOps){
       .setup = SetUp, .survey = TFSharpSurvey, .predict = Predict, .holds = TFSharpHolds, .destroy = Destroy};
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,13 +5,16 @@
 #include "basis/basis.h"
 #include "model/mixture.h"
 
-/* A subcell at the start of the step. The last three fields are set only where it is to be predicted, and `head` on the
+/* A subcell at the start of the step. The fields after `u` are set only where it is to be predicted, and `head` on the
    faces that such a one shares. */
 typedef struct {
   TFLanes u[3];
   TFLanes head[6];   /* the pressure at rest on each face, from gravity and tension, less the subcell's own */
   TFLanes steepness; /* 0 in a smooth mixture, and 1 in a surface */
   TFLanes rise[3];   /* the direction in which the major fluid thins, along the cell's axes; a unit vector, or zero */
+  /* Two layers whose pressures relax: the most that their mean by volume exceeds the relaxed one, and how much of that
+     the heads count on. */
+  TFLanes layered, unrelaxed;
 } TFSubcell;
 
 /* The patch's subcells and its layers, in the order of its averages. Each array has `size` entries. */
@@ -26,6 +29,8 @@ typedef struct {
   enum { TF_UNUSED, TF_BESIDE, TF_LISTED } * roles;
   const PetscInt *listedFor; /* the patch's list, of so many subcells, for which the roles are set */
   PetscInt listedCount;
+  PetscBool immiscible, relaxes; /* the second, of the pressures */
+  PetscReal gravity; /* its size, in the step under way */
 } TFSharp;
 
 /* The fluids of a subcell by rank. The major one has the most volume. The minor ones have more digits in a departure
@@ -75,17 +80,18 @@ typedef struct {
     TFLanes alpha, rho, stiffness;
   } minor, major;
   TFLanes density;
-  TFMask apart; /* as in TFOwnState */
+  TFMask apart;   /* as in TFOwnState */
+  TFLanes excess; /* likewise, of the major fluid */
 } TFSides;
 
-TF_INLINE TFSides TFSidesOf(PetscInt fluids, const TFSharp *sharp, PetscInt place)
+TF_INLINE TFSides TFSidesOfState(PetscInt fluids, const TFMixture *mixture, const TFOwnState *state)
 {
-  const TFMixture *mixture = &sharp->mixtures[place];
   const TFRanks ranks = TFRanksOf(fluids, mixture);
   const TFLanes rho = TFMajor(fluids, &ranks, mixture->rho), a = TFMajor(fluids, &ranks, mixture->a);
   TFSides sides = {.major = {TFMajor(fluids, &ranks, mixture->alpha), rho, rho * a * a},
                    .density = mixture->density,
-                   .apart = sharp->states ? sharp->states[place].apart : (TFMask){0}};
+                   .apart = state ? state->apart : (TFMask){0},
+                   .excess = state ? TFMajor(fluids, &ranks, state->excess) : TFSplat(0)};
   TFLanes volume = {0}, mass = {0}, yield = {0};
 
   sides.minor = sides.major;
@@ -107,13 +113,26 @@ TF_INLINE TFSides TFSidesOf(PetscInt fluids, const TFSharp *sharp, PetscInt plac
   return sides;
 }
 
+TF_INLINE TFSides TFSidesOf(PetscInt fluids, const TFSharp *sharp, PetscInt place)
+{
+  return TFSidesOfState(fluids, &sharp->mixtures[place], sharp->states ? &sharp->states[place] : NULL);
+}
+
 /* sharp_survey.c */
 PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch);
 TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes averages[]);
 
+/* normals.c: for a whole patch, turns each `rise` into the normal of a plane surface. */
+void TFSmoothNormals(TFSharp *sharp, const TFPatch *patch);
+
+/* drift.c: completes the traces of a model that drifts. */
+void TFSetDrift(const TFSharp *sharp, const TFPatch *patch);
+
 /* well_balanced.c */
 /* Sets the heads of the patch's subcells, and of their neighbours. */
 void TFSetHeads(TFSharp *sharp, const TFPatch *patch);
+/* What the heads of a subcell gain as its pressures relax to those of another state. */
+TFLanes TFRelaxHeads(TFModel model, const TFSubcell *subcell, const TFLanes q[], const TFMixture *mixture);
 /* For a skew patch: where the surface is still, the minor side's share of each face becomes that of a level one. */
 void TFLevelFaces(const TFSharp *sharp, const TFPatch *patch, PetscInt i, TFLanes minorOnFace[4]);
 

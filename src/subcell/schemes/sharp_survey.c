@@ -116,8 +116,12 @@ PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch)
   PetscFunctionBeginHot;
   if (!sharp->subcells) PetscCall(Allocate(sharp, patch));
   PetscCall(TFModelSetTime(patch->model, patch->t + patch->dt / 2)); /* the heads balance the source of that time */
+  sharp->gravity = 0;
+  for (PetscInt d = 0; d < patch->model->gravity.count; d++)
+    sharp->gravity = hypot(sharp->gravity, patch->model->gravity.value[d]);
   SetRoles(sharp, patch);
   TF_WITH_FLUIDS(patch->model, Survey, sharp, patch);
+  if (sharp->immiscible && patch->model->dim > 1) TFSmoothNormals(sharp, patch);
   if (patch->model->gravity.count) TFSetHeads(sharp, patch);
   for (PetscInt i = 0; patch->laplace && i < patch->count; i++) AddLaplaceToHeads(sharp, patch, i);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -169,11 +173,13 @@ static TFMask HasTail(TFModel model, PetscInt v, PetscInt n, TFLanes most, const
   return tail;
 }
 
-/* A cell holds a surface if a fluid that is more than mist varies steeply, or if alpha has a kink. */
+/* A cell holds a surface if a fluid that is more than mist varies steeply, if alpha has a kink, or if fluids
+   have yet to part. */
 TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes averages[])
 {
   const PetscInt size = TFIntPower(n, model->dim) * model->vars;
   PetscReal perRho0[TF_MAX_FLUIDS];
+  TFLanes greatest[TF_MAX_FLUIDS];
   TFMask holds = {0};
 
   (void)limiter;
@@ -186,10 +192,12 @@ TFMask TFSharpHolds(TFLimiter limiter, TFModel model, PetscInt n, const TFLanes 
       least = TFMin(averages[i], least);
       most = TFMax(averages[i], most);
     }
+    greatest[k] = most;
     steep = (perRho0[k] * most > TF_NEGLIGIBLE) & (most > TF_STEEP * least);
     holds |= steep & (perRho0[k] * most > TFMistShare(model, k));
     if (TFAny(steep & ~holds)) holds |= steep & HasTail(model, model->mass[k], n, most, averages);
   }
+  holds |= TFMustPart(model, greatest);
   for (PetscInt k = 0; k < model->fluids - 1 && TFAny(~holds); k++) holds |= HasKink(model, perRho0, k, n, averages);
   return holds;
 }

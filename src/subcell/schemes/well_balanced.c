@@ -157,8 +157,23 @@ TF_INLINE TFLanes MeanExcess(TFLanes middle, TFLanes spread)
   return TFMax(middle, TFSplat(0)) + overlap * overlap * TFReciprocal(4 * spread + TF_TINY);
 }
 
+/* By how much the mean by volume of the two sides' pressures exceeds the one that they would relax to. */
+TF_INLINE TFLanes Unrelaxed(const TFSides *sides)
+{
+  return TFQuotient(sides->excess * sides->major.alpha * (sides->major.stiffness - sides->minor.stiffness),
+                    TFAbs(sides->minor.alpha) * sides->major.stiffness + TFAbs(sides->major.alpha) * sides->minor.stiffness);
+}
+
+TFLanes TFRelaxHeads(TFModel model, const TFSubcell *subcell, const TFLanes q[], const TFMixture *mixture)
+{
+  const TFOwnState state = TFOwnStateOf(model, q, mixture);
+  const TFSides sides = TFSidesOfState(TFLayoutOf(model).fluids, mixture, &state);
+
+  return TFSelect(subcell->layered != 0, subcell->unrelaxed - TFMinmod(subcell->layered, Unrelaxed(&sides)), TFSplat(0));
+}
+
 TF_INLINE void BlendInLayers(PetscInt dim, const Potentials *potentials, const TFLanes squares[3], TFLanes total,
-                             TFLanes layering, const TFSides *sides, TFLanes head[])
+                             TFLanes layering, const TFSides *sides, PetscBool relaxes, TFSubcell *subcell)
 {
   const TFMask minorIsHeavy = sides->minor.rho > sides->major.rho;
   const TFLanes light = TFMin(sides->minor.rho, sides->major.rho), excess = TFAbs(sides->minor.rho - sides->major.rho);
@@ -166,23 +181,25 @@ TF_INLINE void BlendInLayers(PetscInt dim, const Potentials *potentials, const T
   /* Fluids that share a pressure have their means weighted by compressibility in it, so nearly the gas's alone. */
   const TFLanes perSum = TFReciprocal(TFAbs(sides->minor.alpha) * sides->major.stiffness +
                                       TFAbs(sides->major.alpha) * sides->minor.stiffness);
-  const TFLanes ofMinor = TFSelect(sides->apart, TFSplat(1), sides->major.stiffness * perSum);
-  const TFLanes ofMajor = TFSelect(sides->apart, TFSplat(1), sides->minor.stiffness * perSum);
+  const TFLanes ofMinor = sides->major.stiffness * perSum, ofMajor = sides->minor.stiffness * perSum;
   const TFLanes ofHeavy = TFSelect(minorIsHeavy, ofMinor, ofMajor), ofLight = TFSelect(minorIsHeavy, ofMajor, ofMinor);
-  TFLanes widest = {0}, own;
+  TFLanes widest = {0}, own, apart;
   Level level;
 
   TF_EACH (d, dim) widest = TFMax(widest, squares[d]);
   level = potentials->skew ? LevelInQuadrilateral(potentials->corner, filled)
                            : LevelOf(TFSqrt(widest), TFSqrt(TFMax(total - widest, TFSplat(0))), filled);
   own = ofHeavy * excess * level.depth + (ofHeavy - ofLight) * light * (filled * level.potential + level.depth);
+  /* With pressures of their own the mean is by volume. As those relax, it goes from the one to the other. */
+  apart = TFSelect(sides->apart & (layering > 0), layering * (excess * level.depth - own), TFSplat(0));
+  if (relaxes) apart = subcell->unrelaxed = TFMinmod(subcell->layered = apart, Unrelaxed(sides));
   TF_EACH (face, 2 * dim) {
     const TFLanes middle = potentials->face[face];
     const TFLanes spread = dim == 2 && potentials->skew ? TFAbs(potentials->corner[ENDS[face][0]] - middle)
                                                         : TFSqrt(TFMax(total - squares[face / 2], TFSplat(0)));
     const TFLanes layered = light * middle + excess * MeanExcess(middle - level.potential, spread) - own;
 
-    head[face] += TFSelect(layering > 0, layering * (layered - sides->density * middle), TFSplat(0));
+    subcell->head[face] += TFSelect(layering > 0, layering * (layered - sides->density * middle) - apart, TFSplat(0));
   }
 }
 
@@ -202,10 +219,11 @@ TF_INLINE void SetHead(PetscInt dim, PetscInt fluids, const Potentials *restrict
   TF_EACH (k, fluids) bend += TFQuotient(0.5 * mixture->alpha[k] * mixture->rho[k], mixture->a[k] * mixture->a[k]);
   TF_EACH (face, 2 * dim)
     head[face] = mixture->density * potentials->face[face] + bend * (total + 2 * squares[face / 2]) * (1.0 / 3);
+  sharp->subcells[place].layered = TFSplat(0);
   if (TFAny(layering > 0)) {
     const TFSides sides = TFSidesOf(fluids, sharp, place);
 
-    BlendInLayers(dim, potentials, squares, total, layering, &sides, head);
+    BlendInLayers(dim, potentials, squares, total, layering, &sides, sharp->relaxes, &sharp->subcells[place]);
   }
 }
 

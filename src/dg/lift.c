@@ -1,0 +1,80 @@
+/* The surface integrals of an element, which bring the jumps on its faces to its nodes. */
+#include "dg/element.h"
+#include "sys/specialise.h"
+
+TF_INLINE void AddPerJacobian(PetscInt vars, const TFElement *element, const TFLanes *restrict change,
+                              TFLanes *restrict q)
+{
+  for (PetscInt i = 0; i < element->nodes; i++, change += vars, q += vars)
+    TF_EACH (v, vars) q[v] += element->metrics.perJacobian[i] * change[v];
+}
+
+/* Of all variables, or of one volume. */
+static void LiftWith(TFElement *element, PetscInt vars, const PetscReal weights[], PetscReal scale,
+                     const TFLanes faces[], TFLanes q[])
+{
+  TFLanes *change = element->shape->aligned ? q : element->copy;
+
+  if (!element->shape->aligned) memset(change, 0, sizeof(TFLanes) * element->nodes * vars);
+  for (PetscInt d = 0; d < element->grid.dim; d++)
+    TFLift(vars == element->grid.vars ? &element->axis[d].lifts : &element->axis[d].expansions,
+           scale * element->perSize, weights, faces + 2 * d * element->faceNodes * vars, change);
+  if (!element->shape->aligned) TF_WITH_VARIABLES(vars, AddPerJacobian, element, change, q);
+}
+
+/* Two nodes take the square of the radius for a line, which falls short of it on the faces by h^2 / 6. */
+static void LiftRestOfSphere(const TFElement *element, PetscInt vars, PetscReal scale, const TFLanes faces[],
+                             TFLanes q[])
+{
+  TFLanes inner[3], outer[3], weight;
+
+  TFShapePosition(element->shape, (PetscReal[]){0, 0, 0}, inner);
+  TFShapePosition(element->shape, (PetscReal[]){1, 0, 0}, outer);
+  weight = 0.5 * scale * element->metrics.perJacobian[0] * (outer[0] - inner[0]) * (outer[0] - inner[0]) /
+           (outer[0] * outer[0] + outer[0] * inner[0] + inner[0] * inner[0]);
+  for (PetscInt i = 0; i < 2 * vars; i++) q[i] += weight * (faces[i % vars] + faces[vars + i % vars]);
+}
+
+/* The mode that the lift of jumps withholds has no mean, but with the weight of the radius it has. That is put back. */
+static void RestoreMean(TFElement *element, PetscInt vars, PetscReal scale, const TFLanes faces[], TFLanes q[])
+{
+  TFLanes *withheld = element->flux, mean[TF_MAX_VARIABLES] = {0}, volume = {0};
+  PetscReal weights[TF_MAX_NODES];
+
+  for (PetscInt k = 0; k < element->grid.n; k++) weights[k] = element->basis.lift[k] - element->basis.liftOfJumps[k];
+  memset(withheld, 0, sizeof(TFLanes) * element->nodes * vars);
+  LiftWith(element, vars, weights, scale, faces, withheld);
+  for (PetscInt i = 0; i < element->nodes; i++) {
+    const TFLanes share = element->weights[i] * element->metrics.jacobian[i] *
+                          TFShapeRing(element->shape, element->model->geometry, element->metrics.xi[i]);
+
+    volume += share;
+    for (PetscInt v = 0; v < vars; v++) mean[v] += share * withheld[i * vars + v];
+  }
+  for (PetscInt v = 0; v < vars; v++) {
+    mean[v] /= volume;
+    for (PetscInt i = 0; i < element->nodes; i++) q[i * vars + v] += mean[v];
+  }
+}
+
+static void Lift(TFElement *element, PetscInt vars, PetscReal scale, const TFLanes faces[], TFLanes q[])
+{
+  const TFGeometry geometry = element->model->geometry;
+
+  LiftWith(element, vars, element->basis.liftOfJumps, scale, faces, q);
+  if (geometry == TF_SPHERICAL && element->grid.n == 2) LiftRestOfSphere(element, vars, scale, faces, q);
+  if (geometry != TF_CARTESIAN && element->basis.liftOfJumps[0] != element->basis.lift[0])
+    RestoreMean(element, vars, scale, faces, q);
+}
+
+void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[])
+{
+  Lift(element, element->grid.vars, scale, faces, q);
+}
+
+const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[])
+{
+  memset(element->gradient, 0, sizeof(TFLanes) * element->nodes);
+  Lift(element, 1, 1, faces, element->gradient);
+  return element->gradient;
+}

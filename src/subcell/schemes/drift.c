@@ -1,0 +1,83 @@
+/* Drops and bubbles that are smaller than a subcell. With one velocity nothing would let them fall or rise. So across
+   each face a volume of such a fluid changes places with as much of another, and each keeps its density and velocity. */
+#include "subcell/schemes/sharp.h"
+
+/* Stokes's drag lets a sphere of diameter h sink at excess g h^2 / (STOKES viscosity). */
+#define STOKES 18
+
+/* The volume of fluid k in a subcell, as far as it is loose: no part of a body that fills a subcell nearby. */
+TF_INLINE TFLanes LooseVolume(PetscInt dim, const TFSharp *sharp, PetscInt place, PetscInt k)
+{
+  const TFMixture *mixture = &sharp->mixtures[place];
+  TFLanes most = mixture->alpha[k];
+
+  TF_EACH (d, dim) most = TFMax(most, TFMax(mixture[-sharp->stride[d]].alpha[k], mixture[sharp->stride[d]].alpha[k]));
+  return TFSelect(mixture->alpha[k] > TF_ABSENT, mixture->alpha[k] * (1 - TFSwitch(most, TF_LOOSE)), TFSplat(0));
+}
+
+/* Adds what a volume of fluid k takes out of a subcell. */
+TF_INLINE void Carry(TFLayout layout, const TFSharp *sharp, PetscInt place, PetscInt k, TFLanes volume, TFLanes flux[])
+{
+  const TFMixture *mixture = &sharp->mixtures[place];
+  const TFLanes *u = sharp->subcells[place].u, mass = volume * mixture->rho[k];
+
+  if (k < layout.fractions) flux[k] += volume;
+  flux[layout.fractions + k] += mass;
+  TF_EACH (d, layout.dim) flux[TFLayoutMomentum(layout) + d] += mass * u[d];
+  if (layout.energies) flux[TFLayoutEnergy(layout)] += volume * mixture->energy[k] + 0.5 * mass * TFDot(layout.dim, u, u);
+  TF_EACH_PASSIVE (v, layout) flux[v] += mass * sharp->states[place].values[v - TFLayoutActive(layout)];
+}
+
+/* A drop as wide as the subcell has the speed of free fall through that width, unless viscosity holds it back. */
+TF_INLINE TFLanes SpeedOverGravity(TFLanes rho, TFLanes around, PetscReal viscosity, PetscReal gravity, TFLanes width)
+{
+  const TFLanes excess = TFAbs(rho - around) * width + TF_TINY;
+
+  return excess * width * TFReciprocal(width * TFSqrt(gravity * excess * (rho + around)) + STOKES * viscosity);
+}
+
+TF_INLINE void DriftOfFluid(TFLayout layout, const TFSharp *sharp, const TFPatch *patch, PetscInt i, PetscInt k)
+{
+  TFModel model = patch->model;
+  const PetscReal *g = model->gravity.value;
+  const PetscInt place = sharp->places[patch->subcells[i]];
+  const TFLanes loose = LooseVolume(layout.dim, sharp, place, k), rho = sharp->mixtures[place].rho[k];
+
+  for (PetscInt face = 0; TFAny(loose > 0) && face < 2 * layout.dim; face++) {
+    const TFNormal *normal = &patch->normals[face * patch->capacity + i];
+    const PetscInt beside = place + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
+    const TFMixture *other = &sharp->mixtures[beside];
+    TFLanes down = {0}, *flux = TFTraceDrift(model, TFPatchTrace(patch, face, i));
+
+    TF_EACH (d, layout.dim) down += g[d] * normal->n[d];
+    TF_EACH (l, layout.fluids) {
+      const TFMask leaves = (loose > 0) & ((rho - other->rho[l]) * down > 0) & (other->alpha[l] > 0);
+      TFLanes volume;
+
+      if (l == k || !TFAny(leaves)) continue;
+      volume = SpeedOverGravity(rho, other->rho[l], model->viscosity[l], sharp->gravity,
+                                TFReciprocal(patch->perVolume[i] * normal->length));
+      volume = TFSelect(leaves, volume * TFAbs(down) * loose * other->alpha[l], TFSplat(0));
+      Carry(layout, sharp, place, k, volume, flux);
+      Carry(layout, sharp, beside, l, -volume, flux);
+    }
+  }
+}
+
+TF_INLINE void SetDrift(TFLayout layout, const TFSharp *sharp, const TFPatch *patch)
+{
+  for (PetscInt i = 0; i < patch->count; i++) {
+    TF_EACH (face, 2 * layout.dim) {
+      TFLanes *flux = TFTraceDrift(patch->model, TFPatchTrace(patch, face, i));
+
+      TF_EACH (v, TFLayoutActive(layout)) flux[v] = TFSplat(0);
+      TF_EACH_PASSIVE (v, layout) flux[v] = TFSplat(0);
+    }
+    TF_EACH (k, layout.fluids) DriftOfFluid(layout, sharp, patch, i, k);
+  }
+}
+
+void TFSetDrift(const TFSharp *sharp, const TFPatch *patch)
+{
+  TF_WITH_LAYOUT(patch->model, SetDrift, sharp, patch);
+}

@@ -1,0 +1,305 @@
+/* Seeded random set-ups, each tried for one invariant. A set-up is a line of options, which a failure prints for the
+   driver. A run that has warned may break its invariant, but with -radial none may. */
+#include "seeded.h"
+
+#define POINTS   60
+#define Pick(...) PickFrom(seed, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *), (const char *[]){__VA_ARGS__})
+
+typedef enum { REST, MIRROR, SWAP, OFFSET, BUDGETS, INVARIANTS, RADIAL = INVARIANTS } Invariant;
+
+/* Each invariant but the first and the last compares a set-up with its twin. */
+typedef struct {
+  Invariant invariant;
+  PetscBool twin, radial, onMesh, gravity;
+  int dim, mirrored; /* the axis */
+  PetscReal sound;
+  char options[4096];
+} SetUp;
+
+typedef struct {
+  TFState states[POINTS];
+  TFIntegrals first, last;
+  PetscReal mostEnergy;
+  PetscInt warnings;
+} Result;
+
+static char meshes[2][PETSC_MAX_PATH_LEN]; /* distorted, of the unit square and the unit cube */
+
+static const char *PickFrom(uint64_t *seed, size_t count, const char *const choices[])
+{
+  return choices[(size_t)Uniform(seed, 0, (PetscReal)count)];
+}
+
+static PetscBool Chance(uint64_t *seed, PetscReal probability)
+{
+  return (PetscBool)(Uniform(seed, 0, 1) < probability);
+}
+
+__attribute__((format(printf, 2, 3))) static void Add(SetUp *s, const char format[], ...)
+{
+  const size_t used = strlen(s->options);
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(s->options + used, sizeof s->options - used, format, arguments);
+  va_end(arguments);
+}
+
+static PetscBool Is(const SetUp *s, Invariant invariant)
+{
+  return (PetscBool)(s->twin && s->invariant == invariant);
+}
+
+/* The number of the light phase, or of the heavy one. */
+static int Phase(const SetUp *s, int heavy)
+{
+  return 1 + (heavy ^ Is(s, SWAP));
+}
+
+static const char *Coordinate(const SetUp *s, int axis)
+{
+  static const char *const names[2][3] = {{"x", "y", "z"}, {"(1-x)", "(1-y)", "(1-z)"}};
+
+  return names[Is(s, MIRROR) && axis == s->mirrored][axis];
+}
+
+static void DrawGrid(uint64_t *seed, SetUp *s)
+{
+  const PetscBool radial = (PetscBool)(s->invariant == RADIAL);
+  const PetscReal kind = Uniform(seed, 0, 1);
+  const int degree = (int)Uniform(seed, 1, 6);
+
+  s->dim = radial ? 1 + Chance(seed, 0.1) : 1 + Chance(seed, 0.6);
+  if (!radial && Chance(seed, 0.08)) s->dim = 3;
+  s->radial = (PetscBool)(radial || (s->dim < 3 && Chance(seed, 0.3) && (s->dim == 2 || s->invariant != MIRROR)));
+  s->mirrored = s->radial ? 1 : (int)Uniform(seed, 0, s->dim);
+  s->onMesh = (PetscBool)(kind < 0.2 && s->dim > 1 && s->invariant != MIRROR);
+  Add(s, "-tf_degree %d", s->dim == 3 ? 1 + degree % 2 : s->dim == 2 ? 1 + degree % 3 : degree);
+  if (s->radial) Add(s, " -tf_geometry %s", s->dim == 1 ? Pick("cylindrical", "spherical") : "cylindrical");
+  if (s->onMesh) Add(s, " -dm_plex_filename %s", meshes[s->dim - 2]);
+  for (int d = 0; !s->onMesh && d < s->dim; d++)
+    Add(s, "%s%d", d ? "," : " -tf_cells ", (int)Uniform(seed, 3, s->dim == 1 ? 16 : s->dim == 2 ? 7 : 4) + 3 * (s->dim == 1));
+  if (!s->onMesh && kind > 0.8) Add(s, " -dm_type plex");
+  if (!s->onMesh && kind > 0.6 && kind < 0.9) {
+    const int axis = (int)Uniform(seed, 0, s->dim);
+
+    Add(s, " -tf_stretch_%c %s", 'x' + axis, Is(s, MIRROR) && axis == s->mirrored ? "1.4*x-0.4*x^2" : "0.6*x+0.4*x^2");
+  }
+}
+
+/* Gives whether the scheme keeps a surface sharp. */
+static PetscBool DrawPhysics(uint64_t *seed, SetUp *s)
+{
+  const PetscBool violent = (PetscBool)(s->invariant == RADIAL), equilibrium = Chance(seed, 0.5);
+  const PetscBool paper = (PetscBool)(!equilibrium && !violent && s->invariant != REST && Chance(seed, 0.3));
+  const PetscReal ratio = s->invariant == REST || !paper ? pow(10, (int)Uniform(seed, 1, 4)) : 2;
+
+  s->sound = violent ? 1500 : 20;
+  if (violent)
+    Add(s, " -tf_phase1_eos_gamma 1.4 -tf_phase1_eos_entropy 11.257675285 -tf_phase1_eos_rho0 1.2 -tf_phase2_eos_type stiffened"
+           " -tf_phase2_eos_gamma 7.15 -tf_phase2_eos_rho0 1000 -tf_phase2_eos_c0 1500 -tf_phase2_eos_p0 1e5");
+  for (int heavy = 0; !violent && heavy < 2; heavy++) {
+    const int k = Phase(s, heavy);
+
+    Add(s, " -tf_phase%d_eos_type stiffened -tf_phase%d_eos_gamma 2 -tf_phase%d_eos_c0 20", k, k, k);
+    Add(s, " -tf_phase%d_eos_rho0 %g -tf_phase%d_eos_p0 %g", k, heavy ? 1000 : 1000 / ratio, k, Is(s, OFFSET) ? 1e5 : 0);
+  }
+  if (equilibrium) Add(s, " -tf_model_type equilibrium %s", Pick("", "-tf_model_immiscible"));
+  else
+    Add(s, " %s", Pick("", "", "-tf_model_type godunov_powell", violent ? "-tf_model_type glm -tf_model_cleaning_speed 1500" : "-tf_model_type glm -tf_model_cleaning_speed 20",
+                       "-tf_model_relaxation_time 1e-9", "-tf_model_relaxation_time 1e-9 -tf_model_friction 1e9",
+                       "-tf_model_relaxation_time 1 -tf_model_friction 10"));
+  if (paper) Add(s, " -tf_flux_type rusanov -tf_limiter_type %s", Pick("muscl", "weno3"));
+  if (equilibrium && !violent && s->dim > 1 && Chance(seed, 0.3))
+    Add(s, " -tf_model_surface_tension %g", s->invariant == REST ? 0.07 : 2);
+  if (!violent && Chance(seed, 0.3)) Add(s, " -tf_phase%d_viscosity 0.001 -tf_phase%d_viscosity 1", Phase(s, 0), Phase(s, 1));
+  if (Chance(seed, 0.15)) Add(s, " -tf_limiter_always");
+  s->gravity = (PetscBool)(s->invariant == REST ? Chance(seed, 0.8) : !violent && Chance(seed, 0.5));
+  for (int d = 0; s->gravity && d < s->dim; d++)
+    Add(s, "%s%g", d ? "," : " -tf_model_gravity ", d < s->dim - 1 ? 0 : Is(s, MIRROR) && d == s->mirrored ? 9.81 : -9.81);
+  if (s->invariant == REST) {
+    const PetscReal level = Uniform(seed, 0.3, 0.7), g = s->gravity ? 9.81 / 400 : 0;
+    const char *height = Coordinate(s, s->dim - 1);
+
+    Add(s, " -tf_problem_alpha1 %s>%g -tf_problem_p (%s>%g?%g:2e5)*((1+%.17g*(%g-%s))^2-1)", height, level, height, level,
+        2e5 / ratio, g, level, height);
+  }
+  return (PetscBool)!paper;
+}
+
+static void DrawBoundaries(uint64_t *seed, SetUp *s, PetscBool sharp)
+{
+  Add(s, " -tf_bc wall");
+  for (int d = s->radial; !s->onMesh && d < s->dim; d++) {
+    const PetscBool closed = (PetscBool)(s->invariant >= BUDGETS), weighs = (PetscBool)(s->gravity && d == s->dim - 1);
+    const char *open = closed ? "wall" : sharp ? Pick("outflow", "state", "pressure", "wall") : Pick("outflow", "state");
+
+    if (!weighs && Chance(seed, 0.25)) Add(s, " -tf_bc_%cmin periodic -tf_bc_%cmax periodic", 'x' + d, 'x' + d);
+    else Add(s, " -tf_bc_%c%s %s", 'x' + d, Is(s, MIRROR) && d == s->mirrored ? "min" : "max", open);
+  }
+}
+
+/* A ball of one fluid in the other, with a pressure and a velocity of its own. */
+static void DrawBall(uint64_t *seed, SetUp *s, PetscBool sharp)
+{
+  const PetscBool violent = (PetscBool)(s->invariant == RADIAL);
+  const PetscReal purity = sharp && Chance(seed, 0.8) ? 1 : 0.9, light = Chance(seed, 0.5) ? purity : 1 - purity;
+  const PetscReal inside = Is(s, SWAP) ? 1 - light : light;
+  SetUp ball = {.options = "("};
+  PetscReal p[2];
+
+  for (int d = 0; d < s->dim; d++) Add(&ball, "+(%s-%g)^2", Coordinate(s, d), violent && !d ? 0 : Uniform(seed, 0.35, 0.65));
+  Add(&ball, "<%g)", pow(Uniform(seed, 0.2, violent ? 0.5 : 0.3), 2));
+  for (int i = 0; i < 2; i++)
+    p[i] = violent ? 1e5 * pow(2000, fmax(Uniform(seed, -1, 1), 0)) : (int)Uniform(seed, 0, 8) + (Is(s, OFFSET) ? 1e5 : 0);
+  Add(s, " -tf_problem_alpha1 %s?%g:%g -tf_problem_p %s?%.9g:%.9g", ball.options, inside, 1 - inside, ball.options, p[0], p[1]);
+  for (int d = 0; d < s->dim; d++) {
+    const PetscReal u = (Is(s, MIRROR) && d == s->mirrored ? -1 : 1) * Uniform(seed, -1, 1) * (violent ? 400 : 1);
+
+    if (violent) Add(s, " -tf_problem_u_%c %g*(%d-%s)^2", 'x' + d, u, (int)Chance(seed, 0.5), ball.options);
+    else Add(s, " -tf_problem_u_%c %g*sin(3*%s)*(1+%s)", 'x' + d, u / 2, Coordinate(s, d), Coordinate(s, s->dim - 1 - d));
+  }
+}
+
+static SetUp Draw(PetscInt number, PetscBool radial, PetscBool twin)
+{
+  uint64_t state = 15485863 * (uint64_t)number + radial, *seed = &state;
+  SetUp s = {.invariant = radial ? RADIAL : (Invariant)(number % INVARIANTS), .twin = twin};
+  PetscBool sharp;
+
+  DrawGrid(seed, &s);
+  Add(&s, " -tf_problem_type formula");
+  sharp = DrawPhysics(seed, &s);
+  DrawBoundaries(seed, &s, sharp);
+  if (s.invariant != REST) DrawBall(seed, &s, sharp);
+  if (radial) Add(&s, " -ts_max_time %g -ts_max_steps 50000", s.dim == 1 ? 2e-3 : 1e-3);
+  else Add(&s, " -ts_max_time 100 -ts_max_steps %d", s.invariant == REST || s.invariant == BUDGETS ? 150 : 30);
+  return s;
+}
+
+static PetscErrorCode NoteEnergy(TS ts, PetscInt step, PetscReal t, Vec U, void *ctx)
+{
+  Result *result = ctx;
+  TSConvergedReason reason;
+  TFFlow flow;
+
+  PetscFunctionBeginUser;
+  (void)t;
+  PetscCall(TSGetConvergedReason(ts, &reason));
+  if (step % 16 && !reason) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFFlowFromTS(ts, &flow));
+  PetscCall(TFFlowIntegrate(flow, U, &result->last));
+  if (!step) result->first = result->last;
+  result->mostEnergy = step ? PetscMax(result->mostEnergy, result->last.energy) : result->last.energy;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Run(const SetUp *s, Result *result)
+{
+  PetscReal x[POINTS][3] = {{0}};
+  TSConvergedReason reason;
+  uint64_t seed = 1;
+  TFFlow flow;
+  Vec U;
+  TS ts;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsClear(NULL));
+  PetscCall(PetscOptionsInsertString(NULL, s->options));
+  PetscCall(TFFlowCreate(PETSC_COMM_WORLD, &flow));
+  PetscCall(TFFlowSetFromOptions(flow));
+  PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
+  PetscCall(TFFlowAttach(flow, ts));
+  PetscCall(TSSetFromOptions(ts));
+  PetscCall(TSMonitorSet(ts, NoteEnergy, result, NULL));
+  PetscCall(TSSolve(ts, NULL));
+  PetscCall(TSGetConvergedReason(ts, &reason));
+  PetscCheck(s->invariant != RADIAL || reason == TS_CONVERGED_TIME, PETSC_COMM_WORLD, PETSC_ERR_PLIB, "the step collapsed");
+  for (int i = 0; i < POINTS; i++)
+    for (int d = 0; d < s->dim; d++) {
+      x[i][d] = Uniform(&seed, 0, 1);
+      if (Is(s, MIRROR) && d == s->mirrored) x[i][d] = 1 - x[i][d];
+    }
+  PetscCall(TSGetSolution(ts, &U));
+  PetscCall(TFFlowEvaluate(flow, U, POINTS, x[0], result->states, NULL));
+  PetscCall(TFFlowGetWarnings(flow, &result->warnings, NULL));
+  PetscCall(TSDestroy(&ts));
+  PetscCall(TFFlowDestroy(&flow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The light phase's fraction, and over the speed of sound the flux of volume and the pressure's velocity in water. */
+static void Describe(const SetUp *s, const TFState *state, PetscReal values[5])
+{
+  const PetscReal alpha = state->alpha1, p = alpha * state->p1 + (1 - alpha) * state->p2;
+
+  values[0] = Is(s, SWAP) ? 1 - alpha : alpha;
+  values[1] = (p - (Is(s, OFFSET) ? 1e5 : 0)) / (1000 * s->sound * s->sound);
+  for (int d = 0; d < 3; d++)
+    values[2 + d] = (alpha * state->u1[d] + (1 - alpha) * state->u2[d]) / s->sound * (Is(s, MIRROR) && d == s->mirrored ? -1 : 1);
+}
+
+/* The error over what the invariant allows. */
+static PetscReal Excess(const SetUp s[2], const Result results[2])
+{
+  const TFIntegrals *first = &results->first, *last = &results->last;
+  PetscReal most = 0, values[2][5];
+
+  if (s->invariant >= BUDGETS) {
+    /* Slow flows have far less to gain than their total. They move about a ton at about a metre a second. */
+    most = (results->mostEnergy - first->energy) / (s->invariant == RADIAL ? 0.01 * first->energy : 0.01 * (first->mass[0] + first->mass[1]));
+    for (int k = 0; k < 2; k++) most = PetscMax(most, fabs(last->mass[k] / first->mass[k] - 1) / 1e-11);
+    return most;
+  }
+  for (int i = 0; i < POINTS; i++) {
+    for (int twin = 0; twin <= (s->invariant != REST); twin++) Describe(&s[twin], &results[twin].states[i], values[twin]);
+    for (int v = s->invariant == REST ? 2 : 0; v < 5; v++)
+      most = PetscMax(most, s->invariant == REST ? fabs(values[0][v]) * s->sound / (s->onMesh ? 1e-3 : 1e-4)
+                                                 : fabs(values[0][v] - values[1][v]) / 1e-6);
+  }
+  return most;
+}
+
+static PetscErrorCode Try(const SetUp s[2], PetscInt number)
+{
+  static const char *const names[] = {"rest", "mirror", "swap", "offset", "budgets", "radial"};
+  Result results[2];
+  PetscReal excess;
+
+  PetscFunctionBeginUser;
+  PetscCall(Run(&s[0], &results[0]));
+  if (s->invariant > REST && s->invariant < BUDGETS) PetscCall(Run(&s[1], &results[1]));
+  excess = Excess(s, results);
+  PetscCheck(excess <= 1 || (results->warnings && s->invariant != RADIAL), PETSC_COMM_WORLD, PETSC_ERR_PLIB,
+             "%s is off by %.2g times what it may be", names[s->invariant], excess);
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "set-up %d: %s %s, %.2g\n", (int)number, names[s->invariant],
+                        excess <= 1 ? "holds" : "warned", excess));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  PetscInt first = 0, count = 1, failures = 0;
+  PetscBool radial = PETSC_FALSE, show = PETSC_FALSE;
+
+  PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-first", &first, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-count", &count, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-radial", &radial, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-show", &show, NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-square", meshes[0], sizeof meshes[0], NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-cube", meshes[1], sizeof meshes[1], NULL));
+  for (PetscInt number = first; number < first + count; number++) {
+    const SetUp s[2] = {Draw(number, radial, PETSC_FALSE), Draw(number, radial, PETSC_TRUE)};
+    PetscBool failed;
+
+    PetscCall(PetscPushErrorHandler(Report, &number));
+    failed = (PetscBool)(Try(s, number) != PETSC_SUCCESS);
+    PetscCall(PetscPopErrorHandler());
+    if (failed || show) PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "  %s\n", s->options));
+    failures += failed;
+  }
+  PetscCall(PetscOptionsClear(NULL));
+  PetscCall(PetscFinalize());
+  return failures > 0;
+}
