@@ -28,7 +28,7 @@ help: ## list the targets
 	@echo "Settings: PETSC_DIR PETSC_ARCH PREFIX DESTDIR BUILD ARCHFLAGS CFLAGS PYTHON JOBS (see docs/install.md)"
 
 run: all ## let a column of water collapse in air and strike a wall, for ParaView
-	$(BUILD)/bin/twofluid -options_file options/martin_moyce.opts -tf_model_type equilibrium -tf_cells 15,9 \
+	$(BUILD)/bin/twofluid -options_file options/martin_moyce.opts -tf_cells 15,9 \
 	  -ts_max_time 0.6 -tf_output $(BUILD)/column -tf_output_interval 0.01
 
 test: ## run the tests

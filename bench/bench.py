@@ -38,7 +38,7 @@ REAL = (
 # They drift across it. A formula for alpha1 completes this.
 DRIFT = REAL + " -tf_problem_p 1e5 -tf_problem_u_x 100 -tf_problem_u_y 100"
 FOAM = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1)>0.1"
-COLUMN = "-options_file options/martin_moyce.opts"
+COLUMN = "-options_file options/martin_moyce.opts -tf_model_immiscible 0"
 COLUMN_START = COLUMN + " -tf_cells 60,36 -ts_max_time 0.015"
 
 # The most that each figure should be.
@@ -52,6 +52,7 @@ TARGETS = {
     "memory in solutions, equilibrium": 8,
     "memory in solutions, original": 8,
     "a tracer's cost over equilibrium's": 1.3,
+    "an immiscible subcell's cost over a plain one's": 1.25,
 }
 
 
@@ -148,6 +149,15 @@ def surfaces() -> None:
         judge(f"cost per subcell, {model}", result["ns"] * result["peak"] * 16 / 49)
 
 
+def immiscible() -> None:
+    """What the switch adds to a subcell, with a surface in every cell and drops that drift under gravity."""
+    space = DRIFT + " -tf_cells 4,4,4 -tf_problem_alpha1 sin(4*pi*x+1)*sin(4*pi*y+1)*sin(4*pi*z+1)>0.1"
+    for title, options in (("2D", FOAM + " -tf_model_gravity 0,-9.81"), ("3D", space + " -tf_model_gravity 0,0,-9.81")):
+        options += " -tf_model_type equilibrium -tf_limiter_always"
+        without, parted = compare({title: options, f"{title}, immiscible": options + " -tf_model_immiscible"}, 40)
+        judge("an immiscible subcell's cost over a plain one's", parted["ns"] / without["ns"])
+
+
 def whole(title: str, options: str) -> Any:
     """The steps differ, so these are means over one run."""
     result = json.loads(output(start(options, ALL_STEPS)))
@@ -239,7 +249,8 @@ def dambreak() -> None:
     """The first steps in 3D, on 1.2 and 11.8 million subcells' worth of cells."""
     for model in MODELS:
         for cells in ((16, 16, 13), (35, 35, 28)):
-            options = f"-options_file options/dambreak_3d.opts -tf_degree 3 -tf_cells {','.join(map(str, cells))}"
+            options = "-options_file options/dambreak_3d.opts -tf_model_immiscible 0 -tf_degree 3 -tf_cells "
+            options += ",".join(map(str, cells))
             result = json.loads(output(start(f"{options} -tf_model_type {model}", 20)))
             print(
                 f"  {model}, {np.prod(cells)} cells: {result['seconds'] / 20:.2f} s a step, {result['mean']:.0f} ns, "
@@ -397,7 +408,7 @@ def accuracy() -> None:
     )
 
 
-WITH_TARGETS = (surfaces, column, lobovsky, sound, memory, tracer)
+WITH_TARGETS = (surfaces, immiscible, column, lobovsky, sound, memory, tracer)
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (cost, models, schemes, stiff, *WITH_TARGETS, collapse, drop, dambreak)

@@ -73,6 +73,11 @@ def case(name):
     return f"-options_file {shlex.quote(str(ROOT / 'options' / name))}.opts"
 
 
+def miscible(name):
+    """A shipped case of water and air in the default model, so that any other may be chosen."""
+    return case(name) + " -tf_model_type original -tf_model_immiscible 0"
+
+
 def trial(name):
     """The options of an input in tests/cases."""
     return f"-options_file {shlex.quote(str(ROOT / 'tests' / 'cases' / name))}.opts"
@@ -144,6 +149,10 @@ class Run:
         return np.abs((final - initial) / np.where(initial > 0, initial, initial.sum())).max()
 
     @property
+    def warnings(self):
+        return " ".join(self.summary["warnings"])
+
+    @property
     def troubled(self):
         return self.summary["troubled_fraction"]
 
@@ -155,6 +164,13 @@ def run(*options, sample=None, **more):
         wanted = [] if sample is None else ["-tf_sample", points, sample]
         done = execute(*options, "-tf_summary", summary, *wanted, **more)
         return Run(json.loads(summary.read_text()), points.read_text() if wanted else "", done.stdout, done.stderr)
+
+
+def logged(option, *options, **more):
+    """One run, and the table over time that `option` writes."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "log.csv"
+        return run(*options, option, path, **more), table(path)
 
 
 def refusal(*options, **more):

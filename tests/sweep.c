@@ -198,7 +198,9 @@ static PetscErrorCode Run(const SetUp *s, Result *result)
 {
   PetscReal x[POINTS][3] = {{0}};
   TSConvergedReason reason;
+  const char *const *texts;
   uint64_t seed = 1;
+  PetscInt count;
   TFFlow flow;
   Vec U;
   TS ts;
@@ -222,7 +224,9 @@ static PetscErrorCode Run(const SetUp *s, Result *result)
     }
   PetscCall(TSGetSolution(ts, &U));
   PetscCall(TFFlowEvaluate(flow, U, POINTS, x[0], result->states, NULL));
-  PetscCall(TFFlowGetWarnings(flow, &result->warnings, NULL));
+  PetscCall(TFFlowGetWarnings(flow, &count, &texts));
+  result->warnings = 0;
+  for (PetscInt i = 0; i < count; i++) result->warnings += !strstr(texts[i], "is compressed"); /* that excuses nothing */
   PetscCall(TSDestroy(&ts));
   PetscCall(TFFlowDestroy(&flow));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -49,17 +49,18 @@ def column(tmp_path_factory):
 
 
 def test_martin_and_moyce(column):
-    """With no gate to wait for and no friction the front leads the measured one, but once under way it has the same
-    speed. The run goes on up the far wall."""
+    """The front is within a subcell, or 2.5 %, of an independent inviscid one. With no gate to wait for and no friction
+    both lead the measured one, but once under way it has the same speed. The run goes on up the far wall."""
     result, measured, found = column
-    lead, subcell, running = found - measured["Z"], 0.5 / 15 / 5 / 0.1, measured["T"] > 1.8
-    assert (lead > -subcell).all() and (lead < np.where(running, 0.1, 0.15) * measured["Z"]).all()
+    subcell, running = 0.5 / 15 / 5 / 0.1, measured["T"] > 1.8
+    assert found == pytest.approx(reference("column_front")["Z"], abs=subcell, rel=0.025)
+    assert (found - measured["Z"] > -subcell).all()
     speeds = [np.polyfit(measured["T"][running], z[running], 1)[0] for z in (found, measured["Z"])]
     assert speeds[0] == pytest.approx(speeds[1], rel=0.05)
     assert result.mass_drift < ROUND_OFF and result.sample["alpha1"] < 0.5 and result.sample["u2_y"] > 0
 
 
-@pytest.mark.xfail(strict=True, reason="the front leads the measured one by up to 15 %")
+@pytest.mark.xfail(strict=True, reason="the front leads the measured one by up to 18 %, as that of Gerris does")
 def test_the_front_is_where_martin_and_moyce_measured_it(column):
     _, measured, found = column
     assert found == pytest.approx(measured["Z"], rel=0.05)

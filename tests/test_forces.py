@@ -5,7 +5,7 @@ import csv
 import numpy as np
 import pytest
 
-from harness import BUILD, box, case, execute, formulas, refusal, run, table
+from harness import BUILD, box, execute, formulas, miscible, refusal, run, table
 from meshes import DISC, OCC, gmsh, slow, symmetries, write_box
 from water import MODELS, at_rest
 
@@ -95,7 +95,7 @@ def test_and_on_curved_cells(tmp_path):
 
 def test_and_with_gravity(tmp_path):
     """The scheme weighs the predicted masses, whose sum has a truncation error."""
-    forces_of(tmp_path, case("sloshing"), "-tf_cells 4,3 -ts_max_time 0.1", interval=0.02)
+    forces_of(tmp_path, miscible("sloshing"), "-tf_cells 4,3 -ts_max_time 0.1", interval=0.02)
     assert imbalance(tmp_path, "xy", {"momentum_y": -9.81}) < 1e-4
 
 

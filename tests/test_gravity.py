@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import box, case, formulas, run, table
+from harness import box, formulas, miscible, run, table
 from water import MODELS, REAL, at_rest, top_speed
 
 
@@ -64,7 +64,7 @@ def test_real_water_stays_at_rest(model):
 @pytest.mark.parametrize("model", [pytest.param("original", marks=pytest.mark.slow), "equilibrium"])
 def test_sloshing_keeps_its_period_and_height(model, tmp_path):
     run(
-        case("sloshing"),
+        miscible("sloshing"),
         f"-tf_model_type {model} -tf_cells 8,6 -ts_max_time 2.55 -tf_integrals_interval 0.005 -tf_integrals",
         tmp_path / "i.csv",
     )
@@ -81,7 +81,7 @@ def test_sloshing_keeps_its_period_and_height(model, tmp_path):
 @pytest.mark.parametrize("model", MODELS)
 def test_a_symmetric_wave_stays_so(model):
     sample = run(
-        case("sloshing"),
+        miscible("sloshing"),
         formulas(alpha1="y > 0.5 + 0.1 * cos(2 * pi * x)", p2="9810 * (0.5 - y)"),
         f"-tf_model_type {model} -tf_cells 8,6 -ts_max_time 0.6",
         sample="-tf_sample_points 56,42",

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import meshes
-from harness import box, case, formulas, join, largest_difference, refusal, run
+from harness import box, formulas, join, largest_difference, miscible, refusal, run
 from water import AIR_SOUND, MODELS, REAL, WATER_SOUND, band, pressure, pressure_error, water_density
 
 DISC = "(x - 0.5)^2 + (y - 0.5)^2 > 0.25^2"
@@ -87,7 +87,7 @@ def test_a_drop_on_a_distorted_mesh(model, cells, degree, tmp_path):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_ranks_and_restarts_change_no_bit(model, tmp_path):
-    options = case("martin_moyce"), f"-tf_model_type {model} -tf_cells 7,5 -tf_degree 2 -tf_problem_corner 0.13,0.17"
+    options = miscible("martin_moyce"), f"-tf_model_type {model} -tf_cells 7,5 -tf_degree 2 -tf_problem_corner 0.13,0.17"
     alone = run(*options, "-ts_max_steps 300", sample="")
     run(*options, "-ts_max_steps 140 -tf_checkpoint", tmp_path / "c.h5", ranks=3)
     assert run(*options, "-ts_max_steps 300 -tf_restart", tmp_path / "c.h5", sample="", ranks=2).text == alone.text
@@ -121,15 +121,16 @@ def test_water_drives_a_shock_into_air(model, tolerance):
     assert np.abs(sample["alpha1"] - (speed > u)).mean() <= 1.5e-3
 
 
-RINGS = pytest.mark.xfail(strict=True, reason="a subcell that the surface cuts rings, as water on a spring of air")
+SHIFTED = pytest.mark.xfail(strict=True, reason="air is reflected at the face of the subcell, and not inside it")
 
 
-@pytest.mark.parametrize("from_air", [True, False])
 @pytest.mark.parametrize(
-    "surface", [pytest.param(0.5, id="on_a_face"), pytest.param(0.5 + 0.5 / 896, id="in_a_subcell", marks=RINGS)]
+    "from_air, inside, error",
+    [(True, 0, 0.03), (False, 0, 0.03), (True, 0.5, 0.15), (False, 0.5, 0.05), pytest.param(True, 0.5, 0.03, marks=SHIFTED)],
 )
-def test_sound_is_reflected_and_transmitted(surface, from_air):
+def test_sound_is_reflected_and_transmitted(from_air, inside, error):
     """Linear acoustics. Distances are counted from the surface, towards where the pulse comes from."""
+    surface = 0.5 + inside / 896
     air, water = (AIR_SOUND, 1.2 * AIR_SOUND), (WATER_SOUND, 1000 * WATER_SOUND)
     (sound, impedance), (sound_beyond, impedance_beyond) = (air, water) if from_air else (water, air)
     side, height, start, width = (1, 1, 0.06, 0.01) if from_air else (-1, 100, 0.25, 0.04)
@@ -144,7 +145,7 @@ def test_sound_is_reflected_and_transmitted(surface, from_air):
     reflection = (impedance_beyond - impedance) / (impedance_beyond + impedance)
     for where, share, stretch in ((distance > 0, reflection, 1), (distance < 0, 1 + reflection, sound / sound_beyond)):
         exact = share * height * np.exp(-(((np.abs(distance[where]) * stretch - start) / width) ** 2))
-        assert np.linalg.norm(excess[where] - exact) <= 0.03 * np.linalg.norm(exact)
+        assert np.linalg.norm(excess[where] - exact) <= error * np.linalg.norm(exact)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -189,7 +190,7 @@ def test_equilibrium_is_the_stiff_limit():
 
 @pytest.mark.parametrize("option", ["-tf_flux_type contact", "-tf_limiter_type sharp"])
 def test_a_model_without_a_contact_form(option):
-    options = case("martin_moyce"), "-tf_model_type reduced_bn -tf_cells 4,3 -ts_max_steps 1"
+    options = miscible("martin_moyce"), "-tf_model_type reduced_bn -tf_cells 4,3 -ts_max_steps 1"
     assert "flux: rusanov" in run(*options).stdout and "limiter: muscl" in run(*options).stdout
     assert all(word in refusal(*options, option) for word in (*option.split(), "reduced_bn"))
 
@@ -197,5 +198,5 @@ def test_a_model_without_a_contact_form(option):
 @pytest.mark.parametrize("model", ["glm", "equilibrium"])
 def test_a_pure_cell_has_the_same_bits_in_a_mixed_batch(model):
     """Another width of the ranks' blocks puts other cells together."""
-    options = case("martin_moyce"), f"-tf_model_type {model} -tf_cells 27,9 -tf_degree 2 -ts_max_steps 60"
+    options = miscible("martin_moyce"), f"-tf_model_type {model} -tf_cells 27,9 -tf_degree 2 -ts_max_steps 60"
     assert run(*options, sample="", ranks=2).text == run(*options, sample="").text

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import case, formulas, run, table
+from harness import case, formulas, miscible, run, table
 from meshes import OCC, gmsh, slow, write_box
 from water import REAL, SLOW, at_rest, band, pressure_error, top_speed
 
@@ -26,7 +26,7 @@ def test_a_drop_crosses_split_triangles(model, tmp_path):
 
 def speeds_at_rest(*options):
     """The top speeds of the water and of the air, in the round tank or on the mesh that the options give."""
-    tank = case("round_tank"), at_rest("0.1 - y"), "-tf_degree 3"
+    tank = miscible("round_tank"), "-tf_model_type equilibrium", at_rest("0.1 - y"), "-tf_degree 3"
     sample = run(*tank, *options, sample="-tf_sample_points 200,200").sample
     water, air = sample[sample["alpha1"] < 0.5], sample[sample["alpha1"] >= 0.5]
     return np.hypot(water["u2_x"], water["u2_y"]).max(), np.hypot(air["u1_x"], air["u1_y"]).max()

@@ -3,10 +3,10 @@
 import h5py
 import numpy as np
 import pytest
-from harness import BUILD, box, case, execute, formulas, run, table
+from harness import BUILD, box, execute, formulas, miscible, run, table
 
 TRACER, GASES = BUILD / "tutorials" / "tracer", BUILD / "tests" / "gases"
-COLUMN = case("martin_moyce") + " -tf_cells 10,6 -ts_max_steps 150"
+COLUMN = miscible("martin_moyce") + " -tf_cells 10,6 -ts_max_steps 150"
 DYE = "-tf_model_type tracer -tf_problem_dye '0.5+0.5*sin(40*x)*cos(30*y)'"
 SIDES = {
     "wall": "",

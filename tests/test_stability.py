@@ -11,8 +11,10 @@ from numpy.polynomial import legendre
 from harness import box, formulas, run, table
 
 UNIFORM = dict(alpha1=0.3, rho1=1, rho2=1.2)
-# What is left of von Neumann's growth per step at the limit: no one-step ADER scheme above degree 3 is free of it.
-WEAK_GROWTH = {4: 1e-5, 5: 5e-5, 6: 2e-4, 7: 3e-4, 8: 1e-4, 9: 1e-7}
+# The share of a jump that is not lifted into the Legendre mode N - 3, as in src/basis/basis.c.
+WITHHELD = {4: 0.06, 5: 0.12, 6: 0.08, 7: 0.06, 8: 0.02}
+# What is left of von Neumann's growth per step at the limit.
+WEAK_GROWTH = {4: 1e-8, 5: 1e-8, 6: 1e-8, 7: 1e-8, 8: 1e-8, 9: 1e-7}
 
 
 def courant_number(degree, dim):
@@ -44,6 +46,7 @@ def growth(degree, courant, velocity, terms):
     n, dim = degree + 1, len(velocity)
     right = np.sqrt(2 * np.arange(n) + 1)
     left = right * (-1) ** np.arange(n)
+    lifted = 1 - WITHHELD.get(degree, 0) * (np.arange(n) == degree - 3)
     derivative = 2 * np.array([np.append(legendre.legder(mode), 0) for mode in np.eye(n)]).T * right / right[:, None]
 
     def total(operators):
@@ -67,8 +70,8 @@ def growth(degree, courant, velocity, terms):
                     + total(
                         [
                             -a * derivative
-                            + (1 + a) / 2 * np.outer(left, right / z - left)
-                            + (1 - a) / 2 * np.outer(right, left * z - right)
+                            + (1 + a) / 2 * np.outer(lifted * left, right / z - left)
+                            + (1 - a) / 2 * np.outer(lifted * right, left * z - right)
                             for a, z in zip(velocity, wave)
                         ]
                     )

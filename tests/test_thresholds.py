@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from harness import BUILD, ENVIRONMENT, ROOT, case, execute
+from harness import BUILD, ENVIRONMENT, ROOT, execute, miscible
 
 HEADER = (ROOT / "include" / "twofluid" / "private" / "thresholds.h").read_text()
 ROWS = re.findall(r"^\| `(TF_\w+)` \| (.*?) \| .* \| (.*) \|$", (ROOT / "docs" / "thresholds.md").read_text(), re.M)
@@ -42,7 +42,7 @@ def varied():
 
 @pytest.mark.slow
 def test_the_environment_does_change_a_threshold(varied):
-    options = case("martin_moyce") + " -tf_cells 5,3 -ts_max_steps 200 -tf_sample /dev/stdout"
+    options = miscible("martin_moyce") + " -tf_cells 5,3 -ts_max_steps 200 -tf_sample /dev/stdout"
     rows = [
         re.findall(r"^0\.\d+,.*", execute(settings, BUILD / "bin" / "twofluid", options, program="env").stdout, re.M)
         for settings in (f"LD_LIBRARY_PATH={varied['LD_LIBRARY_PATH']} TF_THINC_SLOPE={factor}" for factor in (1, 0.5))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import BUILD, case, execute, formulas, observed_order, refusal, run, table
+from harness import BUILD, case, execute, formulas, miscible, observed_order, refusal, run, table
 
 # A mixture falls as one body, and carries its wave of alpha1 along.
 FALL = (
@@ -32,13 +32,13 @@ def test_subcells_gain_momentum_at_second_order():
 
 
 def test_a_constant_formula_is_the_constant():
-    options = (case("sloshing"), "-tf_cells 4,3 -ts_max_steps 10")
+    options = (miscible("sloshing"), "-tf_cells 4,3 -ts_max_steps 10")
     by_formula = run(*options, "-tf_model_gravity 0,5 -tf_model_gravity_y -9.81", sample="")
     assert by_formula.troubled > 0 and by_formula.text == run(*options, sample="").text
 
 
 def test_gravity_before_and_after_the_run_has_no_effect():
-    options = (case("sloshing"), "-tf_cells 4,3 -ts_max_time 0.005")
+    options = (miscible("sloshing"), "-tf_cells 4,3 -ts_max_time 0.005")
     brief = run(*options, "-tf_model_gravity_y 't < 0 || t > 0.00501 ? 0 : -9.81'", sample="")
     assert brief.troubled > 0 and brief.text == run(*options, sample="").text
 

@@ -42,12 +42,12 @@ void TFRegisterConditions(void)
 
   TFEnterCondition(TF_BOUNDARY_PERIODIC, "periodic", 0, NULL);
   TFEnterCondition(TF_BOUNDARY_INTERIOR, "interior", 0, NULL);
-  TFEnterCondition(TF_BOUNDARY_WALL, "wall", TF_MIRRORS, NULL);
-  TFEnterCondition(TF_BOUNDARY_NOSLIP, "noslip", TF_MIRRORS | TF_STICKS, NULL);
+  TFEnterCondition(TF_BOUNDARY_WALL, "wall", TF_MIRRORS | TF_WETS, NULL);
+  TFEnterCondition(TF_BOUNDARY_NOSLIP, "noslip", TF_MIRRORS | TF_STICKS | TF_WETS, NULL);
   TFEnterCondition(TF_BOUNDARY_OUTFLOW, "outflow", TF_LOOKS_INSIDE, NULL);
   TFEnterCondition(TF_BOUNDARY_STATE, "state", TF_TAKES_STATE | TF_IMAGES_STATE | TF_HOLDS_VALUES, TFOpenToState);
   TFEnterCondition(TF_BOUNDARY_PRESSURE, "pressure", open, TFOpenToPressure);
-  TFEnterCondition(TF_BOUNDARY_INFLOW, "inflow", open | TF_HOLDS_VALUES, TFOpenToInflow);
+  TFEnterCondition(TF_BOUNDARY_INFLOW, "inflow", open | TF_HOLDS_VALUES | TF_WETS, TFOpenToInflow);
 }
 
 PetscErrorCode TFSolveBoundaryFace(const TFFaceContext *context, PetscInt face, const TFFaces *faces, TFLanes outer[])

@@ -59,19 +59,49 @@ static PetscErrorCode TraceAt(const Place *place, TFMask lanes, const TFLanes x[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds the trace at x to a sum that starts as zeros. Of the wave speeds it keeps the largest. */
-static PetscErrorCode AddTraceAt(const Place *place, TFMask lanes, const TFLanes x[3], TFLanes weight,
-                                 const TFLanes inner[], TFLanes sum[])
+/* The mean of the traces on a subcell's face, and that of the states by the volume that each brings in. */
+typedef struct {
+  TFLanes trace[TF_MAX_TRACE], brought[TF_MAX_VARIABLES], volume;
+} Mean;
+
+static void BeginMean(TFModel model, Mean *mean)
 {
-  TFModel model = place->context->problem->model;
-  TFLanes trace[TF_MAX_TRACE], fastest;
+  memset(mean->trace, 0, sizeof(TFLanes) * model->traceSize);
+  memset(mean->brought, 0, sizeof(TFLanes) * model->vars);
+  mean->volume = TFSplat(0);
+}
+
+/* Of the wave speeds it keeps the largest. Around an axis, a point counts by its radius. */
+static PetscErrorCode AddTraceAt(const Place *place, TFMask lanes, const TFLanes x[3], TFLanes weight,
+                                 const TFLanes inner[], Mean *mean)
+{
+  const TFFaceContext *context = place->context;
+  TFModel model = context->problem->model;
+  TFLanes trace[TF_MAX_TRACE], centre[3], fastest, volume;
 
   PetscFunctionBeginHot;
   PetscCall(TraceAt(place, lanes, x, inner, trace));
-  fastest = TFMax(TFTraceSpeed(model->vars, trace), TFTraceSpeed(model->vars, sum));
-  for (PetscInt v = 0; v < model->traceSize; v++) sum[v] += weight * trace[v];
-  TFTraceSpeed(model->vars, sum) = fastest;
+  if (model->geometry != TF_CARTESIAN && model->dim > 1) {
+    TFShapePosition(context->shape, context->metrics->faceXi[place->point], centre);
+    weight = TFSelect(*centre > 0, weight * *x / *centre, weight);
+  }
+  fastest = TFMax(TFTraceSpeed(model->vars, trace), TFTraceSpeed(model->vars, mean->trace));
+  for (PetscInt v = 0; v < model->traceSize; v++) mean->trace[v] += weight * trace[v];
+  TFTraceSpeed(model->vars, mean->trace) = fastest;
+  mean->volume += volume = weight * TFMax(TFTraceBulk(model->vars, trace)->velocity, TFSplat(0));
+  for (PetscInt v = 0; v < model->vars; v++) mean->brought[v] += volume * trace[v];
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The flux takes one state with the mean velocity. So at the rim of a jet an inflow must give it the state that moves. */
+static void EndMean(const Place *place, TFMask lanes, const Mean *mean, TFLanes given[])
+{
+  const TFFaceContext *context = place->context;
+  TFModel model = context->problem->model;
+  const TFMask enters = TFBatchCondition(context->batch, context->mesh, place->face, TF_BOUNDARY_INFLOW) & (mean->volume > 0);
+
+  for (PetscInt v = 0; v < model->traceSize; v++) given[v] = TFSelect(lanes, mean->trace[v], given[v]);
+  for (PetscInt v = 0; v < model->vars; v++) given[v] = TFSelect(lanes & enters, mean->brought[v] / mean->volume, given[v]);
 }
 
 /* The pressure at the centre would miss the mean by the bend of a hydrostatic profile, and drive a current. */
@@ -79,9 +109,11 @@ static PetscErrorCode AverageOverFace(const Place *place, const TFLanes inner[],
 {
   const TFFaceContext *context = place->context;
   const PetscInt dim = context->mesh->dim, points = 1 << (dim - 1);
+  Mean mean;
 
   PetscFunctionBeginHot;
-  memset(given, 0, sizeof(TFLanes) * context->problem->model->traceSize);
+  BeginMean(context->problem->model, &mean);
+  TFCopy(context->problem->model->traceSize, inner, given);
   for (PetscInt m = 0; m < points; m++) {
     const PetscReal *centre = context->metrics->faceXi[place->point];
     PetscReal xi[3] = {centre[0], centre[1], centre[2]};
@@ -91,8 +123,9 @@ static PetscErrorCode AverageOverFace(const Place *place, const TFLanes inner[],
       if (axis < dim && axis != place->face / 2)
         xi[axis] += (m >> bit++ & 1 ? 1 : -1) * (0.5 - TF_GAUSS_OF_TWO) / (PetscReal)context->metrics->n;
     TFShapePosition(context->shape, xi, x);
-    PetscCall(AddTraceAt(place, place->lanes, x, TFSplat(1 / (PetscReal)points), inner, given));
+    PetscCall(AddTraceAt(place, place->lanes, x, TFSplat(1 / (PetscReal)points), inner, &mean));
   }
+  EndMean(place, ~(TFMask){0}, &mean, given);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,6 +141,9 @@ static PetscErrorCode AlphaAt(const Place *place, TFMask lanes, const TFLanes x[
   *alpha = TFSplat(0);
   for (PetscInt k = 0; k < fields->fluids - 1; k++)
     *alpha += (PetscReal)(fields->fluids - 1 - k) * TFFractions(fields, &states, k);
+  /* The rim of a jet counts as a surface too, even in the jet's own fluid. */
+  *alpha += TFSelect(TFDot(context->mesh->dim, states.u1, context->metrics->normals[place->point].n) < 0,
+                     TFSplat((PetscReal)fields->fluids), TFSplat(0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -155,7 +191,8 @@ static PetscErrorCode FindSteepestLine(const Place *place, Line *steepest)
 static PetscErrorCode AverageAcrossSurface(const Place *place, const TFLanes inner[], TFLanes given[])
 {
   TFModel model = place->context->problem->model;
-  TFLanes share = TFSplat(0.5), step = TFSplat(0.25), x[3], alpha, mean[TF_MAX_TRACE];
+  TFLanes share = TFSplat(0.5), step = TFSplat(0.25), x[3], alpha;
+  Mean mean;
   TFMask cut;
   Line line;
 
@@ -167,15 +204,15 @@ static PetscErrorCode AverageAcrossSurface(const Place *place, const TFLanes inn
     PetscCall(AlphaAt(place, cut, PointOf(&line, share, x), &alpha));
     share += TFSelect(TFAbs(alpha - line.alpha[0]) < TFAbs(alpha - line.alpha[1]), step, -step);
   }
-  memset(mean, 0, sizeof(TFLanes) * model->traceSize);
+  BeginMean(model, &mean);
   for (int point = 0; point < 4; point++) {
     const TFLanes length = point / 2 ? 1 - share : share;
     const TFLanes along =
         (PetscReal)(point >> 1) * share + length * (point % 2 ? 1 - TF_GAUSS_OF_TWO : TF_GAUSS_OF_TWO);
 
-    PetscCall(AddTraceAt(place, cut, PointOf(&line, along, x), 0.5 * length, inner, mean));
+    PetscCall(AddTraceAt(place, cut, PointOf(&line, along, x), 0.5 * length, inner, &mean));
   }
-  for (PetscInt v = 0; v < model->traceSize; v++) given[v] = TFSelect(cut, mean[v], given[v]);
+  EndMean(place, cut, &mean, given);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

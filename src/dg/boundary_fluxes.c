@@ -52,14 +52,13 @@ static void NoteForces(TFScheme *scheme, const TFBatch *batch, PetscInt face, co
 }
 
 /* The energy that the fluxes of masses and momentum take from the fluid inside: each by what a unit of it is worth
-   there. `outer` is the state beyond, whose speed what enters may have. */
+   there. But they also speed that fluid up, at most to the velocity of the `outer` trace, which `stir` allows for. */
 static void CrossAt(TFModel model, const TFNormal *normal, const TFLanes inner[], const TFLanes outer[],
                     const TFLanes flux[], TFLanes *energy, TFLanes *stir)
 {
   const TFFields *fields = model->fields;
   const TFLanes density = TFModelDensity(model, inner), beyond = TFModelDensity(model, outer);
-  const TFLanes *far = outer + model->momentum;
-  TFLanes u[3] = {0}, work, pressure = {0};
+  TFLanes u[3] = {0}, far[3] = {0}, work, pressure = {0};
   TFStates state;
 
   model->ops->tostates(model, 1, inner, &state);
@@ -79,7 +78,9 @@ static void CrossAt(TFModel model, const TFNormal *normal, const TFLanes inner[]
   }
   work -= pressure * TFDot(model->dim, u, normal->n);
   *energy = model->energy >= 0 ? flux[model->energy] : *energy + work;
-  *stir = TFAbs(work) + TFSelect(beyond > 0, TFAbs(TFModelDensity(model, flux)) * TFDot(model->dim, far, far) / (beyond * beyond), TFSplat(0));
+  for (PetscInt d = 0; d < model->dim; d++)
+    far[d] = TFModelIsViscous(model) ? TFDiffusiveTraceOf(model, outer).value[d] : TFSelect(beyond > 0, outer[model->momentum + d] / beyond, TFSplat(0));
+  *stir = TFAbs(work) + TFAbs(TFDot(model->dim, far, flux + model->momentum) - pressure * TFDot(model->dim, far, normal->n));
 }
 
 /* A wall that lets the fluid slip passes nothing. */

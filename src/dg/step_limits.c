@@ -43,6 +43,14 @@ static TFLanes DiffusiveRate(const TFScheme *scheme, const TFMetrics *metrics, c
       pointwise = TFMax(diffused[i].coefficient * TFReciprocal(diffused[i].capacity), pointwise);
     }
   }
+  /* The half of a mixed subcell may be as viscous as one of its fluids. */
+  for (PetscInt k = 0; TFModelIsViscous(model) && k < model->fluids; k++) {
+    TFLanes mass = {0};
+
+    for (PetscInt i = 0; metrics != &scheme->element.metrics && model->mass[k] >= 0 && i < metrics->points; i++)
+      mass = TFMax(q[i * model->vars + model->mass[k]], mass);
+    pointwise = TFMax(TFSelect(mass > TF_SLACK * model->eos[k]->rho0, TFSplat(model->viscosity[k] / model->eos[k]->rho0), pointwise), pointwise);
+  }
   return stiffness * (metrics == &scheme->element.metrics ? most / least : pointwise);
 }
 

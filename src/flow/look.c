@@ -9,7 +9,7 @@
 /* YIELD has the moments 0 to 2 of the pressure, weighted by compressibility. */
 enum { MASS, VOLUME = MASS + TF_MAX_FLUIDS, MOMENTUM, MOMENT = MOMENTUM + 3, ENERGY = MOMENT + 3, MOTION, STIFFNESS, SURFACES, SIZE, YIELD };
 
-/* A fluid in a subcell that has been passed. Its speed of sound is NaN unless it fills most of that. */
+/* A fluid in a subcell that has been passed. Its speed of sound is NaN unless it is all but alone there. */
 typedef struct {
   TFLanes u[3], sound;
 } Passed;
@@ -39,7 +39,7 @@ static void NoteExtremes(TFFlow flow, const TFQuadraturePoint *point, PetscInt k
   const TFFields *fields = flow->model->fields;
   const TFLanes *u = &TFValues(&point->state, fields->of[k].u);
   const TFLanes strain = TFValues(&point->state, fields->of[k].rho) / flow->model->eos[k]->rho0 - 1;
-  const TFMask fills = point->counts & (TFFractions(fields, &point->state, k) > 0.5);
+  const TFMask fills = point->counts & (TFFractions(fields, &point->state, k) > 1 - TF_MIST_EFFECT);
   TFLanes values[EXTREMES] = {strain, -strain, TFSqrt(TFDot(3, u, u)) / sound, -TFValues(&point->state, fields->of[k].p)};
 
   if (point->metrics == &flow->subgrid.metrics) {

@@ -13,7 +13,7 @@ typedef struct {
   PetscReal size; /* of the terms in the energy, for its round-off */
 } TFHoldings;
 
-/* Maxima over a solution, by fluid, where that fills most of the volume. */
+/* Maxima over a solution, by fluid, where that is all but alone. */
 typedef struct {
   PetscReal compression, expansion; /* of the density over the reference density, less 1; and of the opposite */
   PetscReal mach, tension;

@@ -53,6 +53,21 @@ static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode FindOpenSides(const TFMesh *mesh, PetscBool *open)
+{
+  int any = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < mesh->boundarySides; i++) {
+    const TFAcross side = TFSideOnBoundary(mesh, i);
+
+    any |= !TFConditionHas(TFLinkOf(mesh, side.cell, side.face)->condition, TF_WETS);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, mesh->comm));
+  *open = (PetscBool)any;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFBandCreate(TFSubgrid *subgrid, TFLimiter limiter, TFBand **result)
 {
   const TFMesh *mesh = subgrid->scheme->mesh;
@@ -82,6 +97,7 @@ PetscErrorCode TFBandCreate(TFSubgrid *subgrid, TFLimiter limiter, TFBand **resu
   PetscCall(TFLanesCalloc(faces * subcells, &band->written));
   PetscCall(TFAlignedCalloc(sizeof(TFStencil) * faces * subcells, &band->stencils));
   ListNeighbours(band);
+  PetscCall(FindOpenSides(mesh, &band->open));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

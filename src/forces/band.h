@@ -12,8 +12,8 @@ typedef enum {
   TF_BAND_DENSITY,
   TF_BAND_WEIGHT,
   TF_BAND_PING,
-  TF_BAND_PONG,
-  TF_BAND_NORMAL,
+  TF_BAND_PONG = TF_BAND_PING + 2, /* each of these two may have a second component */
+  TF_BAND_NORMAL = TF_BAND_PONG + 2,
   TF_BAND_INWARDS = TF_BAND_NORMAL + 3
 } TFBandField;
 
@@ -32,6 +32,7 @@ typedef struct {
   TFHalo rangeHalo, nearnessHalo;
   TFLayers layers; /* one for each component that a pass reads */
   TFPool cells;    /* the fields, and then the arrays that begin at these places */
+  PetscBool open; /* the mesh has a boundary that is neither a wall nor an inflow */
   PetscInt inwardsAt, stencilsAt, laplaceAt;
 
   /* For one batch. A field that is read has its subcells first, and then those beyond each face. */
@@ -71,6 +72,8 @@ void TFBandLoad(TFBand *band, const TFBatch *batch, const TFBandReads *reads);
 void TFBandStore(TFBand *band, const TFBatch *batch, TFBandField first, PetscInt count);
 /* The components of a vector. */
 TFBandReads TFBandVector(const TFBand *band, TFBandField first);
+/* The lanes in which the surface meets a face at a contact angle, and its cotangents. Those are walls and inflows. */
+TFMask TFBandWalls(const TFBand *band, const TFBatch *batch, PetscInt face, TFLanes *slope);
 /* The unit normal at a point of the faces of the selected batch. */
 void TFBandFaceNormal(const TFBand *band, PetscInt point, TFLanes unit[3]);
 

@@ -61,3 +61,14 @@ void TFBandFaceNormal(const TFBand *band, PetscInt point, TFLanes unit[3])
   TFShapeNormal(&subgrid->scheme->shape, point / subgrid->faceSubcells, subgrid->metrics.faceXi[point], &normal);
   for (PetscInt d = 0; d < 3; d++) unit[d] = d < subgrid->grid.dim ? normal.n[d] / normal.length : TFSplat(0);
 }
+
+TFMask TFBandWalls(const TFBand *band, const TFBatch *batch, PetscInt face, TFLanes *slope)
+{
+  const TFScheme *scheme = band->subgrid->scheme;
+  const TFMask walls = TFBatchHas(batch, scheme->mesh, face, TF_WETS);
+
+  *slope = TFSplat(0);
+  for (int l = 0; l < TF_LANES; l++)
+    if (walls[l]) (*slope)[l] = TFProblemContactSlope(scheme->problem, TFMeshPartOf(scheme->mesh, batch->cell[l], face));
+  return walls;
+}

@@ -2,6 +2,10 @@
    distance from the surface, so that plain differences give its normal, and the divergence of that. */
 #include "forces/band.h"
 
+/* Passes that carry the curvature along the surface into the margin. A drop that touches an open side has about
+   sqrt(8 R) of its R subcells of radius in there, so these serve up to R = 32. */
+#define EXTENSIONS 16
+
 /* A pass gets a batch with its fields and stencils loaded, and stores what it finds. */
 typedef void PassFn(TFBand *band, const TFBatch *batch, TFBandField to);
 
@@ -48,18 +52,23 @@ TF_INLINE void Gradient(PetscInt dim, const TFBand *band, const TFLanes field[],
 static TFMask WallsOf(TFBand *band, const TFBatch *batch, PetscInt face, TFLanes *slope)
 {
   TFScheme *scheme = band->subgrid->scheme;
-  const TFMask walls = TFBatchHas(batch, scheme->mesh, face, TF_MIRRORS);
+  const TFMask walls = TFBandWalls(band, batch, face, slope);
 
-  *slope = TFSplat(0);
-  for (int l = 0; l < TF_LANES; l++)
-    if (walls[l])
-      (*slope)[l] = TFProblemContactSlope(scheme->problem, TFMeshPartOf(scheme->mesh, batch->cell[l], face));
   if (TFAny(walls)) TFBatchShape(batch, scheme->mesh, &scheme->shape);
   return walls;
 }
 
-/* Continues a field beyond the walls so that its level lines meet them at the contact angle. */
-static void TiltAtWalls(TFBand *band, const TFBatch *batch, TFLanes field[])
+/* Of a field's values, and of their change over a subcell. In central differences, a step of alpha is half as high. */
+typedef struct {
+  PetscReal least, most, change;
+} Bounds;
+
+#define OF_ALPHA ((Bounds){0, 1, 0.5})
+#define OF_LOGIT ((Bounds){-log(1 + 1 / TF_LOGIT_OFFSET), log(1 + 1 / TF_LOGIT_OFFSET), INFINITY})
+
+/* Continues a field beyond the walls so that its level lines meet them at the contact angle. A small angle would take
+   it far out of its bounds. */
+static void TiltAtWalls(TFBand *band, const TFBatch *batch, Bounds bounds, TFLanes field[])
 {
   const TFSubgrid *subgrid = band->subgrid;
   const PetscInt dim = subgrid->grid.dim, points = subgrid->faceSubcells;
@@ -69,7 +78,7 @@ static void TiltAtWalls(TFBand *band, const TFBatch *batch, TFLanes field[])
     if (!TFAny(WallsOf(band, batch, face, &slope)) || !TFAny(slope != 0)) continue;
     for (PetscInt p = face * points; p < (face + 1) * points; p++) {
       const PetscInt s = subgrid->onFace[p];
-      TFLanes unit[3], gradient[3], centre[3], x[3], across, distance = {0};
+      TFLanes unit[3], gradient[3], centre[3], x[3], across, change, distance = {0}, *beyond = field + subgrid->subcells + p;
 
       TFBandFaceNormal(band, p, unit);
       TFShapePosition(&subgrid->scheme->shape, subgrid->metrics.xi[s], centre);
@@ -80,7 +89,9 @@ static void TiltAtWalls(TFBand *band, const TFBatch *batch, TFLanes field[])
         gradient[d] -= across * unit[d];
         distance += 2 * (x[d] - centre[d]) * unit[d];
       }
-      field[subgrid->subcells + p] -= slope * distance * TFSqrt(TFDot(dim, gradient, gradient));
+      change = slope * distance * TFSqrt(TFDot(dim, gradient, gradient));
+      change = TFMin(TFMax(change, TFSplat(-bounds.change)), TFSplat(bounds.change));
+      *beyond = TFSelect(slope != 0, TFMin(TFMax(*beyond - change, TFSplat(bounds.least)), TFSplat(bounds.most)), *beyond);
     }
   }
 }
@@ -98,16 +109,22 @@ TF_INLINE void SmoothField(PetscInt dim, TFBand *band)
   }
 }
 
-static void WriteSmoothed(TFBand *band, const TFBatch *batch)
+static void WriteSmoothed(TFBand *band, const TFBatch *batch, Bounds bounds)
 {
   TFBandLoadStencils(band, batch);
-  TiltAtWalls(band, batch, band->read[0]);
+  TiltAtWalls(band, batch, bounds, band->read[0]);
   TF_WITH_DIM(band->subgrid->grid.dim, SmoothField, band);
 }
 
 static void Smooth(TFBand *band, const TFBatch *batch, TFBandField to)
 {
-  WriteSmoothed(band, batch);
+  WriteSmoothed(band, batch, OF_ALPHA);
+  TFBandStore(band, batch, to, 1);
+}
+
+static void SmoothDistance(TFBand *band, const TFBatch *batch, TFBandField to)
+{
+  WriteSmoothed(band, batch, OF_LOGIT);
   TFBandStore(band, batch, to, 1);
 }
 
@@ -117,7 +134,7 @@ static void SmoothToDistance(TFBand *band, const TFBatch *batch, TFBandField to)
   const PetscInt subcells = band->subgrid->subcells;
   TFLanes *alpha = band->read[1];
 
-  WriteSmoothed(band, batch);
+  WriteSmoothed(band, batch, OF_ALPHA);
   for (PetscInt s = 0; s < subcells; s++) {
     alpha[s] = TFRamp(band->written[s], 0, 1);
     band->written[s] = (alpha[s] + TF_LOGIT_OFFSET) / (1 - alpha[s] + TF_LOGIT_OFFSET);
@@ -144,7 +161,7 @@ TF_INLINE void NormaliseGradients(PetscInt dim, TFBand *band)
 static void FindNormals(TFBand *band, const TFBatch *batch, TFBandField to)
 {
   TFBandLoadStencils(band, batch);
-  TiltAtWalls(band, batch, band->read[0]);
+  TiltAtWalls(band, batch, OF_LOGIT, band->read[0]);
   TF_WITH_DIM(band->subgrid->grid.dim, NormaliseGradients, band);
   TFBandStore(band, batch, to, band->subgrid->grid.dim);
 }
@@ -220,6 +237,55 @@ static void Average(TFBand *band, const TFBatch *batch, TFBandField to)
   TFBandStore(band, batch, to, 1);
 }
 
+/* Nothing tells how the surface goes on beyond an open side. So its curvature is false in the margin, as far as the
+   smoothing and the gradient reach from there. */
+static void FindMargin(TFBand *band, const TFBatch *batch, TFMask margin[])
+{
+  const TFSubgrid *subgrid = band->subgrid;
+  const PetscInt n = subgrid->grid.n, reach = subgrid->grid.dim + 2;
+
+  memset(margin, 0, sizeof(TFMask) * subgrid->subcells);
+  for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
+    TFLanes slope;
+    const TFMask open = TFBatchOnBoundary(batch, subgrid->scheme->mesh, face) & ~TFBandWalls(band, batch, face, &slope);
+
+    for (PetscInt s = 0, stride = TFIntPower(n, face / 2); TFAny(open) && s < subgrid->subcells; s++)
+      if ((face % 2 ? n - 1 - s / stride % n : s / stride % n) < reach) margin[s] |= open;
+  }
+}
+
+static void Distrust(TFBand *band, const TFBatch *batch, TFBandField to)
+{
+  TFMask *margin = (TFMask *)band->read[1];
+
+  FindMargin(band, batch, margin);
+  for (PetscInt s = 0; s < band->subgrid->subcells; s++)
+    band->written[s] = TFSelect(margin[s], TF_TINY * band->read[0][s], band->read[0][s]);
+  TFBandStore(band, batch, to, 1);
+}
+
+/* There the curvature comes from further along the surface, one subcell in each pass, and the trust in it with it. */
+static void Extend(TFBand *band, const TFBatch *batch, TFBandField to)
+{
+  const PetscInt faces = 2 * band->subgrid->grid.dim, subcells = band->subgrid->subcells, *across = band->across;
+  const TFLanes *curvature = band->read[0], *trust = band->read[1], *weight = band->read[2];
+  TFMask *margin = (TFMask *)band->read[3];
+
+  FindMargin(band, batch, margin);
+  for (PetscInt s = 0; s < subcells; s++) {
+    TFLanes total = trust[s], sum = trust[s] * curvature[s], best = trust[s];
+
+    for (PetscInt face = 0; face < faces; face++, across++) {
+      total += trust[*across];
+      sum += trust[*across] * curvature[*across];
+      best = TFMax(trust[*across], best);
+    }
+    band->written[s] = TFSelect(margin[s], sum / total, curvature[s]);
+    band->written[subcells + s] = TFSelect(margin[s], TFMin(best, weight[s]), trust[s]);
+  }
+  TFBandStore(band, batch, to, 2);
+}
+
 /* The two sides of a face share the jump by their densities, so that it gives both the same acceleration. */
 static void ShareJumps(TFBand *band, const TFBatch *batch, TFBandField unused)
 {
@@ -254,11 +320,14 @@ PetscErrorCode TFBandFindLaplace(TFBand *band)
   PetscFunctionBegin;
   PetscCall(TFBandMeasure(band));
   for (PetscInt i = 1; i <= passes + 1; i++, field = Other(field))
-    PetscCall(Pass(band, i == passes ? SmoothToDistance : Smooth, (TFBandReads){1, {field}}, Other(field)));
+    PetscCall(Pass(band, i < passes ? Smooth : i == passes ? SmoothToDistance : SmoothDistance, (TFBandReads){1, {field}}, Other(field)));
   PetscCall(Pass(band, FindNormals, (TFBandReads){1, {field}}, TF_BAND_NORMAL));
   PetscCall(Pass(band, FindCurvature, TFBandVector(band, TF_BAND_NORMAL), field));
   for (PetscInt i = 0; i < passes; i++, field = Other(field))
     PetscCall(Pass(band, Average, (TFBandReads){2, {field, TF_BAND_WEIGHT}}, Other(field)));
+  if (band->open) PetscCall(Pass(band, Distrust, (TFBandReads){1, {TF_BAND_WEIGHT}}, field + 1));
+  for (PetscInt i = 0; band->open && i < EXTENSIONS; i++, field = Other(field))
+    PetscCall(Pass(band, Extend, (TFBandReads){3, {field, field + 1, TF_BAND_WEIGHT}}, Other(field)));
   PetscCall(Pass(band, ShareJumps, (TFBandReads){4, {field, TF_BAND_WEIGHT, TF_BAND_ALPHA, TF_BAND_DENSITY}}, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

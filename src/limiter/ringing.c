@@ -37,7 +37,8 @@ typedef struct {
   TFLanes entering;  /* the strongest wave that a jump sends in */
   TFLanes stirring;  /* rho c times the most that the velocity changes across the cell */
   TFLanes squeezing; /* the same for the sum of its changes along their own axes */
-  TFLanes stiffness;
+  TFLanes stiffness; /* rho c^2 */
+  TFLanes weight;    /* the most that the pressure changes across the cell at rest */
 } Sound;
 
 /* The pressure of the sound that enters at a point. It shows in the fluctuations of both mass and momentum, whereas a
@@ -48,6 +49,21 @@ TF_INLINE TFLanes Entering(PetscInt dim, TFModel model, const TFLanes unit[], TF
   const TFLanes mass = TFModelDensity(model, fluctuation);
 
   return TFMin(speed * TFAbs(mass), TFAbs(TFDot(dim, fluctuation + model->momentum, unit) - u * mass));
+}
+
+/* Of the potential of gravity, along the axes of the cell. */
+TF_INLINE TFLanes Fall(PetscInt dim, const TFScheme *scheme)
+{
+  TFLanes fall = {0}, tangent[3];
+
+  for (PetscInt axis = 0; axis < scheme->model->gravity.count; axis++) {
+    TFLanes along = {0};
+
+    TFShapeTangent(&scheme->shape, axis, (PetscReal[]){0.5, 0.5, 0.5}, tangent);
+    TF_EACH (d, dim) along += scheme->model->gravity.value[d] * tangent[d];
+    fall += TFAbs(along);
+  }
+  return fall;
 }
 
 TF_INLINE void Listen(PetscInt dim, const TFScheme *scheme, Sound *result)
@@ -75,7 +91,7 @@ TF_INLINE void Listen(PetscInt dim, const TFScheme *scheme, Sound *result)
       TF_EACH (d, dim * (face % 2)) change = TFMax(TFAbs(momentum[d] - momentum[d - points * size]), change);
     }
   *result = (Sound){entering, speed * change, density * speed * TFQuotient(2 * (PetscReal)dim * TFAbs(outflow), area),
-                    density * speed * speed};
+                    density * speed * speed, density * Fall(dim, scheme)};
 }
 
 void TFDetectorNoteRinging(TFDetector *detector, const TFBatch *batch, TFMask held, TFMask near)
@@ -90,7 +106,7 @@ void TFDetectorNoteRinging(TFDetector *detector, const TFBatch *batch, TFMask he
   TFDetectorNotePressures(detector, ~held, 2 * scheme->mesh->dim * scheme->element.faceNodes, scheme->element.traces);
   Raise(~held, sound.stirring, &detector->waves[STIRRING]);
   Raise(~held, sound.squeezing, &detector->waves[SQUEEZING]);
-  ringing = sound.entering - TF_NEGLIGIBLE * sound.stiffness;
+  ringing = sound.entering - TF_NEGLIGIBLE * sound.stiffness - TF_UNRESOLVED * sound.weight;
   /* Away from a known front, smooth sound may jump more: if it is too faint to steepen, and below degree 3. */
   far = (ringing - TF_SMOOTH_JUMP * TF_SHARE_OF_SCALE * sound.stiffness) / (PetscReal)TFIntPower(4, 3 - degree);
   ringing = TFSelect(near, ringing, TFMax(TF_RINGING / TF_SMOOTH_JUMP * (ringing - TF_FAINT * sound.stiffness), far));
@@ -104,5 +120,5 @@ PetscReal TFMostRinging(const PetscReal waves[TF_WAVE_BOUNDS])
   const PetscReal range = PetscMax(waves[HIGHEST] + waves[LOWEST], 0);
   const PetscReal slow = PetscMax(waves[STIRRING] - 2 * range, 0);
 
-  return XA * TF_RINGING * range + TF_UNRESOLVED * slow + PetscMax(TF_UNRESOLVED * range - waves[SQUEEZING], 0);
+  return TF_RINGING * range + TF_UNRESOLVED * slow + PetscMax(TF_UNRESOLVED * range - waves[SQUEEZING], 0);
 }

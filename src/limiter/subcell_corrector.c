@@ -37,6 +37,21 @@ static void Relax(TFHybrid *hybrid, const TFBatch *batch)
   }
 }
 
+/* In a vacuum the velocity is a quotient of errors, and would empty the subcell ever faster. So it fades with the last
+   of the mass. */
+static void CalmVacuum(TFModel model, PetscInt count, TFLanes q[])
+{
+  PetscReal faint = PETSC_MAX_REAL;
+
+  for (PetscInt k = 0; k < model->fluids; k++) faint = PetscMin(faint, TF_FAINT * model->eos[k]->rho0);
+  for (const TFLanes *end = q + count * model->vars; q < end; q += model->vars) {
+    const TFLanes density = TFModelDensity(model, q);
+
+    for (PetscInt d = 0; TFAnyBelow(density, faint) && d < model->dim; d++)
+      q[model->momentum + d] = TFSelect(density < faint, q[model->momentum + d] * TFRamp(density, 0, faint), q[model->momentum + d]);
+  }
+}
+
 /* Marks the subcells that are not admissible for first order. If one has it already, its cell is failing. */
 static PetscErrorCode Check(TFHybrid *hybrid, const TFBatch *batch)
 {
@@ -112,6 +127,7 @@ PetscErrorCode TFHybridCorrectSubcells(TFHybrid *hybrid, const TFBatch *batch, P
   }
   if (scheme->model->relaxing.count) Relax(hybrid, batch);
   if (scheme->model->ops->settle) scheme->model->ops->settle(scheme->model, subgrid->subcells, subgrid->averages);
+  if (scheme->model->form != TF_PLAIN_FORM) CalmVacuum(scheme->model, subgrid->subcells, subgrid->averages);
   PetscCall(Check(hybrid, batch));
   TFPoolStore(&hybrid->after, batch, 0, subgrid->size, subgrid->averages);
   TFDetectorNoteAverages(hybrid->detector, batch);

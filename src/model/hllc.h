@@ -59,21 +59,24 @@ TF_INLINE TFStar TFStarOf(const TFRiemannSide *l, const TFRiemannSide *r)
 TF_INLINE TFLanes TFExcessDamping(TFLayout layout, const TFFaces *faces, PetscInt i, const TFRiemannSide *l,
                                   const TFRiemannSide *r)
 {
-  const TFLanes *inner = faces->inner + i * faces->model->traceSize, *outer = faces->outer + i * faces->model->traceSize;
+  const PetscInt size = faces->model->traceSize;
+  const TFLanes *inner = faces->inner + i * size, *outer = faces->outer + i * size;
+  const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, du = l->u - r->u;
+  const TFLanes courant = TFMin(TFMax(faces->stepPerWidth * TFMax(l->speed, r->speed), TFSplat(1.0 / 3)), TFSplat(1));
+  /* The term and its cap for sound, both times `common`. */
+  const TFLanes common = (1 - courant) * (Zl + Zr), whole = (1 - courant) * Zl * Zr * TFAbs(du);
+  const TFLanes sound = courant * (Zl + Zr) * TFAbs(l->P - r->P);
+  const TFMask capped = (whole > sound) & ~(faces->open ? *faces->open : (TFMask){0});
   const TFLanes *ml = inner + TFLayoutMomentum(layout), *mr = outer + TFLayoutMomentum(layout);
-  const TFLanes rhoL = TFDensityOf(layout, inner), rhoR = TFDensityOf(layout, outer), du = l->u - r->u;
-  const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, slower = TFMin(l->speed, r->speed);
-  const TFLanes square =
-      TFQuotient(TFMax(TFDot(layout.dim, ml, ml) * (rhoR * rhoR), TFDot(layout.dim, mr, mr) * (rhoL * rhoL)),
-                 (rhoL * rhoL) * (rhoR * rhoR)) + TF_TINY;
-  const TFLanes kept = TFQuotient(TFSqrt(square) * square + du * du * slower, square * slower);
-  const TFLanes courant = TFRamp(TFMax(faces->stepPerWidth * TFMax(l->speed, r->speed), TFSplat(1.0 / 3)), 0, 1);
-  const TFLanes excess = TFMax(TFQuotient((1 - courant) * (1 - kept) * Zl * Zr * TFAbs(du) -
-                                              courant * (Zl + Zr) * TFAbs(l->P - r->P),
-                                          (1 - courant) * (Zl + Zr)),
-                               TFSplat(0));
+  const TFLanes rhoL = TFDensityOf(layout, inner), rhoR = TFDensityOf(layout, outer), slower = TFMin(l->speed, r->speed);
+  TFLanes square, unit, excess;
 
-  return TFSelect(faces->open ? *faces->open : (TFMask){0}, TFSplat(0), TFSelect(du > 0, excess, -excess));
+  if (!TFAny(capped)) return TFSplat(0);
+  square = TFMax(TFDot(layout.dim, ml, ml) * (rhoR * rhoR), TFDot(layout.dim, mr, mr) * (rhoL * rhoL));
+  square = TFQuotient(square, (rhoL * rhoL) * (rhoR * rhoR)) + TF_TINY;
+  unit = square * slower;
+  excess = TFQuotient(whole * (unit - TFSqrt(square) * square - du * du * slower) - sound * unit, common * unit);
+  return TFSelect(capped & (excess > 0), TFSelect(du > 0, excess, -excess), TFSplat(0));
 }
 
 /* The wave between the upwind side and the face. A supersonic side reaches the face itself. */

@@ -110,12 +110,12 @@ PetscErrorCode TFBoundaryCheckAngle(TFProblem problem, const TFMesh *mesh, const
   if (boundary->angle == 0 || boundary->angle == 90) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt cell = 0; cell < mesh->cells; cell++)
     for (PetscInt face = 0; face < 2 * mesh->dim; face++)
-      if (TFConditionHas(TFLinkOf(mesh, cell, face)->condition, TF_MIRRORS) && TFMeshPartOf(mesh, cell, face) == part)
+      if (TFConditionHas(TFLinkOf(mesh, cell, face)->condition, TF_WETS) && TFMeshPartOf(mesh, cell, face) == part)
         found = IsOnAxis(problem->model, mesh, cell, face) ? AXIS : PetscMax(found, WALL);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, mesh->comm));
   (void)TFBoundaryAngleOption(boundary, option);
   TFCheckOption(problem, problem->model->surfaceTension > 0, option, "needs -tf_model_surface_tension");
-  TFCheckOption(problem, found != NO_WALL, option, "the boundary is no wall; make it wall or noslip");
+  TFCheckOption(problem, found != NO_WALL, option, "the boundary is no wall; make it wall, noslip or inflow");
   TFCheckOption(problem, found != AXIS, option,
                 "the boundary has faces on the axis, which a surface meets at right angles");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -110,6 +110,22 @@ static PetscErrorCode AddSpreadOfOwn(const TFPatch *patch, PetscInt i, const TFL
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* B . grad Q acts on the momentum of a model that cleans its curl. */
+static void AddProducts(const TFPatch *patch, PetscInt i, TFLanes rate[])
+{
+  TFModel model = patch->model;
+
+  for (PetscInt axis = 0; axis < model->dim; axis++) {
+    const TFNormal *lower = &patch->normals[2 * axis * patch->capacity + i], *upper = lower + patch->capacity;
+    TFLanes product[TF_MAX_VARIABLES];
+    TFNormal middle = *upper;
+
+    for (PetscInt d = 0; d < model->dim; d++) middle.n[d] = 0.5 * (upper->n[d] - lower->n[d]);
+    model->ops->path(model, 1, &middle, TFPatchTrace(patch, 2 * axis, i), TFPatchTrace(patch, 2 * axis + 1, i), product);
+    for (PetscInt v = 0; v < model->vars; v++) rate[v] -= patch->perVolume[i] * product[v];
+  }
+}
+
 /* The momentum along the radius goes with the masses through the true areas, or else the velocity near the axis would
    be a quotient of two different errors. Only the pressure pushes as in a plane. The plain form does not tell that
    from the rest of the flux, so there the momentum keeps its source, and the mass that the areas add moves with it. */
@@ -126,6 +142,7 @@ static PetscErrorCode ConserveSubcell(const TFPatch *patch, PetscInt i, const TF
   for (PetscInt v = 0; v < vars; v++) middle[v] = 0.5 * (old[v] + predicted[v]);
   PetscCall(TFModelAddPlanarSources(model, patch->t + patch->dt / 2, patch->position + 3 * i, middle, rate));
   if (model->own) PetscCall(AddSpreadOfOwn(patch, i, middle, rate));
+  if (model->gradients[0].count) AddProducts(patch, i, rate);
   for (PetscInt face = 0; face < 2 * model->dim; face++) {
     const PetscInt at = face * patch->capacity + i;
     const TFLanes *trace = TFPatchTrace(patch, face, i), *flux = TFTraceFlux(vars, trace), area = areas[at];

@@ -13,7 +13,8 @@ enum {
   TF_IMAGES_STATE = 8,  /* the subcells beyond put that state on the face; else they repeat the last one */
   TF_HOLDS_VALUES = 16, /* what diffuses has that state's value on the face; else it does not change along the normal */
   TF_STICKS = 32,       /* the fluid has the velocity of a wall */
-  TF_NEEDS_CONTACT_FORM = 64
+  TF_NEEDS_CONTACT_FORM = 64,
+  TF_WETS = 128 /* a surface meets it at a contact angle; else it goes on as it comes */
 };
 
 /* Changes the `given` trace, which has the opposite of the inner trace's `normal`. Only in contact form. */

@@ -21,8 +21,6 @@
 #define TF_TINY      1e-100
 #define TF_ROUND_OFF (64 * PETSC_MACHINE_EPSILON)
 
-#define XENV(n) static double n; __attribute__((constructor)) static void X##n(void) { n = getenv(#n) ? atof(getenv(#n)) : 1; }
-XENV(XA) XENV(XB) XENV(XC) XENV(XD) XENV(XE) XENV(XF) XENV(XG) XENV(XH) XENV(XI) XENV(XJ) XENV(XK)
 /* Presence: how much of a fluid is there. */
 TF_THRESHOLD(TF_ABSENT, 1e-17);     /* a share that could not change the last bit of a pressure */
 TF_THRESHOLD(TF_SLACK, 1e-9);       /* by which a candidate may leave the physical range */

@@ -240,7 +240,7 @@ TF_INLINE void DampComposition(PetscInt dim, const Side *l, const Side *r, TFLan
   TFLanes volume, first, second;
 
   if (!TFAny(mixed)) return;
-  volume = 0.5 * XB * speed * jump * (1 - TFSwitch(TFQuotient(2 * TFAbs(jump), least), TF_KINK));
+  volume = 0.5 * speed * jump * (1 - TFSwitch(TFQuotient(2 * TFAbs(jump), least), TF_KINK));
   volume = TFSelect(mixed, volume * TFRamp(least, TF_THIN, 2 * TF_THIN), TFSplat(0));
   first = TFSelect(mixed, TFQuotient(volume * mass[0], sum), TFSplat(0));
   second = TFSelect(mixed, TFQuotient(volume * mass[1], sum - 2), TFSplat(0));

@@ -1,19 +1,13 @@
 /* The type sharp: Hancock's scheme on the variables that are continuous across an interface, with a step-like profile
    of alpha inside it. A face's masses follow from its alpha and its pressures, so they always belong together. */
 #include "subcell/schemes/plic.h"
-#include "subcell/schemes/sharp.h"
+#include "subcell/schemes/slopes.h"
 
 /* The volume fractions of a subcell's minor fluids, at its centre and on its faces. */
 typedef struct {
   TFRanks ranks;
   TFLanes centre[TF_MAX_FLUIDS - 1], onFace[TF_MAX_FLUIDS - 1][6];
 } Minors;
-
-/* Half of van Leer's monotonised central slope, from the differences on either side. */
-TF_INLINE TFLanes HalfSlope(TFLanes below, TFLanes above)
-{
-  return TFMinmod(TFMinmod(below, above), 0.25 * (below + above));
-}
 
 /* Replaces a few x in [0, 5] by exp(x) - 1, to 1e-10. Each is a long chain, so they go side by side. */
 TF_INLINE void ExpMinusOne(int count, TFLanes x[])
@@ -104,7 +98,7 @@ TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSharp *sharp, const TFPatc
     const TFLanes below = TFRamp(TFMinor(&minors->ranks, j, mixture[-sharp->stride[d]].alpha), 0, 1),
                   above = TFRamp(TFMinor(&minors->ranks, j, mixture[sharp->stride[d]].alpha), 0, 1);
 
-    half[d] = HalfSlope(own - below, above - own);
+    half[d] = TFHalfSlope(own - below, above - own);
     least[d] = TFMin(below, above);
     range[d] = TFAbs(above - below);
     sloping |= half[d] != 0;
@@ -158,96 +152,6 @@ TF_INLINE void LevelFaces(PetscInt fluids, const TFSharp *sharp, const TFPatch *
           after[face] != before[face], after[face] * (minors->centre[j] / (whole + TF_TINY)), minors->onFace[j][face]);
 }
 
-/* What a subcell sees along one axis: the changes from below and to above. */
-typedef struct {
-  TFLanes density[2]; /* of the neighbours */
-  TFLanes impedance[2]; /* theirs, or the subcell's if that is less */
-  TFLanes rise[2];    /* of the pressure, beyond that at rest */
-  TFLanes gain[2];    /* of the velocity along the axis */
-  TFLanes weight;     /* the most that gravity and tension change the pressure in the subcell */
-} Line;
-
-/* The pressure has a kink at a surface, but the acceleration that it causes has none, so the slope follows that. */
-TF_INLINE TFLanes HalfSlopeOfPressure(const Line *line, TFLanes density)
-{
-  const TFLanes *rise = line->rise, inertia[2] = {density + line->density[0], density + line->density[1]};
-
-  return TFMinmod(TFMinmod(rise[0], rise[1]), 0.5 * density * (rise[0] * inertia[1] + rise[1] * inertia[0]) *
-                                                  TFReciprocal(inertia[0] * inertia[1]));
-}
-
-/* How far the changes along a line are those of sharp sound, from 0 to 1. There the two sides' pressures accelerate
-   the fluid differently by about rho c du. In a slow flow they hardly differ. */
-TF_INLINE TFLanes Loudness(const Line *line, const TFMixture *mixture)
-{
-  const TFLanes inertia[2] = {mixture->density + line->density[0], mixture->density + line->density[1]};
-  const TFLanes kink = TFAbs(line->rise[0] * inertia[1] - line->rise[1] * inertia[0]);
-  const TFLanes push = TFDot(2, line->impedance, (TFLanes[]){TFAbs(line->gain[0]), TFAbs(line->gain[1])});
-
-  return TFSwitch(TFQuotient(kink - (inertia[0] + inertia[1]) * line->weight, (inertia[0] + inertia[1]) * push + TF_TINY), XH * TF_LOUD);
-}
-
-/* Mends the limited half slopes in two ways. In a slow flow the velocity has a kink at a surface, and would leave a
-   jump on the heavy side's faces for the flux to damp. So beside a much lighter neighbour its slope comes from the
-   heavier one; in sound it has none there, as only that jump keeps the subcell from ringing. And where two sound waves
-   meet in one fluid, only slopes that are limited wave by wave do not overshoot. */
-TF_INLINE void MendSlopes(const Line *line, const TFMixture *mixture, TFLanes *pressure, TFLanes *velocity)
-{
-  const TFLanes inertia[2] = {TFMin(line->density[0], mixture->density), TFMin(line->density[1], mixture->density)};
-  const TFLanes loud = Loudness(line, mixture), perBoth = TFReciprocal(inertia[0] + inertia[1]);
-  const TFLanes heavier = 0.5 * perBoth * TFDot(2, inertia, line->gain), Z = mixture->density * mixture->sound;
-  const TFLanes alike = TFQuotient(TFMin(inertia[0], inertia[1]),
-                                   TFMax(TFMax(line->density[0], line->density[1]), mixture->density));
-  const TFLanes *rise = line->rise, *gain = line->gain, byWaves = loud * TFRamp(alike, 0.5, 1);
-  const TFLanes ahead = HalfSlope(rise[0] + Z * gain[0], rise[1] + Z * gain[1]);
-  const TFLanes back = HalfSlope(rise[0] - Z * gain[0], rise[1] - Z * gain[1]);
-
-  *pressure += byWaves * (0.5 * (ahead + back) - *pressure);
-  *velocity += byWaves * (TFQuotient(0.5 * (ahead - back), Z) - *velocity) +
-               XG * TFAbs(inertia[0] - inertia[1]) * perBoth * ((1 - loud) * heavier - *velocity);
-}
-
-TF_INLINE void ReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFPatch *patch, PetscInt i, PetscInt d,
-                                 TFProfile *restrict profile)
-{
-  const PetscInt s = patch->subcells[i];
-  const TFSubcell *subcell = &sharp->subcells[sharp->places[s]];
-  const TFMixture *mixture = &sharp->mixtures[sharp->places[s]];
-  const TFLanes *head = subcell->head + 2 * d;
-  const PetscBool aligned = patch->shape->aligned;
-  TFLanes change[2][3] = {0}, *half = profile->u[d], unit[3] = {0}, along, velocity, pressure;
-  Line line = {.weight = {0}};
-
-  TF_EACH (c, dim) line.weight = TFMax(line.weight, TFAbs(subcell->head[2 * c + 1] - subcell->head[2 * c]));
-  if (!aligned) {
-    const TFNormal *lower = &patch->normals[2 * d * patch->capacity + i], *upper = lower + patch->capacity;
-
-    TF_EACH (c, dim) unit[c] = upper->n[c] - lower->n[c];
-    along = TFReciprocal(TFSqrt(TFDot(dim, unit, unit)));
-    TF_EACH (c, dim) unit[c] *= along;
-  }
-  TF_EACH (side, 2) {
-    const PetscInt offset = side ? sharp->stride[d] : -sharp->stride[d];
-    const TFMask closed = sharp->sides[s] >> (2 * d + side) & 1 ? patch->continued[2 * d + side] : (TFMask){0};
-    const TFLanes excess =
-        (mixture[offset].pressure - mixture->pressure) + (subcell[offset].head[2 * d + 1 - side] - head[side]);
-
-    TF_EACH (c, dim) change[side][c] = side ? subcell[offset].u[c] - subcell->u[c] : subcell->u[c] - subcell[offset].u[c];
-    line.density[side] = mixture[offset].density;
-    line.impedance[side] = TFMin(mixture[offset].density * mixture[offset].sound, mixture->density * mixture->sound);
-    line.rise[side] = TFSelect(closed, TFSplat(0), side ? excess : -excess);
-    line.gain[side] = aligned ? change[side][d] : TFDot(dim, change[side], unit);
-  }
-  TF_EACH (c, dim) half[c] = HalfSlope(change[0][c], change[1][c]);
-  velocity = along = aligned ? half[d] : TFDot(dim, half, unit);
-  pressure = HalfSlopeOfPressure(&line, mixture->density);
-  MendSlopes(&line, mixture, &pressure, &velocity);
-  if (aligned) half[d] = velocity;
-  else TF_EACH (c, dim) half[c] += (velocity - along) * unit[c];
-  profile->pressure[2 * d] = head[0] - pressure;
-  profile->pressure[2 * d + 1] = head[1] + pressure;
-}
-
 /* In a surface, one face has most of the mass. A slope would give its value to that, and the rest would overshoot. So
    passive scalars have none there. */
 TF_INLINE void ReconstructFurther(PetscInt dim, const TFSharp *sharp, PetscInt place, PetscBool passive,
@@ -259,7 +163,7 @@ TF_INLINE void ReconstructFurther(PetscInt dim, const TFSharp *sharp, PetscInt p
     TF_EACH (d, dim) {
       const TFLanes below = state->values[k] - state[-sharp->stride[d]].values[k];
       const TFLanes above = state[sharp->stride[d]].values[k] - state->values[k];
-      const TFLanes half = TFSelect(TFIsFinite(below + above), HalfSlope(below, above), TFSplat(0));
+      const TFLanes half = TFSelect(TFIsFinite(below + above), TFHalfSlope(below, above), TFSplat(0));
 
       profile->further[k][d] = passive ? profile->smoothness * half : half;
     }
@@ -276,7 +180,7 @@ TF_INLINE void Reconstruct(PetscInt dim, PetscInt fluids, const TFSharp *sharp, 
   for (PetscInt j = 0; j < fluids - 1; j++) ReconstructAlpha(dim, sharp, patch, i, j, minors);
   ShareFaces(dim, fluids, minors);
   if (dim == 2 && TFPatchIsSkew(patch)) LevelFaces(fluids, sharp, patch, i, minors);
-  TF_EACH (d, dim) ReconstructMotion(dim, sharp, patch, i, d, profile);
+  TF_EACH (d, dim) TFReconstructMotion(dim, sharp, patch, i, d, profile);
   if (!sharp->further) return;
   profile->smoothness = 1 - subcell->steepness;
   ReconstructFurther(dim, sharp, place, (PetscBool)!patch->model->own, profile);

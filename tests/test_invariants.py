@@ -1,0 +1,61 @@
+"""What must hold in any flow: rest, symmetries and budgets. sweep.c draws the random set-ups, and checks them."""
+
+import pytest
+
+from harness import BUILD, execute, logged, run, trial
+from meshes import slow, write_box
+from water import top_speed
+
+# The radial set-ups that fail. In each the phases of an SHTC model stream through each other far faster than sound.
+STREAMING = ()
+
+
+@pytest.fixture(scope="module")
+def sweep(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sweep")
+    write_box(folder / "square.msh", (5, 4), jitter=0.2)
+    write_box(folder / "cube.msh", (3, 3, 3), jitter=0.2)
+    meshes = "-square", folder / "square.msh", "-cube", folder / "cube.msh"
+    return lambda options: execute(*meshes, options, program=BUILD / "tests" / "sweep").stdout
+
+
+@pytest.mark.parametrize("first, count", [(0, 100), slow(100, 1900)])
+def test_the_invariants_hold_or_the_run_warns(first, count, sweep):
+    printed = sweep(f"-first {first} -count {count}")
+    print(printed.count("warned"), "warned")
+    assert printed.count("holds") + printed.count("warned") == count and printed.count("warned") <= 0.02 * count
+
+
+@pytest.mark.parametrize("first, end", [(0, 8), slow(8, 1000)])
+def test_violent_radial_flows_gain_no_energy(first, end, sweep):
+    left_out = [number for number in STREAMING if first <= number < end]
+    for start, stop in zip([first] + [number + 1 for number in left_out], left_out + [end]):
+        assert sweep(f"-radial -first {start} -count {stop - start}").count("holds") == stop - start
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, reason="without friction, a slip far above the speed of sound gains energy")
+@pytest.mark.parametrize("number", STREAMING)
+def test_radial_flows_with_a_violent_slip(number, sweep):
+    assert "holds" in sweep(f"-radial -first {number}")
+
+
+@pytest.mark.parametrize(
+    "name, end",
+    dict(sphere_gains=4e-3, sphere_stops=5e-3, drop_bursts=1.5e-3, cylinder_leaks=4e-3, cylinder_tears=4e-3).items(),
+)
+def test_radial_cases(name, end):
+    result, rows = logged("-tf_integrals", trial(name), "-tf_integrals_interval 1e-5")
+    print(name, result.mass_drift, rows["energy"].max() / rows["energy"][0] - 1)
+    assert rows["time"][-1] == end and result.mass_drift <= 1e-11
+    assert rows["energy"].max() <= 1.01 * rows["energy"][0]
+
+
+@pytest.mark.parametrize("time", [1e-9, 1])
+def test_rest_while_pressures_relax(time):
+    assert top_speed(run(trial("rest_relaxing"), f"-tf_model_relaxation_time {time}", sample="").sample) < 1e-5
+
+
+@pytest.mark.parametrize("options", ["", "-tf_degree 1", "-tf_model_type equilibrium", "-tf_limiter_type weno3"])
+def test_rest_in_a_sphere(options):
+    assert top_speed(run(trial("rest_sphere"), "-ts_max_steps 1000", options, sample="").sample) < 1e-8
