@@ -14,8 +14,8 @@ static inline PetscReal Uniform(uint64_t *state, PetscReal from, PetscReal to)
 }
 
 /* PETSc's own handler is silent after the first error. */
-static inline PetscErrorCode Report(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
-                             PetscErrorType type, const char *message, void *number)
+static inline PetscErrorCode Report(MPI_Comm comm, int line, const char *function, const char *file,
+                                    PetscErrorCode code, PetscErrorType type, const char *message, void *number)
 {
   (void)comm, (void)line, (void)function, (void)file;
   if (type == PETSC_ERROR_INITIAL) (void)fprintf(stderr, "Problem %d: %s\n", (int)*(PetscInt *)number, message);

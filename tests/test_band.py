@@ -21,7 +21,9 @@ def troubled_cells(path):
 
 @pytest.mark.parametrize("cells", ["15,9", pytest.param("25,15", marks=pytest.mark.slow)])
 def test_most_troubled_cells_hold_a_surface(cells, tmp_path):
-    result = run(miscible("martin_moyce"), "-tf_model_type equilibrium -tf_cells", cells, "-tf_checkpoint", tmp_path / "c")
+    result = run(
+        miscible("martin_moyce"), "-tf_model_type equilibrium -tf_cells", cells, "-tf_checkpoint", tmp_path / "c"
+    )
     assert np.mean(troubled_cells(tmp_path / "c")[1] > 1e-3) >= 0.75 and result.mass_drift < 1e-13
 
 

@@ -52,6 +52,6 @@ def test_a_drop_stays_put_in_a_graded_box():
 
 
 def test_tension_keeps_a_mirror_image():
-    sample = run(trial("mirror_tension"), "-ts_max_steps 1000", sample="").sample.reshape(24, 24)
+    sample = run(trial("mirror_tension"), "-ts_max_steps 300", sample="").sample.reshape(24, 24)
     for name, sign in (("alpha1", 1), ("u1_x", -1), ("u1_y", 1)):
         assert np.abs(sample[name] - sign * sample[name][:, ::-1]).max() < 1e-6

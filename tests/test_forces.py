@@ -13,9 +13,10 @@ PROGRAM = BUILD / "tests" / "forces"
 REST = at_rest("0.5 - y") + " -tf_model_gravity 0,-9.81 -tf_bc wall " + box((4, 7), upper=(1, 0.75))
 GAS = formulas(alpha1=0.5, p=2) + " -tf_bc wall -tf_degree 2 -ts_max_steps 2"
 # A jump that lies on the boundary from the start, in a flow that varies everywhere.
-BLAST = formulas(
-    alpha1="x + y + z < 0.6 ? 0.8 : 0.3 + 0.1*x", p="x + 2*y < 0.8 ? 3 : 1 + 0.2*y", u_x="0.3*x + 0.2*y"
-) + " -tf_degree 2 -ts_max_steps 25"
+BLAST = (
+    formulas(alpha1="x + y + z < 0.6 ? 0.8 : 0.3 + 0.1*x", p="x + 2*y < 0.8 ? 3 : 1 + 0.2*y", u_x="0.3*x + 0.2*y")
+    + " -tf_degree 2 -ts_max_steps 25"
+)
 OPEN = "-tf_bc wall -tf_bc_xmax outflow -tf_bc_ymin pressure"
 
 

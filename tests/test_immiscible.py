@@ -64,7 +64,7 @@ def test_a_drop_comes_back(dim, error):
 
 def even_mixture(share, *options, **more):
     """It starts hydrostatic, in a column of 0.2 m."""
-    mixture = formulas(alpha1=1 - share, p=f"{(999 * share + 1) * 9.81} * (0.2 - x)", dye=1)
+    mixture = formulas(alpha1=1 - share, p=f"{(999 * share + 1) * 9.81} * (0.2 - x)")
     stiff = "-tf_phase1_eos_c0 200 -tf_model_gravity -9.81 -tf_bc wall -tf_cells 4 -tf_upper 0.2 -tf_degree 2"
     return run(mixture, SLOW, stiff, "-tf_model_type equilibrium -ts_max_time 3", *options, sample="", **more)
 
@@ -73,7 +73,8 @@ def even_mixture(share, *options, **more):
 def test_rain_falls_and_bubbles_rise(share):
     result = even_mixture(share, IMMISCIBLE, "-tf_sample_points 20")
     layers = np.clip(20 * share - np.arange(20), 0, 1)
-    assert np.abs(1 - result.sample["alpha1"] - layers).mean() < 0.02 and result.mass_drift < 1e-12
+    assert np.abs(1 - result.sample["alpha1"] - layers).sum() < 1 and band(result.sample) <= 2
+    assert result.mass_drift < 1e-12
 
 
 def test_without_the_switch_a_mixture_stays():
@@ -87,7 +88,11 @@ def test_viscosity_holds_drops_back():
 
 
 def test_drops_take_their_dye_along():
-    sample = even_mixture(0.1, "-tf_model_type tracer -tf_model_immiscible -ts_max_time 0.3", program=BUILD / "tutorials" / "tracer").sample
+    sample = even_mixture(
+        0.1,
+        "-tf_model_type tracer -tf_problem_dye 1 -tf_model_immiscible -ts_max_time 0.3",
+        program=BUILD / "tutorials" / "tracer",
+    ).sample
     assert sample["alpha1"][0] < 0.5 and sample["dye"] == pytest.approx(1, abs=1e-10)
 
 

@@ -87,7 +87,10 @@ def test_a_drop_on_a_distorted_mesh(model, cells, degree, tmp_path):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_ranks_and_restarts_change_no_bit(model, tmp_path):
-    options = miscible("martin_moyce"), f"-tf_model_type {model} -tf_cells 7,5 -tf_degree 2 -tf_problem_corner 0.13,0.17"
+    options = (
+        miscible("martin_moyce"),
+        f"-tf_model_type {model} -tf_cells 7,5 -tf_degree 2 -tf_problem_corner 0.13,0.17",
+    )
     alone = run(*options, "-ts_max_steps 300", sample="")
     run(*options, "-ts_max_steps 140 -tf_checkpoint", tmp_path / "c.h5", ranks=3)
     assert run(*options, "-ts_max_steps 300 -tf_restart", tmp_path / "c.h5", sample="", ranks=2).text == alone.text
@@ -126,7 +129,13 @@ SHIFTED = pytest.mark.xfail(strict=True, reason="air is reflected at the face of
 
 @pytest.mark.parametrize(
     "from_air, inside, error",
-    [(True, 0, 0.03), (False, 0, 0.03), (True, 0.5, 0.15), (False, 0.5, 0.05), pytest.param(True, 0.5, 0.03, marks=SHIFTED)],
+    [
+        (True, 0, 0.03),
+        (False, 0, 0.03),
+        (True, 0.5, 0.15),
+        (False, 0.5, 0.05),
+        pytest.param(True, 0.5, 0.03, marks=SHIFTED),
+    ],
 )
 def test_sound_is_reflected_and_transmitted(from_air, inside, error):
     """Linear acoustics. Distances are counted from the surface, towards where the pulse comes from."""

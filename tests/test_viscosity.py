@@ -220,7 +220,9 @@ def test_the_driven_cavity(scheme):
 
 def stirred_drop(dim):
     """Some cells are on subcells and others are not."""
-    velocity = dict(zip(("u_x", "u_y", "u_z"), ("0.1 * sin(7 * y)", "0.1 * cos(5 * x) * x", "x * y * z * (1 - z) / 4")[:dim]))
+    velocity = dict(
+        zip(("u_x", "u_y", "u_z"), ("0.1 * sin(7 * y)", "0.1 * cos(5 * x) * x", "x * y * z * (1 - z) / 4")[:dim])
+    )
     drop = formulas(alpha1="(x - 0.3)^2 + (y - 0.4)^2 + z^2 > 0.04", p=0, **velocity)
     return f"{drop} {fluids(1, 10, 1)} {viscosities(0.01, 0.2)} -tf_degree 2 -ts_max_steps 30"
 

@@ -7,10 +7,10 @@ from meshes import write_box
 from water import REAL, SLOW, at_rest, viscosities
 
 SHAKEN = f"{SLOW} -tf_cells 4,4 -tf_degree 2 -tf_model_type equilibrium -ts_max_steps 350"
-# Far beyond the stable step, with nothing to stop the growth but the watch.
+# Beyond the stable step, where the limiter keeps the states admissible.
 UNSTABLE = (
     formulas(alpha1=0, p="1e5 + sin(1e4 * x)"),
-    f"{REAL} -tf_model_type equilibrium -tf_cells 8 -tf_bc wall -tf_limiter_type none -ts_aderdg_cfl 1.01",
+    f"{REAL} -tf_model_type equilibrium -tf_cells 8 -tf_bc wall -tf_limiter_always -ts_aderdg_cfl 1.9",
 )
 
 
@@ -76,7 +76,14 @@ def test_rusanov_with_sharp_on_a_mesh(tmp_path):
     assert not run(*options, "-tf_cells 3,3").warnings
 
 
+@pytest.mark.parametrize("jitter", [0, 0.2])
+def test_tilted_cells_in_3d(jitter, tmp_path):
+    options = "-tf_model_gravity 0,0,-9.81 -tf_bc wall -tf_degree 1 -ts_max_steps 1"
+    mesh = write_box(tmp_path / "m.msh", (2, 2, 2), jitter=jitter)
+    assert ("tilted cells" in run(at_rest("0.52 - z"), mesh, options).warnings) == bool(jitter)
+
+
 def test_the_summary_has_the_warnings_of_the_set_up_too():
     assert run(case("rp1"), "-ts_max_steps 1").summary["warnings"] == []
-    first, second = run(case("rp1"), "-ts_max_steps 1 -ts_aderdg_cfl 1.01", """'-odd"\\name'""").summary["warnings"]
-    assert "beyond the stable step" in first and second.startswith('-odd"\\name')
+    first, second = run(case("rp1"), "-ts_max_steps 1 -ts_aderdg_cfl 1.01 -odd").summary["warnings"]
+    assert "beyond the stable step" in first and second.startswith("-odd is unknown")

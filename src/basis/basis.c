@@ -130,10 +130,10 @@ static PetscErrorCode SetSubcellOperators(TFBasis *basis)
 
 /* The predictor does not see the jumps on the faces. From degree 4 on, that lets waves of a cell or two grow by up to
    1e-4 in a step. Lifting a little less of a jump into the Legendre mode N - 3 damps just those waves, and keeps the
-   order. These shares are the least that pass the von Neumann analysis in tests/test_stability.py. */
+   order. These shares pass the von Neumann analysis in tests/test_stability.py. */
 static void SetLiftOfJumps(TFBasis *basis)
 {
-  static const PetscReal withheld[TF_MAX_NODES] = {[4] = 0.06, [5] = 0.12, [6] = 0.08, [7] = 0.06, [8] = 0.02};
+  static const PetscReal withheld[TF_MAX_NODES] = {[4] = 0.06, [5] = 0.12, [6] = 0.1, [7] = 0.1, [8] = 0.1};
   const PetscInt degree = basis->n - 1, mode = degree - 3;
 
   for (PetscInt i = 0; i < basis->n; i++) {

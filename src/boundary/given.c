@@ -93,15 +93,18 @@ static PetscErrorCode AddTraceAt(const Place *place, TFMask lanes, const TFLanes
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The flux takes one state with the mean velocity. So at the rim of a jet an inflow must give it the state that moves. */
+/* The flux takes one state with the mean velocity. So at the rim of a jet an inflow must give it the state that moves.
+ */
 static void EndMean(const Place *place, TFMask lanes, const Mean *mean, TFLanes given[])
 {
   const TFFaceContext *context = place->context;
   TFModel model = context->problem->model;
-  const TFMask enters = TFBatchCondition(context->batch, context->mesh, place->face, TF_BOUNDARY_INFLOW) & (mean->volume > 0);
+  const TFMask enters =
+      TFBatchCondition(context->batch, context->mesh, place->face, TF_BOUNDARY_INFLOW) & (mean->volume > 0);
 
   for (PetscInt v = 0; v < model->traceSize; v++) given[v] = TFSelect(lanes, mean->trace[v], given[v]);
-  for (PetscInt v = 0; v < model->vars; v++) given[v] = TFSelect(lanes & enters, mean->brought[v] / mean->volume, given[v]);
+  for (PetscInt v = 0; v < model->vars; v++)
+    given[v] = TFSelect(lanes & enters, mean->brought[v] / mean->volume, given[v]);
 }
 
 /* The pressure at the centre would miss the mean by the bend of a hydrostatic profile, and drive a current. */

@@ -26,7 +26,7 @@ static TFLanes AreaAt(const TFScheme *scheme, const PetscReal xi[3])
 }
 
 static void NoteForces(TFScheme *scheme, const TFBatch *batch, PetscInt face, const TFMetrics *metrics,
-                          const TFFaces *faces)
+                       const TFFaces *faces)
 {
   TFModel model = scheme->model;
   const TFMask onBoundary = TFBatchOnBoundary(batch, scheme->mesh, face);
@@ -79,8 +79,10 @@ static void CrossAt(TFModel model, const TFNormal *normal, const TFLanes inner[]
   work -= pressure * TFDot(model->dim, u, normal->n);
   *energy = model->energy >= 0 ? flux[model->energy] : *energy + work;
   for (PetscInt d = 0; d < model->dim; d++)
-    far[d] = TFModelIsViscous(model) ? TFDiffusiveTraceOf(model, outer).value[d] : TFSelect(beyond > 0, outer[model->momentum + d] / beyond, TFSplat(0));
-  *stir = TFAbs(work) + TFAbs(TFDot(model->dim, far, flux + model->momentum) - pressure * TFDot(model->dim, far, normal->n));
+    far[d] = TFModelIsViscous(model) ? TFDiffusiveTraceOf(model, outer).value[d]
+                                     : TFSelect(beyond > 0, outer[model->momentum + d] / beyond, TFSplat(0));
+  *stir = TFAbs(work) +
+          TFAbs(TFDot(model->dim, far, flux + model->momentum) - pressure * TFDot(model->dim, far, normal->n));
 }
 
 /* A wall that lets the fluid slip passes nothing. */
@@ -98,8 +100,10 @@ static void NoteCrossed(TFScheme *scheme, const TFBatch *batch, PetscInt face, c
     const TFLanes *own = faces->inner + p * model->traceSize;
     TFLanes flux[TF_MAX_VARIABLES], energy, stir, x[3];
 
-    for (PetscInt v = 0; v < model->vars; v++) flux[v] = TFWholeFlux(model, own, v) + faces->toInner[p * model->vars + v];
-    CrossAt(model, &metrics->normals[face * faces->count + p], own, faces->outer + p * model->traceSize, flux, &energy, &stir);
+    for (PetscInt v = 0; v < model->vars; v++)
+      flux[v] = TFWholeFlux(model, own, v) + faces->toInner[p * model->vars + v];
+    CrossAt(model, &metrics->normals[face * faces->count + p], own, faces->outer + p * model->traceSize, flux, &energy,
+            &stir);
     if (model->gravity.count) TFShapePosition(&scheme->shape, xi, x);
     for (PetscInt d = 0; d < model->gravity.count; d++)
       if (!scheme->mesh->periodic[d]) energy -= model->gravity.value[d] * x[d] * TFModelDensity(model, flux);

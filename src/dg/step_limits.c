@@ -49,7 +49,9 @@ static TFLanes DiffusiveRate(const TFScheme *scheme, const TFMetrics *metrics, c
 
     for (PetscInt i = 0; metrics != &scheme->element.metrics && model->mass[k] >= 0 && i < metrics->points; i++)
       mass = TFMax(q[i * model->vars + model->mass[k]], mass);
-    pointwise = TFMax(TFSelect(mass > TF_SLACK * model->eos[k]->rho0, TFSplat(model->viscosity[k] / model->eos[k]->rho0), pointwise), pointwise);
+    pointwise = TFMax(
+        TFSelect(mass > TF_SLACK * model->eos[k]->rho0, TFSplat(model->viscosity[k] / model->eos[k]->rho0), pointwise),
+        pointwise);
   }
   return stiffness * (metrics == &scheme->element.metrics ? most / least : pointwise);
 }

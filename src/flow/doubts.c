@@ -13,19 +13,62 @@
 #define LIGHT_STRAIN 0.1
 /* Water with the usual nuclei in it tears at less than this tension. */
 #define MOST_TENSION 1e5
+/* A cell whose faces have less slope is level. */
+#define LEVEL 1e-6
 /* A shock of Mach 1.5 changes the velocity of air by this share of sound. Its density is then 2 % too high. */
 #define HOT_SHOCK 0.7
 
-PetscErrorCode TFFlowWarnOfSetUp(TFFlow flow)
+/* Whether the potential of gravity changes along more than one axis of some cell. */
+static PetscErrorCode FindTiltedCells(TFFlow flow, PetscBool *tilted)
 {
-  PetscBool rusanov, sharp;
+  const TFMetrics *metrics = &flow->scheme->element.metrics;
+  int any = 0;
 
   PetscFunctionBegin;
+  TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) {
+    TFSchemeSelect(flow->scheme, &batch, 0);
+    for (PetscInt p = 0; p < metrics->points; p += metrics->points - 1) {
+      TFLanes sum = {0}, most = {0}, tangent[3];
+
+      for (PetscInt axis = 0; axis < metrics->dim; axis++) {
+        TFLanes fall = {0};
+
+        TFShapeTangent(&flow->scheme->shape, axis, metrics->xi[p], tangent);
+        for (PetscInt d = 0; d < metrics->dim; d++) fall += flow->model->gravity.value[d] * tangent[d];
+        sum += TFAbs(fall);
+        most = TFMax(TFAbs(fall), most);
+      }
+      any |= TFAny(sum > (1 + LEVEL) * most);
+    }
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, flow->mesh->comm));
+  *tilted = (PetscBool)any;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowWarnOfCurrents(TFFlow flow, const TFHoldings *holdings)
+{
+  TFModel model = flow->model;
+  PetscBool rusanov, sharp, tilted;
+  PetscInt present = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < model->fluids; k++)
+    present += holdings->mass[k] > TF_THIN * model->eos[k]->rho0 * holdings->volume;
   PetscCall(PetscObjectTypeCompare((PetscObject)flow->flux, TFFLUXRUSANOV, &rusanov));
   PetscCall(PetscObjectTypeCompare((PetscObject)flow->limiter, TFLIMITERSHARP, &sharp));
-  if (rusanov && sharp && flow->model->gravity.count && flow->mesh->dim > 1 && !TFMeshIsBox(flow->mesh))
+  if (!sharp || present < 2 || !model->gravity.count || TFMeshIsBox(flow->mesh)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindTiltedCells(flow, &tilted));
+  if (rusanov)
     PetscCall(TFWarn((PetscObject)flow, "on a mesh, the flux rusanov with the limiter sharp cannot keep a surface at "
                                         "rest under gravity; use -tf_flux_type contact"));
+  else if (tilted && (model->dim == 3 || model->geometry != TF_CARTESIAN || TFVariableListHas(&model->relaxing, 0)))
+    PetscCall(TFWarn((PetscObject)flow,
+                     "%s, a surface that cuts tilted cells does not stay at rest: expect currents of up to 5 %% of "
+                     "sqrt(g h), for subcells of height h. If those matter, mesh in level layers around the surface",
+                     model->dim == 3                   ? "in 3D"
+                     : model->geometry != TF_CARTESIAN ? "around an axis"
+                                                       : "with relaxation"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -43,7 +86,8 @@ static PetscBool IsSoftened(const TFReference *fluid)
 static PetscBool StartedSlow(TFFlow flow)
 {
   for (const TFExtremes *first = flow->watch.initial; first < flow->watch.initial + flow->model->fluids; first++)
-    if (first->mach > INITIAL_MACH || PetscMax(first->compression, first->expansion) > INITIAL_STRAIN) return PETSC_FALSE;
+    if (first->mach > INITIAL_MACH || PetscMax(first->compression, first->expansion) > INITIAL_STRAIN)
+      return PETSC_FALSE;
   return PETSC_TRUE;
 }
 
@@ -75,7 +119,8 @@ PetscErrorCode TFFlowWarnOfExtremes(TFFlow flow, PetscReal t, const TFExtremes e
         extremes[k].tension > MOST_TENSION) {
       PetscCall(TFWarn((PetscObject)flow,
                        "at t = %g phase %d is under a tension of %.2g Pa, at which a real liquid would cavitate. Give "
-                       "it -tf_phase%d_eos_vapour_pressure", t, k + 1, extremes[k].tension, k + 1));
+                       "it -tf_phase%d_eos_vapour_pressure",
+                       t, k + 1, extremes[k].tension, k + 1));
       watch->warned.torn[k] = PETSC_TRUE;
     }
     if (!watch->warned.hot[k] && IsGas(fluid) && extremes[k].shock > HOT_SHOCK) {

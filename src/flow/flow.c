@@ -323,7 +323,6 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
   PetscCall(CreateMesh(flow));
   PetscCall(TFFlowRebuild(flow, flow->mesh));
-  PetscCall(TFFlowWarnOfSetUp(flow));
   flow->physics = StateOfPhysics(flow);
   flow->setUp = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);

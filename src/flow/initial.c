@@ -31,6 +31,16 @@ PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A weak shock in a liquid is far below the scale of its variables. The contact form takes that for a jump too, if the
+   polynomial misses it by more than it would a smooth tail. */
+static TFMask IsMissed(TFModel model, TFLanes miss, TFLanes range, TFLanes scale)
+{
+  const TFMask missed = miss > TF_MISS_OF_RANGE * range + TF_SHARE_OF_SCALE * scale;
+
+  if (model->form == TF_PLAIN_FORM) return missed;
+  return missed | ((miss > 2 * TF_MISS_OF_RANGE * range) & (range > TF_FAINT * scale));
+}
+
 /* The lanes in which the interpolating polynomial is not admissible, or misses the state on a grid that reaches the
    cell's corners. */
 static PetscErrorCode FindJumps(TFSampler *sampler, const TFLanes nodal[], TFMask *cut)
@@ -66,8 +76,7 @@ static PetscErrorCode FindJumps(TFSampler *sampler, const TFLanes nodal[], TFMas
   }
   for (PetscInt v = 0; v < vars; v++) q[v] = 0.5 * (least[v] + most[v]);
   model->ops->scales(model, q, scales);
-  for (PetscInt v = 0; v < vars; v++)
-    *cut |= miss[v] > TF_MISS_OF_RANGE * (most[v] - least[v]) + TF_SHARE_OF_SCALE * scales[v];
+  for (PetscInt v = 0; v < vars; v++) *cut |= IsMissed(model, miss[v], most[v] - least[v], scales[v]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,8 +123,7 @@ static TFMask MissesAverages(TFSubgrid *subgrid, const TFLanes nodal[], const TF
   for (PetscInt v = 0; v < model->vars; v++) middle[v] = 0.5 * (least[v] + most[v]);
   model->ops->scales(model, middle, scales);
   for (PetscInt i = 0, v = 0; i < subgrid->size; v = ++i % model->vars)
-    cut |= TFAbs(subgrid->averages[i] - given[i]) >
-           TF_MISS_OF_RANGE * (most[v] - least[v]) + TF_SHARE_OF_SCALE * scales[v];
+    cut |= IsMissed(model, TFAbs(subgrid->averages[i] - given[i]), most[v] - least[v], scales[v]);
   return cut;
 }
 

@@ -18,7 +18,8 @@ TFLanes TFEnergyAt(TFModel model, const TFQuadraturePoint *point, TFThermo therm
   return model->energy >= 0 ? point->q[model->energy] : energy;
 }
 
-static PetscErrorCode Totals(TFFlow flow, TFIntegrand *integrand, const TFQuadraturePoint *point, TFLanes terms[TF_MAX_TERMS])
+static PetscErrorCode Totals(TFFlow flow, TFIntegrand *integrand, const TFQuadraturePoint *point,
+                             TFLanes terms[TF_MAX_TERMS])
 {
   TFModel model = flow->model;
   TFThermo thermo[TF_MAX_FLUIDS];
@@ -55,7 +56,8 @@ PetscErrorCode TFFlowIntegrate(TFFlow flow, Vec U, TFIntegrals *integrals)
 /* PRESENCE is the volume in which a phase is more than round-off. A share of the domain would overlook a bubble. */
 enum { VOLUME, PRESENCE, CENTRE, VELOCITY = CENTRE + 3, PHASE_TERMS = VELOCITY + 3 };
 
-static PetscErrorCode Moments(TFFlow flow, TFIntegrand *integrand, const TFQuadraturePoint *point, TFLanes terms[TF_MAX_TERMS])
+static PetscErrorCode Moments(TFFlow flow, TFIntegrand *integrand, const TFQuadraturePoint *point,
+                              TFLanes terms[TF_MAX_TERMS])
 {
   PetscFunctionBeginHot;
   (void)integrand;
@@ -92,7 +94,8 @@ PetscErrorCode TFFlowIntegratePhases(TFFlow flow, Vec U, TFPhaseIntegrals phases
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SquaredErrors(TFFlow flow, TFIntegrand *integrand, const TFQuadraturePoint *point, TFLanes terms[TF_MAX_TERMS])
+static PetscErrorCode SquaredErrors(TFFlow flow, TFIntegrand *integrand, const TFQuadraturePoint *point,
+                                    TFLanes terms[TF_MAX_TERMS])
 {
   const TFFields *fields = flow->model->fields;
 

@@ -7,7 +7,18 @@
 #define EXTREMES ((int)(sizeof(TFExtremes) / sizeof(PetscReal)))
 
 /* YIELD has the moments 0 to 2 of the pressure, weighted by compressibility. */
-enum { MASS, VOLUME = MASS + TF_MAX_FLUIDS, MOMENTUM, MOMENT = MOMENTUM + 3, ENERGY = MOMENT + 3, MOTION, STIFFNESS, SURFACES, SIZE, YIELD };
+enum {
+  MASS,
+  VOLUME = MASS + TF_MAX_FLUIDS,
+  MOMENTUM,
+  MOMENT = MOMENTUM + 3,
+  ENERGY = MOMENT + 3,
+  MOTION,
+  STIFFNESS,
+  SURFACES,
+  SIZE,
+  YIELD
+};
 
 /* A fluid in a subcell that has been passed. Its speed of sound is NaN unless it is all but alone there. */
 typedef struct {
@@ -29,7 +40,8 @@ static TFLanes ClosingSpeed(const TFQuadraturePoint *point, PetscInt fluids, con
     const Passed *before = own - PetscMin(SHOCK_WIDTH, point->index / stride % metrics->n) * stride * fluids;
     const TFLanes closing = TFDot(metrics->dim, before->u, normal->n) - TFDot(metrics->dim, own->u, normal->n);
 
-    most = TFMax(TFSelect(before->sound > 0, closing / (normal->length * TFMin(before->sound, own->sound)), most), most);
+    most =
+        TFMax(TFSelect(before->sound > 0, closing / (normal->length * TFMin(before->sound, own->sound)), most), most);
   }
   return most;
 }
@@ -40,7 +52,8 @@ static void NoteExtremes(TFFlow flow, const TFQuadraturePoint *point, PetscInt k
   const TFLanes *u = &TFValues(&point->state, fields->of[k].u);
   const TFLanes strain = TFValues(&point->state, fields->of[k].rho) / flow->model->eos[k]->rho0 - 1;
   const TFMask fills = point->counts & (TFFractions(fields, &point->state, k) > 1 - TF_MIST_EFFECT);
-  TFLanes values[EXTREMES] = {strain, -strain, TFSqrt(TFDot(3, u, u)) / sound, -TFValues(&point->state, fields->of[k].p)};
+  TFLanes values[EXTREMES] = {strain, -strain, TFSqrt(TFDot(3, u, u)) / sound,
+                              -TFValues(&point->state, fields->of[k].p)};
 
   if (point->metrics == &flow->subgrid.metrics) {
     Passed *own = look->passed + point->index * fields->fluids + k;
@@ -48,7 +61,8 @@ static void NoteExtremes(TFFlow flow, const TFQuadraturePoint *point, PetscInt k
     *own = (Passed){{u[0], u[1], u[2]}, TFSelect(fills, sound, TFSplat(NAN))};
     values[EXTREMES - 1] = ClosingSpeed(point, fields->fluids, own);
   }
-  for (int i = 0; i < EXTREMES; i++) look->most[k][i] = TFSelect(fills, TFMax(values[i], look->most[k][i]), look->most[k][i]);
+  for (int i = 0; i < EXTREMES; i++)
+    look->most[k][i] = TFSelect(fills, TFMax(values[i], look->most[k][i]), look->most[k][i]);
 }
 
 static PetscErrorCode Terms(TFFlow flow, TFIntegrand *integrand, const TFQuadraturePoint *point,
@@ -68,10 +82,12 @@ static PetscErrorCode Terms(TFFlow flow, TFIntegrand *integrand, const TFQuadrat
     terms[MOMENT + d] = density * point->centroid[d];
     terms[MOTION] += density * g * ((g > 0 ? flow->mesh->upper[d] : flow->mesh->lower[d]) - point->x[d]);
     if (point->metrics == &flow->subgrid.metrics)
-      terms[SURFACES] += point->metrics->axes[point->index * model->dim + d].length * point->metrics->perJacobian[point->index];
+      terms[SURFACES] +=
+          point->metrics->axes[point->index * model->dim + d].length * point->metrics->perJacobian[point->index];
   }
   for (PetscInt k = 0; k < model->fluids; k++) {
-    const TFLanes *u = &TFValues(&point->state, model->fields->of[k].u), p = TFValues(&point->state, model->fields->of[k].p);
+    const TFLanes *u = &TFValues(&point->state, model->fields->of[k].u),
+                  p = TFValues(&point->state, model->fields->of[k].p);
     const TFLanes alpha = TFRamp(TFFractions(model->fields, &point->state, k), 0, 1);
     TFLanes stiffness;
 
@@ -96,15 +112,20 @@ PetscErrorCode TFFlowLook(TFFlow flow, Vec U, TFHoldings *holdings, TFExtremes e
   TFIntegrand integrand = {.terms = Terms, .context = &look};
 
   PetscFunctionBegin;
-  for (int i = 0; i < TF_MAX_FLUIDS * EXTREMES; i++) look.most[i / EXTREMES][i % EXTREMES] = TFSplat(most[i] = -PETSC_MAX_REAL);
+  for (int i = 0; i < TF_MAX_FLUIDS * EXTREMES; i++)
+    look.most[i / EXTREMES][i % EXTREMES] = TFSplat(most[i] = -PETSC_MAX_REAL);
   PetscCall(TFAlignedCalloc(sizeof(Passed) * flow->subgrid.subcells * flow->model->fluids, &look.passed));
   PetscCall(TFIntegrate(flow, U, &integrand, totals));
   PetscCall(TFAlignedFree(&look.passed));
   for (int i = 0; i < TF_MAX_FLUIDS * EXTREMES; i++)
     for (int l = 0; l < TF_LANES; l++) most[i] = PetscMax(most[i], look.most[i / EXTREMES][i % EXTREMES][l]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, TF_MAX_FLUIDS * EXTREMES, MPIU_REAL, MPI_MAX, flow->mesh->comm));
-  *holdings = (TFHoldings){.volume = totals[VOLUME], .energy = totals[ENERGY], .stiffness = totals[STIFFNESS],
-                           .surfaces = totals[SURFACES], .size = totals[SIZE], .available = totals[MOTION]};
+  *holdings = (TFHoldings){.volume = totals[VOLUME],
+                           .energy = totals[ENERGY],
+                           .stiffness = totals[STIFFNESS],
+                           .surfaces = totals[SURFACES],
+                           .size = totals[SIZE],
+                           .available = totals[MOTION]};
   /* That of sound, about the pressure at which it is least. */
   if (totals[YIELD] > 0)
     holdings->available += 0.5 * fabs(totals[YIELD + 2] - totals[YIELD + 1] * totals[YIELD + 1] / totals[YIELD]);

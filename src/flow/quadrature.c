@@ -83,7 +83,7 @@ static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subc
   for (PetscInt p = 0; p < metrics->points; p++) {
     TFLanes weight =
         TFMeasure(flow, metrics->position[3 * p]) * (subcells ? flow->subgrid.jacobian[p] / (PetscReal)metrics->points
-                                                            : element->weights[p] * metrics->jacobian[p]);
+                                                              : element->weights[p] * metrics->jacobian[p]);
     TFLanes terms[TF_MAX_TERMS] = {0};
 
     point.index = p;

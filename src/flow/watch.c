@@ -5,14 +5,14 @@
 #define STEPS_BETWEEN_LOOKS 100
 #define GROWTH              0.1
 
-/* The errors from which a budget is open, and absurd. Those of a mass are relative to it. Those of the energy are gains,
-   relative to what could turn into motion; an absurd one is also a share of rho c^2. */
-#define MASS_OPEN          1e-8
-#define MASS_ABSURD        0.1
-#define ENERGY_OPEN        0.1
-#define ENERGY_ABSURD      100
+/* The errors from which a budget is open, and absurd. Those of a mass are relative to it. Those of the energy are
+   gains, relative to what could turn into motion; an absurd one is also a share of rho c^2. */
+#define MASS_OPEN           1e-8
+#define MASS_ABSURD         0.1
+#define ENERGY_OPEN         0.1
+#define ENERGY_ABSURD       100
 #define ABSURD_OF_STIFFNESS 1e-3
-#define ENERGY_ROUND_OFF   1e-11
+#define ENERGY_ROUND_OFF    1e-11
 
 #define ADVICE \
   "The result is not to be trusted. Try a smaller -ts_aderdg_cfl, more cells, or -tf_model_type equilibrium with the " \
@@ -56,9 +56,11 @@ static PetscErrorCode Look(TFFlow flow, PetscReal t, Vec U, TFHoldings *holdings
 
   PetscFunctionBegin;
   PetscCall(TFFlowLook(flow, U, holdings, extremes));
+  if (!watch->begun) PetscCall(TFFlowWarnOfCurrents(flow, holdings));
   if (watch->begun) PetscCall(TFFlowWarnOfExtremes(flow, t, extremes));
   else PetscCall(PetscArraycpy(watch->initial, extremes, TF_MAX_FLUIDS));
-  for (int i = 0; i < 2; i++) watch->seen[i] = watch->begun ? PetscMax(watch->seen[i], watch->pressures[i]) : -PETSC_MAX_REAL;
+  for (int i = 0; i < 2; i++)
+    watch->seen[i] = watch->begun ? PetscMax(watch->seen[i], watch->pressures[i]) : -PETSC_MAX_REAL;
   watch->begun = PETSC_TRUE;
   watch->steps = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -113,12 +115,14 @@ static PetscErrorCode CheckMasses(TFFlow flow, const TFCrossed *crossed, char re
   PetscFunctionBegin;
   for (PetscInt k = 0; k < flow->model->fluids; k++) {
     const PetscReal first = watch->first.mass[k], last = watch->last.mass[k];
-    const PetscReal error = (last + crossed->mass[k] - first) /
-                            (PetscMax(first, last) + fabs(crossed->mass[k]) + TF_THIN * flow->model->eos[k]->rho0 * watch->last.volume);
+    const PetscReal error =
+        (last + crossed->mass[k] - first) /
+        (PetscMax(first, last) + fabs(crossed->mass[k]) + TF_THIN * flow->model->eos[k]->rho0 * watch->last.volume);
     char text[TF_MESSAGE_SIZE] = "";
 
     if (flow->model->mass[k] < 0 || fabs(error) <= MASS_OPEN) continue;
-    TFAppend(sizeof text, text, "by t = %g the mass of phase %d is off by %.2g of itself, beyond what has crossed the boundaries. " ADVICE,
+    TFAppend(sizeof text, text,
+             "by t = %g the mass of phase %d is off by %.2g of itself, beyond what has crossed the boundaries. " ADVICE,
              watch->time, (int)k + 1, error);
     if (!(fabs(error) <= MASS_ABSURD) && !reason[0]) TFAppend(TF_MESSAGE_SIZE, reason, "%s", text);
     if (!watch->warned.mass) PetscCall(TFWarn((PetscObject)flow, "%s", text));
@@ -127,7 +131,8 @@ static PetscErrorCode CheckMasses(TFFlow flow, const TFCrossed *crossed, char re
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Shocks, viscosity and the scheme all take energy, so only a gain is an error. Surfaces may have given up all theirs. */
+/* Shocks, viscosity and the scheme all take energy, so only a gain is an error. Surfaces may have given up all theirs.
+ */
 static PetscErrorCode CheckEnergy(TFFlow flow, const TFCrossed *crossed, char reason[TF_MESSAGE_SIZE])
 {
   TFWatch *watch = &flow->watch;
@@ -139,7 +144,8 @@ static PetscErrorCode CheckEnergy(TFFlow flow, const TFCrossed *crossed, char re
 
   PetscFunctionBegin;
   if (!(gain > ENERGY_OPEN * scale)) PetscFunctionReturn(PETSC_SUCCESS);
-  TFAppend(sizeof text, text, "by t = %g the flow has gained the energy %.2g from nowhere, %.2g times what it had to move with. " ADVICE,
+  TFAppend(sizeof text, text,
+           "by t = %g the flow has gained the energy %.2g from nowhere, %.2g times what it had to move with. " ADVICE,
            watch->time, gain, gain / scale);
   if (gain > ENERGY_ABSURD * scale + ABSURD_OF_STIFFNESS * watch->first.stiffness && !reason[0])
     TFAppend(TF_MESSAGE_SIZE, reason, "%s", text);
@@ -152,7 +158,8 @@ static PetscBool PressureHasGrown(const TFWatch *watch)
 {
   const PetscReal *now = watch->pressures, *seen = watch->seen, margin = GROWTH * (now[0] + now[1]);
 
-  return (PetscBool)(margin > 0 && watch->steps >= STEPS_BETWEEN_LOOKS / 10 && (now[0] - margin > seen[0] || now[1] - margin > seen[1]));
+  return (PetscBool)(margin > 0 && watch->steps >= STEPS_BETWEEN_LOOKS / 10 &&
+                     (now[0] - margin > seen[0] || now[1] - margin > seen[1]));
 }
 
 PetscErrorCode TFFlowWatchAfter(TFFlow flow, PetscReal t, PetscReal dt, PetscBool last, Vec U,
@@ -167,7 +174,8 @@ PetscErrorCode TFFlowWatchAfter(TFFlow flow, PetscReal t, PetscReal dt, PetscBoo
   *absurd = flow->scheme->budgeting = PETSC_FALSE;
   if (!IsOn(flow)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt side = 0; watch->budgeting && side < flow->mesh->boundarySides; side++)
-    for (int i = 0; i < reals; i++) ((PetscReal *)&watch->crossed)[i] += dt * ((PetscReal *)&flow->scheme->crossed[side])[i];
+    for (int i = 0; i < reals; i++)
+      ((PetscReal *)&watch->crossed)[i] += dt * ((PetscReal *)&flow->scheme->crossed[side])[i];
   watch->steps++;
   if (!last && !PressureHasGrown(watch) && !(watch->budgeting && watch->steps >= STEPS_BETWEEN_LOOKS))
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,10 +7,10 @@
 /* Integrals of a solution. */
 typedef struct {
   PetscReal mass[TF_MAX_FLUIDS], volume, momentum[3], moment[3];
-  PetscReal energy;    /* internal and kinetic */
-  PetscReal available; /* what of that, and of the potential energy, could turn into motion */
+  PetscReal energy;              /* internal and kinetic */
+  PetscReal available;           /* what of that, and of the potential energy, could turn into motion */
   PetscReal stiffness, surfaces; /* of rho c^2; and a bound on the area between the fluids */
-  PetscReal size; /* of the terms in the energy, for its round-off */
+  PetscReal size;                /* of the terms in the energy, for its round-off */
 } TFHoldings;
 
 /* Maxima over a solution, by fluid, where that is all but alone. */
@@ -22,8 +22,8 @@ typedef struct {
 
 typedef struct {
   PetscBool on, begun;
-  PetscBool budgeting; /* only the steps have changed the solution since `first` */
-  PetscInt steps;      /* since the last look */
+  PetscBool budgeting;             /* only the steps have changed the solution since `first` */
+  PetscInt steps;                  /* since the last look */
   PetscReal pressures[2], seen[2]; /* of the last step, as in TFOutcome; and the most of that at a look */
 
   /* The budgets: at their start and at the last look, and what has been added since the start. */
@@ -48,5 +48,5 @@ PetscErrorCode TFFlowWatchAfter(TFFlow flow, PetscReal t, PetscReal dt, PetscBoo
 PetscErrorCode TFFlowLook(TFFlow flow, Vec U, TFHoldings *holdings, TFExtremes extremes[TF_MAX_FLUIDS]);
 
 /* doubts.c: warn of what the model, or the scheme, is not made for. */
-PetscErrorCode TFFlowWarnOfSetUp(TFFlow flow);
+PetscErrorCode TFFlowWarnOfCurrents(TFFlow flow, const TFHoldings *holdings);
 PetscErrorCode TFFlowWarnOfExtremes(TFFlow flow, PetscReal t, const TFExtremes extremes[]);

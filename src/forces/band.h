@@ -32,7 +32,7 @@ typedef struct {
   TFHalo rangeHalo, nearnessHalo;
   TFLayers layers; /* one for each component that a pass reads */
   TFPool cells;    /* the fields, and then the arrays that begin at these places */
-  PetscBool open; /* the mesh has a boundary that is neither a wall nor an inflow */
+  PetscBool open;  /* the mesh has a boundary that is neither a wall nor an inflow */
   PetscInt inwardsAt, stencilsAt, laplaceAt;
 
   /* For one batch. A field that is read has its subcells first, and then those beyond each face. */

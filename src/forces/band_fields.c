@@ -69,6 +69,7 @@ TFMask TFBandWalls(const TFBand *band, const TFBatch *batch, PetscInt face, TFLa
 
   *slope = TFSplat(0);
   for (int l = 0; l < TF_LANES; l++)
-    if (walls[l]) (*slope)[l] = TFProblemContactSlope(scheme->problem, TFMeshPartOf(scheme->mesh, batch->cell[l], face));
+    if (walls[l])
+      (*slope)[l] = TFProblemContactSlope(scheme->problem, TFMeshPartOf(scheme->mesh, batch->cell[l], face));
   return walls;
 }

@@ -78,7 +78,8 @@ static void TiltAtWalls(TFBand *band, const TFBatch *batch, Bounds bounds, TFLan
     if (!TFAny(WallsOf(band, batch, face, &slope)) || !TFAny(slope != 0)) continue;
     for (PetscInt p = face * points; p < (face + 1) * points; p++) {
       const PetscInt s = subgrid->onFace[p];
-      TFLanes unit[3], gradient[3], centre[3], x[3], across, change, distance = {0}, *beyond = field + subgrid->subcells + p;
+      TFLanes unit[3], gradient[3], centre[3], x[3], across, change, distance = {0},
+                                                                     *beyond = field + subgrid->subcells + p;
 
       TFBandFaceNormal(band, p, unit);
       TFShapePosition(&subgrid->scheme->shape, subgrid->metrics.xi[s], centre);
@@ -91,7 +92,8 @@ static void TiltAtWalls(TFBand *band, const TFBatch *batch, Bounds bounds, TFLan
       }
       change = slope * distance * TFSqrt(TFDot(dim, gradient, gradient));
       change = TFMin(TFMax(change, TFSplat(-bounds.change)), TFSplat(bounds.change));
-      *beyond = TFSelect(slope != 0, TFMin(TFMax(*beyond - change, TFSplat(bounds.least)), TFSplat(bounds.most)), *beyond);
+      *beyond =
+          TFSelect(slope != 0, TFMin(TFMax(*beyond - change, TFSplat(bounds.least)), TFSplat(bounds.most)), *beyond);
     }
   }
 }
@@ -320,7 +322,11 @@ PetscErrorCode TFBandFindLaplace(TFBand *band)
   PetscFunctionBegin;
   PetscCall(TFBandMeasure(band));
   for (PetscInt i = 1; i <= passes + 1; i++, field = Other(field))
-    PetscCall(Pass(band, i < passes ? Smooth : i == passes ? SmoothToDistance : SmoothDistance, (TFBandReads){1, {field}}, Other(field)));
+    PetscCall(Pass(band,
+                   i < passes    ? Smooth
+                   : i == passes ? SmoothToDistance
+                                 : SmoothDistance,
+                   (TFBandReads){1, {field}}, Other(field)));
   PetscCall(Pass(band, FindNormals, (TFBandReads){1, {field}}, TF_BAND_NORMAL));
   PetscCall(Pass(band, FindCurvature, TFBandVector(band, TF_BAND_NORMAL), field));
   for (PetscInt i = 0; i < passes; i++, field = Other(field))

@@ -54,6 +54,9 @@ static TFLanes NoteSpeed(TFDetector *detector, const TFBatch *batch, const TFMet
     fastest = TFLimitStep(detector->subgrid->scheme, metrics, q, fastest, causes);
     for (int l = 0; l < batch->count; l++) detector->cause[batch->cell[l]] = causes[l];
   }
+  /* A limiter with nodes of its own has some so near the axis that the sources there are stiff. */
+  if (model->geometry != TF_CARTESIAN && TFLimiterIsOn(detector->limiter) && !detector->limiter->pointwise)
+    fastest *= 1 + TF_MARGIN;
   for (int l = 0; l < batch->count; l++) detector->speed[batch->cell[l]] = fastest[l];
   TFCountFlops((double)metrics->points * (model->flops.speed + 1));
   return fastest;

@@ -83,9 +83,9 @@ PetscErrorCode TFHybridSweep(TFHybrid *hybrid, const TFPool *before, const Petsc
 
 /* repair.c */
 typedef struct {
-  PetscReal fastest;    /* the speed that limits the next step */
-  PetscBool failed;     /* even at first order; `failure` says why, on the ranks where it happened */
-  PetscBool badGravity; /* on some rank */
+  PetscReal fastest;      /* the speed that limits the next step */
+  PetscBool failed;       /* even at first order; `failure` says why, on the ranks where it happened */
+  PetscBool badGravity;   /* on some rank */
   PetscReal pressures[2]; /* the greatest on any face of a cell, and the negated least; only in contact form */
 } TFOutcome;
 

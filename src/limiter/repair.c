@@ -216,6 +216,7 @@ PetscErrorCode TFHybridRepair(TFHybrid *hybrid, PetscReal solution[], TFOutcome 
     PetscCall(Round(hybrid, solution));
     PetscCall(Tally(hybrid, most));
   }
-  *outcome = (TFOutcome){most[FASTEST], (PetscBool)(most[FAILED] > 0), (PetscBool)(most[BAD_GRAVITY] > 0), {most[WAVES], most[WAVES + 1]}};
+  *outcome = (TFOutcome){
+      most[FASTEST], (PetscBool)(most[FAILED] > 0), (PetscBool)(most[BAD_GRAVITY] > 0), {most[WAVES], most[WAVES + 1]}};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -35,7 +35,7 @@ void TFDetectorNotePressures(TFDetector *detector, TFMask lanes, PetscInt count,
 /* What the faces of a DG cell show, all as pressures. */
 typedef struct {
   TFLanes entering;  /* the strongest wave that a jump sends in */
-  TFLanes stirring;  /* rho c times the most that the velocity changes across the cell */
+  TFLanes stirring;  /* rho c times the most that the velocity changes across the cell; in 1D that is all sound */
   TFLanes squeezing; /* the same for the sum of its changes along their own axes */
   TFLanes stiffness; /* rho c^2 */
   TFLanes weight;    /* the most that the pressure changes across the cell at rest */
@@ -77,12 +77,13 @@ TF_INLINE void Listen(PetscInt dim, const TFScheme *scheme, Sound *result)
       const TFNormal *normal = &scheme->element.metrics.normals[p];
       const TFLanes *trace = scheme->element.traces + p * size, *momentum = trace + model->momentum;
       const TFBulk *bulk = TFTraceBulk(vars, trace);
-      const TFLanes perLength = TFReciprocal(normal->length), own = perLength * TFTraceSpeed(vars, trace);
+      const TFLanes perLength = TFReciprocal(normal->length),
+                    own = perLength * (TFTraceSpeed(vars, trace) - TFAbs(bulk->velocity));
       TFLanes unit[3] = {0};
 
       TF_EACH (d, dim) unit[d] = perLength * normal->n[d];
-      entering = TFMax(perLength * Entering(dim, model, unit, perLength * bulk->velocity, own,
-                                            scheme->fluctuations + p * vars),
+      entering = TFMax(perLength *
+                           Entering(dim, model, unit, perLength * bulk->velocity, own, scheme->fluctuations + p * vars),
                        entering);
       outflow += bulk->velocity;
       area += normal->length;
@@ -90,8 +91,9 @@ TF_INLINE void Listen(PetscInt dim, const TFScheme *scheme, Sound *result)
       density = TFMax(bulk->density, density);
       TF_EACH (d, dim * (face % 2)) change = TFMax(TFAbs(momentum[d] - momentum[d - points * size]), change);
     }
-  *result = (Sound){entering, speed * change, density * speed * TFQuotient(2 * (PetscReal)dim * TFAbs(outflow), area),
-                    density * speed * speed, density * Fall(dim, scheme)};
+  *result = (Sound){entering, dim > 1 ? speed * change : TFSplat(0),
+                    density * speed * TFQuotient(2 * (PetscReal)dim * TFAbs(outflow), area), density * speed * speed,
+                    density * Fall(dim, scheme)};
 }
 
 void TFDetectorNoteRinging(TFDetector *detector, const TFBatch *batch, TFMask held, TFMask near)

@@ -48,7 +48,8 @@ static void CalmVacuum(TFModel model, PetscInt count, TFLanes q[])
     const TFLanes density = TFModelDensity(model, q);
 
     for (PetscInt d = 0; TFAnyBelow(density, faint) && d < model->dim; d++)
-      q[model->momentum + d] = TFSelect(density < faint, q[model->momentum + d] * TFRamp(density, 0, faint), q[model->momentum + d]);
+      q[model->momentum + d] =
+          TFSelect(density < faint, q[model->momentum + d] * TFRamp(density, 0, faint), q[model->momentum + d]);
   }
 }
 
@@ -96,7 +97,7 @@ TF_INLINE void SubtractJumps(PetscInt vars, TFHybrid *hybrid, PetscInt face)
     const PetscInt s = subgrid->onFace[at];
     TFLanes *q = subgrid->averages + s * vars, weight = scale * subgrid->perJacobian[s];
 
-    if (hybrid->areas) 
+    if (hybrid->areas)
       TFWeighJumps(hybrid->scheme->model, TFRingAt(hybrid->scheme, subgrid->metrics.faceXi[at]) / subgrid->ring[s],
                    hybrid->fluctuations + p * vars);
     TF_EACH (v, vars) q[v] -= weight * hybrid->fluctuations[p * vars + v];

@@ -72,12 +72,11 @@ PetscErrorCode TFModelCheckCoefficients(TFModel model)
   for (PetscInt k = 0; k < model->fluids; k++)
     TFCheckOption(model, model->viscosity[k] == 0 || TFModelIsViscous(model), viscosityOptions[k],
                   "the model '%s' has no viscous stress", type);
-  TFCheckOption(model,
-                (model->form != TF_PLAIN_FORM && !model->own) ||
-                    (model->surfaceTension == 0 && !TFModelIsImmiscible(model)),
-                model->surfaceTension > 0 ? TENSION : IMMISCIBLE,
-                "the model '%s' cannot take it, as its phases must share one velocity; use -tf_model_type equilibrium",
-                type);
+  TFCheckOption(
+      model,
+      (model->form != TF_PLAIN_FORM && !model->own) || (model->surfaceTension == 0 && !TFModelIsImmiscible(model)),
+      model->surfaceTension > 0 ? TENSION : IMMISCIBLE,
+      "the model '%s' cannot take it, as its phases must share one velocity; use -tf_model_type equilibrium", type);
   if (model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
   TFCheckOption(model, model->fluids == 2 && model->energy < 0, TENSION,
                 "it acts between two barotropic fluids, which the model '%s' does not have", type);

@@ -1,7 +1,8 @@
 /* The pressure at which two masses fill a unit of volume together. */
 #include "model/mixture.h"
 
-void TFEvaluateIfPresent(TFEOS eos, PetscBool intact, PetscInt n, TFMask present, const TFLanes rho[], TFThermo thermo[])
+void TFEvaluateIfPresent(TFEOS eos, PetscBool intact, PetscInt n, TFMask present, const TFLanes rho[],
+                         TFThermo thermo[])
 {
   const TFReference *reference = TFEOSReference(eos);
 

@@ -46,16 +46,18 @@ TF_INLINE TFStar TFStarOf(const TFRiemannSide *l, const TFRiemannSide *r)
 {
   const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, perZ = TFReciprocal(Zl + Zr);
   const PetscReal perGamma = 1 / (2 * TF_STEEPENING - 1);
-  const TFLanes vacuum = TFMin(TFMax(l->P - perGamma * Zl * l->speed, r->P - perGamma * Zr * r->speed), TFMin(l->P, r->P));
+  const TFLanes vacuum =
+      TFMin(TFMax(l->P - perGamma * Zl * l->speed, r->P - perGamma * Zr * r->speed), TFMin(l->P, r->P));
 
   return (TFStar){perZ * (Zl * l->u + Zr * r->u + (l->P - r->P)),
                   TFMax(vacuum, l->P + Zl * perZ * (Zr * (l->u - r->u) + (r->P - l->P)))};
 }
 
-/* What to take from P* on face i, if that is one of subcells. Its term Z du damps a slow flow at the speed of sound, and
-   at a free surface du is of first order. So the term is capped at Z du (M + (du / u)^2) + k |dP|. The Mach number M
-   leaves the damping of an upwind scheme, and the next term that of a blow, before it has raised any pressure. In sound
-   dP is 2 Z du, so k = 1/2 keeps the whole. Beyond a Courant number nu of 1/3, stability needs k = nu / (1 - nu). */
+/* What to take from P* on face i, if that is one of subcells. Its term Z du damps a slow flow at the speed of sound,
+   and at a free surface du is of first order. So the term is capped at Z du (M + (du / u)^2) + k |dP|. The Mach number
+   M leaves the damping of an upwind scheme, and the next term that of a blow, before it has raised any pressure. In
+   sound dP is 2 Z du, so k = 1/2 keeps the whole. Beyond a Courant number nu of 1/3, stability needs k = nu / (1 - nu).
+ */
 TF_INLINE TFLanes TFExcessDamping(TFLayout layout, const TFFaces *faces, PetscInt i, const TFRiemannSide *l,
                                   const TFRiemannSide *r)
 {
@@ -68,7 +70,8 @@ TF_INLINE TFLanes TFExcessDamping(TFLayout layout, const TFFaces *faces, PetscIn
   const TFLanes sound = courant * (Zl + Zr) * TFAbs(l->P - r->P);
   const TFMask capped = (whole > sound) & ~(faces->open ? *faces->open : (TFMask){0});
   const TFLanes *ml = inner + TFLayoutMomentum(layout), *mr = outer + TFLayoutMomentum(layout);
-  const TFLanes rhoL = TFDensityOf(layout, inner), rhoR = TFDensityOf(layout, outer), slower = TFMin(l->speed, r->speed);
+  const TFLanes rhoL = TFDensityOf(layout, inner), rhoR = TFDensityOf(layout, outer),
+                slower = TFMin(l->speed, r->speed);
   TFLanes square, unit, excess;
 
   if (!TFAny(capped)) return TFSplat(0);

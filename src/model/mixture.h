@@ -15,7 +15,8 @@ TF_INLINE TFLanes TFDensityBelowZero(PetscReal rho0, TFLanes mass)
 
 /* Evaluates a phase. Where it is absent `rho` must be its reference density, which costs nothing if that is everywhere.
  */
-void TFEvaluateIfPresent(TFEOS eos, PetscBool intact, PetscInt n, TFMask present, const TFLanes rho[], TFThermo thermo[]);
+void TFEvaluateIfPresent(TFEOS eos, PetscBool intact, PetscInt n, TFMask present, const TFLanes rho[],
+                         TFThermo thermo[]);
 
 typedef struct {
   TFLanes mass[2];

@@ -105,8 +105,8 @@ static PetscErrorCode AddSpreadOfOwn(const TFPatch *patch, PetscInt i, const TFL
 
   PetscFunctionBeginHot;
   PetscCall(TFModelAddSources(model, patch->t + patch->dt / 2, 1, x, q, whole));
-  rate[model->momentum] = whole[model->momentum] +
-                          (PetscReal)TFModelRadialPower(model) * momentum * momentum / (TFModelDensity(model, q) * x[0]);
+  rate[model->momentum] = whole[model->momentum] + (PetscReal)TFModelRadialPower(model) * momentum * momentum /
+                                                       (TFModelDensity(model, q) * x[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,7 +121,8 @@ static void AddProducts(const TFPatch *patch, PetscInt i, TFLanes rate[])
     TFNormal middle = *upper;
 
     for (PetscInt d = 0; d < model->dim; d++) middle.n[d] = 0.5 * (upper->n[d] - lower->n[d]);
-    model->ops->path(model, 1, &middle, TFPatchTrace(patch, 2 * axis, i), TFPatchTrace(patch, 2 * axis + 1, i), product);
+    model->ops->path(model, 1, &middle, TFPatchTrace(patch, 2 * axis, i), TFPatchTrace(patch, 2 * axis + 1, i),
+                     product);
     for (PetscInt v = 0; v < model->vars; v++) rate[v] -= patch->perVolume[i] * product[v];
   }
 }

@@ -10,8 +10,9 @@ static inline PetscBool TFSubgridIsRadial(const TFSubgrid *subgrid)
   return (PetscBool)(subgrid->scheme->model->geometry != TF_CARTESIAN);
 }
 
-/* Whether the jumps of variable v on a subcell's faces count by their true areas. A vector other than the momentum, such
-   as the slip, is driven by a gradient as in a plane. With areas it would not feel the axis, and could run away there. */
+/* Whether the jumps of variable v on a subcell's faces count by their true areas. A vector other than the momentum,
+   such as the slip, is driven by a gradient as in a plane. With areas it would not feel the axis, and could run away
+   there. */
 static inline PetscBool TFGoesByAreas(TFModel model, PetscInt v)
 {
   return (PetscBool)(model->parity[v] != TF_VECTOR || (v >= model->momentum && v < model->momentum + model->dim));

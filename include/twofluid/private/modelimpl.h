@@ -42,7 +42,7 @@ typedef struct {
   TFLanes *expansion;
   PetscBool pointwise; /* each trace's flux is to be replaced by that of its state, not only corrected for the jump */
   PetscReal stepPerWidth; /* on the faces of subcells, a bound on dt over their width; 0 between polynomials */
-  const TFMask *open;  /* the lanes whose outer trace is given from beyond the boundary; NULL if there are none */
+  const TFMask *open;     /* the lanes whose outer trace is given from beyond the boundary; NULL if there are none */
 } TFFaces;
 
 typedef enum { TF_PLAIN_FORM, TF_CONTACT_FORM, TF_CONTACT_FORM_WITH_OWN } TFModelForm;

@@ -31,8 +31,8 @@ TF_THRESHOLD(TF_MIST_EFFECT, 0.01); /* on density and compressibility, below whi
 TF_THRESHOLD(TF_DEBT, 1e-3);        /* the most that a mass may be below zero, over the mixture's */
 
 /* How far a density may go. */
-TF_THRESHOLD(TF_FLOOR, 0.1); /* the least ratio of two densities across one wave, and of a wisp's to its reference */
-TF_THRESHOLD(TF_TORN, 0.5);  /* the share at which a stretched liquid tears */
+TF_THRESHOLD(TF_FLOOR, 0.1);   /* the least ratio of two densities across one wave, and of a wisp's to its reference */
+TF_THRESHOLD(TF_TORN, 0.5);    /* the share at which a stretched liquid tears */
 TF_THRESHOLD(TF_CAVITY, 1e-4); /* the volume fraction of cavities that halves the speed of sound */
 TF_THRESHOLD(TF_THIN_STRETCH, 0.3); /* the share of its reference density that a thin SHTC phase may lose */
 
@@ -42,8 +42,8 @@ TF_THRESHOLD(TF_KINK, 0.02);       /* or else the second difference of alpha the
 TF_THRESHOLD(TF_SURFACE_SLOPE, 1); /* the change of the logit of alpha over two subcells, from which it is sharpened */
 TF_THRESHOLD(TF_THINC_SLOPE, 2.3); /* b in the profile tanh(b x), with x in subcells */
 TF_THRESHOLD(TF_STREAMING, 0.06);  /* the Mach number of the slip from which a jump in alpha is no surface */
-TF_THRESHOLD(TF_LOOSE, 0.45); /* an immiscible fluid that fills no more of any subcell nearby is drops, and drifts */
-TF_THRESHOLD(TF_RAGGED, 0.01);     /* in the paper's scheme: the mismatch of a thin phase's densities in a cell */
+TF_THRESHOLD(TF_LOOSE, 0.45);  /* an immiscible fluid that fills no more of any subcell nearby is drops, and drifts */
+TF_THRESHOLD(TF_RAGGED, 0.01); /* in the paper's scheme: the mismatch of a thin phase's densities in a cell */
 
 /* Where it lies level. */
 TF_THRESHOLD(TF_LEVEL_COSINE, 0.65);
@@ -53,7 +53,7 @@ TF_THRESHOLD(TF_MOST_ON_FACE, 30); /* a face's volume fraction over its subcell'
 
 /* Waves. */
 TF_THRESHOLD(TF_STEEPENING, 1.2); /* (gamma + 1) / 2, in the estimate of a shock's speed */
-TF_THRESHOLD(TF_LOUD, 0.03); /* the kink of the pressure over rho c du, from which a subcell holds sharp sound */
+TF_THRESHOLD(TF_LOUD, 0.03);      /* the kink of the pressure over rho c du, from which a subcell holds sharp sound */
 TF_THRESHOLD(TF_SHOCK, 0.006);    /* the strain from which an open boundary takes a wave for a shock */
 TF_THRESHOLD(TF_VIOLENT, 1.5);    /* the Mach number of a jump from which HLLC turns into Rusanov's flux */
 TF_THRESHOLD(TF_RESONANT, 0.2);   /* the Mach number of the slip that counts as 1 in that */
@@ -64,9 +64,9 @@ TF_THRESHOLD(TF_MARGIN, 0.5);     /* the share by which one bound is kept clear 
 TF_THRESHOLD(TF_SHARE_OF_SCALE, 1e-4); /* a candidate may leave the old range by this share of its natural size, */
 TF_THRESHOLD(TF_SHARE_OF_RANGE, 1e-3); /* or by this share of that range, */
 TF_THRESHOLD(TF_SMOOTH_JUMP, 1e-2);    /* or by any, if its jumps on the faces are below this share of the range */
-TF_THRESHOLD(TF_FRONT, 0.35);   /* the range of a composition, over its size, from which it has no such freedom */
-TF_THRESHOLD(TF_PLATEAU, 0.08); /* a cell this near to the extremum, over the range, takes that freedom too */
-TF_THRESHOLD(TF_RINGING, 5e-4); /* the wave that may enter a polynomial, over the range of pressure in the flow */
+TF_THRESHOLD(TF_FRONT, 0.35);      /* the range of a composition, over its size, from which it has no such freedom */
+TF_THRESHOLD(TF_PLATEAU, 0.08);    /* a cell this near to the extremum, over the range, takes that freedom too */
+TF_THRESHOLD(TF_RINGING, 5e-4);    /* the wave that may enter a polynomial, over the range of pressure in the flow */
 TF_THRESHOLD(TF_UNRESOLVED, 0.05); /* the error of a coarse smooth flow, over the pressure that goes with it */
 
 /* The initial state. */

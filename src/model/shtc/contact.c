@@ -115,8 +115,9 @@ static void Mixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes p
     Mixed(model, n, stride, points, mixtures);
   /* A phase that is not thin carries its own sound past the cavities. */
   for (TFMixture *mixture = mixtures; PetscUnlikely(TFModelCavitates(model)) && mixture < mixtures + n; mixture++)
-    mixture->sound = TFMax(mixture->sound * TFMuffling(model, mixture),
-                           TFSelect(mixture->own[SLIP_DENSITY] > 0, TFMin(mixture->a[0], mixture->a[1]), TFSplat(model->cleaningSpeed)));
+    mixture->sound = TFMax(
+        mixture->sound * TFMuffling(model, mixture),
+        TFSelect(mixture->own[SLIP_DENSITY] > 0, TFMin(mixture->a[0], mixture->a[1]), TFSplat(model->cleaningSpeed)));
 }
 
 /* A cavity that is there already closes only under pressure. But tension must not blow a thin gas up until it counts as

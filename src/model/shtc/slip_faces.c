@@ -134,7 +134,8 @@ TF_INLINE void FindStar(PetscInt dim, const TFFaces *faces, PetscInt i, Waves *w
   l.bulk.speed = waves->speed[0];
   r.bulk.speed = waves->speed[1];
   waves->star = TFStarOf(&l.bulk, &r.bulk);
-  if (faces->stepPerWidth > 0) waves->star.P -= TFExcessDamping(LayoutOf(dim, faces->model->vars), faces, i, &l.bulk, &r.bulk);
+  if (faces->stepPerWidth > 0)
+    waves->star.P -= TFExcessDamping(LayoutOf(dim, faces->model->vars), faces, i, &l.bulk, &r.bulk);
   Yl = l.slipDensity * waves->speed[1] * perSpeeds;
   Yr = r.slipDensity * waves->speed[0] * perSpeeds;
   perY = TFSelect(Yl + Yr > 0, TFReciprocal(Yl + Yr), TFSplat(0));
@@ -278,7 +279,10 @@ TF_INLINE void SetFluctuations(PetscInt dim, PetscBool whole, const TFFaces *fac
   carried = 0.5 * faces->normals[i].length * (TFMax(TFAbs(l.bulk.u), TFAbs(r.bulk.u)) + faces->model->cleaningSpeed);
   TF_EACH (d, dim) dissipation[RELATIVE(dim) + d] -= carried * (r.wAlong[d] - l.wAlong[d]);
   if (faces->stepPerWidth == 0)
-    DampComposition(dim, &l, &r, faces->normals[i].length * TFMax(TFMin(l.bulk.speed, r.bulk.speed) - TFAbs(waves->star.u), TFSplat(0)), dissipation);
+    DampComposition(dim, &l, &r,
+                    faces->normals[i].length *
+                        TFMax(TFMin(l.bulk.speed, r.bulk.speed) - TFAbs(waves->star.u), TFSplat(0)),
+                    dissipation);
   if (PetscUnlikely(tamed))
     TF_EACH (v, PSI(dim))
       dissipation[v] = TFTamed(waves->violence, dissipation[v], TFRusanovsDissipation(vars, v, inner, outer));

@@ -1,5 +1,6 @@
 /* Drops and bubbles that are smaller than a subcell. With one velocity nothing would let them fall or rise. So across
-   each face a volume of such a fluid changes places with as much of another, and each keeps its density and velocity. */
+   each face a volume of such a fluid changes places with as much of another, and each keeps its density and velocity.
+ */
 #include "subcell/schemes/sharp.h"
 
 /* Stokes's drag lets a sphere of diameter h sink at excess g h^2 / (STOKES viscosity). */
@@ -24,7 +25,8 @@ TF_INLINE void Carry(TFLayout layout, const TFSharp *sharp, PetscInt place, Pets
   if (k < layout.fractions) flux[k] += volume;
   flux[layout.fractions + k] += mass;
   TF_EACH (d, layout.dim) flux[TFLayoutMomentum(layout) + d] += mass * u[d];
-  if (layout.energies) flux[TFLayoutEnergy(layout)] += volume * mixture->energy[k] + 0.5 * mass * TFDot(layout.dim, u, u);
+  if (layout.energies)
+    flux[TFLayoutEnergy(layout)] += volume * mixture->energy[k] + 0.5 * mass * TFDot(layout.dim, u, u);
   TF_EACH_PASSIVE (v, layout) flux[v] += mass * sharp->states[place].values[v - TFLayoutActive(layout)];
 }
 

@@ -40,7 +40,8 @@ TF_INLINE void FillBlock(PetscInt dim, PetscInt fluids, TFSharp *sharp, PetscInt
       PetscInt out[2] = {stride[(axis + 1) % 3], stride[(axis + 2) % 3]};
       TFMixture *last = AtCorner(2, sharp, n, corner, out);
 
-      for (PetscInt along = 0; along < (dim == 3 ? n : 1); along++) Continue(2, fluids, out, last + along * stride[axis]);
+      for (PetscInt along = 0; along < (dim == 3 ? n : 1); along++)
+        Continue(2, fluids, out, last + along * stride[axis]);
     }
   for (int corner = 0; dim == 3 && corner < 8; corner++) {
     PetscInt out[3] = {stride[0], stride[1], stride[2]};

@@ -31,8 +31,8 @@ TF_INLINE TFLanes TFWedgeOfSquare(TFSquare m, TFLanes depth)
   const TFLanes within = TFClamp(depth, m.narrow + m.wide);
 
   return (TFMax(depth, within) - within) +
-         m.perWide * ((1.0 / 6) * m.perNarrow * (first * first * first - last * last * last) +
-                      0.5 * within * (within - first));
+         m.perWide *
+             ((1.0 / 6) * m.perNarrow * (first * first * first - last * last * last) + 0.5 * within * (within - first));
 }
 
 /* For a volume of at most a half. */

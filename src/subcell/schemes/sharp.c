@@ -46,7 +46,8 @@ TF_INLINE void TanhEnds(PetscInt dim, const TFLanes slope[], const TFLanes mean[
 }
 
 /* Immiscible fluids meet in a plane. A face lets out no more of one than the subcell has. */
-TF_INLINE void CutFaces(PetscInt dim, const TFSubcell *subcell, TFLanes share, TFLanes own, TFLanes courant, TFLanes onFace[])
+TF_INLINE void CutFaces(PetscInt dim, const TFSubcell *subcell, TFLanes share, TFLanes own, TFLanes courant,
+                        TFLanes onFace[])
 {
   const TFLanes most = own * TFReciprocal(TFMax(courant * (1 / TF_MARGIN), TFSplat(1 / TF_MOST_ON_FACE)));
   TFLanes ends[3][2];
@@ -59,8 +60,7 @@ TF_INLINE void CutFaces(PetscInt dim, const TFSubcell *subcell, TFLanes share, T
   TF_EACH (face, 2 * dim) {
     const TFLanes cut = TFSelect(subcell->rise[face / 2] > 0, ends[face / 2][face % 2], ends[face / 2][1 - face % 2]);
 
-    onFace[face] =
-        TFSelect(share > 0, onFace[face] + share * (cut - onFace[face]), onFace[face]);
+    onFace[face] = TFSelect(share > 0, onFace[face] + share * (cut - onFace[face]), onFace[face]);
   }
 }
 
@@ -106,7 +106,9 @@ TF_INLINE void ReconstructAlpha(PetscInt dim, const TFSharp *sharp, const TFPatc
     onFace[2 * d + 1] = own + half[d];
   }
   if (sharp->immiscible) {
-    if (TFAny(subcell->steepness > 0)) CutFaces(dim, subcell, subcell->steepness * Substance(patch->model, mixture), own, CourantOfFlow(dim, subcell, patch, i), onFace);
+    if (TFAny(subcell->steepness > 0))
+      CutFaces(dim, subcell, subcell->steepness * Substance(patch->model, mixture), own,
+               CourantOfFlow(dim, subcell, patch, i), onFace);
     return;
   }
   if (!TFAny(sloping & (subcell->steepness > 0))) return;
@@ -234,7 +236,8 @@ TF_INLINE void ShiftGroup(PetscInt dim, PetscInt fluids, Group *group)
     Shift(dim, fluids, &group->middle[i], &group->minors[i]);
     group->mixtures[i] = &group->middle[i];
     if (group->sharp->relaxes && model->gravity.count) {
-      const TFSubcell *subcell = &group->sharp->subcells[group->sharp->places[group->step.patch->subcells[group->step.first + i]]];
+      const TFSubcell *subcell =
+          &group->sharp->subcells[group->sharp->places[group->step.patch->subcells[group->step.first + i]]];
       const TFLanes gain = TFRelaxHeads(model, subcell, group->step.half + i * model->vars, &group->middle[i]);
 
       TF_EACH (face, 2 * dim) group->profiles[i].pressure[face] += gain;

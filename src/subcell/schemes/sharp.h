@@ -30,7 +30,7 @@ typedef struct {
   const PetscInt *listedFor; /* the patch's list, of so many subcells, for which the roles are set */
   PetscInt listedCount;
   PetscBool immiscible, relaxes; /* the second, of the pressures */
-  PetscReal gravity; /* its size, in the step under way */
+  PetscReal gravity;             /* its size, in the step under way */
 } TFSharp;
 
 /* The fluids of a subcell by rank. The major one has the most volume. The minor ones have more digits in a departure

@@ -46,7 +46,8 @@ TF_INLINE TFLanes TFLoudness(const TFLineOfSubcells *line, TFLanes density)
    jump keeps the subcell from ringing.
 
    Where two sound waves meet in one fluid, only slopes that are limited wave by wave do not overshoot. */
-TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixture, TFLanes *pressure, TFLanes *velocity)
+TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixture, TFLanes *pressure,
+                            TFLanes *velocity)
 {
   const TFLanes density = mixture->density, *rise = line->rise, *gain = line->gain, limited = *velocity;
   const TFLanes inertia[2] = {TFMin(line->density[0], density), TFMin(line->density[1], density)};
@@ -57,7 +58,9 @@ TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixtu
   if (TFAny(contrast > 0)) {
     const TFLanes perBoth = TFReciprocal(both), heavier = 0.5 * perBoth * TFDot(2, inertia, gain);
 
-    *velocity = TFSelect(contrast > 0, limited + 1 / (1 - TF_MIST_EFFECT) * contrast * perBoth * ((1 - loud) * heavier - limited), limited);
+    *velocity =
+        TFSelect(contrast > 0,
+                 limited + 1 / (1 - TF_MIST_EFFECT) * contrast * perBoth * ((1 - loud) * heavier - limited), limited);
   }
   if (TFAny(alike > 0)) {
     const TFLanes Z = density * mixture->sound, perAll = TFReciprocal(Z * most), share = alike * perAll;
@@ -71,7 +74,7 @@ TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixtu
 
 /* Sets the pressures and velocities of the profile of entry i of a patch, along axis d. */
 TF_INLINE void TFReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFPatch *patch, PetscInt i, PetscInt d,
-                                 TFProfile *restrict profile)
+                                   TFProfile *restrict profile)
 {
   const PetscInt s = patch->subcells[i];
   const TFSubcell *subcell = &sharp->subcells[sharp->places[s]];
@@ -96,7 +99,8 @@ TF_INLINE void TFReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFP
     const TFLanes excess =
         (mixture[offset].pressure - mixture->pressure) + (subcell[offset].head[2 * d + 1 - side] - head[side]);
 
-    TF_EACH (c, dim) change[side][c] = side ? subcell[offset].u[c] - subcell->u[c] : subcell->u[c] - subcell[offset].u[c];
+    TF_EACH (c, dim)
+      change[side][c] = side ? subcell[offset].u[c] - subcell->u[c] : subcell->u[c] - subcell[offset].u[c];
     line.density[side] = mixture[offset].density;
     line.impedance[side] = TFMin(mixture[offset].density * mixture[offset].sound, mixture->density * mixture->sound);
     line.rise[side] = TFSelect(closed, TFSplat(0), side ? excess : -excess);
@@ -107,7 +111,8 @@ TF_INLINE void TFReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFP
   pressure = TFHalfSlopeOfPressure(&line, mixture->density);
   TFMendSlopes(&line, mixture, &pressure, &velocity);
   if (aligned) half[d] = velocity;
-  else TF_EACH (c, dim) half[c] += (velocity - along) * unit[c];
+  else
+    TF_EACH (c, dim) half[c] += (velocity - along) * unit[c];
   profile->pressure[2 * d] = head[0] - pressure;
   profile->pressure[2 * d + 1] = head[1] + pressure;
 }

@@ -161,7 +161,8 @@ TF_INLINE TFLanes MeanExcess(TFLanes middle, TFLanes spread)
 TF_INLINE TFLanes Unrelaxed(const TFSides *sides)
 {
   return TFQuotient(sides->excess * sides->major.alpha * (sides->major.stiffness - sides->minor.stiffness),
-                    TFAbs(sides->minor.alpha) * sides->major.stiffness + TFAbs(sides->major.alpha) * sides->minor.stiffness);
+                    TFAbs(sides->minor.alpha) * sides->major.stiffness +
+                        TFAbs(sides->major.alpha) * sides->minor.stiffness);
 }
 
 TFLanes TFRelaxHeads(TFModel model, const TFSubcell *subcell, const TFLanes q[], const TFMixture *mixture)
@@ -169,7 +170,8 @@ TFLanes TFRelaxHeads(TFModel model, const TFSubcell *subcell, const TFLanes q[],
   const TFOwnState state = TFOwnStateOf(model, q, mixture);
   const TFSides sides = TFSidesOfState(TFLayoutOf(model).fluids, mixture, &state);
 
-  return TFSelect(subcell->layered != 0, subcell->unrelaxed - TFMinmod(subcell->layered, Unrelaxed(&sides)), TFSplat(0));
+  return TFSelect(subcell->layered != 0, subcell->unrelaxed - TFMinmod(subcell->layered, Unrelaxed(&sides)),
+                  TFSplat(0));
 }
 
 TF_INLINE void BlendInLayers(PetscInt dim, const Potentials *potentials, const TFLanes squares[3], TFLanes total,
