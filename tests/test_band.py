@@ -55,9 +55,11 @@ def test_a_tank_that_has_sloshed_heals(tmp_path):
     ],
 )
 def test_a_step_in_which_nothing_fails_has_one_reduction(flow):
-    def reductions(steps):
-        options = f"-tf_model_type equilibrium -tf_bc periodic -ts_max_steps {steps} -log_view"
+    """The watch adds three when it looks, once in a hundred steps."""
+
+    def reductions(steps, watch):
+        options = f"-tf_model_type equilibrium -tf_bc periodic -ts_max_steps {steps} -tf_watch {watch} -log_view"
         output = execute(flow, REAL, box([8, 8]), options, ranks=2).stdout
         return float(re.search(r"^MPI Reductions: +(\S+)", output, re.M)[1])
 
-    assert reductions(120) - reductions(20) == 100
+    assert [reductions(120, watch) - reductions(20, watch) for watch in (0, 1)] == [100, 103]

@@ -145,8 +145,9 @@ static PetscErrorCode AlphaAt(const Place *place, TFMask lanes, const TFLanes x[
   for (PetscInt k = 0; k < fields->fluids - 1; k++)
     *alpha += (PetscReal)(fields->fluids - 1 - k) * TFFractions(fields, &states, k);
   /* The rim of a jet counts as a surface too, even in the jet's own fluid. */
-  *alpha += TFSelect(TFDot(context->mesh->dim, states.u1, context->metrics->normals[place->point].n) < 0,
-                     TFSplat((PetscReal)fields->fluids), TFSplat(0));
+  *alpha += TFSelect(
+      TFDot(context->mesh->dim, &TFValues(&states, fields->of->u), context->metrics->normals[place->point].n) < 0,
+      TFSplat((PetscReal)fields->fluids), TFSplat(0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -96,7 +96,7 @@ static TFLanes Focusing(const TFScheme *scheme)
 
   TFShapePosition(&scheme->shape, (PetscReal[]){0, 0, 0}, a);
   TFShapePosition(&scheme->shape, (PetscReal[]){1 / (PetscReal)scheme->element.basis.subcells, 0, 0}, b);
-  return 1.5 * *b * (*a + *b) / (*a * *a + *a * *b + *b * *b);
+  return 3 * *b * (*a + *b) / (2 * (*a * *a + *a * *b + *b * *b));
 }
 
 TFLanes TFLimitStep(const TFScheme *scheme, const TFMetrics *metrics, const TFLanes q[], TFLanes speed,

@@ -115,7 +115,9 @@ PetscErrorCode TFFlowLook(TFFlow flow, Vec U, TFHoldings *holdings, TFExtremes e
   for (int i = 0; i < TF_MAX_FLUIDS * EXTREMES; i++)
     look.most[i / EXTREMES][i % EXTREMES] = TFSplat(most[i] = -PETSC_MAX_REAL);
   PetscCall(TFAlignedCalloc(sizeof(Passed) * flow->subgrid.subcells * flow->model->fluids, &look.passed));
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* NaN marks what does not count */
   PetscCall(TFIntegrate(flow, U, &integrand, totals));
+  PetscCall(PetscFPTrapPop());
   PetscCall(TFAlignedFree(&look.passed));
   for (int i = 0; i < TF_MAX_FLUIDS * EXTREMES; i++)
     for (int l = 0; l < TF_LANES; l++) most[i] = PetscMax(most[i], look.most[i / EXTREMES][i % EXTREMES][l]);

@@ -158,7 +158,7 @@ static PetscBool PressureHasGrown(const TFWatch *watch)
 {
   const PetscReal *now = watch->pressures, *seen = watch->seen, margin = GROWTH * (now[0] + now[1]);
 
-  return (PetscBool)(margin > 0 && watch->steps >= STEPS_BETWEEN_LOOKS / 10 &&
+  return (PetscBool)(margin > TF_FAINT * fabs(now[0]) && watch->steps >= STEPS_BETWEEN_LOOKS / 10 &&
                      (now[0] - margin > seen[0] || now[1] - margin > seen[1]));
 }
 

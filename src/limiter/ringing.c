@@ -35,7 +35,7 @@ void TFDetectorNotePressures(TFDetector *detector, TFMask lanes, PetscInt count,
 /* What the faces of a DG cell show, all as pressures. */
 typedef struct {
   TFLanes entering;  /* the strongest wave that a jump sends in */
-  TFLanes stirring;  /* rho c times the most that the velocity changes across the cell; in 1D that is all sound */
+  TFLanes stirring;  /* rho c times the most that the velocity changes across the cell; in a pipe that is all sound */
   TFLanes squeezing; /* the same for the sum of its changes along their own axes */
   TFLanes stiffness; /* rho c^2 */
   TFLanes weight;    /* the most that the pressure changes across the cell at rest */
@@ -91,7 +91,7 @@ TF_INLINE void Listen(PetscInt dim, const TFScheme *scheme, Sound *result)
       density = TFMax(bulk->density, density);
       TF_EACH (d, dim * (face % 2)) change = TFMax(TFAbs(momentum[d] - momentum[d - points * size]), change);
     }
-  *result = (Sound){entering, dim > 1 ? speed * change : TFSplat(0),
+  *result = (Sound){entering, dim > 1 || model->geometry != TF_CARTESIAN ? speed * change : TFSplat(0),
                     density * speed * TFQuotient(2 * (PetscReal)dim * TFAbs(outflow), area), density * speed * speed,
                     density * Fall(dim, scheme)};
 }

@@ -8,7 +8,7 @@ enum { MASS1, MASS2, MOMENTUM };
 /* Phase k is alone, and not torn. */
 TF_INLINE TFMask IsPure(int k, const Phases *phases, const TFLanes q[])
 {
-  return (TFAbs(q[MASS2 - k]) <= TF_ABSENT * phases->rho[1 - k]) & (q[MASS1 + k] >= TF_TORN * phases->rho[k]);
+  return (TFAbs(q[MASS2 - k]) <= TF_ABSENT * phases->rho[1 - k]) & (q[MASS1 + k] >= phases->torn[k]);
 }
 
 /* Most batches of a real flow hold one phase. This gives them the bits that the general case would. */
@@ -44,12 +44,12 @@ TF_INLINE PetscBool TakeAsPure(int k, TFModel model, const Phases *phases, Petsc
 }
 
 /* A mere wisp of a phase expands no further than TF_FLOOR, or round-off in the mass of air would decide whether water
-   bears tension. Beyond the slack that floor falls away. A liquid that is stretched to TF_TORN tears, and a cavity
+   bears tension. Beyond the slack that floor falls away. A liquid that is stretched too far tears, and a cavity
    opens at the other phase's least pressure, even if none of that phase is there. */
 TF_INLINE void ListMasses(int k, TFModel model, const Phases *phases, PetscInt n, PetscInt stride,
                           const TFLanes *restrict q, TFMasses *restrict masses)
 {
-  const PetscReal rho0 = phases->rho[k], torn = TF_TORN * phases->rho[1 - k];
+  const PetscReal rho0 = phases->rho[k], torn = phases->torn[1 - k];
   const PetscReal margin =
       TFEOSReference(model->eos[k])->leastPressure - TFEOSReference(model->eos[1 - k])->leastPressure;
   const PetscBool fillsCavities = (PetscBool)(margin > TF_LAST_SLACK * torn * phases->a[1 - k] * phases->a[1 - k]);
@@ -106,6 +106,21 @@ TF_INLINE void Mixed(PetscInt n, TFModel model, const Phases *phases, PetscInt s
   }
 }
 
+/* A tension beyond rho a^2 would pull a liquid's surface faster than its sound, and a spray that was packed so densely
+   would gain energy by that. So it tears there, or at the latest at the share TF_TORN. */
+static PetscReal TornDensity(TFEOS liquid, PetscReal cavity)
+{
+  PetscReal torn = TF_TORN * liquid->reference.rho;
+
+  for (PetscReal step = 0.5 * (liquid->reference.rho - torn); step > TF_THIN * torn; step /= 2) {
+    TFThermo thermo;
+
+    TFEOSEvaluateIntact(liquid, 1, (TFLanes[]){TFSplat(torn + step)}, &thermo);
+    if (cavity - thermo.p[0] > (torn + step) * thermo.a[0] * thermo.a[0]) torn += step;
+  }
+  return torn;
+}
+
 static void ReadPhases(TFModel model, Phases *phases)
 {
   PetscReal intercept[2];
@@ -115,6 +130,8 @@ static void ReadPhases(TFModel model, Phases *phases)
 
     phases->rho[k] = reference->rho;
     phases->perRho[k] = 1 / reference->rho;
+    phases->least[k] = reference->leastPressure;
+    phases->torn[k] = TornDensity(model->eos[k], TFEOSReference(model->eos[1 - k])->leastPressure);
     phases->a[k] = reference->a;
     phases->p[k] = reference->p;
     phases->slope[k] = reference->a * reference->a;
@@ -134,7 +151,8 @@ static void IntactMixtures(TFModel model, PetscInt n, PetscInt stride, const TFL
   TF_EACH (k, 2) {
     const TFReference *reference = TFEOSReference(model->eos[k]);
 
-    if (PetscUnlikely(reference->rho != phases->rho[k] || reference->a != phases->a[k] || reference->p != phases->p[k]))
+    if (PetscUnlikely(reference->rho != phases->rho[k] || reference->a != phases->a[k] ||
+                      reference->p != phases->p[k] || reference->leastPressure != phases->least[k]))
       ReadPhases(model, phases);
   }
   TF_EACH (k, 2)

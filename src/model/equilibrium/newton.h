@@ -7,7 +7,8 @@
 /* The reference states. Phase `soft` has the higher pressure where the tangents to p(rho) there reach rho = 0. */
 typedef struct {
   PetscReal rho[2], perRho[2], a[2], p[2], slope[2], perSlope[2];
-  PetscReal gap, lead[2]; /* between those two pressures; and how far each phase's lies below the soft one's */
+  PetscReal gap, lead[2];      /* between those two pressures; and how far each phase's lies below the soft one's */
+  PetscReal least[2], torn[2]; /* the least pressures; and the densities below which the phases tear */
   int soft;
 } Phases;
 
@@ -89,7 +90,7 @@ TF_INLINE TFMask EndNewton(const Phases *phases, const TFLanes mass[2], PetscInt
   TF_EACH (k, 2) {
     const TFMask alone = at->absent[1 - k][i];
 
-    good &= ~alone | (mass[k] >= TF_TORN * phases->rho[k]);
+    good &= ~alone | (mass[k] >= phases->torn[k]);
     mixture->pressure = TFSelect(alone, at->thermo[k][i].p, mixture->pressure);
     mixture->alpha[k] = TFSelect(alone, TFSplat(1), mixture->alpha[k]);
     mixture->alpha[1 - k] = TFSelect(alone, mass[1 - k] * phases->perRho[1 - k], mixture->alpha[1 - k]);

@@ -209,6 +209,7 @@ TF_INLINE void ComposeSubcell(PetscInt dim, TFModel model, const TFComposition *
   const PetscInt vars = model->vars;
   const TFMask slips = mixture->own[SLIP_DENSITY] > 0;
   const Motion centre = MotionOf(dim, q, mixture);
+  const TFLanes fraction = TFQuotient(q[MASS2], mixture->density);
   TFLanes compressibility[2];
 
   TF_EACH (k, 2) compressibility[k] = TFReciprocal(mixture->rho[k] * mixture->a[k] * mixture->a[k]);
@@ -220,7 +221,7 @@ TF_INLINE void ComposeSubcell(PetscInt dim, TFModel model, const TFComposition *
        scarcer phase's errors behind, in ever less of it. */
     const TFLanes mean = profile->pressure[face] - profile->smoothness * gain * mixture->own[PRESSURE_GAP];
     TFLanes *restrict trace = composition->traces[face] + i * model->traceSize;
-    TFLanes mass[2], growth[2], perDensity;
+    TFLanes mass[2], growth[2], perDensity, shift;
     Motion at = {.pressure = centre.pressure + profile->pressure[face], .enthalpyGap = centre.enthalpyGap + gap};
 
     TF_EACH (k, 2) mass[k] = q[MASS1 + k] + (k ? -gain : gain) * mixture->rho[k];
@@ -239,6 +240,10 @@ TF_INLINE void ComposeSubcell(PetscInt dim, TFModel model, const TFComposition *
       trace[MOMENTUM + c] = (mass[0] + mass[1]) * at.u[c];
       trace[RELATIVE(dim) + c] = at.w[c];
     }
+    /* M is continuous at a surface. With the slip of the centre and the mass fractions of the faces it would jump by
+       |w|^2, and drive w ever faster. */
+    shift = TFQuotient(mass[1], mass[0] + mass[1]) - fraction;
+    at.enthalpyGap -= TFSwitch(TFAbs(shift), TF_KINK) * shift * TFDot(dim, at.w, at.w);
     for (PetscInt v = PSI(dim); v < vars; v++)
       trace[v] = q[v] + sign * profile->further[W_VALUE + v - RELATIVE(dim)][d];
     CompleteTrace(dim, vars, mixture, &at, &composition->normals[face][i], trace);

@@ -16,6 +16,7 @@ typedef struct {
   TFLanes rise[2];      /* upwards, of the pressure beyond that at rest */
   TFLanes gain[2];      /* upwards, of the velocity along the axis */
   TFLanes weight;       /* the most that gravity and tension change the pressure in the subcell */
+  TFLanes spreading;    /* the half slope of the velocity at which a radial flow keeps its volume */
 } TFLineOfSubcells;
 
 /* The pressure has a kink at a surface, but the acceleration that it causes has none, so the slope follows that. */
@@ -42,8 +43,8 @@ TF_INLINE TFLanes TFLoudness(const TFLineOfSubcells *line, TFLanes density)
 /* Mends the limited half slopes in two ways.
 
    In a slow flow the velocity has a kink at a surface, and would leave a jump on the heavy side's faces for the flux to
-   damp. So beside a lighter neighbour its slope comes from the heavier one. In sound it has none there, as only that
-   jump keeps the subcell from ringing.
+   damp. So beside a lighter neighbour its slope comes from the heavier one. In sound it has none there that would
+   squeeze it, as only that jump keeps the subcell from ringing.
 
    Where two sound waves meet in one fluid, only slopes that are limited wave by wave do not overshoot. */
 TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixture, TFLanes *pressure,
@@ -58,9 +59,10 @@ TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixtu
   if (TFAny(contrast > 0)) {
     const TFLanes perBoth = TFReciprocal(both), heavier = 0.5 * perBoth * TFDot(2, inertia, gain);
 
-    *velocity =
-        TFSelect(contrast > 0,
-                 limited + 1 / (1 - TF_MIST_EFFECT) * contrast * perBoth * ((1 - loud) * heavier - limited), limited);
+    *velocity = TFSelect(contrast > 0,
+                         limited + 1 / (1 - TF_MIST_EFFECT) * contrast * perBoth *
+                                       ((1 - loud) * heavier + loud * line->spreading - limited),
+                         limited);
   }
   if (TFAny(alike > 0)) {
     const TFLanes Z = density * mixture->sound, perAll = TFReciprocal(Z * most), share = alike * perAll;
@@ -93,6 +95,12 @@ TF_INLINE void TFReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFP
     along = TFReciprocal(TFSqrt(TFDot(dim, unit, unit)));
     TF_EACH (c, dim) unit[c] *= along;
   }
+  line.spreading = TFSplat(0);
+  if (patch->model->geometry != TF_CARTESIAN)
+    line.spreading =
+        -0.5 * (PetscReal)TFModelRadialPower(patch->model) * subcell->u[0] *
+        (aligned ? TFSplat(d == 0) : unit[0] * unit[0]) /
+        (patch->position[3 * i] * patch->perVolume[i] * patch->normals[2 * d * patch->capacity + i].length);
   TF_EACH (side, 2) {
     const PetscInt offset = side ? sharp->stride[d] : -sharp->stride[d];
     const TFMask closed = sharp->sides[s] >> (2 * d + side) & 1 ? patch->continued[2 * d + side] : (TFMask){0};
