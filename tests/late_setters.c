@@ -100,7 +100,7 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFEOSSetIdeal, p->eos, 2, 0.1);
   TRY(TFEOSSetStiffened, p->eos, 2, 0, 2, 3, 1);
   TRY(TFEOSSetReferenceDensity, p->eos, 1e-3);
-  TRY(TFEOSSetVapourPressure, p->eos, 1.1);
+  TRY(TFEOSSetVapourPressure, p->eos, 2.639);
   TRY_WITH("-tf_phase2_eos_gamma 2", TFEOSSetFromOptions, p->eos);
 
   TRY(TFProblemSetType, p->problem, TFPROBLEMVORTEX);

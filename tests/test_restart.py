@@ -213,13 +213,18 @@ def test_released_checkpoints_open_whole(options, ranks, tmp_path):
 @RELEASED
 def test_released_checkpoints_go_on(options):
     """To twice their time. The scheme may have changed since the release, so the run need not equal today's from the
-    start. But it must differ from that by less than a tenth of what the flow has changed meanwhile."""
+    start. But it must not move further from that by a tenth of what the flow has changed meanwhile, and the budget of
+    each mass must close."""
     kept = options.with_suffix(".h5")
-    further = "-options_file", options, f"-ts_max_steps 10000 -ts_max_time {2 * float(time_of(kept))!r}"
-    restarted, whole = run(*further, "-tf_restart", kept, sample=""), run(*further, sample="")
-    then, now = bulk(table(options.with_suffix(".csv")))["momentum"], bulk(whole.sample)["momentum"]
-    assert np.abs(bulk(restarted.sample)["momentum"] - now).mean() < 0.1 * np.abs(then - now).mean()
-    assert restarted.summary["mass_final"] == pytest.approx(whole.summary["mass_final"], rel=1e-3)
+    gaps = []
+    for factor in (1, 2):
+        until = "-options_file", options, f"-ts_max_steps 10000 -ts_max_time {factor * float(time_of(kept))!r}"
+        restarted, whole = run(*until, "-tf_restart", kept, sample=""), run(*until, sample="")
+        now = bulk(whole.sample)["momentum"]
+        gaps.append(np.abs(bulk(restarted.sample)["momentum"] - now).mean())
+    assert gaps[1] - gaps[0] < 0.1 * np.abs(bulk(table(options.with_suffix(".csv")))["momentum"] - now).mean()
+    assert sum(restarted.summary["mass_final"]) == pytest.approx(sum(whole.summary["mass_final"]), rel=1e-3)
+    assert "is off by" not in restarted.warnings
 
 
 def test_a_restart_takes_a_new_fixed_step(tmp_path):

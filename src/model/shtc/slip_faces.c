@@ -231,27 +231,6 @@ TF_INLINE TFLanes SetDissipation(PetscInt dim, PetscBool whole, const TFFaces *f
   return volume;
 }
 
-/* Between polynomials, a small jump of alpha is an error and no surface. Where the flow runs along the face nothing
-   would damp it, so it gets Rusanov's dissipation. The phases keep their densities, and the mixture its velocity. */
-TF_INLINE void DampComposition(PetscInt dim, const Side *l, const Side *r, TFLanes speed, TFLanes dissipation[])
-{
-  const TFLanes jump = l->q[ALPHA] - r->q[ALPHA], sum = l->q[ALPHA] + r->q[ALPHA];
-  const TFLanes least = TFMin(sum, 2 - sum), mass[2] = {l->q[MASS1] + r->q[MASS1], l->q[MASS2] + r->q[MASS2]};
-  const TFMask mixed = least > TF_THIN;
-  TFLanes volume, first, second;
-
-  if (!TFAny(mixed)) return;
-  volume = 0.5 * speed * jump * (1 - TFSwitch(TFQuotient(2 * TFAbs(jump), least), TF_KINK));
-  volume = TFSelect(mixed, volume * TFRamp(least, TF_THIN, 2 * TF_THIN), TFSplat(0));
-  first = TFSelect(mixed, TFQuotient(volume * mass[0], sum), TFSplat(0));
-  second = TFSelect(mixed, TFQuotient(volume * mass[1], sum - 2), TFSplat(0));
-  dissipation[ALPHA] += volume;
-  dissipation[MASS1] += first;
-  dissipation[MASS2] += second;
-  volume = TFQuotient(first + second, mass[0] + mass[1]);
-  TF_EACH (d, dim) dissipation[MOMENTUM + d] += volume * (l->q[MOMENTUM + d] + r->q[MOMENTUM + d]);
-}
-
 TF_INLINE void ShareFluctuation(PetscInt vars, PetscInt v, const TFLanes inner[], const TFLanes outer[],
                                 TFLanes dissipation, TFLanes toInner[], TFLanes toOuter[])
 {
@@ -278,11 +257,6 @@ TF_INLINE void SetFluctuations(PetscInt dim, PetscBool whole, const TFFaces *fac
   /* The tangential w and psi move with the flow and the cleaning waves, through the path integral. */
   carried = 0.5 * faces->normals[i].length * (TFMax(TFAbs(l.bulk.u), TFAbs(r.bulk.u)) + faces->model->cleaningSpeed);
   TF_EACH (d, dim) dissipation[RELATIVE(dim) + d] -= carried * (r.wAlong[d] - l.wAlong[d]);
-  if (faces->stepPerWidth == 0)
-    DampComposition(dim, &l, &r,
-                    faces->normals[i].length *
-                        TFMax(TFMin(l.bulk.speed, r.bulk.speed) - TFAbs(waves->star.u), TFSplat(0)),
-                    dissipation);
   if (PetscUnlikely(tamed))
     TF_EACH (v, PSI(dim))
       dissipation[v] = TFTamed(waves->violence, dissipation[v], TFRusanovsDissipation(vars, v, inner, outer));

@@ -12,7 +12,7 @@ TF_INLINE TFLanes TFHalfSlope(TFLanes below, TFLanes above)
 /* What a subcell sees along one axis. The pairs are for the neighbours below and above. */
 typedef struct {
   TFLanes density[2];
-  TFLanes impedance[2]; /* theirs, or the subcell's if that is less */
+  TFLanes impedance[2];
   TFLanes rise[2];      /* upwards, of the pressure beyond that at rest */
   TFLanes gain[2];      /* upwards, of the velocity along the axis */
   TFLanes weight;       /* the most that gravity and tension change the pressure in the subcell */
@@ -30,10 +30,10 @@ TF_INLINE TFLanes TFHalfSlopeOfPressure(const TFLineOfSubcells *line, TFLanes de
 
 /* How far the changes along a line are those of sharp sound, from 0 to 1. There the pressures of the two sides push
    differently, by about rho c du. In a slow flow they differ by less than the subcell's weight. */
-TF_INLINE TFLanes TFLoudness(const TFLineOfSubcells *line, TFLanes density)
+TF_INLINE TFLanes TFLoudness(const TFLineOfSubcells *line, TFLanes density, TFLanes Z)
 {
   const TFLanes inertia[2] = {density + line->density[0], density + line->density[1]}, both = inertia[0] + inertia[1];
-  const TFLanes push = both * (line->impedance[0] * TFAbs(line->gain[0]) + line->impedance[1] * TFAbs(line->gain[1]));
+  const TFLanes push = both * (TFMin(line->impedance[0], Z) * TFAbs(line->gain[0]) + TFMin(line->impedance[1], Z) * TFAbs(line->gain[1]));
   const TFLanes kink = TFAbs(line->rise[0] * inertia[1] - line->rise[1] * inertia[0]) - both * line->weight;
   const TFMask loud = kink > 2 * TF_LOUD / 3 * push;
 
@@ -53,8 +53,9 @@ TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixtu
   const TFLanes density = mixture->density, *rise = line->rise, *gain = line->gain, limited = *velocity;
   const TFLanes inertia[2] = {TFMin(line->density[0], density), TFMin(line->density[1], density)};
   const TFLanes both = inertia[0] + inertia[1], contrast = TFAbs(inertia[0] - inertia[1]) - TF_MIST_EFFECT * both;
-  const TFLanes loud = TFLoudness(line, density), most = TFMax(TFMax(line->density[0], line->density[1]), density);
-  const TFLanes alike = loud * (2 * TFMin(inertia[0], inertia[1]) - most);
+  const TFLanes Z = density * mixture->sound, loud = TFLoudness(line, density, Z);
+  const TFLanes most = TFMax(TFMax(line->impedance[0], line->impedance[1]), Z);
+  const TFLanes alike = loud * (2 * TFMin(TFMin(line->impedance[0], line->impedance[1]), Z) - most);
 
   if (TFAny(contrast > 0)) {
     const TFLanes perBoth = TFReciprocal(both), heavier = 0.5 * perBoth * TFDot(2, inertia, gain);
@@ -65,7 +66,7 @@ TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixtu
                          limited);
   }
   if (TFAny(alike > 0)) {
-    const TFLanes Z = density * mixture->sound, perAll = TFReciprocal(Z * most), share = alike * perAll;
+    const TFLanes share = TFQuotient(alike, Z * most);
     const TFLanes ahead = TFHalfSlope(rise[0] + Z * gain[0], rise[1] + Z * gain[1]);
     const TFLanes back = TFHalfSlope(rise[0] - Z * gain[0], rise[1] - Z * gain[1]);
 
@@ -110,7 +111,7 @@ TF_INLINE void TFReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFP
     TF_EACH (c, dim)
       change[side][c] = side ? subcell[offset].u[c] - subcell->u[c] : subcell->u[c] - subcell[offset].u[c];
     line.density[side] = mixture[offset].density;
-    line.impedance[side] = TFMin(mixture[offset].density * mixture[offset].sound, mixture->density * mixture->sound);
+    line.impedance[side] = mixture[offset].density * mixture[offset].sound;
     line.rise[side] = TFSelect(closed, TFSplat(0), side ? excess : -excess);
     line.gain[side] = aligned ? change[side][d] : TFDot(dim, change[side], unit);
   }
