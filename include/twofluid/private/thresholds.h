@@ -53,7 +53,7 @@ TF_THRESHOLD(TF_MOST_ON_FACE, 30); /* a face's volume fraction over its subcell'
 
 /* Waves. */
 TF_THRESHOLD(TF_STEEPENING, 1.2); /* (gamma + 1) / 2, in the estimate of a shock's speed */
-TF_THRESHOLD(TF_LOUD, 0.03);      /* the kink of the pressure over rho c du, from which a subcell holds sharp sound */
+TF_THRESHOLD(TF_LOUD, 0.04);      /* the kink of the pressure over rho c du, from which a subcell holds sharp sound */
 TF_THRESHOLD(TF_SHOCK, 0.006);    /* the strain from which an open boundary takes a wave for a shock */
 TF_THRESHOLD(TF_VIOLENT, 1.5);    /* the Mach number of a jump from which HLLC turns into Rusanov's flux */
 TF_THRESHOLD(TF_RESONANT, 0.2);   /* the Mach number of the slip that counts as 1 in that */

@@ -29,15 +29,15 @@ TF_INLINE TFLanes TFHalfSlopeOfPressure(const TFLineOfSubcells *line, TFLanes de
 }
 
 /* How far the changes along a line are those of sharp sound, from 0 to 1. There the pressures of the two sides push
-   differently, by about rho c du. In a slow flow they differ by less than the subcell's weight. */
+   differently, by about rho c du. In a slow flow they differ by less than the subcell's weight. The slopes act back on the pressures, so a steeper switch would chatter. */
 TF_INLINE TFLanes TFLoudness(const TFLineOfSubcells *line, TFLanes density, TFLanes Z)
 {
   const TFLanes inertia[2] = {density + line->density[0], density + line->density[1]}, both = inertia[0] + inertia[1];
   const TFLanes push = both * (TFMin(line->impedance[0], Z) * TFAbs(line->gain[0]) + TFMin(line->impedance[1], Z) * TFAbs(line->gain[1]));
   const TFLanes kink = TFAbs(line->rise[0] * inertia[1] - line->rise[1] * inertia[0]) - both * line->weight;
-  const TFMask loud = kink > 2 * TF_LOUD / 3 * push;
 
-  return TFAny(loud) ? TFSelect(loud, TFSwitch(TFQuotient(kink, push + TF_TINY), TF_LOUD), TFSplat(0)) : TFSplat(0);
+  if (!TFAny(kink > 0)) return TFSplat(0);
+  return TFRamp(TFQuotient(kink, TF_LOUD * push + both * line->weight + TF_TINY), 0, 1);
 }
 
 /* Mends the limited half slopes in two ways.
