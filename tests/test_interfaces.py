@@ -154,8 +154,9 @@ def test_sound_is_reflected_and_transmitted(from_air, inside, error):
     reflection = (impedance_beyond - impedance) / (impedance_beyond + impedance)
     for where, share, stretch in ((distance > 0, reflection, 1), (distance < 0, 1 + reflection, sound / sound_beyond)):
         exact = share * height * np.exp(-(((np.abs(distance[where]) * stretch - start) / width) ** 2))
-        print(from_air, inside, np.linalg.norm(excess[where] - exact) / np.linalg.norm(exact))
-        assert np.linalg.norm(excess[where] - exact) <= error * np.linalg.norm(exact)
+        found = np.linalg.norm(excess[where] - exact) / np.linalg.norm(exact)
+        print(from_air, inside, found)
+        assert found <= error
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -156,7 +156,7 @@ static PetscErrorCode CheckEnergy(TFFlow flow, const TFCrossed *crossed, char re
 
 static PetscBool PressureHasGrown(const TFWatch *watch)
 {
-  const PetscReal *now = watch->pressures, *seen = watch->seen, margin = GROWTH * (now[0] + now[1]);
+  const PetscReal *now = watch->pressures, *seen = watch->seen, margin = GROWTH * now[0] + GROWTH * now[1];
 
   return (PetscBool)(margin > TF_FAINT * fabs(now[0]) && watch->steps >= STEPS_BETWEEN_LOOKS / 10 &&
                      (now[0] - margin > seen[0] || now[1] - margin > seen[1]));

@@ -108,7 +108,7 @@ void TFDetectorNoteRinging(TFDetector *detector, const TFBatch *batch, TFMask he
   TFDetectorNotePressures(detector, ~held, 2 * scheme->mesh->dim * scheme->element.faceNodes, scheme->element.traces);
   Raise(~held, sound.stirring, &detector->waves[STIRRING]);
   Raise(~held, sound.squeezing, &detector->waves[SQUEEZING]);
-  ringing = sound.entering - TF_NEGLIGIBLE * sound.stiffness - TF_UNRESOLVED * sound.weight;
+  ringing = sound.entering - TF_NEGLIGIBLE * sound.stiffness - sound.weight;
   /* Away from a known front, smooth sound may jump more: if it is too faint to steepen, and below degree 3. */
   far = (ringing - TF_SMOOTH_JUMP * TF_SHARE_OF_SCALE * sound.stiffness) / (PetscReal)TFIntPower(4, 3 - degree);
   ringing = TFSelect(near, ringing, TFMax(TF_RINGING / TF_SMOOTH_JUMP * (ringing - TF_FAINT * sound.stiffness), far));
