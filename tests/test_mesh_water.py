@@ -59,11 +59,19 @@ def test_air_that_may_slip_rests_on_coarse_curved_cells(tmp_path):
     assert speeds_at_rest(coarse_tank(tmp_path, 2), "-tf_model_type original -ts_max_time 3")[1] < 1e-3
 
 
-@pytest.mark.xfail(strict=True, reason="in 3D the two layers of a subcell are not those of its distorted shape")
-def test_water_and_air_rest_on_distorted_cells_in_3d(tmp_path):
+RINGS = pytest.mark.xfail(strict=True, reason="the softened air is squeezed in the tips of subcells")
+
+
+@pytest.mark.parametrize(
+    "degree, sound, time",
+    [(2, 20, 0.3), slow(3, 20, 2), slow(2, 80, 2), pytest.param(2, 20, 2, marks=[pytest.mark.slow, RINGS])],
+)
+def test_water_and_air_rest_on_distorted_cells_in_3d(degree, sound, time, tmp_path):
     mesh = write_box(tmp_path / "m.msh", (3, 3, 3), jitter=0.25)
-    options = "-tf_model_type equilibrium -tf_model_gravity 0,0,-9.81 -tf_bc wall -tf_degree 2 -ts_max_time 0.3"
-    assert top_speed(run(at_rest("0.52 - z"), mesh, options, sample="-tf_sample_points 30,30,30").sample) < 1e-3
+    options = f"-tf_model_type equilibrium -tf_model_gravity 0,0,-9.81 -tf_bc wall -tf_degree {degree}"
+    result = run(at_rest("0.52 - z", sound), mesh, options, "-ts_max_time", time, sample="-tf_sample_points 30,30,30")
+    print(degree, sound, time, top_speed(result.sample))
+    assert top_speed(result.sample) < 1e-4 and not result.warnings
 
 
 @pytest.mark.slow

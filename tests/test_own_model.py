@@ -6,7 +6,7 @@ import pytest
 from harness import BUILD, box, execute, formulas, miscible, run, table
 
 TRACER, GASES = BUILD / "tutorials" / "tracer", BUILD / "tests" / "gases"
-COLUMN = miscible("martin_moyce") + " -tf_cells 10,6 -ts_max_steps 150 -tf_sample_points 50,30"
+COLUMN = miscible("martin_moyce") + " -tf_cells 10,6 -ts_max_steps 150 -tf_sample_points 70,42"
 DYE = "-tf_model_type tracer -tf_problem_dye '0.5+0.5*sin(40*x)*cos(30*y)'"
 SIDES = {
     "wall": "",

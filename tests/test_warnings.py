@@ -77,10 +77,11 @@ def test_rusanov_with_sharp_on_a_mesh(tmp_path):
 
 
 @pytest.mark.parametrize("jitter", [0, 0.2])
-def test_tilted_cells_in_3d(jitter, tmp_path):
-    options = "-tf_model_gravity 0,0,-9.81 -tf_bc wall -tf_degree 1 -ts_max_steps 1"
-    mesh = write_box(tmp_path / "m.msh", (2, 2, 2), jitter=jitter)
-    assert ("tilted cells" in run(at_rest("0.52 - z"), mesh, options).warnings) == bool(jitter)
+@pytest.mark.parametrize("options", ["", "-tf_geometry cylindrical", "-tf_model_relaxation_time 1e-9"])
+def test_a_surface_in_tilted_cells(options, jitter, tmp_path):
+    mesh = write_box(tmp_path / "m.msh", (3, 3), jitter=jitter)
+    result = run(at_rest("0.52 - y"), mesh, "-tf_model_gravity 0,-9.81 -tf_bc wall -ts_max_steps 1", options)
+    assert ("tilted cells" in result.warnings) == bool(jitter and options)
 
 
 def test_the_summary_has_the_warnings_of_the_set_up_too():

@@ -38,15 +38,15 @@ def water_density(p):
     return 1000 * (1 + 7.15 * (p - 1e5) / (1000 * WATER_SOUND**2)) ** (1 / 7.15)
 
 
-def at_rest(depth):
+def at_rest(depth, sound=20):
     """The exact hydrostatic state of the slow fluids, given a formula for the depth below the surface."""
     return (
         formulas(
             alpha1=f"{depth} < 0",
-            rho1=f"(1 + 0.4 * 9.81 * ({depth}) / 400)^2.5",
-            rho2=f"1000 * (1 + 9.81 * ({depth}) / 400)",
+            rho1=f"(1 + 0.4 * 9.81 * ({depth}) / {sound**2})^2.5",
+            rho2=f"1000 * (1 + 9.81 * ({depth}) / {sound**2})",
         )
-        + f" {SLOW}"
+        + f" {SLOW} -tf_phase1_eos_c0 {sound} -tf_phase2_eos_c0 {sound}"
     )
 
 

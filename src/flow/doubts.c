@@ -62,13 +62,15 @@ PetscErrorCode TFFlowWarnOfCurrents(TFFlow flow, const TFHoldings *holdings)
   if (rusanov)
     PetscCall(TFWarn((PetscObject)flow, "on a mesh, the flux rusanov with the limiter sharp cannot keep a surface at "
                                         "rest under gravity; use -tf_flux_type contact"));
-  else if (tilted && (model->dim == 3 || model->geometry != TF_CARTESIAN || TFVariableListHas(&model->relaxing, 0)))
+  else if (tilted && TFVariableListHas(&model->relaxing, 0))
     PetscCall(TFWarn((PetscObject)flow,
-                     "%s, a surface that cuts tilted cells does not stay at rest: expect currents of up to 5 %% of "
+                     "with relaxation, a surface that cuts tilted cells does not stay at rest, as the "
+                     "phases slip in it like bubbles in a mixture; use -tf_model_type equilibrium"));
+  else if (tilted && (model->geometry != TF_CARTESIAN || (model->dim == 3 && flow->scheme->shape.order > 1)))
+    PetscCall(TFWarn((PetscObject)flow,
+                     "%s, a surface that cuts tilted cells does not stay at rest: expect currents of a few per cent of "
                      "sqrt(g h), for subcells of height h. If those matter, mesh in level layers around the surface",
-                     model->dim == 3                   ? "in 3D"
-                     : model->geometry != TF_CARTESIAN ? "around an axis"
-                                                       : "with relaxation"));
+                     model->dim == 3 ? "with curved cells in 3D" : "around an axis"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

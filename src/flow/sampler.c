@@ -77,33 +77,41 @@ static PetscErrorCode FindRoughness(TFSampler *sampler, const Box *box, TFMask *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A line across a box, along one of its axes. */
+/* A line across a box, along one of its axes. Each of the `lanes` has its own. */
 typedef struct {
-  PetscReal start[3], size;
+  TFMask lanes;
+  TFLanes start[3];
+  PetscReal size;
   PetscInt axis;
+  const TFLanes *scales;
 } Line;
 
-/* Each lane has its own place along the line. */
+/* Other lanes get a copy. */
 static PetscErrorCode SampleLine(TFSampler *sampler, const Line *line, TFLanes along, TFLanes q[], TFLanes *jacobian)
 {
   const TFShape *shape = &sampler->flow->scheme->shape;
-  TFLanes x[3] = {0};
+  const PetscReal *records[TF_LANES], *any = NULL;
+  TFState state[TF_LANES];
   TFStates states;
 
   PetscFunctionBeginHot;
   for (int l = 0; l < TF_LANES; l++) {
-    PetscReal xi[3] = {line->start[0], line->start[1], line->start[2]};
-    TFLanes position[3], volume;
+    PetscReal xi[3] = {line->start[0][l], line->start[1][l], line->start[2][l]};
+    TFLanes x[3], volume;
     TFNormal axes[3];
 
+    if (!line->lanes[l]) continue;
     xi[line->axis] += line->size * along[l];
-    TFShapePosition(shape, xi, position);
-    for (int d = 0; d < 3; d++) x[d][l] = position[d][l];
+    TFShapePosition(shape, xi, x);
+    PetscCall(TFProblemEvaluate(sampler->flow->problem, sampler->t, (PetscReal[]){x[0][l], x[1][l], x[2][l]}, &state[l],
+                                sampler->complaint));
+    any = (const PetscReal *)&state[l];
     if (!jacobian) continue;
     TFShapeAxes(shape, xi, axes, &volume);
     (*jacobian)[l] = InRing(sampler, xi, volume)[l];
   }
-  PetscCall(StatesAt(sampler, x, &states));
+  for (int l = 0; l < TF_LANES; l++) records[l] = line->lanes[l] ? (const PetscReal *)&state[l] : any;
+  TFGather(TF_STATE_SIZE, records, (TFLanes *)&states);
   sampler->flow->model->ops->toconserved(sampler->flow->model, 1, &states, q);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -116,38 +124,79 @@ static TFLanes Distance(PetscInt vars, const TFLanes scales[], const TFLanes a[]
   return sum;
 }
 
-/* Bisects towards the larger change, and applies the two-point rule on either side of where that ends. */
-static PetscErrorCode IntegrateLine(TFSampler *sampler, const Line *line, const TFLanes scales[], TFLanes weight,
-                                    Integral *integral)
+/* Bisects towards the larger change. Where that fades, the line is smooth, and the `jump` is left as it is. */
+static PetscErrorCode FindJump(TFSampler *sampler, Line line, int bisections, TFLanes *jump)
 {
   const PetscInt vars = sampler->flow->model->vars;
-  TFLanes at[2] = {TFSplat(TF_INSET), TFSplat(1 - TF_INSET)}, ends[2][TF_MAX_VARIABLES], q[TF_MAX_VARIABLES],
-          jacobian = {0};
+  TFLanes at[2] = {TFSplat(TF_INSET), TFSplat(1 - TF_INSET)}, ends[2][TF_MAX_VARIABLES], q[TF_MAX_VARIABLES];
 
   PetscFunctionBeginHot;
-  for (int end = 0; end < 2; end++) PetscCall(SampleLine(sampler, line, at[end], ends[end], NULL));
-  for (int bisection = 0; bisection < BISECTIONS; bisection++) {
+  for (int end = 0; end < 2; end++) PetscCall(SampleLine(sampler, &line, at[end], ends[end], NULL));
+  while (TFAny(line.lanes &= Distance(vars, line.scales, ends[0], ends[1]) > TF_SHARE_OF_SCALE) && bisections--) {
     const TFLanes middle = 0.5 * (at[0] + at[1]);
     TFMask beyond;
 
-    PetscCall(SampleLine(sampler, line, middle, q, NULL));
-    beyond = Distance(vars, scales, ends[0], q) < Distance(vars, scales, q, ends[1]);
+    PetscCall(SampleLine(sampler, &line, middle, q, NULL));
+    beyond = Distance(vars, line.scales, ends[0], q) < Distance(vars, line.scales, q, ends[1]);
     for (int end = 0; end < 2; end++) {
       at[end] = TFSelect(end ? ~beyond : beyond, middle, at[end]);
       for (PetscInt v = 0; v < vars; v++) ends[end][v] = TFSelect(end ? ~beyond : beyond, q[v], ends[end][v]);
     }
   }
+  *jump = TFSelect(line.lanes, 0.5 * (at[0] + at[1]), *jump);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The two-point rule on either side of the jump. */
+static PetscErrorCode IntegrateLine(TFSampler *sampler, const Line *line, TFLanes weight, Integral *integral)
+{
+  TFLanes jump = TFSplat(0.5), q[TF_MAX_VARIABLES], jacobian = {0};
+
+  PetscFunctionBeginHot;
+  PetscCall(FindJump(sampler, *line, BISECTIONS, &jump));
   for (int point = 0; point < 4; point++) {
-    /* Along a smooth line round-off has led the bisection. */
-    const TFLanes jump =
-        TFSelect(Distance(vars, scales, ends[0], ends[1]) > TF_SHARE_OF_SCALE, 0.5 * (at[0] + at[1]), TFSplat(0.5));
     const TFLanes length = point / 2 ? 1 - jump : jump;
 
     PetscCall(SampleLine(sampler, line,
                          (PetscReal)(point >> 1) * jump + length * (point % 2 ? 1 - TF_GAUSS_OF_TWO : TF_GAUSS_OF_TWO),
                          q, &jacobian));
     integral->volume += weight * length * jacobian;
-    for (PetscInt v = 0; v < vars; v++) integral->q[v] += weight * length * jacobian * q[v];
+    for (PetscInt v = 0; v < sampler->flow->model->vars; v++)
+      integral->q[v] += TFSelect(line->lanes, weight * length * jacobian * q[v], TFSplat(0));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sweeps a line along the next `axes` axes. Its integral has a kink where the jump passes an edge of the box, so each
+   piece between those gets a rule of its own. An error in the place of a kink counts squared. */
+static PetscErrorCode Sweep(TFSampler *sampler, const Line *line, PetscInt axes, TFLanes weight, Integral *integral)
+{
+  const PetscInt dim = sampler->flow->model->dim, axis = (line->axis + axes) % dim, edges = 1 << axes;
+  TFLanes kinks[6] = {0};
+
+  PetscFunctionBeginHot;
+  if (!axes) PetscFunctionReturn(IntegrateLine(sampler, line, weight, integral));
+  for (PetscInt m = 0; m < edges; m++) {
+    Line edge = *line;
+
+    edge.axis = axis;
+    for (PetscInt k = 0; k < axes; k++)
+      edge.start[(line->axis + k) % dim] += line->size * (m >> k & 1 ? 1 - TF_INSET : TF_INSET);
+    PetscCall(FindJump(sampler, edge, BISECTIONS / 2, &kinks[m + 1]));
+    for (PetscInt k = m; k > 0; k--) {
+      const TFLanes least = TFMin(kinks[k], kinks[k + 1]);
+
+      kinks[k + 1] = TFMax(kinks[k], kinks[k + 1]);
+      kinks[k] = least;
+    }
+  }
+  kinks[edges + 1] = TFSplat(1);
+  for (PetscInt point = 0; point < 2 * (edges + 1); point++) {
+    const TFLanes from = kinks[point / 2], length = kinks[point / 2 + 1] - from;
+    Line moved = *line;
+
+    moved.start[axis] += line->size * (from + length * (point % 2 ? 1 - TF_GAUSS_OF_TWO : TF_GAUSS_OF_TWO));
+    if (TFAny(moved.lanes &= length > 0)) PetscCall(Sweep(sampler, &moved, axes - 1, weight * length, integral));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -174,27 +223,24 @@ static PetscErrorCode WeighAxes(TFSampler *sampler, const Box *box, const TFLane
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Along lines that cross the jump. A level surface is then exact, as water at rest needs. */
+/* Along lines that cross the jump. A level surface is then all but exact, as water at rest needs. */
 static PetscErrorCode IntegrateAcrossJump(TFSampler *sampler, const Box *box, TFMask lanes, Integral *integral)
 {
   TFModel model = sampler->flow->model;
   TFLanes centre[TF_MAX_VARIABLES], scales[TF_MAX_VARIABLES], shares[3] = {0};
-  Line line = {.size = box->size};
+  Line line = {.size = box->size, .scales = scales};
+  PetscReal xi[3];
 
   PetscFunctionBeginHot;
-  PetscCall(TFSampleConserved(sampler, PointOfBox(model->dim, box, 0.5, 0, line.start), centre));
+  PetscCall(TFSampleConserved(sampler, PointOfBox(model->dim, box, 0.5, 0, xi), centre));
   model->ops->scales(model, centre, scales);
   PetscCall(WeighAxes(sampler, box, scales, shares));
-  for (line.axis = 0; line.axis < model->dim; line.axis++) {
-    const TFLanes weight = TFSelect(lanes, shares[line.axis] * pow(box->size, (double)model->dim), TFSplat(0));
-
-    for (PetscInt m = 0; TFAny(weight > 0) && m < 1 << model->dim; m++) {
-      if (m >> line.axis & 1) continue;
-      (void)PointOfBox(model->dim, box, TF_GAUSS_OF_TWO, m, line.start);
-      line.start[line.axis] = box->origin[line.axis];
-      PetscCall(IntegrateLine(sampler, &line, scales, weight, integral));
-    }
-  }
+  for (PetscInt d = 0; d < model->dim; d++) line.start[d] = TFSplat(box->origin[d]);
+  for (line.axis = 0; line.axis < model->dim; line.axis++)
+    if (TFAny(line.lanes = lanes & (shares[line.axis] > 0)))
+      PetscCall(Sweep(sampler, &line, model->dim - 1,
+                      TFSelect(line.lanes, shares[line.axis] * pow(box->size, (double)model->dim), TFSplat(0)),
+                      integral));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -166,6 +166,8 @@ static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, Pe
     PetscCall(PetscArrayzero(shifts, faces.count * diffusing));
   } else NoteEvidence(&faces, lanes, evidence);
   if (TFHasSlivers(model, &scheme->shape)) PetscCall(TFWeighSliversOnFace(hybrid->subgrid, face, &faces));
+  if (model->dim == 3 && !scheme->shape.aligned && model->gravity.count && !hybrid->byLayers)
+    PetscCall(TFWeighWarpOnFace(hybrid->subgrid, face, &faces));
   FitToNodes(hybrid, lanes, vars, faces.toInner, fluctuations);
   if (model->fractions) FitToNodes(hybrid, lanes, 1, faces.expansion, expansions);
   if (diffusing)

@@ -1,4 +1,4 @@
-/* The weight between the curved faces of subcells and their chords. */
+/* The weight between the curved or warped faces of subcells and their chords. */
 #include "subcell/slivers.h"
 #include "model/model.h"
 
@@ -72,5 +72,36 @@ PetscErrorCode TFWeighSliversOnFace(const TFSubgrid *subgrid, PetscInt face, con
     mass = TFDot(2, bulge, faces->normals[p].n) * TFModelDensity(model, faces->inner + p * model->traceSize);
     for (int d = 0; d < 2; d++) faces->toInner[p * model->vars + model->momentum + d] += gravity[d] * mass;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The covariance of two linear functions along an edge is a twelfth of the product of their changes. */
+PetscErrorCode TFWeighWarpOnFace(const TFSubgrid *subgrid, PetscInt face, const TFFaces *faces)
+{
+  const TFScheme *scheme = subgrid->scheme;
+  TFModel model = scheme->model;
+  PetscReal gravity[3];
+
+  PetscFunctionBeginHot;
+  PetscCall(TFModelGravityAt(model, scheme->t + scheme->dt / 2, gravity));
+  for (PetscInt p = 0; p < faces->count; p++)
+    for (PetscInt axis = 0; axis < 3; axis++) {
+      const PetscReal *centre = subgrid->metrics.faceXi[face * faces->count + p];
+      TFLanes x[2][3], rise = {0};
+      TFNormal normals[2];
+
+      if (axis == face / 2) continue;
+      for (int end = 0; end < 2; end++) {
+        PetscReal xi[3] = {centre[0], centre[1], centre[2]};
+
+        xi[axis] += (end - 0.5) / (PetscReal)subgrid->grid.n;
+        TFShapePosition(&scheme->shape, xi, x[end]);
+        TFShapeNormal(&scheme->shape, face, xi, &normals[end]);
+      }
+      for (int d = 0; d < 3; d++) rise += gravity[d] * (x[1][d] - x[0][d]);
+      rise *= TFModelDensity(model, faces->inner + p * model->traceSize);
+      for (int d = 0; d < 3; d++)
+        faces->toInner[p * model->vars + model->momentum + d] += rise * (normals[1].n[d] - normals[0].n[d]) / 12;
+    }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -20,3 +20,7 @@ static inline PetscBool TFHasSlivers(TFModel model, const TFShape *shape)
 
 /* Gives the means of a polynomial's traces the pressure of the chords, which is the one that subcells have. */
 PetscErrorCode TFMovePressureToChords(const TFSubgrid *subgrid, PetscInt face, TFLanes traces[]);
+
+/* The same holds in 3D for a warped face, over which pressure and normal both vary. The limiter `sharp` takes that push
+   off the subcells itself, and this adds it for a healthy cell. */
+PetscErrorCode TFWeighWarpOnFace(const TFSubgrid *subgrid, PetscInt face, const TFFaces *faces);

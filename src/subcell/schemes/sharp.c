@@ -137,21 +137,24 @@ TF_INLINE void ShareFaces(PetscInt dim, PetscInt fluids, Minors *minors)
   }
 }
 
-/* Each minor fluid keeps its part of what they have together. */
-TF_INLINE void LevelFaces(PetscInt fluids, const TFSharp *sharp, const TFPatch *patch, PetscInt i, Minors *minors)
+/* The faces bear the pressure of a level surface. If they passed the fluids in other shares than that surface gives
+   them, the work would not match the potential energy, and water at rest would begin to stir. */
+TF_INLINE void LevelFaces(PetscInt dim, PetscInt fluids, const TFSubcell *subcell, Minors *minors)
 {
-  TFLanes before[4] = {0}, after[4], whole = {0};
+  TFLanes whole = TFSplat(TF_TINY);
 
-  TF_EACH (j, fluids - 1) {
-    whole += minors->centre[j];
-    TF_EACH (face, 4) before[face] += minors->onFace[j][face];
+  if (!TFAny(subcell->stillness > 0)) return;
+  TF_EACH (j, fluids - 1) whole += minors->centre[j];
+  TF_EACH (face, 2 * dim) {
+    const TFLanes factor = TFMin(subcell->covered[face] / whole, TFSplat(TF_MOST_ON_FACE));
+
+    TF_EACH (j, fluids - 1) {
+      TFLanes *share = &minors->onFace[j][face];
+
+      *share =
+          TFSelect(subcell->stillness > 0, *share + subcell->stillness * (factor * minors->centre[j] - *share), *share);
+    }
   }
-  TFCopy(4, before, after);
-  TFLevelFaces(sharp, patch, i, after);
-  TF_EACH (j, fluids - 1)
-    TF_EACH (face, 4)
-      minors->onFace[j][face] = TFSelect(
-          after[face] != before[face], after[face] * (minors->centre[j] / (whole + TF_TINY)), minors->onFace[j][face]);
 }
 
 /* In a surface, one face has most of the mass. A slope would give its value to that, and the rest would overshoot. So
@@ -181,7 +184,7 @@ TF_INLINE void Reconstruct(PetscInt dim, PetscInt fluids, const TFSharp *sharp, 
   TF_EACH (j, fluids - 1) minors->ranks.beforeMajor[j] = ranks.beforeMajor[j];
   for (PetscInt j = 0; j < fluids - 1; j++) ReconstructAlpha(dim, sharp, patch, i, j, minors);
   ShareFaces(dim, fluids, minors);
-  if (dim == 2 && TFPatchIsSkew(patch)) LevelFaces(fluids, sharp, patch, i, minors);
+  if (dim > 1 && TFPatchIsSkew(patch)) LevelFaces(dim, fluids, subcell, minors);
   TF_EACH (d, dim) TFReconstructMotion(dim, sharp, patch, i, d, profile);
   if (!sharp->further) return;
   profile->smoothness = 1 - subcell->steepness;
@@ -400,6 +403,18 @@ static PetscErrorCode TakeStage(Group *group, PetscBool whole)
   return TFHancockAdvance(step, whole, rates);
 }
 
+/* Adds what warped faces miss of the weight to the group's states. */
+static void AddWarp(const Group *group, PetscReal dt, TFLanes q[])
+{
+  const TFPatch *patch = group->step.patch;
+
+  for (PetscInt i = 0; patch->model->dim == 3 && TFPatchIsSkew(patch) && i < group->step.count; i++) {
+    const TFSubcell *subcell = &group->sharp->subcells[group->sharp->places[patch->subcells[group->step.first + i]]];
+
+    TF_EACH (d, 3) q[i * patch->model->vars + patch->model->momentum + d] += dt * subcell->warp[d];
+  }
+}
+
 static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
 {
   Group group;
@@ -410,8 +425,10 @@ static PetscErrorCode Predict(TFLimiter limiter, const TFPatch *patch)
     TFHancockBegin(patch, first, &group.step);
     TF_WITH_FLUIDS(patch->model, ReconstructGroup, &group);
     PetscCall(TakeStage(&group, PETSC_FALSE));
+    AddWarp(&group, patch->dt / 2, group.step.half);
     TF_WITH_FLUIDS(patch->model, ShiftGroup, &group);
     PetscCall(TakeStage(&group, PETSC_TRUE));
+    AddWarp(&group, patch->dt, patch->predicted + first * patch->model->vars);
   }
   if (TFModelDrifts(patch->model)) TFSetDrift(group.sharp, patch);
   TFCountFlops((double)patch->count *

@@ -15,6 +15,9 @@ typedef struct {
   /* Two layers whose pressures relax: the most that their mean by volume exceeds the relaxed one, and how much of that
      the heads count on. */
   TFLanes layered, unrelaxed;
+  /* Only in a skew patch. Where the surface is still, the minor side has the shares of the faces that a level one has
+     `covered`. In 3D the momentum gains `warp` per time. */
+  TFLanes stillness, covered[6], warp[3];
 } TFSubcell;
 
 /* The patch's subcells and its layers, in the order of its averages. Each array has `size` entries. */
@@ -133,11 +136,9 @@ void TFSetDrift(const TFSharp *sharp, const TFPatch *patch);
 void TFSetHeads(TFSharp *sharp, const TFPatch *patch);
 /* What the heads of a subcell gain as its pressures relax to those of another state. */
 TFLanes TFRelaxHeads(TFModel model, const TFSubcell *subcell, const TFLanes q[], const TFMixture *mixture);
-/* For a skew patch: where the surface is still, the minor side's share of each face becomes that of a level one. */
-void TFLevelFaces(const TFSharp *sharp, const TFPatch *patch, PetscInt i, TFLanes minorOnFace[4]);
 
-/* General quadrilaterals under gravity. */
+/* General quadrilaterals and hexahedra under gravity. */
 static inline PetscBool TFPatchIsSkew(const TFPatch *patch)
 {
-  return (PetscBool)(patch->model->dim == 2 && !patch->shape->aligned && patch->model->gravity.count);
+  return (PetscBool)(patch->model->dim > 1 && !patch->shape->aligned && patch->model->gravity.count);
 }

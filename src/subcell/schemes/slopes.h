@@ -13,10 +13,10 @@ TF_INLINE TFLanes TFHalfSlope(TFLanes below, TFLanes above)
 typedef struct {
   TFLanes density[2];
   TFLanes impedance[2];
-  TFLanes rise[2];      /* upwards, of the pressure beyond that at rest */
-  TFLanes gain[2];      /* upwards, of the velocity along the axis */
-  TFLanes weight;       /* the most that gravity and tension change the pressure in the subcell */
-  TFLanes spreading;    /* the half slope of the velocity at which a radial flow keeps its volume */
+  TFLanes rise[2];   /* upwards, of the pressure beyond that at rest */
+  TFLanes gain[2];   /* upwards, of the velocity along the axis */
+  TFLanes weight;    /* the most that gravity and tension change the pressure in the subcell */
+  TFLanes spreading; /* the half slope of the velocity at which a radial flow keeps its volume */
 } TFLineOfSubcells;
 
 /* The pressure has a kink at a surface, but the acceleration that it causes has none, so the slope follows that. */
@@ -29,11 +29,13 @@ TF_INLINE TFLanes TFHalfSlopeOfPressure(const TFLineOfSubcells *line, TFLanes de
 }
 
 /* How far the changes along a line are those of sharp sound, from 0 to 1. There the pressures of the two sides push
-   differently, by about rho c du. In a slow flow they differ by less than the subcell's weight. The slopes act back on the pressures, so a steeper switch would chatter. */
+   differently, by about rho c du. In a slow flow they differ by less than the subcell's weight. The slopes act back on
+   the pressures, so a steeper switch would chatter. */
 TF_INLINE TFLanes TFLoudness(const TFLineOfSubcells *line, TFLanes density, TFLanes Z)
 {
   const TFLanes inertia[2] = {density + line->density[0], density + line->density[1]}, both = inertia[0] + inertia[1];
-  const TFLanes push = both * (TFMin(line->impedance[0], Z) * TFAbs(line->gain[0]) + TFMin(line->impedance[1], Z) * TFAbs(line->gain[1]));
+  const TFLanes push = both * (TFMin(line->impedance[0], Z) * TFAbs(line->gain[0]) +
+                               TFMin(line->impedance[1], Z) * TFAbs(line->gain[1]));
   const TFLanes kink = TFAbs(line->rise[0] * inertia[1] - line->rise[1] * inertia[0]) - both * line->weight;
 
   if (!TFAny(kink > 0)) return TFSplat(0);
