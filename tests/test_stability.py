@@ -12,7 +12,7 @@ from harness import box, formulas, run, table
 
 UNIFORM = dict(alpha1=0.3, rho1=1, rho2=1.2)
 # The share of a jump that is not lifted into the Legendre mode N - 3, as in src/basis/basis.c.
-WITHHELD = {4: 0.06, 5: 0.12, 6: 0.1, 7: 0.1, 8: 0.1}
+WITHHELD = {4: 0.06, 5: 0.12, 6: 0.1, 7: 0.07, 8: 0.04}
 # What is left of von Neumann's growth per step at the limit.
 WEAK_GROWTH = {4: 1e-8, 5: 1e-8, 6: 1e-8, 7: 1e-8, 8: 1e-8, 9: 1e-7}
 

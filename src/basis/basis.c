@@ -131,9 +131,9 @@ static PetscErrorCode SetSubcellOperators(TFBasis *basis)
 /* The predictor does not see the jumps on the faces. From degree 4 on, that lets waves of a cell or two grow by up to
    1e-4 in a step. Lifting a little less of a jump into the Legendre mode N - 3 damps just those waves, and keeps the
    order. These shares pass the von Neumann analysis in tests/test_stability.py. */
-static void SetLiftOfJumps(TFBasis *basis)
+static void SetWithheldLift(TFBasis *basis)
 {
-  static const PetscReal withheld[TF_MAX_NODES] = {[4] = 0.06, [5] = 0.12, [6] = 0.1, [7] = 0.1, [8] = 0.1};
+  static const PetscReal shares[TF_MAX_NODES] = {[4] = 0.06, [5] = 0.12, [6] = 0.1, [7] = 0.07, [8] = 0.04};
   const PetscInt degree = basis->n - 1, mode = degree - 3;
 
   for (PetscInt i = 0; i < basis->n; i++) {
@@ -145,7 +145,7 @@ static void SetLiftOfJumps(TFBasis *basis)
       before = legendre;
       legendre = next;
     }
-    basis->liftOfJumps[i] = basis->lift[i] - withheld[degree] * (2 * mode + 1) * legendre;
+    basis->withheld[i] = shares[degree] * (2 * mode + 1) * legendre;
   }
 }
 
@@ -159,7 +159,7 @@ PetscErrorCode TFBasisSetUp(TFBasis *basis, PetscInt degree)
   for (PetscInt side = 0; side < 2; side++)
     TFLagrangeValues(n, basis->nodes, (PetscReal)side, basis->toFaces + side * n);
   for (PetscInt i = 0; i < n; i++) basis->lift[i] = basis->toFaces[i] / basis->weights[i];
-  SetLiftOfJumps(basis);
+  SetWithheldLift(basis);
   basis->foldedEnds = FoldRow(n, 2, basis->toFaces);
   SetDerivatives(basis);
   PetscCall(SetSubcellOperators(basis));

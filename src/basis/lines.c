@@ -179,23 +179,24 @@ void TFExtrapolate(const TFLines *lines, const PetscReal weights[], const TFLane
   TF_WITH_NODES(lines->n, Extrapolate, *lines, weights, q, faces);
 }
 
-TF_INLINE void Lift(PetscInt n, PetscBool graded, TFLines lines, PetscReal scale, const PetscReal *restrict unscaled,
+TF_INLINE void Lift(PetscInt n, PetscBool graded, TFLines lines, PetscReal scale, const TFLanes *restrict unscaled,
                     const TFLanes *restrict faces, TFLanes *restrict q)
 {
   const TFLineScales scales = graded ? *lines.scales : (TFLineScales){0};
-  PetscReal weights[TF_MAX_NODES];
+  TFLanes weights[TF_MAX_NODES];
 
   TF_EACH (k, n) weights[k] = scale * unscaled[k];
   for (const TFLine *line = lines.line; line < lines.line + lines.count; line++) {
-    const TFLanes *face = AT(faces, line->face);
+    const TFLanes *face = AT(faces, line->face), lower = Times(graded, scales.perVolume, face[0]);
+    const TFLanes upper = Times(graded, scales.perVolume, face[lines.toUpperFace]);
+    TFLanes *node = AT(q, line->cell);
 
-    LiftLine(n, weights, Times(graded, scales.perVolume, face[0]),
-             Times(graded, scales.perVolume, face[lines.toUpperFace]), lines.stride, AT(q, line->cell));
+    TF_EACH (k, n) node[k * lines.stride] = node[k * lines.stride] + weights[k] * lower + weights[n - 1 - k] * upper;
   }
   TFCountFlops((double)(4 * n * lines.count));
 }
 
-void TFLift(const TFLines *lines, PetscReal scale, const PetscReal weights[], const TFLanes faces[], TFLanes q[])
+void TFLift(const TFLines *lines, PetscReal scale, const TFLanes weights[], const TFLanes faces[], TFLanes q[])
 {
   WITH_LINES(lines, Lift, *lines, scale, weights, faces, q);
 }

@@ -56,4 +56,4 @@ void TFCloseEnds(const TFLines *lines, const TFLineEnds *ends, PetscReal scale, 
 
 /* faces = weights . q, and the transpose, q += scale weights faces. The upper face takes the weights in reverse. */
 void TFExtrapolate(const TFLines *lines, const PetscReal weights[], const TFLanes q[], TFLanes faces[]);
-void TFLift(const TFLines *lines, PetscReal scale, const PetscReal weights[], const TFLanes faces[], TFLanes q[]);
+void TFLift(const TFLines *lines, PetscReal scale, const TFLanes weights[], const TFLanes faces[], TFLanes q[]);

@@ -68,9 +68,9 @@ static void Measure(TFElement *element)
   for (PetscInt d = 0, first = 0; d < element->grid.dim; d++, first += 2 * element->faceNodes) {
     const TFAxis *axis = &element->axis[d];
 
-    TFLift(&axis->lifts, -1, element->basis.lift, aliasing->fluxes + first * element->grid.vars, aliasing->rate);
+    TFLift(&axis->lifts, -1, element->lift, aliasing->fluxes + first * element->grid.vars, aliasing->rate);
     if (element->bulk)
-      TFLift(&axis->expansions, 1, element->basis.lift, aliasing->volumes + first, aliasing->expansion);
+      TFLift(&axis->expansions, 1, element->lift, aliasing->volumes + first, aliasing->expansion);
   }
   aliasing->known = PETSC_TRUE;
 }

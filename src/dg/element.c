@@ -52,6 +52,9 @@ PetscErrorCode TFElementCreate(TFModel model, PetscInt degree, TFElement *elemen
   };
   for (PetscInt d = 0; d < dim; d++) PetscCall(CreateAxis(element, d));
   PetscCall(TFBasisSetUp(&element->basis, degree));
+  PetscCall(TFLanesCalloc(4 * TF_MAX_NODES, &element->lift));
+  element->liftOfJumps = (TFLanes(*)[TF_MAX_NODES])element->lift + 1;
+  for (PetscInt k = 0; k < n; k++) element->lift[k] = TFSplat(element->basis.lift[k]);
   PetscCall(TFElementSetPredictor(element, TF_PREDICTOR_GRADED));
   PetscCall(TFMetricsCreate(dim, n, element->basis.nodes, &element->metrics));
   PetscCall(PetscMalloc1(nodes, &element->weights));
@@ -94,6 +97,7 @@ PetscErrorCode TFElementDestroy(TFElement *element)
   PetscCall(TFAlignedFree(&element->meanBulk));
   PetscCall(TFAlignedFree(&element->aliasing.fluxes));
   PetscCall(PetscFree(element->weights));
+  PetscCall(TFAlignedFree(&element->lift));
   PetscCall(TFMetricsDestroy(&element->metrics));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -41,6 +41,7 @@ typedef struct {
   TFVariableList fluxes, gradients; /* in any direction, since mapped cells mix them */
   TFVariableList zeroFluxes[3];     /* those of `fluxes` that the model leaves out along x, y and z */
   PetscReal perSize;
+  TFLanes *lift, (*liftOfJumps)[TF_MAX_NODES]; /* the basis's in each lane; and by axis, for this step */
   TFReadAhead ahead;
 
   /* These two and further arrays lie `stride` apart. The predictors keep their stages from `partial` on, so that a sum
@@ -78,6 +79,9 @@ PetscErrorCode TFElementDerive(TFElement *element, PetscReal t);
 
 /* lift.c. q += scale times the surface integral of faces[face][point][variable]. */
 void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[]);
+/* Sets `liftOfJumps` from the traces, for the next two. `span` is the step over the Courant number's limit. */
+void TFElementPlanLift(TFElement *element, PetscReal span);
+void TFElementLiftJumps(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[]);
 /* What the volumes faces[face][point] add to div u at each node. */
 const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[]);
 

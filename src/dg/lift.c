@@ -9,8 +9,8 @@ TF_INLINE void AddPerJacobian(PetscInt vars, const TFElement *element, const TFL
     TF_EACH (v, vars) q[v] += element->metrics.perJacobian[i] * change[v];
 }
 
-/* Of all variables, or of one volume. */
-static void LiftWith(TFElement *element, PetscInt vars, const PetscReal weights[], PetscReal scale,
+/* Of all variables, or of one volume. The weights of each axis lie `step` further on. */
+static void LiftWith(TFElement *element, PetscInt vars, const TFLanes weights[], PetscInt step, PetscReal scale,
                      const TFLanes faces[], TFLanes q[])
 {
   TFLanes *change = element->shape->aligned ? q : element->copy;
@@ -18,7 +18,7 @@ static void LiftWith(TFElement *element, PetscInt vars, const PetscReal weights[
   if (!element->shape->aligned) memset(change, 0, sizeof(TFLanes) * element->nodes * vars);
   for (PetscInt d = 0; d < element->grid.dim; d++)
     TFLift(vars == element->grid.vars ? &element->axis[d].lifts : &element->axis[d].expansions,
-           scale * element->perSize, weights, faces + 2 * d * element->faceNodes * vars, change);
+           scale * element->perSize, weights + d * step, faces + 2 * d * element->faceNodes * vars, change);
   if (!element->shape->aligned) TF_WITH_VARIABLES(vars, AddPerJacobian, element, change, q);
 }
 
@@ -39,11 +39,12 @@ static void LiftRestOfSphere(const TFElement *element, PetscInt vars, PetscReal 
 static void RestoreMean(TFElement *element, PetscInt vars, PetscReal scale, const TFLanes faces[], TFLanes q[])
 {
   TFLanes *withheld = element->flux, mean[TF_MAX_VARIABLES] = {0}, volume = {0};
-  PetscReal weights[TF_MAX_NODES];
+  TFLanes weights[3][TF_MAX_NODES];
 
-  for (PetscInt k = 0; k < element->grid.n; k++) weights[k] = element->basis.lift[k] - element->basis.liftOfJumps[k];
+  for (PetscInt d = 0; d < element->grid.dim; d++)
+    for (PetscInt k = 0; k < element->grid.n; k++) weights[d][k] = element->lift[k] - element->liftOfJumps[d][k];
   memset(withheld, 0, sizeof(TFLanes) * element->nodes * vars);
-  LiftWith(element, vars, weights, scale, faces, withheld);
+  LiftWith(element, vars, *weights, TF_MAX_NODES, scale, faces, withheld);
   for (PetscInt i = 0; i < element->nodes; i++) {
     const TFLanes share = element->weights[i] * element->metrics.jacobian[i] *
                           TFShapeRing(element->shape, element->model->geometry, element->metrics.xi[i]);
@@ -57,24 +58,60 @@ static void RestoreMean(TFElement *element, PetscInt vars, PetscReal scale, cons
   }
 }
 
-static void Lift(TFElement *element, PetscInt vars, PetscReal scale, const TFLanes faces[], TFLanes q[])
+/* The growth in a step goes like the square of the Courant number, so the share goes like that number. It costs
+   accuracy, and fades where the flow nears the speed of sound along the axis: no sound comes back there to grow. */
+void TFElementPlanLift(TFElement *element, PetscReal span)
+{
+  TFModel model = element->model;
+  const PetscInt dim = element->grid.dim, points = 2 * element->faceNodes;
+  const TFLanes *trace = element->traces;
+  TFLanes courant = {0}, perJacobian = {0}, subsonic[3];
+
+  if (element->basis.withheld[0] == 0) return;
+  for (PetscInt d = 0; d < dim; d++) {
+    TFLanes fastest = {0}, flow = {0}, waves = TFSplat(TF_TINY);
+
+    for (PetscInt p = d * points; p < (d + 1) * points; p++, trace += element->traceSize) {
+      fastest = TFMax(TFTraceSpeed(model->vars, trace), fastest);
+      if (model->momentum < 0) continue;
+      flow += TFAbs(TFDot(dim, trace + model->momentum, element->metrics.normals[p].n));
+      waves += TFModelDensity(model, trace) * TFTraceSpeed(model->vars, trace);
+    }
+    courant += fastest;
+    flow = TFQuotient(2 * flow, waves); /* 1 at the speed of sound */
+    subsonic[d] = TFRamp(1 - (flow * flow) * (flow * flow), 0, 1);
+  }
+  for (PetscInt i = 0; i < (element->shape->aligned ? 1 : element->nodes); i++)
+    perJacobian = TFMax(element->metrics.perJacobian[i], perJacobian);
+  courant = TFRamp(span * courant * perJacobian, 0, 1);
+  for (PetscInt d = 0; d < dim; d++)
+    for (PetscInt k = 0; k < element->grid.n; k++)
+      element->liftOfJumps[d][k] = element->lift[k] - courant * subsonic[d] * element->basis.withheld[k];
+}
+
+static void Lift(TFElement *element, PetscBool jumps, PetscInt vars, PetscReal scale, const TFLanes faces[], TFLanes q[])
 {
   const TFGeometry geometry = element->model->geometry;
+  const PetscBool withholds = (PetscBool)(jumps && element->basis.withheld[0] != 0);
 
-  LiftWith(element, vars, element->basis.liftOfJumps, scale, faces, q);
+  LiftWith(element, vars, withholds ? *element->liftOfJumps : element->lift, withholds * TF_MAX_NODES, scale, faces, q);
   if (geometry == TF_SPHERICAL && element->grid.n == 2) LiftRestOfSphere(element, vars, scale, faces, q);
-  if (geometry != TF_CARTESIAN && element->basis.liftOfJumps[0] != element->basis.lift[0])
-    RestoreMean(element, vars, scale, faces, q);
+  if (geometry != TF_CARTESIAN && withholds) RestoreMean(element, vars, scale, faces, q);
 }
 
 void TFElementLift(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[])
 {
-  Lift(element, element->grid.vars, scale, faces, q);
+  Lift(element, PETSC_FALSE, element->grid.vars, scale, faces, q);
+}
+
+void TFElementLiftJumps(TFElement *element, PetscReal scale, const TFLanes faces[], TFLanes q[])
+{
+  Lift(element, PETSC_TRUE, element->grid.vars, scale, faces, q);
 }
 
 const TFLanes *TFElementLiftExpansion(TFElement *element, const TFLanes faces[])
 {
   memset(element->gradient, 0, sizeof(TFLanes) * element->nodes);
-  Lift(element, 1, 1, faces, element->gradient);
+  Lift(element, PETSC_TRUE, 1, 1, faces, element->gradient);
   return element->gradient;
 }

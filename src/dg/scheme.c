@@ -265,8 +265,9 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch)
   const PetscReal span = scheme->semiDiscrete ? 1 : scheme->dt;
 
   if (relax) TFCopy(element->size, element->partial, element->state);
+  TFElementPlanLift(element, scheme->semiDiscrete ? 0 : span / TFSchemeCourantNumber(scheme));
   if (scheme->model->fractions) Expand(scheme);
-  TFElementLift(element, -span, scheme->fluctuations, element->partial);
+  TFElementLiftJumps(element, -span, scheme->fluctuations, element->partial);
   if (element->diffusion) DiffuseShifts(scheme, batch, span);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
 }
