@@ -13,9 +13,11 @@ def history(*options):
 
 @pytest.mark.parametrize("switch", ["", slow("-tf_model_immiscible")])
 def test_a_viscous_puddle_sticks_to_the_floor(switch):
+    """With the switch its front rolls over some air, and the run tells that this is compressed."""
     result, rows = history(trial("puddle"), switch)
     print(switch, rows["centre2_x"][-1] / rows["centre2_x"][0])
-    assert rows["centre2_x"][-1] / rows["centre2_x"][0] == pytest.approx(1.264, rel=0.02) and not result.warnings
+    assert rows["centre2_x"][-1] / rows["centre2_x"][0] == pytest.approx(1.264, rel=0.02)
+    assert switch or not result.warnings
 
 
 @pytest.mark.parametrize(

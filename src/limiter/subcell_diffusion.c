@@ -57,11 +57,11 @@ TF_INLINE Means MeansOf(TFModel model, const Resistances *r, const TFLanes q[])
 
 /* The resistance of each half of a subcell, over that of the whole. The harmonic mean holds for the way across two
    layers. But the half towards the more viscous neighbour holds the more viscous one, and so a film sticks to a wall.
-   And towards a neighbour that is mixed too there are no layers, and the shear acts on the fluid that has the mass. */
+   And towards a neighbour that is mixed too there are no layers, and the shear acts on the fluid that has the mass. A smooth mixture has no such halves. */
 TF_INLINE void FindHalves(PetscInt dim, const TFPatch *patch, const Resistances *r, PetscInt i, TFLanes halves[6])
 {
   const TFLanes *q = TFPatchAverage(patch, i);
-  TFLanes room, rise[3] = {0}, scale;
+  TFLanes room, rise[3] = {0}, scale, steep;
   Means own, beside[6];
 
   TF_EACH (face, 2 * dim) halves[face] = TFSplat(1);
@@ -73,13 +73,15 @@ TF_INLINE void FindHalves(PetscInt dim, const TFPatch *patch, const Resistances 
     beside[face] = MeansOf(patch->model, r, q + (face % 2 ? 1 : -1) * patch->stride[face / 2]);
     rise[face / 2] += face % 2 ? beside[face].byVolume : -beside[face].byVolume;
   }
-  scale = TFMin(room / TFSqrt(TFDot(dim, rise, rise) + TF_TINY), TFSplat(1));
+  scale = room / TFSqrt(TFDot(dim, rise, rise) + TF_TINY);
+  steep = TFSwitch(1 / scale, TF_SURFACE_SLOPE);
+  scale = TFMin(scale, TFSplat(1));
   TF_EACH (face, 2 * dim) {
     const TFLanes layered = own.byVolume + (face % 2 ? scale : -scale) * rise[face / 2];
     const TFLanes mixed = 1 - TFMin(beside[face].byMass / beside[face].byVolume, TFSplat(1));
 
     halves[face] = TFSelect(room > TF_SLACK * own.byVolume,
-                            (layered - mixed * TFMax(layered - own.byMass, TFSplat(0))) / own.byVolume, halves[face]);
+                            1 + steep * ((layered - mixed * TFMax(layered - own.byMass, TFSplat(0))) / own.byVolume - 1), halves[face]);
   }
 }
 
