@@ -22,7 +22,7 @@ def test_sound_never_grows(degree, steps):
     assert 99.5e3 < p.min() and p.max() < 101.5e3
 
 
-@pytest.mark.parametrize("jump, degree", [(1e3, 3), (1e5, 1), (3.5e7, 2), (1e9, 5), slow(1e3, 8), slow(1e9, 3)])
+@pytest.mark.parametrize("jump, degree", [(1e3, 3), (1e5, 1), (3.5e7, 2), (1e9, 5), slow(1e3, 5), slow(1e3, 8), slow(1e9, 3)])
 def test_a_shock_in_water_does_not_ring(jump, degree):
     density = water_density(1e5 + jump)
     u = np.sqrt(jump * (1 / 1000 - 1 / density))

@@ -25,9 +25,9 @@ typedef struct {
   PetscReal nodes[TF_MAX_NODES], weights[TF_MAX_NODES], centres[TF_MAX_SUBCELLS];
   PetscReal derivative[TF_MAX_NODES * TF_MAX_NODES];
   TFDerivative foldedDerivative;
-  PetscReal toFaces[2 * TF_MAX_NODES];                   /* the values at 0 and 1 */
-  PetscReal lift[TF_MAX_NODES];                          /* those at 0 over the weights */
-  PetscReal withheld[TF_MAX_NODES]; /* the part of that which a full step leaves out, to be stable for sound */
+  PetscReal toFaces[2 * TF_MAX_NODES]; /* the values at 0 and 1 */
+  PetscReal lift[TF_MAX_NODES];        /* those at 0 over the weights */
+  PetscReal withheld[TF_MAX_NODES];    /* the part of that which a full step leaves out, to be stable for sound */
   PetscReal project[TF_MAX_SUBCELLS * TF_MAX_NODES];     /* to subcell averages */
   PetscReal reconstruct[TF_MAX_NODES * TF_MAX_SUBCELLS]; /* back by least squares, which keeps the mean */
   TFFolded foldedEnds;                                   /* to the sum and the difference of the values at 0 and 1 */

@@ -69,8 +69,7 @@ static void Measure(TFElement *element)
     const TFAxis *axis = &element->axis[d];
 
     TFLift(&axis->lifts, -1, element->lift, aliasing->fluxes + first * element->grid.vars, aliasing->rate);
-    if (element->bulk)
-      TFLift(&axis->expansions, 1, element->lift, aliasing->volumes + first, aliasing->expansion);
+    if (element->bulk) TFLift(&axis->expansions, 1, element->lift, aliasing->volumes + first, aliasing->expansion);
   }
   aliasing->known = PETSC_TRUE;
 }

@@ -89,7 +89,8 @@ void TFElementPlanLift(TFElement *element, PetscReal span)
       element->liftOfJumps[d][k] = element->lift[k] - courant * subsonic[d] * element->basis.withheld[k];
 }
 
-static void Lift(TFElement *element, PetscBool jumps, PetscInt vars, PetscReal scale, const TFLanes faces[], TFLanes q[])
+static void Lift(TFElement *element, PetscBool jumps, PetscInt vars, PetscReal scale, const TFLanes faces[],
+                 TFLanes q[])
 {
   const TFGeometry geometry = element->model->geometry;
   const PetscBool withholds = (PetscBool)(jumps && element->basis.withheld[0] != 0);

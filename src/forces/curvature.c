@@ -313,10 +313,12 @@ static TFBandField Other(TFBandField field)
 }
 
 /* A pass for each dimension spreads a field equally far in all of them. Fewer leave the curvature depending on where in
-   its subcell the surface lies, and more slow short waves down. */
+   its subcell the surface lies, and more slow short waves down. Where mesh lines bend it is rougher, and averaged twice
+   as often. */
 PetscErrorCode TFBandFindLaplace(TFBand *band)
 {
-  const PetscInt passes = band->subgrid->grid.dim;
+  const PetscInt passes = band->subgrid->grid.dim,
+                 averages = TFMeshIsBox(band->subgrid->scheme->mesh) ? passes : 2 * passes;
   TFBandField field = TF_BAND_ALPHA;
 
   PetscFunctionBegin;
@@ -329,7 +331,7 @@ PetscErrorCode TFBandFindLaplace(TFBand *band)
                    (TFBandReads){1, {field}}, Other(field)));
   PetscCall(Pass(band, FindNormals, (TFBandReads){1, {field}}, TF_BAND_NORMAL));
   PetscCall(Pass(band, FindCurvature, TFBandVector(band, TF_BAND_NORMAL), field));
-  for (PetscInt i = 0; i < passes; i++, field = Other(field))
+  for (PetscInt i = 0; i < averages; i++, field = Other(field))
     PetscCall(Pass(band, Average, (TFBandReads){2, {field, TF_BAND_WEIGHT}}, Other(field)));
   if (band->open) PetscCall(Pass(band, Distrust, (TFBandReads){1, {TF_BAND_WEIGHT}}, field + 1));
   for (PetscInt i = 0; band->open && i < EXTENSIONS; i++, field = Other(field))

@@ -100,7 +100,7 @@ void TFDetectorNoteRinging(TFDetector *detector, const TFBatch *batch, TFMask he
 {
   const TFScheme *scheme = detector->subgrid->scheme;
   const PetscInt degree = scheme->element.grid.n - 1;
-  TFLanes ringing, far;
+  TFLanes ringing, far, noise;
   Sound sound;
 
   if (!detector->ringing) return;
@@ -108,12 +108,13 @@ void TFDetectorNoteRinging(TFDetector *detector, const TFBatch *batch, TFMask he
   TFDetectorNotePressures(detector, ~held, 2 * scheme->mesh->dim * scheme->element.faceNodes, scheme->element.traces);
   Raise(~held, sound.stirring, &detector->waves[STIRRING]);
   Raise(~held, sound.squeezing, &detector->waves[SQUEEZING]);
-  ringing = sound.entering - TF_NEGLIGIBLE * sound.stiffness - sound.weight;
+  noise = TF_NEGLIGIBLE * sound.stiffness;
+  ringing = sound.entering - sound.weight;
   /* Away from a known front, smooth sound may jump more: if it is too faint to steepen, and below degree 3. Above
      that, a front must not pass for smooth while it crosses a face, where the nodes crowd. */
   far = (ringing - TF_SMOOTH_JUMP * TF_SHARE_OF_SCALE * sound.stiffness) / (PetscReal)TFIntPower(4, 3 - degree);
   far = TFMax(TF_RINGING / TF_SMOOTH_JUMP * (ringing - TF_FAINT * sound.stiffness), far);
-  ringing = TFSelect(near, (PetscReal)TFIntPower(2, degree - 3) * ringing, far);
+  ringing = TFSelect(near, (PetscReal)TFIntPower(2, degree - 3) * ringing - noise, far);
   for (int l = 0; l < batch->count; l++) detector->ringing[batch->cell[l]] = held[l] ? 0 : ringing[l];
 }
 

@@ -57,7 +57,8 @@ TF_INLINE Means MeansOf(TFModel model, const Resistances *r, const TFLanes q[])
 
 /* The resistance of each half of a subcell, over that of the whole. The harmonic mean holds for the way across two
    layers. But the half towards the more viscous neighbour holds the more viscous one, and so a film sticks to a wall.
-   And towards a neighbour that is mixed too there are no layers, and the shear acts on the fluid that has the mass. A smooth mixture has no such halves. */
+   And towards a neighbour that is mixed too there are no layers, and the shear acts on the fluid that has the mass. A
+   smooth mixture has no such halves. */
 TF_INLINE void FindHalves(PetscInt dim, const TFPatch *patch, const Resistances *r, PetscInt i, TFLanes halves[6])
 {
   const TFLanes *q = TFPatchAverage(patch, i);
@@ -80,8 +81,9 @@ TF_INLINE void FindHalves(PetscInt dim, const TFPatch *patch, const Resistances 
     const TFLanes layered = own.byVolume + (face % 2 ? scale : -scale) * rise[face / 2];
     const TFLanes mixed = 1 - TFMin(beside[face].byMass / beside[face].byVolume, TFSplat(1));
 
-    halves[face] = TFSelect(room > TF_SLACK * own.byVolume,
-                            1 + steep * ((layered - mixed * TFMax(layered - own.byMass, TFSplat(0))) / own.byVolume - 1), halves[face]);
+    halves[face] = TFSelect(
+        room > TF_SLACK * own.byVolume,
+        1 + steep * ((layered - mixed * TFMax(layered - own.byMass, TFSplat(0))) / own.byVolume - 1), halves[face]);
   }
 }
 
