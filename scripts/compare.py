@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 DEFAULT_SCHEME = ["-tf_flux_type", "contact", "-tf_limiter_type", "sharp"]
 VARIANTS = {
     "as shipped": [],
-    "original": DEFAULT_SCHEME + ["-tf_model_type", "original"],
+    "original": DEFAULT_SCHEME + ["-tf_model_type", "original", "-tf_model_immiscible", "0"],
     "equilibrium": DEFAULT_SCHEME + ["-tf_model_type", "equilibrium"],
 }
 MOST_CELLS = {1: 64, 2: 16, 3: 6}
