@@ -53,7 +53,7 @@ static PetscBool Is(const SetUp *s, Invariant invariant)
 /* The number of the light phase, or of the heavy one. */
 static int Phase(const SetUp *s, int heavy)
 {
-  return 1 + (heavy ^ Is(s, SWAP));
+  return heavy == (int)Is(s, SWAP) ? 1 : 2;
 }
 
 static const char *Coordinate(const SetUp *s, int axis)
@@ -69,7 +69,7 @@ static void DrawGrid(uint64_t *seed, SetUp *s)
   const PetscReal kind = Uniform(seed, 0, 1);
   const int degree = (int)Uniform(seed, 1, 6);
 
-  s->dim = radial ? 1 + Chance(seed, 0.1) : 1 + Chance(seed, 0.6);
+  s->dim = Chance(seed, radial ? 0.1 : 0.6) ? 2 : 1;
   if (!radial && Chance(seed, 0.08)) s->dim = 3;
   s->radial = (PetscBool)(radial || (s->dim < 3 && Chance(seed, 0.3) && (s->dim == 2 || s->invariant != MIRROR)));
   s->mirrored = s->radial ? 1 : (int)Uniform(seed, 0, s->dim);
@@ -327,7 +327,7 @@ int main(int argc, char **argv)
     failed = (PetscBool)(Try(s, number) != PETSC_SUCCESS);
     PetscCall(PetscPopErrorHandler());
     if (failed || show) PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "  %s\n", s->options));
-    failures += failed;
+    if (failed) failures++;
   }
   PetscCall(PetscOptionsClear(NULL));
   PetscCall(PetscFinalize());

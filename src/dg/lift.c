@@ -95,7 +95,8 @@ static void Lift(TFElement *element, PetscBool jumps, PetscInt vars, PetscReal s
   const TFGeometry geometry = element->model->geometry;
   const PetscBool withholds = (PetscBool)(jumps && element->basis.withheld[0] != 0);
 
-  LiftWith(element, vars, withholds ? *element->liftOfJumps : element->lift, withholds * TF_MAX_NODES, scale, faces, q);
+  LiftWith(element, vars, withholds ? *element->liftOfJumps : element->lift, withholds ? TF_MAX_NODES : 0, scale, faces,
+           q);
   if (geometry == TF_SPHERICAL && element->grid.n == 2) LiftRestOfSphere(element, vars, scale, faces, q);
   if (geometry != TF_CARTESIAN && withholds) RestoreMean(element, vars, scale, faces, q);
 }

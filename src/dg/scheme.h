@@ -20,6 +20,7 @@ typedef struct {
   TFElement element;
   PetscReal t, dt;        /* of the step under way */
   PetscBool semiDiscrete; /* the result is dq/dt at the instant t, for another type of TS, and no step */
+  PetscBool budgeting;    /* the step records what crosses the boundary */
   const TFPool *released; /* the cells whose polynomial is a fit to subcells, if their mist is to be evened; or NULL */
   PetscInt faceSize;      /* of the traces on one face */
 
@@ -27,7 +28,6 @@ typedef struct {
   TFTraces traces;
   TFForces *boundaryFluxes; /* of each side on the boundary; NULL unless the flow tracks forces */
   TFCrossed *crossed;       /* likewise, but set only while `budgeting` */
-  PetscBool budgeting;
 
   /* For the selected batch. */
   const TFLanes *outer[6]; /* [face][point][trace] */

@@ -38,7 +38,7 @@ static PetscErrorCode FindTiltedCells(TFFlow flow, PetscBool *tilted)
         sum += TFAbs(fall);
         most = TFMax(TFAbs(fall), most);
       }
-      any |= TFAny(sum > (1 + LEVEL) * most);
+      if (TFAny(sum > (1 + LEVEL) * most)) any = 1;
     }
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, flow->mesh->comm));

@@ -7,9 +7,9 @@
 
 /* One point of a quadrature, in each lane. The points of a cell come in their order. */
 typedef struct {
+  TFMask counts;            /* the lanes that are not idle */
   const TFMetrics *metrics; /* the element's, or the subgrid's */
   PetscInt index;
-  TFMask counts; /* the lanes that are not idle */
   const TFLanes *q, *x;
   TFStates state;
   TFLanes centroid[3]; /* of the volume that the point stands for */

@@ -110,13 +110,14 @@ TF_INLINE void Mixed(PetscInt n, TFModel model, const Phases *phases, PetscInt s
    would gain energy by that. So it tears there, or at the latest at the share TF_TORN. */
 static PetscReal TornDensity(TFEOS liquid, PetscReal cavity)
 {
-  PetscReal torn = TF_TORN * liquid->reference.rho;
+  PetscReal torn = TF_TORN * liquid->reference.rho, step = 0.5 * (liquid->reference.rho - torn);
 
-  for (PetscReal step = 0.5 * (liquid->reference.rho - torn); step > TF_THIN * torn; step /= 2) {
+  while (step > TF_THIN * torn) {
     TFThermo thermo;
 
     TFEOSEvaluateIntact(liquid, 1, (TFLanes[]){TFSplat(torn + step)}, &thermo);
     if (cavity - thermo.p[0] > (torn + step) * thermo.a[0] * thermo.a[0]) torn += step;
+    step /= 2;
   }
   return torn;
 }

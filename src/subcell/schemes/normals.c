@@ -57,7 +57,7 @@ TF_INLINE void SmoothNormal(PetscInt dim, PetscInt fluids, const TFSharp *sharp,
   const TFMixture *mixture = &sharp->mixtures[place];
   const TFRanks ranks = TFRanksOf(fluids, mixture);
   TFSubcell *subcell = &sharp->subcells[place];
-  const int pairs = dim == 3 ? 13 : 4;
+  const int axes = dim == 3 ? 3 : 2, pairs = dim == 3 ? 13 : 4;
   TFLanes change[3] = {0}, size;
 
   TF_EACH (pair, pairs) {
@@ -65,13 +65,13 @@ TF_INLINE void SmoothNormal(PetscInt dim, PetscInt fluids, const TFSharp *sharp,
     PetscInt offset = 0, weight = 1;
     TFLanes difference = -TFSplat(0);
 
-    TF_EACH (d, dim) {
+    TF_EACH (d, axes) {
       offset += step[d] * sharp->stride[d];
       weight *= step[d] ? 1 : 2;
     }
     TF_EACH (j, fluids - 1)
       difference += TFMinor(&ranks, j, mixture[offset].alpha) - TFMinor(&ranks, j, mixture[-offset].alpha);
-    TF_EACH (d, dim)
+    TF_EACH (d, axes)
       if (step[d]) change[d] += (PetscReal)(step[d] * weight) * difference;
   }
   size = TFSqrt(TFDot(dim, change, change));
