@@ -15,7 +15,7 @@ TF_INLINE TFLanes Mean(const TFLanes x[3])
 /* Of a linear function over a triangle. */
 TF_INLINE TFLanes HalfMeanSquare(const TFLanes x[3])
 {
-  return 0.375 * Mean(x) * Mean(x) + (1.0 / 24) * TFDot(3, x, x);
+  return 3.0 / 8 * Mean(x) * Mean(x) + (1.0 / 24) * TFDot(3, x, x);
 }
 
 /* From the first, to keep their digits. */
