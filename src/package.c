@@ -38,11 +38,15 @@ static PetscErrorCode RegisterTypes(void)
   TFRegisterConditions();
   PetscCall(TFEOSRegister(TFEOSIDEAL, TFEOSCreate_Ideal));
   PetscCall(TFEOSRegister(TFEOSSTIFFENED, TFEOSCreate_Stiffened));
+  PetscCall(TFEOSRegister(TFEOSNASG, TFEOSCreate_NASG));
+  PetscCall(TFEOSRegister(TFEOSJWL, TFEOSCreate_JWL));
+  PetscCall(TFEOSRegister(TFEOSMIEGRUENEISEN, TFEOSCreate_MieGrueneisen));
   PetscCall(TFModelRegister(TFMODELORIGINAL, TFModelCreate_Original));
   PetscCall(TFModelRegister(TFMODELGODUNOVPOWELL, TFModelCreate_GodunovPowell));
   PetscCall(TFModelRegister(TFMODELGLM, TFModelCreate_GLM));
   PetscCall(TFModelRegister(TFMODELEQUILIBRIUM, TFModelCreate_Equilibrium));
   PetscCall(TFModelRegister(TFMODELREDUCEDBN, TFModelCreate_ReducedBN));
+  PetscCall(TFModelRegister(TFMODELKAPILA, TFModelCreate_Kapila));
   PetscCall(TFProblemRegister(TFPROBLEMVORTEX, TFProblemCreate_Vortex));
   PetscCall(TFProblemRegister(TFPROBLEMRIEMANN, TFProblemCreate_Riemann));
   PetscCall(TFProblemRegister(TFPROBLEMEXPLOSION, TFProblemCreate_Explosion));

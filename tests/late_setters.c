@@ -94,11 +94,18 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFModelSetViscosity, p->model, 1, 1e-3);
   TRY(TFModelSetSurfaceTension, p->model, 0.1);
   TRY(TFModelSetImmiscible, p->model, PETSC_TRUE);
+  TRY(TFModelSetFluidCount, p->model, 3);
+  TRY(TFModelSetMaterial, p->model, 2, "water");
   TRY_WITH("-tf_model_friction 1", TFModelSetFromOptions, p->model);
 
   TRY(TFEOSSetType, p->eos, TFEOSSTIFFENED);
   TRY(TFEOSSetIdeal, p->eos, 2, 0.1);
   TRY(TFEOSSetStiffened, p->eos, 2, 0, 2, 3, 1);
+  TRY(TFEOSSetStiffenedGas, p->eos, 2, 1);
+  TRY(TFEOSSetNobleAbel, p->eos, 2, 1, 0.1);
+  TRY(TFEOSSetHeat, p->eos, 1, 0, 0);
+  TRY(TFEOSSetJWL, p->eos, 1, 1, 1, 4, 1, 0.3);
+  TRY(TFEOSSetMieGrueneisen, p->eos, 1, 1, 1.5, 2);
   TRY(TFEOSSetReferenceDensity, p->eos, 1e-3);
   TRY(TFEOSSetVapourPressure, p->eos, 2.639);
   TRY_WITH("-tf_phase2_eos_gamma 2", TFEOSSetFromOptions, p->eos);
@@ -114,6 +121,7 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFProblemSetBoundaryFunction, p->problem, State, NULL);
   TRY(TFProblemSetBoundaryFormula, p->problem, "xmin", "u_x", "0.1");
   TRY(TFProblemSetContactAngle, p->problem, "xmin", 60);
+  TRY(TFProblemSetShock, p->problem, 2, 0, 0.2, 1, REALS(1));
   TRY(TFProblemSetExact, p->problem, PETSC_TRUE);
   TRY_WITH("-tf_problem_u_x 0.1", TFProblemSetFromOptions, p->problem);
 

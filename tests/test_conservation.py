@@ -109,7 +109,7 @@ def test_units_do_not_matter_with_pure_phases():
         ).sample
 
     plain, scaled = solve(1), solve(1024)
-    for name in ("rho1", "rho2", "p1", "p2"):
+    for name in ("rho1", "rho2", "p1", "p2", "rho", "p"):
         scaled[name] /= 1024
     assert largest_difference(plain, scaled) == 0
 

@@ -11,6 +11,8 @@ EXAMPLES = {
     "-tf_phase2_eos_tait_b",
     "-tf_phase2_eos_tait_n",
     "-tf_phase3_eos_type",
+    "-tf_phase3_material",
+    "-tf_problem_alpha2",
     "-tf_problem_NAME",
     "-tf_problem_dye",
     "-tf_boundary_xmin_dye",
@@ -37,7 +39,7 @@ def listed():
         text += "".join(execute("-help", option, name).stdout for name in names.strip().split(", "))
     assert len(choices) == 6
     offered = refusal("-tf_model_type x").split("the types are ")[1].split(", ")
-    assert sorted(offered) == ["equilibrium", "glm", "godunov_powell", "original", "reduced_bn"]
+    assert sorted(offered) == ["equilibrium", "glm", "godunov_powell", "kapila", "original", "reduced_bn"]
     return set(re.findall(rf"^ +({OWN})", text, re.M))
 
 

@@ -58,7 +58,8 @@ def test_samples_and_snapshots_hold_the_polynomial(ranks, tmp_path):
         ranks=ranks,
     )
     sample = result.sample
-    assert result.text.startswith("x,y,z,alpha1,rho1,rho2,p1,p2,u1_x,u1_y,u1_z,u2_x,u2_y,u2_z,troubled\n")
+    released = "x,y,z,alpha1,rho1,rho2,p1,p2,u1_x,u1_y,u1_z,u2_x,u2_y,u2_z,troubled"
+    assert result.text.startswith(released + ",rho,p,u_x,u_y,u_z\n")
     assert sample["x"].tolist() == [0.5, 1.5, 2.5] * 2 and sample["y"].tolist() == [0.25] * 3 + [0.75] * 3
     assert sample["rho1"] == pytest.approx(2 + sample["x"] * sample["y"] ** 2, rel=1e-14)
     assert sample["p1"] == pytest.approx(sample["rho1"] ** 1.4, rel=1e-14)

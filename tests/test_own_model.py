@@ -25,7 +25,7 @@ SIDES = {
 def test_a_dye_leaves_the_flow_as_it_is(sides):
     plain = run(COLUMN, SIDES[sides], "-tf_model_type equilibrium", sample="").sample
     dyed = run(COLUMN, SIDES[sides], DYE, sample="", program=TRACER).sample
-    assert dyed.dtype.names == (*plain.dtype.names[:-1], "dye", "troubled")
+    assert dyed.dtype.names == (*plain.dtype.names[:-5], "dye", "troubled", "rho", "p", "u_x", "u_y")
     assert np.array_equal(dyed["troubled"], plain["troubled"])
     for name in ("alpha1", "rho2", "u1_x", "u1_y"):
         assert np.abs(dyed[name] - plain[name]).max() < 1e-10 * np.abs(plain[name]).max(), name
@@ -126,7 +126,7 @@ def test_gases_restart_on_other_ranks(tmp_path):
     [
         ("-tf_problem_type dambreak", "is for two barotropic phases"),
         ("-tf_phase3_viscosity 1", "has no viscous stress"),
-        ("-tf_model_surface_tension 1", "between two barotropic fluids"),
+        ("-tf_model_surface_tension 1", "acts between two fluids"),
         ("-tf_problem_alpha2 0.5", "add up to more than 1"),
     ],
 )

@@ -9,6 +9,7 @@ typedef const char *TFModelType;
 #define TFMODELGODUNOVPOWELL "godunov_powell"
 #define TFMODELGLM           "glm"
 #define TFMODELEQUILIBRIUM   "equilibrium"
+#define TFMODELKAPILA        "kapila"
 #define TFMODELREDUCEDBN     "reduced_bn"
 
 /* No model has more conserved variables, or more fluids, than this. */
@@ -33,7 +34,7 @@ TF_EXTERN PetscErrorCode TFModelDestroy(TFModel *model);
 /* Makes it a built-in or registered `type`. A new type starts from its default parameters.
    Logically collective; before set-up; -tf_model_type */
 TF_EXTERN PetscErrorCode TFModelSetType(TFModel model, TFModelType type);
-/* Reads the options of the model and of both phases.
+/* Reads the options of the model and of its phases.
    Collective; before set-up */
 TF_EXTERN PetscErrorCode TFModelSetFromOptions(TFModel model);
 /* Fixes the dimension `dim`, and with it the variables. TFFlowSetUp() calls it.
@@ -49,7 +50,14 @@ TF_EXTERN PetscErrorCode TFModelRegister(const char name[], PetscErrorCode (*cre
 /* Gives the equation of state `eos` of a `phase`, counted from 1, which the model owns.
    Not collective; any time */
 TF_EXTERN PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos);
-/* Gives the number of `fluids`. It is 2 unless the type has added some.
+/* Gives a `phase` the equation of state of the material of that `name`, in the form that the model needs. Set the type
+   first.
+   Logically collective; before set-up; -tf_phase1_material */
+TF_EXTERN PetscErrorCode TFModelSetMaterial(TFModel model, PetscInt phase, const char name[]);
+/* The number of `fluids`, from 1 to 4. Set the type `kapila` first. A third or fourth cannot be taken away again.
+   Logically collective; before set-up; -tf_model_phases */
+TF_EXTERN PetscErrorCode TFModelSetFluidCount(TFModel model, PetscInt fluids);
+/* Gives the number of `fluids`. It is 2 unless the type has changed it.
    Not collective; any time */
 TF_EXTERN PetscErrorCode TFModelGetFluidCount(TFModel model, PetscInt *fluids);
 /* Gives the `index` of the field of that `name`, for a TFState read as an array of reals. Set the type first.

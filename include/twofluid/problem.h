@@ -52,7 +52,8 @@ TF_EXTERN PetscErrorCode TFProblemSetExplosion(TFProblem problem, const PetscRea
    Logically collective; any time; -tf_problem_corner */
 TF_EXTERN PetscErrorCode TFProblemSetDambreak(TFProblem problem, PetscInt dim, const PetscReal corner[]);
 /* Makes it `formula`, and gives one `field` its `formula`: "alpha1", "rho1" or "p1", "rho2" or "p2", "u1_x" ...
-   "u2_z"; or that of both phases: "p", "u_x", "u_y", "u_z".
+   "u2_z"; or that of all phases: "p", "u_x", "u_y", "u_z". `kapila` takes "p", and for each phase a density or a
+   temperature, such as "rho1" or "temperature1".
    Logically collective; any time; -tf_problem_alpha1 */
 TF_EXTERN PetscErrorCode TFProblemSetFormula(TFProblem problem, const char field[], const char formula[]);
 /* Makes it `file`. `path` is a checkpoint of any grid, degree and model, or a CSV file like a sample. TFFlowSetUp()
@@ -62,6 +63,13 @@ TF_EXTERN PetscErrorCode TFProblemSetFile(TFProblem problem, const char path[]);
 /* Makes it `function`: the state is that of the callback `function`, which gets `ctx`.
    Logically collective; any time */
 TF_EXTERN PetscErrorCode TFProblemSetFunction(TFProblem problem, TFStateFn *function, void *ctx);
+
+/* Adds a plane shock that runs into the state of any type, along a `direction` of `dim` components. It has the Mach
+   number `mach`, or if that is 0 the `pressure` behind it. It starts at `position` along that line, which counts
+   towards +x, or else towards +y or +z.
+   Logically collective; before set-up; -tf_problem_shock_mach -tf_problem_shock_p -tf_problem_shock_position */
+TF_EXTERN PetscErrorCode TFProblemSetShock(TFProblem problem, PetscReal mach, PetscReal pressure, PetscReal position,
+                                           PetscInt dim, const PetscReal direction[]);
 
 /* Gives `state`, `pressure` and `inflow` boundaries the state of `function`, which gets `ctx`, instead of the
    problem's own. NULL removes it.

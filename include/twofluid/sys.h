@@ -20,7 +20,7 @@
   #define TF_EXTERN extern __attribute__((visibility("default")))
 #endif
 
-#define TF_MAX_FURTHER 8
+#define TF_MAX_FURTHER 14
 
 /* The mixture at a point. Vectors have three components in every dimension; the unused ones are zero. */
 typedef struct {

@@ -75,7 +75,7 @@ PetscErrorCode TFSolveBoundaryFace(const TFFaceContext *context, PetscInt face, 
   if (TFModelDiffuses(model)) PetscCall(TFSetDiffusiveBoundary(context, face, inner, outer));
   opened.open = &given;
   if (TFAny(~outflow)) (context->subcells ? TFFluxSolveSubcells : TFFluxSolve)(context->flux, &opened);
-  if (TFAny(outflow) && context->subcells) TFSubcellOutflowFluctuations(faces, outflow);
+  if (TFAny(outflow) && context->subcells) TFSubcellOutflowFluctuations(faces, outflow, outer);
   else if (TFAny(outflow)) TFOutflowFluctuations(faces, outflow, outer);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,7 +11,7 @@ PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt fac
 TFMask TFGivenLanes(const TFBatch *batch, const TFMesh *mesh, PetscInt face, PetscInt parts[TF_LANES]);
 /* These replace the fluctuations in the lanes of outflow faces. */
 void TFOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[]);
-void TFSubcellOutflowFluctuations(const TFFaces *faces, TFMask lanes);
+void TFSubcellOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[]);
 /* Replaces `count` sets of variables by their mirror images in the lanes of `wall`. */
 void TFMirror(TFModel model, TFMask wall, const TFNormal *normal, PetscInt count, const TFLanes inner[],
               TFLanes outer[]);

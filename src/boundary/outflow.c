@@ -92,13 +92,14 @@ static TFLanes PressureDeficit(TFModel model, const TFNormal *normal, const TFLa
 /* Subcells take their own flux. But one that a shock is crossing holds a blend of its two sides, whose pressure lies
    below the shock's Rayleigh line. Inside the domain the fluxes' dissipation makes up for that. On an outflow face the
    deficit would come back as a rarefaction, so it is added here. */
-void TFSubcellOutflowFluctuations(const TFFaces *faces, TFMask lanes)
+void TFSubcellOutflowFluctuations(const TFFaces *faces, TFMask lanes, TFLanes outer[])
 {
   TFModel model = faces->model;
 
   for (PetscInt p = 0; p < faces->count; p++) {
-    const TFLanes *trace = faces->inner + p * model->traceSize, *behind = faces->outer + p * model->traceSize;
-    TFLanes fluctuation[TF_MAX_VARIABLES] = {0}, *toInner = faces->toInner + p * model->vars;
+    const TFLanes *trace = faces->inner + p * model->traceSize;
+    TFLanes *behind = outer + p * model->traceSize, fluctuation[TF_MAX_VARIABLES] = {0},
+            *toInner = faces->toInner + p * model->vars;
 
     /* In the paper's scheme an outflow face has no jump. */
     if (model->form != TF_PLAIN_FORM) {
@@ -108,6 +109,13 @@ void TFSubcellOutflowFluctuations(const TFFaces *faces, TFMask lanes)
 
       for (PetscInt d = 0; d < model->dim; d++) fluctuation[model->momentum + d] = deficit * faces->normals[p].n[d];
       if (model->energy >= 0) fluctuation[model->energy] = deficit * TFTraceBulk(model->vars, trace)->velocity;
+    }
+    /* The face passes the subcell's own volume, at its own pressure. */
+    if (model->fractions) {
+      TFLanes *beyond = &TFTraceBulk(model->vars, behind)->pressure;
+
+      faces->expansion[p] = TFSelect(lanes, TFSplat(0), faces->expansion[p]);
+      *beyond = TFSelect(lanes, TFTraceBulk(model->vars, trace)->pressure, *beyond);
     }
     for (PetscInt v = 0; v < model->vars; v++) toInner[v] = TFSelect(lanes, fluctuation[v], toInner[v]);
   }

@@ -68,10 +68,11 @@ static void CrossAt(TFModel model, const TFNormal *normal, const TFLanes inner[]
   *energy = TFSplat(0);
   for (PetscInt k = 0; k < model->fluids; k++) {
     const TFLanes *own = &TFValues(&state, fields->of[k].u);
-    TFThermo thermo;
+    TFThermo thermo = {0};
 
     if (model->mass[k] < 0) continue;
-    model->eos[k]->ops->evaluate(model->eos[k], 1, &TFValues(&state, fields->of[k].rho), &thermo);
+    if (model->energy < 0)
+      model->eos[k]->ops->evaluate(model->eos[k], 1, &TFValues(&state, fields->of[k].rho), &thermo);
     pressure += TFFractions(fields, &state, k) * TFValues(&state, fields->of[k].p);
     *energy += flux[model->mass[k]] * thermo.h;
     work += flux[model->mass[k]] * (0.5 * TFDot(3, own, own) - TFDot(3, own, u));

@@ -115,6 +115,7 @@ TF_INLINE void SetEnds(PetscInt dim, const TFElement *element, const TFEnds *end
     bulk->pressure = ends->onFaces[i].pressure;
     bulk->density = ends->nearest[i]->density;
     TFTraceSpeed(vars, trace) = TFAbs(bulk->velocity) + ends->nearest[i]->sound * normal->length;
+    if (element->model->caloric) TFTraceDamping(vars, element->model->fractions, trace) = TFSplat(0);
     if (!element->model->fractions) continue;
     bulk->volumeFlux = element->shape->aligned ? bulk->velocity
                                                : (i < element->faceNodes ? -1 : 1) * ends->onFaces[i].across +

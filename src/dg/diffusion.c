@@ -23,6 +23,11 @@ PetscErrorCode TFElementCreateDiffusion(TFElement *element)
   diffusion->scratch = diffusion->rate + size;
   diffusion->alongAxes = diffusion->scratch + 6 * size;
   diffusion->shifts = diffusion->alongAxes + dim * size;
+  if (TFModelStressWorks(element->model)) {
+    PetscCall(TFLanesCalloc((2 * dim + 1) * element->nodes, &diffusion->work));
+    diffusion->meanWork = diffusion->work + dim * element->nodes;
+    diffusion->heating = diffusion->meanWork + dim * element->nodes;
+  }
   for (PetscInt i = 0; i < n; i++)
     for (PetscInt j = 0; j < n; j++)
       diffusion->weakDerivative[i * n + j] = -basis->weights[j] * basis->derivative[j * n + i] / basis->weights[i];
@@ -36,6 +41,7 @@ PetscErrorCode TFElementDestroyDiffusion(TFElement *element)
   PetscCall(TFAlignedFree(&element->diffusion->diffused));
   PetscCall(TFAlignedFree(&element->diffusion->gradients));
   PetscCall(TFAlignedFree(&element->diffusion->values));
+  PetscCall(TFAlignedFree(&element->diffusion->work));
   PetscCall(PetscFree(element->diffusion));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,6 +101,31 @@ static void AddRadialTerms(const TFElement *element)
   }
 }
 
+/* After the stresses: the divergence of their work. */
+static void SetHeating(const TFElement *element, const PetscReal derivative[])
+{
+  TFModel model = element->model;
+  const TFDiffusion *diffusion = element->diffusion;
+  const PetscInt dim = model->dim, nodes = element->nodes;
+
+  for (PetscInt i = 0; i < nodes; i++) {
+    TFLanes flux[3] = {0};
+
+    for (PetscInt c = 0; c < dim; c++)
+      for (PetscInt d = 0; d < dim; d++) flux[d] += diffusion->diffused[i].value[c] * diffusion->gradients[i].of[c][d];
+    for (PetscInt d = 0; d < dim; d++)
+      diffusion->work[d * nodes + i] = TFDot(dim, flux, element->metrics.axes[i * dim + d].n);
+    diffusion->heating[i] = model->geometry == TF_CARTESIAN
+                                ? TFSplat(0)
+                                : (PetscReal)TFModelRadialPower(model) * flux[0] / element->metrics.position[3 * i];
+  }
+  for (PetscInt d = 0; d < dim; d++) {
+    AlongAxis(element, d, element->grid.n, derivative, 1, diffusion->work + d * nodes, diffusion->scratch);
+    for (PetscInt i = 0; i < nodes; i++)
+      diffusion->heating[i] += element->metrics.perJacobian[i] * diffusion->scratch[i];
+  }
+}
+
 /* Turns the gradients into stresses, and sets the rate to their divergence. */
 static void SetRate(TFElement *element, const PetscReal derivative[])
 {
@@ -112,6 +143,7 @@ static void SetRate(TFElement *element, const PetscReal derivative[])
   if (element->shape->mapped)
     TFScalePoints(element->nodes, count, element->metrics.perJacobian, diffusion->rate, diffusion->rate);
   if (model->geometry != TF_CARTESIAN) AddRadialTerms(element);
+  if (diffusion->work) SetHeating(element, derivative);
   TFCountFlops((double)(size * model->dim * (4 * model->dim + 3)));
 }
 
@@ -119,6 +151,8 @@ void TFElementBeginDiffusion(TFElement *element)
 {
   memset(element->diffusion->meanValues, 0, sizeof(TFLanes) * SizeOf(element));
   memset(element->diffusion->meanGradients, 0, sizeof(TFGradient) * element->nodes);
+  if (element->diffusion->work)
+    memset(element->diffusion->meanWork, 0, sizeof(TFLanes) * element->grid.dim * element->nodes);
 }
 
 TF_INLINE void AddToMeans(PetscInt dim, const TFElement *element, PetscReal weight)
@@ -153,6 +187,8 @@ void TFElementDiffuse(TFElement *element, PetscReal weight, const TFLanes q[])
     diffusion->gradients[i].hoop = diffused[i].coefficient * diffused[i].value[0] / element->metrics.position[3 * i];
   if (weight != 0) TF_WITH_DIM(model->dim, AddToMeans, element, weight);
   SetRate(element, element->basis.derivative);
+  for (PetscInt i = 0; diffusion->work && weight != 0 && i < model->dim * element->nodes; i++)
+    diffusion->meanWork[i] += weight * diffusion->work[i];
 }
 
 /* Of the line of nodes along an axis, from its first node on. */
@@ -186,11 +222,14 @@ void TFElementSetDiffusiveTraces(TFElement *element, PetscInt d, TFLanes traces[
   TF_WITH_DIM(model->dim, Across, element, d, diffusion->gradients, record, nodal + count);
   TF_WITH_DIM(model->dim, Across, element, d, diffusion->meanGradients, record, nodal + 2 * count);
   AlongAxis(element, d, 2, element->basis.toFaces, record, nodal, ends);
+  if (diffusion->work)
+    AlongAxis(element, d, 2, element->basis.toFaces, 1, diffusion->meanWork + d * element->nodes, nodal);
   for (PetscInt p = 0; p < element->faceNodes; p++) {
     const TFLanes conductance = Conductance(element, d, p % step + p / step * step * element->grid.n);
 
     for (PetscInt side = 0; side < 2; side++) {
-      const TFLanes *end = ends + (p % step + (2 * (p / step) + side) * step) * record;
+      const PetscInt point = p % step + (2 * (p / step) + side) * step;
+      const TFLanes *end = ends + point * record;
       const TFDiffusiveTrace diffusive =
           TFDiffusiveTraceOf(model, traces + (side * element->faceNodes + p) * element->traceSize);
       const PetscReal outwards = side ? 1 : -1;
@@ -201,6 +240,7 @@ void TFElementSetDiffusiveTraces(TFElement *element, PetscInt d, TFLanes traces[
         diffusive.slope[c] = outwards * end[2 * count + c];
       }
       *diffusive.conductance = conductance;
+      if (diffusion->work) *diffusive.work = -outwards * nodal[point];
     }
   }
 }
@@ -234,4 +274,6 @@ void TFElementAddDiffusion(const TFElement *element, PetscReal scale, TFLanes q[
     for (PetscInt i = 0; i < element->nodes; i++)
       q[i * model->vars + model->diffusing.first + c] +=
           scale * element->diffusion->rate[i * model->diffusing.count + c];
+  for (PetscInt i = 0; element->diffusion->work && i < element->nodes; i++)
+    q[i * model->vars + model->energy] += scale * element->diffusion->heating[i];
 }

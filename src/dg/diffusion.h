@@ -12,6 +12,9 @@ typedef struct TFDiffusion {
   TFLanes *alongAxes; /* [axis][node]: derivatives along the cell's axes, or fluxes through its coordinate surfaces */
   TFLanes *scratch;
   TFLanes *shifts; /* [face][point]: the value on the face less the cell's own */
+  /* Where the stress works, else NULL: the area normal of each axis times stress times velocity, [axis][node], and the
+     rate of the energy. */
+  TFLanes *work, *meanWork, *heating;
   PetscReal weakDerivative[TF_MAX_NODES * TF_MAX_NODES];
 } TFDiffusion;
 

@@ -26,11 +26,12 @@ static void FindMeans(const TFElement *element, const TFLanes q[], TFLanes mean[
   for (PetscInt v = 0; v < vars; v++) mean[v] *= volume;
 }
 
-/* How the variables change for each unit of mass of fluid k that takes the place of the main fluid. */
-static void FindExchange(TFModel model, PetscInt k, const TFLanes q[], const TFMixture *mixture, TFLanes exchange[])
+/* How the variables change as fluid k gains a `mass`, and takes a `volume` from the main fluid. */
+static void FindExchange(TFModel model, PetscInt k, TFLanes mass, TFLanes volume, const TFLanes q[],
+                         const TFMixture *mixture, TFLanes exchange[])
 {
-  const TFLanes perDensity = TFReciprocal(mixture->density), volume = TFReciprocal(mixture->rho[k]);
-  TFLanes most = TFSplat(-1), mass = {0}, energy = {0};
+  const TFLanes perDensity = TFReciprocal(mixture->density);
+  TFLanes most = TFSplat(-1), density = {0}, energy = {0};
   TFMask taken = {0};
 
   for (PetscInt v = 0; v < model->vars; v++) exchange[v] = TFSplat(0);
@@ -40,13 +41,24 @@ static void FindExchange(TFModel model, PetscInt k, const TFLanes q[], const TFM
     const TFLanes gain = j == k ? volume : TFSelect(main, -volume, TFSplat(0));
 
     taken |= main;
-    mass += exchange[model->mass[j]] = j == k ? TFSplat(1) : gain * mixture->rho[j];
+    if (j < model->fractions) exchange[j] = gain;
+    density += exchange[model->mass[j]] = j == k ? mass : gain * mixture->rho[j];
     if (model->energy >= 0) energy += gain * mixture->energy[j];
   }
-  for (PetscInt v = model->momentum; v < TFModelCarried(model); v++) exchange[v] = mass * q[v] * perDensity;
+  if (model->caloric) energy += (mass - volume * mixture->rho[k]) * mixture->energySlope[k];
+  for (PetscInt v = model->momentum; v < TFModelCarried(model); v++) exchange[v] = density * q[v] * perDensity;
   if (model->energy >= 0)
     exchange[model->energy] =
         energy + 0.5 * TFDot(model->dim, q + model->momentum, exchange + model->momentum) * perDensity;
+}
+
+/* In a model with volume fractions. */
+static TFLanes FractionOf(TFModel model, PetscInt k, const TFLanes q[])
+{
+  TFLanes rest = TFSplat(1);
+
+  for (PetscInt j = 0; j < model->fractions; j++) rest -= q[j];
+  return k < model->fractions ? q[k] : rest;
 }
 
 static void Even(const TFElement *element, PetscInt k, TFMask lanes, PetscReal share, TFLanes least, TFLanes most,
@@ -54,7 +66,8 @@ static void Even(const TFElement *element, PetscInt k, TFMask lanes, PetscReal s
 {
   TFModel model = element->model;
   const PetscInt vars = model->vars, m = model->mass[k];
-  TFLanes mean[TF_MAX_VARIABLES], richest[TF_MAX_VARIABLES], exchange[TF_MAX_VARIABLES], kept;
+  const PetscBool apart = (PetscBool)(model->energy >= 0 && model->fractions);
+  TFLanes mean[TF_MAX_VARIABLES], richest[TF_MAX_VARIABLES], byMass[TF_MAX_VARIABLES], byVolume[TF_MAX_VARIABLES], kept;
   TFMixture mixture;
 
   FindMeans(element, q, mean);
@@ -64,17 +77,25 @@ static void Even(const TFElement *element, PetscInt k, TFMask lanes, PetscReal s
     for (PetscInt v = 0; v < vars; v++) richest[v] = TFSelect(q[i + m] == most, q[i + v], richest[v]);
   model->ops->mixtures(model, 1, vars, richest, &mixture);
   lanes &= TFMax(most, -least) < share * mixture.rho[k]; /* it may fill a cavity */
-  FindExchange(model, k, richest, &mixture, exchange);
+  /* An energy needs the fraction's own change, as each fluid has its own at one pressure. */
+  FindExchange(model, k, TFSplat(1), apart ? TFSplat(0) : TFReciprocal(mixture.rho[k]), richest, &mixture, byMass);
+  if (apart) FindExchange(model, k, TFSplat(0), TFSplat(1), richest, &mixture, byVolume);
   kept = TFRamp(((SPAN - 1) * mean[m] + TF_NEGLIGIBLE * model->eos[k]->rho0) /
                     ((most - mean[m]) + SPAN * (mean[m] - least)),
                 0, 1);
   for (PetscInt i = 0; i < element->nodes; i++, q += vars) {
     const TFLanes moved = (kept - 1) * (q[m] - mean[m]);
 
+    if (apart) {
+      const TFLanes volume = (kept - 1) * (FractionOf(model, k, q) - FractionOf(model, k, mean));
+
+      for (PetscInt v = 0; v < vars; v++) q[v] = TFSelect(lanes, q[v] + moved * byMass[v] + volume * byVolume[v], q[v]);
+      continue;
+    }
     /* Of two fluids, the one fraction tells of both. */
     for (PetscInt f = 0; f < model->fractions; f++)
       if (f == k || model->fluids == 2) q[f] = TFSelect(lanes, mean[f] + kept * (q[f] - mean[f]), q[f]);
-    for (PetscInt v = model->fractions; v < vars; v++) q[v] = TFSelect(lanes, q[v] + moved * exchange[v], q[v]);
+    for (PetscInt v = model->fractions; v < vars; v++) q[v] = TFSelect(lanes, q[v] + moved * byMass[v], q[v]);
   }
 }
 
@@ -82,7 +103,7 @@ void TFEvenMist(const TFElement *element, TFMask lanes, TFMask fed, const TFLane
 {
   TFModel model = element->model;
 
-  for (PetscInt k = 0; k < model->fluids; k++) {
+  for (PetscInt k = 0; model->fluids > 1 && k < model->fluids; k++) {
     const PetscReal rho0 = model->eos[k]->rho0;
     TFLanes least = q[model->mass[k]], most = least;
     PetscReal share;

@@ -30,7 +30,7 @@ PetscErrorCode ReadEveryOption(void);
 PetscErrorCode ListStepperOptions(TFFlow flow, TS ts);
 /* Fails if an option of TwoFluid's is unknown, or one of the TS's is malformed. Call it after the flow has read its
  * own. */
-PetscErrorCode CheckOptions(void);
+PetscErrorCode CheckOptions(TFFlow flow);
 /* Warns of the options that nothing has read by the start of the run. */
 PetscErrorCode WarnOfIdleOptions(TFFlow flow);
 

@@ -81,7 +81,7 @@ static PetscErrorCode Run(const Arguments *arguments)
   PetscCall(TFOutputSetProgress(output, 10));
   PetscCall(TFFlowSetFromOptions(flow));
   PetscCall(TFOutputSetFromOptions(output));
-  PetscCall(CheckOptions());
+  PetscCall(CheckOptions(flow));
   PetscCall(AnalyseWaves(flow, &analysed));
   if (listing) PetscCall(ListStepperOptions(flow, ts));
   else PetscCall(analysed ? WarnOfIdleOptions(flow) : Solve(flow, ts, output));

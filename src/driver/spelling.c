@@ -72,31 +72,49 @@ PetscErrorCode ReadEveryOption(void)
 }
 
 /* For an option that nothing has read yet. It may belong to a type that the run has not chosen. */
-static PetscErrorCode CheckSpelling(const char name[], TFCatalogue *known)
+static PetscErrorCode CheckSpelling(const char name[], PetscInt fluids, TFCatalogue *known)
 {
-  const char *nearest;
+  const size_t digit = strlen("tf_phase");
+  const int phase =
+      !strncasecmp(name, "tf_phase", digit) && name[digit] && name[digit + 1] == '_' ? name[digit] - '0' : 0;
+  char first[256], nearest[256];
 
   PetscFunctionBegin;
+  PetscCheck(phase <= fluids || phase > 9, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "-%s: the model has no phase %d; see -tf_model_phases", name, phase);
   if (!known->count) PetscCall(TFCatalogueCreate(ReadEveryOption, known));
-  nearest = TFNearestWord(name, known->count, (const char *const *)known->names);
+  /* All phases have the options of the first. */
+  PetscCall(PetscStrncpy(first, name, sizeof first));
+  if (phase > 2 && phase <= fluids) first[digit] = '1';
+  PetscCall(
+      PetscStrncpy(nearest, TFNearestWord(first, known->count, (const char *const *)known->names), sizeof nearest));
+  if (phase > 2 && phase <= fluids && !strncmp(nearest, "tf_phase1", digit + 1)) nearest[digit] = name[digit];
   PetscCheck(!strcasecmp(name, nearest), PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "-%s: unknown option; did you mean -%s?", name, nearest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CheckOptions(void)
+PetscErrorCode CheckOptions(TFFlow flow)
 {
   TFCatalogue known = {0};
   char **names, **values;
-  PetscInt count;
+  PetscInt count, fluids;
+  PetscBool kapila;
+  TFModel model;
 
   PetscFunctionBegin;
+  PetscCall(TFFlowGetModel(flow, &model));
+  PetscCall(TFModelGetFluidCount(model, &fluids));
+  PetscCall(PetscObjectTypeCompare((PetscObject)model, TFMODELKAPILA, &kapila));
   PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
   for (PetscInt i = 0; i < count; i++) {
     /* These can only come from PETSc's environment variables and petscrc files, or from a prefix. */
     PetscCheck(!strchr(names[i], '=') && strncasecmp(names[i], "options_file", 12) != 0, PETSC_COMM_WORLD,
                PETSC_ERR_USER_INPUT, "-%s: PETSc cannot read this; give it on the command line", names[i]);
-    if (IsOwn(names[i])) PetscCall(CheckSpelling(names[i], &known));
+    if (IsOwn(names[i])) PetscCall(CheckSpelling(names[i], fluids, &known));
+    /* The released models only warn of these. */
+    PetscCheck(!kapila || strncasecmp(names[i], "tf_model_", 9) != 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+               "-%s: the model 'kapila' has no use for it", names[i]);
   }
   PetscCall(TFCatalogueDestroy(&known));
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));

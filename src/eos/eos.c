@@ -1,5 +1,6 @@
 /* TFEOS: the interface. */
 #include "eos/eos.h"
+#include "sys/catalogue.h"
 
 static PetscErrorCode DropType(TFEOS eos)
 {
@@ -7,6 +8,7 @@ static PetscErrorCode DropType(TFEOS eos)
   TFDropType(eos);
   eos->reference.rho = 0;
   eos->vapour.p = -INFINITY;
+  eos->rhoMax = INFINITY;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -43,6 +45,15 @@ PetscErrorCode TFEOSDestroy(TFEOS *eos)
   return TFClassDestroy(&TFEOSClass, (PetscObject *)eos);
 }
 
+PetscErrorCode TFEOSCheckUnused(TFEOS eos)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
+  PetscCheck(!eos->inUse, PetscObjectComm((PetscObject)eos), PETSC_ERR_ARG_WRONGSTATE,
+             "The energy of a phase cannot change after set-up");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFEOSSetType(TFEOS eos, TFEOSType type)
 {
   return TFClassSetType(&TFEOSClass, (PetscObject)eos, type);
@@ -54,6 +65,7 @@ PetscErrorCode TFEOSSetReferenceDensity(TFEOS eos, PetscReal rho0)
   PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
   TFCheckOption(eos, rho0 > 0, "-eos_rho0", "the density must be positive, not %g", rho0);
   eos->rho0 = rho0;
+  eos->placeholder = PETSC_FALSE;
   PetscCall(PetscObjectStateIncrease((PetscObject)eos));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -73,6 +85,25 @@ PetscErrorCode TFEOSSetFromOptions(TFEOS eos)
   PetscTryTypeMethod(eos, setfromoptions, PetscOptionsObject);
   PetscCall(TFEOSReadVapourPressure(eos, PetscOptionsObject));
   PetscOptionsEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFEOSReadRequired(TFEOS eos, TFOptionItems items, size_t count, const TFConstant constants[],
+                                 PetscBool *complete)
+{
+  PetscBool listed;
+  const char *missing = eos->rho0 > 0 && !eos->placeholder ? NULL : "-eos_rho0";
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < count; i++) {
+    PetscBool set;
+
+    PetscCall(TFOptionsReal(items, constants[i].option, constants[i].help, constants[i].value, &set));
+    if (!set && !eos->ops->caloric && !missing) missing = constants[i].option;
+  }
+  *complete = (PetscBool)!missing;
+  PetscCall(TFOptionsAreListed((PetscObject)eos, &listed));
+  TFCheckOption(eos, !missing || listed, missing, "is required by the type '%s'", ((PetscObject)eos)->type_name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -96,6 +127,9 @@ PetscErrorCode TFEOSEvaluate(TFEOS eos, PetscReal rho, PetscReal *p, PetscReal *
 
   PetscFunctionBegin;
   PetscValidHeaderSpecific(eos, TFEOSClass.id, 1);
+  PetscCheck(TFEOSIsBarotropic(eos), PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "The equation of state '%s' has no pressure at a density alone; use TFEOSEvaluateAtPressure()",
+             ((PetscObject)eos)->type_name);
   eos->ops->evaluate(eos, 1, &density, &thermo);
   if (p) *p = thermo.p[0];
   if (h) *h = thermo.h[0];

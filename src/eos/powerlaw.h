@@ -1,10 +1,12 @@
 /* The ideal and the stiffened gas. Both are p = K (rho / unit)^gamma - offset. Models may inline them. */
 #pragma once
 
-#include "eos/eos.h"
+#include "eos/caloric.h"
 
 typedef struct {
-  PetscReal gamma, entropy, rho0, c0, p0; /* as the user gave them */
+  TFNobleAbel gas;
+  PetscReal gamma, entropy, rho0, c0, p0; /* as the user gave them; c0 is 0 if it does not follow */
+  PetscBool byPinf;                       /* the user gave that in place of c0 */
   PetscReal K, unit, offset;
   PetscReal perUnit, enthalpyFactor, pressureFactor;
   TFPower soundSpeed;

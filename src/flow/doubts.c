@@ -128,7 +128,7 @@ PetscErrorCode TFFlowWarnOfExtremes(TFFlow flow, PetscReal t, const TFExtremes e
     if (!watch->warned.hot[k] && IsGas(fluid) && extremes[k].shock > HOT_SHOCK) {
       PetscCall(TFWarn((PetscObject)flow,
                        "at t = %g a shock above Mach 1.5 runs through phase %d. It would heat a real gas, but this one "
-                       "is barotropic, and gets too dense. Check the result against a model with an energy equation",
+                       "is barotropic, and gets too dense. Use -tf_model_type kapila, which has an energy equation",
                        t, k + 1));
       watch->warned.hot[k] = PETSC_TRUE;
     }

@@ -270,6 +270,7 @@ PetscErrorCode TFFlowFollowChanges(TFFlow flow)
   PetscFunctionBegin;
   if (flow->physics == StateOfPhysics(flow)) PetscFunctionReturn(PETSC_SUCCESS);
   flow->surveyed = PETSC_FALSE;
+  PetscCall(TFModelCheckPhases(flow->model));
   PetscCall(CheckSector(flow));
   if (!flow->problem->file) PetscCall(TFProblemSetUp(flow->problem));
   flow->physics = StateOfPhysics(flow);

@@ -7,7 +7,7 @@ PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow)
   TFEOS *eos = flow->model->eos;
   TFSampler sampler = {.flow = flow};
   const TFFields *fields = flow->model->fields;
-  PetscReal largest[TF_MAX_FLUIDS] = {0};
+  PetscReal largest[2][TF_MAX_FLUIDS] = {0}; /* anywhere, and where the fluid is present */
   PetscInt unknown = 0;
 
   PetscFunctionBegin;
@@ -21,13 +21,14 @@ PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow)
       PetscCall(TFSampleStates(&sampler, metrics->xi[p], &states));
       for (int l = 0; l < batch.count; l++)
         for (PetscInt k = 0; k < fields->fluids; k++)
-          largest[k] = PetscMax(largest[k], TFValues(&states, fields->of[k].rho)[l]);
+          for (int i = 0; i <= (flow->model->caloric && TFFractions(fields, &states, k)[l] > TF_THIN); i++)
+            largest[i][k] = PetscMax(largest[i][k], TFValues(&states, fields->of[k].rho)[l]);
     }
   }
   PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_USER_INPUT, sampler.complaint));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, TF_MAX_FLUIDS, MPIU_REAL, MPI_MAX, flow->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 2 * TF_MAX_FLUIDS, MPIU_REAL, MPI_MAX, flow->mesh->comm));
   for (PetscInt k = 0; k < fields->fluids; k++)
-    if (eos[k]->rho0 == 0) eos[k]->rho0 = largest[k];
+    if (eos[k]->rho0 == 0) eos[k]->rho0 = largest[largest[1][k] > 0][k];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,7 +179,8 @@ PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U)
   PetscFunctionBegin;
   PetscCall(TFFlowCheckVec(flow, U));
   PetscCall(VecGetArrayWrite(U, &solution));
-  PetscCall(flow->problem->ops->project ? FillByProjection(flow, solution) : Fill(&sampler, solution));
+  PetscCall(flow->problem->ops->project && !TFProblemHasShock(flow->problem) ? FillByProjection(flow, solution)
+                                                                             : Fill(&sampler, solution));
   PetscCall(VecRestoreArrayWrite(U, &solution));
   PetscCall(TFFlowMarkCurrent(flow, U));
   PetscCall(TFModelSetTime(flow->model, t));

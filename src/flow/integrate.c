@@ -6,8 +6,12 @@ enum { MASS, MOMENTUM = MASS + TF_MAX_FLUIDS, ENERGY = MOMENTUM + 3, CURL, PASSI
 TFLanes TFEnergyAt(TFModel model, const TFQuadraturePoint *point, TFThermo thermo[])
 {
   TFLanes energy = {0};
+  TFMixture mixture;
 
-  for (PetscInt k = 0; k < model->fluids; k++) {
+  if (model->caloric) model->ops->mixtures(model, 1, model->vars, point->q, &mixture);
+  for (PetscInt k = 0; model->caloric && k < model->fluids; k++)
+    thermo[k] = (TFThermo){.p = mixture.pressure, .a = mixture.a[k]};
+  for (PetscInt k = 0; !model->caloric && k < model->fluids; k++) {
     const TFLanes *rho = &TFValues(&point->state, model->fields->of[k].rho);
     const TFLanes *u = &TFValues(&point->state, model->fields->of[k].u);
 
@@ -109,6 +113,11 @@ static PetscErrorCode SquaredErrors(TFFlow flow, TFIntegrand *integrand, const T
     for (PetscInt k = 0; flow->model->energy < 0 && k < fields->fluids; k++)
       PetscCall(TFEOSEvaluate(flow->model->eos[k], TFValue(&exact, fields->of[k].rho),
                               &TFValue(&exact, fields->of[k].p), NULL, NULL));
+    for (PetscInt k = 0; flow->model->caloric && k < fields->fluids; k++)
+      if (TFModelUsesField(flow->model, fields->of[k].temperature))
+        PetscCall(TFEOSEvaluateAtPressure(flow->model->eos[k], TFValue(&exact, fields->of[k].rho),
+                                          TFValue(&exact, fields->of[k].p), NULL, NULL,
+                                          &TFValue(&exact, fields->of[k].temperature)));
     for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
       terms[f][l] = PetscSqr(((const TFLanes *)&point->state)[f][l] - ((PetscReal *)&exact)[f]);
   }

@@ -48,7 +48,22 @@ typedef struct {
 
 typedef struct {
   TFLanes q[TF_MAX_VARIABLES], volume;
+  TFParcel parcels[TF_MAX_FLUIDS]; /* for a model that refits */
 } Integral;
+
+static void AddPoint(TFModel model, TFMask lanes, TFLanes weight, const TFLanes q[], Integral *integral)
+{
+  TFParcel parcels[TF_MAX_FLUIDS];
+
+  integral->volume += weight;
+  for (PetscInt v = 0; v < model->vars; v++) integral->q[v] += TFSelect(lanes, weight * q[v], TFSplat(0));
+  if (!TFModelRefits(model)) return;
+  TFModelParcels(model, 1, model->vars, q, parcels);
+  for (PetscInt k = 0; k < model->fluids; k++) {
+    integral->parcels[k].volume += TFSelect(lanes, weight * parcels[k].volume, TFSplat(0));
+    integral->parcels[k].pressurised += TFSelect(lanes, weight * parcels[k].pressurised, TFSplat(0));
+  }
+}
 
 static const PetscReal *PointOfBox(PetscInt dim, const Box *box, PetscReal fromFace, PetscInt corner, PetscReal xi[3])
 {
@@ -160,9 +175,7 @@ static PetscErrorCode IntegrateLine(TFSampler *sampler, const Line *line, TFLane
     PetscCall(SampleLine(sampler, line,
                          (PetscReal)(point >> 1) * jump + length * (point % 2 ? 1 - TF_GAUSS_OF_TWO : TF_GAUSS_OF_TWO),
                          q, &jacobian));
-    integral->volume += weight * length * jacobian;
-    for (PetscInt v = 0; v < sampler->flow->model->vars; v++)
-      integral->q[v] += TFSelect(line->lanes, weight * length * jacobian * q[v], TFSplat(0));
+    AddPoint(sampler->flow->model, line->lanes, weight * length * jacobian, q, integral);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -273,8 +286,7 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
     PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, TF_GAUSS_OF_TWO, m, xi), q));
     TFShapeAxes(shape, xi, axes, &weight);
     weight = TFSelect(lanes & ~rough, InRing(sampler, xi, weight) * pow(box->size, (double)dim), TFSplat(0));
-    integral->volume += weight;
-    for (PetscInt v = 0; v < sampler->flow->model->vars; v++) integral->q[v] += weight * q[v];
+    AddPoint(sampler->flow->model, lanes & ~rough, weight, q, integral);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -284,6 +296,7 @@ PetscErrorCode TFSamplerAverage(TFSampler *sampler)
   /* By dimension, since the work grows like the area of the jump. Locating it needs fewer. */
   static const int halvings[2][3] = {{36, 5, 2}, {0, 2, 0}};
   TFSubgrid *subgrid = &sampler->flow->subgrid;
+  TFModel model = sampler->flow->model;
   const PetscInt vars = subgrid->grid.vars;
 
   PetscFunctionBegin;
@@ -295,6 +308,11 @@ PetscErrorCode TFSamplerAverage(TFSampler *sampler)
     PetscCall(
         IntegrateBox(sampler, &box, halvings[LocatesJumps(sampler)][subgrid->grid.dim - 1], ~(TFMask){0}, &integral));
     for (PetscInt v = 0; v < vars; v++) subgrid->averages[s * vars + v] = integral.q[v] / integral.volume;
+    if (!TFModelRefits(model)) continue;
+    /* Plain averages would give the fluids on the two sides of a jump in pressure each other's energy. */
+    for (TFParcel *parcel = integral.parcels; parcel < integral.parcels + model->fluids; parcel++)
+      *parcel = (TFParcel){parcel->volume / integral.volume, parcel->pressurised / integral.volume};
+    model->ops->refit(model, 1, integral.parcels, subgrid->averages + s * vars);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

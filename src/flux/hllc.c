@@ -35,6 +35,46 @@ TF_INLINE void SetFluctuation(PetscInt vars, PetscBool whole, PetscBool tamed, c
   if (at->toOuter) at->toOuter[v] = 0.5 * path - (flux + right);
 }
 
+TF_INLINE TFLanes DampingAt(TFLayout layout, const TFLanes inner[], const TFLanes outer[])
+{
+  return TFMax(TFTraceDamping(layout.vars, layout.fractions, inner),
+               TFTraceDamping(layout.vars, layout.fractions, outer));
+}
+
+TF_INLINE void AddFlux(const Point *at, TFMask lanes, PetscInt v, TFLanes flux)
+{
+  at->toInner[v] = TFSelect(lanes, at->toInner[v] + flux, at->toInner[v]);
+  if (at->toOuter) at->toOuter[v] = TFSelect(lanes, at->toOuter[v] - flux, at->toOuter[v]);
+}
+
+/* HLLC does not damp shear, which lets a strong shock break into a carbuncle. So across the faces that one runs along,
+   the tangential velocities pull on each other as the normal ones push. */
+TF_INLINE void DampShear(TFLayout layout, const Waves *waves, const Point *at, const TFNormal *normal)
+{
+  const TFLanes shock = DampingAt(layout, at->inner, at->outer);
+  TFLanes left[3] = {0}, right[3] = {0}, unit[3] = {0}, jump[3] = {0}, Zl, Zr, share, drag, along, work = {0};
+
+  if (layout.dim == 1 || !TFAny(shock > 0)) return;
+  Zl = waves->l.density * waves->l.speed;
+  Zr = waves->r.density * waves->r.speed;
+  share = TFQuotient(Zl, Zl + Zr);
+  drag = shock * (1 - waves->violence) * at->length * share * Zr;
+  TF_EACH (d, layout.dim) {
+    unit[d] = waves->perLength * normal->n[d];
+    left[d] = at->inner[TFLayoutMomentum(layout) + d] * TFReciprocal(TFDensityOf(layout, at->inner));
+    right[d] = at->outer[TFLayoutMomentum(layout) + d] * TFReciprocal(TFDensityOf(layout, at->outer));
+    jump[d] = left[d] - right[d];
+  }
+  along = TFDot(layout.dim, jump, unit);
+  TF_EACH (d, layout.dim) {
+    const TFLanes stress = drag * (jump[d] - along * unit[d]);
+
+    work += stress * (right[d] + share * jump[d]);
+    AddFlux(at, shock > 0, TFLayoutMomentum(layout) + d, stress);
+  }
+  AddFlux(at, shock > 0, TFLayoutEnergy(layout), work);
+}
+
 TF_INLINE void SetFluctuations(TFLayout layout, PetscBool whole, const TFFaces *faces, PetscInt i, const Waves *waves)
 {
   const PetscInt vars = layout.vars, size = faces->model->traceSize;
@@ -54,7 +94,7 @@ TF_INLINE void SetFluctuations(TFLayout layout, PetscBool whole, const TFFaces *
   const TFLanes density = TFSelect(at.wave.fromInner, TFDensityOf(layout, inner), TFDensityOf(layout, outer));
   const TFLanes stress = density * (behind.u - before.u) * speed + behind.P;
 
-  TF_EACH (k, layout.fractions) SetFluctuation(vars, whole, tamed, waves, &at, k, waves->star.u, none, none);
+  TF_EACH (k, layout.fractions) SetFluctuation(vars, whole, tamed, waves, &at, k, speed, none, none);
   TF_EACH (k, layout.fluids) SetFluctuation(vars, whole, tamed, waves, &at, layout.fractions + k, speed, none, none);
   TF_EACH (d, layout.dim) {
     const TFLanes unit = waves->perLength * faces->normals[i].n[d];
@@ -63,10 +103,13 @@ TF_INLINE void SetFluctuations(TFLayout layout, PetscBool whole, const TFFaces *
                    (l->P + r->P) * unit);
   }
   if (layout.energies) {
-    const TFLanes work = behind.P * behind.u;
+    /* The wave changes the kinetic energy, and the internal one by Hugoniot's relation. */
+    const TFLanes kinetic = density * (behind.u - before.u) * (behind.u + before.u) * speed;
+    const TFLanes internal = (behind.P + before.P) * (speed - behind.u);
 
     SetFluctuation(vars, whole, tamed, waves, &at, TFLayoutEnergy(layout), speed,
-                   work - at.wave.perRoom * (work - before.P * before.u) * behind.u, l->P * l->u + r->P * r->u);
+                   0.5 * (kinetic + internal) + behind.P * behind.u, l->P * l->u + r->P * r->u);
+    if (faces->model->caloric) DampShear(layout, waves, &at, &faces->normals[i]);
   }
   TF_EACH_PASSIVE (v, layout) SetFluctuation(vars, whole, tamed, waves, &at, v, speed, none, none);
   if (layout.fractions) {
@@ -74,7 +117,7 @@ TF_INLINE void SetFluctuations(TFLayout layout, PetscBool whole, const TFFaces *
         TFSelect(at.half == 0, TFTraceBulk(vars, inner)->volumeFlux - TFTraceBulk(vars, outer)->volumeFlux,
                  at.length * (l->u + r->u));
 
-    faces->expansion[i] += TFTamed(waves->violence, at.length * waves->star.u - 0.5 * own, TFSplat(0));
+    faces->expansion[i] += TFTamed(waves->violence, at.length * speed - 0.5 * own, TFSplat(0));
   }
 }
 
@@ -83,18 +126,30 @@ TF_INLINE void SolvePoints(TFLayout layout, const TFFaces *given)
 {
   const TFFaces faces = *given;
   const PetscInt size = faces.model->traceSize;
+  PetscReal covolume[TF_MAX_FLUIDS] = {0};
+  PetscBool bounded = PETSC_FALSE;
 
+  for (PetscInt k = 0; layout.energies && k < layout.fluids; k++) {
+    covolume[k] = 1 / faces.model->eos[k]->rhoMax;
+    if (covolume[k] > 0) bounded = PETSC_TRUE;
+  }
   for (PetscInt first = 0; first < faces.count; first += TF_CHUNK) {
     const PetscInt count = PetscMin(TF_CHUNK, faces.count - first);
     Waves waves[TF_CHUNK];
 
     for (PetscInt i = 0; i < count; i++) waves[i].perLength = TFReciprocal(faces.normals[first + i].length);
     for (PetscInt i = 0; i < count; i++) {
-      TFRiemannSide l = TFRiemannSideOf(layout.vars, faces.inner + (first + i) * size, 1, waves[i].perLength);
-      TFRiemannSide r = TFRiemannSideOf(layout.vars, faces.outer + (first + i) * size, -1, waves[i].perLength);
+      const TFLanes *inner = faces.inner + (first + i) * size, *outer = faces.outer + (first + i) * size;
+      TFRiemannSide l = TFRiemannSideOf(layout.vars, inner, 1, waves[i].perLength);
+      TFRiemannSide r = TFRiemannSideOf(layout.vars, outer, -1, waves[i].perLength);
 
       waves[i].violence = TFViolence(&l, &r, TFMax(l.speed, r.speed), 2 * (r.u - l.u));
-      TFRaiseToShocks(&l, &r);
+      if (layout.energies && faces.model->caloric)
+        waves[i].violence = TFSelect(DampingAt(layout, inner, outer) == TF_DAMP_ALL, TFSplat(1), waves[i].violence);
+      if (bounded)
+        TFRaiseToStiffShocks(&l, &r,
+                             (TFLanes[]){TFStiffening(layout, covolume, inner), TFStiffening(layout, covolume, outer)});
+      else TFRaiseToShocks(&l, &r);
       waves[i].l = l;
       waves[i].r = r;
     }

@@ -41,7 +41,7 @@ static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
   jump = model->surfaceTension / pow(volume, 1 / (PetscReal)mesh->dim);
   for (PetscInt part = 0; part < mesh->partCount; part++)
     if (TFProblemContactSlope(subgrid->scheme->problem, part) != 0) most = MOST_SUCTION;
-  for (int k = 0; k < model->fluids; k++) {
+  for (int k = 0; model->energy < 0 && k < model->fluids; k++) {
     const TFReference *phase = TFEOSReference(model->eos[k]);
 
     if (jump > most * phase->rho * phase->a * phase->a)

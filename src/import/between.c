@@ -93,6 +93,15 @@ static PetscReal MoveToNeighbour(const TFLattice *lattice, PetscInt index[3], Pe
   return nearest;
 }
 
+/* Each fraction has a slope of its own, so between the points they may add up to more than at any. */
+static void ShareVolume(const TFFields *fields, TFState *state)
+{
+  const PetscReal sum = 1 - TFFraction(fields, state, fields->fluids - 1);
+
+  for (PetscInt k = 0; sum > 1 && fields->fluids > 2 && k < fields->fluids - 1; k++)
+    TFValue(state, fields->of[k].alpha) /= sum;
+}
+
 PetscReal TFLatticeEvaluate(const TFLattice *lattice, const PetscReal x[3], TFState *state)
 {
   const TFPointGrid *grid = &lattice->grid;
@@ -111,5 +120,6 @@ PetscReal TFLatticeEvaluate(const TFLattice *lattice, const PetscReal x[3], TFSt
   for (PetscInt f = 0; f < lattice->record.size; f++)
     TFValue(state, lattice->record.field[f]) =
         KindOf(lattice, f) == TF_FIELD_FRACTION ? TFWithoutRoundOff(record[f]) : record[f];
+  ShareVolume(lattice->record.fields, state);
   return gap;
 }

@@ -136,11 +136,16 @@ static PetscErrorCode ReadModel(TFProblem problem, const char path[], TFStored *
     (void)Copy(TFSetupNextValue(&entry), text);
     for (int i = 0; TFGeometryNames[i]; i++)
       if (!strcmp(text, TFGeometryNames[i])) geometry = (TFGeometry)i;
+    for (int fluids = 1; stored->model->caloric && fluids <= TF_MAX_FLUIDS; fluids++)
+      if (!strncmp(text, "phases ", 7) && text[7] == '0' + fluids)
+        PetscCall(TFModelSetFluidCount(stored->model, fluids));
   }
   Refuse(geometry != problem->model->geometry, "is %s, and this run is %s", TFGeometryNames[geometry],
          TFGeometryNames[problem->model->geometry]);
   Refuse(stored->model->fluids != problem->model->fluids, "has %d fluids, and this run has %d",
          (int)stored->model->fluids, (int)problem->model->fluids);
+  Refuse(stored->model->caloric != problem->model->caloric, "%s",
+         "and this run differ in whether their models have an energy");
   for (int k = 0; k < stored->model->fluids; k++) PetscCall(ReadPhase(problem, path, k, stored));
   PetscCall(TFModelSetUp(stored->model, stored->dim));
   Refuse((stored->model->energy < 0) != (problem->model->energy < 0), "%s",

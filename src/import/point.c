@@ -82,6 +82,7 @@ PetscErrorCode TFStoredEvaluate(const TFStored *stored, const PetscReal x[3], TF
     if (fields->of[k].alpha >= 0)
       TFValue(state, fields->of[k].alpha) = TFWithoutRoundOff(TFValue(state, fields->of[k].alpha));
     if (stored->target->energy < 0) TFValue(state, fields->of[k].p) = 0; /* the densities count */
+    if (fields->of[k].temperature) TFValue(state, fields->of[k].temperature) = 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,17 +5,31 @@
 /* A density and a pressure that are both given may disagree by this share of the density, as rounded numbers do. */
 #define ROUNDING 1e-3
 
-/* The names of the columns are the coordinates, those for all fluids, `troubled`, and the model's fields. */
-enum { X, COMMON_P = 3, COMMON_U, TROUBLED = COMMON_U + 3, FIELDS, NAMES = FIELDS + TF_MAX_FIELDS };
+/* The names of the columns are the coordinates, those for all fluids, three that a sample has but that tell nothing
+   new, and the model's fields. */
+enum {
+  X,
+  COMMON_P = 3,
+  COMMON_U,
+  COMMON_T = COMMON_U + 3,
+  TROUBLED,
+  MEAN_RHO,
+  LAST_ALPHA,
+  FIELDS,
+  NAMES = FIELDS + TF_MAX_FIELDS
+};
 
 TFRecordLayout TFRecordLayoutOf(TFModel model)
 {
   TFRecordLayout record = {.fields = model->fields};
   PetscInt columns[TF_MAX_FIELDS];
 
-  for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++)
-    if (model->fields->field[columns[i]].kind != TF_FIELD_PRESSURE || model->energy >= 0)
+  for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++) {
+    const TFFieldKind kind = model->fields->field[columns[i]].kind;
+
+    if (kind != TF_FIELD_TEMPERATURE && (kind != TF_FIELD_PRESSURE || model->energy >= 0))
       record.field[record.size++] = columns[i];
+  }
   return record;
 }
 
@@ -51,6 +65,12 @@ static Columns ChooseColumns(TFCSV *csv, TFModel model, const TFRecordLayout *re
     const int velocity = field->kind == TF_FIELD_VELOCITY ? COMMON_U + (int)field->axis : -1;
 
     columns.of[f] = Either(csv, FIELDS + f, field->kind == TF_FIELD_PRESSURE ? COMMON_P : velocity);
+    if (field->kind == TF_FIELD_TEMPERATURE)
+      columns.of[f] = TFModelUsesField(model, f) ? Either(csv, FIELDS + f, COMMON_T) : -1;
+    /* Beside `rho`, it is the mixture's for sure. */
+    if (model->energy < 0 && columns.of[f] == COMMON_P && TFCSVHas(csv, MEAN_RHO) &&
+        TFCSVHas(csv, FIELDS + (int)fields->of[field->fluid].rho))
+      columns.of[f] = -1;
     if (velocity >= 0 && columns.of[f] >= 0) moving = PETSC_TRUE;
   }
   for (PetscInt i = 0; i < record->size; i++) {
@@ -64,7 +84,11 @@ static Columns ChooseColumns(TFCSV *csv, TFModel model, const TFRecordLayout *re
       const int p = (int)fields->of[field->fluid].p;
 
       Require(csv, (PetscBool)(given || columns.of[p] >= 0), FIELDS + f, FIELDS + p);
-    } else Require(csv, given, FIELDS + f, -1);
+    } else if (field->kind == TF_FIELD_DENSITY && model->eos[field->fluid]->ops->temperature && model->caloric) {
+      const int T = (int)fields->of[field->fluid].temperature;
+
+      Require(csv, (PetscBool)(given || columns.of[T] >= 0), FIELDS + f, FIELDS + T);
+    } else Require(csv, given, FIELDS + f, field->kind == TF_FIELD_PRESSURE ? COMMON_P : -1);
   }
   if (!moving) TFAppend(TF_MESSAGE_SIZE, warning, "has no columns u1_x ... or u_x ..., so the fluid is at rest");
   if (csv->others[0]) TFAppend(TF_MESSAGE_SIZE, warning, "has unknown columns, which are not used: %s", csv->others);
@@ -94,6 +118,24 @@ static PetscErrorCode FindDensity(TFCSV *csv, TFEOS eos, int rho, int p, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The same with a temperature, which an absent fluid need not have. */
+static PetscErrorCode FindDensityAtTemperature(TFCSV *csv, TFEOS eos, int rho, int T, PetscReal p, PetscReal alpha,
+                                               const double cells[], PetscReal *density)
+{
+  const char *const *names = csv->names;
+
+  PetscFunctionBeginHot;
+  PetscCall(TFEOSDensityAtTemperature(eos, p, cells[T], density));
+  if (alpha > TF_FILTERED_BELOW && rho >= 0 && !(fabs(*density - cells[rho]) <= ROUNDING * cells[rho]))
+    TFCSVComplain(csv, "%s = %g and %s = %g do not fit this run's equation of state; delete one of the two columns",
+                  names[rho], cells[rho], names[T], cells[T]);
+  if (rho >= 0) PetscCall(FindDensity(csv, eos, rho, -1, alpha, cells, density));
+  else if (!(*density > 0) && alpha > TF_NEGLIGIBLE)
+    TFCSVComplain(csv, "the phase cannot have %s = %g at the pressure %g", names[T], cells[T], p);
+  else if (!(*density > 0)) *density = eos->rho0 > 0 ? eos->rho0 : 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode FillRecord(TFCSV *csv, TFModel model, const TFRecordLayout *layout, const Columns *columns,
                                  const double cells[], PetscReal record[])
 {
@@ -103,7 +145,7 @@ static PetscErrorCode FillRecord(TFCSV *csv, TFModel model, const TFRecordLayout
 
   PetscFunctionBeginHot;
   for (int name = COMMON_P; name < FIELDS + fields->count; name++)
-    if (name != TROUBLED && !isnan(cells[name]) != !isnan(cells[first]) && TFCSVHas(csv, name))
+    if ((name < TROUBLED || name >= FIELDS) && !isnan(cells[name]) != !isnan(cells[first]) && TFCSVHas(csv, name))
       TFCSVComplain(csv, "the column %s has no value", csv->names[isnan(cells[name]) ? name : first]);
   for (PetscInt i = 0; i < layout->size; i++) record[i] = NAN;
   if (isnan(cells[first])) PetscFunctionReturn(PETSC_SUCCESS);
@@ -118,7 +160,11 @@ static PetscErrorCode FillRecord(TFCSV *csv, TFModel model, const TFRecordLayout
         TFCSVComplain(csv, "%s = %.10g %s", fields->field[f].name, *value, TFFieldFault(fields, &state, f));
     }
     /* A model that omits a phase shows it with no pressure, and has no use for its density. */
-    if (fields->field[f].kind == TF_FIELD_DENSITY)
+    if (fields->field[f].kind == TF_FIELD_DENSITY && model->caloric && columns->of[fields->of[k].temperature] >= 0)
+      PetscCall(FindDensityAtTemperature(csv, model->eos[k], columns->of[f], columns->of[fields->of[k].temperature],
+                                         cells[columns->of[fields->of[k].p]], TFFraction(fields, &state, k), cells,
+                                         value));
+    else if (fields->field[f].kind == TF_FIELD_DENSITY)
       PetscCall(FindDensity(csv, model->eos[k], columns->of[f], model->energy < 0 ? columns->of[fields->of[k].p] : -1,
                             model->mass[k] < 0 ? 0 : TFFraction(fields, &state, k), cells, value));
     record[i] = *value;
@@ -147,7 +193,8 @@ static PetscErrorCode Grow(TFCSV *csv, TFRows *rows)
 
 PetscErrorCode TFRowsRead(TFModel model, const char path[], TFRows *rows)
 {
-  const char *names[NAMES + 1] = {"x", "y", "z", "p", "u_x", "u_y", "u_z", "troubled"};
+  const char *names[NAMES + 1] = {"x", "y", "z", "p", "u_x", "u_y", "u_z", "\n", "troubled", "rho", "\n"};
+  char last[16] = "";
   double cells[NAMES] = {0}, beyond[3] = {0};
   Columns columns;
   TFCSV *csv;
@@ -157,6 +204,11 @@ PetscErrorCode TFRowsRead(TFModel model, const char path[], TFRows *rows)
   /* No table has auxiliary fields, and no header has a name with a line break. */
   for (PetscInt f = 0; f < model->fields->count; f++)
     names[FIELDS + f] = model->fields->field[f].kind == TF_FIELD_AUXILIARY ? "\n" : model->fields->field[f].name;
+  TFAppend(sizeof last, last, "alpha%d", (int)model->fluids);
+  if (model->caloric) {
+    names[COMMON_T] = "temperature";
+    names[LAST_ALPHA] = last;
+  }
   TFCSVOpen(path, names, csv);
   rows->dim = model->dim;
   rows->record = TFRecordLayoutOf(model);

@@ -7,25 +7,42 @@
 #define MAX_SAMPLE_POINTS 1e9
 #define MAX_HEADER        1024
 
-static const char *PointHeader(TFModel model, char header[MAX_HEADER])
+/* Gives the length that the header has up to `troubled`, where version 0.2 ended it. */
+static size_t PointHeader(TFModel model, char header[MAX_HEADER])
 {
   PetscInt columns[TF_MAX_FIELDS];
+  size_t length;
 
   for (PetscInt d = 0; d < model->dim; d++) TFAppend(MAX_HEADER, header, "%c,", (char)('x' + d));
   for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++)
     TFAppend(MAX_HEADER, header, "%s,", model->fields->field[columns[i]].name);
-  TFAppend(MAX_HEADER, header, "troubled\n");
-  return header;
+  TFAppend(MAX_HEADER, header, "troubled");
+  length = strlen(header);
+  TFAppend(MAX_HEADER, header, ",rho,p");
+  for (PetscInt d = 0; d < model->dim; d++) TFAppend(MAX_HEADER, header, ",u_%c", (char)('x' + d));
+  if (model->caloric) TFAppend(MAX_HEADER, header, ",alpha%d", (int)model->fluids);
+  TFAppend(MAX_HEADER, header, "\n");
+  return length;
 }
 
-static void PrintPoint(TFTextFile *file, TFModel model, const PetscReal x[], const TFState *state, TFPlace place)
+static void PrintPoint(TFTextFile *file, TFModel model, const PetscReal x[], const TFState *state, TFPlace place,
+                       PetscBool isShort)
 {
+  const TFFields *fields = model->fields;
   PetscInt columns[TF_MAX_FIELDS];
 
   for (PetscInt d = 0; d < model->dim; d++) TFTextPrint(file, "%.17g,", x[d]);
   for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++)
     TFTextPrint(file, "%.17g,", TFValue(state, columns[i]));
-  TFTextPrint(file, "%d\n", place == TF_IN_TROUBLED_CELL);
+  TFTextPrint(file, "%d", place == TF_IN_TROUBLED_CELL);
+  if (!isShort) {
+    TFTextPrint(file, ",%.17g,%.17g", TFMeanOverFluids(fields, state, TF_FIELD_DENSITY),
+                TFMeanOverFluids(fields, state, TF_FIELD_PRESSURE));
+    for (PetscInt d = 0; d < model->dim; d++) TFTextPrint(file, ",%.17g", TFMeanVelocity(fields, state, d));
+    if (model->caloric)
+      TFTextPrint(file, ",%.17g", place == TF_OUTSIDE ? NAN : TFFraction(fields, state, model->fluids - 1));
+  }
+  TFTextPrint(file, "\n");
 }
 
 PetscErrorCode TFSampleSetUp(TFOutput output)
@@ -77,6 +94,7 @@ PetscErrorCode TFSampleWrite(TFOutput output, Vec U)
 {
   const PetscInt dim = output->flow->mesh->dim;
   PetscInt total = 1, outside = 0, chunk;
+  char header[MAX_HEADER] = "";
   TFTextFile file;
   TFState *states;
   TFPlace *places;
@@ -87,14 +105,15 @@ PetscErrorCode TFSampleWrite(TFOutput output, Vec U)
   chunk = PetscMin(total, SAMPLE_CHUNK);
   PetscCall(PetscCalloc3(3 * chunk, &x, chunk, &states, chunk, &places));
   PetscCall(TFTextOpen(output->flow->mesh->comm, output->sample.path, "w", &file));
-  TFTextPrint(&file, "%s", PointHeader(output->flow->model, (char[MAX_HEADER]){0}));
+  (void)PointHeader(output->flow->model, header);
+  TFTextPrint(&file, "%s", header);
   for (PetscInt first = 0; first < total; first += chunk) {
     const PetscInt count = PetscMin(chunk, total - first);
 
     for (PetscInt i = 0; i < count; i++) SamplePoint(output, first + i, x + 3 * i);
     PetscCall(TFFlowEvaluate(output->flow, U, count, x, states, places));
     for (PetscInt i = 0; i < count; i++) {
-      PrintPoint(&file, output->flow->model, x + 3 * i, &states[i], places[i]);
+      PrintPoint(&file, output->flow->model, x + 3 * i, &states[i], places[i], PETSC_FALSE);
       outside += places[i] == TF_OUTSIDE;
     }
   }
@@ -108,7 +127,7 @@ PetscErrorCode TFSampleWrite(TFOutput output, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether a header has only the series' first columns, as version 0.1 wrote them. */
+/* Whether a header has only the series' first columns, as an earlier version wrote them. */
 static PetscBool IsShortHeader(const TFTimeSeries *series, const char header[], const char line[])
 {
   const size_t length = series->shortHeader;
@@ -209,8 +228,8 @@ PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
   TFAppend(MAX_HEADER, integrals, "\n");
   if (output->probes.target.path) PetscCall(LocateProbes(output));
   if (output->forces.series.target.path) PetscCall(TFForcesSetUp(output, t));
-  if (output->probes.target.path)
-    PetscCall(TFTimeSeriesOpen(output, &output->probes, "-tf_probes", PointHeader(output->flow->model, probes), t));
+  output->probes.shortHeader = PointHeader(model, probes);
+  if (output->probes.target.path) PetscCall(TFTimeSeriesOpen(output, &output->probes, "-tf_probes", probes, t));
   if (output->integrals.target.path)
     PetscCall(TFTimeSeriesOpen(output, &output->integrals, "-tf_integrals", integrals, t));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -256,7 +275,8 @@ PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U)
   PetscCall(TFFlowEvaluateAt(output->flow, U, count, output->probeLocations, states, places));
   for (PetscInt i = 0; i < count; i++) {
     TFTextPrint(file, "%.17g,%" PetscInt_FMT ",", t, i);
-    PrintPoint(file, output->flow->model, output->probePoints + dim * i, &states[i], places[i]);
+    PrintPoint(file, output->flow->model, output->probePoints + dim * i, &states[i], places[i],
+               (PetscBool)output->probes.isShort);
   }
   PetscCall(PetscFree2(states, places));
   output->probes.lastTime = t;

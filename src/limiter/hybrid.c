@@ -19,6 +19,9 @@ static PetscErrorCode CreatePools(TFHybrid *hybrid)
                     &hybrid->rims));
   PetscCall(AddPool(hybrid, mesh->cells, subgrid->size, &hybrid->after));
   if (hybrid->scheme->model->relaxing.count) PetscCall(AddPool(hybrid, mesh->cells, subgrid->size, &hybrid->unrelaxed));
+  if (TFModelRefits(hybrid->scheme->model))
+    PetscCall(AddPool(hybrid, mesh->cells, subgrid->subcells * hybrid->scheme->model->fluids * TF_LANES_IN(TFParcel),
+                      &hybrid->unfitted));
   PetscCall(AddPool(hybrid, mesh->cells, subgrid->subcells, &hybrid->marks));
   PetscCall(AddPool(hybrid, mesh->ownSides, hybrid->faceSize, &hybrid->traces));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(sets); i++) PetscCall(AddPool(hybrid, mesh->cells, 0, sets[i]));
@@ -90,6 +93,7 @@ static PetscErrorCode CreateWorkSpace(TFHybrid *hybrid)
   PetscCall(TFLanesCalloc(subcells, &hybrid->expansion));
   PetscCall(TFLanesCalloc(2 * dim, &hybrid->continued));
   if (TFSubgridIsRadial(subgrid)) PetscCall(TFLanesCalloc(2 * dim * subcells, &hybrid->areas));
+  if (hybrid->unfitted.size) PetscCall(TFLanesCalloc(hybrid->unfitted.size, &hybrid->parcels));
   if (hybrid->band) PetscCall(TFLanesCalloc(2 * dim * subcells, &hybrid->laplace));
   if (TFModelDiffuses(patch->model)) {
     PetscCall(TFAlignedCalloc(sizeof(TFDiffused) * subcells, &hybrid->diffused));
@@ -151,7 +155,7 @@ PetscErrorCode TFHybridDestroy(TFHybrid *hybrid)
                           &hybrid->firstOrder, &hybrid->inner,      &hybrid->outer,        &hybrid->fluctuations,
                           &hybrid->opposite,   &hybrid->stiffStart, &hybrid->patch.traces, &hybrid->patch.predicted,
                           &hybrid->expansion,  &hybrid->continued,  &hybrid->areas,        &hybrid->diffused,
-                          &hybrid->stresses,   &hybrid->laplace,    &hybrid->records};
+                          &hybrid->stresses,   &hybrid->laplace,    &hybrid->records,      &hybrid->parcels};
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < hybrid->poolCount; i++) PetscCall(TFPoolDestroy(hybrid->pools[i]));

@@ -22,6 +22,9 @@ typedef enum {
   TF_REJECTED /* its DG candidate has failed */
 } TFStatus;
 
+/* The marks of a subcell. HLLC may take more energy than a fast, cold fluid has, so a caloric model has a second. */
+enum { TF_FIRST_ORDER = 1, TF_DAMPED };
+
 /* Questions that ride on the step's reduction. The first two are the caller's; see TFFlowPoll(). */
 enum { TF_POLL_PROGRESS = 2, TF_POLL_STALE, TF_POLLS };
 
@@ -41,12 +44,13 @@ typedef struct {
   TFPool rims;            /* of sides: the layers of the cells that are only neighbours */
   TFPool after;           /* the cells on subcells: their update without the jumps on their faces, and then with them */
   TFPool unrelaxed;       /* with stiff sources: the update without any jumps */
+  TFPool unfitted;        /* for a model that refits: their parcels, without the flux through their faces */
   TFPool marks;           /* of first order, by subcell, for the few cells that have any */
   TFPool traces;          /* of sides, not of cells: [subcell][trace] */
   TFPool spoilt, failing; /* what the next round has to mend */
   TFPool onSubcells, onNodes, missing; /* lists for one round */
   TFPool lenders[6];                   /* by face: the DG cells that have yet to predict a layer there */
-  TFPool *pools[17];                   /* all of the above that it owns */
+  TFPool *pools[18];                   /* all of the above that it owns */
   PetscInt poolCount;
   uint8_t *status, *beside; /* a TFStatus; and bit f tells whether the cell across face f is on subcells */
   PetscBool *traded;        /* of each cut: whether either side is on subcells */
@@ -70,6 +74,7 @@ typedef struct {
   TFMask *continued;
   TFLanes *areas;       /* [face][subcell], in a radial geometry; else NULL */
   TFLanes *laplace;     /* the patch's */
+  TFParcel *parcels;    /* [subcell][fluid], for a model that refits; else NULL */
   TFDiffused *diffused; /* [subcell], for a model that diffuses; else NULL */
   TFGradient *stresses; /* likewise */
 } TFHybrid;
@@ -118,6 +123,12 @@ PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batc
 void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFFaceEvidence *evidence, PetscReal result[]);
 /* The Riemann problems on one face of cells that are on subcells. The traces across it are not turned. */
 PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFFaces *faces);
+
+/* parcels.c. The first two are for a whole patch, whose faces along an axis begin at the subcell `first`. The last
+   takes from one subcell `scale` times what point i of its cell's face lets out. */
+void TFHybridBeginParcels(TFHybrid *hybrid);
+void TFHybridPassParcelsWithin(TFHybrid *hybrid, const TFFaces *faces, PetscInt axis, PetscInt first, PetscInt stride);
+void TFHybridPassParcels(TFHybrid *hybrid, const TFFaces *faces, PetscInt i, PetscInt subcell, TFLanes scale);
 
 /* subcell_diffusion.c: completes the traces of a predicted patch. In a radial geometry the subcells' own fluxes do not
    cancel, and the second adds them to the prediction. */

@@ -66,6 +66,7 @@ PetscErrorCode TFHybridAnnounce(TFHybrid *hybrid)
 
     PetscCall(TFPoolAdd(&hybrid->after, cell));
     if (hybrid->unrelaxed.size) PetscCall(TFPoolAdd(&hybrid->unrelaxed, cell));
+    if (hybrid->unfitted.size) PetscCall(TFPoolAdd(&hybrid->unfitted, cell));
     for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
       const TFAcross across = TFAcrossFace(mesh, cell, face);
 

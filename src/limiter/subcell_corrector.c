@@ -53,11 +53,12 @@ static void CalmVacuum(TFModel model, PetscInt count, TFLanes q[])
   }
 }
 
-/* Marks the subcells that are not admissible for first order. If one has it already, its cell is failing. */
+/* Gives the subcells that are not admissible their next mark. If one has the last already, its cell is failing. */
 static PetscErrorCode Check(TFHybrid *hybrid, const TFBatch *batch)
 {
   const TFSubgrid *subgrid = hybrid->subgrid;
   TFModel model = hybrid->scheme->model;
+  const PetscReal lastMark = model->caloric ? TF_DAMPED : TF_FIRST_ORDER;
   TFMask marked = {0}, hopeless = {0}, slight = {0}, exposed = {0};
 
   PetscFunctionBeginHot;
@@ -66,12 +67,12 @@ static PetscErrorCode Check(TFHybrid *hybrid, const TFBatch *batch)
   (void)TFHybridLoadMarks(hybrid, batch);
   for (PetscInt s = 0; s < subgrid->subcells; s++) {
     const TFLanes *q = subgrid->averages + s * model->vars;
-    const TFMask bad = TFModelAnyBad(model, 1, model->vars, q, TF_SLACK), firstOrder = hybrid->firstOrder[s] != 0;
+    const TFMask bad = TFModelAnyBad(model, 1, model->vars, q, TF_SLACK), last = hybrid->firstOrder[s] == lastMark;
 
-    marked |= bad & ~firstOrder;
-    slight |= firstOrder & bad;
-    hopeless |= firstOrder & TFModelAnyBad(model, 1, model->vars, q, TF_LAST_SLACK);
-    hybrid->firstOrder[s] = TFSelect(bad, TFSplat(1), hybrid->firstOrder[s]);
+    marked |= bad & ~last;
+    slight |= last & bad;
+    hopeless |= last & TFModelAnyBad(model, 1, model->vars, q, TF_LAST_SLACK);
+    hybrid->firstOrder[s] = TFSelect(bad & ~last, hybrid->firstOrder[s] + 1, hybrid->firstOrder[s]);
   }
   PetscCall(TFHybridStoreMarks(hybrid, batch));
   for (PetscInt face = 0; !hybrid->byLayers && face < 2 * model->dim; face++)
@@ -88,18 +89,18 @@ static PetscErrorCode Check(TFHybrid *hybrid, const TFBatch *batch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TF_INLINE void SubtractJumps(PetscInt vars, TFHybrid *hybrid, PetscInt face)
+TF_INLINE void SubtractJumps(PetscInt vars, TFHybrid *hybrid, PetscInt face, const TFFaces *faces)
 {
   const TFSubgrid *subgrid = hybrid->subgrid;
   const PetscReal scale = hybrid->scheme->dt * (PetscReal)subgrid->grid.n;
 
   for (PetscInt p = 0, at = face * subgrid->faceSubcells; p < subgrid->faceSubcells; p++, at++) {
     const PetscInt s = subgrid->onFace[at];
-    TFLanes *q = subgrid->averages + s * vars, weight = scale * subgrid->perJacobian[s];
+    TFLanes *q = subgrid->averages + s * vars, weight = scale * subgrid->perJacobian[s], area = TFSplat(1);
 
-    if (hybrid->areas)
-      TFWeighJumps(hybrid->scheme->model, TFRingAt(hybrid->scheme, subgrid->metrics.faceXi[at]) / subgrid->ring[s],
-                   hybrid->fluctuations + p * vars);
+    if (hybrid->areas) area = TFRingAt(hybrid->scheme, subgrid->metrics.faceXi[at]) / subgrid->ring[s];
+    if (hybrid->parcels) TFHybridPassParcels(hybrid, faces, p, s, weight * area);
+    if (hybrid->areas) TFWeighJumps(hybrid->scheme->model, area, hybrid->fluctuations + p * vars);
     TF_EACH (v, vars) q[v] -= weight * hybrid->fluctuations[p * vars + v];
   }
 }
@@ -115,6 +116,7 @@ PetscErrorCode TFHybridCorrectSubcells(TFHybrid *hybrid, const TFBatch *batch, P
   TFSubgridSelect(subgrid, batch, 0);
   TFMetricsUpdate(&subgrid->metrics, &scheme->shape, TF_FACES);
   TFPoolLoad(&hybrid->after, batch, 0, subgrid->size, subgrid->averages);
+  if (hybrid->parcels) TFPoolLoad(&hybrid->unfitted, batch, 0, hybrid->unfitted.size, (TFLanes *)hybrid->parcels);
   for (PetscInt face = 0; face < 2 * subgrid->grid.dim; face++) {
     TFFaces faces;
 
@@ -124,8 +126,9 @@ PetscErrorCode TFHybridCorrectSubcells(TFHybrid *hybrid, const TFBatch *batch, P
     PetscCall(TFSolveBoundaryFace(&context, face, &faces, hybrid->outer));
     if (hybrid->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
     TFNoteBoundaryFluxes(scheme, batch, face, &subgrid->metrics, &faces);
-    TF_WITH_VARIABLES(subgrid->grid.vars, SubtractJumps, hybrid, face);
+    TF_WITH_VARIABLES(subgrid->grid.vars, SubtractJumps, hybrid, face, &faces);
   }
+  if (hybrid->parcels) scheme->model->ops->refit(scheme->model, subgrid->subcells, hybrid->parcels, subgrid->averages);
   if (scheme->model->relaxing.count) Relax(hybrid, batch);
   if (scheme->model->ops->settle) scheme->model->ops->settle(scheme->model, subgrid->subcells, subgrid->averages);
   if (scheme->model->form != TF_PLAIN_FORM) CalmVacuum(scheme->model, subgrid->subcells, subgrid->averages);

@@ -122,6 +122,7 @@ TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, const Resista
       diffusive.slope[c] = TFDot(dim, gradient->of[c], normal->n);
     }
     *diffusive.conductance = TFQuotient(2 * scale * normal->length * normal->length, halves[face]);
+    if (TFModelStressWorks(model)) *diffusive.work = TFSplat(0); /* it is all in the fluctuation */
   }
 }
 

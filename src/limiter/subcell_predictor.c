@@ -18,13 +18,16 @@ static void RaisePressure(const TFPatch *patch, PetscInt i, PetscInt face, TFLan
   TFTraceBulk(model->vars, trace)->pressure += patch->laplace[at];
   for (PetscInt d = 0; d < model->dim; d++)
     TFTraceFlux(model->vars, trace)[model->momentum + d] += patch->laplace[at] * patch->normals[at].n[d];
+  if (model->energy >= 0)
+    TFTraceFlux(model->vars, trace)[model->energy] += patch->laplace[at] * TFTraceBulk(model->vars, trace)->velocity;
 }
 
-/* Replaces, in some lanes, the prediction for entry i of the patch by that of a constant state. */
-static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask lanes)
+/* Replaces, in the lanes with a mark, the prediction for entry i of the patch by that of a constant state. */
+static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFLanes marks)
 {
   TFModel model = patch->model;
   const PetscInt vars = model->vars;
+  const TFMask lanes = marks != 0;
   TFLanes trace[TF_MAX_TRACE], rate[TF_MAX_VARIABLES] = {0}, *predicted = patch->predicted + i * vars;
 
   PetscFunctionBeginHot;
@@ -36,9 +39,12 @@ static PetscErrorCode PredictFirstOrder(const TFPatch *patch, PetscInt i, TFMask
     TFLanes *kept = TFPatchTrace(patch, face, i);
 
     model->ops->trace(model, 1, &patch->normals[face * patch->capacity + i], trace);
+    if (model->caloric)
+      TFTraceDamping(vars, model->fractions, trace) =
+          TFSelect(marks == TF_DAMPED, TFSplat(TF_DAMP_ALL), TFTraceDamping(vars, model->fractions, kept));
     if (patch->laplace) {
       RaisePressure(patch, i, face, trace);
-      TFAddLaplaceForce(patch, i, face, TFSplat(1), rate);
+      TFAddLaplaceForce(patch, i, face, TFSplat(1), trace, rate);
     }
     for (PetscInt v = 0; v < model->traceSize; v++) kept[v] = TFSelect(lanes, trace[v], kept[v]);
     for (PetscInt v = 0; v < vars; v++) rate[v] -= patch->perVolume[i] * TFTraceFlux(vars, trace)[v];
@@ -146,8 +152,8 @@ static PetscErrorCode Predict(TFHybrid *hybrid, PetscBool *marked)
 
       if (!TFAny(lanes)) continue;
       *marked = PETSC_TRUE;
-      firstOrder[i] = TFSelect(lanes, TFSplat(1), TFSplat(0));
-      PetscCall(PredictFirstOrder(&group, i, lanes));
+      firstOrder[i] = TFSelect(lanes, TFMax(firstOrder[i], TFSplat(TF_FIRST_ORDER)), TFSplat(0));
+      PetscCall(PredictFirstOrder(&group, i, firstOrder[i]));
     }
   }
   if (hybrid->diffused) TFHybridSetDiffusiveTraces(hybrid);
@@ -190,6 +196,7 @@ static void AddInnerJumps(TFHybrid *hybrid)
                                .stepPerWidth = hybrid->scheme->dt * hybrid->perWidth};
 
         TFFluxSolveSubcells(hybrid->scheme->flux, &faces);
+        if (hybrid->parcels) TFHybridPassParcelsWithin(hybrid, &faces, axis, first, stride);
         if (hybrid->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
         TF_WITH_VARIABLES(vars, SubtractJumps, hybrid, 2 * axis + 1, first, count, hybrid->fluctuations);
         TF_WITH_VARIABLES(vars, SubtractJumps, hybrid, 2 * axis, first + stride, count, hybrid->opposite);
@@ -250,7 +257,9 @@ PetscErrorCode TFHybridPredictSubcells(TFHybrid *hybrid, const TFBatch *batch, c
     PetscCall(TFConservePrediction(patch, hybrid->areas));
     if (hybrid->diffused) TFHybridDiffuseAroundAxis(hybrid);
   }
+  if (hybrid->parcels) TFHybridBeginParcels(hybrid);
   AddInnerJumps(hybrid);
+  if (hybrid->parcels) TFPoolStore(&hybrid->unfitted, batch, 0, hybrid->unfitted.size, (TFLanes *)hybrid->parcels);
   TFPoolStore(&hybrid->after, batch, 0, subgrid->size, patch->predicted);
   for (PetscInt face = 0, size = patch->model->traceSize; face < 2 * subgrid->grid.dim; face++) {
     for (PetscInt p = 0; p < subgrid->faceSubcells; p++)

@@ -4,32 +4,16 @@
 TF_INLINE void VolumeKernel(TFLayout layout, TFModel model, PetscInt n, TFLanes *restrict q, TFLanes *restrict flux,
                             TFNodalBulk *restrict node)
 {
-  const PetscInt vars = layout.vars, active = TFLayoutActive(layout);
-  const size_t direction = (size_t)n * vars;
+  const size_t direction = (size_t)n * layout.vars;
 
-  TF_FOR_MIXTURES (mixture, model, n, vars, q) {
-    TFLanes u[3] = {0};
-
-    TFVelocityOf(layout, q, mixture, u);
+  TF_FOR_MIXTURES (mixture, model, n, layout.vars, q) {
+    TFVelocityOf(layout, q, mixture, node->u);
     node->pressure = mixture->pressure;
     node->density = mixture->density;
     node->sound = mixture->sound;
     if (layout.fractions) TFModelDilatation(model, q, node->dilatation);
-    TF_EACH (d, layout.dim) {
-      TFLanes *F = flux + d * direction;
-
-      node->u[d] = u[d];
-      TF_EACH (v, active) F[v] = q[v] * u[d];
-      F[TFLayoutMomentum(layout) + d] += mixture->pressure;
-      if (layout.energies) F[TFLayoutEnergy(layout)] += mixture->pressure * u[d];
-    }
-    TF_EACH (v, active) q[v] = TFSplat(0);
-    TF_EACH_PASSIVE (v, layout) {
-      TF_EACH (d, layout.dim) flux[d * direction + v] = q[v] * u[d];
-      q[v] = TFSplat(0);
-    }
-    flux += vars;
-    node++;
+    TFCarryAtNode(layout, node++, direction, q, flux);
+    flux += layout.vars;
   }
 }
 
@@ -50,6 +34,7 @@ TF_INLINE void TraceKernel(TFLayout layout, TFModel model, PetscInt n, const TFN
     TFCompleteCarriedTrace(layout, mixture, across, mixture->pressure, normal++, trace);
     TF_EACH_PASSIVE (v, layout) TFTraceFlux(layout.vars, trace)[v] = trace[v] * across;
     if (layout.fractions) TFModelDilatation(model, trace, TFTraceBulk(layout.vars, trace)->dilatation);
+    if (layout.energies && model->caloric) TFTraceDamping(layout.vars, layout.fractions, trace) = TFSplat(0);
   }
 }
 
@@ -118,6 +103,13 @@ static void Source(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q
   TF_WITH_LAYOUT(model, AddWeight, model->gravity, n, q, rate);
   for (PetscInt i = 0; model->geometry != TF_CARTESIAN && i < n; i++)
     AddRadialSource(model, x[3 * i], q + i * model->vars, rate + i * model->vars);
+}
+
+void TFModelParcels(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFParcel parcels[])
+{
+  TF_FOR_MIXTURES (mixture, model, n, stride, q)
+    for (PetscInt k = 0; k < model->fluids; k++)
+      *parcels++ = (TFParcel){mixture->alpha[k], mixture->alpha[k] * mixture->pressure};
 }
 
 /* From about this factor between the ends of a cell on, its lighter nodes need a shorter step than the rest. It is

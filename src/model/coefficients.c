@@ -78,8 +78,8 @@ PetscErrorCode TFModelCheckCoefficients(TFModel model)
       model->surfaceTension > 0 ? TENSION : IMMISCIBLE,
       "the model '%s' cannot take it, as its phases must share one velocity; use -tf_model_type equilibrium", type);
   if (model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  TFCheckOption(model, model->fluids == 2 && model->energy < 0, TENSION,
-                "it acts between two barotropic fluids, which the model '%s' does not have", type);
+  TFCheckOption(model, model->fluids == 2, TENSION, "it acts between two fluids, and the model '%s' has %d", type,
+                (int)model->fluids);
   TFCheckOption(model, model->dim > 1 || model->geometry != TF_CARTESIAN, TENSION,
                 "a surface on a 1D grid is flat, unless -tf_geometry is cylindrical or spherical");
   PetscFunctionReturn(PETSC_SUCCESS);

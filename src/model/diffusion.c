@@ -137,8 +137,7 @@ PetscErrorCode TFModelAddViscosity(TFModel model)
   PetscCheck(PetscMax(model->mass[0], model->mass[1]) >= 0 && model->momentum >= 0, PetscObjectComm((PetscObject)model),
              PETSC_ERR_ARG_WRONGSTATE, "The model '%s' must name its masses and its momentum to get a viscosity",
              ((PetscObject)model)->type_name);
-  /* The stress does no work on an energy, so such a model gets none, and refuses a viscosity. */
-  if (TFModelMostViscosity(model) == 0 || model->energy >= 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (TFModelMostViscosity(model) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   model->ops->diffused = Velocities;
   model->ops->stress = Stress;
   PetscCall(TFModelAddDiffusion(model, model->momentum, model->dim));

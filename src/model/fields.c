@@ -1,4 +1,5 @@
 /* The fluids and fields that a model declares. */
+#include "eos/caloric.h"
 #include "model/model.h"
 
 #define VECTOR(name, kind, fluid) \
@@ -18,8 +19,8 @@ const TFFields TFStandardFields = {
               VECTOR("psi", TF_FIELD_AUXILIARY, -1),
               {"p1", TF_FIELD_PRESSURE, 0, -1},
               {"p2", TF_FIELD_PRESSURE, 1, -1}},
-    .of = {{TF_STATE_INDEX(alpha1), TF_STATE_INDEX(rho1), TF_STATE_INDEX(p1), TF_STATE_INDEX(u1)},
-           {-1, TF_STATE_INDEX(rho2), TF_STATE_INDEX(p2), TF_STATE_INDEX(u2)}}};
+    .of = {{TF_STATE_INDEX(alpha1), TF_STATE_INDEX(rho1), TF_STATE_INDEX(p1), TF_STATE_INDEX(u1), 0},
+           {-1, TF_STATE_INDEX(rho2), TF_STATE_INDEX(p2), TF_STATE_INDEX(u2), 0}}};
 
 PetscInt TFFindField(const TFFields *fields, const char name[])
 {
@@ -78,6 +79,35 @@ PetscErrorCode TFModelAddFluid(TFModel model)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFModelAddTemperatures(TFModel model)
+{
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < model->fluids; k++) {
+    PetscInt *index = &model->fields->of[k].temperature;
+    char name[16] = "";
+
+    TFAppend(sizeof name, name, "temperature%d", (int)k + 1);
+    if (!*index) PetscCall(AddField(model, name, TF_FIELD_TEMPERATURE, k, index));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A hidden field has no name. */
+void TFModelHideSecondFluid(TFModel model, PetscBool hidden)
+{
+  TFFields *fields = model->fields;
+  const TFField none = {.kind = TF_FIELD_AUXILIARY, .fluid = -1, .axis = -1};
+
+  for (PetscInt f = 0; f < TFStandardFields.count; f++) {
+    const TFField *field = &TFStandardFields.field[f];
+
+    fields->field[f] = hidden && (field->fluid == 1 || field->kind == TF_FIELD_FRACTION) ? none : *field;
+  }
+  fields->field[fields->of[1].temperature] = hidden ? none : (TFField){"temperature2", TF_FIELD_TEMPERATURE, 1, -1};
+  fields->of[0].alpha = hidden ? -1 : TFStandardFields.of[0].alpha;
+  model->fluids = fields->fluids = hidden ? 1 : 2;
+}
+
 PetscErrorCode TFModelAddPassive(TFModel model, const char name[])
 {
   PetscInt index;
@@ -91,6 +121,7 @@ PetscBool TFModelUsesField(TFModel model, PetscInt f)
 {
   const TFField *field = &model->fields->field[f];
 
+  if (field->kind == TF_FIELD_TEMPERATURE) return (PetscBool)(model->eos[field->fluid]->ops->temperature != NULL);
   if (field->kind != TF_FIELD_AUXILIARY) return (PetscBool)(field->axis < model->dim);
   for (PetscInt v = 0; v < model->vars; v++)
     if (model->primitive[v] == f) return PETSC_TRUE;
@@ -99,8 +130,8 @@ PetscBool TFModelUsesField(TFModel model, PetscInt f)
 
 PetscInt TFModelColumns(TFModel model, PetscInt columns[TF_MAX_FIELDS])
 {
-  static const TFFieldKind order[] = {TF_FIELD_FRACTION, TF_FIELD_DENSITY, TF_FIELD_PRESSURE,
-                                      TF_FIELD_VELOCITY, TF_FIELD_OTHER,   TF_FIELD_PASSIVE};
+  static const TFFieldKind order[] = {TF_FIELD_FRACTION,    TF_FIELD_DENSITY, TF_FIELD_PRESSURE, TF_FIELD_VELOCITY,
+                                      TF_FIELD_TEMPERATURE, TF_FIELD_OTHER,   TF_FIELD_PASSIVE};
   PetscInt count = 0;
 
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(order); i++)
@@ -135,6 +166,17 @@ PetscReal TFMeanOverFluids(const TFFields *fields, const TFState *state, TFField
     mean +=
         TFFraction(fields, state, k) * TFValue(state, kind == TF_FIELD_DENSITY ? fields->of[k].rho : fields->of[k].p);
   return mean;
+}
+
+PetscReal TFMeanVelocity(const TFFields *fields, const TFState *state, PetscInt d)
+{
+  const PetscReal last = TFValue(state, fields->of[fields->fluids - 1].u + d);
+  PetscReal excess = 0;
+
+  for (PetscInt k = 0; k < fields->fluids - 1; k++)
+    excess +=
+        TFFraction(fields, state, k) * TFValue(state, fields->of[k].rho) * (TFValue(state, fields->of[k].u + d) - last);
+  return excess == 0 ? last : last + excess / TFMeanOverFluids(fields, state, TF_FIELD_DENSITY);
 }
 
 void TFRelativeVelocity(const TFFields *fields, const TFStates *states, TFLanes w[3])
@@ -175,4 +217,35 @@ const char *TFFieldFault(const TFFields *fields, const TFState *state, PetscInt 
   return field->fluid == fields->fluids - 2 && TFFraction(fields, state, field->fluid + 1) < -TF_SLACK
              ? "makes the volume fractions add up to more than 1"
              : NULL;
+}
+
+/* Where a fluid is absent, it need not be able to have the pressure. */
+static const char *RangeFault(TFModel model, const TFState *state, PetscInt k, PetscInt *blamed)
+{
+  const TFFields *fields = model->fields;
+  PetscBool ofPressure;
+  const char *fault;
+
+  if (TFFraction(fields, state, k) <= TF_NEGLIGIBLE) return NULL;
+  fault =
+      TFEOSRangeFault(model->eos[k], TFValue(state, fields->of[k].rho), TFValue(state, fields->of[k].p), &ofPressure);
+  *blamed = ofPressure ? fields->of[k].p : fields->of[k].rho;
+  return fault;
+}
+
+const char *TFStateFault(TFModel model, const TFState *state, PetscInt *blamed)
+{
+  const TFFields *fields = model->fields;
+  const char *fault = NULL;
+
+  for (PetscInt f = 0; !fault && f < fields->count; f++) {
+    const TFFieldKind kind = fields->field[f].kind;
+
+    if (kind == TF_FIELD_TEMPERATURE && signbit(TFValue(state, f))) fault = "is not a positive temperature";
+    else if (kind != TF_FIELD_PRESSURE || model->energy >= 0) fault = TFFieldFault(fields, state, f);
+    *blamed = f;
+  }
+  for (PetscInt k = 0; model->caloric && !fault && k < fields->fluids; k++) fault = RangeFault(model, state, k, blamed);
+  if (!fault) *blamed = -1;
+  return fault;
 }

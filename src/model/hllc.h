@@ -28,13 +28,29 @@ TF_INLINE TFLanes TFShockSpeed(TFLanes sound, TFLanes stopped)
   return gain + TFSqrt(gain * gain + sound * sound);
 }
 
-/* Turns the speeds of sound into those of the shocks that the acoustic solution implies. */
-TF_INLINE void TFRaiseToShocks(TFRiemannSide *l, TFRiemannSide *r)
+/* Turns the speeds of sound into those of the shocks that the acoustic solution implies. A side with less room
+   to be compressed has a faster one, by the factor `stiffening`. */
+TF_INLINE void TFRaiseToStiffShocks(TFRiemannSide *l, TFRiemannSide *r, const TFLanes stiffening[2])
 {
   const TFLanes Zl = l->density * l->speed, Zr = r->density * r->speed, closing = TFReciprocal(Zl + Zr);
 
-  l->speed = TFShockSpeed(l->speed, closing * (Zr * (l->u - r->u) + (r->P - l->P)));
-  r->speed = TFShockSpeed(r->speed, closing * (Zl * (l->u - r->u) + (l->P - r->P)));
+  l->speed = TFShockSpeed(l->speed, stiffening[0] * closing * (Zr * (l->u - r->u) + (r->P - l->P)));
+  r->speed = TFShockSpeed(r->speed, stiffening[1] * closing * (Zl * (l->u - r->u) + (l->P - r->P)));
+}
+
+TF_INLINE void TFRaiseToShocks(TFRiemannSide *l, TFRiemannSide *r)
+{
+  TFRaiseToStiffShocks(l, r, (TFLanes[]){TFSplat(1), TFSplat(1)});
+}
+
+/* One over the share of a trace's volume that pressure could take from its fluids. With it the estimate is right for
+   a Noble-Abel gas, and no wave packs a fluid beyond its greatest density. */
+TF_INLINE TFLanes TFStiffening(TFLayout layout, const PetscReal covolume[], const TFLanes trace[])
+{
+  TFLanes room = TFSplat(1);
+
+  TF_EACH (k, layout.fluids) room -= covolume[k] * trace[layout.fractions + k];
+  return TFReciprocal(TFMax(room, TFSplat(TF_THIN)));
 }
 
 typedef struct {

@@ -35,6 +35,28 @@ TFLanes TFMuffling(TFModel model, const TFMixture *mixture);
 /* Sets alpha1, the densities and the pressures of a state of two phases, with `gap` = p1 - p2. */
 void TFShowPhases(TFModel model, const TFMixture *mixture, TFLanes gap, TFStates *state);
 
+/* The operation `volumeandnodes` at one node whose bulk state is set. Its fluxes lie `direction` apart. */
+TF_INLINE void TFCarryAtNode(TFLayout layout, const TFNodalBulk *node, size_t direction, TFLanes *restrict q,
+                             TFLanes *restrict flux)
+{
+  const TFLanes pressure = node->pressure;
+  TFLanes u[3] = {0};
+
+  TF_EACH (d, layout.dim) u[d] = node->u[d];
+  TF_EACH (d, layout.dim) {
+    TFLanes *F = flux + d * direction;
+
+    TF_EACH (v, TFLayoutActive(layout)) F[v] = q[v] * u[d];
+    F[TFLayoutMomentum(layout) + d] += pressure;
+    if (layout.energies) F[TFLayoutEnergy(layout)] += pressure * u[d];
+  }
+  TF_EACH (v, TFLayoutActive(layout)) q[v] = TFSplat(0);
+  TF_EACH_PASSIVE (v, layout) {
+    TF_EACH (d, layout.dim) flux[d * direction + v] = q[v] * u[d];
+    q[v] = TFSplat(0);
+  }
+}
+
 /* Goes through n points, `stride` apart from q on, with the mixture of each. */
 #define TF_FOR_MIXTURES(mixture, model, n, stride, q) \
   for (PetscInt left_ = (n), group_; group_ = PetscMin(left_, TF_SIDE_BY_SIDE), left_ > 0; left_ -= group_) \

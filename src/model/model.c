@@ -13,6 +13,7 @@ static PetscErrorCode DropType(TFModel model)
   model->fluids = model->fields->fluids;
   model->fractions = 0;
   model->own = NULL;
+  model->caloric = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,6 +121,18 @@ PetscErrorCode TFModelGetEOS(TFModel model, PetscInt phase, TFEOS *eos)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFModelSetMaterial(TFModel model, PetscInt phase, const char name[])
+{
+  TFEOS eos;
+
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckUnfixed(model, "materials"));
+  PetscAssertPointer(name, 3);
+  PetscCall(TFModelGetEOS(model, phase, &eos));
+  PetscCall(TFEOSSetMaterial(eos, name, model->caloric, ""));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFModelGetFluidCount(TFModel model, PetscInt *fluids)
 {
   PetscFunctionBegin;
@@ -155,9 +168,26 @@ PetscErrorCode TFModelSetSource(TFModel model, TFSourceFn *source, void *ctx)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* It takes the form of the type that the options give the phase, if they give one. */
+static PetscErrorCode ReadMaterial(TFModel model, PetscInt phase, TFOptionItems items)
+{
+  char option[32] = "", type[256] = "";
+  PetscInt index = -1;
+  TFEOS eos;
+
+  PetscFunctionBegin;
+  TFAppend(sizeof option, option, "-tf_phase%d_material", (int)phase);
+  PetscCall(TFOptionsChoice(items, option, "Sets the equation of state", TFMaterialNames, &index));
+  if (index < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFModelGetEOS(model, phase, &eos));
+  PetscCall(PetscOptionsGetString(eos->hdr.options, eos->hdr.prefix, "-eos_type", type, sizeof type, NULL));
+  PetscCall(TFEOSSetMaterial(eos, TFMaterialNames[index], model->caloric, type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFModelSetFromOptions(TFModel model)
 {
-  PetscInt geometry;
+  PetscInt geometry, fluids;
 
   PetscFunctionBegin;
   PetscCall(TFModelCheckUnfixed(model, "options"));
@@ -165,9 +195,13 @@ PetscErrorCode TFModelSetFromOptions(TFModel model)
   PetscObjectOptionsBegin((PetscObject)model);
   PetscCall(TFClassReadType(&TFModelClass, PetscOptionsObject, NULL));
   PetscCall(TFOptionsChoice(PetscOptionsObject, "-tf_geometry", "What x measures", TFGeometryNames, &geometry));
+  fluids = model->fluids;
+  PetscCall(TFOptionsInt(PetscOptionsObject, "-tf_model_phases", "Their number, 1 to 4 with kapila", &fluids));
+  PetscCall(TFModelSetFluidCount(model, fluids));
   PetscCall(TFModelReadGravity(model, PetscOptionsObject));
-  PetscCall(TFModelReadCoefficients(model, PetscOptionsObject));
   PetscTryTypeMethod(model, setfromoptions, PetscOptionsObject);
+  PetscCall(TFModelReadCoefficients(model, PetscOptionsObject));
+  for (PetscInt phase = 1; phase <= model->fluids; phase++) PetscCall(ReadMaterial(model, phase, PetscOptionsObject));
   PetscOptionsEnd();
   model->geometry = (TFGeometry)geometry;
   for (PetscInt phase = 1; phase <= model->fluids; phase++) {
@@ -205,8 +239,22 @@ static PetscErrorCode CompleteForm(TFModel model)
   if (model->form != TF_PLAIN_FORM) {
     PetscCall(TFModelCheckContactLayout(model));
     model->traceSize = TFTraceOwnStart(model->vars, model->fractions) + (model->own ? model->own->traced : 0);
+    if (model->caloric) model->traceSize++;
   }
   model->traceSize += TFDriftSize(model) + TFDiffusiveSize(model);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFModelCheckPhases(TFModel model)
+{
+  PetscFunctionBegin;
+  for (PetscInt phase = 1; phase <= model->fluids && (model->caloric || model->energy < 0); phase++) {
+    TFEOS eos;
+
+    PetscCall(TFModelGetEOS(model, phase, &eos));
+    PetscCall(TFEOSCheckUse(eos, ((PetscObject)model)->type_name, model->caloric));
+    eos->inUse = PETSC_TRUE;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -235,6 +283,7 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   model->momentum = model->energy = -1;
   PetscCall(TFModelSetUpGravity(model));
   PetscUseTypeMethod(model, setup);
+  PetscCall(TFModelCheckPhases(model));
   PetscCall(TFModelSetUpPassives(model));
   PetscCall(TFModelCheckCoefficients(model));
   PetscCall(CompleteForm(model));

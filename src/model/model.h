@@ -13,12 +13,15 @@ PetscErrorCode TFModelCreate_Original(TFModel model);
 PetscErrorCode TFModelCreate_GodunovPowell(TFModel model);
 PetscErrorCode TFModelCreate_GLM(TFModel model);
 PetscErrorCode TFModelCreate_Equilibrium(TFModel model);
+PetscErrorCode TFModelCreate_Kapila(TFModel model);
 PetscErrorCode TFModelCreate_ReducedBN(TFModel model);
 
 /* Fail unless the model is, or is not yet, set up. */
 PetscErrorCode TFModelCheckFixed(TFModel model);
 PetscErrorCode TFModelCheckUnfixed(TFModel model, const char what[]);
 PetscErrorCode TFModelCheckPhase(TFModel model, PetscInt phase);
+/* At set-up, and after a phase has changed: refuses an equation of state that the model cannot use. */
+PetscErrorCode TFModelCheckPhases(TFModel model);
 /* How a description names fluid k. */
 const char *TFPhaseKey(PetscInt k);
 void TFModelDescribe(TFModel model, TFDescription *description);
@@ -81,11 +84,17 @@ typedef struct {
   TFLanes *flux;        /* the side's own, outwards; TFTraceFlux() does not include it */
   TFLanes *slope;       /* the coefficient times the values' derivative along the normal */
   TFLanes *conductance; /* the flux that a unit difference between the face and this side drives */
+  TFLanes *work;        /* only where the stress works: the side's own flux of energy by that */
 } TFDiffusiveTrace;
+
+static inline PetscBool TFModelStressWorks(TFModel model)
+{
+  return (PetscBool)(model->energy >= 0 && TFModelIsViscous(model));
+}
 
 static inline PetscInt TFDiffusiveSize(TFModel model)
 {
-  return TFModelDiffuses(model) ? 3 * model->diffusing.count + 1 : 0;
+  return TFModelDiffuses(model) ? 3 * model->diffusing.count + (TFModelStressWorks(model) ? 2 : 1) : 0;
 }
 
 TF_INLINE TFDiffusiveTrace TFDiffusiveTraceOf(TFModel model, const TFLanes trace[])
@@ -93,7 +102,7 @@ TF_INLINE TFDiffusiveTrace TFDiffusiveTraceOf(TFModel model, const TFLanes trace
   const PetscInt count = model->diffusing.count;
   TFLanes *value = (TFLanes *)trace + model->traceSize - TFDiffusiveSize(model);
 
-  return (TFDiffusiveTrace){value, value + count, value + 2 * count, value + 3 * count};
+  return (TFDiffusiveTrace){value, value + count, value + 2 * count, value + 3 * count, value + 3 * count + 1};
 }
 
 static inline PetscInt TFDriftSize(TFModel model)
@@ -110,9 +119,10 @@ TF_INLINE TFLanes *TFTraceDrift(TFModel model, const TFLanes trace[])
 /* A side's own flux of one variable, with the diffusive part. */
 TF_INLINE TFLanes TFWholeFlux(TFModel model, const TFLanes trace[], PetscInt v)
 {
-  const TFLanes flux = TFTraceFlux(model->vars, trace)[v];
   const PetscInt c = v - model->diffusing.first;
+  TFLanes flux = TFTraceFlux(model->vars, trace)[v];
 
+  if (v == model->energy && TFModelStressWorks(model)) flux += *TFDiffusiveTraceOf(model, trace).work;
   return c >= 0 && c < model->diffusing.count ? flux + TFDiffusiveTraceOf(model, trace).flux[c] : flux;
 }
 
@@ -130,6 +140,8 @@ PetscErrorCode TFModelUseContactForm(TFModel model, PetscObject user, const char
 /* carried.c. The first sets the operations that a model in contact form has left out. */
 void TFModelSupplyContactForm(TFModel model);
 PetscErrorCode TFModelCheckContactLayout(TFModel model);
+/* The parcels of n points that are as they were, for the operation `refit`. */
+void TFModelParcels(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFParcel parcels[]);
 /* Whether a cell with at `most` these masses holds immiscible fluids under gravity. Only subcells can part them. */
 TFMask TFMustPart(TFModel model, const TFLanes most[]);
 TFMask TFContactUnresolved(TFModel model, const TFLanes least[], const TFLanes most[]);
@@ -143,6 +155,15 @@ void TFModelCompress(TFModel model, TFLanes p, TFLanes q[]);
    fluid by more than TF_MIST_EFFECT. */
 PetscReal TFMistShare(TFModel model, PetscInt k);
 void TFOutflowOfMixture(TFModel model, const TFLanes unit[3], const TFLanes trace[], TFLanes q[]);
+
+/* shock.c: takes a state behind a plane shock that runs along `unit`, with the given Mach number or else pressure.
+   Gives the shock's speed, or NaN if there is no such shock. */
+PetscReal TFModelShock(TFModel model, PetscReal mach, PetscReal pressure, const PetscReal unit[3], TFState *state);
+
+static inline PetscBool TFModelRefits(TFModel model)
+{
+  return (PetscBool)(model->ops->refit && model->fractions);
+}
 
 /* Of the fluids that the model has. */
 static inline TFLanes TFModelDensity(TFModel model, const TFLanes q[])

@@ -1,4 +1,5 @@
 /* What can be done to points of any model, given its operations. */
+#include "eos/caloric.h"
 #include "model/model.h"
 
 /* Consecutive points go into the lanes; the last one fills those that are left. */
@@ -185,7 +186,19 @@ void TFModelExplain(TFModel model, const PetscReal q[], char message[TF_MESSAGE_
              alpha);
     return;
   }
-  if (lightest >= 0 && q[lightest] <= 0)
+  for (PetscInt k = 0; model->caloric && k < model->fluids; k++) {
+    const PetscReal alpha = TFFractions(fields, &state, k)[0], rho = q[model->mass[k]] / alpha;
+    const PetscReal p = TFValues(&state, fields->of[k].p)[0];
+    PetscBool ofPressure;
+    const char *fault = alpha > TF_NEGLIGIBLE && rho > 0 ? TFEOSRangeFault(model->eos[k], rho, p, &ofPressure) : NULL;
+
+    if (!fault) continue;
+    TFAppend(TF_MESSAGE_SIZE, message, "%s = %g %s (phase %d has the fraction %.3g)",
+             fields->field[ofPressure ? fields->of[k].p : fields->of[k].rho].name, ofPressure ? p : rho, fault,
+             (int)k + 1, alpha);
+    return;
+  }
+  if (lightest >= 0 && (model->caloric ? q[lightest] < -TF_ABSENT : q[lightest] <= 0))
     TFAppend(TF_MESSAGE_SIZE, message, "%s = %g is not positive", model->names[lightest], q[lightest]);
   else {
     TFAppend(TF_MESSAGE_SIZE, message, "the state is not admissible:");

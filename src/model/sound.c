@@ -16,8 +16,10 @@ PetscReal TFMistShare(TFModel model, PetscInt k)
 
   for (PetscInt j = 0; j < model->fluids; j++) {
     const TFReference *other = TFEOSReference(model->eos[j]);
+    /* With an energy, a gas is as soft as its pressure makes it. So it counts as air does in water. */
+    const PetscReal softness = model->energy < 0 ? other->rho * PetscSqr(other->a / own->a) / own->rho : 1 / TF_THIN;
 
-    effect = PetscMax(effect, PetscMax(own->rho / other->rho, other->rho * PetscSqr(other->a / own->a) / own->rho));
+    effect = PetscMax(effect, PetscMax(own->rho / other->rho, softness));
   }
   return TF_MIST_EFFECT / effect;
 }

@@ -31,10 +31,10 @@ static PetscErrorCode SetUp(TFProblem problem)
     TFCheckOption(problem, field[fields->of[k].alpha].parser, field[fields->of[k].alpha].option, "is required");
   for (PetscInt k = 0; k < fields->fluids; k++) {
     const TFExpression *density = &field[fields->of[k].rho], *pressure = &field[fields->of[k].p];
+    const TFExpression *other = problem->model->caloric ? &field[fields->of[k].temperature] : pressure;
 
-    TFCheckOption(problem, density->parser || pressure->parser, density->option, "is required, or else %s",
-                  pressure->option);
-    TFCheckOption(problem, pressure->parser || problem->model->energy < 0, pressure->option,
+    TFCheckOption(problem, density->parser || other->parser, density->option, "is required, or else %s", other->option);
+    TFCheckOption(problem, pressure->parser || problem->model->energy < 0, "-tf_problem_p",
                   "is required by a model with an energy");
   }
   PetscFunctionReturn(PETSC_SUCCESS);

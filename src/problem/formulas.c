@@ -3,13 +3,18 @@
 #include "problem/problem.h"
 #include <zlib.h>
 
-/* The names that stand for a field of all fluids: the pressure, and the components of the velocity. */
-enum { COMMON = 4 };
-static const char *const common[COMMON] = {"p", "u_x", "u_y", "u_z"};
+/* The names that stand for a field of all fluids. Only some models have the last. */
+enum { TEMPERATURE = 4 };
+static const char *const common[] = {"p", "u_x", "u_y", "u_z", "temperature"};
+
+static PetscInt CommonCount(const TFFields *fields)
+{
+  return fields->of->temperature ? TEMPERATURE + 1 : TEMPERATURE;
+}
 
 static PetscInt CommonField(const TFFields *fields, PetscInt name, PetscInt k)
 {
-  return name ? fields->of[k].u + name - 1 : fields->of[k].p;
+  return name == TEMPERATURE ? fields->of[k].temperature : name ? fields->of[k].u + name - 1 : fields->of[k].p;
 }
 
 static const TFFields *FieldsOf(const TFFormulas *formulas)
@@ -20,7 +25,7 @@ static const TFFields *FieldsOf(const TFFormulas *formulas)
 const char *TFFormulaName(const TFFields *fields, PetscInt i)
 {
   if (i < fields->count) return fields->field[i].name;
-  return i - fields->count < COMMON ? common[i - fields->count] : NULL;
+  return i - fields->count < CommonCount(fields) ? common[i - fields->count] : NULL;
 }
 
 static const char *OptionOf(const TFFormulas *formulas, const char name[], char option[TF_OPTION_SIZE])
@@ -56,8 +61,8 @@ PetscErrorCode TFFormulasSet(TFFormulas *formulas, const char field[], const cha
 
   PetscFunctionBegin;
   while (TFFormulaName(fields, i) && strcmp(field, TFFormulaName(fields, i)) != 0) i++;
-  PetscCheck(TFFormulaName(fields, i), PetscObjectComm(formulas->owner), PETSC_ERR_ARG_WRONG, "There is no field '%s'",
-             field);
+  PetscCheck(*field && TFFormulaName(fields, i), PetscObjectComm(formulas->owner), PETSC_ERR_ARG_WRONG,
+             "There is no field '%s'", field);
   if (i < fields->count) PetscCall(Compile(formulas, i, field, text));
   else
     for (PetscInt k = 0; k < fields->fluids; k++)
@@ -78,21 +83,63 @@ static PetscErrorCode ReadFormula(TFFormulas *formulas, TFOptionItems items, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* It would be ignored, and the density would follow from the pressure alone. */
+static PetscErrorCode RefuseTemperature(TFFormulas *formulas)
+{
+  static const char *const names[] = {"temperature", "temperature1", "temperature2"};
+  const PetscObject owner = formulas->owner;
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(names); i++) {
+    char option[TF_OPTION_SIZE];
+    PetscBool given;
+
+    PetscCall(PetscOptionsHasName(owner->options, owner->prefix, OptionOf(formulas, names[i], option), &given));
+    TFCheckOption(owner, !given || TFFindField(FieldsOf(formulas), names[i]) >= 0, option,
+                  "the model has no temperature; use -tf_model_type kapila");
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFFormulasRead(TFFormulas *formulas, PetscInt first, TFOptionItems items)
 {
   const TFFields *fields = FieldsOf(formulas);
-  PetscBool given[TF_MAX_FIELDS], all;
+  PetscBool given[TF_MAX_FIELDS] = {PETSC_FALSE}, all;
 
   PetscFunctionBegin;
+  if (!fields->of->temperature) PetscCall(RefuseTemperature(formulas));
   for (PetscInt f = first; f < fields->count; f++)
-    PetscCall(ReadFormula(formulas, items, fields->field[f].name, "Formula in x, y, z and t", &given[f]));
-  for (PetscInt i = 0; !first && i < COMMON; i++) {
-    PetscCall(ReadFormula(formulas, items, common[i], "One formula for both phases", &all));
+    if (*fields->field[f].name)
+      PetscCall(ReadFormula(formulas, items, fields->field[f].name, "Formula in x, y, z and t", &given[f]));
+  for (PetscInt i = first ? TEMPERATURE : 0; i < CommonCount(fields); i++) {
+    PetscCall(ReadFormula(formulas, items, common[i], "One formula for all phases", &all));
     for (PetscInt k = 0; k < fields->fluids; k++)
       TFCheckOption(formulas->owner, !all || !given[CommonField(fields, i, k)],
                     OptionOf(formulas, common[i], (char[TF_OPTION_SIZE]){0}), "conflicts with %s_%s; give one of them",
                     formulas->stem, fields->field[CommonField(fields, i, k)].name);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A temperature for all fluids passes over those that cannot have one. */
+static PetscErrorCode CheckTemperature(TFFormulas *formulas, PetscInt k)
+{
+  TFModel model = ((TFProblem)formulas->owner)->model;
+  TFExpression *temperature = &formulas->field[model->fields->of[k].temperature];
+  const TFExpression *density = &formulas->field[model->fields->of[k].rho];
+  const PetscBool able = (PetscBool)(model->eos[k]->ops->densityattemperature != NULL);
+
+  PetscFunctionBegin;
+  if (!temperature->parser) PetscFunctionReturn(PETSC_SUCCESS);
+  TFCheckOption(formulas->owner, !able || !density->parser, density->option, "conflicts with %s; give one of them",
+                temperature->option);
+  if (able) PetscFunctionReturn(PETSC_SUCCESS);
+  TFCheckOption(formulas->owner,
+                density->parser &&
+                    !strcmp(temperature->option, OptionOf(formulas, common[TEMPERATURE], (char[TF_OPTION_SIZE]){0})),
+                temperature->option, "phase %d has no heat capacity; give it %s, or -tf_phase%d_eos_cv", (int)k + 1,
+                density->option, (int)k + 1);
+  PetscCall(TFExpressionRelease(temperature));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,6 +159,7 @@ PetscErrorCode TFFormulasCheck(TFFormulas *formulas, PetscInt dim)
     TFCheckOption(formulas->owner, !field[fields->of[k].rho].parser || !field[fields->of[k].p].parser,
                   field[fields->of[k].rho].option, "conflicts with %s; give one of them",
                   field[fields->of[k].p].option);
+  for (PetscInt k = 0; fields->of->temperature && k < fields->fluids; k++) PetscCall(CheckTemperature(formulas, k));
   for (PetscInt f = 0; f < fields->count; f++) {
     const TFField *meaning = &fields->field[f];
 
@@ -129,6 +177,22 @@ PetscErrorCode TFFormulasCheck(TFFormulas *formulas, PetscInt dim)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A state keeps its temperature, if it has one, until it is given a density. Where there is none at that temperature,
+   the fluid is absent, or else the pressure or the temperature is found at fault. */
+static void FollowTemperature(const TFFormulas *formulas, TFModel model, PetscInt k, TFState *state)
+{
+  const PetscInt rho = model->fields->of[k].rho, temperature = model->fields->of[k].temperature;
+  TFEOS eos = model->eos[k];
+  PetscReal *T = &TFValue(state, temperature), density;
+
+  if (formulas->field[rho].parser) *T = 0;
+  if (!formulas->field[temperature].parser && *T == 0) return;
+  if (*T == 0) *T = -0.0;
+  if (!eos->ops->densityattemperature) return;
+  density = eos->ops->densityattemperature(eos, TFValue(state, model->fields->of[k].p), *T);
+  TFValue(state, rho) = density > 0 ? density : eos->rho0 > 0 ? eos->rho0 : 1;
+}
+
 PetscErrorCode TFFormulasApply(TFFormulas *formulas, TFModel model, PetscReal t, const PetscReal x[3], TFState *state)
 {
   const TFFields *fields = model->fields;
@@ -141,7 +205,8 @@ PetscErrorCode TFFormulasApply(TFFormulas *formulas, TFModel model, PetscReal t,
   for (PetscInt k = 0; k < fields->fluids; k++) {
     const PetscInt rho = fields->of[k].rho, p = fields->of[k].p;
 
-    if (formulas->field[p].parser && !formulas->field[rho].parser)
+    if (model->caloric) FollowTemperature(formulas, model, k, state);
+    else if (formulas->field[p].parser && !formulas->field[rho].parser)
       PetscCall(TFEOSDensity(model->eos[k], TFValue(state, p), &TFValue(state, rho)));
     else if (formulas->field[rho].parser && model->energy < 0) TFValue(state, p) = 0; /* it was another density's */
   }

@@ -18,7 +18,7 @@ const char *TFFormulaName(const TFFields *fields, PetscInt i);
 void TFFormulasInitialize(TFFormulas *formulas, PetscObject owner, const char stem[]);
 PetscErrorCode TFFormulasRelease(TFFormulas *formulas);
 PetscErrorCode TFFormulasSet(TFFormulas *formulas, const char field[], const char text[]);
-/* From the field `first` on; the names for all fluids come only with the very first. */
+/* From the field `first` on; of the names for all fluids, only the temperature comes without the very first. */
 PetscErrorCode TFFormulasRead(TFFormulas *formulas, PetscInt first, TFOptionItems items);
 /* Refuses a density beside its pressure, and warns of what a grid of this dimension has no use for. */
 PetscErrorCode TFFormulasCheck(TFFormulas *formulas, PetscInt dim);

@@ -89,6 +89,7 @@ PetscErrorCode TFProblemSetFromOptions(TFProblem problem)
   PetscCall(TFClassReadType(&TFProblemClass, PetscOptionsObject, NULL));
   PetscTryTypeMethod(problem, setfromoptions, PetscOptionsObject);
   PetscCall(ReadFurther(problem, PetscOptionsObject));
+  PetscCall(TFProblemReadShock(problem, PetscOptionsObject));
   PetscCall(TFProblemReadBoundaries(problem, PetscOptionsObject));
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -99,6 +100,7 @@ PetscErrorCode TFProblemSetUp(TFProblem problem)
   PetscFunctionBegin;
   PetscTryTypeMethod(problem, setup);
   if (problem->further) PetscCall(TFFormulasCheck(problem->further, problem->model->dim));
+  PetscCall(TFProblemCheckShock(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -119,6 +121,7 @@ void TFProblemDescribe(TFProblem problem, TFDescription *description)
   if (problem->ops->describe) problem->ops->describe(problem, description);
   if (problem->further) TFFormulasDescribe(problem->further, description);
   TFDescribe(description, "\n");
+  TFProblemDescribeShock(problem, description);
   TFProblemDescribeBoundaries(problem, description);
 }
 
@@ -129,11 +132,10 @@ PetscErrorCode TFProblemView(TFProblem problem, PetscViewer viewer)
 
 PetscInt TFStateFindFault(TFModel model, const TFState *state)
 {
-  for (PetscInt f = 0; f < model->fields->count; f++)
-    if ((model->fields->field[f].kind != TF_FIELD_PRESSURE || model->energy >= 0) &&
-        TFFieldFault(model->fields, state, f))
-      return f;
-  return -1;
+  PetscInt field;
+
+  (void)TFStateFault(model, state, &field);
+  return field;
 }
 
 const char *TFProblemBlame(TFProblem problem, PetscInt field)
@@ -159,7 +161,7 @@ void TFProblemComplain(TFProblem problem, const char option[], PetscInt field, P
   else TFAppend(TF_MESSAGE_SIZE, complaint, "the boundary function's ");
   TFAppend(TF_MESSAGE_SIZE, complaint, "%s = %g %s, at the point (%s)", fields->field[shown].name,
            TFValue(state, shown),
-           byPressure ? "is not a pressure that the phase can have" : TFFieldFault(fields, state, field),
+           byPressure ? "is not a pressure that the phase can have" : TFStateFault(problem->model, state, &field),
            TFPoint(problem->model->dim, x));
   if (t != 0) TFAppend(TF_MESSAGE_SIZE, complaint, " and t = %g", t);
 }
@@ -175,5 +177,6 @@ PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal
   if (problem->further) PetscCall(TFFormulasApply(problem->further, problem->model, t, x, state));
   field = complaint && !complaint[0] ? TFStateFindFault(problem->model, state) : -1;
   if (field >= 0) TFProblemComplain(problem, TFProblemBlame(problem, field), field, t, x, state, complaint);
+  if (TFProblemHasShock(problem)) TFProblemPassShock(problem, t, x, state, complaint);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -44,6 +44,19 @@ PetscErrorCode TFProblemBoundaryStates(TFProblem problem, PetscReal t, TFMask la
 PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
                                          const TFLanes x[3], TFLanes q[]);
 
+/* shock.c: a plane shock that runs into the problem's state. */
+static inline PetscBool TFProblemHasShock(TFProblem problem)
+{
+  return (PetscBool)(problem->shock.direction.count > 0);
+}
+
+PetscErrorCode TFProblemReadShock(TFProblem problem, TFOptionItems items);
+PetscErrorCode TFProblemCheckShock(TFProblem problem);
+void TFProblemDescribeShock(TFProblem problem, TFDescription *description);
+/* Changes a state at a point that the shock has passed. The complaint is as in TFProblemEvaluate(). */
+void TFProblemPassShock(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
+                        char complaint[TF_MESSAGE_SIZE]);
+
 /* wall.c. The velocity u with which a `noslip` wall slides at x, where it has the given unit normal. */
 PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3],
                                      const PetscReal unit[3], PetscReal u[3]);

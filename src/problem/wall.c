@@ -35,7 +35,8 @@ PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal
     through += u[d] * unit[d];
     square += u[d] * u[d];
   }
-  allowed = ASKEW * sqrt(square) + NEGLIGIBLE * TFEOSReference(*problem->model->eos)->a;
+  allowed =
+      ASKEW * sqrt(square) + NEGLIGIBLE * (problem->model->energy < 0 ? TFEOSReference(*problem->model->eos)->a : 1);
   if (!(isfinite(square) && fabs(through) <= allowed) && !problem->boundaryComplaint[0])
     TFAppend(sizeof problem->boundaryComplaint, problem->boundaryComplaint,
              "the formulas %s_u_* give the noslip wall the velocity (%s) at the point (%s), which %s",

@@ -106,7 +106,7 @@ PetscErrorCode TFHancockAdvance(TFHancock *step, PetscBool whole, TFLanes rates[
   TFReadAheadSteps(patch->ahead, 2 * model->dim * (model->vars + 1));
   for (PetscInt i = 0; patch->laplace && i < step->count; i++)
     for (PetscInt face = 0; face < 2 * model->dim; face++)
-      TFAddLaplaceForce(patch, step->first + i, face, TFSplat(1), rates + i * model->vars);
+      TFAddLaplaceForce(patch, step->first + i, face, TFSplat(1), centre + i * model->vars, rates + i * model->vars);
   if (TFModelHasSources(model))
     PetscCall(TFModelAddSources(model, patch->t + (whole ? dt / 2 : 0), step->count, patch->position + 3 * step->first,
                                 centre, rates));

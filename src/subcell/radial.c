@@ -151,7 +151,7 @@ static PetscErrorCode ConserveSubcell(const TFPatch *patch, PetscInt i, const TF
 
     for (PetscInt v = 0; v < vars; v++) rate[v] -= perVolume * area * flux[v];
     if (plain) continue;
-    if (patch->laplace) TFAddLaplaceForce(patch, i, face, area, rate);
+    if (patch->laplace) TFAddLaplaceForce(patch, i, face, area, middle, rate);
     rate[model->momentum] += perVolume * (area - 1) * patch->normals[at].n[0] *
                              (bulk->pressure - (patch->laplace ? patch->laplace[at] : TFSplat(0)));
     for (PetscInt k = 0; k < model->fractions; k++)

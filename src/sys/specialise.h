@@ -23,6 +23,7 @@
     const PetscInt vars_ = (vars); \
     if (vars_ == 4) kernel(4, __VA_ARGS__); \
     else if (vars_ == 5) kernel(5, __VA_ARGS__); \
+    else if (vars_ == 6) kernel(6, __VA_ARGS__); \
     else if (vars_ == 7) kernel(7, __VA_ARGS__); \
     else if (vars_ == 8) kernel(8, __VA_ARGS__); \
     else if (vars_ == 9) kernel(9, __VA_ARGS__); \

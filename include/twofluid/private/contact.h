@@ -21,7 +21,8 @@ struct TFMixture {
   TFLanes alpha[TF_MAX_FLUIDS], rho[TF_MAX_FLUIDS], a[TF_MAX_FLUIDS];
   TFLanes energy[TF_MAX_FLUIDS]; /* internal, in a unit of the fluid's volume; only a model with an energy sets it */
   union {
-    TFLanes own[3]; /* see own.h */
+    TFLanes own[3];                     /* see own.h */
+    TFLanes energySlope[TF_MAX_FLUIDS]; /* in a `caloric` model: of `energy` by rho, at one pressure */
     TF_DEPRECATED_IN_MIXTURE
   };
 };
@@ -68,6 +69,11 @@ TF_INLINE PetscInt TFTraceOwnStart(PetscInt vars, PetscInt fractions)
   return TFTraceSize(vars) + (fractions ? TF_LANE_OF(TFBulk, dilatation) + fractions : TF_LANE_OF(TFBulk, volumeFlux));
 }
 
+/* A `caloric` model has one more entry there, for the damping that the face needs. From 0 to 1 it is that of shear, as
+   a strong shock runs along the face. TF_DAMP_ALL asks for Rusanov's flux. */
+#define TF_DAMP_ALL                            2
+#define TFTraceDamping(vars, fractions, trace) ((trace)[TFTraceOwnStart(vars, fractions)])
+
 /* How the faces of a subcell depart from its centre. Entries by axis belong to the upper face, and the lower has their
    opposites. */
 #define TF_MAX_RECONSTRUCTED 8
@@ -110,14 +116,23 @@ TF_INLINE TFLayout TFLayoutOf(TFModel model)
                     model->energy >= 0, model->vars};
 }
 
-/* Calls kernel(layout, ...). Two barotropic fluids get a kernel for each dimension, and the others share one. */
+#define TF_WITH_COUNTS(like, fractions, fluids, energies, kernel, ...) \
+  do { \
+    if ((like).dim == 1) kernel((TFLayout){1, fractions, fluids, energies, (like).vars}, __VA_ARGS__); \
+    else if ((like).dim == 2) kernel((TFLayout){2, fractions, fluids, energies, (like).vars}, __VA_ARGS__); \
+    else kernel((TFLayout){3, fractions, fluids, energies, (like).vars}, __VA_ARGS__); \
+  } while (0)
+
+/* Calls kernel(layout, ...). Two barotropic fluids, and one or two with an energy, get a kernel for each dimension. The
+   others share one. */
 #define TF_WITH_LAYOUT(model, kernel, ...) \
   do { \
     const TFLayout any_ = TFLayoutOf(model); \
-    if (any_.fluids != 2 || any_.fractions || any_.energies) kernel(any_, __VA_ARGS__); \
-    else if (any_.dim == 1) kernel((TFLayout){1, 0, 2, 0, any_.vars}, __VA_ARGS__); \
-    else if (any_.dim == 2) kernel((TFLayout){2, 0, 2, 0, any_.vars}, __VA_ARGS__); \
-    else kernel((TFLayout){3, 0, 2, 0, any_.vars}, __VA_ARGS__); \
+    if (any_.fluids == 2 && !any_.fractions && !any_.energies) TF_WITH_COUNTS(any_, 0, 2, 0, kernel, __VA_ARGS__); \
+    else if (any_.fluids == 2 && any_.fractions == 1 && any_.energies) \
+      TF_WITH_COUNTS(any_, 1, 2, 1, kernel, __VA_ARGS__); \
+    else if (any_.fluids == 1 && !any_.fractions && any_.energies) TF_WITH_COUNTS(any_, 0, 1, 1, kernel, __VA_ARGS__); \
+    else kernel(any_, __VA_ARGS__); \
   } while (0)
 
 /* Likewise kernel(dim, fluids, ...), where the place of the variables does not matter. */

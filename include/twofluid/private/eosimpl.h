@@ -11,8 +11,15 @@ typedef struct {
   TFLanes a; /* sound speed */
 } TFThermo;
 
+/* The internal energy in a unit of volume is rho e = xi(rho) p + Pi(rho). */
+typedef struct {
+  TFLanes xi, Pi;
+  TFLanes dxi, dPi; /* their derivatives by rho */
+} TFCaloric;
+
+/* A type gives `evaluate` for the barotropic models, `caloric` for those with an energy, or both. */
 struct _TFEOSOps {
-  /* Required. A density that the phase cannot have must give NaN. */
+  /* A density that the phase cannot have must give NaN. */
   void (*evaluate)(TFEOS eos, PetscInt n, const TFLanes rho[], TFThermo thermo[]);
   /* The inverse of p(rho), NaN outside its range. Needed where a problem gives pressures. */
   PetscReal (*density)(TFEOS eos, PetscReal p);
@@ -21,6 +28,11 @@ struct _TFEOSOps {
   void (*describe)(TFEOS eos, TFDescription *description);
   /* Frees what `data` points to; `data` itself goes to PetscFree(). */
   PetscErrorCode (*destroy)(TFEOS eos);
+  /* It gets densities in (0, rhoMax]. */
+  void (*caloric)(TFEOS eos, PetscInt n, const TFLanes rho[], TFCaloric caloric[]);
+  /* Both or neither: the temperature, and its inverse, which is NaN outside its range. */
+  TFLanes (*temperature)(TFEOS eos, TFLanes rho, TFLanes p);
+  PetscReal (*densityattemperature)(TFEOS eos, PetscReal p, PetscReal T);
 };
 
 typedef struct {
@@ -40,4 +52,7 @@ struct _p_TFEOS {
     void (*evaluate)(TFEOS eos, PetscInt n, const TFLanes rho[], TFThermo thermo[]);
     PetscReal (*density)(TFEOS eos, PetscReal p);
   } vapour;
+  PetscReal rhoMax;      /* no pressure packs the phase more densely; a new type starts with INFINITY */
+  PetscBool placeholder; /* the library's own: nobody has chosen `rho0`, but the type needed one */
+  PetscBool inUse;       /* likewise: its model is set up */
 };

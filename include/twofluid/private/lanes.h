@@ -165,6 +165,18 @@ TF_INLINE TFLanes TFQuotient(TFLanes x, TFLanes y)
 #endif
 }
 
+/* exp(x) for |x| <= 700, to a few units in the last place. */
+TF_INLINE TFLanes TFExp(TFLanes x)
+{
+  const double rounder = 0x1.8p52; /* a sum with it has the nearest integer in its last bits */
+  const TFLanes shifted = x * 1.4426950408889634 + rounder, k = shifted - rounder;
+  const TFLanes r = (x - k * 0x1.62e42feep-1) - k * 0x1.a39ef35793c76p-33;
+  TFLanes sum = TFSplat(1);
+
+  TF_EACH (i, 13) sum = 1 + sum * (r * (1.0 / (13 - i)));
+  return sum * (TFLanes)(((TFBits)shifted + 1023) << 52);
+}
+
 TF_INLINE TFMask TFIsFinite(TFLanes x)
 {
   return TFAbs(x) <= PETSC_MAX_REAL;

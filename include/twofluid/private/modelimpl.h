@@ -45,6 +45,12 @@ typedef struct {
   const TFMask *open;     /* the lanes whose outer trace is given from beyond the boundary; NULL if there are none */
 } TFFaces;
 
+/* What a subcell holds of a fluid that has come and gone through its faces, and is not yet squeezed to fit. */
+typedef struct {
+  TFLanes volume;      /* over the subcell's */
+  TFLanes pressurised; /* that, times the pressure which the fluid had */
+} TFParcel;
+
 typedef enum { TF_PLAIN_FORM, TF_CONTACT_FORM, TF_CONTACT_FORM_WITH_OWN } TFModelForm;
 typedef struct TFMixture TFMixture;
 typedef struct TFNodalBulk TFNodalBulk;
@@ -106,6 +112,9 @@ struct _TFModelOps {
   /* Optional, in contact form: D of each volume fraction at one point. Without it D = alpha, which the flow then
      carries unchanged. */
   void (*dilatation)(TFModel model, const TFLanes q[], TFLanes dilatation[]);
+  /* Optional, where D changes too fast for the step of a subcell: sets the volume fractions of n points from their
+     other variables and their parcels, [point][fluid]. */
+  void (*refit)(TFModel model, PetscInt n, const TFParcel parcels[], TFLanes q[]);
 };
 
 /* How a variable behaves in a mirror. Each component of a vector carries its kind. */
@@ -149,6 +158,7 @@ struct _p_TFModel {
   struct TFFields *fields;
   struct TFPassives *passive;
   PetscInt immiscible; /* a PetscBool, or PETSC_DECIDE: as surface tension asks */
+  PetscBool caloric;   /* set with the type: it has an energy, which it takes from its equations of state */
 };
 
 /* An auxiliary field counts only in a model that has it as a primitive variable. */
@@ -159,7 +169,8 @@ typedef enum {
   TF_FIELD_VELOCITY,
   TF_FIELD_AUXILIARY,
   TF_FIELD_PASSIVE,
-  TF_FIELD_OTHER
+  TF_FIELD_OTHER,
+  TF_FIELD_TEMPERATURE
 } TFFieldKind;
 
 /* The next four are for the function that creates a type. This one makes the model a copy of another `type`. */

@@ -43,4 +43,10 @@ struct _p_TFProblem {
   struct TFBoundaryFormulas *boundaries, **boundaryOfPart;
   char *file; /* from PetscStrallocpy(), if the type reads one. It is read once, and no output may overwrite it */
   struct TFFormulas *further; /* for the fields that the model adds, if the type gives them no values */
+  struct {
+    PetscReal mach, pressure, position; /* the first is 0 if the second is given */
+    TFTuple direction;                  /* a unit vector; absent without a shock */
+    TFState ahead, behind;              /* the last that were joined, */
+    PetscReal speed;                    /* by a shock of this speed, or 0 */
+  } shock;
 };

@@ -56,6 +56,7 @@ TF_THRESHOLD(TF_STEEPENING, 1.2); /* (gamma + 1) / 2, in the estimate of a shock
 TF_THRESHOLD(TF_LOUD, 0.04);      /* the kink of the pressure over rho c du, from which a subcell holds sharp sound */
 TF_THRESHOLD(TF_SHOCK, 0.006);    /* the strain from which an open boundary takes a wave for a shock */
 TF_THRESHOLD(TF_VIOLENT, 1.5);    /* the Mach number of a jump from which HLLC turns into Rusanov's flux */
+TF_THRESHOLD(TF_CARBUNCLE, 1);    /* the jump of pressure over rho c^2 from which a shock damps shear along it */
 TF_THRESHOLD(TF_RESONANT, 0.2);   /* the Mach number of the slip that counts as 1 in that */
 TF_THRESHOLD(TF_RUNAWAY, 0.1);    /* the share by which a new speed may exceed those that it came from */
 TF_THRESHOLD(TF_MARGIN, 0.5);     /* the share by which one bound is kept clear of another */

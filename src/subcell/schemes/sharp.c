@@ -1,7 +1,7 @@
 /* The type sharp: Hancock's scheme on the variables that are continuous across an interface, with a step-like profile
    of alpha inside it. A face's masses follow from its alpha and its pressures, so they always belong together. */
+#include "subcell/schemes/heat.h"
 #include "subcell/schemes/plic.h"
-#include "subcell/schemes/slopes.h"
 
 /* The volume fractions of a subcell's minor fluids, at its centre and on its faces. */
 typedef struct {
@@ -214,6 +214,8 @@ typedef struct {
   TFHancock step;
   TFProfile profiles[TF_HANCOCK_SUBCELLS];
   Minors minors[TF_HANCOCK_SUBCELLS];
+  TFHeatProfile heat[TF_HANCOCK_SUBCELLS];
+  TFParcel parcels[TF_HANCOCK_SUBCELLS * TF_MAX_FLUIDS]; /* after the half step, for a model that refits */
   TFMixture middle[TF_HANCOCK_SUBCELLS];
   const TFMixture *mixtures[TF_HANCOCK_SUBCELLS];
   const TFSharp *sharp;
@@ -225,6 +227,8 @@ TF_INLINE void ReconstructGroup(PetscInt dim, PetscInt fluids, Group *group)
 
   for (PetscInt i = 0; i < step->count; i++) {
     Reconstruct(dim, fluids, group->sharp, step->patch, step->first + i, &group->profiles[i], &group->minors[i]);
+    if (step->patch->model->caloric)
+      TFReconstructHeat(dim, fluids, group->sharp, step->patch, step->first + i, &group->heat[i]);
     group->mixtures[i] = &group->sharp->mixtures[group->sharp->places[step->patch->subcells[step->first + i]]];
   }
 }
@@ -234,6 +238,7 @@ TF_INLINE void ShiftGroup(PetscInt dim, PetscInt fluids, Group *group)
 {
   TFModel model = group->step.patch->model;
 
+  if (TFModelRefits(model)) model->ops->refit(model, group->step.count, group->parcels, group->step.half);
   model->ops->mixtures(model, group->step.count, model->vars, group->step.half, group->middle);
   for (PetscInt i = 0; i < group->step.count; i++) {
     Shift(dim, fluids, &group->middle[i], &group->minors[i]);
@@ -250,34 +255,30 @@ TF_INLINE void ShiftGroup(PetscInt dim, PetscInt fluids, Group *group)
 
 /* A fluid at the centre of a subcell. */
 typedef struct {
-  TFLanes mass, rho, compressibility, alpha, energy;
+  TFLanes mass, rho, compressibility, alpha, energy, energySlope;
 } Fluid;
-
-/* The major fluid has the last rank. */
-TF_INLINE TFLanes OfRank(PetscInt fluids, const TFRanks *ranks, PetscInt j, const TFLanes values[])
-{
-  return j < fluids - 1 ? TFMinor(ranks, j, values) : TFMajor(fluids, ranks, values);
-}
 
 TF_INLINE void RankFluids(TFLayout layout, const TFRanks *ranks, const TFLanes q[], const TFMixture *mixture,
                           Fluid fluids[])
 {
   TF_EACH (j, layout.fluids) {
-    const TFLanes rho = OfRank(layout.fluids, ranks, j, mixture->rho), a = OfRank(layout.fluids, ranks, j, mixture->a);
+    const TFLanes rho = TFOfRank(layout.fluids, ranks, j, mixture->rho),
+                  a = TFOfRank(layout.fluids, ranks, j, mixture->a);
 
-    fluids[j] = (Fluid){.mass = OfRank(layout.fluids, ranks, j, q + layout.fractions),
+    fluids[j] = (Fluid){.mass = TFOfRank(layout.fluids, ranks, j, q + layout.fractions),
                         .rho = rho,
                         .compressibility = TFReciprocal(rho * a * a)};
     if (!layout.energies) continue;
-    fluids[j].alpha = OfRank(layout.fluids, ranks, j, mixture->alpha);
-    fluids[j].energy = OfRank(layout.fluids, ranks, j, mixture->energy);
+    fluids[j].alpha = TFOfRank(layout.fluids, ranks, j, mixture->alpha);
+    fluids[j].energy = TFOfRank(layout.fluids, ranks, j, mixture->energy);
+    fluids[j].energySlope = TFOfRank(layout.fluids, ranks, j, mixture->energySlope);
   }
 }
 
 /* Sets the volume fractions and the masses on a face, whose pressure exceeds the centre's by `rise`. Gives what its
-   internal energy gains. */
-TF_INLINE TFLanes ComposeFluids(TFLayout layout, const Fluid fluids[], const Minors *minors, PetscInt face,
-                                TFLanes pressure, TFLanes rise, const TFLanes q[], TFLanes onFace[])
+   internal energy gains. `heat` is NULL unless the model is caloric. */
+TF_INLINE TFLanes ComposeFluids(TFLayout layout, const Fluid fluids[], const Minors *minors, const TFHeatProfile *heat,
+                                PetscInt face, TFLanes pressure, TFLanes rise, const TFLanes q[], TFLanes onFace[])
 {
   const PetscInt last = layout.fluids - 1;
   const TFLanes ofMajor = TFCompression(~(TFMask){0}, rise * fluids[last].compressibility);
@@ -291,9 +292,16 @@ TF_INLINE TFLanes ComposeFluids(TFLayout layout, const Fluid fluids[], const Min
     mass[j] = fluids[j].mass + gain[j] * fluids[j].rho;
     /* What round-off has left below zero goes with the major fluid, so as never to outweigh it. */
     if (j < last) growth = TFSelect(mass[j] < 0, growth, TFCompression((TFMask){0}, rise * fluids[j].compressibility));
-    mass[j] *= growth;
     if (layout.energies)
       energy += gain[j] * fluids[j].energy + (fluids[j].alpha + gain[j]) * (fluids[j].energy + pressure) * (growth - 1);
+    if (layout.energies && heat) {
+      const TFLanes cooling =
+          TFMax(face % 2 ? heat->growth[j][face / 2] : -heat->growth[j][face / 2], TF_FLOOR - growth);
+
+      energy += mass[j] * cooling * fluids[j].energySlope;
+      growth += cooling;
+    }
+    mass[j] *= growth;
   }
   TF_EACH (k, layout.fractions) onFace[k] = q[k] + TFUnrank(layout.fluids, &minors->ranks, k, gain, gain[last]);
   TF_EACH (k, layout.fluids)
@@ -301,8 +309,25 @@ TF_INLINE TFLanes ComposeFluids(TFLayout layout, const Fluid fluids[], const Min
   return energy;
 }
 
+/* What is left of subcell i after half a step, given what its faces pass in a unit of time. */
+TF_INLINE void HalveParcels(TFLayout layout, Group *group, PetscInt i, TFLanes radial, const TFParcel passed[])
+{
+  const TFPatch *patch = group->step.patch;
+  const TFMixture *mixture = group->mixtures[i];
+  const PetscInt entry = group->step.first + i;
+  const TFLanes scale = 0.5 * patch->dt * patch->perVolume[entry];
+  TFLanes kept = TFSplat(1);
+
+  if (patch->model->geometry != TF_CARTESIAN)
+    kept -= 0.5 * patch->dt * (PetscReal)TFModelRadialPower(patch->model) * radial / patch->position[3 * entry];
+  TF_EACH (k, layout.fluids)
+    group->parcels[i * layout.fluids + k] =
+        (TFParcel){kept * mixture->alpha[k] + scale * passed[k].volume,
+                   kept * mixture->alpha[k] * mixture->pressure + scale * passed[k].pressurised};
+}
+
 /* The rate of subcell i of a model that has no variables of its own. Only the whole step keeps its traces. */
-TF_INLINE void ComposeCarried(TFLayout layout, PetscBool whole, const Group *group, PetscInt i, TFLanes *restrict rate)
+TF_INLINE void ComposeCarried(TFLayout layout, PetscBool whole, Group *group, PetscInt i, TFLanes *restrict rate)
 {
   const TFHancock *step = &group->step;
   TFModel model = step->patch->model;
@@ -311,20 +336,23 @@ TF_INLINE void ComposeCarried(TFLayout layout, PetscBool whole, const Group *gro
   const TFMixture *restrict mixture = group->mixtures[i];
   const TFProfile *restrict profile = &group->profiles[i];
   const TFLanes perVolume = step->patch->perVolume[step->first + i], perDensity = TFReciprocal(mixture->density);
-  TFLanes u[3] = {0}, outflow[TF_MAX_VARIABLES] = {0}, dilatation[TF_MAX_FLUIDS], volume = {0}, mass[6] = {0},
+  TFLanes u[3] = {0}, outflow[TF_MAX_VARIABLES] = {0}, dilatation[TF_MAX_FLUIDS] = {0}, volume = {0}, mass[6] = {0},
           flow[6] = {0};
+  const TFHeatProfile *heat = layout.energies && model->caloric ? &group->heat[i] : NULL;
+  const PetscBool refits = (PetscBool)(layout.fractions && !whole && model->ops->refit);
   Fluid fluids[TF_MAX_FLUIDS];
+  TFParcel passed[TF_MAX_FLUIDS] = {0};
 
   RankFluids(layout, &group->minors[i].ranks, q, mixture, fluids);
   TF_EACH (c, layout.dim) u[c] = q[momentum + c] * perDensity;
-  if (layout.fractions) TFModelDilatation(model, q, dilatation);
+  if (layout.fractions && !model->ops->refit) TFModelDilatation(model, q, dilatation); /* or else the refit stands in */
   TF_EACH (face, 2 * layout.dim) {
     const TFNormal *normal = &step->normals[face][i];
     const TFLanes pressure = mixture->pressure + profile->pressure[face];
     TFLanes own[TF_MAX_TRACE], v[3] = {0}, *restrict trace = step->traces[face] + i * model->traceSize;
     const TFLayout local = {layout.dim, layout.fractions, layout.fluids, layout.energies, active};
-    const TFLanes gain =
-        ComposeFluids(layout, fluids, &group->minors[i], face, mixture->pressure, profile->pressure[face], q, own);
+    const TFLanes gain = ComposeFluids(layout, fluids, &group->minors[i], heat, face, mixture->pressure,
+                                       profile->pressure[face], q, own);
 
     mass[face] = TFDensityOf(layout, own);
     TF_EACH (c, layout.dim) {
@@ -338,7 +366,9 @@ TF_INLINE void ComposeCarried(TFLayout layout, PetscBool whole, const Group *gro
     volume += flow[face];
     TFCompleteCarriedTrace(local, mixture, flow[face], pressure, normal, own);
     TF_EACH (c, active) outflow[c] += TFTraceFlux(active, own)[c];
+    if (refits) TFPassParcels(layout, TFTraceFlux(active, own), flow[face], pressure, pressure, TFSplat(1), passed);
     if (!whole) continue;
+    if (heat) TFTraceDamping(layout.vars, layout.fractions, trace) = heat->shock[face / 2];
     TF_EACH (c, active) {
       trace[c] = own[c];
       TFTraceFlux(layout.vars, trace)[c] = TFTraceFlux(active, own)[c];
@@ -347,6 +377,7 @@ TF_INLINE void ComposeCarried(TFLayout layout, PetscBool whole, const Group *gro
       (&TFTraceSpeed(layout.vars, trace))[c] = (&TFTraceSpeed(active, own))[c];
     TF_EACH (k, layout.fractions) TFTraceBulk(layout.vars, trace)->dilatation[k] = dilatation[k];
   }
+  if (refits) HalveParcels(layout, group, i, u[0], passed);
   TF_EACH (k, layout.fractions) outflow[k] -= dilatation[k] * volume;
   TF_EACH (c, active) rate[c] = -perVolume * outflow[c];
   TF_EACH_PASSIVE (c, layout) {
@@ -364,7 +395,7 @@ TF_INLINE void ComposeCarried(TFLayout layout, PetscBool whole, const Group *gro
   }
 }
 
-TF_INLINE void ComposeGroup(TFLayout layout, PetscBool whole, const Group *group, TFLanes rates[])
+TF_INLINE void ComposeGroup(TFLayout layout, PetscBool whole, Group *group, TFLanes rates[])
 {
   for (PetscInt i = 0; i < group->step.count; i++) ComposeCarried(layout, whole, group, i, rates + i * layout.vars);
 }

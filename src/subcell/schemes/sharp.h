@@ -70,6 +70,12 @@ TF_INLINE TFLanes TFMajor(PetscInt fluids, const TFRanks *ranks, const TFLanes v
   return major;
 }
 
+/* The major fluid has the last rank. */
+TF_INLINE TFLanes TFOfRank(PetscInt fluids, const TFRanks *ranks, PetscInt j, const TFLanes values[])
+{
+  return j < fluids - 1 ? TFMinor(ranks, j, values) : TFMajor(fluids, ranks, values);
+}
+
 /* The other way: the value of fluid k. */
 TF_INLINE TFLanes TFUnrank(PetscInt fluids, const TFRanks *ranks, PetscInt k, const TFLanes minors[], TFLanes major)
 {
