@@ -51,6 +51,8 @@ TARGETS = {
     "cost of sound in water": 4000,
     "memory in solutions, equilibrium": 8,
     "memory in solutions, original": 8,
+    "cost per subcell, kapila": 4000,
+    "cost of one smooth gas": 4500,
     "a tracer's cost over equilibrium's": 1.3,
     "an immiscible subcell's cost over a plain one's": 1.25,
 }
@@ -156,6 +158,20 @@ def immiscible() -> None:
         options += " -tf_model_type equilibrium -tf_limiter_always"
         without, parted = compare({title: options, f"{title}, immiscible": options + " -tf_model_immiscible"}, 40)
         judge("an immiscible subcell's cost over a plain one's", parted["ns"] / without["ns"])
+
+
+def energy() -> None:
+    """kapila: two stiffened gases with a surface in every cell, and smooth flow of one gas in 2D at N = 3."""
+    kapila = "-tf_model_type kapila -tf_problem_type formula -tf_bc periodic -tf_phase1_material air"
+    two = kapila + " -tf_phase2_eos_type stiffened -tf_phase2_eos_gamma 4.4 -tf_phase2_eos_pinf 6e8"
+    two += " -tf_problem_rho1 1.2 -tf_problem_rho2 1000"
+    drift = " -tf_problem_p 1e5 -tf_problem_u_x 100 -tf_problem_u_y 100 -tf_cells 16,16 -tf_problem_alpha1 "
+    (result,) = compare({"two stiffened gases": two + drift + FOAM.split()[-1]}, 40)
+    judge("cost per subcell, kapila", result["ns"] * result["peak"] * 16 / 49)
+    wave = " -tf_cells 64,64 -tf_problem_p 1e5+1e3*cos(2*pi*(x-y)) -tf_problem_u_x 100+10*sin(2*pi*y)"
+    one = kapila + " -tf_model_phases 1 -tf_problem_rho1 1.2+0.1*sin(2*pi*(x+y))"
+    result, _ = compare({"one gas": one + wave, "air, with water absent": two + " -tf_problem_alpha1 1" + wave})
+    judge("cost of one smooth gas", result["ns"] * result["peak"])
 
 
 def whole(title: str, options: str) -> Any:
@@ -408,7 +424,7 @@ def accuracy() -> None:
     )
 
 
-WITH_TARGETS = (surfaces, immiscible, column, lobovsky, sound, memory, tracer)
+WITH_TARGETS = (surfaces, immiscible, energy, column, lobovsky, sound, memory, tracer)
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (cost, models, schemes, stiff, *WITH_TARGETS, collapse, drop, dambreak)

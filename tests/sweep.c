@@ -1,5 +1,6 @@
 /* Seeded random set-ups, each tried for one invariant. A set-up is a line of options, which a failure prints for the
-   driver. A run that has warned may break its invariant, but with -radial none may. */
+   driver. A run that has warned may break its invariant, but with -radial none may. With -energy the model is kapila.
+ */
 #include "seeded.h"
 
 #define POINTS    60
@@ -10,7 +11,7 @@ typedef enum { REST, MIRROR, SWAP, OFFSET, BUDGETS, INVARIANTS, RADIAL = INVARIA
 /* Each invariant but the first and the last compares a set-up with its twin. */
 typedef struct {
   Invariant invariant;
-  PetscBool twin, radial, onMesh, gravity;
+  PetscBool twin, radial, onMesh, gravity, energy;
   int dim, mirrored; /* the axis */
   PetscReal sound;
   char options[4096];
@@ -95,23 +96,27 @@ static void DrawGrid(uint64_t *seed, SetUp *s)
 /* Gives whether the scheme keeps a surface sharp. */
 static PetscBool DrawPhysics(uint64_t *seed, SetUp *s)
 {
-  const PetscBool violent = (PetscBool)(s->invariant == RADIAL), equilibrium = Chance(seed, 0.5);
+  const PetscBool violent = (PetscBool)(s->invariant == RADIAL),
+                  equilibrium = (PetscBool)(Chance(seed, 0.5) || s->energy);
   const PetscBool paper = (PetscBool)(!equilibrium && !violent && s->invariant != REST && Chance(seed, 0.3));
   const PetscReal ratio = s->invariant == REST || !paper ? pow(10, (int)Uniform(seed, 1, 4)) : 2;
 
   s->sound = violent ? 1500 : 20;
-  if (violent)
-    Add(s, " -tf_phase1_eos_gamma 1.4 -tf_phase1_eos_entropy 11.257675285 -tf_phase1_eos_rho0 1.2 -tf_phase2_eos_type "
-           "stiffened"
-           " -tf_phase2_eos_gamma 7.15 -tf_phase2_eos_rho0 1000 -tf_phase2_eos_c0 1500 -tf_phase2_eos_p0 1e5");
+  if (violent && s->energy) Add(s, " -tf_phase1_material air -tf_phase2_material water -tf_problem_temperature 300");
+  else if (violent)
+    Add(s, " -tf_phase1_eos_gamma 1.4 -tf_phase1_eos_entropy 11.257675285 -tf_phase1_eos_rho0 1.2"
+           " -tf_phase2_eos_type stiffened -tf_phase2_eos_gamma 7.15 -tf_phase2_eos_rho0 1000 -tf_phase2_eos_c0 1500"
+           " -tf_phase2_eos_p0 1e5");
   for (int heavy = 0; !violent && heavy < 2; heavy++) {
     const int k = Phase(s, heavy);
 
     Add(s, " -tf_phase%d_eos_type stiffened -tf_phase%d_eos_gamma 2 -tf_phase%d_eos_c0 20", k, k, k);
     Add(s, " -tf_phase%d_eos_rho0 %g -tf_phase%d_eos_p0 %g", k, heavy ? 1000 : 1000 / ratio, k,
         Is(s, OFFSET) ? 1e5 : 0);
+    if (s->energy && s->invariant != REST) Add(s, " -tf_problem_rho%d %g", k, heavy ? 1000 : 1000 / ratio);
   }
-  if (equilibrium) Add(s, " -tf_model_type equilibrium %s", Pick("", "-tf_model_immiscible"));
+  if (equilibrium)
+    Add(s, " -tf_model_type %s %s", s->energy ? "kapila" : "equilibrium", Pick("", "-tf_model_immiscible"));
   else
     Add(s, " %s",
         Pick("", "", "-tf_model_type godunov_powell",
@@ -137,6 +142,8 @@ static PetscBool DrawPhysics(uint64_t *seed, SetUp *s)
 
     Add(s, " -tf_problem_alpha1 %s>%g -tf_problem_p (%s>%g?%g:2e5)*((1+%.17g*(%g-%s))^2-1)", height, level, height,
         level, 2e5 / ratio, g, level, height);
+    for (int k = 1; s->energy && k <= 2; k++)
+      Add(s, " -tf_problem_rho%d %g*(1+%.17g*(%g-%s))", k, k == 1 ? 1000 / ratio : 1000, g, level, height);
   }
   return (PetscBool)!paper;
 }
@@ -181,10 +188,10 @@ static void DrawBall(uint64_t *seed, SetUp *s, PetscBool sharp)
   }
 }
 
-static SetUp Draw(PetscInt number, PetscBool radial, PetscBool twin)
+static SetUp Draw(PetscInt number, PetscBool radial, PetscBool energy, PetscBool twin)
 {
   uint64_t state = 15485863 * (uint64_t)number + radial, *seed = &state;
-  SetUp s = {.invariant = radial ? RADIAL : (Invariant)(number % INVARIANTS), .twin = twin};
+  SetUp s = {.invariant = radial ? RADIAL : (Invariant)(number % INVARIANTS), .twin = twin, .energy = energy};
   PetscBool sharp;
 
   DrawGrid(seed, &s);
@@ -274,9 +281,12 @@ static PetscReal Excess(const SetUp s[2], const Result results[2])
   PetscReal most = 0, values[2][5];
 
   if (s->invariant >= BUDGETS) {
-    /* Slow flows have far less to gain than their total. They may gain what would lift them by 2 mm. */
+    /* Slow flows have far less to gain than their total. They may gain what would lift them by 2 mm. An energy
+       holds to round-off, of the 1e6 J/kg that are water's constant. */
     most = (results->mostEnergy - first->energy) /
            (s->invariant == RADIAL ? 0.01 * first->energy : 0.02 * (first->mass[0] + first->mass[1]));
+    if (s->energy && s->invariant == RADIAL)
+      most = fabs(last->energy - first->energy) / (1e-11 * 1e6 * (first->mass[0] + first->mass[1]));
     for (int k = 0; k < 2; k++) most = PetscMax(most, fabs(last->mass[k] / first->mass[k] - 1) / 1e-11);
     return most;
   }
@@ -310,17 +320,18 @@ static PetscErrorCode Try(const SetUp s[2], PetscInt number)
 int main(int argc, char **argv)
 {
   PetscInt first = 0, count = 1, failures = 0;
-  PetscBool radial = PETSC_FALSE, show = PETSC_FALSE;
+  PetscBool radial = PETSC_FALSE, energy = PETSC_FALSE, show = PETSC_FALSE;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-first", &first, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-count", &count, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-radial", &radial, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-energy", &energy, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-show", &show, NULL));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-square", meshes[0], sizeof meshes[0], NULL));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-cube", meshes[1], sizeof meshes[1], NULL));
   for (PetscInt number = first; number < first + count; number++) {
-    const SetUp s[2] = {Draw(number, radial, PETSC_FALSE), Draw(number, radial, PETSC_TRUE)};
+    const SetUp s[2] = {Draw(number, radial, energy, PETSC_FALSE), Draw(number, radial, energy, PETSC_TRUE)};
     PetscBool failed;
 
     PetscCall(PetscPushErrorHandler(Report, &number));

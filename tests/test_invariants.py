@@ -16,15 +16,22 @@ def sweep(tmp_path_factory):
     return lambda options, **more: execute(*meshes, options, program=BUILD / "tests" / "sweep", **more).stdout
 
 
-@pytest.mark.parametrize("first, count", [(0, 100), slow(100, 1900)])
-def test_the_invariants_hold_or_the_run_warns(first, count, sweep):
-    printed = sweep(f"-first {first} -count {count}")
+@pytest.mark.parametrize(
+    "first, count, model", [(0, 100, ""), slow(100, 1900, ""), (0, 25, "-energy"), slow(25, 475, "-energy")]
+)
+def test_the_invariants_hold_or_the_run_warns(first, count, model, sweep):
+    printed = sweep(f"-first {first} -count {count} {model}")
     print(printed.count("warned"), "warned")
     assert printed.count("holds") + printed.count("warned") == count and printed.count("warned") <= 0.02 * count
 
 
 def test_a_few_violent_radial_flows_gain_no_energy(sweep):
     assert sweep("-radial -count 6").count("holds") == 6
+
+
+@pytest.mark.slow
+def test_violent_radial_flows_keep_an_energy_to_round_off(sweep):
+    assert sweep("-radial -energy -count 100").count("holds") == 100
 
 
 @pytest.fixture(scope="module")

@@ -22,14 +22,17 @@ def test_sound_never_grows(degree, steps):
     assert 99.5e3 < p.min() and p.max() < 101.5e3
 
 
-@pytest.mark.parametrize("jump, degree", [(1e3, 3), (1e5, 1), (3.5e7, 2), (1e9, 5), slow(1e3, 5), slow(1e3, 8), slow(1e9, 3)])
+@pytest.mark.parametrize(
+    "jump, degree", [(1e3, 3), (1e5, 1), (3.5e7, 2), (1e9, 5), slow(1e3, 5), slow(1e3, 8), slow(1e9, 3)]
+)
 def test_a_shock_in_water_does_not_ring(jump, degree):
     density = water_density(1e5 + jump)
     u = np.sqrt(jump * (1 / 1000 - 1 / density))
     p = probed(
         formulas(alpha1=0, p=f"x < 0.31 ? {1e5 + jump} : 1e5", u_x=f"x < 0.31 ? {u} : 0"),
         f"{REAL} -tf_model_type equilibrium -tf_cells 40 -tf_degree {degree} -tf_bc_xmin state -tf_bc_xmax outflow",
-        f"-ts_max_time {0.6 * (density - 1000) / (density * u)} -tf_probes_points 0.2,0.305,0.33,0.4,0.52,0.66,0.8,0.97",
+        f"-ts_max_time {0.6 * (density - 1000) / (density * u)}"
+        " -tf_probes_points 0.2,0.305,0.33,0.4,0.52,0.66,0.8,0.97",
     )["p2"]
     print(jump, degree, (p.min() - 1e5) / jump, (p.max() - 1e5) / jump - 1)
     assert np.abs((p - 1e5) / jump - 0.5).max() <= 0.52

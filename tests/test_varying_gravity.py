@@ -87,7 +87,8 @@ def test_shaken_tank(tmp_path):
     k = np.pi * np.arange(1, 20, 2)
     expected = 0.3 / (9.81 * 0.5) * (8 / k**4 / (1 - 9 / (9.81 * k * np.tanh(k * 0.5)))).sum()
     assert rows["centre2_x"] - 0.5 == pytest.approx(expected * np.sin(3 * rows["time"]), abs=0.05 * expected)
-    forces = table(tmp_path / "f.csv")[-len(rows) - 1 :]
+    forces = table(tmp_path / "f.csv")
+    forces = forces[np.arange(-len(rows) - 1, 0)]
     middle, amplitude = (forces["time"][1:] + forces["time"][:-1]) / 2, 500 * (0.3 + 9 * expected)
     on_walls = (forces["force_x_xmin"] + forces["force_x_xmax"])[1:]
     assert on_walls == pytest.approx(amplitude * np.sin(3 * middle), abs=0.05 * amplitude)

@@ -42,7 +42,8 @@ def test_a_shock_that_would_heat_a_gas(speed, hot):
     [
         "-tf_bc wall -tf_bc_xmin inflow -tf_boundary_xmin_u_x 0.1*t -tf_bc_ymax pressure -tf_geometry cartesian",
         "-tf_bc wall -tf_bc_xmax pressure -tf_boundary_xmax_p 0 -tf_bc_ymax outflow -tf_geometry cylindrical",
-        f"-tf_bc noslip {viscosities(10, 10)} -tf_boundary_ymax_u_x 0.5 -tf_model_gravity 0,0 -tf_problem_rho2 1000 -tf_problem_rho1 1",
+        f"-tf_bc noslip {viscosities(10, 10)} -tf_boundary_ymax_u_x 0.5 -tf_model_gravity 0,0"
+        " -tf_problem_rho2 1000 -tf_problem_rho1 1",
         "-tf_bc wall -tf_bc_xmin periodic -tf_bc_xmax periodic -tf_model_gravity 20,-9.81",
         "-tf_bc wall -tf_model_gravity_x 9*sin(20*t)",
     ],
