@@ -84,6 +84,7 @@ static PetscErrorCode Draw(PetscInt number, TFFlow flow, Problem *drawn, PetscRe
   static const PetscInt counts[] = {2, 2, 3, 2, 1, 2, 4};
   const PetscInt fluids = counts[number % 7];
   uint64_t seed = 32452843 * (uint64_t)number + (uint64_t)drawn->dim;
+  const size_t known = sizeof materials / sizeof *materials;
   int chosen[TF_MAX_FLUIDS] = {0};
   PetscReal fastest = 0;
   TFProblem problem;
@@ -94,7 +95,7 @@ static PetscErrorCode Draw(PetscInt number, TFFlow flow, Problem *drawn, PetscRe
   PetscCall(TFModelSetType(model, TFMODELKAPILA));
   PetscCall(TFModelSetFluidCount(model, fluids));
   for (PetscInt k = 0; k < fluids; k++) {
-    chosen[k] = (int)Uniform(&seed, 0, sizeof materials / sizeof *materials);
+    chosen[k] = (int)Uniform(&seed, 0, (PetscReal)known);
     PetscCall(TFModelSetMaterial(model, k + 1, materials[chosen[k]].name));
   }
   for (PetscInt region = 0; region <= drawn->dim; region++) {
