@@ -111,7 +111,7 @@ PetscErrorCode TFFormulasRead(TFFormulas *formulas, PetscInt first, TFOptionItem
   for (PetscInt f = first; f < fields->count; f++)
     if (*fields->field[f].name)
       PetscCall(ReadFormula(formulas, items, fields->field[f].name, "Formula in x, y, z and t", &given[f]));
-  for (PetscInt i = first ? TEMPERATURE : 0, count = CommonCount(fields); i < count; i++) {
+  for (PetscInt i = first ? TEMPERATURE : 0; i <= TEMPERATURE && i < CommonCount(fields); i++) {
     PetscCall(ReadFormula(formulas, items, common[i], "One formula for all phases", &all));
     for (PetscInt k = 0; k < fields->fluids; k++)
       TFCheckOption(formulas->owner, !all || !given[CommonField(fields, i, k)],
