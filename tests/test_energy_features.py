@@ -54,6 +54,16 @@ def test_ranks_and_a_restart_change_no_bit(options, tmp_path):
     assert len(whole.summary["mass_final"]) == 3 and whole.sample["troubled"].any()
 
 
+@pytest.mark.parametrize("materials", [("air",), ("air", "r22", "helium", "steam")])
+def test_any_number_of_fluids_restarts_and_imports(materials, tmp_path):
+    alphas = {f"alpha{k}": 0.2 for k in range(1, len(materials))}
+    fluids, state = kapila(*materials) + " -tf_cells 6", formulas(p="1e5+1e4*(x<0.4)", temperature=400, **alphas)
+    first = run(fluids, state, "-ts_max_steps 5 -tf_checkpoint", tmp_path / "c.h5", sample="")
+    assert run(fluids, state, "-ts_max_steps 5 -tf_restart", tmp_path / "c.h5", sample="").text == first.text
+    taken = run(fluids, "-ts_max_steps 0 -tf_problem_type file -tf_problem_file", tmp_path / "c.h5")
+    assert taken.summary["mass_initial"] == pytest.approx(first.summary["mass_final"], rel=1e-12)
+
+
 def test_import_from_a_checkpoint_and_from_a_sample(tmp_path):
     """The sample has the subcells' centres. Without its densities, the temperatures give them."""
     points = "-tf_sample_points 42,35"

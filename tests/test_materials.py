@@ -102,6 +102,13 @@ def test_an_oblique_shock_stays_plane_between_state_boundaries():
     assert sample["u_y"][distance > 0.08] == pytest.approx(-0.8 * behind[1], rel=0.02)
 
 
+def test_a_boundary_in_other_fluid_does_not_see_the_shock():
+    """It has not yet reached the water, in which Mach 1.2 would be far faster and stronger."""
+    shock = "-tf_problem_shock_mach 1.2 -tf_problem_shock_position 0.1 -tf_cells 10 -tf_bc state -ts_max_time 8e-4"
+    sample = run(kapila("air", "water"), formulas(alpha1="x<0.7", p=1e5, temperature=300), shock, sample="").sample
+    assert sample["p"][sample["x"] > 0.7] == pytest.approx(1e5, rel=1e-3)
+
+
 def test_a_users_caloric_law(tmp_path):
     """Van der Waals's nitrogen from 400 bar into air."""
     gas = Material(lambda rho, e: 0.4 * rho * (e + 174.6 * rho) / (1 - 1.381e-3 * rho) - 174.6 * rho**2, "", 724)

@@ -44,7 +44,7 @@ static void TransferHeader(TFH5 *h5, TFCheckpointHeader *header)
   TFH5Attribute(h5, "/", "time_step", H5T_NATIVE_DOUBLE, 0, &header->timeStep);
   if (h5->writing ? header->fluids != 2 : TFH5HasAttribute(h5, "fluids"))
     TFH5Attribute(h5, "/", "fluids", H5T_NATIVE_INT, 0, &header->fluids);
-  if (header->fluids < 2 || header->fluids > TF_MAX_FLUIDS) return;
+  if (header->fluids < 1 || header->fluids > TF_MAX_FLUIDS) return;
   TFH5Attribute(h5, "/", "mass_initial", H5T_NATIVE_DOUBLE, header->fluids, header->initialMass);
   TFH5Attribute(h5, "/", "reference_densities", H5T_NATIVE_DOUBLE, header->fluids, header->rho0);
 }

@@ -166,17 +166,24 @@ void TFProblemComplain(TFProblem problem, const char option[], PetscInt field, P
   if (t != 0) TFAppend(TF_MESSAGE_SIZE, complaint, " and t = %g", t);
 }
 
+PetscErrorCode TFProblemEvaluateUnshocked(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state)
+{
+  PetscFunctionBeginHot;
+  *state = (TFState){0};
+  PetscCall(problem->ops->evaluate(problem, t, x, state));
+  if (problem->further) PetscCall(TFFormulasApply(problem->further, problem->model, t, x, state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
                                  char complaint[TF_MESSAGE_SIZE])
 {
   PetscInt field;
 
   PetscFunctionBeginHot;
-  *state = (TFState){0};
-  PetscCall(problem->ops->evaluate(problem, t, x, state));
-  if (problem->further) PetscCall(TFFormulasApply(problem->further, problem->model, t, x, state));
+  PetscCall(TFProblemEvaluateUnshocked(problem, t, x, state));
   field = complaint && !complaint[0] ? TFStateFindFault(problem->model, state) : -1;
   if (field >= 0) TFProblemComplain(problem, TFProblemBlame(problem, field), field, t, x, state, complaint);
-  if (TFProblemHasShock(problem)) TFProblemPassShock(problem, t, x, state, complaint);
+  if (TFProblemHasShock(problem)) PetscCall(TFProblemPassShock(problem, t, x, state, complaint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

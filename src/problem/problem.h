@@ -24,6 +24,8 @@ PetscErrorCode TFProblemSetUp(TFProblem problem);
 /* The state at a point. If it is impossible and `complaint` is empty, that then says why; `complaint` may be NULL. */
 PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
                                  char complaint[TF_MESSAGE_SIZE]);
+/* The same without that check, and as if the problem had no shock. */
+PetscErrorCode TFProblemEvaluateUnshocked(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state);
 /* The first field of a state that is impossible, or -1. */
 PetscInt TFStateFindFault(TFModel model, const TFState *state);
 /* The option, without its dash, that gives the problem's field. */
@@ -54,8 +56,8 @@ PetscErrorCode TFProblemReadShock(TFProblem problem, TFOptionItems items);
 PetscErrorCode TFProblemCheckShock(TFProblem problem);
 void TFProblemDescribeShock(TFProblem problem, TFDescription *description);
 /* Changes a state at a point that the shock has passed. The complaint is as in TFProblemEvaluate(). */
-void TFProblemPassShock(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
-                        char complaint[TF_MESSAGE_SIZE]);
+PetscErrorCode TFProblemPassShock(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
+                                  char complaint[TF_MESSAGE_SIZE]);
 
 /* wall.c. The velocity u with which a `noslip` wall slides at x, where it has the given unit normal. */
 PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3],

@@ -79,34 +79,52 @@ void TFProblemDescribeShock(TFProblem problem, TFDescription *description)
                TFNumbers(problem->shock.direction.count, problem->shock.direction.value));
 }
 
-static PetscBool IsLastState(TFProblem problem, const TFState *state)
+static PetscBool AreEqual(TFModel model, const TFState *state, const TFState *other)
 {
-  for (PetscInt f = 0; f < problem->model->fields->count; f++)
-    if (TFValue(state, f) != TFValue(&problem->shock.ahead, f)) return PETSC_FALSE;
-  return (PetscBool)(problem->shock.speed != 0);
+  for (PetscInt f = 0; f < model->fields->count; f++)
+    if (TFValue(state, f) != TFValue(other, f)) return PETSC_FALSE;
+  return PETSC_TRUE;
 }
 
-/* After the start it moves on as it would through the state at each point, which is what boundaries need. */
-void TFProblemPassShock(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
-                        char complaint[TF_MESSAGE_SIZE])
+/* How far a point lies ahead of the shock's start. */
+static PetscReal DistanceAhead(TFProblem problem, const PetscReal x[3])
 {
-  const PetscReal *unit = problem->shock.direction.value, leading = unit[0] != 0   ? unit[0]
-                                                                    : unit[1] != 0 ? unit[1]
-                                                                                   : unit[2];
-  const PetscReal distance =
-      unit[0] * x[0] + unit[1] * x[1] + unit[2] * x[2] - (leading > 0 ? 1 : -1) * problem->shock.position;
-  const char *prefix = ((PetscObject)problem)->prefix;
+  const PetscReal *unit = problem->shock.direction.value;
+  const PetscReal leading = unit[0] != 0 ? unit[0] : unit[1] != 0 ? unit[1] : unit[2];
 
-  if ((t == 0 && distance >= 0) || TFStateFindFault(problem->model, state) >= 0) return;
-  if (!IsLastState(problem, state)) {
+  return unit[0] * x[0] + unit[1] * x[1] + unit[2] * x[2] - (leading > 0 ? 1 : -1) * problem->shock.position;
+}
+
+/* Boundaries that it runs along need it to move on. Its strength is known only in the state that it started in. */
+PetscErrorCode TFProblemPassShock(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,
+                                  char complaint[TF_MESSAGE_SIZE])
+{
+  const PetscReal *unit = problem->shock.direction.value, distance = DistanceAhead(problem, x);
+  const char *prefix = ((PetscObject)problem)->prefix;
+  TFModel model = problem->model;
+
+  PetscFunctionBeginHot;
+  if ((t == 0 && distance >= 0) || TFStateFindFault(model, state) >= 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (distance >= 0) {
+    PetscReal start[3];
+    TFState first;
+
+    for (int d = 0; d < 3; d++)
+      start[d] =
+          d < model->dim ? PetscClipInterval(x[d] - distance * unit[d], problem->lower[d], problem->upper[d]) : 0;
+    PetscCall(TFProblemEvaluateUnshocked(problem, t, start, &first));
+    if (!AreEqual(model, state, &first)) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (problem->shock.speed == 0 || !AreEqual(model, state, &problem->shock.ahead)) {
     problem->shock.ahead = problem->shock.behind = *state;
     problem->shock.speed =
-        TFModelShock(problem->model, problem->shock.mach, problem->shock.pressure, unit, &problem->shock.behind);
+        TFModelShock(model, problem->shock.mach, problem->shock.pressure, unit, &problem->shock.behind);
   }
   if (distance < problem->shock.speed * t) *state = problem->shock.behind;
   else if (isnan(problem->shock.speed) && distance < 0 && complaint && !complaint[0])
     TFAppend(TF_MESSAGE_SIZE, complaint,
              "-%s%s: no such shock runs into the state at the point (%s); it must raise the pressure, within the range "
              "of the equations of state",
-             prefix ? prefix : "", StrengthOption(problem) + 1, TFPoint(problem->model->dim, x));
+             prefix ? prefix : "", StrengthOption(problem) + 1, TFPoint(model->dim, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
