@@ -20,6 +20,11 @@ SLOW = (
     "-tf_phase2_eos_type stiffened -tf_phase2_eos_gamma 2 -tf_phase2_eos_rho0 1000 -tf_phase2_eos_c0 20"
 )
 
+ALLMACH = "-ts_type allmach"
+# After the slow fluids, this gives them their true speeds of sound.
+TRUE_SOUND = f"{ALLMACH} -tf_phase1_eos_c0 340 -tf_phase2_eos_c0 1500"
+NAMED = f"{ALLMACH} -tf_model_type equilibrium -tf_phase1_material air -tf_phase2_material water"
+
 
 def fluids(rho1, rho2, sound):
     """Two liquids in gauge pressure, with one speed of sound."""
@@ -66,3 +71,12 @@ def top_speed(sample):
 def band(sample):
     """The number of points that the surface is spread over."""
     return (np.abs(sample["alpha1"] - 0.5) < 0.45).sum()
+
+
+def pool(depth, dim=2):
+    """Air and water by name at rest, for allmach, given a formula for the depth below the surface."""
+    air = f"101325 * (1 + 0.4 / 1.4 * 1.2041 * 9.81 * ({depth}) / 101325)^3.5"
+    return (
+        f"{NAMED} -tf_model_gravity {'0,' * (dim - 1)}-9.81 -tf_bc wall "
+        + formulas(alpha1=f"{depth} < 0", p=f"{depth} < 0 ? {air} : 101325 + 998.2 * 9.81 * ({depth})")
+    )

@@ -56,8 +56,7 @@ static void Release(TFModel model, TFMask lanes, const TFNormal *normal, TFDiffu
   for (PetscInt c = 0; c < model->diffusing.count; c++) outer.flux[c] -= TFSelect(lanes, 2 * traction[c], TFSplat(0));
 }
 
-/* Averaged over the step. */
-static PetscErrorCode WallVelocity(const TFFaceContext *context, PetscInt face, PetscInt point, TFMask lanes,
+PetscErrorCode TFWallVelocity(const TFFaceContext *context, PetscInt face, PetscInt point, TFMask lanes,
                                    TFLanes velocity[3])
 {
   const TFNormal *normal = &context->metrics->normals[point];
@@ -104,7 +103,7 @@ PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt fac
     if (TFAny(given)) Hold(given, model->diffusing.count, beyond.value, own, beyond);
     if (TFAny(free)) Release(model, free, normal, own, beyond);
     if (!TFAny(noslip)) continue;
-    PetscCall(WallVelocity(context, face, p, noslip, velocity));
+    PetscCall(TFWallVelocity(context, face, p, noslip, velocity));
     Hold(noslip, model->dim, velocity, own, beyond);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -220,6 +220,21 @@ static PetscErrorCode AverageAcrossSurface(const Place *place, const TFLanes inn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFAverageGivenTraces(const TFFaceContext *context, PetscInt face, TFMask lanes, const TFLanes inner[],
+                                    TFLanes given[])
+{
+  const PetscInt points = context->metrics->facePoints, size = context->problem->model->traceSize;
+  Place place = {.context = context, .face = face};
+
+  PetscFunctionBeginHot;
+  place.lanes = lanes & TFGivenLanes(context->batch, context->mesh, face, place.parts);
+  for (place.point = face * points; place.point < (face + 1) * points; place.point++, inner += size, given += size) {
+    PetscCall(AverageOverFace(&place, inner, given));
+    PetscCall(AverageAcrossSurface(&place, inner, given));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[])
 {
   TFModel model = context->problem->model;

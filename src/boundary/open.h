@@ -1,9 +1,15 @@
-/* What the files of this folder share. */
+/* The parts of the boundary conditions. */
 #pragma once
 
 #include "boundary/faces.h"
 
 PetscErrorCode TFSetGivenTraces(const TFFaceContext *context, PetscInt face, const TFLanes inner[], TFLanes outer[]);
+/* In some `lanes`, the given traces as means over the faces of subcells, before any condition has changed them. */
+PetscErrorCode TFAverageGivenTraces(const TFFaceContext *context, PetscInt face, TFMask lanes, const TFLanes inner[],
+                                    TFLanes given[]);
+/* That of a `noslip` wall at a point of the faces, averaged over the step. */
+PetscErrorCode TFWallVelocity(const TFFaceContext *context, PetscInt face, PetscInt point, TFMask lanes,
+                              TFLanes velocity[3]);
 /* Where a state is given, `outer` arrives with that state's values. */
 PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt face, const TFLanes inner[],
                                       TFLanes outer[]);

@@ -35,7 +35,7 @@ static PetscErrorCode CheckStepperOptions(void)
   if (steps) PetscCall(PetscOptionsSetValue(NULL, "-ts_max_steps", TFNumber((PetscReal)steps))); /* as 1000, not 1e3 */
   if (type) PetscCall(PetscFunctionListFind(TSList, type, &create));
   PetscCheck(!type || create, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-             "-ts_type: unknown type '%s'; use aderdg, or rk or ssp for smooth flows", type);
+             "-ts_type: unknown type '%s'; use aderdg or allmach, or rk or ssp for smooth flows", type);
   PetscCall(PetscFree(type));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -69,6 +69,12 @@ PetscErrorCode ReadEveryOption(void)
   PetscCall(TSDestroy(&ts));
   PetscCall(TFFlowDestroy(&flow));
   PetscFunctionReturn(status);
+}
+
+/* Those are PETSc's own, under our prefix. */
+static PetscBool IsOfPressureSolver(const char name[])
+{
+  return (PetscBool)!strncasecmp(name, "tf_pressure_", strlen("tf_pressure_"));
 }
 
 /* For an option that nothing has read yet. It may belong to a type that the run has not chosen. */
@@ -111,7 +117,7 @@ PetscErrorCode CheckOptions(TFFlow flow)
     /* These can only come from PETSc's environment variables and petscrc files, or from a prefix. */
     PetscCheck(!strchr(names[i], '=') && strncasecmp(names[i], "options_file", 12) != 0, PETSC_COMM_WORLD,
                PETSC_ERR_USER_INPUT, "-%s: PETSc cannot read this; give it on the command line", names[i]);
-    if (IsOwn(names[i])) PetscCall(CheckSpelling(names[i], fluids, &known));
+    if (IsOwn(names[i]) && !IsOfPressureSolver(names[i])) PetscCall(CheckSpelling(names[i], fluids, &known));
     /* The released models only warn of these. */
     PetscCheck(!kapila || strncasecmp(names[i], "tf_model_", 9) != 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
                "-%s: the model 'kapila' has no use for it", names[i]);
@@ -138,6 +144,8 @@ PetscErrorCode WarnOfIdleOptions(TFFlow flow)
 
     for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(late); k++)
       if (strstr(names[i], late[k])) idle = PETSC_FALSE;
+    /* So it does those of the solvers within a preconditioner. */
+    if (IsOfPressureSolver(names[i]) && !strstr(names[i], "pressure_ksp_") && !strstr(names[i], "pressure_pc_")) continue;
     if (!idle) continue;
     PetscCall(PetscSNPrintf(text, sizeof text, "-%s %s", names[i],
                             IsOwn(names[i]) ? "has no effect with the other options of this run"

@@ -38,6 +38,8 @@ static PetscErrorCode SetLaw(TFEOS eos, PetscReal gamma, PetscReal entropy, Pets
   law->pressureFactor = (gamma - 1) / gamma;
   TFPowerSetUp(&law->soundSpeed, (PetscReal)(sqrtl(gamma * law->K / unit) * powl(CENTRE, (1 - gamma) / 2)),
                (gamma - 1) / 2);
+  law->perPressure = CENTRE / law->K;
+  TFPowerSetUp(&law->volume, (PetscReal)(powl(CENTRE, 1 / gamma) / unit), -1 / gamma);
   PetscCall(TFNobleAbelSet(eos, gamma, offset, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

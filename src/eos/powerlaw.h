@@ -10,6 +10,8 @@ typedef struct {
   PetscReal K, unit, offset;
   PetscReal perUnit, enthalpyFactor, pressureFactor;
   TFPower soundSpeed;
+  PetscReal perPressure;
+  TFPower volume; /* of a unit of mass, from perPressure (p + offset) */
 } TFPowerLaw;
 
 void TFPowerLawEvaluate(TFEOS eos, PetscInt n, const TFLanes rho[], TFThermo thermo[]);

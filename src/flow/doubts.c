@@ -121,8 +121,8 @@ PetscErrorCode TFFlowWarnOfExtremes(TFFlow flow, PetscReal t, const TFExtremes e
         extremes[k].tension > MOST_TENSION) {
       PetscCall(TFWarn((PetscObject)flow,
                        "at t = %g phase %d is under a tension of %.2g Pa, at which a real liquid would cavitate. Give "
-                       "it -tf_phase%d_eos_vapour_pressure",
-                       t, k + 1, extremes[k].tension, k + 1));
+                       "it -tf_phase%d_eos_vapour_pressure%s",
+                       t, k + 1, extremes[k].tension, k + 1, flow->allmach ? ", with -ts_type aderdg" : ""));
       watch->warned.torn[k] = PETSC_TRUE;
     }
     if (!watch->warned.hot[k] && IsGas(fluid) && extremes[k].shock > HOT_SHOCK) {

@@ -27,6 +27,33 @@ static PetscBool Admissible(TFModel model, const PetscReal q[])
   return (PetscBool)!TFModelAnyBad(model, 1, model->vars, lanes, TF_SLACK)[0];
 }
 
+static PetscInt SubcellAt(const TFSubgrid *subgrid, const TFLocation *at)
+{
+  PetscInt subcell = 0;
+
+  for (PetscInt d = subgrid->grid.dim - 1; d >= 0; d--)
+    subcell = subcell * subgrid->grid.n + SubcellAlong(subgrid->grid.n, at->nudged[d]);
+  return subcell;
+}
+
+/* For as many points as there are lanes, of a solution with solved pressures. */
+static void ShowSolved(TFFlow flow, const TFPool *troubled, PetscInt count, const TFLocation at[], TFState states[])
+{
+  const PetscInt vars = flow->model->vars;
+  TFLanes q[TF_MAX_VARIABLES] = {0}, p = {0};
+  TFStates lanes = {0};
+
+  for (PetscInt l = 0; l < count; l++) {
+    const PetscReal *record = at[l].cell < 0 ? NULL : TFPoolRecord(troubled, at[l].cell);
+
+    for (PetscInt v = 0; record && v < vars; v++) q[v][l] = record[SubcellAt(&flow->subgrid, &at[l]) * vars + v];
+    if (record) p[l] = record[flow->subgrid.size + SubcellAt(&flow->subgrid, &at[l])];
+  }
+  (void)TFStatesAtPressure(flow->model, q, p, &lanes);
+  for (PetscInt l = 0; l < count; l++)
+    for (PetscInt f = 0; f < TF_STATE_SIZE; f++) TFValue(&states[l], f) = TFValues(&lanes, f)[l];
+}
+
 static void ShowPoint(TFFlow flow, const TFPool *troubled, const PetscReal solution[], const TFLocation *at,
                       PetscReal q[])
 {
@@ -34,10 +61,8 @@ static void ShowPoint(TFFlow flow, const TFPool *troubled, const PetscReal solut
   const TFGrid grid = element->grid;
   const PetscReal *nodal = solution + (size_t)at->cell * element->size;
   PetscReal rows[3][TF_MAX_NODES], average[TF_MAX_VARIABLES];
-  PetscInt subcell = 0;
+  const PetscInt subcell = SubcellAt(&flow->subgrid, at);
 
-  for (PetscInt d = grid.dim - 1; d >= 0; d--)
-    subcell = subcell * flow->subgrid.grid.n + SubcellAlong(flow->subgrid.grid.n, at->nudged[d]);
   if (TFPoolHas(troubled, at->cell)) {
     memcpy(q, TFPoolRecord(troubled, at->cell) + subcell * grid.vars, sizeof(PetscReal) * grid.vars);
     return;
@@ -60,6 +85,10 @@ PetscErrorCode TFFlowShowPoints(TFFlow flow, const TFPool *troubled, const Petsc
     const PetscInt count = PetscMin(TF_LANES, n - first);
     PetscReal q[TF_LANES * TF_MAX_VARIABLES] = {0};
 
+    if (TFFlowHasPressures(flow, troubled)) {
+      ShowSolved(flow, troubled, count, locations + first, states + first);
+      continue;
+    }
     for (PetscInt i = 0; i < count; i++)
       if (locations[first + i].cell >= 0)
         ShowPoint(flow, troubled, solution, &locations[first + i], q + i * flow->model->vars);

@@ -272,6 +272,7 @@ PetscErrorCode TFFlowFollowChanges(TFFlow flow)
   flow->surveyed = PETSC_FALSE;
   PetscCall(TFModelCheckPhases(flow->model));
   PetscCall(CheckSector(flow));
+  if (flow->allmach) PetscCall(TFAllMachCheck((PetscObject)flow, &flow->hybrid));
   if (!flow->problem->file) PetscCall(TFProblemSetUp(flow->problem));
   flow->physics = StateOfPhysics(flow);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -284,7 +285,8 @@ PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
   PetscFunctionBegin;
   PetscCall(TFPoolDestroy(&flow->current.pool));
   PetscCall(TFPoolDestroy(&flow->other.pool));
-  PetscCall(TFPoolDestroy(&flow->previous));
+  PetscCall(TFPoolDestroy(&flow->previous.pool));
+  PetscCall(TFAllMachDestroy(&flow->allmach));
   PetscCall(TFFlowReleaseForces(flow));
   PetscCall(TFHybridDestroy(&flow->hybrid));
   PetscCall(TFDetectorDestroy(&flow->detector));
@@ -293,7 +295,7 @@ PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
   if (mesh != flow->mesh) PetscCall(TFMeshDestroy(&flow->mesh));
   PetscCall(PetscFree(flow->problem->boundaryOfPart));
   flow->mesh = mesh;
-  flow->surveyed = flow->trusted = PETSC_FALSE;
+  flow->surveyed = flow->trusted = flow->hasStepper = PETSC_FALSE;
   if (!mesh) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckSector(flow));
   PetscCall(CheckConditions(flow));
@@ -305,7 +307,7 @@ PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
   PetscCall(TFHybridCreate(&flow->detector, flow->limiter, &flow->hybrid));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->current.pool));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->other.pool));
-  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous));
+  PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous.pool));
   if (forces) PetscCall(TFFlowTrackForces(flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

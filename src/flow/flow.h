@@ -1,8 +1,8 @@
 /* TFFlow inside the library. */
 #pragma once
 
+#include "allmach/allmach.h"
 #include "flow/watch.h"
-#include "limiter/hybrid.h"
 #include <twofluid/flow.h>
 
 /* Which contents of which Vec. */
@@ -11,9 +11,11 @@ typedef struct {
   PetscObjectState state;
 } TFVersion;
 
-/* The subcell averages of the troubled cells of one version of a solution. */
+/* The subcell averages of the troubled cells of one version of a solution. With implicit sound those are all cells, and
+   each record goes on with the pressures of its subcells. */
 typedef struct {
   TFPool pool;
+  TFPace pace; /* only with implicit sound */
   TFVersion version;
 } TFTroubled;
 
@@ -57,18 +59,22 @@ struct _p_TFFlow {
   TFSubgrid subgrid;
   TFDetector detector;
   TFHybrid hybrid;
+  TFAllMach *allmach;  /* NULL unless sound is implicit */
+  PetscBool hasStepper; /* and so knows whether it is */
 
   TFTroubled current; /* of the solution that is being advanced */
   TFTroubled other;   /* of the last other Vec that was looked at */
-  TFPool previous;    /* at the start of the last step, to go with the scheme's `previous` */
+  TFTroubled previous; /* at the start of the last step, to go with the scheme's `previous` */
   PetscBool trusted;  /* all ranks take it that the solution is still that of the last step */
   PetscBool meddled;  /* once it was not, so now they ask each other before every step */
   PetscBool surveyed; /* the detector has noted the current solution */
   PetscReal fastest;  /* its largest speed over width, on all ranks */
+  PetscReal retry;    /* what an implicit step that has failed would allow */
 
   TFBoundaryForces forces;
   PetscReal initialMass[TF_MAX_FLUIDS]; /* of the run, which a restart carries on */
   PetscReal suggestedStep;              /* what TFFlowAttach() gave the TS */
+  PetscInt64 iterations;                /* of the pressure's solver, likewise over the run */
   PetscBool warnedOfNoLimiter;
   TFWarnings warnings;
   TFWatch watch;
@@ -107,8 +113,22 @@ PetscErrorCode TFFlowAsk(TFFlow flow, PetscInt question, PetscBool vote, PetscBo
 /* Fails unless U has the layout of the flow's solutions. Sets the flow up. */
 PetscErrorCode TFFlowCheckVec(TFFlow flow, Vec U);
 PetscErrorCode TFVersionOf(Vec U, TFVersion *version);
+/* All but the version. */
+PetscErrorCode TFTroubledCopy(const TFTroubled *from, TFTroubled *to);
 
-/* cfl = 1 for the surveyed solution. */
+/* implicit.c. The first makes sound implicit, with that solver for the pressure, or with NULL explicit. */
+PetscErrorCode TFFlowSetPressureSolver(TFFlow flow, KSP ksp);
+/* Makes the current solution U one that the stepper can take, if the other has left it. */
+PetscErrorCode TFFlowSuitStepper(TFFlow flow, Vec U);
+/* Gives the subcells of the selected batch the pressures that their averages have. */
+void TFFlowFindPressures(TFFlow flow, const TFLanes averages[], TFLanes pressures[]);
+
+static inline PetscBool TFFlowHasPressures(TFFlow flow, const TFPool *troubled)
+{
+  return (PetscBool)(troubled->size > flow->subgrid.size);
+}
+
+/* For the surveyed solution: at cfl = 1, or with implicit sound at the stepper's own. */
 PetscReal TFFlowStableStep(TFFlow flow);
 /* Collective. What does most to set that step, in words; NULL for the wave speed. */
 PetscErrorCode TFFlowStepCause(TFFlow flow, const char **name);
@@ -117,6 +137,8 @@ void TFFlowExplainSpeed(TFFlow flow, char message[TF_MESSAGE_SIZE]);
 /* Advances the surveyed solution. If that fails, it is left as it was and the `failure` of its hybrid scheme says why.
  */
 PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBool *failed);
+/* The step to try after one of dt has failed. */
+PetscReal TFFlowShorterStep(TFFlow flow, PetscReal dt);
 /* Puts the state from before the last step into U. */
 PetscErrorCode TFFlowRollBack(TFFlow flow, Vec U);
 /* Takes the last step again, from t but only dt far, into another Vec. */

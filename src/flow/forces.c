@@ -80,7 +80,7 @@ PetscErrorCode TFFlowFindInstantForces(TFFlow flow, PetscReal t, Vec U)
   PetscCall(VecGetArrayRead(U, &solution));
   PetscCall(PetscArraycpy(flow->scheme->previous, solution, (size_t)flow->mesh->cells * flow->scheme->element.size));
   PetscCall(VecRestoreArrayRead(U, &solution));
-  PetscCall(TFPoolCopy(&flow->current.pool, &flow->previous));
+  PetscCall(TFTroubledCopy(&flow->current, &flow->previous));
   PetscCall(VecDuplicate(U, &trial));
   PetscCall(TFFlowRetakeStep(flow, t, INSTANT * TFFlowStableStep(flow), trial));
   PetscCall(VecDestroy(&trial));
@@ -98,7 +98,7 @@ PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *result)
   PetscAssertPointer(name, 2);
   PetscAssertPointer(result, 3);
   PetscCheck(flow->forces.last.known, PetscObjectComm((PetscObject)flow), PETSC_ERR_ARG_WRONGSTATE,
-             "Forces are known once TSADERDG has taken a step after TFFlowTrackForces()");
+             "Forces are known once TSADERDG or TSALLMACH has taken a step after TFFlowTrackForces()");
   for (PetscInt i = 0; i < flow->forces.count; i++) {
     const TFPartName *names = &flow->forces.names[i];
 

@@ -88,7 +88,6 @@ static PetscErrorCode Fill(TFSampler *sampler, PetscReal solution[])
   TFPool *troubled = &flow->current.pool;
 
   PetscFunctionBegin;
-  TFPoolClear(troubled);
   TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) {
     TFMask cut = flow->limiter->always ? ~(TFMask){0} : (TFMask){0};
 
@@ -138,7 +137,6 @@ static PetscErrorCode FillByProjection(TFFlow flow, PetscReal solution[])
   TFLanes *given;
 
   PetscFunctionBegin;
-  TFPoolClear(troubled);
   PetscCall(PetscCalloc1(TF_LANES * subgrid->size, &averages));
   PetscCall(TFLanesCalloc(subgrid->size, &given));
   TF_FOR_BATCHES (batch, NULL, flow->mesh->cells) {
@@ -178,6 +176,8 @@ PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U)
 
   PetscFunctionBegin;
   PetscCall(TFFlowCheckVec(flow, U));
+  TFPoolReset(&flow->current.pool, flow->subgrid.size);
+  flow->trusted = PETSC_FALSE;
   PetscCall(VecGetArrayWrite(U, &solution));
   PetscCall(flow->problem->ops->project && !TFProblemHasShock(flow->problem) ? FillByProjection(flow, solution)
                                                                              : Fill(&sampler, solution));

@@ -5,7 +5,7 @@ enum { MASS, MOMENTUM = MASS + TF_MAX_FLUIDS, ENERGY = MOMENTUM + 3, CURL, PASSI
 
 TFLanes TFEnergyAt(TFModel model, const TFQuadraturePoint *point, TFThermo thermo[])
 {
-  TFLanes energy = {0};
+  TFLanes energy = point->unfitted;
   TFMixture mixture;
 
   if (model->caloric) model->ops->mixtures(model, 1, model->vars, point->q, &mixture);

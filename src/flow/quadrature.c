@@ -60,9 +60,11 @@ static TFLanes CurlSquared(const TFMetrics *metrics, const PetscReal derivative[
   return TFDot(3, curl, curl) * metrics->perJacobian[p] * metrics->perJacobian[p];
 }
 
-static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subcells, const TFPool *skip,
+static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subcells, const TFPool *troubled,
                                TFIntegrand *integrand)
 {
+  const PetscBool solved = (PetscBool)(subcells && TFFlowHasPressures(flow, troubled));
+  const PetscBool curl = (PetscBool)(integrand->needsCurl && !solved); /* that has one velocity */
   TFElement *element = &flow->scheme->element;
   TFMetrics *metrics = subcells ? &flow->subgrid.metrics : &element->metrics;
   const TFLanes *q = subcells ? flow->subgrid.averages : element->state;
@@ -72,11 +74,12 @@ static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subc
   TFQuadraturePoint point = {.metrics = metrics};
 
   PetscFunctionBegin;
-  for (int l = 0; l < batch->count; l++) point.counts[l] = skip && TFPoolHas(skip, batch->cell[l]) ? 0 : -1;
+  for (int l = 0; l < batch->count; l++) point.counts[l] = !subcells && TFPoolHas(troubled, batch->cell[l]) ? 0 : -1;
   if (!TFAny(point.counts)) PetscFunctionReturn(PETSC_SUCCESS);
   TFMetricsUpdate(metrics, &flow->scheme->shape, TF_VOLUME | TF_POSITIONS);
   if (subcells) SetDifferences(metrics->n, differences);
-  for (PetscInt p = 0; integrand->needsCurl && p < metrics->points; p++) {
+  if (solved) TFPoolLoad(troubled, batch, flow->subgrid.size, metrics->points, flow->subgrid.weighted);
+  for (PetscInt p = 0; curl && p < metrics->points; p++) {
     model->ops->tostates(model, 1, q + p * model->vars, &point.state);
     TFRelativeVelocity(model->fields, &point.state, w + 3 * p);
   }
@@ -91,8 +94,9 @@ static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subc
     point.x = metrics->position + 3 * p;
     TFCopy(3, point.x, point.centroid);
     if (subcells && model->geometry != TF_CARTESIAN) weight *= WeighOutwards(flow, metrics, p, &point);
-    model->ops->tostates(model, 1, point.q, &point.state);
-    if (integrand->needsCurl)
+    if (solved) point.unfitted = TFStatesAtPressure(model, point.q, flow->subgrid.weighted[p], &point.state);
+    else model->ops->tostates(model, 1, point.q, &point.state);
+    if (curl)
       point.curlSquared = CurlSquared(metrics, subcells ? differences : element->basis.derivative, w, p);
     PetscCall(integrand->terms(flow, integrand, &point, terms));
     for (int k = 0; k < TF_MAX_TERMS; k++) sums[k] += weight * terms[k];
@@ -119,7 +123,7 @@ PetscErrorCode TFIntegrate(TFFlow flow, Vec U, TFIntegrand *integrand, PetscReal
   TF_FOR_BATCHES (batch, troubled->cell, troubled->count) {
     TFSubgridSelect(&flow->subgrid, &batch, 0);
     TFPoolLoad(troubled, &batch, 0, flow->subgrid.size, flow->subgrid.averages);
-    PetscCall(AddBatch(flow, &batch, PETSC_TRUE, NULL, integrand));
+    PetscCall(AddBatch(flow, &batch, PETSC_TRUE, troubled, integrand));
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, integrand->sums, TF_MAX_TERMS, MPI_LONG_DOUBLE, MPI_SUM, flow->mesh->comm));
   for (int k = 0; k < TF_MAX_TERMS; k++) totals[k] = (PetscReal)integrand->sums[k];

@@ -14,6 +14,7 @@ typedef struct {
   TFStates state;
   TFLanes centroid[3]; /* of the volume that the point stands for */
   TFLanes curlSquared;
+  TFLanes unfitted; /* the energy that q has beyond that state, if its pressure was solved for */
 } TFQuadraturePoint;
 
 typedef struct TFIntegrand TFIntegrand;

@@ -1,4 +1,4 @@
-/* One step of ADER-DG with its limiter, and the semi-discrete operator that shares its passes. */
+/* One step of either stepper, and the semi-discrete operator that shares the passes of ADER-DG. */
 #include "flow/flow.h"
 
 /* The tails of a front decay through the subnormal numbers, on which x86 cores are a hundred times slower. */
@@ -17,14 +17,37 @@ static unsigned FlushSubnormals(void)
   #define RestoreFloatingPoint(mode) (void)(mode)
 #endif
 
+static PetscErrorCode AdvanceExplicitly(TFFlow flow, PetscReal solution[], TFOutcome *outcome)
+{
+  PetscFunctionBegin;
+  TFPoolSwap(&flow->current.pool, &flow->hybrid.after); /* the records of the step before last serve again */
+  PetscCall(TFHybridSweep(&flow->hybrid, &flow->previous.pool, solution, solution));
+  PetscCall(TFHybridRepair(&flow->hybrid, solution, outcome));
+  TFPoolSwap(&flow->current.pool, &flow->hybrid.after);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AdvanceImplicitly(TFFlow flow, PetscReal solution[], TFOutcome *outcome)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscArraycpy(flow->scheme->previous, solution, (size_t)flow->mesh->cells * flow->scheme->element.size));
+  TFPoolReset(&flow->current.pool, flow->previous.pool.size);
+  PetscCall(TFAllMachStep(flow->allmach, &flow->previous.pool, &flow->current.pool, solution, &flow->current.pace,
+                          outcome));
+  flow->iterations += flow->allmach->iterations;
+  flow->retry = flow->current.pace.allowed;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Advance(TFFlow flow, PetscReal solution[], TFOutcome *outcome)
 {
   PetscReal gravity[3];
 
   PetscFunctionBegin;
   PetscCall(TFModelGravityAt(flow->model, flow->scheme->t + flow->scheme->dt, gravity)); /* in case it is bad */
-  PetscCall(TFHybridSweep(&flow->hybrid, &flow->previous, solution, solution));
-  PetscCall(TFHybridRepair(&flow->hybrid, solution, outcome));
+  flow->previous.pace = flow->current.pace;
+  TFPoolSwap(&flow->previous.pool, &flow->current.pool);
+  PetscCall((flow->allmach ? AdvanceImplicitly : AdvanceExplicitly)(flow, solution, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -41,8 +64,6 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
   flow->scheme->semiDiscrete = PETSC_FALSE;
   flow->hybrid.votes[TF_POLL_STALE] = (PetscBool)!flow->surveyed;
   flow->hybrid.carried[TF_POLL_STALE] = PETSC_FALSE;
-  TFPoolSwap(&flow->previous, &flow->current.pool);
-  TFPoolSwap(&flow->current.pool, &flow->hybrid.after); /* the records of the step before last serve again */
   PetscCall(VecGetArray(U, &solution));
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* candidates may well be NaN */
   mode = FlushSubnormals();
@@ -51,7 +72,6 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
   PetscCall(PetscFPTrapPop());
   PetscCall(status);
   PetscCall(VecRestoreArray(U, &solution));
-  TFPoolSwap(&flow->current.pool, &flow->hybrid.after);
   PetscCall(TFFlowMarkCurrent(flow, U));
   if (TFFlowWasStale(flow)) flow->meddled = PETSC_TRUE;
   *failed = (PetscBool)(outcome.failed || TFFlowWasStale(flow));
@@ -95,7 +115,12 @@ PetscErrorCode TFFlowPoll(TFFlow flow, PetscInt question, PetscBool vote, PetscB
 
 PetscReal TFFlowStableStep(TFFlow flow)
 {
-  return TFSchemeCourantNumber(flow->scheme) / flow->fastest;
+  return flow->allmach ? flow->current.pace.allowed : TFSchemeCourantNumber(flow->scheme) / flow->fastest;
+}
+
+PetscReal TFFlowShorterStep(TFFlow flow, PetscReal dt)
+{
+  return flow->allmach ? PetscMax(flow->retry, TF_FLOOR * dt) : dt / 2;
 }
 
 static const char *NameOfCause(TFModel model, TFStepCause cause)
@@ -110,7 +135,8 @@ PetscErrorCode TFFlowStepCause(TFFlow flow, const char **name)
 
   PetscFunctionBegin;
   *name = NULL;
-  if (!TFModelLimitsStep(flow->model)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (flow->allmach && flow->current.pace.cause != TF_PACE_FLOW) *name = TFPaceName(flow->model, flow->current.pace.cause);
+  if (flow->allmach || !TFModelLimitsStep(flow->model)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt cell = 0; cell < flow->mesh->cells; cell++)
     if (flow->detector.speed[cell] >= flow->fastest) cause = PetscMax(cause, (int)flow->detector.cause[cell]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &cause, 1, MPI_INT, MPI_MAX, flow->mesh->comm));
@@ -120,6 +146,9 @@ PetscErrorCode TFFlowStepCause(TFFlow flow, const char **name)
 
 void TFFlowExplainSpeed(TFFlow flow, char message[TF_MESSAGE_SIZE])
 {
+  if (flow->allmach)
+    TFAppend(TF_MESSAGE_SIZE, message, "%s has cut the time step to %g",
+             TFPaceName(flow->model, flow->current.pace.cause), TFFlowStableStep(flow));
   for (PetscInt cell = 0; cell < flow->mesh->cells && !message[0]; cell++) {
     PetscReal x[3];
 
@@ -138,7 +167,7 @@ PetscErrorCode TFFlowRollBack(TFFlow flow, Vec U)
   PetscCall(VecGetArrayWrite(U, &solution));
   PetscCall(PetscArraycpy(solution, flow->scheme->previous, (size_t)flow->mesh->cells * flow->scheme->element.size));
   PetscCall(VecRestoreArrayWrite(U, &solution));
-  PetscCall(TFPoolCopy(&flow->previous, &flow->current.pool));
+  PetscCall(TFTroubledCopy(&flow->previous, &flow->current));
   flow->trusted = PETSC_FALSE;
   PetscCall(TFFlowMarkCurrent(flow, U));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -179,7 +208,7 @@ PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
   PetscFunctionBegin;
   PetscCall(TFFlowCheckVec(flow, U));
   PetscCall(TFFlowCheckVec(flow, rate));
-  TFCheckOption(flow, !flow->hybrid.band, "-tf_model_surface_tension", "acts on subcells, so it needs -ts_type aderdg");
+  TFCheckOption(flow, !flow->hybrid.band, "-tf_model_surface_tension", "acts on subcells, so it needs -ts_type aderdg or allmach");
   flow->scheme->t = t;
   flow->scheme->dt = 0;
   flow->scheme->semiDiscrete = PETSC_TRUE;

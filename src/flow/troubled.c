@@ -13,6 +13,12 @@ PetscErrorCode TFVersionOf(Vec U, TFVersion *version)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFTroubledCopy(const TFTroubled *from, TFTroubled *to)
+{
+  to->pace = from->pace;
+  return TFPoolCopy(&from->pool, &to->pool);
+}
+
 static PetscBool Same(TFVersion a, TFVersion b)
 {
   return (PetscBool)(a.id == b.id && a.state == b.state);
@@ -63,6 +69,22 @@ static TFLanes KeptShare(const TFElement *element, PetscInt v, const TFLanes old
   return TFSelect(variance > PetscSqr(TF_ROUND_OFF) * oldMean * oldMean, covariance / variance, TFSplat(0));
 }
 
+/* Where a mass has been touched, the solved pressure gives way to the one that the masses have. */
+static void AdjustPressures(TFFlow flow, const TFBatch *batch, const TFMask touched[], const TFLanes averages[],
+                            TFPool *pool)
+{
+  const TFSubgrid *subgrid = &flow->subgrid;
+  TFLanes *solved = subgrid->averages, *found = solved + subgrid->subcells;
+  TFMask any = {0};
+
+  for (PetscInt k = 0; k < flow->model->fluids; k++) any |= touched[flow->model->mass[k]];
+  if (!TFAny(any)) return;
+  TFPoolLoad(pool, batch, subgrid->size, subgrid->subcells, solved);
+  TFFlowFindPressures(flow, averages, found);
+  for (PetscInt s = 0; s < subgrid->subcells; s++) solved[s] = TFSelect(any, found[s], solved[s]);
+  TFPoolStore(pool, batch, subgrid->size, subgrid->subcells, solved);
+}
+
 /* The averages follow the change of the polynomial, and the detail that no polynomial holds is scaled with it.
    A variable whose polynomial is untouched keeps its averages bit for bit. */
 static void AdjustBatch(TFFlow flow, const TFBatch *batch, const PetscReal solution[], TFPool *pool)
@@ -89,6 +111,7 @@ static void AdjustBatch(TFFlow flow, const TFBatch *batch, const PetscReal solut
   for (PetscInt i = 0; i < subgrid->size; i++)
     kept[i] = TFSelect(touched[i % vars], subgrid->averages[i] + share[i % vars] * kept[i], kept[i]);
   TFPoolStore(pool, batch, 0, subgrid->size, kept);
+  if (TFFlowHasPressures(flow, pool)) AdjustPressures(flow, batch, touched, kept, pool);
 }
 
 PetscErrorCode TFFlowGetTroubled(TFFlow flow, Vec U, const TFPool **troubled)
@@ -101,7 +124,7 @@ PetscErrorCode TFFlowGetTroubled(TFFlow flow, Vec U, const TFPool **troubled)
   PetscCall(TFVersionOf(U, &version));
   *troubled = Same(version, flow->current.version) ? &flow->current.pool : &flow->other.pool;
   if (Same(version, flow->current.version) || Same(version, flow->other.version)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TFPoolCopy(&flow->current.pool, &flow->other.pool));
+  PetscCall(TFTroubledCopy(&flow->current, &flow->other));
   PetscCall(VecGetArrayRead(U, &solution));
   TF_FOR_BATCHES (batch, flow->other.pool.cell, flow->other.pool.count)
     AdjustBatch(flow, &batch, solution, &flow->other.pool);
@@ -170,6 +193,7 @@ PetscErrorCode TFFlowSurvey(TFFlow flow, PetscReal t, Vec U)
 
   PetscFunctionBegin;
   PetscCall(Adopt(flow, U));
+  PetscCall(TFFlowSuitStepper(flow, U));
   /* The caller may have touched the Vec on some ranks only. */
   surveyed = flow->surveyed;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &surveyed, 1, MPI_INT, MPI_MIN, flow->mesh->comm));
@@ -182,6 +206,8 @@ PetscErrorCode TFFlowSurvey(TFFlow flow, PetscReal t, Vec U)
   PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_ARG_OUTOFRANGE, message));
   flow->fastest = TFDetectorFastest(&flow->detector);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &flow->fastest, 1, MPIU_REAL, MPI_MAX, flow->mesh->comm));
+  if (flow->allmach && flow->current.pace.last == 0)
+    PetscCall(TFAllMachSurvey(flow->allmach, t, &flow->current.pool, &flow->current.pace));
   flow->surveyed = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

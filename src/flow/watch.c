@@ -15,7 +15,7 @@
 #define ENERGY_ROUND_OFF    1e-11
 
 #define ADVICE \
-  "The result is not to be trusted. Try a smaller -ts_aderdg_cfl, more cells, or -tf_model_type equilibrium with the " \
+  "The result is not to be trusted. Try a smaller Courant number, more cells, or -tf_model_type equilibrium with the " \
   "default flux and limiter"
 
 PetscErrorCode TFFlowSetWatch(TFFlow flow, PetscBool on)

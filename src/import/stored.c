@@ -107,13 +107,30 @@ static void ReadRuns(TFH5 *h5, const char name[], PetscInt n, const PetscInt row
   }
 }
 
+/* The new run finds its pressures from the masses. */
+static void FitToPressures(TFModel model, PetscInt subcells, PetscReal record[])
+{
+  TF_FOR_BATCHES (batch, NULL, subcells) {
+    TFLanes q[TF_MAX_VARIABLES] = {0}, p = {0};
+
+    for (int l = 0; l < TF_LANES; l++) {
+      for (PetscInt v = 0; v < model->vars; v++) q[v][l] = record[batch.cell[l] * model->vars + v];
+      p[l] = record[subcells * model->vars + batch.cell[l]];
+    }
+    TFFitToPressure(model, p, q);
+    for (int l = 0; l < batch.count; l++)
+      for (PetscInt v = 0; v < model->vars; v++) record[batch.cell[l] * model->vars + v] = q[v][l];
+  }
+}
+
 static PetscErrorCode ReadSubcells(TFH5 *h5, TFStored *stored)
 {
+  const PetscInt subcells = stored->subcellSize / stored->model->vars;
   PetscReal flags[CHUNK] = {0};
   PetscInt *rows;
 
   PetscFunctionBegin;
-  PetscCall(TFPoolCreate(stored->cells, stored->subcellSize, &stored->troubled));
+  PetscCall(TFPoolCreate(stored->cells, stored->subcellSize + (stored->header.solved ? subcells : 0), &stored->troubled));
   PetscCall(PetscMalloc1(stored->cells, &rows));
   for (PetscInt number = 0, cell = 0, row = 0; cell < stored->cells; row += flags[number++ % CHUNK] != 0) {
     if (number % CHUNK == 0)
@@ -123,7 +140,9 @@ static PetscErrorCode ReadSubcells(TFH5 *h5, TFStored *stored)
     if (flags[number % CHUNK] != 0) PetscCall(TFPoolAdd(&stored->troubled, cell));
     cell++;
   }
-  ReadRuns(h5, "subcells", stored->troubled.count, rows, stored->subcellSize, stored->troubled.records);
+  ReadRuns(h5, "subcells", stored->troubled.count, rows, stored->troubled.size, stored->troubled.records);
+  for (PetscInt slot = 0; stored->header.solved && slot < stored->troubled.count; slot++)
+    FitToPressures(stored->model, subcells, TFPoolRecord(&stored->troubled, stored->troubled.cell[slot]));
   PetscCall(PetscFree(rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -42,6 +42,13 @@ static void TransferHeader(TFH5 *h5, TFCheckpointHeader *header)
   TFH5Attribute(h5, "/", "troubled_cells", H5T_NATIVE_INT64, 0, &header->troubled);
   TFH5Attribute(h5, "/", "time", H5T_NATIVE_DOUBLE, 0, &header->time);
   TFH5Attribute(h5, "/", "time_step", H5T_NATIVE_DOUBLE, 0, &header->timeStep);
+  if (h5->writing ? header->solved : TFH5HasAttribute(h5, "last_step")) {
+    header->solved = PETSC_TRUE;
+    TFH5Attribute(h5, "/", "last_step", H5T_NATIVE_DOUBLE, 0, &header->pace.last);
+    TFH5Attribute(h5, "/", "allowed_step", H5T_NATIVE_DOUBLE, 0, &header->pace.allowed);
+  }
+  if (h5->writing ? header->iterations > 0 : TFH5HasAttribute(h5, "iterations"))
+    TFH5Attribute(h5, "/", "iterations", H5T_NATIVE_INT64, 0, &header->iterations);
   if (h5->writing ? header->fluids != 2 : TFH5HasAttribute(h5, "fluids"))
     TFH5Attribute(h5, "/", "fluids", H5T_NATIVE_INT, 0, &header->fluids);
   if (header->fluids < 1 || header->fluids > TF_MAX_FLUIDS) return;
@@ -66,7 +73,7 @@ static PetscErrorCode TransferState(TFH5 *h5, TFFlow flow, PetscInt troubled, Pe
     if (flags[cell] != 0) PetscCall(TFPoolAdd(pool, cell));
   PetscCall(TFNumberTroubled(mesh, pool, rows));
   PetscCallMPI(MPI_Allreduce(&pool->count, &flagged, 1, MPIU_INT, MPI_SUM, mesh->comm));
-  if (flagged != troubled) h5->failed = PETSC_TRUE;
+  if (flagged != troubled || (TFFlowHasPressures(flow, pool) && flagged != mesh->globalCells)) h5->failed = PETSC_TRUE;
   else PetscCall(TFTransferRows(h5, "subcells", troubled, pool->count, rows, pool->size, pool->records));
   PetscCall(PetscFree2(flags, rows));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -120,6 +127,9 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
     header.initialMass[k] = flow->initialMass[k];
     header.rho0[k] = flow->model->eos[k]->rho0;
   }
+  header.solved = TFFlowHasPressures(flow, pool);
+  header.pace = flow->current.pace;
+  header.iterations = flow->iterations;
   header.troubled = pool->count;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &header.troubled, 1, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
   shapeSize = flow->mesh->mapped ? TFMeshShapeSize(flow->mesh) : 0;
@@ -161,7 +171,7 @@ PetscErrorCode TFCheckpointReadHeader(MPI_Comm comm, const char path[], TFCheckp
   TFH5Extent(&h5, "subcells", subcells);
   PetscCall(TFH5Close(&h5));
   for (int k = 0; k < TF_MAX_FLUIDS; k++) dense += header->rho0[k] > 0;
-  PetscCheck(isfinite(header->time) && header->timeStep >= 0 && dense && dense == header->fluids && header->step >= 0 &&
+  PetscCheck(isfinite(header->time) && header->pace.last >= 0 && header->pace.allowed >= 0 && header->timeStep >= 0 && dense && dense == header->fluids && header->step >= 0 &&
                  header->step <= PETSC_INT_MAX && header->troubled <= PETSC_INT_MAX / 2 &&
                  (hsize_t)header->troubled == subcells[0],
              comm, PETSC_ERR_FILE_UNEXPECTED, "The checkpoint '%s' is corrupted: its header has impossible values",
@@ -230,13 +240,17 @@ PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *chan
   PetscCall(TFCheckpointReadHeader(flow->mesh->comm, path, &header));
   PetscCall(CheckMatch(flow, path, &header, changes));
 
-  TFPoolClear(&flow->current.pool);
+  TFPoolReset(&flow->current.pool, flow->subgrid.size + (header.solved ? flow->subgrid.subcells : 0));
+  flow->current.pace = header.pace;
+  flow->current.pace.steps = (int)PetscMin(header.step, 2);
+  flow->iterations = header.iterations;
+  flow->trusted = PETSC_FALSE;
   PetscCall(TFH5Open(flow->mesh->comm, path, &h5));
   PetscCall(VecGetArrayWrite(ts->vec_sol, &solution));
   PetscCall(TransferState(&h5, flow, (PetscInt)header.troubled, solution, &flow->current.pool));
   PetscCall(VecRestoreArrayWrite(ts->vec_sol, &solution));
   PetscCall(TFH5Close(&h5));
-  if (!TFLimiterIsOn(flow->limiter)) TFPoolClear(&flow->current.pool);
+  if (!TFLimiterIsOn(flow->limiter) && !header.solved) TFPoolClear(&flow->current.pool);
   PetscCall(TFFlowMarkCurrent(flow, ts->vec_sol));
   for (int k = 0; k < flow->model->fluids; k++) {
     flow->initialMass[k] = header.initialMass[k];
@@ -245,8 +259,12 @@ PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *chan
     flow->model->eos[k]->rho0 = header.rho0[k];
   }
   PetscCall(TSSetTime(ts, header.time));
-  /* A fixed step belongs to the options, and an adapted one to the run. */
-  if (strcmp(ts->adapt && ((PetscObject)ts->adapt)->type_name ? ((PetscObject)ts->adapt)->type_name
+  PetscCall(TFFlowSuitStepper(flow, ts->vec_sol));
+  if (header.solved && !TFStepperIsImplicit(ts))
+    TFDescribe(changes, "the masses of a liquid are fitted to the pressure that -ts_type allmach has solved for\n");
+  /* A fixed step belongs to the options, and an adapted one to the run, unless that had the other stepper. */
+  if (header.solved != TFStepperIsImplicit(ts)) PetscCall(TFStepperChooseAnew(ts));
+  else if (strcmp(ts->adapt && ((PetscObject)ts->adapt)->type_name ? ((PetscObject)ts->adapt)->type_name
                                                               : ts->default_adapt_type,
              TSADAPTNONE) != 0)
     PetscCall(TSSetTimeStep(ts, header.timeStep));

@@ -15,6 +15,9 @@ typedef struct {
   int64_t step, retries, troubled;
   double time, timeStep, initialMass[TF_MAX_FLUIDS], rho0[TF_MAX_FLUIDS];
   int fluids;
+  PetscBool solved; /* by TSALLMACH: each row of subcells ends with their pressures */
+  TFPace pace;
+  int64_t iterations;
 } TFCheckpointHeader;
 
 /* Checks the file's seal, and reads its header on every rank. */

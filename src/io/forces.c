@@ -8,12 +8,9 @@
 
 PetscErrorCode TFForcesCheckStepper(TFOutput output)
 {
-  PetscBool own;
-
   PetscFunctionBegin;
-  PetscCall(PetscObjectTypeCompare((PetscObject)output->ts, TSADERDG, &own));
-  TFCheckOption(output, own, "-tf_forces",
-                "needs -ts_type aderdg, as -ts_type %s does not tell the fluxes of its steps",
+  TFCheckOption(output, TFStepperIsOwn(output->ts), "-tf_forces",
+                "needs -ts_type aderdg or allmach, as -ts_type %s does not tell the fluxes of its steps",
                 ((PetscObject)output->ts)->type_name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -59,17 +59,15 @@ static PetscErrorCode Start(TFOutput output, PetscInt step, PetscReal t, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* TSADERDG lands on the times of snapshots by itself. Other types get one shorter step, and then their own back. */
+/* Our steppers land on the times of snapshots by themselves. Other types get one shorter step, and then their own back. */
 static PetscErrorCode AimAtSnapshot(TFOutput output, PetscReal t)
 {
   const PetscReal left = TFNextStop(output->ts, output->snapshots.interval, t) - t;
   const PetscReal dt = PetscMax(output->ts->time_step, output->heldStep);
-  PetscBool own;
 
   PetscFunctionBegin;
-  PetscCall(TSADERDGSetStopInterval(output->ts, output->snapshots.interval));
-  PetscCall(PetscObjectTypeCompare((PetscObject)output->ts, TSADERDG, &own));
-  if (own || output->snapshots.interval == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFStepperSetStopInterval(output->ts, output->snapshots.interval));
+  if (TFStepperIsOwn(output->ts) || output->snapshots.interval == 0) PetscFunctionReturn(PETSC_SUCCESS);
   output->heldStep = left < 2 * dt ? dt : 0;
   PetscCall(TSSetTimeStep(output->ts, left <= dt * (1 + 1e-9) ? left : left < 2 * dt ? left / 2 : dt));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -149,7 +147,7 @@ PetscErrorCode TFOutputSetUp(TFOutput output)
   PetscCall(CheckPaths(output));
   if (output->snapshots.path) PetscCall(TFSeriesSetUp(output, output->ts->ptime));
   PetscCall(TFTimeSeriesSetUp(output, output->ts->ptime));
-  PetscCall(TSADERDGSetStopInterval(output->ts, output->snapshots.interval));
+  PetscCall(TFStepperSetStopInterval(output->ts, output->snapshots.interval));
   PetscCall(TSMonitorSet(output->ts, Monitor, output, NULL));
   output->setUp = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -105,6 +105,8 @@ PetscErrorCode TFHybridAnnounce(TFHybrid *hybrid);
 const PetscReal *TFHybridOldAverages(const TFHybrid *hybrid, PetscInt cell);
 PetscErrorCode TFHybridFetchAverages(TFHybrid *hybrid);
 PetscErrorCode TFHybridFindLaplace(TFHybrid *hybrid);
+/* Selects a batch, and gives the patch the shapes of all its subcells, but no averages. */
+void TFHybridMeasurePatch(TFHybrid *hybrid, const TFBatch *batch);
 /* For the prediction of the subcells on the face `layer`, or of all if that is negative. */
 PetscErrorCode TFHybridLoadPatch(TFHybrid *hybrid, const TFBatch *batch, PetscInt layer);
 

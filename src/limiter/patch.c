@@ -154,6 +154,14 @@ static void MeasureSubcells(TFHybrid *hybrid, PetscInt count, const PetscInt sub
   }
 }
 
+void TFHybridMeasurePatch(TFHybrid *hybrid, const TFBatch *batch)
+{
+  TFSubgridSelect(hybrid->subgrid, batch, 0);
+  hybrid->patch.count = hybrid->subgrid->subcells;
+  hybrid->patch.subcells = hybrid->everySubcell;
+  MeasureSubcells(hybrid, hybrid->patch.count, hybrid->patch.subcells);
+}
+
 PetscErrorCode TFHybridLoadPatch(TFHybrid *hybrid, const TFBatch *batch, PetscInt layer)
 {
   TFSubgrid *subgrid = hybrid->subgrid;

@@ -30,6 +30,14 @@ void TFPoolClear(TFPool *pool)
   for (; pool->count; pool->count--) pool->slot[pool->cell[pool->count - 1]] = -1;
 }
 
+void TFPoolReset(TFPool *pool, PetscInt size)
+{
+  TFPoolClear(pool);
+  if (size == pool->size) return;
+  if (pool->records) (void)munmap(pool->records, BytesOf(pool, pool->capacity));
+  *pool = (TFPool){.size = size, .slot = pool->slot, .cell = pool->cell};
+}
+
 /* The records have pages of their own. On the heap, every smaller copy of a pool would stay in memory. */
 static PetscErrorCode Grow(TFPool *pool)
 {
@@ -62,7 +70,7 @@ PetscErrorCode TFPoolAdd(TFPool *pool, PetscInt cell)
 PetscErrorCode TFPoolCopy(const TFPool *from, TFPool *to)
 {
   PetscFunctionBegin;
-  TFPoolClear(to);
+  TFPoolReset(to, from->size);
   for (PetscInt i = 0; i < from->count; i++) PetscCall(TFPoolAdd(to, from->cell[i]));
   PetscCall(PetscArraycpy(to->records, from->records, (size_t)from->count * from->size));
   PetscFunctionReturn(PETSC_SUCCESS);

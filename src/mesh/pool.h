@@ -14,6 +14,8 @@ typedef struct {
 PetscErrorCode TFPoolCreate(PetscInt cells, PetscInt size, TFPool *pool);
 PetscErrorCode TFPoolDestroy(TFPool *pool);
 void TFPoolClear(TFPool *pool);
+/* Clears it for records of another size. */
+void TFPoolReset(TFPool *pool, PetscInt size);
 /* Adds a cell, unless it is there. Its record is not initialised, and all records may move. */
 PetscErrorCode TFPoolAdd(TFPool *pool, PetscInt cell);
 PetscErrorCode TFPoolCopy(const TFPool *from, TFPool *to);

@@ -216,6 +216,8 @@ PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const T
 /* The same at one point, without the sources of a radial geometry. */
 PetscErrorCode TFModelAddPlanarSources(TFModel model, PetscReal t, const TFLanes x[3], const TFLanes q[],
                                        TFLanes rate[]);
+/* Likewise only the user's, which the model must have. */
+PetscErrorCode TFModelAddUserSource(TFModel model, PetscReal t, const TFLanes x[3], const TFLanes q[], TFLanes rate[]);
 /* The lanes in which any of n points fails the model's check. */
 TFMask TFModelAnyBad(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], PetscReal slack);
 /* Marks the lanes in which a supersonic trace has a velocity beyond those of its state q and the two `stride` from it.

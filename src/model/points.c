@@ -49,7 +49,7 @@ PetscErrorCode TFModelToStates(TFModel model, PetscInt n, const PetscReal Q[], T
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddUserSource(TFModel model, PetscReal t, const TFLanes x[3], const TFLanes q[], TFLanes rate[])
+PetscErrorCode TFModelAddUserSource(TFModel model, PetscReal t, const TFLanes x[3], const TFLanes q[], TFLanes rate[])
 {
   PetscFunctionBegin;
   for (int l = 0; l < TF_LANES; l++) {
@@ -70,7 +70,7 @@ PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const T
   PetscCall(TFModelSetTime(model, t));
   if (model->gravity.count || model->geometry != TF_CARTESIAN) model->ops->source(model, n, x, q, rate);
   for (PetscInt i = 0; model->userSource && i < n; i++)
-    PetscCall(AddUserSource(model, t, x + 3 * i, q + i * model->vars, rate + i * model->vars));
+    PetscCall(TFModelAddUserSource(model, t, x + 3 * i, q + i * model->vars, rate + i * model->vars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -81,7 +81,7 @@ PetscErrorCode TFModelAddPlanarSources(TFModel model, PetscReal t, const TFLanes
   PetscCall(TFModelSetTime(model, t));
   /* Far from the axis its sources vanish. */
   if (model->gravity.count) model->ops->source(model, 1, (TFLanes[]){TFSplat(1 / TF_TINY), x[1], x[2]}, q, rate);
-  if (model->userSource) PetscCall(AddUserSource(model, t, x, q, rate));
+  if (model->userSource) PetscCall(TFModelAddUserSource(model, t, x, q, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,6 +16,12 @@ void TFLimiterDescribe(TFLimiter limiter, TFDescription *description);
 /* Hancock's half step or his whole one, for a type that has found the `rates` of its traces itself. */
 PetscErrorCode TFHancockAdvance(TFHancock *step, PetscBool whole, TFLanes rates[]);
 
+/* Half of van Leer's monotonised central slope, from the differences on either side. */
+TF_INLINE TFLanes TFHalfSlope(TFLanes below, TFLanes above)
+{
+  return TFMinmod(TFMinmod(below, above), 0.25 * (below + above));
+}
+
 /* Takes from the parcels of a subcell `scale` times what a face lets out: the fluxes of the volume fractions, and of
    the whole `volume`. Each fluid has the pressure of the side that it comes from. */
 TF_INLINE void TFPassParcels(TFLayout layout, const TFLanes fluxes[], TFLanes volume, TFLanes inside, TFLanes outside,

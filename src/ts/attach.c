@@ -98,19 +98,18 @@ static void CapStep(TS ts, PetscReal t)
 static PetscErrorCode WatchOtherTypes(TS ts, PetscInt step, PetscReal t, Vec U, void *ctx)
 {
   TFFlow flow = ctx;
-  PetscBool own;
 
   PetscFunctionBegin;
   (void)step;
-  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSADERDG, &own));
-  if (own) PetscFunctionReturn(PETSC_SUCCESS);
+  if (TFStepperIsOwn(ts)) PetscFunctionReturn(PETSC_SUCCESS);
   if (!flow->warnedOfNoLimiter && TFLimiterIsOn(flow->limiter))
     PetscCall(TFWarn((PetscObject)ts,
                      "-ts_type %s has no limiter and suits smooth flows only; shocks need -ts_type aderdg",
                      ((PetscObject)ts)->type_name));
   flow->warnedOfNoLimiter = PETSC_TRUE;
   CapStep(ts, t);
-  TFPoolClear(&flow->current.pool);
+  PetscCall(TFFlowSetPressureSolver(flow, NULL));
+  TFPoolReset(&flow->current.pool, flow->subgrid.size);
   PetscCall(TFFlowMarkCurrent(flow, U));
   PetscCall(TFFlowSurvey(flow, t, U));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,10 +1,8 @@
 /* Drops and bubbles that are smaller than a subcell. With one velocity nothing would let them fall or rise. So across
    each face a volume of such a fluid changes places with as much of another, and each keeps its density and velocity.
  */
+#include "subcell/schemes/drift.h"
 #include "subcell/schemes/sharp.h"
-
-/* Stokes's drag lets a sphere of diameter h sink at excess g h^2 / (STOKES viscosity). */
-#define STOKES 18
 
 /* The volume of fluid k in a subcell, as far as it is loose: no part of a body that fills a subcell nearby. */
 TF_INLINE TFLanes LooseVolume(PetscInt dim, const TFSharp *sharp, PetscInt place, PetscInt k)
@@ -30,14 +28,6 @@ TF_INLINE void Carry(TFLayout layout, const TFSharp *sharp, PetscInt place, Pets
   TF_EACH_PASSIVE (v, layout) flux[v] += mass * sharp->states[place].values[v - TFLayoutActive(layout)];
 }
 
-/* A drop as wide as the subcell has the speed of free fall through that width, unless viscosity holds it back. */
-TF_INLINE TFLanes SpeedOverGravity(TFLanes rho, TFLanes around, PetscReal viscosity, PetscReal gravity, TFLanes width)
-{
-  const TFLanes excess = TFAbs(rho - around) * width + TF_TINY;
-
-  return excess * width * TFReciprocal(width * TFSqrt(gravity * excess * (rho + around)) + STOKES * viscosity);
-}
-
 TF_INLINE void DriftOfFluid(TFLayout layout, const TFSharp *sharp, const TFPatch *patch, PetscInt i, PetscInt k)
 {
   TFModel model = patch->model;
@@ -57,7 +47,7 @@ TF_INLINE void DriftOfFluid(TFLayout layout, const TFSharp *sharp, const TFPatch
       TFLanes volume;
 
       if (l == k || !TFAny(leaves)) continue;
-      volume = SpeedOverGravity(rho, other->rho[l], model->viscosity[l], sharp->gravity,
+      volume = TFDriftOverGravity(rho, other->rho[l], model->viscosity[l], sharp->gravity,
                                 TFReciprocal(patch->perVolume[i] * normal->length));
       volume = TFSelect(leaves, volume * TFAbs(down) * loose * other->alpha[l], TFSplat(0));
       Carry(layout, sharp, place, k, volume, flux);

@@ -9,10 +9,11 @@ static TFLanes Cross(const TFLanes a[2], const TFLanes b[2])
 /* The two corners of each face of a quadrilateral. */
 static const int ENDS[4][2] = {{0, 2}, {1, 3}, {0, 1}, {2, 3}};
 
-/* The mean normal of a face is the chord between its corners, turned. */
+/* The mean normal of a face is the chord between its corners, turned. In a uniform box it is over the cell's area. */
 void TFMeasureQuadrilateral(const TFPatch *patch, PetscInt i, TFPotentials *potentials)
 {
-  const PetscReal *g = patch->model->gravity.value, perN = 1 / (PetscReal)patch->n;
+  const PetscReal *g = patch->model->gravity.value, *perWidth = patch->shape->perWidth;
+  const PetscReal perN = 1 / ((PetscReal)patch->n * (patch->shape->mapped ? 1 : perWidth[0] * perWidth[1]));
   const TFLanes gravity[2] = {TFSplat(perN * g[0]), TFSplat(perN * g[1])}, *n[4];
   TFLanes *corner = potentials->corner, areas[2];
 

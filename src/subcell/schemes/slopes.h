@@ -3,12 +3,6 @@
 
 #include "subcell/schemes/sharp.h"
 
-/* Half of van Leer's monotonised central slope, from the differences on either side. */
-TF_INLINE TFLanes TFHalfSlope(TFLanes below, TFLanes above)
-{
-  return TFMinmod(TFMinmod(below, above), 0.25 * (below + above));
-}
-
 /* What a subcell sees along one axis. The pairs are for the neighbours below and above. */
 typedef struct {
   TFLanes density[2];
