@@ -1,17 +1,22 @@
 /* Seeded random set-ups, each tried for one invariant. A set-up is a line of options, which a failure prints for the
    driver. A run that has warned may break its invariant, but with -radial none may. With -energy the model is kapila.
- */
+   With -allmach the stepper is that, and with -splash too the water falls and splashes for a second. */
 #include "seeded.h"
 
 #define POINTS    60
+#define SLOW      20.0 /* a softened speed of sound */
 #define Pick(...) PickFrom(seed, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *), (const char *[]){__VA_ARGS__})
 
-typedef enum { REST, MIRROR, SWAP, OFFSET, BUDGETS, INVARIANTS, RADIAL = INVARIANTS } Invariant;
+typedef enum { REST, MIRROR, SWAP, OFFSET, BUDGETS, INVARIANTS, RADIAL = INVARIANTS, SPLASH } Invariant;
 
-/* Each invariant but the first and the last compares a set-up with its twin. */
+typedef struct {
+  PetscBool radial, energy, allmach, splash;
+} Family;
+
+/* Each invariant from MIRROR to OFFSET compares a set-up with its twin. */
 typedef struct {
   Invariant invariant;
-  PetscBool twin, radial, onMesh, gravity, energy;
+  PetscBool twin, radial, onMesh, gravity, energy, allmach;
   int dim, mirrored; /* the axis */
   PetscReal sound;
   char options[4096];
@@ -70,7 +75,7 @@ static void DrawGrid(uint64_t *seed, SetUp *s)
   const PetscReal kind = Uniform(seed, 0, 1);
   const int degree = (int)Uniform(seed, 1, 6);
 
-  s->dim = Chance(seed, radial ? 0.1 : 0.6) ? 2 : 1;
+  s->dim = Chance(seed, radial ? 0.1 : 0.6) || s->invariant == SPLASH ? 2 : 1;
   if (!radial && Chance(seed, 0.08)) s->dim = 3;
   s->radial = (PetscBool)(radial || (s->dim < 3 && Chance(seed, 0.3) && (s->dim == 2 || s->invariant != MIRROR)));
   s->mirrored = s->radial ? 1 : (int)Uniform(seed, 0, s->dim);
@@ -97,11 +102,11 @@ static void DrawGrid(uint64_t *seed, SetUp *s)
 static PetscBool DrawPhysics(uint64_t *seed, SetUp *s)
 {
   const PetscBool violent = (PetscBool)(s->invariant == RADIAL),
-                  equilibrium = (PetscBool)(Chance(seed, 0.5) || s->energy);
+                  equilibrium = (PetscBool)(Chance(seed, 0.5) || s->energy || s->allmach);
   const PetscBool paper = (PetscBool)(!equilibrium && !violent && s->invariant != REST && Chance(seed, 0.3));
   const PetscReal ratio = s->invariant == REST || !paper ? pow(10, (int)Uniform(seed, 1, 4)) : 2;
 
-  s->sound = violent ? 1500 : 20;
+  s->sound = violent || s->allmach ? 1500 : SLOW;
   if (violent && s->energy) Add(s, " -tf_phase1_material air -tf_phase2_material water -tf_problem_temperature 300");
   else if (violent)
     Add(s, " -tf_phase1_eos_gamma 1.4 -tf_phase1_eos_entropy 11.257675285 -tf_phase1_eos_rho0 1.2"
@@ -110,7 +115,7 @@ static PetscBool DrawPhysics(uint64_t *seed, SetUp *s)
   for (int heavy = 0; !violent && heavy < 2; heavy++) {
     const int k = Phase(s, heavy);
 
-    Add(s, " -tf_phase%d_eos_type stiffened -tf_phase%d_eos_gamma 2 -tf_phase%d_eos_c0 20", k, k, k);
+    Add(s, " -tf_phase%d_eos_type stiffened -tf_phase%d_eos_gamma 2 -tf_phase%d_eos_c0 %g", k, k, k, s->sound);
     Add(s, " -tf_phase%d_eos_rho0 %g -tf_phase%d_eos_p0 %g", k, heavy ? 1000 : 1000 / ratio, k,
         Is(s, OFFSET) ? 1e5 : 0);
     if (s->energy && s->invariant != REST) Add(s, " -tf_problem_rho%d %g", k, heavy ? 1000 : 1000 / ratio);
@@ -137,11 +142,12 @@ static PetscBool DrawPhysics(uint64_t *seed, SetUp *s)
         : Is(s, MIRROR) && d == s->mirrored ? 9.81
                                             : -9.81);
   if (s->invariant == REST) {
-    const PetscReal level = Uniform(seed, 0.3, 0.7), g = s->gravity ? 9.81 / 400 : 0;
+    const PetscReal level = Uniform(seed, 0.3, 0.7), g = s->gravity ? 9.81 / (s->sound * s->sound) : 0;
+    const PetscReal stiffness = 500 * s->sound * s->sound;
     const char *height = Coordinate(s, s->dim - 1);
 
-    Add(s, " -tf_problem_alpha1 %s>%g -tf_problem_p (%s>%g?%g:2e5)*((1+%.17g*(%g-%s))^2-1)", height, level, height,
-        level, 2e5 / ratio, g, level, height);
+    Add(s, " -tf_problem_alpha1 %s>%g -tf_problem_p (%s>%g?%g:%g)*((1+%.17g*(%g-%s))^2-1)", height, level, height,
+        level, stiffness / ratio, stiffness, g, level, height);
     for (int k = 1; s->energy && k <= 2; k++)
       Add(s, " -tf_problem_rho%d %g*(1+%.17g*(%g-%s))", k, k == 1 ? 1000 / ratio : 1000, g, level, height);
   }
@@ -188,14 +194,41 @@ static void DrawBall(uint64_t *seed, SetUp *s, PetscBool sharp)
   }
 }
 
-static SetUp Draw(PetscInt number, PetscBool radial, PetscBool energy, PetscBool twin)
+/* Real water, in a pool and in a block that is thrown through real air. */
+static void DrawSplash(uint64_t *seed, SetUp *s)
 {
+  const char *height = Coordinate(s, s->dim - 1);
+
+  Add(s, " -tf_model_type equilibrium -tf_phase1_material air -tf_phase2_material water -tf_bc wall %s",
+      Pick("", "-tf_model_immiscible", "-tf_model_surface_tension 0.0728 -tf_phase2_viscosity 1e-3"));
+  Add(s, " -tf_model_gravity %s-9.81 -tf_problem_p 101325", s->dim == 2 ? "0," : "0,0,");
+  Add(s, " -tf_problem_alpha1 %s>%g&&(0", height, Uniform(seed, -0.1, 0.3));
+  for (int d = 0; d < s->dim; d++) {
+    const PetscReal centre = Uniform(seed, d < s->dim - 1 ? 0 : 0.5, 0.9);
+
+    Add(s, "||abs(%s-%g)>%g", Coordinate(s, d), centre, Uniform(seed, 0.1, 0.4));
+  }
+  Add(s, ")");
+  for (int d = s->radial; d < s->dim; d++)
+    Add(s, " -tf_problem_u_%c %g*sin(pi*%s)*%s", 'x' + d, Uniform(seed, -5, 5), Coordinate(s, d), height);
+  Add(s, " -ts_max_time 1 -ts_max_steps 20000");
+}
+
+static SetUp Draw(PetscInt number, Family family, PetscBool twin)
+{
+  const PetscBool radial = family.radial;
   uint64_t state = 15485863 * (uint64_t)number + radial, *seed = &state;
-  SetUp s = {.invariant = radial ? RADIAL : (Invariant)(number % INVARIANTS), .twin = twin, .energy = energy};
+  SetUp s = {.invariant = family.splash ? SPLASH : radial ? RADIAL : (Invariant)(number % INVARIANTS), .twin = twin, .energy = family.energy, .allmach = (PetscBool)(family.allmach || family.splash)};
   PetscBool sharp;
 
   DrawGrid(seed, &s);
   Add(&s, " -tf_problem_type formula");
+  if (s.allmach) Add(&s, " -ts_type allmach");
+  if (family.splash) {
+    DrawSplash(seed, &s);
+    return s;
+  }
+  if (s.allmach && s.invariant > REST && s.invariant < BUDGETS) Add(&s, " -tf_pressure_ksp_rtol 1e-12");
   sharp = DrawPhysics(seed, &s);
   DrawBoundaries(seed, &s, sharp);
   if (s.invariant != REST) DrawBall(seed, &s, sharp);
@@ -243,7 +276,7 @@ static PetscErrorCode Run(const SetUp *s, Result *result)
   PetscCall(TSMonitorSet(ts, NoteEnergy, result, NULL));
   PetscCall(TSSolve(ts, NULL));
   PetscCall(TSGetConvergedReason(ts, &reason));
-  PetscCheck(s->invariant != RADIAL || reason == TS_CONVERGED_TIME, PETSC_COMM_WORLD, PETSC_ERR_PLIB,
+  PetscCheck(s->invariant < RADIAL || reason == TS_CONVERGED_TIME, PETSC_COMM_WORLD, PETSC_ERR_PLIB,
              "the step collapsed");
   for (int i = 0; i < POINTS; i++)
     for (int d = 0; d < s->dim; d++) {
@@ -255,22 +288,22 @@ static PetscErrorCode Run(const SetUp *s, Result *result)
   PetscCall(TFFlowGetWarnings(flow, &count, &texts));
   result->warnings = 0;
   for (PetscInt i = 0; i < count; i++)
-    result->warnings += !strstr(texts[i], "is compressed"); /* that excuses nothing */
+    result->warnings += !strstr(texts[i], "is compressed") && !strstr(texts[i], "is sound"); /* those excuse nothing */
   PetscCall(TSDestroy(&ts));
   PetscCall(TFFlowDestroy(&flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The light phase's fraction, and over the speed of sound the flux of volume and the pressure's velocity in water. */
+/* The light phase's fraction, and over the slow speed of sound the flux of volume and the pressure's velocity in water. */
 static void Describe(const SetUp *s, const TFState *state, PetscReal values[5])
 {
   const PetscReal alpha = state->alpha1, p = alpha * state->p1 + (1 - alpha) * state->p2;
 
   values[0] = Is(s, SWAP) ? 1 - alpha : alpha;
-  values[1] = (p - (Is(s, OFFSET) ? 1e5 : 0)) / (1000 * s->sound * s->sound);
+  values[1] = (p - (Is(s, OFFSET) ? 1e5 : 0)) / (1000 * SLOW * SLOW);
   for (int d = 0; d < 3; d++)
     values[2 + d] =
-        (alpha * state->u1[d] + (1 - alpha) * state->u2[d]) / s->sound * (Is(s, MIRROR) && d == s->mirrored ? -1 : 1);
+        (alpha * state->u1[d] + (1 - alpha) * state->u2[d]) / SLOW * (Is(s, MIRROR) && d == s->mirrored ? -1 : 1);
 }
 
 /* The error over what the invariant allows. At rest that is 1 mm/s, as the grids are too coarse for the initial state.
@@ -281,12 +314,14 @@ static PetscReal Excess(const SetUp s[2], const Result results[2])
   PetscReal most = 0, values[2][5];
 
   if (s->invariant >= BUDGETS) {
-    /* Slow flows have far less to gain than their total. They may gain what would lift them by 2 mm. An energy
+    /* Slow flows have far less to gain than their total. They may gain what would lift them by 2 mm, or a splash by
+       2 cm. An energy
        holds to round-off, of the 1e6 J/kg that are water's constant. */
     most = (results->mostEnergy - first->energy) /
            (s->invariant == RADIAL ? 0.01 * first->energy : 0.02 * (first->mass[0] + first->mass[1]));
     if (s->energy && s->invariant == RADIAL)
       most = fabs(last->energy - first->energy) / (1e-11 * 1e6 * (first->mass[0] + first->mass[1]));
+    if (s->invariant == SPLASH) most = (results->mostEnergy - first->energy) / (0.2 * (first->mass[0] + first->mass[1]));
     for (int k = 0; k < 2; k++) most = PetscMax(most, fabs(last->mass[k] / first->mass[k] - 1) / 1e-11);
     return most;
   }
@@ -294,7 +329,7 @@ static PetscReal Excess(const SetUp s[2], const Result results[2])
     for (int twin = 0; twin <= (s->invariant != REST); twin++)
       Describe(&s[twin], &results[twin].states[i], values[twin]);
     for (int v = s->invariant == REST ? 2 : 0; v < 5; v++)
-      most = PetscMax(most, s->invariant == REST ? fabs(values[0][v]) * s->sound / 1e-3
+      most = PetscMax(most, s->invariant == REST ? fabs(values[0][v]) * SLOW / 1e-3
                                                  : fabs(values[0][v] - values[1][v]) / 1e-6);
   }
   return most;
@@ -302,7 +337,7 @@ static PetscReal Excess(const SetUp s[2], const Result results[2])
 
 static PetscErrorCode Try(const SetUp s[2], PetscInt number)
 {
-  static const char *const names[] = {"rest", "mirror", "swap", "offset", "budgets", "radial"};
+  static const char *const names[] = {"rest", "mirror", "swap", "offset", "budgets", "radial", "splash"};
   Result results[2];
   PetscReal excess;
 
@@ -310,7 +345,7 @@ static PetscErrorCode Try(const SetUp s[2], PetscInt number)
   PetscCall(Run(&s[0], &results[0]));
   if (s->invariant > REST && s->invariant < BUDGETS) PetscCall(Run(&s[1], &results[1]));
   excess = Excess(s, results);
-  PetscCheck(excess <= 1 || (results->warnings && s->invariant != RADIAL), PETSC_COMM_WORLD, PETSC_ERR_PLIB,
+  PetscCheck(excess <= 1 || (results->warnings && s->invariant < RADIAL), PETSC_COMM_WORLD, PETSC_ERR_PLIB,
              "%s is off by %.2g times what it may be", names[s->invariant], excess);
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "set-up %d: %s %s, %.2g\n", (int)number, names[s->invariant],
                         excess <= 1 ? "holds" : "warned", excess));
@@ -320,18 +355,21 @@ static PetscErrorCode Try(const SetUp s[2], PetscInt number)
 int main(int argc, char **argv)
 {
   PetscInt first = 0, count = 1, failures = 0;
-  PetscBool radial = PETSC_FALSE, energy = PETSC_FALSE, show = PETSC_FALSE;
+  PetscBool show = PETSC_FALSE;
+  Family family = {0};
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-first", &first, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-count", &count, NULL));
-  PetscCall(PetscOptionsGetBool(NULL, NULL, "-radial", &radial, NULL));
-  PetscCall(PetscOptionsGetBool(NULL, NULL, "-energy", &energy, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-radial", &family.radial, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-energy", &family.energy, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-allmach", &family.allmach, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-splash", &family.splash, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-show", &show, NULL));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-square", meshes[0], sizeof meshes[0], NULL));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-cube", meshes[1], sizeof meshes[1], NULL));
   for (PetscInt number = first; number < first + count; number++) {
-    const SetUp s[2] = {Draw(number, radial, energy, PETSC_FALSE), Draw(number, radial, energy, PETSC_TRUE)};
+    const SetUp s[2] = {Draw(number, family, PETSC_FALSE), Draw(number, family, PETSC_TRUE)};
     PetscBool failed;
 
     PetscCall(PetscPushErrorHandler(Report, &number));

@@ -69,7 +69,7 @@ static PetscErrorCode Allocate(TFAllMach *step)
     size_t size;
   } arrays[] = {{&step->masses, points * fluids},
                 {&step->values, all * step->carried},
-                {&step->pressure, all},
+                {&step->pressure, points},
                 {&step->alpha, all * fluids},
                 {&step->normal, points * step->normals},
                 {&step->flux, all * dim},

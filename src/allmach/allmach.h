@@ -11,11 +11,13 @@
 
 typedef enum { TF_PACE_FLOW, TF_PACE_GRAVITY, TF_PACE_VISCOSITY, TF_PACE_TENSION, TF_PACE_SQUEEZING } TFPaceCause;
 
+#define TF_STARTING_STEPS 10
+
 typedef struct {
   PetscReal last;    /* the step that has led to a solution; 0 if its velocities do not lag behind */
   PetscReal allowed; /* the next one, or 0 until that is known */
   TFPaceCause cause;
-  int steps; /* since the start, but at most 2 */
+  int steps; /* since the start, but at most TF_STARTING_STEPS */
 } TFPace;
 
 /* The shape of a point's subcells. Each face follows with its outward normal times its area, the vector from the centre
@@ -44,11 +46,12 @@ TF_INLINE TFMask TFBorderLanes(const TFBorder *border)
   return border->closed | border->open | border->far | border->free;
 }
 
-/* What a step finds out. The rates are maxima, and the energies sums. */
+/* What a step finds out. The first line has maxima, and the others sums. */
 typedef struct {
   PetscReal inflow, strain, viscous; /* in a unit of time, over a subcell's volume or its velocity */
   PetscReal motion[2];               /* kinetic energy, before the step and after it */
   PetscReal jolt, mass;              /* the energy in the change of the pressure; and all the mass */
+  PetscReal yield[2][3];             /* its moments 0 to 2 of the pressure, before the solve and after it */
 } TFFindings;
 
 typedef struct {
@@ -72,7 +75,7 @@ typedef struct {
   TFFindings found;
   TFLanes *masses;   /* by point */
   TFLanes *values;   /* with ghosts: the velocity, and the passive scalars */
-  TFLanes *pressure; /* with ghosts */
+  TFLanes *pressure; /* by point */
   TFLanes *alpha;    /* with ghosts */
   TFLanes *normal;   /* [point][fluid][axis]: towards the fluid, of length 1 in a surface. Two fluids share one */
   TFLanes *flux;     /* on faces, of volume */
@@ -88,7 +91,7 @@ typedef struct {
   Mat shell, matrix;
   Vec right, solution;
   PetscInt iterations; /* in the last step */
-  PetscReal mostMotion;
+  PetscReal mostEnergy; /* of motion and sound, so far */
   PetscBool warnedOfSound;
 } TFAllMach;
 
@@ -125,8 +128,7 @@ PetscErrorCode TFAllMachPushAcross(TFAllMach *step);
 /* pressure.c. The second leaves the change of the pressure in the network's x, or else says why not. */
 PetscErrorCode TFAllMachCreateSolver(TFAllMach *step, KSP ksp);
 PetscErrorCode TFAllMachSolve(TFAllMach *step, char failure[TF_MESSAGE_SIZE]);
-/* transport.c: leaves in the scratch what each subcell gains of each variable, and in the network's yield its pressure.
- */
+/* transport.c: leaves in the scratch what each subcell gains of each variable. */
 PetscErrorCode TFAllMachTransport(TFAllMach *step);
 
 /* borders.c, in the order of a step. */
@@ -143,24 +145,24 @@ void TFBordersExchange(TFAllMach *step, TFLanes gains[]);
 typedef struct {
   PetscInt dim, fluids;
   PetscBool skew;
-} TFKind;
+} TFStepKind;
 
-TF_INLINE TFKind TFKindOf(const TFAllMach *step)
+TF_INLINE TFStepKind TFStepKindOf(const TFAllMach *step)
 {
-  return (TFKind){TFLayoutOf(step->model).dim, TFLayoutOf(step->model).fluids, step->skew};
+  return (TFStepKind){TFLayoutOf(step->model).dim, TFLayoutOf(step->model).fluids, step->skew};
 }
 
 /* Calls kernel(kind, ...). Two fluids get a kernel for each kind of grid, and other models one for each dimension. */
 #define TF_WITH_KIND(step, kernel, ...) \
   do { \
-    const TFKind any_ = TFKindOf(step); \
-    if (any_.dim == 1) kernel((TFKind){1, any_.fluids, PETSC_FALSE}, __VA_ARGS__); \
-    else if (any_.fluids != 2 && any_.dim == 2) kernel((TFKind){2, any_.fluids, any_.skew}, __VA_ARGS__); \
-    else if (any_.fluids != 2) kernel((TFKind){3, any_.fluids, any_.skew}, __VA_ARGS__); \
-    else if (any_.dim == 2 && !any_.skew) kernel((TFKind){2, 2, PETSC_FALSE}, __VA_ARGS__); \
-    else if (any_.dim == 2) kernel((TFKind){2, 2, PETSC_TRUE}, __VA_ARGS__); \
-    else if (!any_.skew) kernel((TFKind){3, 2, PETSC_FALSE}, __VA_ARGS__); \
-    else kernel((TFKind){3, 2, PETSC_TRUE}, __VA_ARGS__); \
+    const TFStepKind any_ = TFStepKindOf(step); \
+    if (any_.dim == 1) kernel((TFStepKind){1, any_.fluids, PETSC_FALSE}, __VA_ARGS__); \
+    else if (any_.fluids != 2 && any_.dim == 2) kernel((TFStepKind){2, any_.fluids, any_.skew}, __VA_ARGS__); \
+    else if (any_.fluids != 2) kernel((TFStepKind){3, any_.fluids, any_.skew}, __VA_ARGS__); \
+    else if (any_.dim == 2 && !any_.skew) kernel((TFStepKind){2, 2, PETSC_FALSE}, __VA_ARGS__); \
+    else if (any_.dim == 2) kernel((TFStepKind){2, 2, PETSC_TRUE}, __VA_ARGS__); \
+    else if (!any_.skew) kernel((TFStepKind){3, 2, PETSC_FALSE}, __VA_ARGS__); \
+    else kernel((TFStepKind){3, 2, PETSC_TRUE}, __VA_ARGS__); \
   } while (0)
 
 TF_INLINE const TFMeasures *TFMeasuresAt(const TFAllMach *step, PetscInt point)
@@ -168,35 +170,35 @@ TF_INLINE const TFMeasures *TFMeasuresAt(const TFAllMach *step, PetscInt point)
   return (const TFMeasures *)(step->measures + step->measuresOf[point]);
 }
 
-TF_INLINE const TFLanes *TFArea(TFKind kind, const TFMeasures *measures, PetscInt face)
+TF_INLINE const TFLanes *TFArea(TFStepKind kind, const TFMeasures *measures, PetscInt face)
 {
   return measures->faces + face * (2 * kind.dim + 1);
 }
 
-TF_INLINE const TFLanes *TFArm(TFKind kind, const TFMeasures *measures, PetscInt face)
+TF_INLINE const TFLanes *TFArm(TFStepKind kind, const TFMeasures *measures, PetscInt face)
 {
   return TFArea(kind, measures, face) + kind.dim;
 }
 
-TF_INLINE TFLanes TFPerAreaSquared(TFKind kind, const TFMeasures *measures, PetscInt face)
+TF_INLINE TFLanes TFPerAreaSquared(TFStepKind kind, const TFMeasures *measures, PetscInt face)
 {
   return TFArm(kind, measures, face)[kind.dim];
 }
 
 /* The product of two vectors, of which one goes with a face. In a box that has only one component. */
-TF_INLINE TFLanes TFAlong(TFKind kind, PetscInt face, const TFLanes a[], const TFLanes b[])
+TF_INLINE TFLanes TFAlong(TFStepKind kind, PetscInt face, const TFLanes a[], const TFLanes b[])
 {
   return kind.skew ? TFDot(kind.dim, a, b) : a[face / 2] * b[face / 2];
 }
 
 /* Adds a multiple of such a vector to another. */
-TF_INLINE void TFAddAlong(TFKind kind, PetscInt face, TFLanes factor, const TFLanes vector[], TFLanes sum[])
+TF_INLINE void TFAddAlong(TFStepKind kind, PetscInt face, TFLanes factor, const TFLanes vector[], TFLanes sum[])
 {
   TF_EACH (d, kind.dim)
     if (kind.skew || d == face / 2) sum[d] += factor * vector[d];
 }
 
-TF_INLINE TFLanes TFDensityAt(TFKind kind, const TFAllMach *step, PetscInt point)
+TF_INLINE TFLanes TFDensityAt(TFStepKind kind, const TFAllMach *step, PetscInt point)
 {
   TFLanes density = step->masses[(size_t)point * kind.fluids];
 
@@ -204,14 +206,14 @@ TF_INLINE TFLanes TFDensityAt(TFKind kind, const TFAllMach *step, PetscInt point
   return density;
 }
 
-TF_INLINE TFLanes TFNormalAt(TFKind kind, const TFAllMach *step, PetscInt point, PetscInt k, PetscInt axis)
+TF_INLINE TFLanes TFNormalAt(TFStepKind kind, const TFAllMach *step, PetscInt point, PetscInt k, PetscInt axis)
 {
   if (kind.fluids != 2) return step->normal[((size_t)point * kind.fluids + k) * kind.dim + axis];
   return (k ? -1 : 1) * step->normal[(size_t)point * kind.dim + axis];
 }
 
 /* By how much more of a quantity lies in the upper half of a subcell than in the lower, if each fluid has so much. */
-TF_INLINE TFLanes TFImbalance(TFKind kind, const TFAllMach *step, PetscInt point, PetscInt axis, const TFLanes amounts[])
+TF_INLINE TFLanes TFImbalance(TFStepKind kind, const TFAllMach *step, PetscInt point, PetscInt axis, const TFLanes amounts[])
 {
   TFLanes sum = {0};
 

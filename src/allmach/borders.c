@@ -49,7 +49,7 @@ PetscErrorCode TFBordersCreate(TFAllMach *step)
 static void TakeGivenTrace(const TFAllMach *step, TFMask lanes, const TFNormal *normal, const TFLanes trace[],
                            TFBorder *border)
 {
-  const TFKind kind = TFKindOf(step);
+  const TFStepKind kind = TFStepKindOf(step);
   const TFSeam seam = step->submesh.seams[border->ghost];
   const TFLanes *area = TFArea(kind, TFMeasuresAt(step, seam.point), seam.face);
   const TFBulk *bulk = TFTraceBulk(step->model->vars, trace);
@@ -115,7 +115,7 @@ PetscErrorCode TFBordersEvaluate(TFAllMach *step)
 /* Beyond a closed face the velocity across it is the image of the subcell's in the given one. */
 PetscErrorCode TFBordersFillValues(TFAllMach *step)
 {
-  const TFKind kind = TFKindOf(step);
+  const TFStepKind kind = TFStepKindOf(step);
 
   PetscFunctionBegin;
   PetscCall(TFSubmeshFill(&step->submesh, step->carried, 1, step->values));
@@ -156,11 +156,11 @@ static TFLanes FluxOnFace(const TFAllMach *step, TFSeam seam, const TFLanes area
   return flux;
 }
 
-/* Water that enters where air was flowing in must be brought to that speed, which costs pressure as in Bernoulli's law.
-   That acts like a mass at rest beyond the face. */
+/* A free face is given the state of the next subcell inside. Water that enters where air was flowing in must be brought
+   to that speed, which costs pressure as in Bernoulli's law. That acts like a mass at rest beyond the face. */
 static void CloseFace(TFAllMach *step, TFBorder *border, TFLanes drive[], TFLanes impulse[3])
 {
-  const TFKind kind = TFKindOf(step);
+  const TFStepKind kind = TFStepKindOf(step);
   const TFSeam seam = step->submesh.seams[border->ghost];
   const TFMeasures *measures = TFMeasuresAt(step, seam.point);
   const size_t slot = TFSeamSlot(&step->submesh, seam);
@@ -169,14 +169,17 @@ static void CloseFace(TFAllMach *step, TFBorder *border, TFLanes drive[], TFLane
   const TFLanes half = step->network.conductance[slot], pressure = TFOutwards(seam.face, drive[slot]);
   const TFLanes own =
       TFSelect(border->closed, FluxOnFace(step, seam, area), TFOutwards(seam.face, step->flux[slot]) / half);
-  const TFLanes given = TFSelect(border->free, own, TFSelect(border->open, TFSplat(0), border->flux));
+  const TFLanes *inside = step->values + (size_t)TFBeside(kind.dim, &step->submesh, seam.point)[seam.face ^ 1] * step->carried;
+  const TFLanes rise = TFOutwards(seam.face, drive[TFSeamSlot(&step->submesh, (TFSeam){seam.point, seam.face ^ 1})]);
+  const TFLanes given =
+      TFSelect(border->free, TFDot(kind.dim, inside, area), TFSelect(border->open, TFSplat(0), border->flux));
   const TFLanes sound = TFSqrt(density * (1 + step->ahead) * measures->volume / step->network.yield[seam.point] *
                                TFDot(kind.dim, area, area));
   const TFLanes backflow = 0.5 * TFMax(GivenDensity(step, border) - density, TFSplat(0)) * TFMax(-own, TFSplat(0));
   const TFLanes beyond = step->tau * TFSelect(border->open, backflow, sound);
   const TFLanes push = TFSelect(lanes, half * beyond / (half + beyond) * (given - own), TFSplat(0)) *
                        TFPerAreaSquared(kind, measures, seam.face);
-  const TFLanes jump = TFSelect(border->open | border->far, pressure - border->pressure, TFSplat(0));
+  const TFLanes jump = TFSelect(border->open | border->far, pressure - border->pressure, TFSelect(border->free, -rise, TFSplat(0)));
 
   TFAddAlong(kind, seam.face, push / (density * measures->volume), area, impulse);
   TFAddAlong(kind, seam.face, pressure - push / step->tau, area, border->force);
@@ -206,7 +209,7 @@ void TFBordersCloseFaces(TFAllMach *step, TFLanes drive[])
 /* What enters has the given fractions, at the subcell's pressure. Its velocity across the face is the face's. */
 static void Enter(const TFAllMach *step, const TFBorder *border, TFLanes entering[])
 {
-  const TFKind kind = TFKindOf(step);
+  const TFStepKind kind = TFStepKindOf(step);
   const TFSeam seam = step->submesh.seams[border->ghost];
   const TFMeasures *measures = TFMeasuresAt(step, seam.point);
   const TFLanes *masses = step->masses + (size_t)seam.point * kind.fluids, *area = TFArea(kind, measures, seam.face);
@@ -235,7 +238,7 @@ static TFLanes EnergyOf(const TFAllMach *step, const TFBorder *border, const TFL
 {
   const PetscInt dim = step->submesh.dim, point = step->submesh.seams[border->ghost].point;
   const TFLanes *masses = step->masses + (size_t)point * step->fluids, *momentum = left + step->fluids;
-  const TFLanes *arm = TFArm(TFKindOf(step), TFMeasuresAt(step, point), step->submesh.seams[border->ghost].face);
+  const TFLanes *arm = TFArm(TFStepKindOf(step), TFMeasuresAt(step, point), step->submesh.seams[border->ghost].face);
   TFLanes energy = {0}, mass = {0}, kinetic;
 
   for (PetscInt k = 0; k < step->fluids; k++) {

@@ -5,7 +5,7 @@
 #include "allmach/allmach.h"
 
 /* The share of a subcell's mass in the half at each face. Gives the density. */
-TF_INLINE TFLanes FindHalves(TFKind kind, const TFAllMach *step, PetscInt i, TFLanes halves[6])
+TF_INLINE TFLanes FindHalves(TFStepKind kind, const TFAllMach *step, PetscInt i, TFLanes halves[6])
 {
   const TFLanes density = TFDensityAt(kind, step, i), half = 0.5 * TFReciprocal(density);
 
@@ -20,7 +20,7 @@ TF_INLINE TFLanes FindHalves(TFKind kind, const TFAllMach *step, PetscInt i, TFL
 
 /* The pressure at rest on each face, less the subcell's. That is the one at which its fluids have their volumes: the
    mean of theirs by compressibility, so in a surface nearly the gas's. */
-TF_INLINE void FindHeads(TFKind kind, const TFAllMach *step, PetscInt i, const TFLanes gravity[3],
+TF_INLINE void FindHeads(TFStepKind kind, const TFAllMach *step, PetscInt i, const TFLanes gravity[3],
                          const PetscReal softness[], TFLanes density, const TFLanes halves[6], TFLanes heads[6])
 {
   const TFMeasures *measures = TFMeasuresAt(step, i);
@@ -38,7 +38,7 @@ TF_INLINE void FindHeads(TFKind kind, const TFAllMach *step, PetscInt i, const T
 }
 
 /* The velocity after half a step of transport. */
-TF_INLINE void Foresee(TFKind kind, const TFAllMach *step, PetscInt i, TFLanes later[3])
+TF_INLINE void Foresee(TFStepKind kind, const TFAllMach *step, PetscInt i, TFLanes later[3])
 {
   const TFMeasures *measures = TFMeasuresAt(step, i);
   const int *beside = TFBeside(kind.dim, &step->submesh, i);
@@ -55,7 +55,7 @@ TF_INLINE void Foresee(TFKind kind, const TFAllMach *step, PetscInt i, TFLanes l
 }
 
 /* Adds the halves of a batch to their faces: the masses, the fluxes times those, and the pressures. */
-TF_INLINE void SumHalves(TFKind kind, const TFAllMach *step, PetscInt batch, const TFLanes laplace[],
+TF_INLINE void SumHalves(TFStepKind kind, const TFAllMach *step, PetscInt batch, const TFLanes laplace[],
                          TFLanes *restrict drive)
 {
   const PetscInt perCell = step->submesh.perCell;
@@ -85,7 +85,7 @@ TF_INLINE void SumHalves(TFKind kind, const TFAllMach *step, PetscInt batch, con
 }
 
 /* A closed face is marked by a negative mass. */
-TF_INLINE void DivideByMasses(TFKind kind, const TFAllMach *step)
+TF_INLINE void DivideByMasses(TFStepKind kind, const TFAllMach *step)
 {
   for (PetscInt i = 0; i < step->submesh.points; i++) {
     const int *beside = TFBeside(kind.dim, &step->submesh, i);
@@ -105,7 +105,7 @@ TF_INLINE void DivideByMasses(TFKind kind, const TFAllMach *step)
 
 /* On a skew mesh the halves of one axis also push across the faces of the others. A closed face takes that push back
    from its half. `sums` has the subcell's acceleration by each axis. */
-TF_INLINE void PushAcross(TFKind kind, const TFAllMach *step, PetscInt i, const TFLanes halves[6], TFLanes density,
+TF_INLINE void PushAcross(TFStepKind kind, const TFAllMach *step, PetscInt i, const TFLanes halves[6], TFLanes density,
                           TFLanes sums[3][3])
 {
   const TFMeasures *measures = TFMeasuresAt(step, i);
@@ -137,7 +137,7 @@ TF_INLINE void PushAcross(TFKind kind, const TFAllMach *step, PetscInt i, const 
 }
 
 /* Without `drive` it is the jump of the network's x. */
-TF_INLINE void Push(TFKind kind, const TFAllMach *step, const TFLanes *restrict drive, PetscBool kicks)
+TF_INLINE void Push(TFStepKind kind, const TFAllMach *step, const TFLanes *restrict drive, PetscBool kicks)
 {
   const TFLanes *restrict x = step->network.x, *restrict conductance = step->network.conductance;
   const PetscReal tau = step->tau;
@@ -177,7 +177,7 @@ static PetscErrorCode PushBy(TFAllMach *step, const TFLanes drive[], PetscBool k
 /* The pressure on a face of the boundary is the subcell's, less what speeds its half up. */
 static void PushBorders(TFAllMach *step, const TFLanes drive[])
 {
-  const TFKind kind = TFKindOf(step);
+  const TFStepKind kind = TFStepKindOf(step);
 
   for (TFBorder *border = step->borders; border < step->borders + step->borderCount; border++) {
     const TFSeam seam = step->submesh.seams[border->ghost];

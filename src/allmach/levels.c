@@ -39,7 +39,7 @@ static Layers LayersAt(const TFAllMach *step, PetscInt i)
 /* 1 where a surface is too slow and too flat to leave its level, and 0 elsewhere. */
 static TFLanes Stillness(const TFAllMach *step, PetscInt i, const Layers *layers)
 {
-  const TFKind kind = {step->submesh.dim, step->fluids, PETSC_TRUE};
+  const TFStepKind kind = {step->submesh.dim, step->fluids, PETSC_TRUE};
   const TFMeasures *measures = TFMeasuresAt(step, i);
   const int *beside = TFBeside(kind.dim, &step->submesh, i);
   const TFLanes *u = step->values + (size_t)i * step->carried, excess = layers->density[1] - layers->density[0];
@@ -57,7 +57,7 @@ static TFLanes Stillness(const TFAllMach *step, PetscInt i, const Layers *layers
   stillness = TFSwitch(TFDot(3, down, rise) / (fall * TFSqrt(TFDot(3, rise, rise)) + TF_TINY), TF_LEVEL_COSINE);
   stillness *= 1 - TFSwitch(TFSqrt((layers->density[0] + layers->density[1]) * TFDot(kind.dim, u, u) /
                                    (TFAbs(excess) * fall + TF_TINY)),
-                            (getenv("FR") ? atof(getenv("FR")) : 1) * TF_LEVEL_FROUDE);
+                            TF_LEVEL_FROUDE);
   if (tension > 0) stillness *= TFSwitch(excess * fall * fall / (tension * TFGravitySize(step->model)), TF_LEVEL_BOND);
   return TFSelect(TFMin(layers->share[0], layers->share[1]) > TF_NEGLIGIBLE, stillness, TFSplat(0));
 }

@@ -41,7 +41,7 @@ static void FindCentre(const TFSubgrid *subgrid, PetscInt s, PetscInt face, Pets
 static void MeasurePoint(TFAllMach *step, PetscInt s, TFLanes counts, TFMeasures *measures)
 {
   const TFSubgrid *subgrid = step->hybrid->subgrid;
-  const TFKind kind = TFKindOf(step);
+  const TFStepKind kind = TFStepKindOf(step);
   const PetscReal unit = UnitOfVolume(subgrid);
   TFLanes middle[3] = {0};
 

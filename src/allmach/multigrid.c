@@ -7,9 +7,8 @@
 #include <petsc/private/pcimpl.h>
 
 #define MOST_LEVELS 6
-#define SWEEPS      getenvi("SW", 1)
-#define COARSE_SWEEPS getenvi("CSW", 2)
-static int getenvi(const char *n, int d) { return getenv(n) ? atoi(getenv(n)) : d; }
+/* Before the coarser level and after it. One needs half as many iterations again, at the same cost. */
+#define SWEEPS 2
 /* The coarse problem is factored while that takes at most about so many flops for each subcell of a rank. */
 #define FACTOR_FLOPS 50
 
@@ -230,10 +229,10 @@ static PetscErrorCode SolveOnCells(PC pc, const Level *level)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Smooth(const Level *level, const TFVecLanes b[], PetscInt sweeps, PetscBool back)
+static PetscErrorCode Smooth(const Level *level, const TFVecLanes b[], PetscBool back)
 {
   PetscFunctionBegin;
-  for (PetscInt half = 0; half < 2 * sweeps; half++) {
+  for (PetscInt half = 0; half < 2 * SWEEPS; half++) {
     if (back) PetscCall(TFSubmeshFillInside(level->network.submesh, level->network.x));
     TF_WITH_DIM(level->network.submesh->dim, Relax, level, b, (half + back) % 2, back);
     if (!back) PetscCall(TFSubmeshFillInside(level->network.submesh, level->network.x));
@@ -254,14 +253,13 @@ static PetscErrorCode Apply(PC pc, Vec right, Vec result)
     const TFVecLanes *own = level == finest ? (const TFVecLanes *)b : level->b;
 
     PetscCall(PetscArrayzero(level->network.x, TFSubmeshSize(level->network.submesh)));
-    PetscCall(Smooth(level, own, level == finest ? SWEEPS : COARSE_SWEEPS, PETSC_FALSE));
+    PetscCall(Smooth(level, own, PETSC_FALSE));
     TF_WITH_DIM(level->network.submesh->dim, Restrict, level, own);
   }
   PetscCall(SolveOnCells(pc, level));
   while (level-- > finest) {
     Prolong(level);
-    PetscCall(Smooth(level, level == finest ? (const TFVecLanes *)b : level->b,
-                     level == finest ? SWEEPS : COARSE_SWEEPS, PETSC_TRUE));
+    PetscCall(Smooth(level, level == finest ? (const TFVecLanes *)b : level->b, PETSC_TRUE));
   }
   PetscCall(VecRestoreArrayRead(right, &b));
   PetscCall(VecGetArrayWrite(result, &x));

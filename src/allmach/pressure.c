@@ -88,12 +88,35 @@ TF_INLINE void Complete(PetscInt dim, const TFAllMach *step)
   }
 }
 
+static void Accept(TFAllMach *step)
+{
+  TFLanes jolt = {0}, moments[2][3] = {0};
+
+  for (PetscInt i = 0; i < step->submesh.points; i++) {
+    const TFLanes x = step->change[i], old = step->pressure[i];
+    const TFLanes yield = TFMeasuresAt(step, i)->counts * step->network.yield[i];
+
+    step->network.x[i] = x;
+    step->pressure[i] += x;
+    jolt += x * step->excess[i];
+    TF_EACH (after, 2) {
+      const TFLanes p = after ? old + x : old;
+
+      moments[after][0] += yield;
+      moments[after][1] += yield * p;
+      moments[after][2] += yield * p * p;
+    }
+  }
+  step->found.jolt = 0.5 * step->tau * step->tau * TFSumOfLanes(jolt);
+  TF_EACH (k, 6)
+    step->found.yield[k / 3][k % 3] = step->dt * step->tau / (1 + step->ahead) * TFSumOfLanes(moments[k / 3][k % 3]);
+}
+
 PetscErrorCode TFAllMachSolve(TFAllMach *step, char failure[TF_MESSAGE_SIZE])
 {
   TFSubmesh *submesh = &step->submesh;
   KSPConvergedReason reason;
   PetscInt iterations;
-  TFLanes jolt = {0};
 
   PetscFunctionBegin;
   TF_WITH_DIM(submesh->dim, Complete, step);
@@ -113,11 +136,7 @@ PetscErrorCode TFAllMachSolve(TFAllMach *step, char failure[TF_MESSAGE_SIZE])
              KSPConvergedReasons[reason], iterations);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  for (PetscInt i = 0; i < submesh->points; i++) {
-    step->pressure[i] += step->network.x[i] = step->change[i];
-    jolt += step->change[i] * step->excess[i];
-  }
-  step->found.jolt = 0.5 * step->tau * step->tau * TFSumOfLanes(jolt);
+  Accept(step);
   PetscCall(TFSubmeshFillInside(submesh, step->network.x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

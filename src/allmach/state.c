@@ -35,7 +35,7 @@ static void LoadDiffused(const TFAllMach *step, PetscInt batch, const TFLanes q[
 }
 
 /* `sums` gains twice the kinetic energy, and the mass. */
-TF_INLINE void Unpack(TFKind kind, const TFAllMach *step, PetscInt first, const TFLanes *restrict q, TFLanes sums[2])
+TF_INLINE void Unpack(TFStepKind kind, const TFAllMach *step, PetscInt first, const TFLanes *restrict q, TFLanes sums[2])
 {
   const PetscInt carried = step->carried;
 
@@ -72,7 +72,7 @@ PetscErrorCode TFAllMachLoad(TFAllMach *step, const TFPool *averages)
 }
 
 /* `motion` gains twice the kinetic energy. */
-TF_INLINE void Pack(TFKind kind, const TFAllMach *step, PetscInt first, TFLanes *restrict q, TFLanes *motion)
+TF_INLINE void Pack(TFStepKind kind, const TFAllMach *step, PetscInt first, TFLanes *restrict q, TFLanes *motion)
 {
   const PetscInt carried = step->carried, vars = kind.fluids + carried;
 
@@ -109,9 +109,9 @@ PetscErrorCode TFAllMachStore(TFAllMach *step, TFPool *averages, PetscReal solut
 
     TF_WITH_KIND(step, Pack, step, first, subgrid->averages, &motion);
     RepeatLast(&cells, subgrid->size, subgrid->averages);
-    RepeatLast(&cells, subgrid->subcells, step->network.yield + first);
+    RepeatLast(&cells, subgrid->subcells, step->pressure + first);
     TFPoolStore(averages, &cells, 0, subgrid->size, subgrid->averages);
-    TFPoolStore(averages, &cells, subgrid->size, subgrid->subcells, step->network.yield + first);
+    TFPoolStore(averages, &cells, subgrid->size, subgrid->subcells, step->pressure + first);
     bad = TFModelAnyBad(step->model, subgrid->subcells, step->model->vars, subgrid->averages, TF_LAST_SLACK);
     TFSubgridSelect(subgrid, &cells, 0);
     for (int l = 0; l < cells.count; l++)

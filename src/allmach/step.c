@@ -73,19 +73,21 @@ static PetscErrorCode Agree(TFAllMach *step, TFOutcome *outcome)
   const char *complaint = hybrid->scheme->problem->boundaryComplaint;
   PetscReal most[COUNT] = {found->inflow, found->strain, found->viscous, hybrid->failure[0] || complaint[0],
                            TFModelHasMetBadGravity(step->model)};
-  PetscReal sums[] = {found->motion[0], found->motion[1], found->jolt, found->mass};
+  const int sums = (sizeof *found - offsetof(TFFindings, motion)) / sizeof(PetscReal);
 
   PetscFunctionBegin;
   if (complaint[0]) PetscCall(PetscStrncpy(hybrid->failure, complaint, TF_MESSAGE_SIZE));
   for (int i = 0; i < FAILED; i++) most[i] = isfinite(most[i]) ? most[i] : 0;
   for (int i = 0; i < TF_POLLS; i++) most[VOTES + i] = hybrid->votes[i];
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, COUNT, MPIU_REAL, MPI_MAX, step->submesh.mesh->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 4, MPIU_REAL, MPI_SUM, step->submesh.mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, (char *)found + offsetof(TFFindings, motion), sums, MPIU_REAL, MPI_SUM, step->submesh.mesh->comm));
   for (int i = 0; i < TF_POLLS; i++) {
     if (most[VOTES + i] > 0) hybrid->carried[i] = PETSC_TRUE;
     hybrid->votes[i] = PETSC_FALSE;
   }
-  *found = (TFFindings){most[INFLOW], most[STRAIN], most[VISCOUS], {sums[0], sums[1]}, sums[2], sums[3]};
+  found->inflow = most[INFLOW];
+  found->strain = most[STRAIN];
+  found->viscous = most[VISCOUS];
   *outcome = (TFOutcome){.failed = (PetscBool)(most[FAILED] > 0), .badGravity = (PetscBool)(most[GRAVITY] > 0)};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -98,13 +100,14 @@ static PetscReal SlowestSound(TFModel model)
   return slowest;
 }
 
-/* A kick of no length gives the fluxes of the velocities as they are. Where nothing limits the first step, it is the
-   time in which sound crosses the domain. */
+/* A kick of no length gives the fluxes of the velocities as they are. Without gravity or tension to
+   limit the first step, it is at most the time in which sound crosses the domain. */
 PetscErrorCode TFAllMachSurvey(TFAllMach *step, PetscReal t, const TFPool *averages, TFPace *pace)
 {
   const TFSubmesh *submesh = &step->submesh;
   TFLanes most = {0};
   TFOutcome outcome;
+  PetscBool forced;
 
   PetscFunctionBegin;
   step->hybrid->scheme->t = step->t = t;
@@ -120,30 +123,42 @@ PetscErrorCode TFAllMachSurvey(TFAllMach *step, PetscReal t, const TFPool *avera
   }
   step->found.inflow = TFMostOfLanes(most);
   PetscCall(Agree(step, &outcome));
-  SetPace(step, step->widest / SlowestSound(step->model), pace);
+  forced = (PetscBool)(TFGravitySize(step->model) > 0 || step->model->surfaceTension > 0);
+  SetPace(step, forced ? PETSC_MAX_REAL : step->widest / SlowestSound(step->model), pace);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The pressure that a run starts with is only a guess, so its first steps count only if they stop the flow. Speeds that
-   gravity, tension or round-off give in one step are no jolt. */
-static PetscErrorCode WatchForSound(TFAllMach *step, const TFPace *before)
+/* About the pressure at which it is least, and beyond the round-off of that. */
+static PetscReal EnergyOfSound(const PetscReal moments[3])
+{
+  return 0.5 * PetscMax((1 - TF_ROUND_OFF) * moments[2] - moments[1] * moments[1] / moments[0], 0);
+}
+
+/* A run starts with a guess of the pressure, and often from rest, so its first steps count only if they take energy from
+   the flow or from a pressure wave. Speeds that gravity, tension or round-off give in one step are no jolt. */
+static PetscBool IsJolted(const TFAllMach *step, PetscBool starting)
 {
   const TFFindings *found = &step->found;
   const PetscReal fall = TFGravitySize(step->model) * step->dt, noise = TF_SLACK * SlowestSound(step->model);
-  const PetscReal ripple = step->model->surfaceTension > 0 ? step->thinnest / step->dt * TF_MIST_EFFECT : 0;
-  const PetscBool starting = (PetscBool)(before->steps < 2);
+  const PetscReal ripple = step->model->surfaceTension > 0 ? TF_FLOOR * step->thinnest / step->dt : 0;
+  const PetscReal bound = JOLT * (step->mostEnergy + found->mass * (fall * fall + noise * noise + ripple * ripple));
 
+  if (found->jolt <= bound) return PETSC_FALSE;
+  return (PetscBool)(!starting || EnergyOfSound(found->yield[0]) - EnergyOfSound(found->yield[1]) > bound ||
+                     found->motion[0] - found->motion[1] > bound);
+}
+
+static PetscErrorCode WatchForSound(TFAllMach *step, const TFPace *before)
+{
   PetscFunctionBegin;
-  step->mostMotion = PetscMax(step->mostMotion, found->motion[0]);
-  if (getenv("JOLT")) printf("JOLT %g %g %g\n", step->t, step->dt, found->jolt/(step->mostMotion + found->mass * (fall * fall + noise * noise + ripple * ripple)));
-  if (step->warnedOfSound || (starting && found->motion[1] >= (1 - TF_MARGIN) * found->motion[0]) ||
-      found->jolt <= JOLT * (step->mostMotion + found->mass * (fall * fall + noise * noise + ripple * ripple)))
-    PetscFunctionReturn(PETSC_SUCCESS);
+  for (int after = 0; after < 2; after++)
+    step->mostEnergy = PetscMax(step->mostEnergy, step->found.motion[after] + EnergyOfSound(step->found.yield[after]));
+  if (step->warnedOfSound || !IsJolted(step, (PetscBool)(before->steps < TF_STARTING_STEPS))) PetscFunctionReturn(PETSC_SUCCESS);
   step->warnedOfSound = PETSC_TRUE;
   PetscCall(TFWarn((PetscObject)step->model,
-                   "at t = %g the flow is jolted within one step of %.2g. That makes sound, which -ts_type allmach does "
-                   "not resolve, so peaks of pressure depend on the step. If they matter, restart before that time with "
-                   "-ts_type aderdg; or else start and stop the flow gently",
+                   "at t = %g the flow is jolted within one step of %.2g. That is sound, which -ts_type allmach does not "
+                   "resolve, so peaks of pressure depend on the step. If they matter, go through that time with -ts_type "
+                   "aderdg; or else start and stop the flow gently",
                    step->t, step->dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -188,6 +203,6 @@ PetscErrorCode TFAllMachStep(TFAllMach *step, const TFPool *before, TFPool *afte
   if (outcome->failed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(WatchForSound(step, pace));
   pace->last = step->dt;
-  pace->steps = PetscMin(pace->steps + 1, 2);
+  pace->steps = PetscMin(pace->steps + 1, TF_STARTING_STEPS);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,7 @@
 /* The volume fractions at the last pressure, and how the fluids lie within each subcell. */
 #include "allmach/allmach.h"
 
-TF_INLINE void FindVolumes(TFKind kind, TFAllMach *step)
+TF_INLINE void FindVolumes(TFStepKind kind, TFAllMach *step)
 {
   const PetscReal stiffening = 1 + step->ahead;
 
@@ -19,7 +19,7 @@ TF_INLINE void FindVolumes(TFKind kind, TFAllMach *step)
   }
 }
 
-TF_INLINE void FindGradients(TFKind kind, const TFAllMach *step, TFLanes *restrict gradients)
+TF_INLINE void FindGradients(TFStepKind kind, const TFAllMach *step, TFLanes *restrict gradients)
 {
   const PetscInt fluids = kind.fluids == 2 ? 1 : kind.fluids;
 
@@ -39,7 +39,7 @@ TF_INLINE void FindGradients(TFKind kind, const TFAllMach *step, TFLanes *restri
 
 /* The length of the normal in a mixture, as far as its neighbours differ too little for a surface. It gives the profile
    van Leer's harmonic slope, which makes no new extrema. */
-TF_INLINE TFLanes Blunted(TFKind kind, const TFLanes alpha[], const int beside[], TFLanes own, TFLanes sharp)
+TF_INLINE TFLanes Blunted(TFStepKind kind, const TFLanes alpha[], const int beside[], TFLanes own, TFLanes sharp)
 {
   TFLanes least = own, most = own, gentle, steepness;
 
@@ -53,7 +53,7 @@ TF_INLINE TFLanes Blunted(TFKind kind, const TFLanes alpha[], const int beside[]
 }
 
 /* Youngs's normal: each difference is averaged with those beside it. It is along the subcell's own axes. */
-TF_INLINE void FindNormal(TFKind kind, const TFAllMach *step, PetscInt i, PetscInt k, PetscBool immiscible,
+TF_INLINE void FindNormal(TFStepKind kind, const TFAllMach *step, PetscInt i, PetscInt k, PetscBool immiscible,
                           const TFLanes gradients[], TFLanes normal[])
 {
   const PetscInt size = step->normals;
@@ -80,7 +80,7 @@ TF_INLINE void FindNormal(TFKind kind, const TFAllMach *step, PetscInt i, PetscI
   TF_EACH (axis, kind.dim) normal[axis] = length * slopes[axis];
 }
 
-TF_INLINE void FindNormals(TFKind kind, TFAllMach *step, const TFLanes gradients[])
+TF_INLINE void FindNormals(TFStepKind kind, TFAllMach *step, const TFLanes gradients[])
 {
   const PetscBool immiscible = TFModelIsImmiscible(step->model);
   const PetscInt fluids = kind.fluids == 2 ? 1 : kind.fluids;

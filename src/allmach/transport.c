@@ -25,7 +25,7 @@ TF_INLINE TFLanes SlabRatio(TFLanes alpha, TFLanes slab, TFLanes odds)
 }
 
 /* The same for both faces of an axis and for each fluid, after half a step along the other axes. */
-TF_INLINE void FindRatios(TFKind kind, const TFAllMach *step, PetscInt i, PetscInt axis, const TFLanes alpha[],
+TF_INLINE void FindRatios(TFStepKind kind, const TFAllMach *step, PetscInt i, PetscInt axis, const TFLanes alpha[],
                           const Outflow *out, TFLanes ratios[2][TF_MAX_FLUIDS])
 {
   TFLanes odds[2] = {0}, shift = {0};
@@ -53,7 +53,7 @@ TF_INLINE void FindRatios(TFKind kind, const TFAllMach *step, PetscInt i, PetscI
 }
 
 /* Turns the shares of a mixture into those of a surface, as far as every fluid can afford. */
-TF_INLINE void Sharpen(TFKind kind, const TFAllMach *step, PetscInt i, const TFLanes alpha[], Outflow *out)
+TF_INLINE void Sharpen(TFStepKind kind, const TFAllMach *step, PetscInt i, const TFLanes alpha[], Outflow *out)
 {
   const TFStill *still = TFStillAt(step, i);
   TFLanes more[6][TF_MAX_FLUIDS] = {0}, extent = TFSplat(1);
@@ -81,7 +81,7 @@ TF_INLINE void Sharpen(TFKind kind, const TFAllMach *step, PetscInt i, const TFL
 }
 
 /* Each point gets the loose volume of each fluid, and then its width. */
-TF_INLINE void FindLoose(TFKind kind, const TFAllMach *step, TFLanes *restrict loose)
+TF_INLINE void FindLoose(TFStepKind kind, const TFAllMach *step, TFLanes *restrict loose)
 {
   for (PetscInt i = 0; i < step->submesh.points; i++) {
     const int *beside = TFBeside(kind.dim, &step->submesh, i);
@@ -94,10 +94,10 @@ TF_INLINE void FindLoose(TFKind kind, const TFAllMach *step, TFLanes *restrict l
       TF_EACH (face, 2 * kind.dim) most = TFMax(step->alpha[(size_t)beside[face] * kind.fluids + k], most);
       *loose++ = TFSelect(own > TF_FAINT, own * (1 - TFSwitch(most, TF_LOOSE)), TFSplat(0));
     }
-    TF_EACH (axis, kind.dim) {
-      const TFLanes *arm = TFArm(kind, TFMeasuresAt(step, i), 2 * axis);
+    TF_EACH (face, 2 * kind.dim) {
+      const TFLanes *arm = TFArm(kind, TFMeasuresAt(step, i), face);
 
-      width = TFMin(TFAlong(kind, 2 * axis, arm, arm), width);
+      width = TFMin(TFAlong(kind, face, arm, arm), width);
     }
     *loose++ = 2 * TFSqrt(width);
   }
@@ -105,7 +105,7 @@ TF_INLINE void FindLoose(TFKind kind, const TFAllMach *step, TFLanes *restrict l
 
 /* The volume of fluid k that changes places with fluid l of the subcell `there` in a unit of time, for a unit of
    gravity times area. Either of them may be the loose one. */
-TF_INLINE TFLanes Swapped(TFKind kind, const TFAllMach *step, const TFLanes loose[], size_t here, size_t there,
+TF_INLINE TFLanes Swapped(TFStepKind kind, const TFAllMach *step, const TFLanes loose[], size_t here, size_t there,
                           PetscInt k, PetscInt l)
 {
   TFModel model = step->model;
@@ -121,7 +121,7 @@ TF_INLINE TFLanes Swapped(TFKind kind, const TFAllMach *step, const TFLanes loos
 }
 
 /* Drops fall and bubbles rise, as in the limiter `sharp`. No fluid gives more than the flow has left it. */
-TF_INLINE void Drift(TFKind kind, const TFAllMach *step, PetscInt i, const TFLanes loose[], Outflow *out)
+TF_INLINE void Drift(TFStepKind kind, const TFAllMach *step, PetscInt i, const TFLanes loose[], Outflow *out)
 {
   const TFMeasures *measures = TFMeasuresAt(step, i);
   const int *beside = TFBeside(kind.dim, &step->submesh, i);
@@ -142,15 +142,25 @@ TF_INLINE void Drift(TFKind kind, const TFAllMach *step, PetscInt i, const TFLan
         share = TFSelect(leaves, Swapped(kind, step, loose, i, beside[face], k, l) * TFAbs(down), TFSplat(0));
         if (!TFAny(share > 0)) continue;
         share = TFQuotient(out->scale * share, step->alpha[(size_t)i * kind.fluids + k] + TF_TINY);
-        share = TFMin(share, (1 - TF_FAINT) * TFMax(out->left - out->drifting[k], TFSplat(0)));
         out->shares[face][k] += share;
         out->drifting[k] += share;
       }
   }
+  TF_EACH (k, kind.fluids) {
+    const TFLanes room = (1 - TF_FAINT) * TFMax(out->left, TFSplat(0));
+    const TFMask overdrawn = out->drifting[k] > room;
+
+    if (!TFAny(overdrawn)) continue;
+    TF_EACH (face, 2 * kind.dim)
+      out->shares[face][k] =
+          TFSelect(overdrawn, out->swept[face] + room / out->drifting[k] * (out->shares[face][k] - out->swept[face]),
+                   out->shares[face][k]);
+    out->drifting[k] = TFMin(out->drifting[k], room);
+  }
 }
 
 /* The volume fractions at the new pressure. */
-TF_INLINE void Squeeze(TFKind kind, const TFAllMach *step, PetscInt i, const PetscReal softness[], TFLanes strain,
+TF_INLINE void Squeeze(TFStepKind kind, const TFAllMach *step, PetscInt i, const PetscReal softness[], TFLanes strain,
                        TFLanes alpha[])
 {
   const TFLanes *before = step->alpha + (size_t)i * kind.fluids;
@@ -164,7 +174,7 @@ TF_INLINE void Squeeze(TFKind kind, const TFAllMach *step, PetscInt i, const Pet
 }
 
 /* The velocities and passive scalars ride on the masses that leave, with Hancock's half step. */
-TF_INLINE void Carry(TFKind kind, const TFAllMach *step, PetscInt i, PetscInt v, const TFLanes leaving[6],
+TF_INLINE void Carry(TFStepKind kind, const TFAllMach *step, PetscInt i, PetscInt v, const TFLanes leaving[6],
                      TFLanes perMass, TFLanes *restrict gains)
 {
   const int *beside = TFBeside(kind.dim, &step->submesh, i);
@@ -184,7 +194,7 @@ TF_INLINE void Carry(TFKind kind, const TFAllMach *step, PetscInt i, PetscInt v,
   gains[i * vars + kind.fluids + v] -= lost;
 }
 
-TF_INLINE void Give(TFKind kind, const TFAllMach *step, PetscInt i, const Outflow *out, TFLanes *restrict gains)
+TF_INLINE void Give(TFStepKind kind, const TFAllMach *step, PetscInt i, const Outflow *out, TFLanes *restrict gains)
 {
   const int *beside = TFBeside(kind.dim, &step->submesh, i);
   const size_t vars = kind.fluids + step->carried;
@@ -210,8 +220,8 @@ TF_INLINE void Give(TFKind kind, const TFAllMach *step, PetscInt i, const Outflo
   for (PetscInt v = kind.dim; v < step->carried; v++) Carry(kind, step, i, v, leaving, whole, gains);
 }
 
-/* The network's yield arrives with the strain by the change of the pressure, and leaves with the pressure. */
-TF_INLINE void Transport(TFKind kind, TFAllMach *step, const TFLanes loose[], TFLanes *restrict gains)
+/* The network's yield has become the strain by the change of the pressure. */
+TF_INLINE void Transport(TFStepKind kind, TFAllMach *step, const TFLanes loose[], TFLanes *restrict gains)
 {
   const PetscReal dt = step->dt;
   PetscReal softness[TF_MAX_FLUIDS] = {0};
@@ -221,14 +231,13 @@ TF_INLINE void Transport(TFKind kind, TFAllMach *step, const TFLanes loose[], TF
   for (PetscInt i = 0; i < step->submesh.points; i++) {
     const int *beside = TFBeside(kind.dim, &step->submesh, i);
     const TFLanes perVolume = TFMeasuresAt(step, i)->perVolume, *before = step->alpha + (size_t)i * kind.fluids;
-    TFLanes outflow = {0}, inflow = {0}, brought = {0}, mixed = {0};
+    TFLanes outflow = {0}, inflow = {0}, mixed = {0};
     Outflow out;
 
     TF_EACH (face, 2 * kind.dim) {
       out.flux[face] = TFOutwards(face, step->flux[TFSlot(kind.dim, beside, i, face)]);
       outflow += out.swept[face] = TFMax(out.flux[face], TFSplat(0));
       inflow += out.swept[face] - out.flux[face];
-      brought += (out.swept[face] - out.flux[face]) * (step->pressure[beside[face]] - step->pressure[i]);
     }
     most = TFMax(inflow * perVolume, most);
     out.scale = TFQuotient(dt * perVolume, TFMax(1 + dt * perVolume * (outflow - inflow), TFSplat(TF_TINY)));
@@ -249,11 +258,11 @@ TF_INLINE void Transport(TFKind kind, TFAllMach *step, const TFLanes loose[], TF
       Sharpen(kind, step, i, alpha, &out);
     }
     Give(kind, step, i, &out, gains);
-    step->network.yield[i] = step->pressure[i] + dt * perVolume * brought;
   }
   step->found.inflow = TFMostOfLanes(most);
 }
 
+/* The pressure is a step behind the masses, so its change has taken the last step. */
 static void FindStrains(TFAllMach *step)
 {
   const PetscReal scale = step->dt * step->tau;
@@ -263,7 +272,7 @@ static void FindStrains(TFAllMach *step)
     step->network.yield[i] *= scale * step->change[i] * TFMeasuresAt(step, i)->perVolume;
     most = TFMax(TFAbs(step->network.yield[i]), most);
   }
-  step->found.strain = TFMostOfLanes(most) / ((1 + step->ahead) * step->dt);
+  step->found.strain = TFMostOfLanes(most) / ((1 + step->ahead) * (step->ahead > 0 ? step->dt / step->ahead : step->dt));
 }
 
 PetscErrorCode TFAllMachTransport(TFAllMach *step)
@@ -275,7 +284,6 @@ PetscErrorCode TFAllMachTransport(TFAllMach *step)
   PetscFunctionBegin;
   FindStrains(step);
   PetscCall(TFBordersFillValues(step));
-  PetscCall(TFSubmeshFill(submesh, 1, TF_SCALARS, step->pressure));
   if (loose) TF_WITH_KIND(step, FindLoose, step, loose);
   if (loose) PetscCall(TFSubmeshFill(submesh, step->fluids + 1, TF_SCALARS, loose));
   PetscCall(PetscArrayzero(gains, TFSubmeshSize(submesh) * vars));

@@ -17,7 +17,7 @@ static const TFBorder *BorderAt(const TFAllMach *step, int beside)
 }
 
 /* The axis has no area, and its arm must do. */
-TF_INLINE TFNormal UnitNormal(TFKind kind, const TFMeasures *measures, PetscInt face)
+TF_INLINE TFNormal UnitNormal(TFStepKind kind, const TFMeasures *measures, PetscInt face)
 {
   const TFLanes perArea = TFSqrt(TFPerAreaSquared(kind, measures, face));
   TFNormal normal = {.length = TFSplat(1)};
@@ -52,7 +52,7 @@ static PetscErrorCode FillGhosts(TFAllMach *step)
   PetscCall(TFSubmeshFill(&step->submesh, count + 1, TFModelIsViscous(step->model), step->diffused));
   for (const TFBorder *border = step->borders; border < step->borders + step->borderCount; border++) {
     const TFSeam seam = step->submesh.seams[border->ghost];
-    const TFNormal normal = UnitNormal(TFKindOf(step), TFMeasuresAt(step, seam.point), seam.face);
+    const TFNormal normal = UnitNormal(TFStepKindOf(step), TFMeasuresAt(step, seam.point), seam.face);
     TFLanes *ghost = DiffusedAt(step, step->submesh.points + border->ghost), values[TF_MAX_DIFFUSING];
 
     ValuesOnBorder(step, border, &normal, ghost, values);
@@ -62,7 +62,7 @@ static PetscErrorCode FillGhosts(TFAllMach *step)
 }
 
 /* Of the radius to the geometry's power: the derivative over the value, which the true areas tell. */
-TF_INLINE TFLanes Widening(TFKind kind, const TFMeasures *measures)
+TF_INLINE TFLanes Widening(TFStepKind kind, const TFMeasures *measures)
 {
   TFLanes sum = {0};
 
@@ -70,7 +70,7 @@ TF_INLINE TFLanes Widening(TFKind kind, const TFMeasures *measures)
   return sum * measures->perVolume;
 }
 
-TF_INLINE TFGradient GradientAt(TFKind kind, const TFAllMach *step, PetscInt i)
+TF_INLINE TFGradient GradientAt(TFStepKind kind, const TFAllMach *step, PetscInt i)
 {
   const TFMeasures *measures = TFMeasuresAt(step, i);
   const int *beside = TFBeside(kind.dim, &step->submesh, i);
@@ -108,7 +108,7 @@ static void TakeBorder(const TFAllMach *step, const TFBorder *border, const TFNo
 }
 
 /* It also kicks by the hoop stress, which is no flux. The resistances go to the network's place. */
-TF_INLINE void SumSides(TFKind kind, TFAllMach *step)
+TF_INLINE void SumSides(TFStepKind kind, TFAllMach *step)
 {
   TFModel model = step->model;
   const PetscInt count = model->diffusing.count;
@@ -142,7 +142,7 @@ TF_INLINE void SumSides(TFKind kind, TFAllMach *step)
 }
 
 /* The stress is at most 4/3 of the coefficient times a derivative. Around an axis, twice the hoop strain adds to it. */
-TF_INLINE void Apply(TFKind kind, TFAllMach *step)
+TF_INLINE void Apply(TFStepKind kind, TFAllMach *step)
 {
   TFModel model = step->model;
   const PetscInt count = model->diffusing.count, vector = TFModelIsViscous(model) ? kind.dim : 0;

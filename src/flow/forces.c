@@ -2,7 +2,8 @@
 #include "flow/flow.h"
 #include "dg/boundary_fluxes.h"
 
-/* A step of this share of the stable one has the fluxes of its start. */
+/* A step of this share of the stable one has the fluxes of its start. Any implicit step has the pressure of its start,
+   but so short a one would magnify what the solver has left in the last. */
 #define INSTANT 1e-6
 
 /* Groups inside the mesh, and periodic ones, get no entry. */
@@ -82,7 +83,7 @@ PetscErrorCode TFFlowFindInstantForces(TFFlow flow, PetscReal t, Vec U)
   PetscCall(VecRestoreArrayRead(U, &solution));
   PetscCall(TFTroubledCopy(&flow->current, &flow->previous));
   PetscCall(VecDuplicate(U, &trial));
-  PetscCall(TFFlowRetakeStep(flow, t, INSTANT * TFFlowStableStep(flow), trial));
+  PetscCall(TFFlowRetakeStep(flow, t, (flow->allmach && flow->current.pace.last > 0 ? 0.5 : INSTANT) * TFFlowStableStep(flow), trial));
   PetscCall(VecDestroy(&trial));
   PetscCall(TFModelSetTime(flow->model, t));
   PetscFunctionReturn(PETSC_SUCCESS);

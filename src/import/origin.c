@@ -186,7 +186,7 @@ PetscErrorCode TFStoredReadOrigin(TFProblem problem, const char path[], TFStored
     if (points[1] == (hsize_t)TFIntPower(order + 1, stored->dim) * stored->dim) stored->order = order;
   stored->pointsSize = stored->order ? (PetscInt)points[1] : 0;
   Refuse(solution[0] != (hsize_t)stored->globalCells || solution[1] != (hsize_t)stored->nodalSize ||
-             subcells[1] != (hsize_t)stored->subcellSize || (points[0] && !stored->order),
+             subcells[1] != (hsize_t)TFStoredRowSize(stored) || (points[0] && !stored->order),
          "%s", "is corrupted: its tables do not fit its grid, degree and model");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

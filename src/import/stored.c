@@ -130,7 +130,7 @@ static PetscErrorCode ReadSubcells(TFH5 *h5, TFStored *stored)
   PetscInt *rows;
 
   PetscFunctionBegin;
-  PetscCall(TFPoolCreate(stored->cells, stored->subcellSize + (stored->header.solved ? subcells : 0), &stored->troubled));
+  PetscCall(TFPoolCreate(stored->cells, TFStoredRowSize(stored), &stored->troubled));
   PetscCall(PetscMalloc1(stored->cells, &rows));
   for (PetscInt number = 0, cell = 0, row = 0; cell < stored->cells; row += flags[number++ % CHUNK] != 0) {
     if (number % CHUNK == 0)

@@ -32,6 +32,12 @@ struct TFStored {
   PetscReal *work; /* for TFRemapCell() */
 };
 
+/* Of the table of subcells. */
+static inline PetscInt TFStoredRowSize(const TFStored *stored)
+{
+  return stored->subcellSize + (stored->header.solved ? stored->subcellSize / stored->model->vars : 0);
+}
+
 /* origin.c: the grid, the degree and the model, from the header's words. */
 PetscErrorCode TFStoredReadOrigin(TFProblem problem, const char path[], TFStored *stored);
 

@@ -242,7 +242,7 @@ PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *chan
 
   TFPoolReset(&flow->current.pool, flow->subgrid.size + (header.solved ? flow->subgrid.subcells : 0));
   flow->current.pace = header.pace;
-  flow->current.pace.steps = (int)PetscMin(header.step, 2);
+  flow->current.pace.steps = (int)PetscMin(header.step, TF_STARTING_STEPS);
   flow->iterations = header.iterations;
   flow->trusted = PETSC_FALSE;
   PetscCall(TFH5Open(flow->mesh->comm, path, &h5));

@@ -39,15 +39,14 @@ TFLanes TFStatesAtPressure(TFModel model, const TFLanes q[], TFLanes p, TFStates
 
 void TFFitToPressure(TFModel model, TFLanes p, TFLanes q[])
 {
-  TFLanes volumes[TF_MAX_FLUIDS], factor;
-  const TFSpecific sum = TFVolumesAt(TFLayoutOf(model).fluids, model, q, p, volumes);
-  TFLanes least = sum.yield;
+  TFLanes volumes[TF_MAX_FLUIDS], softness[TF_MAX_FLUIDS], least = TFSplat(PETSC_MAX_REAL), stiff = {0};
+  const TFLanes volume = TFVolumesAt(TFLayoutOf(model).fluids, model, q, p, volumes).volume;
 
   for (PetscInt k = 0; k < model->fluids; k++) {
     const TFSpecific own = TFSpecificAt(model, k, q, p);
 
-    least = TFMin(own.yield / own.volume, least);
+    least = TFMin(softness[k] = own.yield / own.volume, least);
   }
-  factor = 1 / (1 + (sum.volume - 1) * least / sum.yield);
-  for (PetscInt v = 0; v < model->vars; v++) q[v] *= factor;
+  for (PetscInt k = 0; k < model->fluids; k++) stiff += volumes[k] / volume * least / softness[k];
+  for (PetscInt v = 0; v < model->vars; v++) q[v] /= 1 + (volume - 1) * stiff;
 }
