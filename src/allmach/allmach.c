@@ -70,8 +70,6 @@ static PetscErrorCode Allocate(TFAllMach *step)
   } arrays[] = {{&step->masses, points * fluids},
                 {&step->values, all * step->carried},
                 {&step->pressure, points},
-                {&step->alpha, all * fluids},
-                {&step->normal, points * step->normals},
                 {&step->flux, all * dim},
                 {&step->network.conductance, all * PetscMax(dim, fluids + 1)},
                 {&step->network.yield, points},
@@ -106,6 +104,7 @@ PetscErrorCode TFAllMachCreate(TFHybrid *hybrid, KSP ksp, TFAllMach **result)
   *step = (TFAllMach){.hybrid = hybrid, .model = model, .fluids = model->fluids, .carried = model->vars - model->fluids};
   step->normals = mesh->dim * (model->fluids == 2 ? 1 : model->fluids);
   step->skew = (PetscBool)(mesh->dim > 1 && !TFMeshIsBox(mesh));
+  TFTracesRelease(&hybrid->scheme->traces);
   PetscCall(TFSubmeshCreate(mesh, hybrid->subgrid->grid.n, &step->submesh));
   PetscCall(Allocate(step));
   PetscCall(TFAllMachMeasure(step));
@@ -116,10 +115,7 @@ PetscErrorCode TFAllMachCreate(TFHybrid *hybrid, KSP ksp, TFAllMach **result)
 
 static PetscErrorCode Release(TFAllMach *step)
 {
-  void *const arrays[] = {&step->masses,   &step->values,   &step->pressure, &step->alpha,
-                          &step->normal,   &step->flux,     &step->scratch,  &step->network.conductance,
-                          &step->across,   &step->diffused, &step->stresses, &step->network.yield,
-                          &step->measures, &step->borders,  &step->givens};
+  void *const arrays[] = {&step->masses, &step->values, &step->pressure, &step->flux, &step->scratch, &step->network.conductance, &step->across, &step->diffused, &step->stresses, &step->network.yield, &step->measures, &step->borders, &step->givens};
 
   PetscFunctionBegin;
   if (step->ksp) PetscCall(KSPReset(step->ksp)); /* its preconditioner points into the step */

@@ -41,12 +41,15 @@ static void SetPace(const TFAllMach *step, PetscReal most, TFPace *pace)
   Limit(step->found.strain / (TF_SQUEEZE * step->cfl), TF_PACE_SQUEEZING, pace);
 }
 
-/* All before the pressure's equation. */
-static PetscErrorCode Begin(TFAllMach *step, const TFPool *averages)
+/* All before the pressure's equation. The surface lives in a `spare` pool, which saves an eighth of the memory. */
+static PetscErrorCode Begin(TFAllMach *step, const TFPool *averages, TFPool *spare)
 {
+  const size_t fractions = TFSubmeshSize(&step->submesh) * step->fluids;
   TFHybrid *hybrid = step->hybrid;
 
   PetscFunctionBegin;
+  PetscCall(TFPoolLend(spare, fractions + (size_t)step->submesh.points * step->normals, &step->alpha));
+  step->normal = step->alpha + fractions;
   hybrid->failure[0] = hybrid->scheme->problem->boundaryComplaint[0] = 0;
   PetscCall(TFModelSetTime(step->model, step->t));
   if (hybrid->band) {
@@ -108,12 +111,15 @@ PetscErrorCode TFAllMachSurvey(TFAllMach *step, PetscReal t, const TFPool *avera
   TFLanes most = {0};
   TFOutcome outcome;
   PetscBool forced;
+  TFPool spare;
 
   PetscFunctionBegin;
   step->hybrid->scheme->t = step->t = t;
   step->hybrid->scheme->dt = step->dt = step->ahead = 0;
   step->tau = TF_TINY;
-  PetscCall(Begin(step, averages));
+  PetscCall(TFPoolCreate(0, averages->size, &spare));
+  PetscCall(Begin(step, averages, &spare));
+  PetscCall(TFPoolDestroy(&spare));
   for (PetscInt i = 0; i < submesh->points; i++) {
     TFLanes inflow = {0};
 
@@ -190,7 +196,7 @@ PetscErrorCode TFAllMachStep(TFAllMach *step, const TFPool *before, TFPool *afte
   step->dt = hybrid->scheme->dt;
   step->tau = 0.5 * (step->dt + pace->last);
   step->ahead = pace->last > 0 ? step->dt / pace->last : 0;
-  PetscCall(Begin(step, before));
+  PetscCall(Begin(step, before, after));
   PetscCall(TFAllMachSolve(step, hybrid->failure));
   if (!hybrid->failure[0]) {
     PetscCall(TFAllMachKickAgain(step));

@@ -89,13 +89,19 @@ PetscErrorCode TFTracesCreate(const TFMesh *mesh, PetscInt n, PetscInt record, T
 
   PetscFunctionBegin;
   *traces = (TFTraces){.mesh = mesh, .n = n, .record = record, .faceSize = faceSize};
-  PetscCall(TFLanesCalloc((faces + 2) * faceSize, &traces->memory));
+  traces->size = (size_t)(faces + 2) * faceSize;
+  PetscCall(TFLanesCalloc(traces->size, &traces->memory));
   PetscCall(TFLanesCalloc(faceSize, &traces->scratch));
   PetscCall(PetscMalloc1(mesh->ownSides, &traces->across));
   SetLayout(traces, PETSC_TRUE);
   if (MeanPlaces(traces) > MOST_PLACES) SetLayout(traces, PETSC_FALSE);
   PetscCall(TFHaloCreate(mesh, faceSize, &traces->halo));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFTracesRelease(TFTraces *traces)
+{
+  TFReleasePages(traces->memory, sizeof(TFLanes) * traces->size);
 }
 
 PetscErrorCode TFTracesDestroy(TFTraces *traces)

@@ -13,9 +13,12 @@ typedef struct {
   PetscBool inLanes;
   TFHalo halo;
   TFLanes *scratch;
+  size_t size; /* of `memory` */
 } TFTraces;
 
 PetscErrorCode TFTracesCreate(const TFMesh *mesh, PetscInt n, PetscInt record, TFTraces *traces);
+/* For a stepper that has no use for them: they take no memory until they are written again. */
+void TFTracesRelease(TFTraces *traces);
 PetscErrorCode TFTracesDestroy(TFTraces *traces);
 /* Where the traces of the sweep's batch that begins at `first` belong. If they stay in lanes they must be made there,
    and else TFTracesKeep() puts them there. */

@@ -147,15 +147,18 @@ static void SmoothToDistance(TFBand *band, const TFBatch *batch, TFBandField to)
   TFBandStore(band, batch, TF_BAND_WEIGHT, 1);
 }
 
+/* A field that is flat but for round-off has no normal. */
 TF_INLINE void NormaliseGradients(PetscInt dim, TFBand *band)
 {
   const PetscInt subcells = band->subgrid->subcells;
 
   for (PetscInt s = 0; s < subcells; s++) {
-    TFLanes gradient[3], perLength;
+    const TFStencil *stencils = band->stencils + 2 * dim * s;
+    TFLanes gradient[3], perLength, flat = {0};
 
     Gradient(dim, band, band->read[0], s, gradient);
-    perLength = TFReciprocal(TFSqrt(TFDot(dim, gradient, gradient) + TF_TINY));
+    TF_EACH (face, 2 * dim) flat += TFDot(dim, stencils[face].gradient, stencils[face].gradient);
+    perLength = TFReciprocal(TFSqrt(TFDot(dim, gradient, gradient) + TF_FAINT * TF_FAINT * flat + TF_TINY));
     TF_EACH (d, dim) band->written[d * subcells + s] = perLength * gradient[d];
   }
 }

@@ -49,11 +49,20 @@ static PetscErrorCode Grow(TFPool *pool)
   PetscCheck(records != MAP_FAILED, PETSC_COMM_SELF, PETSC_ERR_MEM, "There is no memory for %.0f MB of subcells",
              1e-6 * (double)bytes);
   for (size_t at = 0; pool->records && at < before; at += piece) {
-    memcpy(records + at, (char *)pool->records + at, PetscMin(piece, before - at));
+    if (pool->count) memcpy(records + at, (char *)pool->records + at, PetscMin(piece, before - at));
     (void)munmap((char *)pool->records + at, PetscMin(piece, before - at));
   }
   pool->records = (PetscReal *)records;
   pool->capacity = capacity;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFPoolLend(TFPool *pool, size_t count, TFLanes **room)
+{
+  PetscFunctionBegin;
+  TFPoolClear(pool);
+  while ((size_t)pool->capacity * pool->size < count * TF_LANES) PetscCall(Grow(pool));
+  *room = (TFLanes *)pool->records;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

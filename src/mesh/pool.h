@@ -16,6 +16,8 @@ PetscErrorCode TFPoolDestroy(TFPool *pool);
 void TFPoolClear(TFPool *pool);
 /* Clears it for records of another size. */
 void TFPoolReset(TFPool *pool, PetscInt size);
+/* Clears it, and gives `room` for so many lanes in its memory, until a cell is added. */
+PetscErrorCode TFPoolLend(TFPool *pool, size_t count, TFLanes **room);
 /* Adds a cell, unless it is there. Its record is not initialised, and all records may move. */
 PetscErrorCode TFPoolAdd(TFPool *pool, PetscInt cell);
 PetscErrorCode TFPoolCopy(const TFPool *from, TFPool *to);

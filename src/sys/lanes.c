@@ -1,6 +1,6 @@
 /* Aligned memory, and transposition between records and lanes. */
+#include "sys/sys.h"
 #include <sys/mman.h>
-#include <twofluid/private/lanes.h>
 
 #define ALIGNMENT 64
 #define HUGE_PAGE ((size_t)2 << 20)
@@ -16,6 +16,14 @@ static void AskForHugePages(unsigned char *block, size_t bytes)
 #else
   (void)block, (void)bytes;
 #endif
+}
+
+void TFReleasePages(void *block, size_t bytes)
+{
+  const size_t skipped = -(uintptr_t)block % HUGE_PAGE;
+
+  if (bytes >= skipped + HUGE_PAGE)
+    (void)madvise((char *)block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_DONTNEED);
 }
 
 PetscErrorCode TFAlignedCalloc(size_t bytes, void *pointerToResult)

@@ -54,6 +54,9 @@ PetscErrorCode TFDescriptionView(PetscObject object, const TFDescription *descri
 /* Gives a part the options database of its owner, and its prefix followed by `suffix`. */
 PetscErrorCode TFInheritPrefix(PetscObject owner, const char suffix[], PetscObject part);
 
+/* Gives memory back to the system, where that is possible. It stays allocated, but its contents are lost. */
+void TFReleasePages(void *block, size_t bytes);
+
 /* Logs so many flops in every lane, also in those that a short batch leaves idle. */
 static inline void TFCountFlops(double perLane)
 {
