@@ -29,6 +29,7 @@ help: ## list the targets
 
 run: all ## let a column of water collapse in air and strike a wall, for ParaView
 	$(BUILD)/bin/twofluid -options_file options/martin_moyce.opts -tf_cells 15,9 \
+	  -ts_type allmach -tf_phase1_eos_c0 340 -tf_phase2_eos_c0 1500 \
 	  -ts_max_time 0.6 -tf_output $(BUILD)/column -tf_output_interval 0.01
 
 test: ## run the tests

@@ -39,6 +39,7 @@ REAL = (
 DRIFT = REAL + " -tf_problem_p 1e5 -tf_problem_u_x 100 -tf_problem_u_y 100"
 FOAM = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1)>0.1"
 COLUMN = "-options_file options/martin_moyce.opts -tf_model_immiscible 0"
+LOBOVSKY = "-options_file options/lobovsky.opts"
 COLUMN_START = COLUMN + " -tf_cells 60,36 -ts_max_time 0.015"
 
 # The most that each figure should be.
@@ -48,6 +49,9 @@ TARGETS = {
     "cost of the column, equilibrium": 4500,
     "cost of the column, original": 9000,
     "lobovsky, seconds times the peak": 600,
+    "lobovsky with allmach, seconds times the peak": 150,
+    "bytes for a subcell of allmach, in 3D": 400,
+    "two ranks' time over one's, with allmach": 0.625,
     "cost of sound in water": 4000,
     "memory in solutions, equilibrium": 8,
     "memory in solutions, original": 8,
@@ -199,8 +203,24 @@ def collapse() -> None:
 
 
 def lobovsky() -> None:
-    result = whole("23 x 12, to the end", "-options_file options/lobovsky.opts")
+    softened = " -ts_type aderdg -tf_phase1_eos_c0 30 -tf_phase2_eos_c0 30"
+    result = whole("23 x 12, to the end, with sound at 30 m/s", LOBOVSKY + softened)
     judge("lobovsky, seconds times the peak", result["seconds"] * result["peak"])
+
+
+def allmach() -> None:
+    """Memory is what each further subcell takes. The two ranks need two idle cores."""
+    result = min((whole("lobovsky", LOBOVSKY) for _ in range(ROUNDS)), key=lambda run: run["seconds"])
+    judge("lobovsky with allmach, seconds times the peak", result["seconds"] * result["peak"])
+    column = "-options_file options/dambreak_3d.opts -ts_type allmach -tf_phase1_eos_c0 340 -tf_phase2_eos_c0 1500"
+    small, large = (json.loads(output(start(f"{column} -tf_degree 3 -tf_cells {n},{n},{n}", 10))) for n in (4, 16))
+    print(f"  3D, 1.4 million subcells: {large['mean'] * (4 / 7) ** 3:.0f} ns a subcell and step", flush=True)
+    judge("bytes for a subcell of allmach, in 3D", 1e6 * (large["megabytes"] - small["megabytes"]) / (112**3 - 28**3))
+    for title, grid in (("2D", f"{LOBOVSKY} -tf_cells 92,48"), ("3D", f"{column} -tf_degree 3 -tf_cells 12,12,12")):
+        rounds = [[json.loads(output(start(grid, 30, count)))["seconds"] for count in (1, 2)] for _ in range(ROUNDS)]
+        one, two = np.min(rounds, axis=0)
+        print(f"  {title}: {one:.2f} s on one rank, {two:.2f} s on two", flush=True)
+        judge("two ranks' time over one's, with allmach", two / one)
 
 
 def sound() -> None:
@@ -424,7 +444,7 @@ def accuracy() -> None:
     )
 
 
-WITH_TARGETS = (surfaces, immiscible, energy, column, lobovsky, sound, memory, tracer)
+WITH_TARGETS = (surfaces, immiscible, energy, column, lobovsky, allmach, sound, memory, tracer)
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (cost, models, schemes, stiff, *WITH_TARGETS, collapse, drop, dambreak)

@@ -105,7 +105,7 @@ def test_a_drop_keeps_its_velocity(switch):
 
 @pytest.mark.parametrize("grid", ["box", "distorted", slow("cube")])
 def test_foam_calms_to_a_pool(grid, tmp_path):
-    """interFoam leaves 64 cells mixed, or one and a half for each column."""
+    """interFoam leaves 64 cells mixed, or one and a half for each column. On a mesh the surface crosses rows too."""
     points, options, up = (42, 28), "", "y"
     if grid == "distorted":
         options = write_box(tmp_path / "m.msh", (6, 4), upper=np.array([0.5, 0.3]), jitter=0.25)
@@ -118,7 +118,8 @@ def test_foam_calms_to_a_pool(grid, tmp_path):
     sample, centre = result.sample, rows[f"centre2_{up}"][rows["time"] > 7.2].min()  # as it sloshes through level
     print(grid, centre, rows[f"centre2_{up}"][-1], band(sample), result.summary["steps"], result.warnings)
     assert centre == pytest.approx(0.020, rel=0.05) and result.mass_drift < 1e-13
-    assert band(sample) <= 64 / 42 * np.prod(points[:-1]) and (1 - sample["alpha1"][sample[up] > 0.1]).max() < 1e-3
+    assert band(sample) <= (2 if grid == "distorted" else 64 / 42) * np.prod(points[:-1])
+    assert (1 - sample["alpha1"][sample[up] > 0.1]).max() < 1e-3
 
 
 def test_hysings_bubble():

@@ -57,6 +57,12 @@ def test_two_layers_in_a_channel(level, tmp_path):
     assert "set by viscosity" in result.stdout and not result.warnings
 
 
+def test_a_viscous_puddle_sticks_to_the_floor():
+    result, rows = logged("-tf_integrals", trial("puddle"), TRUE_SOUND, "-tf_integrals_interval 1")
+    print(rows["centre2_x"][-1] / rows["centre2_x"][0], result.summary["steps"])
+    assert rows["centre2_x"][-1] / rows["centre2_x"][0] == pytest.approx(1.264, rel=0.02) and not result.warnings
+
+
 def test_a_wall_that_swings_drives_the_layer_of_stokes():
     k = np.sqrt(2 * np.pi / (2 * 0.02))
     sample = run(

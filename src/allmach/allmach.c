@@ -75,7 +75,7 @@ static PetscErrorCode Allocate(TFAllMach *step)
                 {&step->network.yield, points},
                 {&step->scratch, PetscMax(start + 2 * points, all * step->model->vars)},
                 {&step->across, step->skew ? all * dim : 0},
-                {&step->diffused, diffusing ? all * (diffusing + 1) : 0},
+                {&step->diffused, diffusing ? all * (diffusing + 1 + fluids) : 0},
                 {&step->stresses, all * dim * diffusing}};
   /* Beside those: two pools, the solver's vectors and levels, and the measures of a mesh. */
   double lanes = (double)points * (double)(2 * step->model->vars + 8 + (step->skew ? 2 * dim * (2 * dim + 1) : 0));

@@ -24,13 +24,15 @@ static PetscErrorCode AddSources(const TFAllMach *step, const TFBatch *cells, TF
 static void LoadDiffused(const TFAllMach *step, PetscInt batch, const TFLanes q[])
 {
   const PetscInt count = step->model->diffusing.count, perCell = step->submesh.perCell;
-  TFLanes *to = step->diffused + (size_t)batch * perCell * (count + 1);
+  TFLanes *to = step->diffused + (size_t)batch * perCell * (count + 1 + step->fluids);
 
   step->model->ops->diffused(step->model, perCell, q, step->hybrid->diffused);
   for (const TFDiffused *from = step->hybrid->diffused; from < step->hybrid->diffused + perCell; from++) {
     TFCopy(count, from->value, to);
     to[count] = from->coefficient;
-    to += count + 1;
+    TFCopy(step->fluids, q, to + count + 1);
+    to += count + 1 + step->fluids;
+    q += step->model->vars;
   }
 }
 

@@ -2,11 +2,12 @@
    Each side gives the face its resistance R and its potential z, and the outward flux is the jump of z over their sum.
  */
 #include "allmach/allmach.h"
+#include "subcell/resistances.h"
 
-/* The values that diffuse and then their coefficient, at a point or a ghost. */
+/* The values that diffuse, their coefficient and the masses, at a point or a ghost. */
 static TFLanes *DiffusedAt(const TFAllMach *step, size_t point)
 {
-  return step->diffused + point * (step->model->diffusing.count + 1);
+  return step->diffused + point * (step->model->diffusing.count + 1 + step->fluids);
 }
 
 static const TFBorder *BorderAt(const TFAllMach *step, int beside)
@@ -49,7 +50,7 @@ static PetscErrorCode FillGhosts(TFAllMach *step)
   const PetscInt count = step->model->diffusing.count;
 
   PetscFunctionBegin;
-  PetscCall(TFSubmeshFill(&step->submesh, count + 1, TFModelIsViscous(step->model), step->diffused));
+  PetscCall(TFSubmeshFill(&step->submesh, count + 1 + step->fluids, TFModelIsViscous(step->model), step->diffused));
   for (const TFBorder *border = step->borders; border < step->borders + step->borderCount; border++) {
     const TFSeam seam = step->submesh.seams[border->ghost];
     const TFNormal normal = UnitNormal(TFStepKindOf(step), TFMeasuresAt(step, seam.point), seam.face);
@@ -112,6 +113,7 @@ TF_INLINE void SumSides(TFStepKind kind, TFAllMach *step)
 {
   TFModel model = step->model;
   const PetscInt count = model->diffusing.count;
+  const TFResistances resistances = TFResistancesOf(model);
 
   for (PetscInt i = 0; i < step->submesh.points; i++) {
     const TFMeasures *measures = TFMeasuresAt(step, i);
@@ -119,18 +121,22 @@ TF_INLINE void SumSides(TFStepKind kind, TFAllMach *step)
     const TFLanes *own = DiffusedAt(step, i), perCoefficient = TFReciprocal(own[count] + TF_TINY);
     const TFGradient gradient = GradientAt(kind, step, i);
     TFGradient stress = gradient;
+    const TFLanes *around[6];
+    TFLanes halves[6];
 
+    TF_EACH (face, 2 * kind.dim) around[face] = DiffusedAt(step, beside[face]) + count + 1;
+    TFFindHalves(kind.dim, model, &resistances, own + count + 1, around, halves);
     model->ops->stress(model, 1, &stress);
     if (TFModelHasHoopStress(model))
       step->values[(size_t)i * step->carried] -=
           step->tau * own[count] * stress.hoop * Widening(kind, measures) / TFDensityAt(kind, step, i);
     TF_EACH (face, 2 * kind.dim) {
       const TFNormal normal = UnitNormal(kind, measures, face);
-      const TFLanes *arm = TFArm(kind, measures, face), distance = TFAbs(TFDot(kind.dim, arm, normal.n));
+      const TFLanes *arm = TFArm(kind, measures, face), distance = halves[face] * TFAbs(TFDot(kind.dim, arm, normal.n));
       const size_t slot = TFSlot(kind.dim, beside, i, face);
       TFLanes onFace[TF_MAX_DIFFUSING], z[TF_MAX_DIFFUSING];
 
-      for (PetscInt c = 0; c < count; c++) z[c] = onFace[c] = own[c] + TFAlong(kind, face, gradient.of[c], arm);
+      for (PetscInt c = 0; c < count; c++) z[c] = onFace[c] = own[c] + halves[face] * TFAlong(kind, face, gradient.of[c], arm);
       TFModelTraction(model, &normal, z);
       for (PetscInt c = 0; c < count; c++) z[c] -= distance * TFAlong(kind, face, stress.of[c], normal.n);
       if (BorderAt(step, beside[face]))

@@ -4,6 +4,7 @@
    Each subcell has one stress, from differences inside its own cell. Its part along a face's normal cancels in the
    fluctuation, against that of the values on the face, and leaves the difference of the two averages. */
 #include "limiter/hybrid.h"
+#include "subcell/resistances.h"
 
 /* The change of the values over one subcell along an axis. */
 static void Differences(const TFHybrid *hybrid, PetscInt subcell, PetscInt index, PetscInt step, TFLanes change[])
@@ -16,79 +17,8 @@ static void Differences(const TFHybrid *hybrid, PetscInt subcell, PetscInt index
     change[c] = (below && above ? 0.5 : 1) * (upper->value[c] - lower->value[c]);
 }
 
-/* One over the viscosity is a resistance to shear. These are those of the fluids. */
-typedef struct {
-  PetscReal of[TF_MAX_FLUIDS], perRho0[TF_MAX_FLUIDS], least, most;
-} Resistances;
-
-static Resistances ResistancesOf(TFModel model)
-{
-  Resistances r = {.least = PETSC_MAX_REAL};
-
-  for (PetscInt k = 0; TFModelIsViscous(model) && k < model->fluids; k++) {
-    r.of[k] = 1 / PetscMax(model->viscosity[k], TF_LEAST_VISCOSITY * TFModelMostViscosity(model));
-    r.perRho0[k] = 1 / model->eos[k]->rho0;
-    r.least = PetscMin(r.least, r.of[k]);
-    r.most = PetscMax(r.most, r.of[k]);
-  }
-  return r;
-}
-
-/* A state's mean resistance, by volume and by mass. */
-typedef struct {
-  TFLanes byVolume, byMass;
-} Means;
-
-TF_INLINE Means MeansOf(TFModel model, const Resistances *r, const TFLanes q[])
-{
-  TFLanes mass = {0}, volume = {0};
-  Means sums = {0};
-
-  for (PetscInt k = 0; k < model->fluids; k++) {
-    const TFLanes own = model->mass[k] < 0 ? TFSplat(0) : TFMax(q[model->mass[k]], TFSplat(TF_TINY));
-
-    mass += own;
-    volume += own * r->perRho0[k];
-    sums.byMass += own * r->of[k];
-    sums.byVolume += own * (r->perRho0[k] * r->of[k]);
-  }
-  return (Means){TFQuotient(sums.byVolume, volume), TFQuotient(sums.byMass, mass)};
-}
-
-/* The resistance of each half of a subcell, over that of the whole. The harmonic mean holds for the way across two
-   layers. But the half towards the more viscous neighbour holds the more viscous one, and so a film sticks to a wall.
-   And towards a neighbour that is mixed too there are no layers, and the shear acts on the fluid that has the mass. A
-   smooth mixture has no such halves. */
-TF_INLINE void FindHalves(PetscInt dim, const TFPatch *patch, const Resistances *r, PetscInt i, TFLanes halves[6])
-{
-  const TFLanes *q = TFPatchAverage(patch, i);
-  TFLanes room, rise[3] = {0}, scale, steep;
-  Means own, beside[6];
-
-  TF_EACH (face, 2 * dim) halves[face] = TFSplat(1);
-  if (r->most <= r->least) return;
-  own = MeansOf(patch->model, r, q);
-  room = TFMin(own.byVolume - r->least, r->most - own.byVolume);
-  if (!TFAny(room > TF_SLACK * own.byVolume)) return;
-  TF_EACH (face, 2 * dim) {
-    beside[face] = MeansOf(patch->model, r, q + (face % 2 ? 1 : -1) * patch->stride[face / 2]);
-    rise[face / 2] += face % 2 ? beside[face].byVolume : -beside[face].byVolume;
-  }
-  scale = room / TFSqrt(TFDot(dim, rise, rise) + TF_TINY);
-  steep = TFSwitch(1 / scale, TF_SURFACE_SLOPE);
-  scale = TFMin(scale, TFSplat(1));
-  TF_EACH (face, 2 * dim) {
-    const TFLanes layered = own.byVolume + (face % 2 ? scale : -scale) * rise[face / 2];
-    const TFLanes mixed = 1 - TFMin(beside[face].byMass / beside[face].byVolume, TFSplat(1));
-
-    halves[face] = TFSelect(
-        room > TF_SLACK * own.byVolume,
-        1 + steep * ((layered - mixed * TFMax(layered - own.byMass, TFSplat(0))) / own.byVolume - 1), halves[face]);
-  }
-}
-
 /* Sets the gradient of entry i of the patch, and all entries of its traces but the fluxes. */
-TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, const Resistances *resistances, PetscInt i)
+TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, const TFResistances *resistances, PetscInt i)
 {
   const TFPatch *patch = &hybrid->patch;
   TFModel model = patch->model;
@@ -96,6 +26,7 @@ TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, const Resista
   const TFLanes scale = own->coefficient * patch->perVolume[i];
   TFGradient *gradient = &hybrid->stresses[i];
   TFLanes change[3][TF_MAX_DIFFUSING], across[3][3], halves[6];
+  const TFLanes *around[6];
   PetscInt index[3];
 
   (void)TFPatchSubcell(patch, i, index);
@@ -111,7 +42,8 @@ TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, const Resista
     TF_EACH (axis, dim) byAxis[axis] = change[axis][c];
     TF_EACH (d, dim) gradient->of[c][d] = TFDot(dim, across[d], byAxis);
   }
-  FindHalves(dim, patch, resistances, i, halves);
+  TF_EACH (face, 2 * dim) around[face] = TFPatchAverage(patch, i) + (face % 2 ? 1 : -1) * patch->stride[face / 2];
+  TFFindHalves(dim, model, resistances, TFPatchAverage(patch, i), around, halves);
   gradient->hoop = TFModelHasHoopStress(model) ? own->coefficient * own->value[0] / patch->position[3 * i] : TFSplat(0);
   TF_EACH (face, 2 * dim) {
     const TFNormal *normal = &patch->normals[face * patch->capacity + i];
@@ -130,7 +62,7 @@ TF_INLINE void SetTraces(PetscInt dim, const TFHybrid *hybrid)
 {
   const TFPatch *patch = &hybrid->patch;
   TFModel model = patch->model;
-  const Resistances resistances = ResistancesOf(model);
+  const TFResistances resistances = TFResistancesOf(model);
 
   for (PetscInt i = 0; i < patch->count; i++) Differentiate(dim, hybrid, &resistances, i);
   model->ops->stress(model, patch->count, hybrid->stresses);
