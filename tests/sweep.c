@@ -218,7 +218,12 @@ static SetUp Draw(PetscInt number, Family family, PetscBool twin)
 {
   const PetscBool radial = family.radial;
   uint64_t state = 15485863 * (uint64_t)number + radial, *seed = &state;
-  SetUp s = {.invariant = family.splash ? SPLASH : radial ? RADIAL : (Invariant)(number % INVARIANTS), .twin = twin, .energy = family.energy, .allmach = (PetscBool)(family.allmach || family.splash)};
+  SetUp s = {.invariant = family.splash ? SPLASH
+                          : radial      ? RADIAL
+                                        : (Invariant)(number % INVARIANTS),
+             .twin = twin,
+             .energy = family.energy,
+             .allmach = (PetscBool)(family.allmach || family.splash)};
   PetscBool sharp;
 
   DrawGrid(seed, &s);
@@ -294,7 +299,8 @@ static PetscErrorCode Run(const SetUp *s, Result *result)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The light phase's fraction, and over the slow speed of sound the flux of volume and the pressure's velocity in water. */
+/* The light phase's fraction, and over the slow speed of sound the flux of volume and the pressure's velocity in water.
+ */
 static void Describe(const SetUp *s, const TFState *state, PetscReal values[5])
 {
   const PetscReal alpha = state->alpha1, p = alpha * state->p1 + (1 - alpha) * state->p2;
@@ -321,7 +327,8 @@ static PetscReal Excess(const SetUp s[2], const Result results[2])
            (s->invariant == RADIAL ? 0.01 * first->energy : 0.02 * (first->mass[0] + first->mass[1]));
     if (s->energy && s->invariant == RADIAL)
       most = fabs(last->energy - first->energy) / (1e-11 * 1e6 * (first->mass[0] + first->mass[1]));
-    if (s->invariant == SPLASH) most = (results->mostEnergy - first->energy) / (0.2 * (first->mass[0] + first->mass[1]));
+    if (s->invariant == SPLASH)
+      most = (results->mostEnergy - first->energy) / (0.2 * (first->mass[0] + first->mass[1]));
     for (int k = 0; k < 2; k++) most = PetscMax(most, fabs(last->mass[k] / first->mass[k] - 1) / 1e-11);
     return most;
   }

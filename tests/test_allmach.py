@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from harness import box, case, formulas, join, logged, observed_order, reference, run, trial
+from harness import box, case, join, logged, observed_order, reference, run, trial
 from meshes import slow, write_box
-from water import ALLMACH, NAMED, SLOW, TRUE_SOUND, band, fluids, pool, top_speed, viscosities
+from water import ALLMACH, NAMED, TRUE_SOUND, band, pool, top_speed
 
 WAVE_PERIOD = 1.1843
 
@@ -53,10 +53,69 @@ def test_a_pocket_of_air_peaks_as_bagnolds_piston(cells):
 
 
 def wall_pressures(*options):
-    """Over rho g H against t sqrt(g / H), at the three sensors."""
-    points = "-tf_probes_points 1.6099,0.003,1.6099,0.03,1.6099,0.08"
-    result, rows = logged("-tf_probes", case("lobovsky"), points, *options)
-    return result, [(rows["time"][k::3] * np.sqrt(9.81 / 0.3), rows["p"][k::3] / (9810 * 0.3)) for k in range(3)]
+    """The time, and the pressures 3, 30 and 80 mm up the wall."""
+    result, rows = logged("-tf_probes", case("lobovsky"), "-tf_probes_points 1.6099,0.003,1.6099,0.03,1.6099,0.08", *options)
+    assert not result.warnings
+    return rows["time"][::3], rows["p"].reshape(-1, 3).T
+
+
+def misses(time, pressures, end):
+    """The mean distance from each sensor's measurements, in rho g H, for t sqrt(g / H) from 2 to the end."""
+    found = []
+    for p, sensor in zip(pressures, (1, 3, 4)):
+        measured = np.sort(reference(f"lobovsky_p{sensor}"), order="T")
+        at = np.linspace(2, min(end, measured["T"][-1]), 2000)
+        computed = np.interp(at, time * np.sqrt(9.81 / 0.3), p / (9810 * 0.3))
+        found.append(np.abs(computed - np.interp(at, measured["T"], measured["p"])).mean())
+    return np.array(found)
+
+
+@pytest.fixture(scope="module")
+def dambreak():
+    peer = reference("lobovsky_interfoam")
+    return wall_pressures(), (peer["time"], [peer[name] for name in ("p1", "p3", "p4")])
+
+
+RINGING = pytest.mark.xfail(strict=True, reason="in 2D the air that the wave shuts in cannot escape, and rings")
+
+
+@pytest.mark.parametrize("end", [5.9, pytest.param(7.15, marks=RINGING)])
+def test_a_dambreak_follows_the_measurements_as_closely_as_interfoam(end, dambreak):
+    own, peer = (misses(*pressures, end) for pressures in dambreak)
+    print(own, peer)
+    assert (own <= peer).all()
+
+
+@pytest.mark.slow
+def test_the_peak_of_the_impact_converges():
+    """After the first touch, whose spike is sound."""
+    peaks = []
+    for n in (1, 2, 4):
+        time, pressures = wall_pressures(f"-tf_cells {23 * n},{12 * n} -ts_max_time 0.47")
+        peaks.append(pressures[0][time > time[np.argmax(pressures[0] > 1500)] + 0.003].max() / (9810 * 0.3))
+    print(peaks)
+    assert abs(peaks[2] - peaks[1]) < abs(peaks[1] - peaks[0]) and peaks[2] == pytest.approx(2.84, rel=0.1)
+
+
+def iterations(dim, n, grid, folder, ranks=1):
+    """In a step of a dambreak, on 2 n^dim cells."""
+    cells, upper = (2 * n, n, n)[:dim], np.array([1.6, 0.8, 0.8][:dim])
+    result = run(
+        f"{NAMED} -tf_bc wall -tf_model_gravity {'0,' * (dim - 1)}-9.81 -ts_max_steps {40 if dim == 2 else 12}",
+        f"-tf_problem_type dambreak -tf_problem_corner {'0.6,0.3' if dim == 2 else '0.6,0.5,0.3'}",
+        write_box(folder / "m.msh", cells, upper=upper, jitter=0.25) if grid == "mesh" else box(cells, 0, upper),
+        ranks=ranks,
+    )
+    return result.summary["iterations"] / (result.summary["steps"] + result.summary["retries"])
+
+
+@pytest.mark.parametrize("grid", ["box", "mesh"])
+@pytest.mark.parametrize("dim, coarse, fine", [(2, 4, 16), slow(3, 3, 8)])
+def test_iterations_hardly_grow_with_cells_or_ranks(dim, coarse, fine, grid, tmp_path):
+    few, many = (iterations(dim, n, grid, tmp_path) for n in (coarse, fine))
+    shared = iterations(dim, coarse, grid, tmp_path, ranks=8)
+    print(dim, grid, few, many, shared)
+    assert many <= 1.5 * few and shared <= few + 2
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import BUILD, box, case, execute, formulas, largest_difference, logged, refusal, run, table, trial
+from harness import BUILD, box, case, execute, formulas, logged, refusal, run, trial
 from meshes import DISC, OCC, SECTOR, gmsh, slow, symmetries, write_box
 from water import ALLMACH, NAMED, SLOW, TRUE_SOUND, fluids, pool, top_speed, viscosities
 
@@ -141,7 +141,6 @@ def test_a_bubble_swings_at_minnaerts_frequency():
 def test_a_nozzle_gives_the_right_flow(options):
     result, rows = logged("-tf_forces", trial("nozzle"), TRUE_SOUND, options)
     assert rows["outflow2_ymin"][-1] == pytest.approx(-0.019007, rel=0.005) and abs(rows["outflow1_ymin"][-1]) < 1e-9
-    print(result.warnings)
     entered = -np.sum(np.diff(rows["time"]) * rows["outflow2_ymin"][1:])
     assert result.summary["mass_final"][1] == pytest.approx(entered, rel=1e-12) and not result.warnings
 

@@ -17,12 +17,17 @@ def sweep(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "first, count, model", [(0, 100, ""), slow(100, 1900, ""), (0, 25, "-energy"), slow(25, 475, "-energy")]
+    "first, count, model", [(0, 100, ""), slow(100, 1900, ""), (0, 25, "-energy"), slow(25, 475, "-energy"), (0, 100, "-allmach"), slow(100, 900, "-allmach")]
 )
 def test_the_invariants_hold_or_the_run_warns(first, count, model, sweep):
     printed = sweep(f"-first {first} -count {count} {model}")
     print(printed.count("warned"), "warned")
     assert printed.count("holds") + printed.count("warned") == count and printed.count("warned") <= 0.02 * count
+
+
+@pytest.mark.parametrize("first, count", [(0, 10), slow(10, 190)])
+def test_splashes_finish_and_gain_no_energy(first, count, sweep):
+    assert sweep(f"-splash -first {first} -count {count}").count("holds") == count
 
 
 def test_a_few_violent_radial_flows_gain_no_energy(sweep):

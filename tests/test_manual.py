@@ -5,7 +5,7 @@ import re
 from harness import BUILD, ROOT, execute, refusal
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-OWN = r"-(?:tf|ts_aderdg)_\w+"
+OWN = r"-(?:tf(?!_pressure_)|ts_aderdg|ts_allmach)_\w+"
 # What the tutorials and the shipped meshes add.
 EXAMPLES = {
     "-tf_phase2_eos_tait_b",
@@ -37,6 +37,7 @@ def listed():
     text, choices = "", re.findall(r"^ +(-tf_\w+_type):? <.*?Type: ([\w, ]+)", execute("-help").stdout, re.M)
     for option, names in choices:
         text += "".join(execute("-help", option, name).stdout for name in names.strip().split(", "))
+    text += execute("-help -ts_type allmach").stdout
     assert len(choices) == 6
     offered = refusal("-tf_model_type x").split("the types are ")[1].split(", ")
     assert sorted(offered) == ["equilibrium", "glm", "godunov_powell", "kapila", "original", "reduced_bn"]
@@ -55,7 +56,7 @@ def test_options_and_manual_agree():
 
 def test_functions_and_manual_agree():
     def functions(paths):
-        return set(re.findall(r"\b(TF\w+|TSADERDG\w+)\(", "".join(path.read_text() for path in paths)))
+        return set(re.findall(r"\b(TF\w+|TSADERDG\w+|TSALLMACH\w+)\(", "".join(path.read_text() for path in paths)))
 
     assert functions(PAGES) <= functions([*(ROOT / "include").rglob("*.h"), *(ROOT / "src").rglob("*.h")])
 

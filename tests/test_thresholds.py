@@ -21,7 +21,7 @@ def test_the_table_has_every_threshold():
 
 def test_the_schemes_have_no_bare_small_numbers():
     """A number with an exponent or a fraction is a threshold, unless it is a half or a quarter."""
-    folders = ("model", "flux", "boundary", "subcell", "forces", "limiter", "dg", "flow")
+    folders = ("model", "flux", "boundary", "subcell", "forces", "limiter", "dg", "allmach", "flow")
     formulas = ("rules.c", "waves.c")  # tables of coefficients, and an analysis that no flow depends on
     found = []
     for path in (path for folder in folders for path in (ROOT / "src" / folder).rglob("*.[ch]")):

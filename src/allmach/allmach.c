@@ -8,10 +8,11 @@ static PetscErrorCode CheckModel(PetscObject stepper, TFModel model)
   const char *type = ((PetscObject)model)->type_name;
 
   PetscFunctionBegin;
-  TFCheckOption(stepper, model->form == TF_CONTACT_FORM && !model->own && !model->fractions && model->energy < 0, OPTION,
-                "allmach cannot take the model '%s': it needs barotropic fluids with one pressure and one velocity. Use "
-                "-tf_model_type equilibrium",
-                type);
+  TFCheckOption(
+      stepper, model->form == TF_CONTACT_FORM && !model->own && !model->fractions && model->energy < 0, OPTION,
+      "allmach cannot take the model '%s': it needs barotropic fluids with one pressure and one velocity. Use "
+      "-tf_model_type equilibrium",
+      type);
   TFCheckOption(stepper, !TFModelDiffuses(model) || model->diffusing.first >= model->momentum, OPTION,
                 "allmach cannot take the model '%s', whose masses diffuse", type);
   for (int k = 0; k < model->fluids; k++) {
@@ -101,7 +102,8 @@ PetscErrorCode TFAllMachCreate(TFHybrid *hybrid, KSP ksp, TFAllMach **result)
   PetscFunctionBegin;
   PetscCall(PetscNew(result));
   step = *result;
-  *step = (TFAllMach){.hybrid = hybrid, .model = model, .fluids = model->fluids, .carried = model->vars - model->fluids};
+  *step =
+      (TFAllMach){.hybrid = hybrid, .model = model, .fluids = model->fluids, .carried = model->vars - model->fluids};
   step->normals = mesh->dim * (model->fluids == 2 ? 1 : model->fluids);
   step->skew = (PetscBool)(mesh->dim > 1 && !TFMeshIsBox(mesh));
   TFTracesRelease(&hybrid->scheme->traces);
@@ -115,7 +117,11 @@ PetscErrorCode TFAllMachCreate(TFHybrid *hybrid, KSP ksp, TFAllMach **result)
 
 static PetscErrorCode Release(TFAllMach *step)
 {
-  void *const arrays[] = {&step->masses, &step->values, &step->pressure, &step->flux, &step->scratch, &step->network.conductance, &step->across, &step->diffused, &step->stresses, &step->network.yield, &step->measures, &step->borders, &step->givens};
+  void *const arrays[] = {&step->masses,        &step->values,   &step->pressure,
+                          &step->flux,          &step->scratch,  &step->network.conductance,
+                          &step->across,        &step->diffused, &step->stresses,
+                          &step->network.yield, &step->measures, &step->borders,
+                          &step->givens};
 
   PetscFunctionBegin;
   if (step->ksp) PetscCall(KSPReset(step->ksp)); /* its preconditioner points into the step */

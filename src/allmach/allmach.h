@@ -90,7 +90,7 @@ typedef struct {
   KSP ksp;
   Mat shell, matrix;
   Vec right, solution;
-  PetscInt iterations; /* in the last step */
+  PetscInt iterations;  /* in the last step */
   PetscReal mostEnergy; /* of motion and sound, so far */
   PetscBool warnedOfSound;
 } TFAllMach;
@@ -213,7 +213,8 @@ TF_INLINE TFLanes TFNormalAt(TFStepKind kind, const TFAllMach *step, PetscInt po
 }
 
 /* By how much more of a quantity lies in the upper half of a subcell than in the lower, if each fluid has so much. */
-TF_INLINE TFLanes TFImbalance(TFStepKind kind, const TFAllMach *step, PetscInt point, PetscInt axis, const TFLanes amounts[])
+TF_INLINE TFLanes TFImbalance(TFStepKind kind, const TFAllMach *step, PetscInt point, PetscInt axis,
+                              const TFLanes amounts[])
 {
   TFLanes sum = {0};
 

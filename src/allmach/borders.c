@@ -107,7 +107,8 @@ PetscErrorCode TFBordersEvaluate(TFAllMach *step)
 
     for (PetscInt p = 0; p < submesh->perFace; p++) memset(side[p].force, 0, sizeof side->force);
     if (TFAny(side->open | side->far | side->holds | (side->closed & ~side->mirrors)))
-      PetscCall(EvaluateSide(step, (TFBatch[]){TFSubmeshBatch(submesh, seam.point / submesh->perCell)}, seam.face, side));
+      PetscCall(
+          EvaluateSide(step, (TFBatch[]){TFSubmeshBatch(submesh, seam.point / submesh->perCell)}, seam.face, side));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -169,7 +170,8 @@ static void CloseFace(TFAllMach *step, TFBorder *border, TFLanes drive[], TFLane
   const TFLanes half = step->network.conductance[slot], pressure = TFOutwards(seam.face, drive[slot]);
   const TFLanes own =
       TFSelect(border->closed, FluxOnFace(step, seam, area), TFOutwards(seam.face, step->flux[slot]) / half);
-  const TFLanes *inside = step->values + (size_t)TFBeside(kind.dim, &step->submesh, seam.point)[seam.face ^ 1] * step->carried;
+  const TFLanes *inside =
+      step->values + (size_t)TFBeside(kind.dim, &step->submesh, seam.point)[seam.face ^ 1] * step->carried;
   const TFLanes rise = TFOutwards(seam.face, drive[TFSeamSlot(&step->submesh, (TFSeam){seam.point, seam.face ^ 1})]);
   const TFLanes given =
       TFSelect(border->free, TFDot(kind.dim, inside, area), TFSelect(border->open, TFSplat(0), border->flux));
@@ -179,13 +181,14 @@ static void CloseFace(TFAllMach *step, TFBorder *border, TFLanes drive[], TFLane
   const TFLanes beyond = step->tau * TFSelect(border->open, backflow, sound);
   const TFLanes push = TFSelect(lanes, half * beyond / (half + beyond) * (given - own), TFSplat(0)) *
                        TFPerAreaSquared(kind, measures, seam.face);
-  const TFLanes jump = TFSelect(border->open | border->far, pressure - border->pressure, TFSelect(border->free, -rise, TFSplat(0)));
+  const TFLanes jump =
+      TFSelect(border->open | border->far, pressure - border->pressure, TFSelect(border->free, -rise, TFSplat(0)));
 
   TFAddAlong(kind, seam.face, push / (density * measures->volume), area, impulse);
   TFAddAlong(kind, seam.face, pressure - push / step->tau, area, border->force);
   step->network.conductance[slot] = TFSelect(border->closed, TFSplat(-1), TFSelect(lanes, half + beyond, half));
-  step->flux[slot] = TFSelect(lanes, TFOutwards(seam.face, TFSelect(border->closed, given, half * own + beyond * given)),
-                              step->flux[slot]);
+  step->flux[slot] = TFSelect(
+      lanes, TFOutwards(seam.face, TFSelect(border->closed, given, half * own + beyond * given)), step->flux[slot]);
   drive[slot] = TFSelect(lanes, TFOutwards(seam.face, jump), drive[slot]);
 }
 
@@ -276,7 +279,8 @@ static void NoteCrossing(const TFAllMach *step, const TFBorder *border, const TF
       forces->force[d] += border->force[d][l] + left[step->fluids + d][l] / step->dt;
     for (PetscInt k = 0; forces && k < step->fluids; k++) forces->outflow[k] += left[k][l] / step->dt;
     if (!scheme->budgeting || !crosses[l]) continue;
-    TFMeshPosition(scheme->mesh, cells.cell[l], step->hybrid->subgrid->metrics.xi[seam.point % step->submesh.perCell], x);
+    TFMeshPosition(scheme->mesh, cells.cell[l], step->hybrid->subgrid->metrics.xi[seam.point % step->submesh.perCell],
+                   x);
     for (PetscInt d = 0; d < step->model->gravity.count; d++)
       if (!scheme->mesh->periodic[d]) potential -= step->model->gravity.value[d] * x[d];
     for (PetscInt k = 0; k < step->fluids; k++) {

@@ -55,7 +55,8 @@ static TFLanes Stillness(const TFAllMach *step, PetscInt i, const Layers *layers
   }
   fall = TFSqrt(TFDot(3, down, down));
   stillness = TFSwitch(TFDot(3, down, rise) / (fall * TFSqrt(TFDot(3, rise, rise)) + TF_TINY), TF_LEVEL_COSINE);
-  stillness *= TFSwitch(TFSqrt(TFDot(3, rise, rise)) / (layers->share[0] * layers->share[1] + TF_TINY), TF_SURFACE_SLOPE);
+  stillness *=
+      TFSwitch(TFSqrt(TFDot(3, rise, rise)) / (layers->share[0] * layers->share[1] + TF_TINY), TF_SURFACE_SLOPE);
   stillness *= 1 - TFSwitch(TFSqrt((layers->density[0] + layers->density[1]) * TFDot(kind.dim, u, u) /
                                    (TFAbs(excess) * fall + TF_TINY)),
                             TF_LEVEL_FROUDE);

@@ -63,8 +63,8 @@ static PetscErrorCode Merge(Level *fine, Level *coarse)
 
       if (face % 2) fine->parents[s] += (int)(own * TFIntPower(Coarser(n), face / 2));
       if (i == j || own != other)
-        fine->weights[2 * dim * s + face] = (PetscReal)(fine->widths[i] + fine->widths[j]) /
-                                            (PetscReal)(coarse->widths[own] + coarse->widths[other]);
+        fine->weights[2 * dim * s + face] =
+            (PetscReal)(fine->widths[i] + fine->widths[j]) / (PetscReal)(coarse->widths[own] + coarse->widths[other]);
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -307,8 +307,8 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   PetscFunctionBegin;
   if (!multigrid->count) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < multigrid->count; k++)
-    TFDescribe(&description, "%s %" PetscInt_FMT, k ? "," : "points along each axis of a cell, by level:",
-               multigrid->levels[k].network.submesh->n);
+    TFDescribe(&description, "%s %" PetscInt_FMT,
+               k ? "," : "points along each axis of a cell, by level:", multigrid->levels[k].network.submesh->n);
   TFDescribe(&description, "\n");
   PetscCall(TFDescriptionView((PetscObject)pc, &description, viewer));
   PetscCall(KSPView(multigrid->coarse, viewer));

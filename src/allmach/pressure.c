@@ -74,7 +74,8 @@ static PetscErrorCode SetOperators(TFAllMach *step)
   if (!own && !step->matrix) PetscCall(TFNetworkCreateMatrix(&step->network, PETSC_FALSE, &step->matrix));
   if (!own) PetscCall(TFNetworkSetMatrix(&step->network, step->matrix));
   PetscCall(PetscObjectStateIncrease((PetscObject)step->shell));
-  PetscCall(KSPSetOperators(step->ksp, own || step->skew ? step->shell : step->matrix, own ? step->shell : step->matrix));
+  PetscCall(
+      KSPSetOperators(step->ksp, own || step->skew ? step->shell : step->matrix, own ? step->shell : step->matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

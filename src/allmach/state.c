@@ -37,7 +37,8 @@ static void LoadDiffused(const TFAllMach *step, PetscInt batch, const TFLanes q[
 }
 
 /* `sums` gains twice the kinetic energy, and the mass. */
-TF_INLINE void Unpack(TFStepKind kind, const TFAllMach *step, PetscInt first, const TFLanes *restrict q, TFLanes sums[2])
+TF_INLINE void Unpack(TFStepKind kind, const TFAllMach *step, PetscInt first, const TFLanes *restrict q,
+                      TFLanes sums[2])
 {
   const PetscInt carried = step->carried;
 

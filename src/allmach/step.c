@@ -83,7 +83,8 @@ static PetscErrorCode Agree(TFAllMach *step, TFOutcome *outcome)
   for (int i = 0; i < FAILED; i++) most[i] = isfinite(most[i]) ? most[i] : 0;
   for (int i = 0; i < TF_POLLS; i++) most[VOTES + i] = hybrid->votes[i];
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, COUNT, MPIU_REAL, MPI_MAX, step->submesh.mesh->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, (char *)found + offsetof(TFFindings, motion), sums, MPIU_REAL, MPI_SUM, step->submesh.mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, (char *)found + offsetof(TFFindings, motion), sums, MPIU_REAL, MPI_SUM,
+                             step->submesh.mesh->comm));
   for (int i = 0; i < TF_POLLS; i++) {
     if (most[VOTES + i] > 0) hybrid->carried[i] = PETSC_TRUE;
     hybrid->votes[i] = PETSC_FALSE;
@@ -140,8 +141,8 @@ static PetscReal EnergyOfSound(const PetscReal moments[3])
   return 0.5 * PetscMax((1 - TF_ROUND_OFF) * moments[2] - moments[1] * moments[1] / moments[0], 0);
 }
 
-/* A run starts with a guess of the pressure, and often from rest, so its first steps count only if they take energy from
-   the flow or from a pressure wave. Speeds that gravity, tension or round-off give in one step are no jolt. */
+/* A run starts with a guess of the pressure, and often from rest, so its first steps count only if they take energy
+   from the flow or from a pressure wave. Speeds that gravity, tension or round-off give in one step are no jolt. */
 static PetscBool IsJolted(const TFAllMach *step, PetscBool starting)
 {
   const TFFindings *found = &step->found;
@@ -159,13 +160,15 @@ static PetscErrorCode WatchForSound(TFAllMach *step, const TFPace *before)
   PetscFunctionBegin;
   for (int after = 0; after < 2; after++)
     step->mostEnergy = PetscMax(step->mostEnergy, step->found.motion[after] + EnergyOfSound(step->found.yield[after]));
-  if (step->warnedOfSound || !IsJolted(step, (PetscBool)(before->steps < TF_STARTING_STEPS))) PetscFunctionReturn(PETSC_SUCCESS);
+  if (step->warnedOfSound || !IsJolted(step, (PetscBool)(before->steps < TF_STARTING_STEPS)))
+    PetscFunctionReturn(PETSC_SUCCESS);
   step->warnedOfSound = PETSC_TRUE;
-  PetscCall(TFWarn((PetscObject)step->model,
-                   "at t = %g the flow is jolted within one step of %.2g. That is sound, which -ts_type allmach does not "
-                   "resolve, so peaks of pressure depend on the step. If they matter, go through that time with -ts_type "
-                   "aderdg; or else start and stop the flow gently",
-                   step->t, step->dt));
+  PetscCall(
+      TFWarn((PetscObject)step->model,
+             "at t = %g the flow is jolted within one step of %.2g. That is sound, which -ts_type allmach does not "
+             "resolve, so peaks of pressure depend on the step. If they matter, go through that time with -ts_type "
+             "aderdg; or else start and stop the flow gently",
+             step->t, step->dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -174,10 +177,10 @@ static void Judge(TFAllMach *step, TFOutcome *outcome)
 {
   const TFFindings *found = &step->found;
   const PetscReal dt = step->dt;
-  const char *excess = found->inflow * dt > 1                         ? "the flow"
-                       : found->viscous * step->tau > 1               ? TFPaceName(step->model, TF_PACE_VISCOSITY)
+  const char *excess = found->inflow * dt > 1                        ? "the flow"
+                       : found->viscous * step->tau > 1              ? TFPaceName(step->model, TF_PACE_VISCOSITY)
                        : found->strain * dt > OVERSHOOT * TF_SQUEEZE ? "the compression"
-                                                                      : NULL;
+                                                                     : NULL;
 
   if (!excess) return;
   outcome->failed = PETSC_TRUE;

@@ -42,8 +42,8 @@ static PetscErrorCode ListNeighbours(TFSubmesh *submesh)
   const PetscInt faces = 2 * submesh->dim;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2(submesh->batches * faces, &submesh->firstGhost, (size_t)submesh->points * faces,
-                         &submesh->beside));
+  PetscCall(
+      PetscMalloc2(submesh->batches * faces, &submesh->firstGhost, (size_t)submesh->points * faces, &submesh->beside));
   for (PetscInt face = 0; face < faces; face++)
     for (PetscInt i = 0, step = (face % 2 ? 1 : -1) * TFIntPower(submesh->n, face / 2); i < submesh->points; i++)
       submesh->beside[i * faces + face] = (int)(i + step);
@@ -107,8 +107,8 @@ PetscErrorCode TFSubmeshCreate(const TFMesh *mesh, PetscInt n, TFSubmesh *submes
   submesh->batches = (mesh->cells + TF_LANES - 1) / TF_LANES;
   submesh->points = submesh->batches * submesh->perCell;
   PetscCall(ListNeighbours(submesh));
-  PetscCall(PetscMalloc3(submesh->ghosts * TF_LANES, &submesh->stitches, cuts, &submesh->cuts, cuts,
-                         &submesh->arrivals));
+  PetscCall(
+      PetscMalloc3(submesh->ghosts * TF_LANES, &submesh->stitches, cuts, &submesh->cuts, cuts, &submesh->arrivals));
   for (PetscInt side = 0; side < submesh->batches * faces; side++) {
     const TFBatch cells = TFSubmeshBatch(submesh, side / faces);
 

@@ -8,11 +8,11 @@
 
 /* What leaves a subcell through each face. */
 typedef struct {
-  TFLanes flux[6];                   /* of volume, outwards */
-  TFLanes scale;                     /* turns that into a share of the swollen subcell */
-  TFLanes swept[6], left;            /* those shares, and what they leave */
-  TFLanes shares[6][TF_MAX_FLUIDS];  /* of each fluid's mass */
-  TFLanes drifting[TF_MAX_FLUIDS];   /* the part of those that the drift takes */
+  TFLanes flux[6];                  /* of volume, outwards */
+  TFLanes scale;                    /* turns that into a share of the swollen subcell */
+  TFLanes swept[6], left;           /* those shares, and what they leave */
+  TFLanes shares[6][TF_MAX_FLUIDS]; /* of each fluid's mass */
+  TFLanes drifting[TF_MAX_FLUIDS];  /* the part of those that the drift takes */
 } Outflow;
 
 /* The volume fraction in a slab at a face, over the subcell's. The fluid's odds in the slab are `odds` times those in
@@ -272,7 +272,8 @@ static void FindStrains(TFAllMach *step)
     step->network.yield[i] *= scale * step->change[i] * TFMeasuresAt(step, i)->perVolume;
     most = TFMax(TFAbs(step->network.yield[i]), most);
   }
-  step->found.strain = TFMostOfLanes(most) / ((1 + step->ahead) * (step->ahead > 0 ? step->dt / step->ahead : step->dt));
+  step->found.strain =
+      TFMostOfLanes(most) / ((1 + step->ahead) * (step->ahead > 0 ? step->dt / step->ahead : step->dt));
 }
 
 PetscErrorCode TFAllMachTransport(TFAllMach *step)

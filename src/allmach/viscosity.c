@@ -136,7 +136,8 @@ TF_INLINE void SumSides(TFStepKind kind, TFAllMach *step)
       const size_t slot = TFSlot(kind.dim, beside, i, face);
       TFLanes onFace[TF_MAX_DIFFUSING], z[TF_MAX_DIFFUSING];
 
-      for (PetscInt c = 0; c < count; c++) z[c] = onFace[c] = own[c] + halves[face] * TFAlong(kind, face, gradient.of[c], arm);
+      for (PetscInt c = 0; c < count; c++)
+        z[c] = onFace[c] = own[c] + halves[face] * TFAlong(kind, face, gradient.of[c], arm);
       TFModelTraction(model, &normal, z);
       for (PetscInt c = 0; c < count; c++) z[c] -= distance * TFAlong(kind, face, stress.of[c], normal.n);
       if (BorderAt(step, beside[face]))

@@ -57,7 +57,7 @@ static void Release(TFModel model, TFMask lanes, const TFNormal *normal, TFDiffu
 }
 
 PetscErrorCode TFWallVelocity(const TFFaceContext *context, PetscInt face, PetscInt point, TFMask lanes,
-                                   TFLanes velocity[3])
+                              TFLanes velocity[3])
 {
   const TFNormal *normal = &context->metrics->normals[point];
   TFLanes x[3];

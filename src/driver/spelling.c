@@ -3,7 +3,8 @@
 
 static PetscBool IsOwn(const char name[])
 {
-  return (PetscBool)(!strncasecmp(name, "tf", 2) || !strncasecmp(name, "ts_ader", 7));
+  return (PetscBool)(!strncasecmp(name, "tf", 2) || !strncasecmp(name, "ts_ader", 7) ||
+                     !strncasecmp(name, "ts_allm", 7));
 }
 
 /* PETSc's errors for these would not say which option is meant. */
@@ -64,6 +65,8 @@ PetscErrorCode ReadEveryOption(void)
   PetscCall(TFOutputFromTS(ts, &output));
   PetscCall(TFOutputSetFromOptions(output));
   PetscCall(ListStepperOptions(flow, ts));
+  PetscCall(TSSetType(ts, TSALLMACH));
+  PetscCall(TSSetFromOptions(ts));
   PetscCall(AnalyseWaves(flow, &analysed));
   status = TFFlowSetFromOptions(flow);
   PetscCall(TSDestroy(&ts));
@@ -131,8 +134,20 @@ PetscErrorCode CheckOptions(TFFlow flow)
 PetscErrorCode WarnOfIdleOptions(TFFlow flow)
 {
   /* PETSc reads options with these in their names only during the run, or as it shuts down. */
-  const char *const late[] = {"view",     "log_",      "malloc_",         "memory_", "options_",
-                              "objects_", "citations", "get_total_flops", "mpidump", "ts_convergence"};
+  const char *const late[] = {"view",
+                              "log_",
+                              "malloc_",
+                              "memory_",
+                              "options_",
+                              "objects_",
+                              "citations",
+                              "get_total_flops",
+                              "mpidump",
+                              "ts_convergence",
+                              "tf_pressure_coarse_",
+                              "tf_pressure_mg_",
+                              "tf_pressure_sub_",
+                              "tf_pressure_redundant_"};
   PetscBool asked;
   char **names, **values, text[512];
   PetscInt count;
@@ -144,8 +159,6 @@ PetscErrorCode WarnOfIdleOptions(TFFlow flow)
 
     for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(late); k++)
       if (strstr(names[i], late[k])) idle = PETSC_FALSE;
-    /* So it does those of the solvers within a preconditioner. */
-    if (IsOfPressureSolver(names[i]) && !strstr(names[i], "pressure_ksp_") && !strstr(names[i], "pressure_pc_")) continue;
     if (!idle) continue;
     PetscCall(PetscSNPrintf(text, sizeof text, "-%s %s", names[i],
                             IsOwn(names[i]) ? "has no effect with the other options of this run"

@@ -59,17 +59,17 @@ struct _p_TFFlow {
   TFSubgrid subgrid;
   TFDetector detector;
   TFHybrid hybrid;
-  TFAllMach *allmach;  /* NULL unless sound is implicit */
+  TFAllMach *allmach;   /* NULL unless sound is implicit */
   PetscBool hasStepper; /* and so knows whether it is */
 
-  TFTroubled current; /* of the solution that is being advanced */
-  TFTroubled other;   /* of the last other Vec that was looked at */
+  TFTroubled current;  /* of the solution that is being advanced */
+  TFTroubled other;    /* of the last other Vec that was looked at */
   TFTroubled previous; /* at the start of the last step, to go with the scheme's `previous` */
-  PetscBool trusted;  /* all ranks take it that the solution is still that of the last step */
-  PetscBool meddled;  /* once it was not, so now they ask each other before every step */
-  PetscBool surveyed; /* the detector has noted the current solution */
-  PetscReal fastest;  /* its largest speed over width, on all ranks */
-  PetscReal retry;    /* what an implicit step that has failed would allow */
+  PetscBool trusted;   /* all ranks take it that the solution is still that of the last step */
+  PetscBool meddled;   /* once it was not, so now they ask each other before every step */
+  PetscBool surveyed;  /* the detector has noted the current solution */
+  PetscReal fastest;   /* its largest speed over width, on all ranks */
+  PetscReal retry;     /* what an implicit step that has failed would allow */
 
   TFBoundaryForces forces;
   PetscReal initialMass[TF_MAX_FLUIDS]; /* of the run, which a restart carries on */

@@ -83,7 +83,8 @@ PetscErrorCode TFFlowFindInstantForces(TFFlow flow, PetscReal t, Vec U)
   PetscCall(VecRestoreArrayRead(U, &solution));
   PetscCall(TFTroubledCopy(&flow->current, &flow->previous));
   PetscCall(VecDuplicate(U, &trial));
-  PetscCall(TFFlowRetakeStep(flow, t, (flow->allmach && flow->current.pace.last > 0 ? 0.5 : INSTANT) * TFFlowStableStep(flow), trial));
+  PetscCall(TFFlowRetakeStep(
+      flow, t, (flow->allmach && flow->current.pace.last > 0 ? 0.5 : INSTANT) * TFFlowStableStep(flow), trial));
   PetscCall(VecDestroy(&trial));
   PetscCall(TFModelSetTime(flow->model, t));
   PetscFunctionReturn(PETSC_SUCCESS);

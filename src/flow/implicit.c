@@ -30,8 +30,8 @@ static PetscBool FitsItsFluids(TFFlow flow, const TFLanes averages[], const TFLa
   TFMask fits = ~(TFMask){0};
 
   for (PetscInt s = 0; s < flow->subgrid.subcells; s++, averages += flow->model->vars)
-    fits &= TFAbs(TFVolumesAt(TFLayoutOf(flow->model).fluids, flow->model, averages, pressures[s], volumes).volume - 1) <
-            TF_MIST_EFFECT;
+    fits &= TFAbs(TFVolumesAt(TFLayoutOf(flow->model).fluids, flow->model, averages, pressures[s], volumes).volume -
+                  1) < TF_MIST_EFFECT;
   return (PetscBool)!TFAny(~fits);
 }
 
@@ -50,7 +50,8 @@ static PetscErrorCode AddPressures(TFFlow flow, Vec U, TFPool *all)
     TFFlowFindPressures(flow, subgrid->averages, subgrid->weighted);
     TFPoolStore(all, &batch, 0, subgrid->size, subgrid->averages);
     TFPoolStore(all, &batch, subgrid->size, subgrid->subcells, subgrid->weighted);
-    if (!message[0] && !TFAny(TFModelAnyBad(flow->model, subgrid->subcells, flow->model->vars, subgrid->averages, TF_LAST_SLACK)) &&
+    if (!message[0] &&
+        !TFAny(TFModelAnyBad(flow->model, subgrid->subcells, flow->model->vars, subgrid->averages, TF_LAST_SLACK)) &&
         !FitsItsFluids(flow, subgrid->averages, subgrid->weighted))
       TFAppend(sizeof message, message,
                "-ts_type allmach cannot take this state of the model '%s': at its pressure, the equations of state do "
@@ -72,7 +73,8 @@ static PetscErrorCode DropPressures(TFFlow flow, Vec U, TFPool *fitted)
 
   PetscFunctionBegin;
   TFPoolReset(fitted, subgrid->size);
-  for (PetscInt i = 0; TFLimiterIsOn(flow->limiter) && i < pool->count; i++) PetscCall(TFPoolAdd(fitted, pool->cell[i]));
+  for (PetscInt i = 0; TFLimiterIsOn(flow->limiter) && i < pool->count; i++)
+    PetscCall(TFPoolAdd(fitted, pool->cell[i]));
   PetscCall(VecGetArray(U, &solution));
   TF_FOR_BATCHES (batch, pool->cell, pool->count) {
     TFSubgridSelect(subgrid, &batch, 0);

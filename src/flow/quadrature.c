@@ -96,8 +96,7 @@ static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subc
     if (subcells && model->geometry != TF_CARTESIAN) weight *= WeighOutwards(flow, metrics, p, &point);
     if (solved) point.unfitted = TFStatesAtPressure(model, point.q, flow->subgrid.weighted[p], &point.state);
     else model->ops->tostates(model, 1, point.q, &point.state);
-    if (curl)
-      point.curlSquared = CurlSquared(metrics, subcells ? differences : element->basis.derivative, w, p);
+    if (curl) point.curlSquared = CurlSquared(metrics, subcells ? differences : element->basis.derivative, w, p);
     PetscCall(integrand->terms(flow, integrand, &point, terms));
     for (int k = 0; k < TF_MAX_TERMS; k++) sums[k] += weight * terms[k];
   }

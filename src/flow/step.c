@@ -32,8 +32,8 @@ static PetscErrorCode AdvanceImplicitly(TFFlow flow, PetscReal solution[], TFOut
   PetscFunctionBegin;
   PetscCall(PetscArraycpy(flow->scheme->previous, solution, (size_t)flow->mesh->cells * flow->scheme->element.size));
   TFPoolReset(&flow->current.pool, flow->previous.pool.size);
-  PetscCall(TFAllMachStep(flow->allmach, &flow->previous.pool, &flow->current.pool, solution, &flow->current.pace,
-                          outcome));
+  PetscCall(
+      TFAllMachStep(flow->allmach, &flow->previous.pool, &flow->current.pool, solution, &flow->current.pace, outcome));
   flow->iterations += flow->allmach->iterations;
   flow->retry = flow->current.pace.allowed;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -135,7 +135,8 @@ PetscErrorCode TFFlowStepCause(TFFlow flow, const char **name)
 
   PetscFunctionBegin;
   *name = NULL;
-  if (flow->allmach && flow->current.pace.cause != TF_PACE_FLOW) *name = TFPaceName(flow->model, flow->current.pace.cause);
+  if (flow->allmach && flow->current.pace.cause != TF_PACE_FLOW)
+    *name = TFPaceName(flow->model, flow->current.pace.cause);
   if (flow->allmach || !TFModelLimitsStep(flow->model)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt cell = 0; cell < flow->mesh->cells; cell++)
     if (flow->detector.speed[cell] >= flow->fastest) cause = PetscMax(cause, (int)flow->detector.cause[cell]);
@@ -208,7 +209,8 @@ PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
   PetscFunctionBegin;
   PetscCall(TFFlowCheckVec(flow, U));
   PetscCall(TFFlowCheckVec(flow, rate));
-  TFCheckOption(flow, !flow->hybrid.band, "-tf_model_surface_tension", "acts on subcells, so it needs -ts_type aderdg or allmach");
+  TFCheckOption(flow, !flow->hybrid.band, "-tf_model_surface_tension",
+                "acts on subcells, so it needs -ts_type aderdg or allmach");
   flow->scheme->t = t;
   flow->scheme->dt = 0;
   flow->scheme->semiDiscrete = PETSC_TRUE;

@@ -171,9 +171,9 @@ PetscErrorCode TFCheckpointReadHeader(MPI_Comm comm, const char path[], TFCheckp
   TFH5Extent(&h5, "subcells", subcells);
   PetscCall(TFH5Close(&h5));
   for (int k = 0; k < TF_MAX_FLUIDS; k++) dense += header->rho0[k] > 0;
-  PetscCheck(isfinite(header->time) && header->pace.last >= 0 && header->pace.allowed >= 0 && header->timeStep >= 0 && dense && dense == header->fluids && header->step >= 0 &&
-                 header->step <= PETSC_INT_MAX && header->troubled <= PETSC_INT_MAX / 2 &&
-                 (hsize_t)header->troubled == subcells[0],
+  PetscCheck(isfinite(header->time) && header->pace.last >= 0 && header->pace.allowed >= 0 && header->timeStep >= 0 &&
+                 dense && dense == header->fluids && header->step >= 0 && header->step <= PETSC_INT_MAX &&
+                 header->troubled <= PETSC_INT_MAX / 2 && (hsize_t)header->troubled == subcells[0],
              comm, PETSC_ERR_FILE_UNEXPECTED, "The checkpoint '%s' is corrupted: its header has impossible values",
              path);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -265,8 +265,8 @@ PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *chan
   /* A fixed step belongs to the options, and an adapted one to the run, unless that had the other stepper. */
   if (header.solved != TFStepperIsImplicit(ts)) PetscCall(TFStepperChooseAnew(ts));
   else if (strcmp(ts->adapt && ((PetscObject)ts->adapt)->type_name ? ((PetscObject)ts->adapt)->type_name
-                                                              : ts->default_adapt_type,
-             TSADAPTNONE) != 0)
+                                                                   : ts->default_adapt_type,
+                  TSADAPTNONE) != 0)
     PetscCall(TSSetTimeStep(ts, header.timeStep));
   PetscCall(TSSetStepNumber(ts, (PetscInt)header.step));
   ts->reject = (PetscInt)header.retries;

@@ -154,9 +154,11 @@ static PetscErrorCode PrintEnd(TFOutput output, const Figures *figures)
   TFDescribe(&text, "\ntroubled cells: %.1f%%\n", 100 * figures->totals.troubled);
   if (cause) TFDescribe(&text, "the stable step is set by %s\n", cause);
   if (output->ts->reject)
-    TFDescribe(&text, "steps retried with %s size: %" PetscInt_FMT "\n", output->flow->allmach ? "a smaller" : "half the", output->ts->reject);
+    TFDescribe(&text, "steps retried with %s size: %" PetscInt_FMT "\n",
+               output->flow->allmach ? "a smaller" : "half the", output->ts->reject);
   if (output->flow->allmach && figures->steps)
-    TFDescribe(&text, "iterations for the pressure: %.1f a step\n", (double)output->flow->iterations / (double)figures->steps);
+    TFDescribe(&text, "iterations for the pressure: %.1f a step\n",
+               (double)output->flow->iterations / (double)figures->steps);
   for (PetscInt k = 0; k < model->fluids; k++)
     TFDescribe(&text, "%s %.1e",
                k ? "," : "relative change of the masses:", initial[k] != 0 ? final[k] / initial[k] - 1 : final[k]);

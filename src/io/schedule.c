@@ -59,7 +59,8 @@ static PetscErrorCode Start(TFOutput output, PetscInt step, PetscReal t, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Our steppers land on the times of snapshots by themselves. Other types get one shorter step, and then their own back. */
+/* Our steppers land on the times of snapshots by themselves. Other types get one shorter step, and then their own back.
+ */
 static PetscErrorCode AimAtSnapshot(TFOutput output, PetscReal t)
 {
   const PetscReal left = TFNextStop(output->ts, output->snapshots.interval, t) - t;

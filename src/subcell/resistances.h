@@ -46,7 +46,8 @@ TF_INLINE TFMeanResistances TFMeanResistancesOf(TFModel model, const TFResistanc
    layers. But the half towards the more viscous neighbour holds the more viscous one, and so a film sticks to a wall.
    And towards a neighbour that is mixed too there are no layers, and the shear acts on the fluid that has the mass. A
    smooth mixture has no such halves. Of q and the states `around` it, by face, it reads only the masses. */
-TF_INLINE void TFFindHalves(PetscInt dim, TFModel model, const TFResistances *r, const TFLanes q[], const TFLanes *const around[6], TFLanes halves[6])
+TF_INLINE void TFFindHalves(PetscInt dim, TFModel model, const TFResistances *r, const TFLanes q[],
+                            const TFLanes *const around[6], TFLanes halves[6])
 {
   TFLanes room, rise[3] = {0}, scale, steep;
   TFMeanResistances own, beside[6];

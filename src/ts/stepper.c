@@ -129,8 +129,8 @@ static PetscErrorCode Step(TS ts)
   TFFlow flow;
 
   PetscFunctionBegin;
-  PetscCheck(requested > 0, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
-             "%s only steps forwards, but dt = %g", NameOf(ts), requested);
+  PetscCheck(requested > 0, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP, "%s only steps forwards, but dt = %g",
+             NameOf(ts), requested);
   reason[0] = 0;
   if (!stepper->stepped) PetscCall(hooks.beforeFirstStep(ts));
   PetscCall(TFRequireFlow(ts, &flow));
@@ -211,8 +211,8 @@ static PetscErrorCode CheckSupported(TS ts)
   TFCheckOption(ts, supported, "-ts_adapt_type", "%s has no error estimate for '%s'; use aderdg or none", NameOf(ts),
                 ((PetscObject)ts->adapt)->type_name);
   PetscCall(TFHasForeignFunctions(ts, &implicit, &foreign));
-  PetscCheck(!implicit && !foreign, comm, PETSC_ERR_SUP, "%s cannot use %s; add terms with TFModelSetSource()", NameOf(ts),
-             implicit ? "TSSetIFunction()" : "TSSetRHSFunction()");
+  PetscCheck(!implicit && !foreign, comm, PETSC_ERR_SUP, "%s cannot use %s; add terms with TFModelSetSource()",
+             NameOf(ts), implicit ? "TSSetIFunction()" : "TSSetRHSFunction()");
   PetscCheck(!ts->forward_solve && !ts->adjoint_solve && !ts->quadraturets, comm, PETSC_ERR_SUP,
              "%s supports neither sensitivities nor cost integrals", NameOf(ts));
   PetscFunctionReturn(PETSC_SUCCESS);

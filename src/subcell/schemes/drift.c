@@ -48,7 +48,7 @@ TF_INLINE void DriftOfFluid(TFLayout layout, const TFSharp *sharp, const TFPatch
 
       if (l == k || !TFAny(leaves)) continue;
       volume = TFDriftOverGravity(rho, other->rho[l], model->viscosity[l], sharp->gravity,
-                                TFReciprocal(patch->perVolume[i] * normal->length));
+                                  TFReciprocal(patch->perVolume[i] * normal->length));
       volume = TFSelect(leaves, volume * TFAbs(down) * loose * other->alpha[l], TFSplat(0));
       Carry(layout, sharp, place, k, volume, flux);
       Carry(layout, sharp, beside, l, -volume, flux);
