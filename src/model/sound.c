@@ -1,4 +1,5 @@
 /* What a weak wave does to a mixture, for the open boundaries of a model in contact form. */
+#include "eos/caloric.h"
 #include "model/model.h"
 
 TFOwnState TFOwnStateOf(TFModel model, const TFLanes q[], const TFMixture *mixture)
@@ -45,6 +46,19 @@ static void Pack(TFModel model, TFLanes strain, TFLanes pressure, TFLanes q[])
   if (model->energy >= 0) q[model->energy] += strain * pressure;
 }
 
+/* The most pressure that one step may take. At -pi a fluid has no stiffness, and the next would divide by round-off. */
+static TFLanes MostFall(TFModel model, const TFMixture *mixture)
+{
+  TFLanes most = TFSplat(INFINITY);
+
+  for (PetscInt k = 0; model->caloric && k < model->fluids; k++) {
+    const TFLanes above = TFMax(mixture->pressure + TFEOSTangent(model->eos[k], mixture->rho[k]).pi, TFSplat(0));
+
+    most = TFSelect(mixture->alpha[k] > TF_NEGLIGIBLE, TFMin((1 - TF_FLOOR) * above, most), most);
+  }
+  return most;
+}
+
 /* Fluids that have a pressure each gain the same enthalpy. */
 void TFModelCompress(TFModel model, TFLanes p, TFLanes q[])
 {
@@ -55,7 +69,7 @@ void TFModelCompress(TFModel model, TFLanes p, TFLanes q[])
 
   model->ops->mixtures(model, 1, model->vars, q, &mixture);
   apart = TFOwnStateOf(model, q, &mixture).apart;
-  rise = p - mixture.pressure;
+  rise = TFMax(-MostFall(model, &mixture), p - mixture.pressure);
   TFCopy(model->vars, q, packed);
   Pack(model, rise * Compressibility(model, &mixture), mixture.pressure, packed);
   for (PetscInt k = 0; k < model->fluids; k++)
