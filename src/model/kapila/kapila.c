@@ -73,8 +73,13 @@ static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
   KapilaMixtures(model, 1, model->vars, q, &mixture);
   impedance = mixture.density * mixture.sound;
   for (PetscInt k = 0; k < model->fractions; k++) scales[k] = TFSplat(1);
-  for (PetscInt k = 0; k < model->fluids; k++)
-    scales[model->mass[k]] = TFSelect(mixture.alpha[k] > TF_LAST_SLACK, mixture.rho[k], TFSplat(model->eos[k]->rho0));
+  for (PetscInt k = 0; k < model->fluids; k++) {
+    const PetscReal rho0 = model->eos[k]->rho0;
+    /* The density of a cavity is round-off, but a negligible share must not count as an oscillation. */
+    const TFLanes rho = TFMax(TFSplat(TF_NEGLIGIBLE / TF_SHARE_OF_SCALE * rho0), mixture.rho[k]);
+
+    scales[model->mass[k]] = TFSelect(mixture.alpha[k] > TF_LAST_SLACK, rho, TFSplat(rho0));
+  }
   for (PetscInt d = 0; d < model->dim; d++) scales[model->momentum + d] = impedance;
   scales[model->energy] = TFMax(TFAbs(q[model->energy] + mixture.pressure), impedance * mixture.sound);
 }

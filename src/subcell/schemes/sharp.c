@@ -285,15 +285,17 @@ TF_INLINE TFLanes ComposeFluids(TFLayout layout, const Fluid fluids[], const Min
   TFLanes gain[TF_MAX_FLUIDS] = {0}, mass[TF_MAX_FLUIDS] = {0}, loss = -TFSplat(0), energy = {0};
 
   TF_EACH (j, layout.fluids) {
-    TFLanes growth = ofMajor;
+    const TFLanes own = j < last ? TFCompression((TFMask){0}, rise * fluids[j].compressibility) : ofMajor;
+    TFLanes growth;
 
     gain[j] = j < last ? minors->onFace[j][face] - minors->centre[j] : -loss;
     loss += gain[j];
     mass[j] = fluids[j].mass + gain[j] * fluids[j].rho;
-    /* What round-off has left below zero goes with the major fluid, so as never to outweigh it. */
-    if (j < last) growth = TFSelect(mass[j] < 0, growth, TFCompression((TFMask){0}, rise * fluids[j].compressibility));
+    /* A mass that round-off has left below zero goes with the major fluid, so as never to outweigh it. The energy
+       does not, as a cavity has a volume whatever the sign of its mass. */
+    growth = TFSelect(mass[j] < 0, ofMajor, own);
     if (layout.energies)
-      energy += gain[j] * fluids[j].energy + (fluids[j].alpha + gain[j]) * (fluids[j].energy + pressure) * (growth - 1);
+      energy += gain[j] * fluids[j].energy + (fluids[j].alpha + gain[j]) * (fluids[j].energy + pressure) * (own - 1);
     if (layout.energies && heat) {
       const TFLanes cooling =
           TFMax(face % 2 ? heat->growth[j][face / 2] : -heat->growth[j][face / 2], TF_FLOOR - growth);
