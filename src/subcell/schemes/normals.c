@@ -74,6 +74,8 @@ TF_INLINE void SmoothNormal(PetscInt dim, PetscInt fluids, const TFSharp *sharp,
     TF_EACH (d, axes)
       if (step[d]) change[d] += (PetscReal)(step[d] * weight) * difference;
   }
+  /* A tilt by round-off would send a thin enough film to one side. */
+  TF_EACH (d, dim) change[d] -= TFMin(TFMax(change[d], TFSplat(-TF_ROUND_OFF)), TFSplat(TF_ROUND_OFF));
   size = TFSqrt(TFDot(dim, change, change));
   TF_EACH (d, dim) subcell->rise[d] = TFSelect(size > TF_ABSENT, TFQuotient(change[d], size), subcell->rise[d]);
 }
