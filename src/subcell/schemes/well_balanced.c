@@ -108,6 +108,21 @@ TF_INLINE TFLanes CommonPressure(const Layers *layers, const TFLevel *level, TFL
                     layers->filled * layers->soft + (1 - layers->filled) * layers->stiff);
 }
 
+/* In a box, the mixture's bend would push the air with the water's. So each layer bends as a subcell of its own depth
+   would, and counts as it does in the subcell's pressure: by compressibility, or as far as they are `apart` by volume.
+   The spread between their pressures adds the rest, by which two layers of one fluid bend as one. It takes the
+   greater stiffness, as it may be no small strain of the softer layer. */
+TF_INLINE TFLanes BendOfLayers(const Layers *layers, TFLanes apart)
+{
+  const TFLanes lower = layers->filled, upper = 1 - lower, heavy = lower * layers->heavy, light = upper * layers->light;
+  const TFLanes common = TFQuotient(lower * layers->soft, lower * layers->soft + upper * layers->stiff);
+  const TFLanes share = common + apart * (lower - common);
+  const TFLanes spread = 3 * common * (1 - common) * (heavy + light) * (heavy + light);
+
+  return TFQuotient(share * heavy * heavy, layers->stiff) + TFQuotient((1 - share) * light * light, layers->soft) +
+         TFQuotient(spread, TFMax(layers->soft, layers->stiff));
+}
+
 static void CutSkew(PetscInt dim, const TFPotentials *potentials, TFMask lanes, TFLanes filled, TFLevel *level)
 {
   if (dim == 2) TFCutQuadrilateral(potentials, filled, level);
@@ -132,7 +147,7 @@ TF_INLINE void BlendInLayers(PetscInt dim, PetscBool skew, const TFPotentials *p
                              const TFSides *sides, PetscBool relaxes, TFSubcell *subcell)
 {
   Layers layers = LayersOf(sides);
-  TFLanes own, apart, bend = {0};
+  TFLanes own, apart, whole, bend = {0};
   TFLevel level;
 
   if (skew) {
@@ -143,15 +158,14 @@ TF_INLINE void BlendInLayers(PetscInt dim, PetscBool skew, const TFPotentials *p
   } else CutBox(dim, potentials, layers.filled, &level);
   own = CommonPressure(&layers, &level, bend) + layers.light * level.potential;
   /* With pressures of their own the mean is by volume. As those relax, it goes from the one to the other. */
-  apart = TFSelect(sides->apart & (layering > 0), layering * ((layers.heavy - layers.light) * level.depth - own),
-                   TFSplat(0));
-  if (relaxes) apart = subcell->unrelaxed = TFMinmod(subcell->layered = apart, Unrelaxed(sides));
+  apart = whole = TFSelect(sides->apart & (layering > 0),
+                           layering * ((layers.heavy - layers.light) * level.depth - own), TFSplat(0));
+  if (relaxes) apart = subcell->unrelaxed = TFMinmod(subcell->layered = whole, Unrelaxed(sides));
+  if (!skew) bend = BendOfLayers(&layers, TFSelect(whole != 0, TFQuotient(apart, whole), TFSplat(0)));
   TF_EACH (face, 2 * dim) {
     const TFLanes middle = potentials->face[face];
     const TFLanes layered = layers.light * middle + (layers.heavy - layers.light) * level.excess[face] - own;
-    /* In a box all subcells of a row are alike, so the mixture's bend will do. */
-    const TFLanes gain =
-        skew ? layered + bend * level.square[face] - subcell->head[face] : layered - sides->density * middle;
+    const TFLanes gain = layered + bend * (skew ? level.square : potentials->square)[face] - subcell->head[face];
 
     subcell->head[face] += TFSelect(layering > 0, layering * gain - apart, TFSplat(0));
     if (skew) subcell->covered[face] = level.covered[face];
