@@ -40,7 +40,9 @@ def test_tenfold_sound_changes_no_wave():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_standing_wave_on_a_distorted_mesh(seed, tmp_path):
-    period, loss = standing_wave(write_box(tmp_path / "m.msh", (4, 3), upper=np.array([1, 0.75]), jitter=0.25, seed=seed))
+    period, loss = standing_wave(
+        write_box(tmp_path / "m.msh", (4, 3), upper=np.array([1, 0.75]), jitter=0.25, seed=seed)
+    )
     assert abs(period) <= 0.006 and abs(loss) <= 0.02
 
 
@@ -54,7 +56,9 @@ def test_a_pocket_of_air_peaks_as_bagnolds_piston(cells):
 
 def wall_pressures(*options):
     """The time, and the pressures 3, 30 and 80 mm up the wall."""
-    result, rows = logged("-tf_probes", case("lobovsky"), "-tf_probes_points 1.6099,0.003,1.6099,0.03,1.6099,0.08", *options)
+    result, rows = logged(
+        "-tf_probes", case("lobovsky"), "-tf_probes_points 1.6099,0.003,1.6099,0.03,1.6099,0.08", *options
+    )
     assert not result.warnings
     return rows["time"][::3], rows["p"].reshape(-1, 3).T
 
@@ -173,7 +177,9 @@ def test_foam_calms_to_a_pool(grid, tmp_path):
         options = box([4, 2, 4], 0, [0.3, 0.15, 0.3]) + " -tf_degree 2 -tf_model_gravity 0,0,-9.81"
         options += " -tf_problem_corner 0.12,0.075,0.2"
     options += " -tf_model_immiscible -tf_integrals_interval 0.02"
-    result, rows = logged("-tf_integrals", trial("foam"), TRUE_SOUND, options, sample=f"-tf_sample_points {join(*points)}")
+    result, rows = logged(
+        "-tf_integrals", trial("foam"), TRUE_SOUND, options, sample=f"-tf_sample_points {join(*points)}"
+    )
     sample, centre = result.sample, rows[f"centre2_{up}"][rows["time"] > 7.2].min()  # as it sloshes through level
     print(grid, centre, rows[f"centre2_{up}"][-1], band(sample), result.summary["steps"], result.warnings)
     assert centre == pytest.approx(0.020, rel=0.05) and result.mass_drift < 1e-13

@@ -27,7 +27,9 @@ def test_a_vortex_converges_at_second_order(grid, tmp_path):
     errors = []
     for cells in (3, 6):
         # A smooth distortion, which the finer mesh refines.
-        mesh = write_box(tmp_path / "m.msh", (cells,) * 2, mapping=lambda x: x + 0.08 * np.sin(np.pi * x).prod(1)[:, None])
+        mesh = write_box(
+            tmp_path / "m.msh", (cells,) * 2, mapping=lambda x: x + 0.08 * np.sin(np.pi * x).prod(1)[:, None]
+        )
         rows = logged(
             "-tf_integrals",
             f"{EQUILIBRIUM} {fluids(1, 1000, 1500)} {viscosities(1, 1)} {state} -tf_bc wall -ts_max_time 1",
@@ -71,16 +73,21 @@ def test_a_wall_that_swings_drives_the_layer_of_stokes():
         "-tf_bc periodic -tf_bc_ymin noslip -tf_bc_ymax noslip -tf_boundary_ymin_u_x '0.1 * cos(2 * pi * t)'",
         sample="-tf_sample_points 1,84",
     ).sample
-    assert sample["u_x"] == pytest.approx(0.1 * np.exp(-k * sample["y"]) * np.cos(1.4 * np.pi - k * sample["y"]), abs=2e-3)
+    assert sample["u_x"] == pytest.approx(
+        0.1 * np.exp(-k * sample["y"]) * np.cos(1.4 * np.pi - k * sample["y"]), abs=2e-3
+    )
 
 
-@pytest.mark.parametrize("inlet, outlet", [("inflow", "pressure"), ("pressure", "pressure"), ("inflow", "state"), ("inflow", "outflow")])
+@pytest.mark.parametrize(
+    "inlet, outlet", [("inflow", "pressure"), ("pressure", "pressure"), ("inflow", "state"), ("inflow", "outflow")]
+)
 def test_a_pipe_keeps_the_profile_of_poiseuille(inlet, outlet):
     """Up to its outlet. The wall carries the drop in pressure."""
     result, rows = logged(
         "-tf_forces",
         formulas(alpha1=0, p="4 * 0.05 * 0.01 * (2 - y)", u_y="0.01 * (1 - x^2)"),
-        f"{EQUILIBRIUM} {fluids(1, 1, 300)} {viscosities(0.05, 0.05)} -tf_geometry cylindrical {box((3, 3), upper=(1, 2))}",
+        f"{EQUILIBRIUM} {fluids(1, 1, 300)} {viscosities(0.05, 0.05)} -tf_geometry cylindrical",
+        box((3, 3), upper=(1, 2)),
         f"-tf_bc noslip -tf_bc_ymin {inlet} -tf_bc_ymax {outlet} -ts_max_time 6 -tf_forces_interval 3",
         sample="-tf_sample_points 21,21",
     )
@@ -98,7 +105,8 @@ def test_the_period_of_an_oscillating_drop(geometry):
     result, rows = logged(
         "-tf_integrals",
         formulas(alpha1=outside, p=101325),
-        f"{NAMED} {viscosities(1.8e-5, 1e-3)} -tf_model_surface_tension 0.0728 {box((5, 5), upper=5e-3 / 3)} {geometry}",
+        f"{NAMED} {viscosities(1.8e-5, 1e-3)} -tf_model_surface_tension 0.0728 {geometry}",
+        box((5, 5), upper=5e-3 / 3),
         f"-tf_bc wall -ts_max_time {0.9 * period} -tf_integrals_interval {period / 100}",
     )
     signal = rows["centre2_y"] - (2 / np.pi if geometry else 1) * rows["centre2_x"]
@@ -249,8 +257,10 @@ def grid_of(kind, folder):
         return gmsh(folder / "m.msh", OCC + "Rectangle(1) = {0, 0, 0, 0.5, 0.3}; Mesh.MeshSizeMin = 0.25;", "-2")
     if kind == "hexahedra":
         mesh = write_box(folder / "m.msh", (3, 2, 2), upper=np.array([0.5, 0.3, 0.2]), jitter=0.2, orders=symmetries(3))
-        return mesh + " -tf_degree 2 -tf_model_gravity 0,-9.81,0 -tf_problem_alpha1 'x > 0.1 || y > 0.2 || z > 0.1' " + (
-            "-tf_problem_type formula -tf_problem_p 0 -tf_sample_points 15,10,10"
+        return (
+            mesh
+            + " -tf_degree 2 -tf_model_gravity 0,-9.81,0 -tf_problem_alpha1 'x > 0.1 || y > 0.2 || z > 0.1' "
+            + ("-tf_problem_type formula -tf_problem_p 0 -tf_sample_points 15,10,10")
         )
     return {
         "graded": "-tf_stretch_x '0.3 * x + 0.2 * x^2' -tf_bc_ymax pressure",
@@ -262,7 +272,9 @@ def grid_of(kind, folder):
 def test_ranks_agree_and_restart_to_the_bit(kind, tmp_path):
     options, checkpoint = (SPLASH, TIGHT, grid_of(kind, tmp_path)), ("-tf_checkpoint", tmp_path / "c.tf")
     alone, together = (run(*options, "-ts_max_steps 20", sample="", ranks=ranks) for ranks in (1, 3))
-    print(velocity_difference(alone.sample, together.sample), alone.summary["iterations"], together.summary["iterations"])
+    print(
+        velocity_difference(alone.sample, together.sample), alone.summary["iterations"], together.summary["iterations"]
+    )
     assert velocity_difference(alone.sample, together.sample) < 1e-7
     assert kind == "graded" or together.mass_drift < 1e-13
     execute(*options, "-ts_max_steps 9", *checkpoint, ranks=3)
@@ -280,7 +292,9 @@ def test_cells_may_be_turned_any_way(tmp_path):
         write_box(tmp_path / f"{i}.msh", (6, 4), upper=np.array([0.5, 0.3]), jitter=0.25, orders=orders)
         for i, orders in enumerate((None, symmetries(2)))
     )
-    assert velocity_difference(*(run(SPLASH, TIGHT, mesh, "-ts_max_steps 20", sample="").sample for mesh in meshes)) < 1e-7
+    assert (
+        velocity_difference(*(run(SPLASH, TIGHT, mesh, "-ts_max_steps 20", sample="").sample for mesh in meshes)) < 1e-7
+    )
 
 
 def test_a_swirl_in_a_periodic_sector(tmp_path):
@@ -335,7 +349,9 @@ def test_a_solve_that_fails_ends_the_run_with_a_checkpoint(ranks, tmp_path):
 
 def test_a_solve_that_fails_is_retried_with_a_smaller_step():
     """Jacobi's method needs fewer iterations as the step comes down to that of sound."""
-    result = run(trial("pocket"), TRUE_SOUND, "-tf_pressure_pc_type jacobi -tf_pressure_ksp_max_it 40 -ts_max_time 0.01")
+    result = run(
+        trial("pocket"), TRUE_SOUND, "-tf_pressure_pc_type jacobi -tf_pressure_ksp_max_it 40 -ts_max_time 0.01"
+    )
     assert result.summary["retries"] > 1 and result.summary["time"] == 0.01
 
 
@@ -377,7 +393,10 @@ def test_a_checkpoint_goes_on_without_sound(tmp_path):
     "options, named",
     [
         ("-tf_model_type original -tf_model_immiscible 0", "model 'original'"),
-        ("-tf_model_type kapila -tf_problem_type formula -tf_problem_alpha1 0.5 -tf_problem_p 1 -tf_problem_rho1 1 -tf_problem_rho2 1", "model 'kapila'"),
+        (
+            f"-tf_model_type kapila {formulas(alpha1=0.5, p=1, rho1=1, rho2=1)}",
+            "model 'kapila'",
+        ),
         ("-tf_phase2_eos_vapour_pressure -1e5", "vapour_pressure"),
         ("-tf_limiter_type muscl -tf_model_immiscible 0", "limiter 'muscl'"),
         ("-tf_flux_type rusanov", "flux 'rusanov'"),

@@ -17,7 +17,15 @@ def sweep(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "first, count, model", [(0, 100, ""), slow(100, 1900, ""), (0, 25, "-energy"), slow(25, 475, "-energy"), (0, 100, "-allmach"), slow(100, 900, "-allmach")]
+    "first, count, model",
+    [
+        (0, 100, ""),
+        slow(100, 1900, ""),
+        (0, 25, "-energy"),
+        slow(25, 475, "-energy"),
+        (0, 100, "-allmach"),
+        slow(100, 900, "-allmach"),
+    ],
 )
 def test_the_invariants_hold_or_the_run_warns(first, count, model, sweep):
     printed = sweep(f"-first {first} -count {count} {model}")

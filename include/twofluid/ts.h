@@ -33,5 +33,6 @@ TF_EXTERN PetscErrorCode TSADERDGSetPredictorType(TS ts, TFPredictorType type);
    Logically collective; any time; -ts_allmach_cfl */
 TF_EXTERN PetscErrorCode TSALLMACHSetCFL(TS ts, PetscReal cfl);
 /* Gives the `ksp` that solves for the pressure, whose options have the prefix -tf_pressure_. The TS must be a
-   TSALLMACH. Not collective; any time */
+   TSALLMACH.
+   Not collective; any time */
 TF_EXTERN PetscErrorCode TSALLMACHGetKSP(TS ts, KSP *ksp);
