@@ -3,4 +3,5 @@
 
 #include <twofluid/flow.h>
 #include <twofluid/output.h>
+#include <twofluid/tank.h>
 #include <twofluid/ts.h>

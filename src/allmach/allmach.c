@@ -76,6 +76,7 @@ static PetscErrorCode Allocate(TFAllMach *step)
                 {&step->network.yield, points},
                 {&step->scratch, PetscMax(start + 2 * points, all * step->model->vars)},
                 {&step->across, step->skew ? all * dim : 0},
+                {&step->deflected, TFModelTurns(step->model) ? all * step->carried : 0},
                 {&step->diffused, diffusing ? all * (diffusing + 1 + fluids) : 0},
                 {&step->stresses, all * dim * diffusing}};
   /* Beside those: two pools, the solver's vectors and levels, and the measures of a mesh. */
@@ -121,7 +122,7 @@ static PetscErrorCode Release(TFAllMach *step)
                           &step->flux,          &step->scratch,  &step->network.conductance,
                           &step->across,        &step->diffused, &step->stresses,
                           &step->network.yield, &step->measures, &step->borders,
-                          &step->givens};
+                          &step->givens,        &step->centres,  &step->deflected};
 
   PetscFunctionBegin;
   if (step->ksp) PetscCall(KSPReset(step->ksp)); /* its preconditioner points into the step */

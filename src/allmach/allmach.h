@@ -9,7 +9,14 @@
 #include "limiter/hybrid.h"
 #include "model/volumes.h"
 
-typedef enum { TF_PACE_FLOW, TF_PACE_GRAVITY, TF_PACE_VISCOSITY, TF_PACE_TENSION, TF_PACE_SQUEEZING } TFPaceCause;
+typedef enum {
+  TF_PACE_FLOW,
+  TF_PACE_GRAVITY,
+  TF_PACE_VISCOSITY,
+  TF_PACE_TENSION,
+  TF_PACE_SQUEEZING,
+  TF_PACE_TURNING
+} TFPaceCause;
 
 #define TF_STARTING_STEPS 10
 
@@ -36,8 +43,8 @@ typedef struct {
   TFMask holds;   /* what diffuses has the given values */
   TFMask mirrors; /* a wall */
   TFLanes flux, pressure;
-  TFLanes force[3]; /* on the boundary */
-  TFLanes *given;   /* the volume fractions, and then what the masses carry */
+  TFLanes force[3], untried[3]; /* on the boundary; and before the trial of a kick */
+  TFLanes *given;               /* the volume fractions, and then what the masses carry */
   int ghost;
 } TFBorder;
 
@@ -64,7 +71,8 @@ typedef struct {
   PetscReal cfl;
 
   TFLanes *measures;
-  int *measuresOf; /* by point: where they begin */
+  int *measuresOf;  /* by point: where they begin */
+  TFLanes *centres; /* by point, if the grid turns; else NULL */
   PetscInt borderCount;
   TFBorder *borders;
   int *borderOf; /* by ghost, or -1 */
@@ -72,19 +80,21 @@ typedef struct {
 
   /* The step under way, whose kick lasts `tau`. The volume is that at the pressure's extrapolation by `ahead` steps. */
   PetscReal t, dt, tau, ahead;
+  PetscReal gravity; /* its size */
   TFFindings found;
-  TFLanes *masses;   /* by point */
-  TFLanes *values;   /* with ghosts: the velocity, and the passive scalars */
-  TFLanes *pressure; /* by point */
-  TFLanes *alpha;    /* with ghosts */
-  TFLanes *normal;   /* [point][fluid][axis]: towards the fluid, of length 1 in a surface. Two fluids share one */
-  TFLanes *flux;     /* on faces, of volume */
-  TFNetwork network; /* its conductance is the area squared, over the mass beside the face */
-  TFLanes *excess;   /* by point: the right-hand side */
-  TFLanes *change;   /* by point: the solution */
-  TFLanes *scratch;  /* holds those two, and at its start whatever one part of the step needs */
-  TFLanes *across;   /* on the faces of a skew mesh: the flux that the pushes along other axes cause */
-  TFPool levels;     /* of points: a TFStill */
+  TFLanes *masses;    /* by point */
+  TFLanes *values;    /* with ghosts: the velocity, and the passive scalars */
+  TFLanes *pressure;  /* by point */
+  TFLanes *alpha;     /* with ghosts */
+  TFLanes *normal;    /* [point][fluid][axis]: towards the fluid, of length 1 in a surface. Two fluids share one */
+  TFLanes *flux;      /* on faces, of volume */
+  TFNetwork network;  /* its conductance is the area squared, over the mass beside the face */
+  TFLanes *excess;    /* by point: the right-hand side */
+  TFLanes *change;    /* by point: the solution */
+  TFLanes *scratch;   /* holds those two, and at its start whatever one part of the step needs */
+  TFLanes *across;    /* on the faces of a skew mesh: the flux that the pushes along other axes cause */
+  TFLanes *deflected; /* like `values`, if the grid turns: the velocity that Coriolis's force acts on */
+  TFPool levels;      /* of points: a TFStill */
   TFLanes *diffused, *stresses;
 
   KSP ksp;
@@ -254,9 +264,9 @@ static inline PetscReal TFSoftness(TFModel model, PetscInt k)
   return 1 / (fluid->rho * fluid->a * fluid->a);
 }
 
-static inline PetscReal TFGravitySize(TFModel model)
+TF_INLINE void TFGravityAt(TFStepKind kind, const TFAllMach *step, PetscInt point, TFLanes gravity[])
 {
-  return TFDistance(model->gravity.value, (PetscReal[3]){0});
+  TFLocalGravity(kind.dim, step->model, step->centres ? step->centres + (size_t)point * kind.dim : NULL, gravity);
 }
 
 static inline PetscReal TFMostOfLanes(TFLanes x)

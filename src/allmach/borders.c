@@ -253,7 +253,7 @@ static TFLanes EnergyOf(const TFAllMach *step, const TFBorder *border, const TFL
     mass += left[k];
   }
   kinetic = TFSelect(mass != 0, 0.5 * TFDot(dim, momentum, momentum) / mass, TFSplat(0));
-  *stir = TFAbs(kinetic) + 2 * TFAbs(mass) * TFGravitySize(step->model) * TFSqrt(TFDot(dim, arm, arm)) +
+  *stir = TFAbs(kinetic) + 2 * TFAbs(mass) * step->gravity * TFSqrt(TFDot(dim, arm, arm)) +
           TFSelect(border->holds & border->mirrors,
                    step->dt * TFAbs(TFDot(dim, border->force, border->given + step->fluids)), TFSplat(0));
   return energy + kinetic;

@@ -59,17 +59,18 @@ TF_INLINE void SumHalves(TFStepKind kind, const TFAllMach *step, PetscInt batch,
                          TFLanes *restrict drive)
 {
   const PetscInt perCell = step->submesh.perCell;
-  TFLanes *restrict inertia = step->network.conductance, *restrict flux = step->flux, gravity[3];
+  TFLanes *restrict inertia = step->network.conductance, *restrict flux = step->flux;
   PetscReal softness[TF_MAX_FLUIDS];
 
-  TF_EACH (d, kind.dim) gravity[d] = TFSplat(step->model->gravity.value[d]);
   TF_EACH (k, kind.fluids) softness[k] = TFSoftness(step->model, k);
   for (PetscInt s = 0, i = batch * perCell; s < perCell; s++, i++) {
     const TFMeasures *measures = TFMeasuresAt(step, i);
     const int *beside = TFBeside(kind.dim, &step->submesh, i);
-    TFLanes halves[6], heads[6], u[3];
+    TFLanes halves[6], heads[6], u[3], gravity[3];
     const TFLanes density = FindHalves(kind, step, i, halves);
 
+    TFGravityAt(kind, step, i, gravity);
+    if (step->centres) TFAddCoriolis(kind.dim, step->model, step->deflected + (size_t)i * step->carried, gravity);
     FindHeads(kind, step, i, gravity, softness, density, halves, heads);
     Foresee(kind, step, i, u);
     TF_EACH (face, 2 * kind.dim) {
@@ -193,7 +194,7 @@ static void PushBorders(TFAllMach *step, const TFLanes drive[])
   }
 }
 
-PetscErrorCode TFAllMachKick(TFAllMach *step)
+static PetscErrorCode Kick(TFAllMach *step)
 {
   TFSubmesh *submesh = &step->submesh;
   const size_t slots = TFSubmeshSize(submesh) * submesh->dim;
@@ -217,6 +218,28 @@ PetscErrorCode TFAllMachKick(TFAllMach *step)
   TF_WITH_KIND(step, DivideByMasses, step);
   PetscCall(PushBy(step, drive, PETSC_TRUE));
   PushBorders(step, drive);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Coriolis's force acts on the velocity in the middle of the kick, which a trial gives. */
+PetscErrorCode TFAllMachKick(TFAllMach *step)
+{
+  const size_t count = TFSubmeshSize(&step->submesh) * step->carried;
+
+  PetscFunctionBegin;
+  if (step->centres) {
+    PetscCall(PetscArraycpy(step->deflected, step->values, count));
+    for (PetscInt i = 0; i < step->borderCount; i++) TFCopy(3, step->borders[i].force, step->borders[i].untried);
+    PetscCall(Kick(step));
+    for (PetscInt i = 0; i < step->borderCount; i++) TFCopy(3, step->borders[i].untried, step->borders[i].force);
+    for (size_t i = 0; i < count; i++) {
+      const TFLanes before = step->deflected[i];
+
+      step->deflected[i] = 0.5 * (before + step->values[i]);
+      step->values[i] = before;
+    }
+  }
+  PetscCall(Kick(step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

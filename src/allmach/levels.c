@@ -44,11 +44,12 @@ static TFLanes Stillness(const TFAllMach *step, PetscInt i, const Layers *layers
   const int *beside = TFBeside(kind.dim, &step->submesh, i);
   const TFLanes *u = step->values + (size_t)i * step->carried, excess = layers->density[1] - layers->density[0];
   const PetscReal tension = step->model->surfaceTension;
-  TFLanes down[3] = {0}, rise[3] = {0}, fall, stillness;
+  TFLanes down[3] = {0}, rise[3] = {0}, fall, stillness, gravity[3];
 
+  TFGravityAt(kind, step, i, gravity);
   for (PetscInt face = 0; face < 2 * kind.dim; face++) {
     for (PetscInt d = 0; d < kind.dim; d++)
-      down[face / 2] += step->model->gravity.value[d] * TFOutwards(face, TFArm(kind, measures, face)[d]);
+      down[face / 2] += gravity[d] * TFOutwards(face, TFArm(kind, measures, face)[d]);
     for (PetscInt k = 0; k < kind.fluids; k++)
       rise[face / 2] +=
           TFSelect(layers->heavy[k], TFOutwards(face, step->alpha[(size_t)beside[face] * kind.fluids + k]), TFSplat(0));
@@ -60,7 +61,7 @@ static TFLanes Stillness(const TFAllMach *step, PetscInt i, const Layers *layers
   stillness *= 1 - TFSwitch(TFSqrt((layers->density[0] + layers->density[1]) * TFDot(kind.dim, u, u) /
                                    (TFAbs(excess) * fall + TF_TINY)),
                             TF_LEVEL_FROUDE);
-  if (tension > 0) stillness *= TFSwitch(excess * fall * fall / (tension * TFGravitySize(step->model)), TF_LEVEL_BOND);
+  if (tension > 0) stillness *= TFSwitch(excess * fall * fall / (tension * step->gravity), TF_LEVEL_BOND);
   return TFSelect(TFMin(layers->share[0], layers->share[1]) > TF_NEGLIGIBLE, stillness, TFSplat(0));
 }
 
@@ -97,7 +98,7 @@ static PetscBool IsTilted(const TFAllMach *step)
   PetscInt components = 0;
 
   for (PetscInt d = 0; d < step->model->gravity.count; d++) components += step->model->gravity.value[d] != 0;
-  return (PetscBool)(components > (step->skew ? 0 : 1));
+  return (PetscBool)(components > (step->skew ? 0 : 1) || (step->centres && step->submesh.dim > 1));
 }
 
 PetscErrorCode TFAllMachFindLevels(TFAllMach *step)

@@ -91,6 +91,7 @@ PetscErrorCode TFAllMachMeasure(TFAllMach *step)
   PetscCheck(count * size < INT_MAX, PETSC_COMM_SELF, PETSC_ERR_SUP,
              "A rank has too many subcells for -ts_type allmach; use more ranks");
   PetscCall(TFLanesCalloc(count * size, &step->measures));
+  if (TFModelTurns(step->model)) PetscCall(TFLanesCalloc((size_t)submesh->points * submesh->dim, &step->centres));
   PetscCall(PetscMalloc1(submesh->points, &step->measuresOf));
   for (PetscInt batch = 0, i = 0, first = -size; batch < submesh->batches; batch++) {
     const TFBatch cells = TFSubmeshBatch(submesh, batch);
@@ -101,6 +102,7 @@ PetscErrorCode TFAllMachMeasure(TFAllMach *step)
     for (PetscInt s = 0; s < submesh->perCell; s++, i++) {
       if (IsNew(step, i)) MeasurePoint(step, s, counts, (TFMeasures *)(step->measures + (first += size)));
       step->measuresOf[i] = (int)first;
+      if (step->centres) TFCopy(submesh->dim, step->hybrid->position + 3 * s, step->centres + (size_t)i * submesh->dim);
     }
   }
   step->thinnest = 1 / step->hybrid->perWidth;

@@ -3,6 +3,9 @@
 
 /* The shortest wave of gravity turns by less than a radian in a step of this share of sqrt(h / g). */
 #define GRAVITY_STEP 0.625
+/* Coriolis's force turns the velocity by twice this angle in a step, and lengthens it by an eighth of that to the
+ * fourth. */
+#define TURNING_STEP 0.1
 /* The volumes are linear in the pressure's change, and extrapolate it, so neither step nor strain may jump. A step that
    has squeezed some subcell by more than OVERSHOOT times the aim is taken again. */
 #define GROWTH    1.2
@@ -12,7 +15,7 @@
 
 const char *TFPaceName(TFModel model, TFPaceCause cause)
 {
-  static const char *const names[] = {"the flow", "gravity", "viscosity", "surface tension", "compression"};
+  static const char *const names[] = {"the flow", "gravity", "viscosity", "surface tension", "compression", "turning"};
 
   return cause == TF_PACE_VISCOSITY && !TFModelIsViscous(model) ? "diffusion" : names[cause];
 }
@@ -35,10 +38,12 @@ static void SetPace(const TFAllMach *step, PetscReal most, TFPace *pace)
   pace->allowed = most;
   pace->cause = TF_PACE_FLOW;
   Limit(step->found.inflow / step->cfl, TF_PACE_FLOW, pace);
-  Limit(sqrt(TFGravitySize(model) / h) / (GRAVITY_STEP * step->cfl), TF_PACE_GRAVITY, pace);
+  Limit(sqrt(step->gravity / h) / (GRAVITY_STEP * step->cfl), TF_PACE_GRAVITY, pace);
   Limit(sqrt(4 * PETSC_PI * model->surfaceTension / (densities * h * h * h)) / step->cfl, TF_PACE_TENSION, pace);
   Limit(step->found.viscous / step->cfl, TF_PACE_VISCOSITY, pace);
   Limit(step->found.strain / (TF_SQUEEZE * step->cfl), TF_PACE_SQUEEZING, pace);
+  if (TFModelTurns(model))
+    Limit(TFDistance(model->frame->now.spin, (PetscReal[3]){0}) / (TURNING_STEP * step->cfl), TF_PACE_TURNING, pace);
 }
 
 /* All before the pressure's equation. The surface lives in a `spare` pool, which saves an eighth of the memory. */
@@ -52,6 +57,7 @@ static PetscErrorCode Begin(TFAllMach *step, const TFPool *averages, TFPool *spa
   step->normal = step->alpha + fractions;
   hybrid->failure[0] = hybrid->scheme->problem->boundaryComplaint[0] = 0;
   PetscCall(TFModelSetTime(step->model, step->t));
+  step->gravity = TFModelGravitySize(step->model);
   if (hybrid->band) {
     hybrid->before = averages;
     PetscCall(TFBandFind(hybrid->band, averages, NULL, hybrid->detector->held));
@@ -130,7 +136,7 @@ PetscErrorCode TFAllMachSurvey(TFAllMach *step, PetscReal t, const TFPool *avera
   }
   step->found.inflow = TFMostOfLanes(most);
   PetscCall(Agree(step, &outcome));
-  forced = (PetscBool)(TFGravitySize(step->model) > 0 || step->model->surfaceTension > 0);
+  forced = (PetscBool)(step->gravity > 0 || step->model->surfaceTension > 0);
   SetPace(step, forced ? PETSC_MAX_REAL : step->widest / SlowestSound(step->model), pace);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -146,7 +152,7 @@ static PetscReal EnergyOfSound(const PetscReal moments[3])
 static PetscBool IsJolted(const TFAllMach *step, PetscBool starting)
 {
   const TFFindings *found = &step->found;
-  const PetscReal fall = TFGravitySize(step->model) * step->dt, noise = TF_SLACK * SlowestSound(step->model);
+  const PetscReal fall = step->gravity * step->dt, noise = TF_SLACK * SlowestSound(step->model);
   const PetscReal ripple = step->model->surfaceTension > 0 ? TF_FLOOR * step->thinnest / step->dt : 0;
   const PetscReal bound = JOLT * (step->mostEnergy + found->mass * (fall * fall + noise * noise + ripple * ripple));
 

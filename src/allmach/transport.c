@@ -116,8 +116,8 @@ TF_INLINE TFLanes Swapped(TFStepKind kind, const TFAllMach *step, const TFLanes 
                 comes = other[l] * step->alpha[here * kind.fluids + k];
 
   if (!TFAny(goes + comes > 0)) return TFSplat(0);
-  return goes * TFDriftOverGravity(rho[0], rho[1], model->viscosity[l], TFGravitySize(model), width) +
-         comes * TFDriftOverGravity(rho[1], rho[0], model->viscosity[k], TFGravitySize(model), width);
+  return goes * TFDriftOverGravity(rho[0], rho[1], model->viscosity[l], step->gravity, width) +
+         comes * TFDriftOverGravity(rho[1], rho[0], model->viscosity[k], step->gravity, width);
 }
 
 /* Drops fall and bubbles rise, as in the limiter `sharp`. No fluid gives more than the flow has left it. */
@@ -126,12 +126,14 @@ TF_INLINE void Drift(TFStepKind kind, const TFAllMach *step, PetscInt i, const T
   const TFMeasures *measures = TFMeasuresAt(step, i);
   const int *beside = TFBeside(kind.dim, &step->submesh, i);
   TFModel model = step->model;
+  TFLanes gravity[3];
 
+  TFGravityAt(kind, step, i, gravity);
   TF_EACH (face, 2 * kind.dim) {
     const int border = beside[face] < step->submesh.points ? -1 : step->borderOf[beside[face] - step->submesh.points];
     TFLanes down = {0};
 
-    TF_EACH (d, kind.dim) down += model->gravity.value[d] * TFArea(kind, measures, face)[d];
+    TF_EACH (d, kind.dim) down += gravity[d] * TFArea(kind, measures, face)[d];
     if (border >= 0) down = TFSelect(TFBorderLanes(&step->borders[border]), TFSplat(0), down);
     for (PetscInt k = 0; k < kind.fluids; k++)
       for (PetscInt l = 0; l < kind.fluids; l++) {

@@ -55,7 +55,8 @@ static const char *LastWord(const Source *source)
 
 static PetscBool TakesFormula(const char option[])
 {
-  const char *const stems[] = {"-tf_problem_", "-tf_boundary_", "-tf_model_gravity_", "-tf_stretch_"};
+  const char *const stems[] = {"-tf_problem_", "-tf_boundary_", "-tf_model_gravity_",
+                               "-tf_stretch_", "-tf_frame_",    "-tf_sponge"};
 
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stems); i++)
     if (!strncasecmp(option, stems[i], strlen(stems[i])))

@@ -288,6 +288,7 @@ PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
   PetscCall(TFPoolDestroy(&flow->previous.pool));
   PetscCall(TFAllMachDestroy(&flow->allmach));
   PetscCall(TFFlowReleaseForces(flow));
+  PetscCall(TFFlowReleaseZones(flow));
   PetscCall(TFHybridDestroy(&flow->hybrid));
   PetscCall(TFDetectorDestroy(&flow->detector));
   PetscCall(TFSubgridDestroy(&flow->subgrid));
@@ -308,6 +309,7 @@ PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->current.pool));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->other.pool));
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous.pool));
+  PetscCall(TFFlowSetUpZones(flow));
   if (forces) PetscCall(TFFlowTrackForces(flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

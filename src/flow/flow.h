@@ -2,6 +2,7 @@
 #pragma once
 
 #include "allmach/allmach.h"
+#include "flow/relaxation.h"
 #include "flow/watch.h"
 #include <twofluid/flow.h>
 
@@ -78,6 +79,7 @@ struct _p_TFFlow {
   PetscBool warnedOfNoLimiter;
   TFWarnings warnings;
   TFWatch watch;
+  TFRelaxation relaxation;
 };
 
 /* Fails once the flow is set up. */

@@ -44,10 +44,13 @@ static PetscErrorCode Advance(TFFlow flow, PetscReal solution[], TFOutcome *outc
   PetscReal gravity[3];
 
   PetscFunctionBegin;
+  TFModelSetSteps(flow->model, flow->allmach ? flow->current.pace.last : 0, flow->scheme->dt);
   PetscCall(TFModelGravityAt(flow->model, flow->scheme->t + flow->scheme->dt, gravity)); /* in case it is bad */
   flow->previous.pace = flow->current.pace;
   TFPoolSwap(&flow->previous.pool, &flow->current.pool);
   PetscCall((flow->allmach ? AdvanceImplicitly : AdvanceExplicitly)(flow, solution, outcome));
+  if (flow->problem->zones && !outcome->failed && !outcome->badGravity && !TFFlowWasStale(flow))
+    PetscCall(TFFlowRelax(flow, solution, &outcome->fastest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -59,6 +62,7 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
   unsigned mode;
 
   PetscFunctionBegin;
+  PetscCall(TFFlowPrepareZones(flow, t + dt));
   flow->scheme->t = t;
   flow->scheme->dt = dt;
   flow->scheme->semiDiscrete = PETSC_FALSE;
@@ -211,6 +215,8 @@ PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
   PetscCall(TFFlowCheckVec(flow, rate));
   TFCheckOption(flow, !flow->hybrid.band, "-tf_model_surface_tension",
                 "acts on subcells, so it needs -ts_type aderdg or allmach");
+  TFCheckOption(flow, !flow->problem->zones, "-ts_type",
+                "waves and sponges act after a step, so they need aderdg or allmach");
   flow->scheme->t = t;
   flow->scheme->dt = 0;
   flow->scheme->semiDiscrete = PETSC_TRUE;

@@ -184,7 +184,8 @@ PetscErrorCode TFFlowWatchAfter(TFFlow flow, PetscReal t, PetscReal dt, PetscBoo
   AddWork(flow, t, &now);
   PetscCallMPI(MPI_Allreduce(&watch->crossed, &crossed, reals, MPIU_REAL, MPI_SUM, flow->mesh->comm));
   PetscCall(CheckMasses(flow, &crossed, reason));
-  PetscCall(CheckEnergy(flow, &crossed, reason));
+  /* The work of turning is not known. */
+  if (!TFModelTurns(flow->model)) PetscCall(CheckEnergy(flow, &crossed, reason));
   *absurd = (PetscBool)(reason[0] != 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

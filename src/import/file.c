@@ -196,6 +196,7 @@ PetscErrorCode TFProblemCreate_File(TFProblem problem)
 {
   PetscFunctionBegin;
   PetscCall(PetscNew((File **)&problem->data));
+  problem->steady = PETSC_TRUE;
   problem->ops->evaluate = Evaluate;
   problem->ops->setup = SetUp;
   problem->ops->blame = Blame;

@@ -154,12 +154,19 @@ static void MeasureSubcells(TFHybrid *hybrid, PetscInt count, const PetscInt sub
   }
 }
 
+static void PlaceSubcells(TFHybrid *hybrid, PetscInt count, const PetscInt subcells[])
+{
+  for (PetscInt i = 0; TFModelNeedsPositions(hybrid->patch.model) && i < count; i++)
+    TFShapePosition(&hybrid->scheme->shape, hybrid->subgrid->metrics.xi[subcells[i]], hybrid->position + 3 * i);
+}
+
 void TFHybridMeasurePatch(TFHybrid *hybrid, const TFBatch *batch)
 {
   TFSubgridSelect(hybrid->subgrid, batch, 0);
   hybrid->patch.count = hybrid->subgrid->subcells;
   hybrid->patch.subcells = hybrid->everySubcell;
   MeasureSubcells(hybrid, hybrid->patch.count, hybrid->patch.subcells);
+  PlaceSubcells(hybrid, hybrid->patch.count, hybrid->patch.subcells);
 }
 
 PetscErrorCode TFHybridLoadPatch(TFHybrid *hybrid, const TFBatch *batch, PetscInt layer)
@@ -175,8 +182,7 @@ PetscErrorCode TFHybridLoadPatch(TFHybrid *hybrid, const TFBatch *batch, PetscIn
   TFSubgridSelect(subgrid, batch, 0);
   if (shape->mapped) MeasureSubcells(hybrid, count, subcells);
   else if (!hybrid->patch.count) MeasureSubcells(hybrid, subgrid->subcells, hybrid->everySubcell); /* once for all */
-  for (PetscInt i = 0; TFModelNeedsPositions(hybrid->patch.model) && i < count; i++)
-    TFShapePosition(shape, subgrid->metrics.xi[subcells[i]], hybrid->position + 3 * i);
+  PlaceSubcells(hybrid, count, subcells);
   hybrid->patch.count = count;
   hybrid->patch.subcells = subcells;
   if (hybrid->band) TFBandLoadLaplace(hybrid->band, batch, count, subcells, hybrid->laplace);

@@ -1,9 +1,11 @@
-/* Gravity, which may vary in time by formulas or by a callback. */
+/* Gravity, which may vary in time by formulas, by a callback, or as the grid moves. */
 #include "model/model.h"
 #include "sys/expression.h"
 
 /* A description shows this much of a formula. */
 #define SHOWN 400
+/* What may fail to be finite: each component, and then each formula of the frame. */
+#define FAULTS (3 + TF_FRAME_FORMULAS)
 
 static const char *const options[3] = {"-tf_model_gravity_x", "-tf_model_gravity_y", "-tf_model_gravity_z"};
 
@@ -14,7 +16,7 @@ struct TFVaryingGravity {
   void *ctx;
   TFExpression formula[3];
   double variables[4];
-  PetscReal badTime[3]; /* the earliest at which each component was not finite, or infinity */
+  PetscReal badTime[FAULTS]; /* the earliest at which each was not finite, or infinity */
 };
 
 PetscErrorCode TFModelDropVaryingGravity(TFModel model)
@@ -34,7 +36,7 @@ static PetscErrorCode LetVary(TFModel model)
   PetscCall(PetscNew(&model->varying));
   for (PetscInt d = model->gravity.count; d < 3; d++) model->gravity.value[d] = 0;
   model->varying->constant = model->gravity;
-  for (int d = 0; d < 3; d++) model->varying->badTime[d] = INFINITY;
+  for (int i = 0; i < FAULTS; i++) model->varying->badTime[i] = INFINITY;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,26 +55,48 @@ static PetscErrorCode Evaluate(TFModel model, PetscReal t, PetscReal gravity[3])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Takes gravity from the fixed axes to the grid's, less the acceleration of those. */
+static void SeeFromFrame(TFModel model, const TFMotion *motion, PetscReal gravity[3])
+{
+  PetscReal fixed[3];
+
+  for (int d = 0; d < 3; d++) fixed[d] = gravity[d] - motion->acceleration[d];
+  for (PetscInt d = 0; d < model->dim; d++)
+    gravity[d] = motion->axes[d][0] * fixed[0] + motion->axes[d][1] * fixed[1] + motion->axes[d][2] * fixed[2];
+}
+
+static void NoteFault(TFModel model, PetscInt fault, PetscReal t)
+{
+  model->varying->badTime[fault] = PetscMin(model->varying->badTime[fault], t);
+}
+
 PetscErrorCode TFModelGravityAt(TFModel model, PetscReal t, PetscReal gravity[3])
 {
   PetscFunctionBeginHot;
   if (model->varying) PetscCall(Evaluate(model, t, gravity));
   else memmove(gravity, model->gravity.value, sizeof model->gravity.value);
   for (PetscInt d = 0; model->varying && d < model->dim; d++)
-    if (!isfinite(gravity[d])) model->varying->badTime[d] = PetscMin(model->varying->badTime[d], t);
+    if (!isfinite(gravity[d])) NoteFault(model, d, t);
+  if (model->varying && model->frame) {
+    const TFMotion *motion = TFFrameMotionAt(model->frame, t);
+
+    if (motion->fault >= 0) NoteFault(model, 3 + motion->fault, t);
+    SeeFromFrame(model, motion, gravity);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFModelSetTime(TFModel model, PetscReal t)
 {
+  if (TFModelTurns(model)) model->frame->now = *TFFrameMotionAt(model->frame, t);
   return model->varying ? TFModelGravityAt(model, t, model->gravity.value) : PETSC_SUCCESS;
 }
 
 PetscBool TFModelHasMetBadGravity(TFModel model)
 {
-  const PetscReal *times = model->varying ? model->varying->badTime : NULL;
-
-  return (PetscBool)(times && PetscMin(times[0], PetscMin(times[1], times[2])) < INFINITY);
+  for (int i = 0; model->varying && i < FAULTS; i++)
+    if (model->varying->badTime[i] < INFINITY) return PETSC_TRUE;
+  return PETSC_FALSE;
 }
 
 static PetscErrorCode FindBadGravity(TFModel model, PetscBool *found)
@@ -83,7 +107,7 @@ static PetscErrorCode FindBadGravity(TFModel model, PetscBool *found)
   *found = PETSC_FALSE;
   if (!model->varying) PetscFunctionReturn(PETSC_SUCCESS);
   times = model->varying->badTime;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, times, 3, MPIU_REAL, MPI_MIN, PetscObjectComm((PetscObject)model)));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, times, FAULTS, MPIU_REAL, MPI_MIN, PetscObjectComm((PetscObject)model)));
   *found = TFModelHasMetBadGravity(model);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -92,16 +116,17 @@ PetscErrorCode TFModelCheckGravity(TFModel model)
 {
   PetscReal earliest = INFINITY;
   PetscBool found;
-  int axis = 0;
+  int fault = 0;
 
   PetscFunctionBegin;
   PetscCall(FindBadGravity(model, &found));
-  for (int d = 0; found && d < 3; d++) {
-    if (model->varying->badTime[d] < earliest) axis = d;
-    earliest = PetscMin(earliest, model->varying->badTime[d]);
-    model->varying->badTime[d] = INFINITY;
+  for (int i = 0; found && i < FAULTS; i++) {
+    if (model->varying->badTime[i] < earliest) fault = i;
+    earliest = PetscMin(earliest, model->varying->badTime[i]);
+    model->varying->badTime[i] = INFINITY;
   }
-  TFCheckOption(model, !found, options[axis], "is not finite at t = %g", earliest);
+  TFCheckOption(model, !found || fault >= 3, options[fault], "is not finite at t = %g", earliest);
+  TFCheckOption(model, !found, TFFrameOptions[fault - 3], "is not finite within a step of t = %g", earliest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -118,10 +143,12 @@ static PetscErrorCode BeginChange(TFModel model, PetscBool hasGravity)
 
 PetscErrorCode TFModelSetUpGravity(TFModel model)
 {
-  struct TFVaryingGravity *varying = model->varying;
+  struct TFVaryingGravity *varying;
 
   PetscFunctionBegin;
-  if (!varying || !model->dim) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!(model->varying || model->frame) || !model->dim) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(LetVary(model));
+  varying = model->varying;
   PetscCall(BeginChange(model, PETSC_TRUE));
   for (PetscInt d = model->dim; d < 3; d++) {
     if (varying->formula[d].parser)
@@ -129,7 +156,7 @@ PetscErrorCode TFModelSetUpGravity(TFModel model)
     PetscCall(TFExpressionRelease(&varying->formula[d]));
   }
   model->gravity.count = model->dim;
-  PetscCall(Evaluate(model, 0, model->gravity.value));
+  PetscCall(model->frame ? TFModelSetTime(model, 0) : Evaluate(model, 0, model->gravity.value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -143,6 +170,7 @@ PetscErrorCode TFModelSetGravity(TFModel model, PetscInt dim, const PetscReal gr
   if (model->dim) PetscCall(TFTupleCheck((PetscObject)model, "-tf_model_gravity", &constant, model->dim));
   PetscCall(TFModelDropVaryingGravity(model));
   model->gravity = constant;
+  PetscCall(TFModelSetUpGravity(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -151,10 +179,11 @@ PetscErrorCode TFModelSetGravityFunction(TFModel model, TFGravityFn *gravity, vo
   PetscFunctionBegin;
   PetscCall(BeginChange(model, (PetscBool)(gravity != NULL)));
   PetscCall(TFModelDropVaryingGravity(model));
-  if (!gravity) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(LetVary(model));
-  model->varying->function = gravity;
-  model->varying->ctx = ctx;
+  if (gravity) {
+    PetscCall(LetVary(model));
+    model->varying->function = gravity;
+    model->varying->ctx = ctx;
+  }
   PetscCall(TFModelSetUpGravity(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -210,7 +239,9 @@ void TFModelDescribeVaryingGravity(TFModel model, TFDescription *description)
 {
   const struct TFVaryingGravity *varying = model->varying;
 
-  if (!varying) return;
+  if (!varying ||
+      !(varying->function || varying->formula[0].text || varying->formula[1].text || varying->formula[2].text))
+    return;
   TFDescribe(description, "gravity: %s", varying->function ? "function" : "formula");
   for (int d = 0; d < 3; d++)
     if (varying->formula[d].text) TFDescribe(description, "\n  g_%c = %.*s", 'x' + d, SHOWN, varying->formula[d].text);

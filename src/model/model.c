@@ -26,6 +26,7 @@ static PetscErrorCode Release(TFModel model)
 {
   PetscFunctionBegin;
   PetscCall(TFModelDropVaryingGravity(model));
+  PetscCall(TFModelDropFrame(model));
   for (int k = 0; k < TF_MAX_FLUIDS; k++) PetscCall(TFEOSDestroy(&model->eos[k]));
   PetscCall(PetscFree(model->fields));
   PetscCall(PetscFree(model->passive));
@@ -199,6 +200,7 @@ PetscErrorCode TFModelSetFromOptions(TFModel model)
   PetscCall(TFOptionsInt(PetscOptionsObject, "-tf_model_phases", "Their number, 1 to 4 with kapila", &fluids));
   PetscCall(TFModelSetFluidCount(model, fluids));
   PetscCall(TFModelReadGravity(model, PetscOptionsObject));
+  PetscCall(TFModelReadFrame(model, PetscOptionsObject));
   PetscTryTypeMethod(model, setfromoptions, PetscOptionsObject);
   PetscCall(TFModelReadCoefficients(model, PetscOptionsObject));
   for (PetscInt phase = 1; phase <= model->fluids; phase++) PetscCall(ReadMaterial(model, phase, PetscOptionsObject));
@@ -286,6 +288,7 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   PetscCall(TFModelCheckPhases(model));
   PetscCall(TFModelSetUpPassives(model));
   PetscCall(TFModelCheckCoefficients(model));
+  PetscCall(TFModelCheckFrame(model));
   PetscCall(CompleteForm(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -327,6 +330,7 @@ void TFModelDescribe(TFModel model, TFDescription *description)
   if (model->ops->describe) model->ops->describe(model, description);
   TFDescribe(description, "\n");
   TFModelDescribeVaryingGravity(model, description);
+  TFModelDescribeFrame(model, description);
   for (PetscInt k = 0; k < model->fluids; k++) TFEOSDescribe(model->eos[k], TFPhaseKey(k), description);
   TFModelDescribeCoefficients(model, description);
 }

@@ -2,6 +2,7 @@
 
 #include "eos/eos.h"
 #include "model/fields.h"
+#include "model/frame.h"
 #include <twofluid/private/diffusion.h>
 #include <twofluid/private/own.h>
 
@@ -207,7 +208,7 @@ static inline PetscBool TFModelHasSources(TFModel model)
 
 static inline PetscBool TFModelNeedsPositions(TFModel model)
 {
-  return (PetscBool)(model->geometry != TF_CARTESIAN || model->userSource);
+  return (PetscBool)(model->geometry != TF_CARTESIAN || model->userSource || TFModelTurns(model));
 }
 
 /* Sets the time, and adds all sources but the stiff ones. x is [point][3]. */

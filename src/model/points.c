@@ -69,6 +69,7 @@ PetscErrorCode TFModelAddSources(TFModel model, PetscReal t, PetscInt n, const T
   PetscFunctionBeginHot;
   PetscCall(TFModelSetTime(model, t));
   if (model->gravity.count || model->geometry != TF_CARTESIAN) model->ops->source(model, n, x, q, rate);
+  if (TFModelTurns(model)) TFModelAddTurning(model, n, x, q, rate);
   for (PetscInt i = 0; model->userSource && i < n; i++)
     PetscCall(TFModelAddUserSource(model, t, x + 3 * i, q + i * model->vars, rate + i * model->vars));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -81,6 +82,7 @@ PetscErrorCode TFModelAddPlanarSources(TFModel model, PetscReal t, const TFLanes
   PetscCall(TFModelSetTime(model, t));
   /* Far from the axis its sources vanish. */
   if (model->gravity.count) model->ops->source(model, 1, (TFLanes[]){TFSplat(1 / TF_TINY), x[1], x[2]}, q, rate);
+  if (TFModelTurns(model)) TFModelAddTurning(model, 1, x, q, rate);
   if (model->userSource) PetscCall(TFModelAddUserSource(model, t, x, q, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

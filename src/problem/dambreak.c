@@ -39,6 +39,7 @@ static PetscErrorCode SetUp(TFProblem problem)
   PetscFunctionBegin;
   PetscCall(TFProblemRequireTwoPhases(problem));
   TFCheckOption(problem, model->dim > 1, "-tf_problem_type", "the dambreak needs a 2D or 3D grid");
+  problem->steady = (PetscBool)!model->varying;
   dam->up = model->dim == 3 && model->gravity.value[2] != 0 ? 2 : 1;
   PetscCall(TFTupleCheck((PetscObject)problem, "-tf_problem_corner", &dam->corner, model->dim));
   if (!dam->corner.count) {

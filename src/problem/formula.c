@@ -27,6 +27,7 @@ static PetscErrorCode SetUp(TFProblem problem)
 
   PetscFunctionBegin;
   PetscCall(TFFormulasCheck(problem->data, problem->model->dim));
+  problem->steady = TFFormulasAreSteady(problem->data);
   for (PetscInt k = 0; k < fields->fluids - 1; k++)
     TFCheckOption(problem, field[fields->of[k].alpha].parser, field[fields->of[k].alpha].option, "is required");
   for (PetscInt k = 0; k < fields->fluids; k++) {

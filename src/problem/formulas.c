@@ -213,6 +213,13 @@ PetscErrorCode TFFormulasApply(TFFormulas *formulas, TFModel model, PetscReal t,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscBool TFFormulasAreSteady(const TFFormulas *formulas)
+{
+  for (size_t f = 0; f < TF_MAX_FIELDS; f++)
+    if (formulas->field[f].parser && TFExpressionFindOtherVariable(&formulas->field[f], "xyz")) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
 const char *TFFormulasBlame(const TFFormulas *formulas, PetscInt field)
 {
   const TFFields *fields = FieldsOf(formulas);

@@ -101,6 +101,7 @@ PetscErrorCode TFProblemCreate_Riemann(TFProblem problem)
   PetscFunctionBegin;
   PetscCall(PetscNew((Jump **)&problem->data));
   problem->defaultBoundary = TF_BOUNDARY_OUTFLOW;
+  problem->steady = PETSC_TRUE;
   problem->ops->evaluate = Evaluate;
   problem->ops->setup = SetUp;
   problem->ops->setfromoptions = SetFromOptions;

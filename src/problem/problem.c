@@ -1,23 +1,31 @@
 /* TFProblem: the interface. */
 #include "problem/formulas.h"
-#include "problem/problem.h"
+#include "problem/zones.h"
 
 static PetscErrorCode DropType(TFProblem problem)
 {
   PetscFunctionBegin;
   TFDropType(problem);
   problem->defaultBoundary = TF_BOUNDARY_WALL;
-  problem->exact = PETSC_FALSE;
+  problem->exact = problem->steady = PETSC_FALSE;
   PetscCall(PetscFree(problem->file));
   if (problem->further) PetscCall(TFFormulasRelease(problem->further));
   PetscCall(PetscFree(problem->further));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Release(TFProblem problem)
+{
+  PetscFunctionBegin;
+  PetscCall(TFProblemDropBoundaries(problem));
+  PetscCall(TFProblemDropZones(problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 TFClass TFProblemClass = {.name = "TFProblem",
                           .typeOption = "-tf_problem_type",
                           .dropType = (TFMethodFn *)DropType,
-                          .release = (TFMethodFn *)TFProblemDropBoundaries,
+                          .release = (TFMethodFn *)Release,
                           .describe = (TFDescribeFn *)TFProblemDescribe};
 
 PetscErrorCode TFProblemRegister(const char name[], PetscErrorCode (*create)(TFProblem))
@@ -90,6 +98,7 @@ PetscErrorCode TFProblemSetFromOptions(TFProblem problem)
   PetscTryTypeMethod(problem, setfromoptions, PetscOptionsObject);
   PetscCall(ReadFurther(problem, PetscOptionsObject));
   PetscCall(TFProblemReadShock(problem, PetscOptionsObject));
+  PetscCall(TFProblemReadZones(problem, PetscOptionsObject));
   PetscCall(TFProblemReadBoundaries(problem, PetscOptionsObject));
   PetscOptionsEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -98,10 +107,18 @@ PetscErrorCode TFProblemSetFromOptions(TFProblem problem)
 PetscErrorCode TFProblemSetUp(TFProblem problem)
 {
   PetscFunctionBegin;
+  TFModelPlaceFrame(problem->model, problem->lower, problem->upper);
   PetscTryTypeMethod(problem, setup);
   if (problem->further) PetscCall(TFFormulasCheck(problem->further, problem->model->dim));
   PetscCall(TFProblemCheckShock(problem));
+  PetscCall(TFProblemSetUpZones(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool TFProblemIsSteady(TFProblem problem)
+{
+  return (PetscBool)(problem->steady && !TFProblemHasShock(problem) &&
+                     (!problem->further || TFFormulasAreSteady(problem->further)));
 }
 
 PetscErrorCode TFProblemRequireTwoPhases(TFProblem problem)
@@ -122,6 +139,7 @@ void TFProblemDescribe(TFProblem problem, TFDescription *description)
   if (problem->further) TFFormulasDescribe(problem->further, description);
   TFDescribe(description, "\n");
   TFProblemDescribeShock(problem, description);
+  TFProblemDescribeZones(problem, description);
   TFProblemDescribeBoundaries(problem, description);
 }
 

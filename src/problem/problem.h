@@ -20,6 +20,8 @@ PetscErrorCode TFProblemCreate_Function(TFProblem problem);
 void TFProblemDescribe(TFProblem problem, TFDescription *description);
 /* Call it once the model and the domain are filled in. */
 PetscErrorCode TFProblemSetUp(TFProblem problem);
+/* Whether its state is known to be the same at all times. */
+PetscBool TFProblemIsSteady(TFProblem problem);
 
 /* The state at a point. If it is impossible and `complaint` is empty, that then says why; `complaint` may be NULL. */
 PetscErrorCode TFProblemEvaluate(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state,

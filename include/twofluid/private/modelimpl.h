@@ -157,8 +157,9 @@ struct _p_TFModel {
   const struct TFOwn *own;      /* see own.h; NULL for most models */
   struct TFFields *fields;
   struct TFPassives *passive;
-  PetscInt immiscible; /* a PetscBool, or PETSC_DECIDE: as surface tension asks */
-  PetscBool caloric;   /* set with the type: it has an energy, which it takes from its equations of state */
+  PetscInt immiscible;   /* a PetscBool, or PETSC_DECIDE: as surface tension asks */
+  PetscBool caloric;     /* set with the type: it has an energy, which it takes from its equations of state */
+  struct TFFrame *frame; /* NULL unless the grid moves */
 };
 
 /* An auxiliary field counts only in a model that has it as a primitive variable. */

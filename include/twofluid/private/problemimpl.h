@@ -49,4 +49,6 @@ struct _p_TFProblem {
     TFState ahead, behind;              /* the last that were joined, */
     PetscReal speed;                    /* by a shock of this speed, or 0 */
   } shock;
+  struct TFZones *zones; /* NULL without waves or a sponge */
+  PetscBool steady;      /* `evaluate` does not depend on the time; a type may say so in `setup` */
 };

@@ -60,6 +60,7 @@ TF_THRESHOLD(TF_CARBUNCLE, 1);    /* the jump of pressure over rho c^2 from whic
 TF_THRESHOLD(TF_RESONANT, 0.2);   /* the Mach number of the slip that counts as 1 in that */
 TF_THRESHOLD(TF_RUNAWAY, 0.1);    /* the share by which a new speed may exceed those that it came from */
 TF_THRESHOLD(TF_MARGIN, 0.5);     /* the share by which one bound is kept clear of another */
+TF_THRESHOLD(TF_ZONE_DAMPING, 4); /* the logarithm of what a wave loses in crossing a zone */
 TF_THRESHOLD(TF_SQUEEZE, 0.005);  /* the strain of a subcell in one implicit step, at a Courant number of 1 */
 
 /* The maximum principle. */

@@ -220,6 +220,7 @@ TF_INLINE void SourceKernel(PetscInt dim, Variant variant, TFModel model, PetscI
     const TFLanes rho = q[MASS1] + q[MASS2];
 
     for (PetscInt d = 0; d < dim; d++) rate[MOMENTUM + d] += gravity[d] * rho;
+    if (TFModelTurns(model)) TFAddCoriolis(dim, model, q + RELATIVE(dim), rate + RELATIVE(dim));
     if (power > 0) {
       const Velocities v = VelocitiesOf(dim, q, 1 / rho);
       const TFLanes spreading = power / x[3 * i];

@@ -31,11 +31,13 @@ TF_INLINE void Carry(TFLayout layout, const TFSharp *sharp, PetscInt place, Pets
 TF_INLINE void DriftOfFluid(TFLayout layout, const TFSharp *sharp, const TFPatch *patch, PetscInt i, PetscInt k)
 {
   TFModel model = patch->model;
-  const PetscReal *g = model->gravity.value;
   const PetscInt place = sharp->places[patch->subcells[i]];
   const TFLanes loose = LooseVolume(layout.dim, sharp, place, k), rho = sharp->mixtures[place].rho[k];
+  TFLanes g[3];
 
-  for (PetscInt face = 0; TFAny(loose > 0) && face < 2 * layout.dim; face++) {
+  if (!TFAny(loose > 0)) return;
+  TFLocalGravity(layout.dim, model, patch->position + 3 * i, g);
+  for (PetscInt face = 0; face < 2 * layout.dim; face++) {
     const TFNormal *normal = &patch->normals[face * patch->capacity + i];
     const PetscInt beside = place + (face % 2 ? 1 : -1) * sharp->stride[face / 2];
     const TFMixture *other = &sharp->mixtures[beside];

@@ -59,16 +59,15 @@ static void SplitFace(const TFLanes gravity[3], const TFLanes *const loop[4], TF
 
 void TFMeasureHexahedron(const TFPatch *patch, PetscInt i, TFPotentials *potentials)
 {
-  const PetscReal *g = patch->model->gravity.value;
   TFTriangle *const first = potentials->triangles, *const end = first + 24;
-  TFLanes corners[8][3], volume = TFSplat(TF_TINY), centroid = {0}, perVolume;
+  TFLanes corners[8][3], volume = TFSplat(TF_TINY), centroid = {0}, perVolume, gravity[3];
 
+  TFLocalGravity(3, patch->model, patch->position + 3 * i, gravity);
   FindCorners(patch, i, corners);
   for (int face = 0; face < 6; face++) {
     const int *loop = LOOPS[face];
 
-    SplitFace((TFLanes[]){TFSplat(g[0]), TFSplat(g[1]), TFSplat(g[2])},
-              (const TFLanes *[]){corners[loop[0]], corners[loop[1]], corners[loop[2]], corners[loop[3]]},
+    SplitFace(gravity, (const TFLanes *[]){corners[loop[0]], corners[loop[1]], corners[loop[2]], corners[loop[3]]},
               first + 4 * face);
   }
   for (const TFTriangle *t = first; t < end; t++) {

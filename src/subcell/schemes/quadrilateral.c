@@ -12,11 +12,13 @@ static const int ENDS[4][2] = {{0, 2}, {1, 3}, {0, 1}, {2, 3}};
 /* The mean normal of a face is the chord between its corners, turned. In a uniform box it is over the cell's area. */
 void TFMeasureQuadrilateral(const TFPatch *patch, PetscInt i, TFPotentials *potentials)
 {
-  const PetscReal *g = patch->model->gravity.value, *perWidth = patch->shape->perWidth;
+  const PetscReal *perWidth = patch->shape->perWidth;
   const PetscReal perN = 1 / ((PetscReal)patch->n * (patch->shape->mapped ? 1 : perWidth[0] * perWidth[1]));
-  const TFLanes gravity[2] = {TFSplat(perN * g[0]), TFSplat(perN * g[1])}, *n[4];
-  TFLanes *corner = potentials->corner, areas[2];
+  const TFLanes *n[4];
+  TFLanes *corner = potentials->corner, areas[2], gravity[2];
 
+  TFLocalGravity(2, patch->model, patch->position + 3 * i, gravity);
+  TF_EACH (d, 2) gravity[d] *= perN;
   for (int face = 0; face < 4; face++) n[face] = patch->normals[face * patch->capacity + i].n;
   corner[1] = Cross(n[2], gravity);
   corner[2] = Cross(gravity, n[0]);

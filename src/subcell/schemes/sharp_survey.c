@@ -116,9 +116,7 @@ PetscErrorCode TFSharpSurvey(TFLimiter limiter, const TFPatch *patch)
   PetscFunctionBeginHot;
   if (!sharp->subcells) PetscCall(Allocate(sharp, patch));
   PetscCall(TFModelSetTime(patch->model, patch->t + patch->dt / 2)); /* the heads balance the source of that time */
-  sharp->gravity = 0;
-  for (PetscInt d = 0; d < patch->model->gravity.count; d++)
-    sharp->gravity = hypot(sharp->gravity, patch->model->gravity.value[d]);
+  sharp->gravity = TFModelGravitySize(patch->model);
   SetRoles(sharp, patch);
   TF_WITH_FLUIDS(patch->model, Survey, sharp, patch);
   if (sharp->immiscible && patch->model->dim > 1) TFSmoothNormals(sharp, patch);

@@ -6,11 +6,11 @@
 static void MeasureBox(const TFPatch *patch, PetscInt i, TFPotentials *potentials)
 {
   const PetscInt dim = patch->model->dim;
-  TFLanes *face = potentials->face, total = {0};
+  TFLanes *face = potentials->face, total = {0}, gravity[3];
 
+  TFLocalGravity(dim, patch->model, patch->position + 3 * i, gravity);
   for (PetscInt d = 0; d < dim; d++) {
-    face[2 * d + 1] = 0.5 * patch->model->gravity.value[d] /
-                      (patch->perVolume[i] * patch->normals[(2 * d + 1) * patch->capacity + i].n[d]);
+    face[2 * d + 1] = 0.5 * gravity[d] / (patch->perVolume[i] * patch->normals[(2 * d + 1) * patch->capacity + i].n[d]);
     face[2 * d] = -face[2 * d + 1];
     total += face[2 * d] * face[2 * d];
   }
@@ -214,11 +214,14 @@ static TFLanes Stillness(TFModel model, const TFSharp *sharp, PetscInt place, co
 /* A warped face has one pressure and one normal, and so misses a little of the push that bears the weight. */
 static void SetWarp(const TFPatch *patch, PetscInt i, TFLanes density, TFSubcell *subcell)
 {
+  TFLanes gravity[3];
+
+  TFLocalGravity(3, patch->model, patch->position + 3 * i, gravity);
   TF_EACH (d, 3) {
     TFLanes push = {0};
 
     TF_EACH (face, 6) push += subcell->head[face] * patch->normals[face * patch->capacity + i].n[d];
-    subcell->warp[d] = patch->perVolume[i] * push - density * patch->model->gravity.value[d];
+    subcell->warp[d] = patch->perVolume[i] * push - density * gravity[d];
   }
 }
 
@@ -235,7 +238,7 @@ TF_INLINE void SetHeads(PetscInt dim, PetscInt fluids, TFSharp *sharp, const TFP
     TFLanes layering = {0};
 
     if (skew) (dim == 2 ? TFMeasureQuadrilateral : TFMeasureHexahedron)(patch, i, &potentials);
-    else if (i == 0 || !patch->shape->aligned) MeasureBox(patch, i, &potentials);
+    else if (i == 0 || !patch->shape->aligned || TFModelTurns(patch->model)) MeasureBox(patch, i, &potentials);
     if (TFAny(subcell->steepness > 0)) {
       const TFSides sides = TFSidesOf(fluids, sharp, place);
 
