@@ -38,6 +38,11 @@ TF_EXTERN PetscErrorCode TFOutputSetForces(TFOutput output, const char path[], P
    Logically collective; before set-up; -tf_probes -tf_probes_interval -tf_probes_points */
 TF_EXTERN PetscErrorCode TFOutputSetProbes(TFOutput output, const char path[], PetscReal interval, PetscInt n,
                                            const PetscReal x[]);
+/* A CSV file at `path` with the depth of the last phase at `n` gauges, at each `interval`. A gauge runs along the last
+   axis, and `x` holds its other coordinates. In 1D there is one, and `x` is not read. The TS must have its flow.
+   Logically collective; before set-up; -tf_gauges -tf_gauges_interval -tf_gauges_points */
+TF_EXTERN PetscErrorCode TFOutputSetGauges(TFOutput output, const char path[], PetscReal interval, PetscInt n,
+                                           const PetscReal x[]);
 /* A CSV file at `path` with the final state on `points` between the corners `lower` and `upper`. Each array has an
    entry per dimension; NULL stands for N + 1 points per cell, and for the bounds of the domain. The TS must have its
    flow.

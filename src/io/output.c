@@ -2,7 +2,7 @@
 #include "io/output.h"
 #include "sys/catalogue.h"
 
-#define MAX_PROBE_COORDINATES 3072
+#define MAX_COORDINATES 3072
 
 static PetscErrorCode Destroy(PetscObject *pointer)
 {
@@ -15,7 +15,10 @@ static PetscErrorCode Destroy(PetscObject *pointer)
   if (output->integrals.file.stream) (void)fclose(output->integrals.file.stream); /* every row has been flushed */
   if (output->probes.file.stream) (void)fclose(output->probes.file.stream);
   if (output->forces.series.file.stream) (void)fclose(output->forces.series.file.stream);
-  PetscCall(PetscFree(output->probePoints));
+  if (output->gauges.series.file.stream) (void)fclose(output->gauges.series.file.stream);
+  PetscCall(PetscFree(output->gauges.points.x));
+  PetscCall(TFColumnPiecesDestroy(&output->gauges.pieces));
+  PetscCall(PetscFree(output->probePoints.x));
   PetscCall(PetscFree(output->probeLocations));
   PetscCall(PetscFree(output->forces.pending));
   PetscCall(PetscFree(output->snapshotTimes));
@@ -43,8 +46,9 @@ PetscErrorCode TFOutputFromTS(TS ts, TFOutput *result)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const char *const TFTargetOptions[TF_TARGETS] = {"-tf_output", "-tf_checkpoint", "-tf_integrals", "-tf_probes",
-                                                 "-tf_forces", "-tf_sample",     "-tf_summary",   "-tf_restart"};
+const char *const TFTargetOptions[TF_TARGETS] = {"-tf_output", "-tf_checkpoint", "-tf_integrals",
+                                                 "-tf_probes", "-tf_forces",     "-tf_gauges",
+                                                 "-tf_sample", "-tf_summary",    "-tf_restart"};
 
 TFTarget *TFOutputTarget(TFOutput output, int which)
 {
@@ -53,6 +57,7 @@ TFTarget *TFOutputTarget(TFOutput output, int which)
                                          &output->integrals.target,
                                          &output->probes.target,
                                          &output->forces.series.target,
+                                         &output->gauges.series.target,
                                          &output->sample,
                                          &output->summary,
                                          &output->restart};
@@ -116,13 +121,13 @@ PetscErrorCode TFOutputSetSummary(TFOutput output, const char path[])
   return SetTarget(output, TF_SUMMARY, path, 0);
 }
 
-static PetscErrorCode SetProbePoints(TFOutput output, PetscInt coordinates, const PetscReal x[])
+static PetscErrorCode SetPoints(TFPointList *list, PetscInt coordinates, const PetscReal x[])
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree(output->probePoints));
-  PetscCall(PetscMalloc1(coordinates, &output->probePoints));
-  PetscCall(PetscArraycpy(output->probePoints, x, coordinates));
-  output->probeCoordinates = coordinates;
+  PetscCall(PetscFree(list->x));
+  PetscCall(PetscMalloc1(coordinates, &list->x));
+  PetscCall(PetscArraycpy(list->x, x, coordinates));
+  list->coordinates = coordinates;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -132,7 +137,17 @@ PetscErrorCode TFOutputSetProbes(TFOutput output, const char path[], PetscReal i
   PetscFunctionBegin;
   PetscCall(SetTarget(output, TF_PROBES, path, interval));
   PetscCall(TFRequireFlow(output->ts, &output->flow));
-  PetscCall(SetProbePoints(output, n * output->flow->mesh->dim, x));
+  PetscCall(SetPoints(&output->probePoints, n * output->flow->mesh->dim, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetGauges(TFOutput output, const char path[], PetscReal interval, PetscInt n,
+                                 const PetscReal x[])
+{
+  PetscFunctionBegin;
+  PetscCall(SetTarget(output, TF_GAUGES, path, interval));
+  PetscCall(TFRequireFlow(output->ts, &output->flow));
+  PetscCall(SetPoints(&output->gauges.points, n * (output->flow->mesh->dim - 1), x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -179,6 +194,7 @@ static PetscErrorCode ReadTargets(TFOutput output, TFOptionItems items, PetscBoo
                                                "CSV file of integrals against time",
                                                "CSV file of probes against time",
                                                "CSV file of each boundary's force and outflows against time",
+                                               "CSV file of the last phase's depth at gauges against time",
                                                "CSV file of the final state",
                                                "JSON file of the run's figures",
                                                "Checkpoint to go on from"};
@@ -195,10 +211,19 @@ static PetscErrorCode ReadTargets(TFOutput output, TFOptionItems items, PetscBoo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadPoints(TFOptionItems items, const char option[], const char help[], TFPointList *list)
+{
+  PetscReal x[MAX_COORDINATES];
+  PetscInt coordinates = 0;
+
+  PetscFunctionBegin;
+  PetscCall(TFOptionsReals(items, option, help, 1, MAX_COORDINATES, x, &coordinates));
+  if (coordinates) PetscCall(SetPoints(list, coordinates, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFOutputSetFromOptions(TFOutput output)
 {
-  PetscReal x[MAX_PROBE_COORDINATES];
-  PetscInt coordinates = 0;
   PetscBool listing;
 
   PetscFunctionBegin;
@@ -215,13 +240,15 @@ PetscErrorCode TFOutputSetFromOptions(TFOutput output)
                              &output->sampleUpper));
   }
   if (output->probes.target.path || listing)
-    PetscCall(TFOptionsReals(PetscOptionsObject, "-tf_probes_points", "Coordinates of the probes, in one list", 1,
-                             MAX_PROBE_COORDINATES, x, &coordinates));
+    PetscCall(ReadPoints(PetscOptionsObject, "-tf_probes_points", "Coordinates of the probes, in one list",
+                         &output->probePoints));
+  if (output->gauges.series.target.path || listing)
+    PetscCall(ReadPoints(PetscOptionsObject, "-tf_gauges_points",
+                         "The x of each gauge, or in 3D its x and y, in one list", &output->gauges.points));
   PetscCall(TFOptionsReal(PetscOptionsObject, "-tf_progress",
                           "Most seconds between progress lines; negative for silence", &output->progressSeconds, NULL));
   PetscCall(TFOptionsFlag(PetscOptionsObject, "-tf_monitor_curl", "Print the norm of curl w after each step",
                           &output->curlMonitor));
   PetscOptionsEnd();
-  if (coordinates) PetscCall(SetProbePoints(output, coordinates, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

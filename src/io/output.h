@@ -1,6 +1,7 @@
 /* TFOutput inside the library. */
 #pragma once
 
+#include "io/column.h"
 #include "io/hdf5.h"
 #include "ts/ts.h"
 #include <twofluid/output.h>
@@ -20,13 +21,29 @@ typedef struct {
   int isShort;        /* the file has that header, and its rows go on so */
 } TFTimeSeries;
 
+typedef struct {
+  PetscInt coordinates;
+  PetscReal *x;
+} TFPointList;
+
 /* The integrals over time of the forces that no row has yet. */
 typedef struct {
   PetscReal since, reached;
   TFForces sums[];
 } TFPendingForces;
 
-enum { TF_SNAPSHOTS, TF_CHECKPOINT, TF_INTEGRALS, TF_PROBES, TF_FORCES, TF_SAMPLE, TF_SUMMARY, TF_RESTART, TF_TARGETS };
+enum {
+  TF_SNAPSHOTS,
+  TF_CHECKPOINT,
+  TF_INTEGRALS,
+  TF_PROBES,
+  TF_FORCES,
+  TF_GAUGES,
+  TF_SAMPLE,
+  TF_SUMMARY,
+  TF_RESTART,
+  TF_TARGETS
+};
 extern const char *const TFTargetOptions[TF_TARGETS];
 TFTarget *TFOutputTarget(TFOutput output, int which);
 /* Warns if the TS has an output that names a file but was never set up. */
@@ -48,9 +65,13 @@ struct _p_TFOutput {
     TFPendingForces *pending;
     PetscBool begun;
   } forces;
+  struct {
+    TFTimeSeries series;
+    TFPointList points;
+    TFColumnPieces pieces;
+  } gauges;
   TFTuple samplePoints, sampleLower, sampleUpper;
-  PetscInt probeCoordinates;
-  PetscReal *probePoints;
+  TFPointList probePoints;
   PetscReal progressSeconds;
   PetscBool curlMonitor;
 
@@ -83,6 +104,10 @@ PetscErrorCode TFTimeSeriesOpen(TFOutput output, TFTimeSeries *series, const cha
                                 PetscReal t);
 PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U);
 PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U);
+
+/* gauges.c: the CSV file of gauges. */
+PetscErrorCode TFGaugesPlace(TFOutput output);
+PetscErrorCode TFGaugesAddRow(TFOutput output, PetscReal t, Vec U);
 
 /* forces.c: the CSV file of forces. Every step is added, whether a row is due or not. */
 PetscErrorCode TFForcesCheckStepper(TFOutput output);

@@ -27,6 +27,7 @@ static PetscErrorCode WriteWhatIsDue(TFOutput output, PetscReal t, Vec U, PetscB
   if (output->snapshotCount >= TF_MAX_SNAPSHOTS && output->checkpoint.path) output->checkpointRequested = PETSC_TRUE;
   if (RowIsDue(output, &output->integrals, t, last)) PetscCall(TFIntegralsAddRow(output, t, U));
   if (RowIsDue(output, &output->probes, t, last)) PetscCall(TFProbesAddRow(output, t, U));
+  if (RowIsDue(output, &output->gauges.series, t, last)) PetscCall(TFGaugesAddRow(output, t, U));
   if (RowIsDue(output, &output->forces.series, t, last)) PetscCall(TFForcesAddRow(output, t));
   if (output->checkpoint.path &&
       (ending || output->checkpointRequested || Passed(output, output->checkpoint.interval, t)))

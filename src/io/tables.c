@@ -185,17 +185,17 @@ PetscErrorCode TFTimeSeriesOpen(TFOutput output, TFTimeSeries *series, const cha
 static PetscErrorCode LocateProbes(TFOutput output)
 {
   const TFMesh *mesh = output->flow->mesh;
-  const PetscInt count = output->probeCoordinates / mesh->dim;
+  const PetscInt count = output->probePoints.coordinates / mesh->dim;
   PetscReal *x;
 
   PetscFunctionBegin;
-  TFCheckOption(output, count && output->probeCoordinates % mesh->dim == 0, "-tf_probes_points",
+  TFCheckOption(output, count && output->probePoints.coordinates % mesh->dim == 0, "-tf_probes_points",
                 "needs %d coordinates for each probe, but has %d in all", (int)mesh->dim,
-                (int)output->probeCoordinates);
+                (int)output->probePoints.coordinates);
   PetscCall(PetscCalloc1(3 * count, &x));
   PetscCall(PetscMalloc1(count, &output->probeLocations));
   for (PetscInt i = 0; i < count; i++)
-    PetscCall(PetscArraycpy(x + 3 * i, output->probePoints + mesh->dim * i, mesh->dim));
+    PetscCall(PetscArraycpy(x + 3 * i, output->probePoints.x + mesh->dim * i, mesh->dim));
   PetscCall(TFMeshLocate(mesh, count, x, output->probeLocations));
   PetscCall(PetscFree(x));
   for (PetscInt i = 0; i < count; i++) {
@@ -203,7 +203,7 @@ static PetscErrorCode LocateProbes(TFOutput output)
 
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, mesh->comm));
     TFCheckOption(output, found, "-tf_probes_points", "the point (%s) lies outside the grid",
-                  TFPoint(mesh->dim, output->probePoints + mesh->dim * i));
+                  TFPoint(mesh->dim, output->probePoints.x + mesh->dim * i));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -227,6 +227,10 @@ PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
   for (PetscInt v = TFModelActive(model); v < model->vars; v++) TFAppend(MAX_HEADER, integrals, ",%s", model->names[v]);
   TFAppend(MAX_HEADER, integrals, "\n");
   if (output->probes.target.path) PetscCall(LocateProbes(output));
+  if (output->gauges.series.target.path) {
+    PetscCall(TFGaugesPlace(output));
+    PetscCall(TFTimeSeriesOpen(output, &output->gauges.series, "-tf_gauges", "time,gauge,depth\n", t));
+  }
   if (output->forces.series.target.path) PetscCall(TFForcesSetUp(output, t));
   output->probes.shortHeader = PointHeader(model, probes);
   if (output->probes.target.path) PetscCall(TFTimeSeriesOpen(output, &output->probes, "-tf_probes", probes, t));
@@ -265,7 +269,7 @@ PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U)
 
 PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U)
 {
-  const PetscInt dim = output->flow->mesh->dim, count = output->probeCoordinates / dim;
+  const PetscInt dim = output->flow->mesh->dim, count = output->probePoints.coordinates / dim;
   TFTextFile *file = &output->probes.file;
   TFState *states;
   TFPlace *places;
@@ -275,7 +279,7 @@ PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U)
   PetscCall(TFFlowEvaluateAt(output->flow, U, count, output->probeLocations, states, places));
   for (PetscInt i = 0; i < count; i++) {
     TFTextPrint(file, "%.17g,%" PetscInt_FMT ",", t, i);
-    PrintPoint(file, output->flow->model, output->probePoints + dim * i, &states[i], places[i],
+    PrintPoint(file, output->flow->model, output->probePoints.x + dim * i, &states[i], places[i],
                (PetscBool)output->probes.isShort);
   }
   PetscCall(PetscFree2(states, places));
