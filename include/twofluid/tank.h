@@ -1,6 +1,7 @@
 /* Tanks: a grid that moves and turns, waves, and zones that absorb. See docs/tanks.md. */
 #pragma once
 
+#include <twofluid/model.h>
 #include <twofluid/problem.h>
 
 typedef enum { TF_WAVE_AIRY, TF_WAVE_STREAM, TF_WAVE_SOLITARY, TF_WAVE_JONSWAP } TFWaveType;

@@ -19,8 +19,9 @@ PetscErrorCode TFWaveFieldCreate(const TFWaveTrain *waves, const PetscReal stret
   const PetscReal top = waves->depth + (IsStretched(waves) ? 0 : waves->crest);
 
   PetscFunctionBegin;
-  *field = (TFWaveField){waves, (PetscInt)((stretch[1] - stretch[0]) / spacing) + 4, (PetscInt)(top / spacing) + 4,
-                         stretch[0] - spacing, spacing};
+  *field = (TFWaveField){.waves = waves, .first = stretch[0] - spacing, .spacing = spacing};
+  field->columns = (PetscInt)((stretch[1] - stretch[0]) / spacing) + 4;
+  field->rows = (PetscInt)(top / spacing) + 4;
   PetscCall(PetscMalloc4(2 * field->columns * waves->count, &field->turns, 2 * field->rows * waves->count,
                          &field->profiles, field->columns, &field->surface, 2 * field->columns * field->rows,
                          &field->velocity));
