@@ -70,7 +70,6 @@ TF_INLINE void SumHalves(TFStepKind kind, const TFAllMach *step, PetscInt batch,
     const TFLanes density = FindHalves(kind, step, i, halves);
 
     TFGravityAt(kind, step, i, gravity);
-    if (step->centres) TFAddCoriolis(kind.dim, step->model, step->deflected + (size_t)i * step->carried, gravity);
     FindHeads(kind, step, i, gravity, softness, density, halves, heads);
     Foresee(kind, step, i, u);
     TF_EACH (face, 2 * kind.dim) {
@@ -221,7 +220,18 @@ static PetscErrorCode Kick(TFAllMach *step)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Coriolis's force acts on the velocity in the middle of the kick, which a trial gives. */
+/* Coriolis's force acts on the subcells, as on the faces it would do work. */
+static void Deflect(TFAllMach *step)
+{
+  for (size_t i = 0; i < TFSubmeshSize(&step->submesh) * step->carried; i += step->carried) {
+    TFLanes acceleration[3] = {0};
+
+    TFAddCoriolis(step->submesh.dim, step->model, step->deflected + i, acceleration);
+    for (PetscInt d = 0; d < step->submesh.dim; d++) step->values[i + d] += step->tau * acceleration[d];
+  }
+}
+
+/* It takes the velocity in the middle of the kick, which a trial gives. */
 PetscErrorCode TFAllMachKick(TFAllMach *step)
 {
   const size_t count = TFSubmeshSize(&step->submesh) * step->carried;
@@ -230,6 +240,7 @@ PetscErrorCode TFAllMachKick(TFAllMach *step)
   if (step->centres) {
     PetscCall(PetscArraycpy(step->deflected, step->values, count));
     for (PetscInt i = 0; i < step->borderCount; i++) TFCopy(3, step->borders[i].force, step->borders[i].untried);
+    Deflect(step);
     PetscCall(Kick(step));
     for (PetscInt i = 0; i < step->borderCount; i++) TFCopy(3, step->borders[i].untried, step->borders[i].force);
     for (size_t i = 0; i < count; i++) {
@@ -238,6 +249,7 @@ PetscErrorCode TFAllMachKick(TFAllMach *step)
       step->deflected[i] = 0.5 * (before + step->values[i]);
       step->values[i] = before;
     }
+    Deflect(step);
   }
   PetscCall(Kick(step));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,8 +2,8 @@
 #include "flow/sampler.h"
 #include "subcell/schemes/plic.h"
 
-/* A wave of fewer subcells than this loses more than 5 % of its height in five lengths. */
-#define SUBCELLS_ALONG 20
+/* A wave of fewer subcells than this loses about 5 % of its height or more in five lengths. */
+#define SUBCELLS_ALONG 24
 
 static PetscInt PointsOfCell(TFFlow flow)
 {

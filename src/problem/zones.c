@@ -190,7 +190,8 @@ static PetscErrorCode SolveWaves(TFProblem problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A wave that crosses a zone loses the factor exp(TF_ZONE_DAMPING), or more as its energy is slower than its crests.
+/* A wave that crosses a beach loses the factor exp(TF_ZONE_DAMPING), or more as its energy is slower than its crests.
+   Its echo crosses twice. What the end of the other zone disturbs crosses only once, so that has twice the rate.
    A beach faces the middle of the grid. In shallow water a zone of any length is matched, so long waves need less. */
 static PetscErrorCode SetUpZone(TFProblem problem, int zone)
 {
@@ -206,7 +207,8 @@ static PetscErrorCode SetUpZone(TFProblem problem, int zone)
                 zoneOptions[zone], "%s leaves the grid, whose x is from %g to %g", TFNumbers(2, stretch),
                 problem->lower[0], problem->upper[0]);
   zones->entry[zone] = stretch[zone == TF_MAKE || stretch[0] + stretch[1] < problem->lower[0] + problem->upper[0]];
-  zones->rate[zone] = 3 * TF_ZONE_DAMPING * (made ? waves->celerity : sqrt(waves->gravity * waves->depth)) / width;
+  zones->rate[zone] = (zone == TF_MAKE ? 6 : 3) * TF_ZONE_DAMPING *
+                      (made ? waves->celerity : sqrt(waves->gravity * waves->depth)) / width;
   if (made && width < shortest)
     PetscCall(TFWarn((PetscObject)problem, "%s is too short for these waves, and will reflect them; make it %.3g long",
                      zoneOptions[zone], shortest / SHORTEST_ZONE));
