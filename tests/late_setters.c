@@ -87,6 +87,9 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFModelSetGravity, p->model, 2, REALS(0, -1));
   TRY(TFModelSetGravityFunction, p->model, Gravity, NULL);
   TRY(TFModelSetGravityFormula, p->model, 1, "-1 - t");
+  TRY(TFModelSetFrameAngle, p->model, 2, "t");
+  TRY(TFModelSetFrameShift, p->model, 0, "t^2");
+  TRY(TFModelSetFrameCentre, p->model, 2, REALS(0, 1));
   TRY(TFModelSetSource, p->model, Source, NULL);
   TRY(TFModelSetCleaningSpeed, p->model, 3);
   TRY(TFModelSetRelaxationTime, p->model, 1);
@@ -122,6 +125,11 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFProblemSetBoundaryFormula, p->problem, "xmin", "u_x", "0.1");
   TRY(TFProblemSetContactAngle, p->problem, "xmin", 60);
   TRY(TFProblemSetShock, p->problem, 2, 0, 0.2, 1, REALS(1));
+  TRY(TFProblemSetStillWater, p->problem, 0.5, 0.5);
+  TRY(TFProblemSetWaves, p->problem, TF_WAVE_AIRY, 0.01, 1, REALS(0, 0.5));
+  TRY(TFProblemSetSpectrum, p->problem, 2, 1);
+  TRY(TFProblemSetBeach, p->problem, REALS(0.5, 1));
+  TRY(TFProblemSetSponge, p->problem, "x");
   TRY(TFProblemSetExact, p->problem, PETSC_TRUE);
   TRY_WITH("-tf_problem_u_x 0.1", TFProblemSetFromOptions, p->problem);
 

@@ -86,11 +86,12 @@ def test_a_fluid_at_rest_stays_so_seen_from_a_frame(model, tolerance):
     assert np.abs(errors).max() < tolerance and not result.warnings
 
 
+@pytest.mark.slow
 def test_with_allmach_it_stays_so_for_three_turns(tmp_path):
     """The velocity that is shown lags, so this takes its part along the circles."""
     at = run(
         f"{EQUILIBRIUM} {fluids(1, 2, 300)} {formulas(alpha1=0.4, p=0, u_x='y', u_y='-x')} {ALLMACH} -tf_bc wall",
-        gmsh(tmp_path / "m.msh", DISC + "Mesh.MeshSizeMin = 0.7; Mesh.RecombineAll = 1;", "-2 -order 3"),
+        gmsh(tmp_path / "m.msh", DISC + "MeshSize{:} = 0.4; Mesh.RecombineAll = 1;", "-2 -order 3"),
         f"-tf_frame_angle_z t -ts_max_time {6 * np.pi}",
         sample="-tf_sample_points 20,20 -tf_sample_lower -0.6,-0.6 -tf_sample_upper 0.6,0.6",
     ).sample

@@ -198,6 +198,7 @@ def test_warnings(options, named):
         ("-tf_wave_type solitary -tf_wave_period 0 -tf_wave_height 0.32", "would break"),
         ("-tf_upper 12,0.42", "above the top"),
         ("-tf_wave_period 0", "-tf_wave_period"),
+        ("-tf_wave_seed 3", "-tf_wave_seed: needs -tf_wave_type jonswap"),
         ("-tf_wave_make 2,1", "rising order"),
         ("-tf_wave_absorb 11,13", "leaves the grid"),
         ("-tf_wave_absorb 1,3", "overlaps"),

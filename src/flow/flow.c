@@ -274,6 +274,7 @@ PetscErrorCode TFFlowFollowChanges(TFFlow flow)
   PetscCall(CheckSector(flow));
   if (flow->allmach) PetscCall(TFAllMachCheck((PetscObject)flow, &flow->hybrid));
   if (!flow->problem->file) PetscCall(TFProblemSetUp(flow->problem));
+  PetscCall(TFFlowSetUpZones(flow));
   flow->physics = StateOfPhysics(flow);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

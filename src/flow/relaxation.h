@@ -10,8 +10,7 @@ typedef struct {
   TFPool list;    /* for one pass */
   TFLanes *work;  /* the sponge's rates and targets in one batch */
   TFWaveField field;
-  PetscBool found;          /* `cells` holds for all times */
-  PetscObjectState physics; /* the flow's, when the targets were sampled */
+  PetscBool found; /* `cells` holds for all times */
 } TFRelaxation;
 
 /* One point of a batch. */

@@ -74,8 +74,7 @@ static PetscErrorCode SampleTargets(TFFlow flow, PetscReal t)
   TFSampler sampler = {.flow = flow, .t = TFProblemIsSteady(flow->problem) ? 0 : t};
 
   PetscFunctionBegin;
-  if (!TFProblemIsSteady(flow->problem) || relaxation->physics != flow->physics) TFPoolClear(&relaxation->targets);
-  relaxation->physics = flow->physics;
+  if (!TFProblemIsSteady(flow->problem)) TFPoolClear(&relaxation->targets);
   TFPoolClear(&relaxation->list);
   for (const PetscInt *cell = relaxation->cells.cell; cell < relaxation->cells.cell + relaxation->cells.count; cell++) {
     if (!TFPoolHas(&relaxation->targets, *cell)) PetscCall(TFPoolAdd(&relaxation->list, *cell));
@@ -101,8 +100,7 @@ PetscErrorCode TFFlowPrepareZones(TFFlow flow, PetscReal t)
   PetscFunctionBegin;
   if (!flow->problem->zones) PetscFunctionReturn(PETSC_SUCCESS);
   if (!found) PetscCall(FindCells(flow, t));
-  if (flow->problem->zones->sponge.parser &&
-      (!found || !TFProblemIsSteady(flow->problem) || relaxation->physics != flow->physics))
+  if (flow->problem->zones->sponge.parser && (!found || !TFProblemIsSteady(flow->problem)))
     PetscCall(SampleTargets(flow, t));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -143,7 +141,7 @@ static PetscErrorCode CheckFluids(TFFlow flow, const char option[])
 
   PetscFunctionBegin;
   TFCheckOption(flow, TFLimiterIsOn(flow->limiter), option, "a surface needs a limiter");
-  TFCheckOption(flow, model->eos[water]->rho0 > model->eos[0]->rho0, option,
+  TFCheckOption(flow, model->eos[water]->rho0 > model->eos[TF_AIR]->rho0, option,
                 "takes phase 1 for the air and phase %d for the water, but that is not the denser", (int)water + 1);
   for (PetscInt k = 0; !model->caloric && k <= water; k += water)
     TFCheckOption(flow, model->eos[k]->ops->density, option,
@@ -158,6 +156,7 @@ PetscErrorCode TFFlowSetUpZones(TFFlow flow)
   const PetscInt cells = flow->mesh->cells;
 
   PetscFunctionBegin;
+  PetscCall(TFFlowReleaseZones(flow));
   if (!zones) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFPoolCreate(cells, zones->sponge.parser ? PointsOfCell(flow) : 0, &relaxation->cells));
   PetscCall(TFPoolCreate(cells, PointsOfCell(flow) * flow->model->vars, &relaxation->targets));
@@ -253,7 +252,7 @@ void TFFlowFindWaves(TFFlow flow, const TFZonePoint *point, TFMask made, TFState
   }
   SetFluids(flow->model, wet, state);
   water = wet * TFValues(state, fields->of[fields->fluids - 1].rho);
-  water /= water + (1 - wet) * TFValues(state, fields->of[0].rho);
+  water /= water + (1 - wet) * TFValues(state, fields->of[TF_AIR].rho);
   for (PetscInt k = 0; k < fields->fluids; k++)
     for (PetscInt d = 0; d < 3; d++) TFValues(state, fields->of[k].u + d) = water * u[d];
 }

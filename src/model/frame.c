@@ -171,7 +171,7 @@ static void Turn(int axis, PetscReal angle, PetscReal vector[3])
   vector[last] = cos(angle) * vector[last] - sin(angle) * along;
 }
 
-static PetscReal MostPull(const TFFrame *frame, const TFMotion *motion)
+static PetscReal MostPull(const TFFrame *frame, const TFFrameMotion *motion)
 {
   PetscReal most = 0;
 
@@ -187,11 +187,11 @@ static PetscReal MostPull(const TFFrame *frame, const TFMotion *motion)
 }
 
 /* Each turn adds its rate to the spin of those before it, which it also carries round. */
-static void FindMotion(TFFrame *frame, PetscReal t, TFMotion *motion)
+static void FindMotion(TFFrame *frame, PetscReal t, TFFrameMotion *motion)
 {
   PetscReal fixed[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, gain[3] = {0}, *spin = motion->spin, square = 0;
 
-  *motion = (TFMotion){.t = t, .fault = -1};
+  *motion = (TFFrameMotion){.t = t, .fault = -1};
   for (int i = TF_FRAME_FORMULAS - 1; i >= 0; i--) {
     const int axis = i % 3, next = (i + 1) % 3, last = (i + 2) % 3;
     PetscReal value[3];
@@ -221,7 +221,7 @@ static void FindMotion(TFFrame *frame, PetscReal t, TFMotion *motion)
 }
 
 /* Every batch of a step asks for the same few times. */
-const TFMotion *TFFrameMotionAt(TFFrame *frame, PetscReal t)
+const TFFrameMotion *TFFrameMotionAt(TFFrame *frame, PetscReal t)
 {
   for (PetscInt i = 0; i < frame->keptCount; i++)
     if (frame->kept[i].t == t) return &frame->kept[i];

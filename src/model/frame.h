@@ -17,7 +17,7 @@ typedef struct {
   PetscReal swing[3][3]; /* the centrifugal and Euler's acceleration, for a unit of distance from the centre */
   PetscReal pull;        /* the most of that in the domain */
   int fault;             /* a formula that is not finite, or -1 */
-} TFMotion;
+} TFFrameMotion;
 
 typedef struct TFFrame {
   TFExpression formula[TF_FRAME_FORMULAS];
@@ -26,8 +26,8 @@ typedef struct TFFrame {
   PetscBool turns;
   PetscReal lower[3], upper[3]; /* of the domain, which the flow tells */
   PetscReal before, after;      /* the steps around a time, over which the formulas are differenced */
-  TFMotion now;                 /* at the time last set */
-  TFMotion kept[TF_KEPT_INSTANTS];
+  TFFrameMotion now;            /* at the time last set */
+  TFFrameMotion kept[TF_KEPT_INSTANTS];
   PetscInt keptCount;
 } TFFrame;
 
@@ -42,7 +42,7 @@ void TFModelDescribeFrame(TFModel model, TFDescription *description);
 void TFModelPlaceFrame(TFModel model, const PetscReal lower[], const PetscReal upper[]);
 /* A stepper says how far apart the times lie at which it takes the forces. So a jerk gives its whole impulse. */
 void TFModelSetSteps(TFModel model, PetscReal before, PetscReal after);
-const TFMotion *TFFrameMotionAt(TFFrame *frame, PetscReal t);
+const TFFrameMotion *TFFrameMotionAt(TFFrame *frame, PetscReal t);
 /* Adds the forces of turning at the time last set, and their work. x is [point][3]. */
 void TFModelAddTurning(TFModel model, PetscInt n, const TFLanes x[], const TFLanes q[], TFLanes rate[]);
 

@@ -56,7 +56,7 @@ static PetscErrorCode Evaluate(TFModel model, PetscReal t, PetscReal gravity[3])
 }
 
 /* Takes gravity from the fixed axes to the grid's, less the acceleration of those. */
-static void SeeFromFrame(TFModel model, const TFMotion *motion, PetscReal gravity[3])
+static void SeeFromFrame(TFModel model, const TFFrameMotion *motion, PetscReal gravity[3])
 {
   PetscReal fixed[3];
 
@@ -78,7 +78,7 @@ PetscErrorCode TFModelGravityAt(TFModel model, PetscReal t, PetscReal gravity[3]
   for (PetscInt d = 0; model->varying && d < model->dim; d++)
     if (!isfinite(gravity[d])) NoteFault(model, d, t);
   if (model->varying && model->frame) {
-    const TFMotion *motion = TFFrameMotionAt(model->frame, t);
+    const TFFrameMotion *motion = TFFrameMotionAt(model->frame, t);
 
     if (motion->fault >= 0) NoteFault(model, 3 + motion->fault, t);
     SeeFromFrame(model, motion, gravity);

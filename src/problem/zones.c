@@ -8,9 +8,12 @@
 #define DEPTH  "-tf_wave_depth"
 #define LEVEL  "-tf_wave_level"
 #define GAMMA  "-tf_wave_gamma"
+#define SEED   "-tf_wave_seed"
 #define SPONGE "-tf_sponge"
 
-/* A zone of less than this share of a wave's length reflects more than 3 % of it. */
+/* Of the seas that Hasselmann et al. measured. */
+#define MEAN_GAMMA 3.3
+/* A zone of less than this share of a wave's length reflects more than about 1 % of it. */
 #define SHORTEST_ZONE 0.9
 
 static const char *const typeNames[] = {"airy", "stream", "solitary", "jonswap", NULL};
@@ -24,7 +27,7 @@ static PetscErrorCode BeginChange(TFProblem problem)
              "Waves and sponges cannot change after set-up");
   if (problem->zones) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscNew(&problem->zones));
-  problem->zones->waves.gamma = 3.3;
+  problem->zones->waves.gamma = MEAN_GAMMA;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,14 +103,31 @@ PetscErrorCode TFProblemSetSponge(TFProblem problem, const char formula[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadSpectrum(TFProblem problem, TFOptionItems items)
+{
+  const PetscReal gamma = problem->zones ? problem->zones->waves.gamma : MEAN_GAMMA;
+  const PetscInt seed = problem->zones ? problem->zones->waves.seed : 0;
+  PetscReal newGamma = gamma;
+  PetscInt newSeed = seed;
+
+  PetscFunctionBegin;
+  PetscCall(TFOptionsReal(items, GAMMA, "Peak enhancement of a sea's spectrum", &newGamma, NULL));
+  PetscCall(TFOptionsInt(items, SEED, "Chooses one of the seas with that spectrum", &newSeed));
+  if (newGamma == gamma && newSeed == seed) PetscFunctionReturn(PETSC_SUCCESS);
+  TFCheckOption(problem, problem->zones && problem->zones->waves.type == TF_WAVE_JONSWAP,
+                newSeed == seed ? GAMMA : SEED, "needs " TYPE " jonswap");
+  PetscCall(TFProblemSetSpectrum(problem, newGamma, newSeed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadWaves(TFProblem problem, TFOptionItems items)
 {
   const TFZones *zones = problem->zones;
-  PetscInt type = TFZonesHave(zones, TF_MAKE) ? (PetscInt)zones->waves.type : -1, count = 0,
-           seed = zones ? zones->waves.seed : 0;
-  PetscReal height = zones ? zones->waves.height : 0, period = zones ? zones->waves.period : 0, stretch[2], gamma;
+  PetscInt type = TFZonesHave(zones, TF_MAKE) ? (PetscInt)zones->waves.type : -1, count = 0;
+  PetscReal height = zones ? zones->waves.height : 0, period = zones ? zones->waves.period : 0, stretch[2] = {0};
 
   PetscFunctionBegin;
+  if (zones) PetscCall(PetscArraycpy(stretch, zones->stretch[TF_MAKE], 2));
   PetscCall(TFOptionsChoice(items, TYPE, "Waves that run along +x", typeNames, &type));
   PetscCall(TFOptionsReal(items, HEIGHT, "From trough to crest; of a sea, the significant height", &height, NULL));
   PetscCall(TFOptionsReal(items, PERIOD, "Of a sea, that of the peak", &period, NULL));
@@ -116,13 +136,7 @@ static PetscErrorCode ReadWaves(TFProblem problem, TFOptionItems items)
   if (type < 0 && !count && height == 0 && period == 0) PetscFunctionReturn(PETSC_SUCCESS);
   TFCheckOption(problem, type >= 0, TYPE, "is required for waves: airy, stream, solitary or jonswap");
   TFCheckOption(problem, count || TFZonesHave(zones, TF_MAKE), zoneOptions[TF_MAKE], "is required for waves");
-  if (!count) PetscCall(PetscArraycpy(stretch, zones->stretch[TF_MAKE], 2));
   PetscCall(TFProblemSetWaves(problem, (TFWaveType)type, height, period, stretch));
-  if (type != TF_WAVE_JONSWAP) PetscFunctionReturn(PETSC_SUCCESS);
-  gamma = problem->zones->waves.gamma;
-  PetscCall(TFOptionsReal(items, GAMMA, "Peak enhancement of the spectrum", &gamma, NULL));
-  PetscCall(TFOptionsInt(items, "-tf_wave_seed", "Chooses one of the seas with that spectrum", &seed));
-  PetscCall(TFProblemSetSpectrum(problem, gamma, seed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -136,6 +150,7 @@ PetscErrorCode TFProblemReadZones(TFProblem problem, TFOptionItems items)
 
   PetscFunctionBegin;
   PetscCall(ReadWaves(problem, items));
+  PetscCall(ReadSpectrum(problem, items));
   PetscCall(TFOptionsReal(items, DEPTH, "Of the still water", &depth, &deep));
   level = known ? problem->zones->level : depth;
   PetscCall(TFOptionsReal(items, LEVEL, "Of its surface; the depth by default", &level, &levelled));
@@ -159,7 +174,7 @@ static PetscErrorCode CheckWater(TFProblem problem, const char option[])
   PetscFunctionBegin;
   TFCheckOption(problem, model->dim > 1 && model->geometry == TF_CARTESIAN, option,
                 "needs a Cartesian grid in 2D or 3D");
-  TFCheckOption(problem, model->fluids > 1 && model->mass[0] >= 0 && model->momentum >= 0, option,
+  TFCheckOption(problem, model->fluids > 1 && model->mass[TF_AIR] >= 0 && model->momentum >= 0, option,
                 "needs air and water, which the model '%s' does not have", ((PetscObject)model)->type_name);
   TFCheckOption(problem, !model->varying, option, "needs constant gravity, and a grid that does not move");
   zones->up = model->dim == 3 && g[2] != 0 ? 2 : 1;

@@ -5,6 +5,8 @@
 #include "waves/waves.h"
 
 enum { TF_MAKE, TF_ABSORB };
+/* The water is the last fluid. */
+#define TF_AIR 0
 
 typedef struct TFZones {
   TFWaveTrain waves; /* its depth is 0 until that is given */
