@@ -132,6 +132,7 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY_WITH("-tf_limiter_always", TFLimiterSetFromOptions, p->limiter);
   TRY(TSADERDGSetCFL, p->ts, 0.5);
   TRY(TSADERDGSetPredictorType, p->ts, TF_PREDICTOR_PICARD);
+  TRY(TSALLMACHSetCFL, p->ts, 0.001);
 
   TRY(TFOutputSetSnapshots, p->output, "late", 0);
   TRY(TFOutputSetCheckpoint, p->output, "late.h5", 0);
@@ -213,8 +214,12 @@ static PetscErrorCode Run(int which, When when, PetscErrorCode *status)
 
   PetscFunctionBeginUser;
   PetscCall(Set(which, NULL, &name));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "== %s %s\n", when ? name : "", (char *[]){"never", "early", "late"}[when]));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "== %s %s\n", name, (char *[]){"never", "early", "late"}[when]));
   PetscCall(Create(&p));
+  if (strstr(name, "ALLMACH")) {
+    PetscCall(TSSetType(p.ts, TSALLMACH));
+    PetscCall(TFModelSetType(p.model, TFMODELEQUILIBRIUM));
+  }
   if (when == EARLY) PetscCall(Set(which, &p, &name));
   PetscCall(TFFlowAttach(p.flow, p.ts));
   PetscCall(TFOutputSetUp(p.output));
@@ -240,8 +245,8 @@ static PetscErrorCode EverySetter(void)
   const char *name;
 
   PetscFunctionBeginUser;
-  PetscCall(Run(0, NEVER, &status));
   for (int which = 0; !Set(which, NULL, &name) && name; which++) {
+    PetscCall(Run(which, NEVER, &status));
     PetscCall(Run(which, LATE, &status));
     if (!status) PetscCall(Run(which, EARLY, &status));
   }

@@ -28,11 +28,10 @@ def test_the_page_has_every_function():
 def test_a_late_setter_works_or_says_so(ranks, tmp_path):
     blocks = execute("-check every_setter", program=PROGRAM, cwd=tmp_path, ranks=ranks).stdout.split("== ")[1:]
     printed = dict(block.lstrip().split("\n", 1) for block in blocks)
-    never = printed["never"]
     for entry in (entry for header in SCRIPT["ORDER"] for entry in SCRIPT["functions"](header)):
         if "Set" not in entry.name or re.fullmatch(ACTIONS, entry.name):
             continue
-        late, early = (printed.get(f"{entry.name} {when}") for when in ("late", "early"))
+        never, late, early = (printed.get(f"{entry.name} {when}") for when in ("never", "late", "early"))
         assert late, f"tests/late_setters.c must try {entry.name}"
         if entry.when == "before set-up":
             assert re.fullmatch(rf"refused: .*after set-up.*\n{re.escape(never)}", late), entry.name
