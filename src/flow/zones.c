@@ -114,11 +114,11 @@ static PetscErrorCode CheckResolution(TFFlow flow)
 
   PetscFunctionBegin;
   for (PetscInt cell = 0; cell < flow->mesh->cells; cell++) {
-    PetscReal least[3] = {INFINITY, INFINITY, INFINITY}, most[3] = {-INFINITY, -INFINITY, -INFINITY}, x[3];
+    PetscReal least[3] = {INFINITY, INFINITY, INFINITY}, most[3] = {-INFINITY, -INFINITY, -INFINITY}, x[3] = {0};
 
     for (PetscInt c = 0; c < corners; c++) {
       TFMeshPosition(flow->mesh, cell, (PetscReal[]){c & 1, c >> 1 & 1, c >> 2 & 1}, x);
-      for (PetscInt d = 0; d < flow->mesh->dim; d++) {
+      for (PetscInt d = 0; d < 3; d++) {
         least[d] = PetscMin(least[d], x[d]);
         most[d] = PetscMax(most[d], x[d]);
       }

@@ -40,7 +40,9 @@ static PetscErrorCode SetUp(TFProblem problem)
   PetscCall(TFProblemRequireTwoPhases(problem));
   TFCheckOption(problem, model->dim > 1, "-tf_problem_type", "the dambreak needs a 2D or 3D grid");
   problem->steady = (PetscBool)!model->varying;
-  dam->up = model->dim == 3 && model->gravity.value[2] != 0 ? 2 : 1;
+  /* A grid that moves tilts gravity, so there it goes by the larger component. */
+  dam->up =
+      model->dim == 3 && fabs(model->gravity.value[2]) > (model->frame ? fabs(model->gravity.value[1]) : 0) ? 2 : 1;
   PetscCall(TFTupleCheck((PetscObject)problem, "-tf_problem_corner", &dam->corner, model->dim));
   if (!dam->corner.count) {
     TFTupleSet(&dam->corner, model->dim, problem->upper);

@@ -234,13 +234,14 @@ PetscErrorCode TFProblemSetUpZones(TFProblem problem)
 {
   const TFZones *zones = problem->zones;
   const PetscBool made = TFZonesHave(zones, TF_MAKE), absorbed = TFZonesHave(zones, TF_ABSORB);
-  const char *idle =
-      zones && zones->sponge.parser ? TFExpressionFindIdleCoordinate(&zones->sponge, problem->model->dim) : NULL;
+  const char *idle = NULL;
 
   PetscFunctionBegin;
+  if (!zones) PetscFunctionReturn(PETSC_SUCCESS);
+  if (zones->sponge.parser) idle = TFExpressionFindIdleCoordinate(&zones->sponge, problem->model->dim);
   if (idle) PetscCall(TFWarn((PetscObject)problem, SPONGE " uses %s, which is 0 on this grid", idle));
   if (!made && !absorbed) {
-    TFCheckOption(problem, !zones || zones->waves.depth == 0, DEPTH, "needs " TYPE " or -tf_wave_absorb");
+    TFCheckOption(problem, zones->waves.depth == 0, DEPTH, "needs " TYPE " or -tf_wave_absorb");
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(CheckWater(problem, zoneOptions[made ? TF_MAKE : TF_ABSORB]));
