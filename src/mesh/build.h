@@ -18,9 +18,22 @@ void TFMeshPointsToCoefficients(TFMesh *mesh, const PetscReal line[], PetscInt c
 /* Completes the links, given for each own side the rank and side across it; a negative rank marks the boundary.
    `nearby` lists the cells so that neighbours are close to each other; NULL says that their own order does. */
 PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[], const PetscInt nearby[]);
+/* Then numbers the vertices, as the links join them. */
+PetscErrorCode TFMeshJoinVertices(TFMesh *mesh);
 /* For a box: puts the conditions into words, and gives a cell its place. */
 void TFMeshDescribeSides(TFMesh *mesh, const TFBoundaryType sides[6]);
 void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3]);
+
+/* A rank and a number on it, in one number that a real holds exactly. */
+#define TF_RANK_UNIT 4294967296.0
+
+/* Corner p of a face is this corner of its cell. */
+static inline PetscInt TFFaceCorner(PetscInt face, PetscInt p)
+{
+  const PetscInt below = (1 << face / 2) - 1;
+
+  return (p & below) | (face % 2) << face / 2 | (p & ~below) << 1;
+}
 
 /* A radius below this share of the largest one is that of the axis. */
 #define TF_ON_AXIS 1e-12

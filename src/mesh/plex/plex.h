@@ -6,9 +6,6 @@
 #include "mesh/gmsh/draft.h"
 #include <petscdmplextransform.h>
 
-/* A rank and a number on it, in one number that a real holds exactly. */
-#define TF_RANK_UNIT 4294967296.0
-
 typedef struct {
   char name[TF_NAME_SIZE], number[24];
   PetscInt set, side; /* one of them is negative */
@@ -73,9 +70,8 @@ PetscErrorCode TFPlexListParts(TFPlexReader *reader);
 PetscErrorCode TFPlexFindParts(TFPlexReader *reader);
 /* plex_boundary.c: the conditions, which also part the cells at thin walls. */
 PetscErrorCode TFPlexSetConditions(TFPlexReader *reader);
-/* plex_links.c: completes the links. vertices.c: then numbers the vertices anew, as the links join them. */
+/* plex_links.c: completes the links. */
 PetscErrorCode TFPlexConnect(TFPlexReader *reader);
-PetscErrorCode TFMeshJoinVertices(TFMesh *mesh);
 
 static inline PetscBool TFPlexIsBoundary(const TFPlexReader *reader, PetscInt side)
 {
@@ -89,14 +85,6 @@ static inline PetscInt TFCornerOfVertex(PetscInt dim, PetscInt i)
   static const PetscInt corners[3][8] = {{0, 1}, {0, 1, 3, 2}, {0, 2, 3, 1, 4, 5, 7, 6}};
 
   return corners[dim - 1][i];
-}
-
-/* Corner p of a face is this corner of its cell. */
-static inline PetscInt TFFaceCorner(PetscInt face, PetscInt p)
-{
-  const PetscInt below = (1 << face / 2) - 1;
-
-  return (p & below) | (face % 2) << face / 2 | (p & ~below) << 1;
 }
 
 /* The centre of one side, and the side of the mesh's bounds that it lies in, or -1. */

@@ -1,5 +1,5 @@
 /* A vertex is a set of corners that links join. So it reaches across a seam, and not across a thin wall. */
-#include "mesh/plex/plex.h"
+#include "mesh/build.h"
 
 static PetscInt CornerOfSide(const TFMesh *mesh, PetscInt side, PetscInt p)
 {
