@@ -42,6 +42,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   PetscCall(TFProblemDestroy(&flow->problem));
   PetscCall(TFModelDestroy(&flow->model));
   PetscCall(TFFlowReleaseStretches(flow));
+  PetscCall(TFFlowReleaseSolid(flow));
   PetscCall(DMDestroy(&flow->settings.dm));
   PetscCall(PetscFree(flow->settings.file));
   for (PetscInt i = 0; i < flow->settings.conditions.count; i++)
@@ -324,6 +325,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   flow->settings.boxDefault = flow->problem->defaultBoundary;
   flow->settings.degree = flow->degree;
   flow->settings.radial = (PetscBool)(flow->model->geometry != TF_CARTESIAN);
+  PetscCall(TFFlowCheckSolid(flow));
   PetscCall(CreateMesh(flow));
   PetscCall(TFFlowRebuild(flow, flow->mesh));
   flow->physics = StateOfPhysics(flow);

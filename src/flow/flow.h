@@ -50,6 +50,7 @@ struct _p_TFFlow {
   TFLimiter limiter;
   TFMeshSettings settings;
   struct TFStretchFormula *stretchFormulas; /* for the three axes, or NULL */
+  struct TFSolidFormula *solidFormula;      /* or NULL */
   PetscInt degree;
 
   PetscBool setUp;
@@ -92,6 +93,10 @@ PetscErrorCode TFFlowFollowChanges(TFFlow flow);
 PetscErrorCode TFFlowPassOnPrefix(TFFlow flow);
 PetscErrorCode TFFlowReadStretches(TFFlow flow, TFOptionItems items);
 PetscErrorCode TFFlowReleaseStretches(TFFlow flow);
+PetscErrorCode TFFlowReadSolid(TFFlow flow, TFOptionItems items);
+/* Warns of a formula in a coordinate that the box lacks. */
+PetscErrorCode TFFlowCheckSolid(TFFlow flow);
+PetscErrorCode TFFlowReleaseSolid(TFFlow flow);
 
 /* The troubled cells of any solution, valid until the next call. A Vec that the flow has not written inherits them
    from the current solution, adjusted to its polynomials. */

@@ -23,6 +23,7 @@ static PetscErrorCode ReadConditions(TFFlow flow, TFOptionItems items)
   PetscFunctionBegin;
   PetscCall(ReadCondition(flow, items, NULL));
   for (int side = 0; side < 6; side++) PetscCall(ReadCondition(flow, items, TFSideNames[side]));
+  PetscCall(ReadCondition(flow, items, TF_SOLID_NAME));
   TFAppend(sizeof start, start, "-%stf_bc_", prefix ? prefix : "");
   PetscCall(PetscOptionsGetAll(((PetscObject)flow)->options, &all));
   for (char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
@@ -60,6 +61,18 @@ static PetscErrorCode ReadPlexBox(TFFlow flow, TFOptionItems items)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc reads these again, and would wrap a large value round. */
+static PetscErrorCode CheckRefinements(TFOptionItems items)
+{
+  PetscInt levels = 0;
+
+  PetscFunctionBegin;
+  PetscCall(TFOptionsInt(items, "-dm_refine_pre", "Times to halve the cells", &levels));
+  PetscCall(TFOptionsInt(items, "-dm_refine", "Times to halve the cells", &levels));
+  PetscCall(TFOptionsInt(items, "-dm_refine_hierarchy", "Times to halve the cells", &levels));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The DMDA reads these again; here they only give the dimension where -tf_cells does not. */
 static PetscErrorCode ReadDABox(TFFlow flow, TFOptionItems items)
 {
@@ -91,6 +104,7 @@ static PetscErrorCode ReadGrid(TFFlow flow, TFOptionItems items)
     TFCheckOption(flow, plex || !settings->file, "-dm_type", "a mesh file needs plex, not da");
     settings->plex = (PetscBool)plex;
     settings->fromOptions = PETSC_TRUE;
+    if (settings->plex) PetscCall(CheckRefinements(items));
     if (settings->file) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(TFOptionsCounts(items, "-tf_cells", "Cells along each axis", &settings->cells));
   }
@@ -109,6 +123,7 @@ PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
   degree = flow->degree;
   PetscObjectOptionsBegin((PetscObject)flow);
   PetscCall(TFFlowReadStretches(flow, PetscOptionsObject));
+  PetscCall(TFFlowReadSolid(flow, PetscOptionsObject));
   PetscCall(ReadGrid(flow, PetscOptionsObject));
   PetscCall(ReadConditions(flow, PetscOptionsObject));
   PetscCall(TFOptionsInt(PetscOptionsObject, "-tf_degree", "Degree of the polynomials", &degree));

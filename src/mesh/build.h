@@ -23,6 +23,15 @@ PetscErrorCode TFMeshJoinVertices(TFMesh *mesh);
 /* For a box: puts the conditions into words, and gives a cell its place. */
 void TFMeshDescribeSides(TFMesh *mesh, const TFBoundaryType sides[6]);
 void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3]);
+/* Where a layer of the box's cells begins along an axis, and how wide it is. */
+PetscReal TFMeshLayer(const TFMesh *mesh, PetscInt d, PetscInt layer, PetscReal *width);
+/* Refuses options of the DMDA that are malformed or would make it too large, before PETSc applies them. */
+PetscErrorCode TFMeshCheckDAOptions(const TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size);
+
+static inline void TFMeshIndexOf(const TFMesh *mesh, PetscInt number, PetscInt index[3])
+{
+  for (int d = 0; d < 3; number /= mesh->box[d++]) index[d] = number % mesh->box[d];
+}
 
 /* A rank and a number on it, in one number that a real holds exactly. */
 #define TF_RANK_UNIT 4294967296.0

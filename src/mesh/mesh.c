@@ -19,6 +19,11 @@ PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFM
     PetscCall(PetscObjectTypeCompare((PetscObject)settings->dm, DMDA, &da));
     PetscCheck(plex || da, (*mesh)->comm, PETSC_ERR_SUP, "The DM must be a DMDA or a DMPlex");
   }
+  TFCheckOption(settings->owner, !settings->solid.function || !settings->dm, TF_SOLID_OPTION,
+                "cannot leave cells out of a DM of the caller's; give the box with TFFlowSetBox()");
+  TFCheckOption(settings->owner, !settings->solid.function || !plex, TF_SOLID_OPTION, "is for a box, %s",
+                settings->file ? "not for a mesh file; leave the obstacle out where the mesh is made"
+                               : "and needs -dm_type da, not plex");
   PetscCall(plex ? TFMeshFillFromPlex(*mesh, settings, size) : TFMeshFillFromDA(*mesh, settings, size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -37,6 +42,7 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
   PetscCall(PetscFree2(mesh->cut, mesh->boundary));
   PetscCall(PetscFree(mesh->partNames));
   PetscCall(PetscFree(mesh->partOfSide));
+  PetscCall(PetscFree(mesh->inBox));
   for (int d = 0; d < 3; d++) PetscCall(PetscFree(mesh->planes[d]));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -60,13 +66,16 @@ PetscErrorCode TFMeshKeepsVector(const TFMesh *mesh, const PetscReal vector[3], 
 
 void TFMeshDescribe(const TFMesh *mesh, TFDescription *description)
 {
+  /* A box that lacks cells is told like a mesh, which is how other runs read its checkpoints. */
+  const PetscBool whole = (PetscBool)(TFMeshIsBox(mesh) && !mesh->inBox);
+
   TFDescribe(description, "grid: %s, ", ((PetscObject)mesh->dm)->type_name);
-  if (!TFMeshIsBox(mesh)) TFDescribe(description, "%" PetscInt_FMT, mesh->globalCells);
-  for (PetscInt d = 0; TFMeshIsBox(mesh) && d < mesh->dim; d++)
+  if (!whole) TFDescribe(description, "%" PetscInt_FMT, mesh->globalCells);
+  for (PetscInt d = 0; whole && d < mesh->dim; d++)
     TFDescribe(description, "%s%" PetscInt_FMT, d ? " x " : "", mesh->box[d]);
   TFDescribe(description, " cells from (%s) to (%s)", TFNumbers(mesh->dim, mesh->lower),
              TFNumbers(mesh->dim, mesh->upper));
-  TFMeshDescribeGrading(mesh, description);
+  if (whole) TFMeshDescribeGrading(mesh, description);
   TFDescribe(description, "\n");
   if (mesh->origin.text[0]) TFDescribe(description, "mesh: %s\n", mesh->origin.text);
   /* Hundreds of names must not crowd out the lines that a restart compares. */

@@ -56,9 +56,10 @@ typedef struct {
   PetscReal lower[3], upper[3];
   PetscInt box[3];          /* cells along each axis, if the cells are those of a box */
   PetscReal *planes[3];     /* where its box[d] + 1 layers of vertices lie, along each axis that is graded */
+  PetscInt *inBox;          /* each cell's number in the whole box, if solid cells are left out; else NULL */
   PetscReal *coefficients;  /* [cell][TFMeshShapeSize()], as in TFShape */
   TFDescription boundaries; /* their conditions in words */
-  TFDescription origin;     /* what was done to the cells of a file, if anything */
+  TFDescription origin;     /* what was done to the cells of a file or a box, if anything */
 
   TFLink *links; /* [cell][face] */
   PetscInt ownSides, cutSides, boundarySides;
@@ -77,7 +78,7 @@ typedef struct {
 
   PetscInt partCount;
   TFPartName *partNames;
-  PetscInt *partOfSide; /* or -1; NULL on a DMDA, whose parts are the faces of its cells */
+  PetscInt *partOfSide; /* or -1; NULL on a whole DMDA, whose parts are the faces of its cells */
 } TFMesh;
 
 /* For a face on the boundary. */
@@ -91,10 +92,22 @@ static inline PetscBool TFMeshIsGraded(const TFMesh *mesh)
   return (PetscBool)(mesh->planes[0] || mesh->planes[1] || mesh->planes[2]);
 }
 
-/* Uniform or graded. */
+/* Uniform or graded, with or without solid cells. */
 static inline PetscBool TFMeshIsBox(const TFMesh *mesh)
 {
   return (PetscBool)(!mesh->mapped || TFMeshIsGraded(mesh));
+}
+
+/* Whether its bounds and its counts along the axes tell all about its cells. */
+static inline PetscBool TFMeshIsPlainBox(const TFMesh *mesh)
+{
+  return (PetscBool)(!mesh->mapped && !mesh->inBox);
+}
+
+/* The number of a cell of a box, counted along x first, and with the solid ones. */
+static inline PetscInt TFMeshNumberInBox(const TFMesh *mesh, PetscInt cell)
+{
+  return (mesh->inBox ? mesh->inBox : mesh->natural)[cell];
 }
 
 static inline PetscInt TFMeshShapeSize(const TFMesh *mesh)
@@ -126,6 +139,14 @@ typedef struct {
 
 extern const char *const TFStretchOptions[3];
 
+typedef struct {
+  TFSolidFn *function; /* or NULL */
+  void *ctx;
+} TFSolid;
+
+#define TF_SOLID_NAME   "solid"
+#define TF_SOLID_OPTION "-tf_solid"
+
 /* All that decides a mesh. */
 typedef struct {
   PetscObject owner; /* gives the communicator, and the prefix of options */
@@ -134,6 +155,7 @@ typedef struct {
   char *file;
   TFTuple cells, lower, upper;
   TFStretch stretch[3];
+  TFSolid solid;
   TFConditions conditions;
   TFBoundaryType boxDefault;
   PetscBool radial; /* faces on x = 0 are the axis */

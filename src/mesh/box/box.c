@@ -27,18 +27,27 @@ static PetscErrorCode ReadBounds(TFMesh *mesh, const TFMeshSettings *settings)
 
 static PetscErrorCode CheckNames(const TFMesh *mesh, const TFMeshSettings *settings)
 {
+  const PetscInt count = 2 * mesh->dim + (settings->solid.function ? 1 : 0);
+  const char *names[7];
+
   PetscFunctionBegin;
+  for (PetscInt f = 0; f < count; f++) names[f] = f < 2 * mesh->dim ? TFSideNames[f] : TF_SOLID_NAME;
   for (PetscInt i = 0; i < settings->conditions.count; i++) {
     const char *name = settings->conditions.name[i];
     char option[256] = "", known[64] = "";
     PetscInt side = 0;
 
+    if (!strcasecmp(name, TF_SOLID_NAME)) {
+      TFCheckOption(settings->owner, settings->solid.function, "-tf_bc_" TF_SOLID_NAME,
+                    "the box has no obstacle; " TF_SOLID_OPTION " makes one");
+      continue;
+    }
     while (side < 6 && strcasecmp(name, TFSideNames[side]) != 0) side++;
-    for (PetscInt f = 0; f < 2 * mesh->dim; f++) TFAppend(sizeof known, known, "%s%s", f ? ", " : "", TFSideNames[f]);
+    for (PetscInt f = 0; f < count; f++) TFAppend(sizeof known, known, "%s%s", f ? ", " : "", names[f]);
     TFAppend(sizeof option, option, "-tf_bc_%s", name);
     TFCheckOption(settings->owner, side < 6, option,
                   "the box has no such side; did you mean -tf_bc_%s? Its sides are %s",
-                  TFNearestWord(name, 2 * mesh->dim, TFSideNames), known);
+                  TFNearestWord(name, count, names), known);
     if (side >= 2 * mesh->dim)
       PetscCall(TFWarn(settings->owner, "%s has no effect on a %dD grid", option, (int)mesh->dim));
   }
@@ -83,16 +92,19 @@ void TFMeshDescribeSides(TFMesh *mesh, const TFBoundaryType sides[6])
     TFDescribe(&mesh->boundaries, "%s%s %s", f ? ", " : "", TFSideNames[f], TFBoundaryNames[sides[f]]);
 }
 
+PetscReal TFMeshLayer(const TFMesh *mesh, PetscInt d, PetscInt layer, PetscReal *width)
+{
+  const PetscReal length = mesh->upper[d] - mesh->lower[d], *planes = mesh->planes[d];
+
+  *width = planes ? planes[layer + 1] - planes[layer] : length / (PetscReal)mesh->box[d];
+  return planes ? planes[layer] : mesh->lower[d] + length * (PetscReal)layer / (PetscReal)mesh->box[d];
+}
+
 void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3])
 {
   const PetscInt dim = mesh->dim;
   PetscReal *x = TFMeshShapeOf(mesh, cell);
 
   memset(x, 0, (sizeof *x << dim) * dim);
-  for (PetscInt d = 0; d < dim; d++) {
-    const PetscReal length = mesh->upper[d] - mesh->lower[d], *planes = mesh->planes[d];
-
-    x[d] = planes ? planes[index[d]] : mesh->lower[d] + length * (PetscReal)index[d] / (PetscReal)mesh->box[d];
-    x[(dim << d) + d] = planes ? planes[index[d] + 1] - x[d] : length / (PetscReal)mesh->box[d];
-  }
+  for (PetscInt d = 0; d < dim; d++) x[d] = TFMeshLayer(mesh, d, index[d], &x[(dim << d) + d]);
 }

@@ -1,5 +1,5 @@
 /* A mesh from a DMDA, whose points are the cells. */
-#include "mesh/build.h"
+#include "mesh/box/solid.h"
 #include <petscdmda.h>
 
 typedef struct {
@@ -56,13 +56,13 @@ static PetscErrorCode CreateOwnDA(TFMesh *mesh, const TFMeshSettings *settings, 
   PetscCall(DMDASetSizes(mesh->dm, box[0], box[1], box[2]));
   PetscCall(DMDASetBoundaryType(mesh->dm, ends[0], ends[1], ends[2]));
   PetscCall(DMDASetInterpolationType(mesh->dm, DMDA_Q0)); /* so that -da_refine doubles the cells */
-  PetscCall(DMDASetStencilWidth(mesh->dm, 0));            /* faces are traded, not cells */
+  PetscCall(DMDASetRefinementFactor(mesh->dm, 2, mesh->dim > 1 ? 2 : 1, mesh->dim > 2 ? 2 : 1));
+  PetscCall(DMDASetStencilWidth(mesh->dm, 0)); /* faces are traded, not cells */
   PetscCall(DMDASetDof(mesh->dm, dof));
+  if (settings->fromOptions) PetscCall(TFMeshCheckDAOptions(mesh, settings, size));
   if (settings->fromOptions) PetscCall(DMSetFromOptions(mesh->dm));
   PetscCall(DMDAGetInfo(mesh->dm, NULL, &box[0], &box[1], &box[2], &ranks[0], &ranks[1], &ranks[2], NULL, NULL, NULL,
                         NULL, NULL, NULL));
-  for (PetscInt d = mesh->dim; d < 3; d++) box[d] = 1; /* refinement also counts along axes that are not there */
-  PetscCall(DMDASetSizes(mesh->dm, box[0], box[1], box[2]));
   PetscCall(TFMeshCheckSize(mesh, (double)box[0] * (double)box[1] * (double)box[2], 0, size, &dof));
   if (ranks[0] < 1 && ranks[1] < 1 && ranks[2] < 1) {
     PetscCall(ChooseRanks(mesh, ranks));
@@ -134,7 +134,7 @@ static PetscErrorCode ReadPartition(const TFMesh *mesh, Partition *partition)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The rank that has a cell (extra = 0) or a vertex (extra = 1) near this rank's block, and its number there. */
+/* The rank that has a cell (extra = 0) or a vertex (extra = 1), and its number there. */
 static PetscSFNode Owner(const TFMesh *mesh, const Partition *partition, PetscInt extra, const PetscInt index[3])
 {
   PetscSFNode owner = {0, 0};
@@ -152,43 +152,64 @@ static PetscSFNode Owner(const TFMesh *mesh, const Partition *partition, PetscIn
   return owner;
 }
 
-/* The global indices of this rank's cell (extra = 0) or vertex (extra = 1) with a given number. */
-static void IndexOf(const Partition *partition, PetscInt extra, PetscInt number, PetscInt index[3])
+/* The global indices of a cell (extra = 0) or a vertex (extra = 1) that a rank has. */
+static void IndexOf(const Partition *partition, PetscInt extra, PetscSFNode owner, PetscInt index[3])
 {
-  for (int d = 0; d < 3; d++) {
-    const PetscInt *start = partition->start[d] + partition->mine[d], count = start[1] - start[0] + extra;
+  for (PetscInt d = 0, rank = owner.rank, number = owner.index; d < 3; rank /= partition->ranks[d++]) {
+    const PetscInt *start = partition->start[d] + rank % partition->ranks[d], count = start[1] - start[0] + extra;
 
     index[d] = start[0] + number % count;
     number /= count;
   }
 }
 
-static PetscErrorCode FillCells(TFMesh *mesh, const Partition *partition, const TFBoundaryType sides[6])
+static PetscInt NumberOf(const TFMesh *mesh, const PetscInt index[3])
+{
+  return index[0] + mesh->box[0] * (index[1] + mesh->box[1] * index[2]);
+}
+
+static PetscErrorCode NameParts(TFMesh *mesh, PetscBool solid)
+{
+  PetscFunctionBegin;
+  mesh->partCount = 2 * mesh->dim + (solid ? 1 : 0);
+  PetscCall(PetscCalloc1(mesh->partCount, &mesh->partNames));
+  for (PetscInt f = 0; f < mesh->partCount; f++)
+    TFAppend(sizeof mesh->partNames[f].name, mesh->partNames[f].name, "%s",
+             f < 2 * mesh->dim ? TFSideNames[f] : TF_SOLID_NAME);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FillCells(TFMesh *mesh, const Partition *partition, const TFSolidCells *solid,
+                                const TFBoundaryType sides[6])
 {
   const PetscInt faces = 2 * mesh->dim;
   PetscSFNode *across;
+  PetscMPIInt rank;
 
   PetscFunctionBegin;
-  mesh->partCount = faces;
-  PetscCall(PetscCalloc1(faces, &mesh->partNames));
-  for (PetscInt f = 0; f < faces; f++)
-    TFAppend(sizeof mesh->partNames[f].name, mesh->partNames[f].name, "%s", TFSideNames[f]);
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
+  PetscCall(TFMeshAllocate(mesh));
+  if (solid->count) PetscCall(PetscMalloc1(mesh->cells, &mesh->inBox));
+  if (solid->count) PetscCall(PetscMalloc1(mesh->ownSides, &mesh->partOfSide));
   PetscCall(PetscMalloc1(mesh->ownSides, &across));
   for (PetscInt cell = 0; cell < mesh->cells; cell++) {
     PetscInt index[3];
 
-    IndexOf(partition, 0, cell, index);
-    mesh->natural[cell] = index[0] + mesh->box[0] * (index[1] + mesh->box[1] * index[2]);
+    IndexOf(partition, 0, TFSolidBefore(solid, (PetscSFNode){rank, cell}), index);
+    mesh->natural[cell] = TFSolidRenumber(solid, NumberOf(mesh, index));
+    if (solid->count) mesh->inBox[cell] = NumberOf(mesh, index);
     TFMeshSetBoxCell(mesh, cell, index);
     for (PetscInt f = 0; f < faces; f++) {
       PetscInt next[3] = {index[0], index[1], index[2]};
       const PetscInt side = cell * faces + f, d = f / 2;
+      PetscBool inside;
 
       next[d] += f % 2 ? 1 : -1;
-      mesh->links[side].condition = next[d] < 0 || next[d] == mesh->box[d] ? sides[f] : TF_INTERIOR;
-      across[side] =
-          mesh->links[side].condition == TF_INTERIOR ? Owner(mesh, partition, 0, next) : (PetscSFNode){-1, 0};
+      inside = (PetscBool)(mesh->periodic[d] || (next[d] >= 0 && next[d] < mesh->box[d]));
+      across[side] = inside ? TFSolidAfter(solid, Owner(mesh, partition, 0, next)) : (PetscSFNode){-1, 0};
       across[side].index = across[side].index * faces + (f ^ 1);
+      mesh->links[side].condition = across[side].rank >= 0 ? TF_INTERIOR : inside ? solid->condition : sides[f];
+      if (solid->count) mesh->partOfSide[side] = across[side].rank >= 0 ? -1 : inside ? faces : f;
     }
   }
   PetscCall(TFMeshConnect(mesh, across, NULL));
@@ -217,7 +238,7 @@ static PetscErrorCode FillVertices(TFMesh *mesh, const Partition *partition, con
   for (PetscInt v = 0; v < mesh->vertices; v++) {
     PetscInt index[3];
 
-    IndexOf(partition, 1, v, index);
+    IndexOf(partition, 1, (PetscSFNode){rank, v}, index);
     local[copies] = v;
     remote[copies] = Owner(mesh, partition, 1, index);
     if (remote[copies].rank != rank || remote[copies].index != v) copies++;
@@ -229,26 +250,49 @@ static PetscErrorCode FillVertices(TFMesh *mesh, const Partition *partition, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFMeshFillFromDA(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size)
+static PetscErrorCode Fill(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size, Partition *partition,
+                           TFSolidCells *solid)
 {
   TFBoundaryType sides[6];
-  Partition partition;
-  PetscInt count[3];
+  PetscInt count[3], index[3];
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
+  PetscCall(settings->dm ? AdoptDA(mesh, settings, size, sides) : CreateOwnDA(mesh, settings, size, sides));
+  PetscCall(TFMeshGrade(mesh, settings));
+  TFMeshDescribeSides(mesh, sides);
+  PetscCall(NameParts(mesh, (PetscBool)(settings->solid.function != NULL)));
+  PetscCall(ReadPartition(mesh, partition));
+  for (int d = 0; d < 3; d++)
+    count[d] = partition->start[d][partition->mine[d] + 1] - partition->start[d][partition->mine[d]];
+  mesh->cells = count[0] * count[1] * count[2];
+  mesh->globalCells = mesh->box[0] * mesh->box[1] * mesh->box[2];
+  if (settings->solid.function) {
+    PetscCall(PetscMalloc1(mesh->cells, &solid->block));
+    for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+      IndexOf(partition, 0, (PetscSFNode){rank, cell}, index);
+      solid->block[cell] = NumberOf(mesh, index);
+    }
+    PetscCall(TFSolidLeaveOut(mesh, settings, size, solid));
+  }
+  PetscCall(FillCells(mesh, partition, solid, sides));
+  PetscCall(solid->count ? TFMeshJoinVertices(mesh) : FillVertices(mesh, partition, count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFMeshFillFromDA(TFMesh *mesh, const TFMeshSettings *settings, TFCellSize size)
+{
+  Partition partition = {0};
+  TFSolidCells solid = {0};
+  PetscErrorCode status;
 
   PetscFunctionBegin;
   TFCheckOption(settings->owner, settings->dm || settings->cells.count, "-tf_cells",
                 "is required: the number of cells along each axis, as in 64,32");
-  PetscCall(settings->dm ? AdoptDA(mesh, settings, size, sides) : CreateOwnDA(mesh, settings, size, sides));
-  TFMeshDescribeSides(mesh, sides);
-  PetscCall(ReadPartition(mesh, &partition));
-  for (int d = 0; d < 3; d++)
-    count[d] = partition.start[d][partition.mine[d] + 1] - partition.start[d][partition.mine[d]];
-  mesh->cells = count[0] * count[1] * count[2];
-  mesh->globalCells = mesh->box[0] * mesh->box[1] * mesh->box[2];
-  PetscCall(TFMeshAllocate(mesh));
-  PetscCall(FillCells(mesh, &partition, sides));
-  PetscCall(FillVertices(mesh, &partition, count));
+  status = Fill(mesh, settings, size, &partition, &solid);
   for (int d = 0; d < 3; d++) PetscCall(PetscFree(partition.start[d]));
-  PetscCall(TFMeshGrade(mesh, settings));
+  PetscCall(TFSolidDestroy(&solid));
+  PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -79,9 +79,10 @@ PetscErrorCode TFMeshGrade(TFMesh *mesh, const TFMeshSettings *settings)
   if (!TFMeshIsGraded(mesh)) PetscFunctionReturn(PETSC_SUCCESS);
   mesh->mapped = PETSC_TRUE;
   for (PetscInt cell = 0; cell < mesh->cells; cell++) {
-    const PetscInt number = mesh->natural[cell], *box = mesh->box;
+    PetscInt index[3];
 
-    TFMeshSetBoxCell(mesh, cell, (PetscInt[]){number % box[0], number / box[0] % box[1], number / box[0] / box[1]});
+    TFMeshIndexOf(mesh, mesh->natural[cell], index);
+    TFMeshSetBoxCell(mesh, cell, index);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
