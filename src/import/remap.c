@@ -70,7 +70,7 @@ static PetscErrorCode Average(const TFRemap *remap, PetscInt newCell, PetscReal 
   PetscFunctionBeginHot;
   PetscCall(PetscArrayzero(averages, subcells * vars));
   PetscCall(PetscArrayzero(volumes, subcells));
-  TFIndicesOf(remap->dim, remap->mesh->natural[newCell], NULL, remap->mesh->box, pair.new);
+  TFIndicesOf(remap->dim, TFMeshNumberInBox(remap->mesh, newCell), NULL, remap->mesh->box, pair.new);
   block = TFRemapOverlapped(remap, pair.new, PETSC_TRUE);
   for (PetscInt i = 0, cell; i < block.total; i++) {
     TFIndicesOf(remap->dim, i, block.first, block.count, pair.old);

@@ -21,7 +21,7 @@ static PetscErrorCode HashGeometry(const TFMesh *mesh, PetscBool conditions, uin
 
     for (PetscInt face = 0; conditions && face < 2 * mesh->dim; face++)
       hash = Mix(hash, TFLinkOf(mesh, cell, face)->condition);
-    for (size_t i = 0; mesh->mapped && i < count; i++) {
+    for (size_t i = 0; !TFMeshIsPlainBox(mesh) && i < count; i++) {
       memcpy(&bits, &mesh->coefficients[cell * count + i], sizeof bits);
       hash = Mix(hash, bits);
     }
@@ -132,7 +132,7 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   header.iterations = flow->iterations;
   header.troubled = pool->count;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &header.troubled, 1, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
-  shapeSize = flow->mesh->mapped ? TFMeshShapeSize(flow->mesh) : 0;
+  shapeSize = TFMeshIsPlainBox(flow->mesh) ? 0 : TFMeshShapeSize(flow->mesh);
   reals = (double)flow->mesh->globalCells * (double)(flow->scheme->element.size + 1 + shapeSize) +
           (double)header.troubled * (double)pool->size;
 
@@ -213,7 +213,7 @@ static PetscErrorCode CheckMatch(TFFlow flow, const char path[], const TFCheckpo
   TFSetupCompare(&header->setup, &own, (PetscBool)fed, changes, conflict);
   PetscCheck(!conflict[0], flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
              "The checkpoint '%s' does not match this run: %s. " START_ANEW, path, conflict);
-  if (!flow->mesh->mapped) PetscFunctionReturn(PETSC_SUCCESS);
+  if (TFMeshIsPlainBox(flow->mesh)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFCheckpointHasMesh(header, flow->mesh, &same));
   PetscCheck(same || header->cells ||
                  TFSpansEqual(TFSetupEntry(&header->setup, "boundaries"), TFSetupEntry(&own, "boundaries")),
