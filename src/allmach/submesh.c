@@ -9,9 +9,55 @@ TFBatch TFSubmeshBatch(const TFSubmesh *submesh, PetscInt batch)
 
   for (int l = 0; l < TF_LANES; l++) {
     if (l * submesh->batches + batch < submesh->mesh->cells) cells.count++;
-    cells.cell[l] = (cells.count - 1) * submesh->batches + batch;
+    cells.cell[l] = submesh->order[(cells.count - 1) * submesh->batches + batch];
   }
   return cells;
+}
+
+/* A cell's number in a box, if its layers along `axis` were counted last. */
+static PetscInt KeyOf(const TFMesh *mesh, PetscInt axis, PetscInt cell)
+{
+  const PetscInt number = TFMeshNumberInBox(mesh, cell), layers = mesh->box[axis];
+  PetscInt before = 1, all = 1;
+
+  for (PetscInt d = 0; d < mesh->dim; all *= mesh->box[d++])
+    if (d == axis) before = all;
+  return number / before % layers * (all / layers) + number / before / layers * before + number % before;
+}
+
+/* The axis along which this rank's part of a box has the most layers; on a tie the last. */
+static PetscInt LongestAxis(const TFMesh *mesh)
+{
+  PetscInt longest = 0, most = 0;
+
+  for (PetscInt d = 0, stride = 1; d < mesh->dim; stride *= mesh->box[d++]) {
+    PetscInt first = mesh->box[d], last = 0;
+
+    for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+      first = PetscMin(first, TFMeshNumberInBox(mesh, cell) / stride % mesh->box[d]);
+      last = PetscMax(last, TFMeshNumberInBox(mesh, cell) / stride % mesh->box[d]);
+    }
+    if (last - first >= most) longest = d;
+    most = PetscMax(most, last - first);
+  }
+  return longest;
+}
+
+/* The lanes share a box along its longest axis, which leaves the fewest seams between them. */
+static PetscErrorCode OrderCells(TFSubmesh *submesh)
+{
+  const TFMesh *mesh = submesh->mesh;
+  const PetscInt axis = TFMeshIsBox(mesh) ? LongestAxis(mesh) : -1;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(mesh->cells, &submesh->order, mesh->cells, &submesh->place));
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    submesh->order[cell] = cell;
+    submesh->place[cell] = axis < 0 ? cell : KeyOf(mesh, axis, cell);
+  }
+  if (axis >= 0) PetscCall(PetscSortIntWithArray(mesh->cells, submesh->place, submesh->order));
+  for (PetscInt i = 0; i < mesh->cells; i++) submesh->place[submesh->order[i]] = i;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static int PointOnFace(const TFSubmesh *submesh, PetscInt batch, PetscInt face, PetscInt p)
@@ -25,13 +71,14 @@ static int PointOnFace(const TFSubmesh *submesh, PetscInt batch, PetscInt face, 
 static PetscInt BatchAcross(const TFSubmesh *submesh, PetscInt batch, PetscInt face)
 {
   const TFBatch cells = TFSubmeshBatch(submesh, batch);
-  const PetscInt other = TFAcrossFace(submesh->mesh, cells.cell[0], face).cell;
+  const PetscInt other = submesh->place[TFAcrossFace(submesh->mesh, cells.cell[0], face).cell];
 
   for (int l = 0; l < TF_LANES; l++) {
     const TFAcross across = TFAcrossFace(submesh->mesh, cells.cell[l], face);
 
-    if (l >= cells.count || across.kind != TF_ACROSS_OWN || across.cell != other + l * submesh->batches ||
-        across.face != (face ^ 1) || across.orientation || across.turn)
+    if (l >= cells.count || across.kind != TF_ACROSS_OWN ||
+        submesh->place[across.cell] != other + l * submesh->batches || across.face != (face ^ 1) ||
+        across.orientation || across.turn)
       return -1;
   }
   return other < submesh->batches ? other : -1;
@@ -65,7 +112,7 @@ static PetscErrorCode ListNeighbours(TFSubmesh *submesh)
 /* Of point p on a side of a cell. */
 static void FindLanes(const TFSubmesh *submesh, PetscInt cell, PetscInt face, PetscInt p, int lanes[2])
 {
-  const PetscInt batch = cell % submesh->batches, lane = cell / submesh->batches;
+  const PetscInt batch = submesh->place[cell] % submesh->batches, lane = submesh->place[cell] / submesh->batches;
 
   lanes[FROM_GHOST] = (int)((submesh->firstGhost[batch * 2 * submesh->dim + face] + p) * TF_LANES + lane);
   lanes[FROM_POINT] = (int)(PointOnFace(submesh, batch, face, p) * TF_LANES + lane);
@@ -106,6 +153,7 @@ PetscErrorCode TFSubmeshCreate(const TFMesh *mesh, PetscInt n, TFSubmesh *submes
   submesh->parallel = (PetscBool)(ranks > 1);
   submesh->batches = (mesh->cells + TF_LANES - 1) / TF_LANES;
   submesh->points = submesh->batches * submesh->perCell;
+  PetscCall(OrderCells(submesh));
   PetscCall(ListNeighbours(submesh));
   PetscCall(
       PetscMalloc3(submesh->ghosts * TF_LANES, &submesh->stitches, cuts, &submesh->cuts, cuts, &submesh->arrivals));
@@ -124,6 +172,7 @@ PetscErrorCode TFSubmeshDestroy(TFSubmesh *submesh)
   PetscCall(PetscFree2(submesh->firstGhost, submesh->beside));
   PetscCall(PetscFree3(submesh->stitches, submesh->cuts, submesh->arrivals));
   PetscCall(PetscFree(submesh->seams));
+  PetscCall(PetscFree2(submesh->order, submesh->place));
   PetscCall(TFAlignedFree(&submesh->buffer));
   for (int count = 0; count <= TF_MAX_TRADED; count++) PetscCall(TFHaloDestroy(&submesh->halos[count]));
   PetscFunctionReturn(PETSC_SUCCESS);

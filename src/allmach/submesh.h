@@ -25,9 +25,10 @@ typedef struct {
   const TFMesh *mesh;
   PetscInt dim, n, perCell, perFace; /* subcells along an axis, in a cell, and on a face of it */
   PetscInt batches, points, ghosts;
-  int *beside;     /* [point][face]: a point, or `points` more than a ghost */
-  int *firstGhost; /* [batch][face], or -1 */
-  TFSeam *seams;   /* [ghost] */
+  PetscInt *order, *place; /* the cells, lane after lane, and the inverse */
+  int *beside;             /* [point][face]: a point, or `points` more than a ghost */
+  int *firstGhost;         /* [batch][face], or -1 */
+  TFSeam *seams;           /* [ghost] */
   PetscInt stitchCount;
   TFStitch *stitches;
   TFStitch *cuts; /* [cut][point of its face]: this rank's ghost there, and `from` as the other rank sees it */
