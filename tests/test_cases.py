@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import DEFAULT_SCHEME, case, join, line, reference, run, table
+from harness import DEFAULT_SCHEME, case, join, line, logged, reference, run, table
 
 ROUND_OFF = 1e-13
 
@@ -64,6 +64,45 @@ def test_martin_and_moyce(column):
 def test_the_front_is_where_martin_and_moyce_measured_it(column):
     _, measured, found = column
     assert found == pytest.approx(measured["Z"], rel=0.05)
+
+
+def on_the_block(options):
+    """For Kleefsman's sensors P1 and P3, the measurements and the computed times and pressures in their units."""
+    sensors = "-tf_probes_points 2.395,0.029,0.021,2.395,0.029,0.101"
+    rows = logged("-tf_probes", case("kleefsman"), sensors, options)[1].reshape(-1, 2).T
+    return [
+        (reference(f"kleefsman_{name}"), at["time"] * np.sqrt(9.81 / 0.55), (at["p"] - at["p"][0]) / (9792 * 0.55))
+        for name, at in zip(("p1", "p3"), rows)
+    ]
+
+
+@pytest.fixture(scope="module")
+def impact():
+    return on_the_block("-ts_max_time 0.6")
+
+
+@pytest.mark.slow
+def test_water_strikes_kleefsmans_block(impact):
+    """The lower sensor has its peak, and the time of half that, to 10 %."""
+    measured, time, p = impact[0]
+    half = measured["p"].max() / 2
+    assert p.max() == pytest.approx(2 * half, rel=0.1)
+    assert time[np.argmax(p > half)] == pytest.approx(measured["T"][np.argmax(measured["p"] > half)], rel=0.1)
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, reason="it is half the measured one on this grid, as is that of interFoam")
+def test_the_peak_at_kleefsmans_upper_sensor(impact):
+    measured, _, p = impact[1]
+    assert p.max() == pytest.approx(measured["p"].max(), rel=0.1)
+
+
+@pytest.mark.slow
+def test_the_load_on_kleefsmans_block():
+    """After the impact, the mean error of the head is less than a subcell's height."""
+    for measured, time, p in on_the_block("-tf_degree 1"):
+        late = measured[(measured["T"] > 2.2) & (measured["T"] < time[-1])]
+        assert len(late) > 30 and np.abs(np.interp(late["T"], time, p) - late["p"]).mean() < 0.161 / 3 / 0.55
 
 
 def test_shock_and_bubble():
