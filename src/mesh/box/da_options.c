@@ -31,7 +31,7 @@ static PetscErrorCode Read(PetscObject owner, const char stem[], const char axis
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The factor by which so many levels multiply the cells along an axis. */
+/* Multiplies the cells along an axis by the factors of so many levels. */
 static PetscErrorCode Refine(PetscObject owner, const char axis[], double levels, double *cells)
 {
   double usual = 2, factors[MOST_LEVELS + 1];
@@ -59,6 +59,7 @@ PetscErrorCode TFMeshCheckDAOptions(const TFMesh *mesh, const TFMeshSettings *se
                 MOST_LEVELS);
   for (PetscInt d = 0; d < mesh->dim; d++) {
     const char axis[2] = {(char)('x' + d), 0};
+    char option[32] = "";
     double cells = settings->cells.value[d], along = PETSC_DECIDE;
 
     PetscCall(Read(owner, "-da_grid_", axis, 1, 1, &cells, &given));
@@ -67,10 +68,11 @@ PetscErrorCode TFMeshCheckDAOptions(const TFMesh *mesh, const TFMeshSettings *se
     PetscCall(Read(owner, "-da_processors_", axis, PETSC_DECIDE, 1, &along, &given));
     if (along == PETSC_DECIDE) continue;
     blocks *= along;
+    split++;
+    TFAppend(sizeof option, option, "-da_processors_%s", axis);
     TFCheckOption(owner,
-                  along <= cells && along > 0 && fmod(ranks, blocks) == 0 && (++split < mesh->dim || blocks == ranks),
-                  ((const char *[]){"-da_processors_x", "-da_processors_y", "-da_processors_z"})[d],
-                  "%.0f blocks along %s do not fit %d rank%s and %.0f cells along it", along, axis, ranks,
+                  along <= cells && along > 0 && fmod(ranks, blocks) == 0 && (split < mesh->dim || blocks == ranks),
+                  option, "%.0f blocks along %s do not fit %d rank%s and %.0f cells along it", along, axis, ranks,
                   ranks > 1 ? "s" : "", cells);
   }
   PetscCall(TFMeshCheckSize(mesh, total, 0, size, &dof));
