@@ -76,6 +76,8 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFFlowSetBox, p->flow, 2, ((PetscInt[]){2, 2}), NULL, NULL);
   TRY(TFFlowSetStretchFunction, p->flow, 0, Stretch, NULL);
   TRY(TFFlowSetStretchFormula, p->flow, 0, "2 * x");
+  TRY(TFFlowSetSolidFunction, p->flow, NULL, NULL);
+  TRY(TFFlowSetSolidFormula, p->flow, "x < 0.5");
   TRY(TFFlowSetDegree, p->flow, 2);
   TRY(TFFlowSetWatch, p->flow, PETSC_FALSE);
   TRY(TFFlowSetBoundary, p->flow, "xmin", TF_BOUNDARY_WALL);
