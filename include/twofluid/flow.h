@@ -81,6 +81,13 @@ TF_EXTERN PetscErrorCode TFFlowSetStretchFunction(TFFlow flow, PetscInt axis, TF
 /* The same by a `formula` in the coordinate of that `axis`, or in x.
    Logically collective; before set-up; -tf_stretch_x -tf_stretch_y -tf_stretch_z */
 TF_EXTERN PetscErrorCode TFFlowSetStretchFormula(TFFlow flow, PetscInt axis, const char formula[]);
+/* The `degree` N of the polynomials, from 1 to TF_MAX_DEGREE.
+   Logically collective; before set-up; -tf_degree */
+TF_EXTERN PetscErrorCode TFFlowSetDegree(TFFlow flow, PetscInt degree);
+/* Gives a boundary the condition `type`. `name` is "xmin" ... "zmax", "solid", or the name or number of a face set;
+   NULL stands for all that are not named.
+   Logically collective; before set-up; -tf_bc -tf_bc_NAME */
+TF_EXTERN PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType type);
 /* Gives a `solid` that is not zero if the point x lies in an obstacle, as a formula does. */
 typedef PetscErrorCode TFSolidFn(const PetscReal x[3], PetscReal *solid, void *ctx);
 /* Leaves out the cells of a box at whose centres `solid`, which gets `ctx`, is true. Their faces are the boundary
@@ -91,13 +98,6 @@ TF_EXTERN PetscErrorCode TFFlowSetSolidFunction(TFFlow flow, TFSolidFn *solid, v
 /* The same by a `formula` in x, y and z.
    Logically collective; before set-up; -tf_solid */
 TF_EXTERN PetscErrorCode TFFlowSetSolidFormula(TFFlow flow, const char formula[]);
-/* The `degree` N of the polynomials, from 1 to TF_MAX_DEGREE.
-   Logically collective; before set-up; -tf_degree */
-TF_EXTERN PetscErrorCode TFFlowSetDegree(TFFlow flow, PetscInt degree);
-/* Gives a boundary the condition `type`. `name` is "xmin" ... "zmax", "solid", or the name or number of a face set;
-   NULL stands for all that are not named.
-   Logically collective; before set-up; -tf_bc -tf_bc_NAME */
-TF_EXTERN PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType type);
 /* Gives the `dm` of solution vectors, which the flow owns.
    Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowGetDM(TFFlow flow, DM *dm);
