@@ -1,5 +1,5 @@
 /* The rows of a CSV file as states. */
-#include "import/csv.h"
+#include "sys/csv.h"
 #include "import/lattice.h"
 
 /* A density and a pressure that are both given may disagree by this share of the density, as rounded numbers do. */

@@ -1,5 +1,5 @@
 /* The dialects of CSV: separators, quotes, titles and decimal marks. What could mean two things is refused. */
-#include "import/csv.h"
+#include "sys/csv.h"
 #include <ctype.h>
 
 #define LINES_BEFORE_HEADER 1000
