@@ -55,7 +55,8 @@ static const char *LastWord(const Source *source)
 
 static PetscBool TakesFormula(const char option[])
 {
-  const char *const stems[] = {"-tf_problem_", "-tf_boundary_", "-tf_model_gravity_", "-tf_stretch_"};
+  const char *const stems[] = {"-tf_problem_", "-tf_boundary_", "-tf_model_gravity_", "-tf_stretch_",
+                               "-tf_frame_",   "-tf_sponge",    "-tf_solid"};
 
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stems); i++)
     if (!strncasecmp(option, stems[i], strlen(stems[i])))
@@ -63,15 +64,34 @@ static PetscBool TakesFormula(const char option[])
   return PETSC_FALSE;
 }
 
+/* The last value of -tf_constants so far, or NULL. */
+static const char *Constants(const Arguments *arguments)
+{
+  for (int i = arguments->count - 2; i > 0; i--)
+    if (!strcasecmp(arguments->words[i], "-tf_constants") && !IsOptionName(arguments->words[i + 1]))
+      return arguments->words[i + 1];
+  return NULL;
+}
+
+static PetscBool IsConstant(const Arguments *arguments, const char name[])
+{
+  for (const char *at = Constants(arguments); at; at = strchr(at, ',')) {
+    at += strspn(at, ", ");
+    if (!strncmp(at, name, strlen(name)) && at[strlen(name) + strspn(at + strlen(name), " ")] == '=') return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
 /* PETSc would take a formula such as -sin(x) for the name of an option. */
-static PetscBool IsNegatedFormula(const char option[], const char word[])
+static PetscBool IsNegatedFormula(const Source *source, const char word[])
 {
   const char *rest = word[0] == '-' && isalpha((unsigned char)word[1]) ? word + 1 : NULL;
 
-  if (!rest || !TakesFormula(option)) return PETSC_FALSE;
+  if (!rest || !TakesFormula(LastWord(source))) return PETSC_FALSE;
   rest += strspn(rest, NAME_CHARACTERS);
   if (rest[0] == '=' && rest[1] != '=') return PETSC_FALSE;
-  return (PetscBool)(*rest || !strcmp(word, "-pi") || (!word[2] && strchr("xyzt", word[1])));
+  return (PetscBool)(*rest || !strcmp(word, "-pi") || (!word[2] && strchr("xyzt", word[1])) ||
+                     IsConstant(source->arguments, word + 1));
 }
 
 PetscBool IsOptionName(const char word[])
@@ -82,14 +102,40 @@ PetscBool IsOptionName(const char word[])
 }
 
 /* Input that an options file names, and that is not in the working directory, is looked for beside that file. */
-static void PushInputPath(Source *source, const char input[])
+static char *FindInput(const Source *source, const char input[])
 {
   const char *slash = source->path ? strrchr(source->path, '/') : NULL;
   char folder[PETSC_MAX_PATH_LEN] = "";
 
   if (slash && input[0] != '/' && access(input, F_OK))
     (void)snprintf(folder, sizeof folder, "%.*s", (int)(slash + 1 - source->path), source->path);
-  Push(source, folder, input);
+  return Join(folder, input);
+}
+
+/* `separators` is "" for a single path. */
+static void PushInputPaths(Source *source, const char inputs[], const char separators[])
+{
+  char *copy = Join("", inputs), paths[MAX_VALUE] = "";
+  size_t used = 0;
+
+  for (char *rest = copy; rest && used < sizeof paths;) {
+    char *path = FindInput(source, strsep(&rest, separators));
+
+    used += snprintf(paths + used, sizeof paths - used, "%s%s", path, rest ? separators : "");
+    free(path);
+  }
+  Push(source, "", paths); /* its reader refuses a value that fills this */
+  free(copy);
+}
+
+/* PETSc would keep the last list alone, but a command line should be able to change one constant of a file. */
+static void PushConstants(Source *source, const char definitions[])
+{
+  const char *earlier = Constants(source->arguments);
+  char *start = Join(earlier ? earlier : "", earlier ? "," : "");
+
+  Push(source, start, definitions);
+  free(start);
 }
 
 void TakeValue(Source *source, const char value[])
@@ -104,8 +150,10 @@ void TakeValue(Source *source, const char value[])
   else if (expecting == FILE_NAME || expecting == YAML_NAME)
     ReadFile(source, value, (PetscBool)(expecting == YAML_NAME));
   else if (!strcasecmp(LastWord(source), "-dm_plex_filename") || !strcasecmp(LastWord(source), "-tf_problem_file"))
-    PushInputPath(source, value);
-  else if (IsNegatedFormula(LastWord(source), value)) Push(source, " ", value);
+    PushInputPaths(source, value, "");
+  else if (!strcasecmp(LastWord(source), "-tf_tables")) PushInputPaths(source, value, ",");
+  else if (!strcasecmp(LastWord(source), "-tf_constants")) PushConstants(source, value);
+  else if (IsNegatedFormula(source, value)) Push(source, " ", value);
   else if (IsOptionName(value))
     Complain(source, "the value '%.200s' of %.200s would be taken for an option", value, LastWord(source));
   else Push(source, "", value);
@@ -159,7 +207,7 @@ void TakeWord(Source *source, const char word[])
   if (source->expecting == VALUE && word[0] == '=')
     Complain(source, "write %.200s=VALUE without spaces, or leave the '=' out", LastWord(source));
   else if (source->expecting > VALUE ||
-           (source->expecting == VALUE && (!IsOptionName(word) || IsNegatedFormula(LastWord(source), word))))
+           (source->expecting == VALUE && (!IsOptionName(word) || IsNegatedFormula(source, word))))
     TakeValue(source, word);
   else if (IsOptionName(word)) TakeOption(source, word);
   else

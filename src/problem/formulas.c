@@ -232,4 +232,5 @@ void TFFormulasDescribe(const TFFormulas *formulas, TFDescription *description)
     if (strlen(text) >= TF_FORMULA_SHOWN)
       TFDescribe(description, TF_FORMULA_GOES_ON "%08lx", crc32(0, (const Bytef *)text, (uInt)strlen(text)));
   }
+  TFExpressionsDescribeNames(TF_STATE_SIZE, formulas->field, description);
 }

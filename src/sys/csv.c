@@ -51,11 +51,12 @@ static char *NextCell(char **rest, char separator)
 }
 
 /* Spreadsheets turn u1_x into U1 X. */
-static PetscBool IsSameName(const char *cell, const char *name)
+static PetscBool IsSameName(const char *cell, const char *name, PetscBool units)
 {
   for (;; cell++, name++) {
     cell += strspn(cell, " _-.");
     name += strspn(name, "_");
+    if (!*name && units && (*cell == '(' || *cell == '[')) return PETSC_TRUE;
     if (tolower((unsigned char)*cell) != *name) return PETSC_FALSE;
     if (!*name) return PETSC_TRUE;
   }
@@ -64,7 +65,7 @@ static PetscBool IsSameName(const char *cell, const char *name)
 static int FindName(const TFCSV *csv, const char cell[])
 {
   for (int i = 0; csv->names[i]; i++)
-    if (IsSameName(cell, csv->names[i])) return i;
+    if (IsSameName(cell, csv->names[i], csv->header.units)) return i;
   return -1;
 }
 
@@ -110,17 +111,17 @@ static char *NextLine(TFCSV *csv)
   return line;
 }
 
-/* The header is the first line with three of the names, and its separator the one that gives the most. NumPy makes a
+/* The header is the first line with enough of the names, and its separator the one that gives the most. NumPy makes a
    comment of it. */
-void TFCSVOpen(const char path[], const char *const names[], TFCSV *csv)
+void TFCSVOpenWith(const char path[], const char *const names[], TFCSVHeader header, TFCSV *csv)
 {
-  *csv = (TFCSV){.names = names};
+  *csv = (TFCSV){.names = names, .header = header};
   TFTextReaderOpen(path, &csv->lines);
   for (char *line; !csv->separator && csv->lines.number < LINES_BEFORE_HEADER && (line = NextLine(csv));) {
-    int most = 2;
+    int most = header.least - 1;
 
     line += strspn(line, "#% ");
-    for (const char *separator = ",;\t| "; *separator; separator++) {
+    for (const char *separator = header.separators; *separator; separator++) {
       const int count = CountNames(csv, line, *separator);
 
       if (count > most) csv->separator = *separator;
@@ -130,6 +131,11 @@ void TFCSVOpen(const char path[], const char *const names[], TFCSV *csv)
   }
   if (!csv->separator && !csv->complaint[0])
     TFAppend(TF_MESSAGE_SIZE, csv->complaint, "it has no header line with names of columns, such as %s", names[0]);
+}
+
+void TFCSVOpen(const char path[], const char *const names[], TFCSV *csv)
+{
+  TFCSVOpenWith(path, names, (TFCSVHeader){3, ",;\t| ", PETSC_FALSE}, csv);
 }
 
 static PetscBool IsEmpty(const char cell[])

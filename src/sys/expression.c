@@ -1,8 +1,10 @@
 /* muParser, less the texts that it would read otherwise than their writer meant them. */
 #include "sys/expression.h"
+#include "sys/functions.h"
 
 #define MAX_DEPTH     256
 #define UNKNOWN_TOKEN 1
+#define GUARD         "_within_tables"
 
 static const char *const variableNames[4] = {"x", "y", "z", "t"};
 
@@ -29,6 +31,16 @@ static const char *FindChain(const char text[])
       compared[depth % MAX_DEPTH] = PETSC_TRUE;
       c += c[1] == '=';
     }
+  }
+  return NULL;
+}
+
+/* Where a text has that name, as a function or else as a number, or NULL. */
+static const char *FindName(const char text[], const char name[], PetscBool function)
+{
+  for (size_t length; text && *text; text += PetscMax(length, 1)) {
+    length = strspn(text, TF_NAME_CHARACTERS);
+    if (length == strlen(name) && !strncmp(text, name, length) && (text[length] == '(') == function) return text;
   }
   return NULL;
 }
@@ -75,35 +87,119 @@ static const char *ReasonFor(int code)
   }
 }
 
-static PetscErrorCode RefuseAsParser(PetscObject owner, const TFExpression *expression)
+static const char *PlaceOfError(const TFExpression *expression)
 {
   const int length = (int)strlen(expression->text), found = mupGetErrorPos(expression->parser);
-  const int code = mupGetErrorCode(expression->parser);
-  const char *at = expression->text + (found < 0 || found > length ? length : found);
-  const int letters = (int)strspn(at, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
-  char reason[200] = "";
 
-  TFAppend(sizeof reason, reason, "%s", ReasonFor(code));
-  if (code == UNKNOWN_TOKEN && letters) TFAppend(sizeof reason, reason, " '%.*s'", PetscMin(letters, 40), at);
-  if (strstr(expression->text, "**")) TFAppend(sizeof reason, reason, "; a power is written x^2");
-  return Refuse(owner, expression, at, reason);
+  return expression->text + (found < 0 || found > length ? length : found);
 }
 
-/* muParser's _pi has 13 digits, its log was once to base 10, and its asinh cancels for negative numbers. */
-static muParserHandle_t CreateParser(double variables[4])
+/* The name at which the parser has stopped, or "". */
+static const char *UnknownName(const TFExpression *expression, char name[TF_WORD_SIZE])
 {
-  muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
+  const char *at = PlaceOfError(expression);
+
+  name[0] = 0;
+  if (mupGetErrorCode(expression->parser) == UNKNOWN_TOKEN)
+    TFAppend(TF_WORD_SIZE, name, "%.*s", (int)strspn(at, TF_NAME_CHARACTERS), at);
+  return name;
+}
+
+static PetscBool HasTables(const TFExpression *expression)
+{
+  return (PetscBool)(expression->names && expression->names->tableCount);
+}
+
+static PetscErrorCode RefuseAsParser(PetscObject owner, const TFExpression *expression)
+{
+  char reason[TF_MESSAGE_SIZE / 2] = "", name[TF_WORD_SIZE], columns[TF_MESSAGE_SIZE] = "";
+
+  PetscFunctionBegin;
+  TFAppend(sizeof reason, reason, "%s", ReasonFor(mupGetErrorCode(expression->parser)));
+  if (*UnknownName(expression, name)) TFAppend(sizeof reason, reason, " '%.40s'", name);
+  if (name[0] && HasTables(expression)) PetscCall(TFColumnsList(owner, columns));
+  if (columns[0]) TFAppend(sizeof reason, reason, "; a column is written NAME(t), and the tables have %.200s", columns);
+  if (strstr(expression->text, "**")) TFAppend(sizeof reason, reason, "; a power is written x^2");
+  PetscCall(Refuse(owner, expression, PlaceOfError(expression), reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* To muParser the constants are variables, so that a later value reaches the formulas that were read before it. */
+static void CreateParser(TFExpression *expression, double variables[4])
+{
+  muParserHandle_t parser = expression->parser = mupCreate(muBASETYPE_FLOAT);
 
   for (int i = 0; i < 4; i++) mupDefineVar(parser, variableNames[i], &variables[i]);
-  mupDefineConst(parser, "pi", PETSC_PI);
-  mupDefineConst(parser, "_pi", PETSC_PI);
-  mupDefineFun1(parser, "log", log, 1);
-  mupDefineFun1(parser, "asinh", asinh, 1);
-  return parser;
+  TFDefineFunctions(parser);
+  if (!expression->names) return;
+  expression->names->references++;
+  for (TFNamedConstant *constant = expression->names->constants; constant; constant = constant->next)
+    if (constant->known && FindName(expression->text, constant->name, PETSC_FALSE)) {
+      mupDefineVar(parser, constant->name, &constant->value);
+      constant->used = PETSC_TRUE;
+    }
+}
+
+/* muParser reads a text when it first evaluates it. That is at no real time, so it may leave a column's times. */
+static PetscBool Parses(TFExpression *expression, const char text[], int *results)
+{
+  mupSetExpr(expression->parser, text);
+  if (mupError(expression->parser)) return PETSC_FALSE;
+  (void)mupEvalMulti(expression->parser, results);
+  if (expression->names) expression->names->outside = PETSC_FALSE, expression->names->excuse[0] = 0;
+  return (PetscBool)!mupError(expression->parser);
+}
+
+/* A function that muParser does not know may be a column. */
+static PetscErrorCode Parse(PetscObject owner, TFExpression *expression, int *results, PetscBool *hasColumns)
+{
+  TFNamedColumn *last = NULL;
+
+  PetscFunctionBegin;
+  while (!Parses(expression, expression->text, results)) {
+    char name[TF_WORD_SIZE];
+    TFNamedColumn *column = NULL;
+
+    if (HasTables(expression) && *UnknownName(expression, name) && PlaceOfError(expression)[strlen(name)] == '(')
+      PetscCall(TFColumnFind(owner, name, &column));
+    if (!column || column == last) PetscFunctionReturn(RefuseAsParser(owner, expression));
+    mupDefineFunUserData1(expression->parser, name, TFColumnValue, column, 0);
+    last = column;
+  }
+  *hasColumns = (PetscBool)(last != NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double Guard(void *pointer, double value)
+{
+  TFNames *names = pointer;
+  const PetscBool outside = names->outside;
+
+  names->outside = PETSC_FALSE;
+  return outside ? NAN : value;
+}
+
+/* Makes the whole formula NaN where it leaves the times of a column. A comparison, min or max would hide that. */
+static PetscErrorCode AddGuard(PetscObject owner, TFExpression *expression)
+{
+  const size_t size = strlen(expression->text) + sizeof GUARD "()";
+  PetscBool parsed;
+  char *guarded;
+  int results;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(size, &guarded));
+  TFAppend(size, guarded, GUARD "(%s)", expression->text);
+  mupDefineFunUserData1(expression->parser, GUARD, Guard, expression->names, 0);
+  parsed = Parses(expression, guarded, &results);
+  PetscCall(PetscFree(guarded));
+  if (!parsed) PetscCall(RefuseAsParser(owner, expression));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFExpressionCompile(PetscObject owner, TFExpression *expression, const char text[], double variables[4])
 {
+  PetscBool hasColumns = PETSC_FALSE;
   int results = 0;
 
   PetscFunctionBegin;
@@ -111,17 +207,19 @@ PetscErrorCode TFExpressionCompile(PetscObject owner, TFExpression *expression, 
   PetscCall(PetscStrallocpy(text, &expression->text));
   text = expression->text;
   if (FindAssignment(text)) PetscCall(Refuse(owner, expression, FindAssignment(text), "compare with '==', not '='"));
-  expression->parser = CreateParser(variables);
-  mupSetExpr(expression->parser, text);
-  if (mupError(expression->parser)) PetscCall(RefuseAsParser(owner, expression));
-  (void)mupEvalMulti(expression->parser, &results);
-  if (mupError(expression->parser)) PetscCall(RefuseAsParser(owner, expression));
+  if (FindName(text, "rnd", PETSC_TRUE))
+    PetscCall(Refuse(owner, expression, FindName(text, "rnd", PETSC_TRUE),
+                     "rnd() would differ between calls and between ranks; use noise(x/L, y/L, z/L, SEED)"));
+  expression->names = TFNamesOf(owner);
+  CreateParser(expression, variables);
+  PetscCall(Parse(owner, expression, &results, &hasColumns));
   if (FindChain(text))
     PetscCall(
         Refuse(owner, expression, FindChain(text),
                "comparisons do not chain; write a < x && x < b, and put each in parentheses in a sum or product"));
   TFCheckOption(owner, results == 1, expression->option,
                 "bad formula '%.300s': a comma makes it %d values (the decimal mark is a point)", text, results);
+  if (hasColumns) PetscCall(AddGuard(owner, expression));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,7 +229,31 @@ PetscErrorCode TFExpressionRelease(TFExpression *expression)
   if (expression->parser) mupRelease(expression->parser);
   expression->parser = NULL;
   PetscCall(PetscFree(expression->text));
+  PetscCall(TFNamesRelease(&expression->names));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool AnyUses(PetscInt count, const TFExpression expressions[], const char name[], PetscBool function)
+{
+  for (PetscInt i = 0; i < count; i++)
+    if (FindName(expressions[i].text, name, function)) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+void TFExpressionsDescribeNames(PetscInt count, const TFExpression expressions[], TFDescription *description)
+{
+  const TFNames *names = NULL;
+
+  for (PetscInt i = 0; i < count && !names; i++) names = expressions[i].names;
+  if (!names) return;
+  for (const TFNamedConstant *constant = names->constants; constant; constant = constant->next)
+    if (AnyUses(count, expressions, constant->name, PETSC_FALSE))
+      TFDescribe(description, "\n  where %s = %s", constant->name, TFNumber(constant->value));
+  for (const TFNamedColumn *column = names->columns; column; column = column->next) {
+    if (!AnyUses(count, expressions, column->name, PETSC_TRUE)) continue;
+    TFDescribe(description, "\n  where %s has ", column->name);
+    TFColumnDescribe(column, description);
+  }
 }
 
 const char *TFExpressionFindOtherVariable(const TFExpression *expression, const char letters[])

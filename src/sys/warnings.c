@@ -1,18 +1,9 @@
 /* Warnings, which are printed at once and kept for the summary. */
-#include "sys/sys.h"
+#include "sys/pointer.h"
 
 PetscErrorCode TFKeepWarnings(PetscObject object, TFWarnings *warnings)
 {
-  PetscContainer container = NULL;
-
-  PetscFunctionBegin;
-  if (warnings) {
-    PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &container));
-    PetscCall(PetscContainerSetPointer(container, warnings));
-  }
-  PetscCall(PetscObjectCompose(object, TF_WARNINGS, (PetscObject)container));
-  PetscCall(PetscContainerDestroy(&container));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TFComposePointer(object, TF_WARNINGS, warnings);
 }
 
 PetscErrorCode TFWarningsDestroy(TFWarnings *warnings)
@@ -42,18 +33,14 @@ static PetscErrorCode Keep(TFWarnings *warnings, const char text[])
 PetscErrorCode TFWarn(PetscObject object, const char format[], ...)
 {
   char message[TF_MESSAGE_SIZE] = "";
-  PetscContainer container;
+  TFWarnings *warnings = TFQueryPointer(object, TF_WARNINGS);
   va_list arguments;
-  void *warnings;
 
   PetscFunctionBegin;
   va_start(arguments, format);
   TFAppendList(sizeof message, message, format, arguments);
   va_end(arguments);
   PetscCall(PetscFPrintf(PetscObjectComm(object), PETSC_STDERR, "twofluid: warning: %s\n", message));
-  PetscCall(PetscObjectQuery(object, TF_WARNINGS, (PetscObject *)&container));
-  if (!container) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscContainerGetPointer(container, &warnings));
-  PetscCall(Keep(warnings, message));
+  if (warnings) PetscCall(Keep(warnings, message));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
