@@ -81,6 +81,14 @@ TF_EXTERN PetscErrorCode TFFlowSetStretchFunction(TFFlow flow, PetscInt axis, TF
 /* The same by a `formula` in the coordinate of that `axis`, or in x.
    Logically collective; before set-up; -tf_stretch_x -tf_stretch_y -tf_stretch_z */
 TF_EXTERN PetscErrorCode TFFlowSetStretchFormula(TFFlow flow, PetscInt axis, const char formula[]);
+/* Adds `definitions` such as "H=0.3,k=2*pi/H" for the formulas that the flow and its parts get later. A name that comes
+   again gets its new value, also in the constants that follow from it and in earlier formulas.
+   Collective; before set-up; -tf_constants */
+TF_EXTERN PetscErrorCode TFFlowAddConstants(TFFlow flow, const char definitions[]);
+/* Lets later formulas call the columns of the CSV file at `path` as functions of its column "time". A call that sets
+   such a formula reads the file, and so is collective.
+   Collective; before set-up; -tf_tables */
+TF_EXTERN PetscErrorCode TFFlowAddTable(TFFlow flow, const char path[]);
 /* The `degree` N of the polynomials, from 1 to TF_MAX_DEGREE.
    Logically collective; before set-up; -tf_degree */
 TF_EXTERN PetscErrorCode TFFlowSetDegree(TFFlow flow, PetscInt degree);

@@ -1,5 +1,6 @@
 /* TFFlow: its settings, its parts and their set-up. */
 #include "flow/flow.h"
+#include "flow/names.h"
 
 PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *result)
 {
@@ -37,6 +38,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   PetscCall(TFKeepWarnings((PetscObject)flow->model, NULL));
   PetscCall(TFKeepWarnings((PetscObject)flow->problem, NULL));
   PetscCall(TFWarningsDestroy(&flow->warnings));
+  PetscCall(TFFlowShareNames(flow, NULL));
   PetscCall(TFLimiterDestroy(&flow->limiter));
   PetscCall(TFFluxDestroy(&flow->flux));
   PetscCall(TFProblemDestroy(&flow->problem));
@@ -328,6 +330,7 @@ PetscErrorCode TFFlowSetUp(TFFlow flow)
   PetscCall(TFFlowRebuild(flow, flow->mesh));
   flow->physics = StateOfPhysics(flow);
   flow->setUp = PETSC_TRUE;
+  PetscCall(TFNamesWarnIfIdle((PetscObject)flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -347,6 +350,7 @@ void TFFlowDescribe(TFFlow flow, TFDescription *description)
   TFFluxDescribe(flow->flux, description);
   TFLimiterDescribe(flow->limiter, description);
   TFProblemDescribe(flow->problem, description);
+  TFNamesDescribe((PetscObject)flow, description);
 }
 
 PetscErrorCode TFFlowView(TFFlow flow, PetscViewer viewer)

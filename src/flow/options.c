@@ -1,5 +1,6 @@
 /* TFFlow from options. */
 #include "flow/flow.h"
+#include "flow/names.h"
 
 static PetscErrorCode ReadCondition(TFFlow flow, TFOptionItems items, const char name[])
 {
@@ -108,6 +109,7 @@ PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
   PetscCall(TFFlowCheckUnfixed(flow));
   degree = flow->degree;
   PetscObjectOptionsBegin((PetscObject)flow);
+  PetscCall(TFFlowReadNames(flow, PetscOptionsObject));
   PetscCall(TFFlowReadStretches(flow, PetscOptionsObject));
   PetscCall(ReadGrid(flow, PetscOptionsObject));
   PetscCall(ReadConditions(flow, PetscOptionsObject));
