@@ -101,7 +101,8 @@ PetscErrorCode TFModelCheckGravity(TFModel model)
     earliest = PetscMin(earliest, model->varying->badTime[d]);
     model->varying->badTime[d] = INFINITY;
   }
-  TFCheckOption(model, !found, options[axis], "is not finite at t = %g", earliest);
+  TFCheckOption(model, !found, options[axis], "is not finite at t = %g%s", earliest,
+                TFColumnsExcuse((PetscObject)model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -164,6 +164,7 @@ void TFProblemComplain(TFProblem problem, const char option[], PetscInt field, P
            byPressure ? "is not a pressure that the phase can have" : TFStateFault(problem->model, state, &field),
            TFPoint(problem->model->dim, x));
   if (t != 0) TFAppend(TF_MESSAGE_SIZE, complaint, " and t = %g", t);
+  if (isnan(TFValue(state, shown))) TFAppend(TF_MESSAGE_SIZE, complaint, "%s", TFColumnsExcuse((PetscObject)problem));
 }
 
 PetscErrorCode TFProblemEvaluateUnshocked(TFProblem problem, PetscReal t, const PetscReal x[3], TFState *state)

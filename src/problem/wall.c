@@ -39,9 +39,10 @@ PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal
       ASKEW * sqrt(square) + NEGLIGIBLE * (problem->model->energy < 0 ? TFEOSReference(*problem->model->eos)->a : 1);
   if (!(isfinite(square) && fabs(through) <= allowed) && !problem->boundaryComplaint[0])
     TFAppend(sizeof problem->boundaryComplaint, problem->boundaryComplaint,
-             "the formulas %s_u_* give the noslip wall the velocity (%s) at the point (%s), which %s",
+             "the formulas %s_u_* give the noslip wall the velocity (%s) at the point (%s), which %s%s",
              boundary->formulas.stem, TFPoint(problem->model->dim, u), TFPoint(problem->model->dim, x),
-             isfinite(square) ? "does not lie along it" : "is not finite");
+             isfinite(square) ? "does not lie along it" : "is not finite",
+             isfinite(square) ? "" : TFColumnsExcuse((PetscObject)problem));
   for (int d = 0; d < 3; d++) u[d] -= through * unit[d];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
