@@ -186,6 +186,7 @@ PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U)
   PetscCall(TFModelSetTime(flow->model, t));
   PetscCall(TFModelCheckGravity(flow->model));
   PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_USER_INPUT, sampler.complaint));
+  PetscCall(TFSamplerWarn(&sampler));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,6 +2,14 @@
 #include "flow/sampler.h"
 
 #define BISECTIONS 26
+/* A subcell may halve this many boxes. That is enough for 28 jumps on a line, and for all that a plane or a cube may
+   ask. */
+#define MOST_HALVED 1024
+/* The halvings of a subcell that has run out of those. */
+#define FEW_HALVINGS 7
+/* A state that is rough in all of so many boxes, each with this share of a subcell's width, is rough throughout. */
+#define PROBES     6
+#define PROBE_SIZE (1.0 / 64)
 
 static PetscErrorCode StatesAt(TFSampler *sampler, const TFLanes x[3], TFStates *states)
 {
@@ -49,6 +57,8 @@ typedef struct {
 typedef struct {
   TFLanes q[TF_MAX_VARIABLES], volume;
   TFParcel parcels[TF_MAX_FLUIDS]; /* for a model that refits */
+  TFLanes halved;                  /* the number of such boxes */
+  TFMask rough;                    /* anywhere */
 } Integral;
 
 static void AddPoint(TFModel model, TFMask lanes, TFLanes weight, const TFLanes q[], Integral *integral)
@@ -272,6 +282,9 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
 
   PetscFunctionBeginHot;
   if (halvings || LocatesJumps(sampler)) PetscCall(FindRoughness(sampler, box, &rough));
+  integral->rough |= lanes & rough;
+  if (halvings) integral->halved += TFSelect(lanes & rough, TFSplat(1), TFSplat(0));
+  lanes &= integral->halved <= MOST_HALVED;
   if (!halvings && TFAny(lanes & rough)) PetscCall(IntegrateAcrossJump(sampler, box, lanes & rough, integral));
   for (PetscInt m = 0; m < 1 << dim; m++) {
     Box half = {.size = box->size / 2};
@@ -291,28 +304,96 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Keeps the lanes in which the state is rough throughout. The probes lie on no line or plane, so no jump cuts all. */
+static PetscErrorCode Probe(TFSampler *sampler, const Box *box, TFMask *lanes)
+{
+  PetscFunctionBeginHot;
+  for (int i = 1; i <= PROBES && TFAny(*lanes); i++) {
+    Box probe = {.size = PROBE_SIZE * box->size};
+    TFMask rough;
+
+    for (int d = 0; d < 3; d++)
+      probe.origin[d] = box->origin[d] + (box->size - probe.size) * fmod(i * i * sqrt((double[]){2, 3, 5}[d]), 1);
+    PetscCall(FindRoughness(sampler, &probe, &rough));
+    *lanes &= rough;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void NoteUnresolved(TFSampler *sampler, const PetscReal xi[3], TFMask lanes)
+{
+  TFLanes x[3];
+
+  TFShapePosition(&sampler->flow->scheme->shape, xi, x);
+  for (int l = 0; l < TF_LANES; l++) {
+    for (int d = 0; lanes[l] && d < 3; d++)
+      for (int end = 0; end < 2; end++) {
+        const PetscReal bound = end ? x[d][l] : -x[d][l];
+
+        if (!sampler->unresolved || bound > sampler->bounds[end][d]) sampler->bounds[end][d] = bound;
+      }
+    if (lanes[l]) sampler->unresolved = PETSC_TRUE;
+  }
+}
+
+/* Sets these lanes of the averages of a subcell. */
+static void SetAverages(TFModel model, Integral *integral, TFMask lanes, TFLanes averages[])
+{
+  TFLanes q[TF_MAX_VARIABLES];
+
+  for (PetscInt v = 0; v < model->vars; v++) q[v] = integral->q[v] / integral->volume;
+  if (TFModelRefits(model)) {
+    /* Plain averages would give the fluids on the two sides of a jump in pressure each other's energy. */
+    for (TFParcel *parcel = integral->parcels; parcel < integral->parcels + model->fluids; parcel++)
+      *parcel = (TFParcel){parcel->volume / integral->volume, parcel->pressurised / integral->volume};
+    model->ops->refit(model, 1, integral->parcels, q);
+  }
+  for (PetscInt v = 0; v < model->vars; v++) averages[v] = TFSelect(lanes, q[v], averages[v]);
+}
+
 PetscErrorCode TFSamplerAverage(TFSampler *sampler)
 {
   /* By dimension, since the work grows like the area of the jump. Locating it needs fewer. */
-  static const int halvings[2][3] = {{36, 5, 2}, {0, 2, 0}};
+  static const int byDimension[2][3] = {{36, 5, 2}, {0, 2, 0}};
   TFSubgrid *subgrid = &sampler->flow->subgrid;
-  TFModel model = sampler->flow->model;
-  const PetscInt vars = subgrid->grid.vars;
+  const int halvings = byDimension[LocatesJumps(sampler)][subgrid->grid.dim - 1];
 
   PetscFunctionBegin;
   for (PetscInt s = 0; s < subgrid->subcells; s++) {
     Box box = {.size = 1 / (PetscReal)subgrid->grid.n};
+    TFLanes *averages = subgrid->averages + s * subgrid->grid.vars;
     Integral integral = {0};
+    TFMask spent, unresolved;
 
     for (PetscInt d = 0; d < subgrid->grid.dim; d++) box.origin[d] = subgrid->metrics.xi[s][d] - box.size / 2;
-    PetscCall(
-        IntegrateBox(sampler, &box, halvings[LocatesJumps(sampler)][subgrid->grid.dim - 1], ~(TFMask){0}, &integral));
-    for (PetscInt v = 0; v < vars; v++) subgrid->averages[s * vars + v] = integral.q[v] / integral.volume;
-    if (!TFModelRefits(model)) continue;
-    /* Plain averages would give the fluids on the two sides of a jump in pressure each other's energy. */
-    for (TFParcel *parcel = integral.parcels; parcel < integral.parcels + model->fluids; parcel++)
-      *parcel = (TFParcel){parcel->volume / integral.volume, parcel->pressurised / integral.volume};
-    model->ops->refit(model, 1, integral.parcels, subgrid->averages + s * vars);
+    PetscCall(IntegrateBox(sampler, &box, halvings, ~(TFMask){0}, &integral));
+    spent = integral.halved > MOST_HALVED;
+    unresolved = integral.rough;
+    SetAverages(sampler->flow->model, &integral, ~spent, averages);
+    if (TFAny(spent)) {
+      integral = (Integral){0};
+      PetscCall(IntegrateBox(sampler, &box, FEW_HALVINGS, spent, &integral));
+      SetAverages(sampler->flow->model, &integral, spent, averages);
+    }
+    PetscCall(Probe(sampler, &box, &unresolved));
+    if (TFAny(unresolved | spent)) NoteUnresolved(sampler, subgrid->metrics.xi[s], unresolved | spent);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFSamplerWarn(TFSampler *sampler)
+{
+  const TFMesh *mesh = sampler->flow->mesh;
+  PetscReal(*bounds)[3] = sampler->bounds;
+
+  PetscFunctionBegin;
+  for (int d = 0; !sampler->unresolved && d < 3; d++) bounds[0][d] = bounds[1][d] = -PETSC_MAX_REAL;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bounds, 6, MPIU_REAL, MPI_MAX, mesh->comm));
+  if (bounds[0][0] == -PETSC_MAX_REAL) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int d = 0; d < 3; d++) bounds[0][d] = -bounds[0][d];
+  PetscCall(TFWarn((PetscObject)sampler->flow,
+                   "the initial state varies on a scale far below a subcell, between (%s) and (%s), so its averages "
+                   "there come from a sample; smooth it, or refine the grid",
+                   TFPoint(mesh->dim, bounds[0]), TFPoint(mesh->dim, bounds[1])));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

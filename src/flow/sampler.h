@@ -10,9 +10,13 @@ typedef struct {
   TFFlow flow;
   PetscReal t;
   char complaint[TF_MESSAGE_SIZE];
+  PetscBool unresolved;   /* some subcells have held more detail than their averages could follow */
+  PetscReal bounds[2][3]; /* of those subcells' centres: the negated lower corner, and the upper one */
 } TFSampler;
 
 PetscErrorCode TFSampleStates(TFSampler *sampler, const PetscReal xi[3], TFStates *states);
 PetscErrorCode TFSampleConserved(TFSampler *sampler, const PetscReal xi[3], TFLanes q[]);
 /* Sets the subgrid's `averages`. */
 PetscErrorCode TFSamplerAverage(TFSampler *sampler);
+/* Of the unresolved subcells, after the last average. Collective. */
+PetscErrorCode TFSamplerWarn(TFSampler *sampler);
