@@ -37,7 +37,13 @@ PetscErrorCode WarnOfIdleOptions(TFFlow flow);
 /* Prints the hyperbolicity analysis, if the options ask for it. */
 PetscErrorCode AnalyseWaves(TFFlow flow, PetscBool *done);
 
-/* SIGTERM ends the run after its step; SIGUSR1 and SIGUSR2 ask for a checkpoint. */
-void CatchSignals(void);
+/* Before anything else: a signal that the caller has had ignored stays so. */
+void NoteIgnoredSignals(void);
+/* SIGUSR1 and SIGUSR2 ask for a checkpoint. The others end the process, as there is nothing to save yet. */
+void CatchSignalsOfSetUp(void);
+/* From now on SIGTERM, SIGINT, SIGHUP and SIGXCPU end the run after its step, and a second SIGINT ends it at once. */
+void CatchSignalsOfRun(void);
+/* Ends the process by SIGINT if one has come, so that a shell's loop or make stops too. */
+void PassOnInterrupt(void);
 /* The TS's post-step function, which acts on them. */
 PetscErrorCode ObeySignals(TS ts);

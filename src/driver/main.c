@@ -55,6 +55,7 @@ static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
   PetscCall(WarnOfIdleOptions(flow));
   PetscCall(TSGetSolution(ts, &U));
   PetscCall(PetscObjectReference((PetscObject)U)); /* to interpolate into it, the TS takes another for itself */
+  CatchSignalsOfRun();
   status = TSSolve(ts, U);
   PetscCall(VecDestroy(&U));
   PetscCall(TSGetConvergedReason(ts, &reason));
@@ -94,12 +95,13 @@ int main(int argc, char **argv)
 {
   static Arguments arguments;
 
-  CatchSignals();
+  NoteIgnoredSignals();
+  CatchSignalsOfSetUp();
   ExpandArguments(argc, argv, &arguments);
   argc = arguments.error[0] ? 1 : arguments.count;
   argv = arguments.words;
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
-  CatchSignals(); /* PETSc has taken some for itself */
+  CatchSignalsOfSetUp(); /* PETSc has taken some for itself */
   PetscCall(PetscPushErrorHandler(PrintError, &arguments));
   if (Run(&arguments)) {
     (void)fflush(NULL);
@@ -110,5 +112,6 @@ int main(int argc, char **argv)
   PetscCall(PetscPopErrorHandler());
   PetscCall(PetscFinalize());
   FreeArguments(&arguments);
+  PassOnInterrupt();
   return 0;
 }
