@@ -171,7 +171,7 @@ def test_bad_tables(text, options, expected, tmp_path):
     assert re.search(expected, message)
 
 
-@pytest.mark.parametrize("cells, ranks", [([8], 2), ([2, 2], 1), ([2, 1, 1], 1)])
+@pytest.mark.parametrize("cells, ranks", [([8], 2), ([100], 1), ([2, 2], 1), ([2, 1, 1], 1)])
 def test_a_state_too_rough_to_average(cells, ranks):
     """The mean of the sine is 0, which some hundred samples of it meet to a fifth of its amplitude."""
     rough = "-tf_problem_alpha1 '0.5 + 0.01*sin(1e12*x)*(x > 0.5)' -tf_degree 1"

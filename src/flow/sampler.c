@@ -5,9 +5,8 @@
 /* A subcell may halve this many boxes. That is enough for 28 jumps on a line, and for all that a plane or a cube may
    ask. */
 #define MOST_HALVED 1024
-/* The halvings of a subcell that has run out of those. */
-#define FEW_HALVINGS 7
-/* A state that is rough in all of so many boxes, each with this share of a subcell's width, is rough throughout. */
+/* A state that is rough in all of so many boxes, each with about this share of a subcell's width, is rough throughout.
+ */
 #define PROBES     6
 #define PROBE_SIZE (1.0 / 64)
 
@@ -58,7 +57,6 @@ typedef struct {
   TFLanes q[TF_MAX_VARIABLES], volume;
   TFParcel parcels[TF_MAX_FLUIDS]; /* for a model that refits */
   TFLanes halved;                  /* the number of such boxes */
-  TFMask rough;                    /* anywhere */
 } Integral;
 
 static void AddPoint(TFModel model, TFMask lanes, TFLanes weight, const TFLanes q[], Integral *integral)
@@ -273,16 +271,14 @@ static PetscBool LocatesJumps(const TFSampler *sampler)
   return (PetscBool)(sampler->flow->model->form != TF_PLAIN_FORM && sampler->flow->model->dim > 1);
 }
 
-/* The two-point Gauss rule, on boxes that are halved where the state is rough. */
-static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvings, TFMask lanes, Integral *integral)
+/* The two-point Gauss rule, on boxes that are halved in the lanes where the state is `rough`. */
+static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvings, TFMask lanes, TFMask rough,
+                                   Integral *integral)
 {
   const TFShape *shape = &sampler->flow->scheme->shape;
   const PetscInt dim = shape->dim;
-  TFMask rough = {0};
 
   PetscFunctionBeginHot;
-  if (halvings || LocatesJumps(sampler)) PetscCall(FindRoughness(sampler, box, &rough));
-  integral->rough |= lanes & rough;
   if (halvings) integral->halved += TFSelect(lanes & rough, TFSplat(1), TFSplat(0));
   lanes &= integral->halved <= MOST_HALVED;
   if (!halvings && TFAny(lanes & rough)) PetscCall(IntegrateAcrossJump(sampler, box, lanes & rough, integral));
@@ -293,8 +289,12 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
     PetscReal xi[3];
 
     for (PetscInt d = 0; d < dim; d++) half.origin[d] = box->origin[d] + (PetscReal)(m >> d & 1) * half.size;
-    if (halvings && TFAny(lanes & rough))
-      PetscCall(IntegrateBox(sampler, &half, halvings - 1, lanes & rough, integral));
+    if (halvings && TFAny(lanes & rough)) {
+      TFMask within = {0};
+
+      if (halvings > 1 || LocatesJumps(sampler)) PetscCall(FindRoughness(sampler, &half, &within));
+      PetscCall(IntegrateBox(sampler, &half, halvings - 1, lanes & rough, within, integral));
+    }
     if (!TFAny(lanes & ~rough)) continue;
     PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, TF_GAUSS_OF_TWO, m, xi), q));
     TFShapeAxes(shape, xi, axes, &weight);
@@ -304,12 +304,13 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Keeps the lanes in which the state is rough throughout. The probes lie on no line or plane, so no jump cuts all. */
-static PetscErrorCode Probe(TFSampler *sampler, const Box *box, TFMask *lanes)
+/* Keeps the lanes in which the state is rough throughout. The probes lie on no line or plane, so no jump cuts all.
+   Their size differs between subcells, as a sine may look flat at one size. */
+static PetscErrorCode Probe(TFSampler *sampler, const Box *box, PetscInt subcell, TFMask *lanes)
 {
   PetscFunctionBeginHot;
   for (int i = 1; i <= PROBES && TFAny(*lanes); i++) {
-    Box probe = {.size = PROBE_SIZE * box->size};
+    Box probe = {.size = PROBE_SIZE * box->size * (1 - fmod((double)subcell * sqrt(2), 0.25))};
     TFMask rough;
 
     for (int d = 0; d < 3; d++)
@@ -336,47 +337,48 @@ static void NoteUnresolved(TFSampler *sampler, const PetscReal xi[3], TFMask lan
   }
 }
 
-/* Sets these lanes of the averages of a subcell. */
-static void SetAverages(TFModel model, Integral *integral, TFMask lanes, TFLanes averages[])
+static void SetAverages(TFModel model, Integral *integral, TFLanes averages[])
 {
-  TFLanes q[TF_MAX_VARIABLES];
+  for (PetscInt v = 0; v < model->vars; v++) averages[v] = integral->q[v] / integral->volume;
+  if (!TFModelRefits(model)) return;
+  /* Plain averages would give the fluids on the two sides of a jump in pressure each other's energy. */
+  for (TFParcel *parcel = integral->parcels; parcel < integral->parcels + model->fluids; parcel++)
+    *parcel = (TFParcel){parcel->volume / integral->volume, parcel->pressurised / integral->volume};
+  model->ops->refit(model, 1, integral->parcels, averages);
+}
 
-  for (PetscInt v = 0; v < model->vars; v++) q[v] = integral->q[v] / integral->volume;
-  if (TFModelRefits(model)) {
-    /* Plain averages would give the fluids on the two sides of a jump in pressure each other's energy. */
-    for (TFParcel *parcel = integral->parcels; parcel < integral->parcels + model->fluids; parcel++)
-      *parcel = (TFParcel){parcel->volume / integral->volume, parcel->pressurised / integral->volume};
-    model->ops->refit(model, 1, integral->parcels, q);
-  }
-  for (PetscInt v = 0; v < model->vars; v++) averages[v] = TFSelect(lanes, q[v], averages[v]);
+static void Discard(TFMask lanes, Integral *integral)
+{
+  for (TFLanes *sum = (TFLanes *)integral; sum < (TFLanes *)(integral + 1); sum++)
+    *sum = TFSelect(lanes, TFSplat(0), *sum);
 }
 
 PetscErrorCode TFSamplerAverage(TFSampler *sampler)
 {
-  /* By dimension, since the work grows like the area of the jump. Locating it needs fewer. */
-  static const int byDimension[2][3] = {{36, 5, 2}, {0, 2, 0}};
+  /* By dimension, since the work grows like the area of the jump. Locating it needs fewer. So does a state that no
+     number of them would resolve. */
+  static const int halvings[2][3] = {{36, 5, 2}, {0, 2, 0}}, few[2][3] = {{7, 2, 1}, {0, 1, 0}};
   TFSubgrid *subgrid = &sampler->flow->subgrid;
-  const int halvings = byDimension[LocatesJumps(sampler)][subgrid->grid.dim - 1];
+  const PetscInt locates = LocatesJumps(sampler), dim = subgrid->grid.dim;
 
   PetscFunctionBegin;
   for (PetscInt s = 0; s < subgrid->subcells; s++) {
     Box box = {.size = 1 / (PetscReal)subgrid->grid.n};
-    TFLanes *averages = subgrid->averages + s * subgrid->grid.vars;
     Integral integral = {0};
-    TFMask spent, unresolved;
+    TFMask rough, unresolved;
 
-    for (PetscInt d = 0; d < subgrid->grid.dim; d++) box.origin[d] = subgrid->metrics.xi[s][d] - box.size / 2;
-    PetscCall(IntegrateBox(sampler, &box, halvings, ~(TFMask){0}, &integral));
-    spent = integral.halved > MOST_HALVED;
-    unresolved = integral.rough;
-    SetAverages(sampler->flow->model, &integral, ~spent, averages);
-    if (TFAny(spent)) {
-      integral = (Integral){0};
-      PetscCall(IntegrateBox(sampler, &box, FEW_HALVINGS, spent, &integral));
-      SetAverages(sampler->flow->model, &integral, spent, averages);
+    for (PetscInt d = 0; d < dim; d++) box.origin[d] = subgrid->metrics.xi[s][d] - box.size / 2;
+    PetscCall(FindRoughness(sampler, &box, &rough));
+    unresolved = s == subgrid->subcells / 2 ? ~(TFMask){0} : rough; /* one is probed even if it looks flat */
+    PetscCall(Probe(sampler, &box, s, &unresolved));
+    PetscCall(IntegrateBox(sampler, &box, halvings[locates][dim - 1], ~unresolved, rough, &integral));
+    unresolved |= integral.halved > MOST_HALVED;
+    if (TFAny(unresolved)) {
+      Discard(unresolved, &integral);
+      PetscCall(IntegrateBox(sampler, &box, few[locates][dim - 1], unresolved, rough, &integral));
+      NoteUnresolved(sampler, subgrid->metrics.xi[s], unresolved);
     }
-    PetscCall(Probe(sampler, &box, &unresolved));
-    if (TFAny(unresolved | spent)) NoteUnresolved(sampler, subgrid->metrics.xi[s], unresolved | spent);
+    SetAverages(sampler->flow->model, &integral, subgrid->averages + s * subgrid->grid.vars);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
