@@ -164,6 +164,15 @@ def test_a_jerk_gives_its_whole_impulse(stepper, start):
     assert rows["velocity1_x"][-1] == pytest.approx(-0.5, rel=0.01)
 
 
+def test_a_measured_motion_up_to_its_last_row(tmp_path):
+    time = np.linspace(0, 1, 201)
+    np.savetxt(tmp_path / "m.csv", np.c_[time, 0.02 * np.sin(5 * time)], delimiter=",", header="time,roll", comments="")
+    options = f"{tank('0.3 - y')} {TRUE_SOUND} {box((3, 2), 0, (1, 0.5))} -ts_max_time 1 -tf_tables {tmp_path}/m.csv"
+    exact, measured = (run(options, "-tf_frame_angle_z", text, sample="") for text in ("0.02*sin(5*t)", "roll(t)"))
+    assert measured.sample["alpha1"] == pytest.approx(exact.sample["alpha1"], abs=1e-4)
+    assert "m.csv" in refusal(options, "-tf_frame_angle_z roll(t) -ts_max_time 1.1")
+
+
 ROLLING = f"{tank('0.3 - y')} {box((3, 2), 0, (1, 0.5))} -tf_frame_angle_z 0.1*sin(5*t) -tf_frame_shift_y 0.02*cos(9*t)"
 
 

@@ -206,7 +206,7 @@ def test_warnings(options, named):
         ("-tf_model_gravity 1,-9", "along -y or -z"),
         ("-tf_frame_angle_z t", "does not move"),
         ("-tf_phase1_material water -tf_phase2_material air", "not the denser"),
-        ("-tf_sponge x-1", "-tf_sponge: the rate is"),
+        ("-tf_sponge x-1", "-tf_sponge: the rate must be"),
         ("-ts_type rk -tf_model_immiscible 0 -tf_problem_alpha1 0.5 -tf_problem_p 1e5", "need aderdg or allmach"),
     ],
 )

@@ -2,6 +2,13 @@
 #include "flow/sampler.h"
 
 #define BISECTIONS 26
+/* A subcell may halve this many boxes. That is enough for 28 jumps on a line, and for all that a plane or a cube may
+   ask. */
+#define MOST_HALVED 1024
+/* A state that is rough in all of so many boxes, each with about this share of a subcell's width, is rough throughout.
+ */
+#define PROBES     6
+#define PROBE_SIZE (1.0 / 64)
 
 static PetscErrorCode StatesAt(TFSampler *sampler, const TFLanes x[3], TFStates *states)
 {
@@ -49,6 +56,7 @@ typedef struct {
 typedef struct {
   TFLanes q[TF_MAX_VARIABLES], volume;
   TFParcel parcels[TF_MAX_FLUIDS]; /* for a model that refits */
+  TFLanes halved;                  /* the number of such boxes */
 } Integral;
 
 static void AddPoint(TFModel model, TFMask lanes, TFLanes weight, const TFLanes q[], Integral *integral)
@@ -263,15 +271,16 @@ static PetscBool LocatesJumps(const TFSampler *sampler)
   return (PetscBool)(sampler->flow->model->form != TF_PLAIN_FORM && sampler->flow->model->dim > 1);
 }
 
-/* The two-point Gauss rule, on boxes that are halved where the state is rough. */
-static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvings, TFMask lanes, Integral *integral)
+/* The two-point Gauss rule, on boxes that are halved in the lanes where the state is `rough`. */
+static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvings, TFMask lanes, TFMask rough,
+                                   Integral *integral)
 {
   const TFShape *shape = &sampler->flow->scheme->shape;
   const PetscInt dim = shape->dim;
-  TFMask rough = {0};
 
   PetscFunctionBeginHot;
-  if (halvings || LocatesJumps(sampler)) PetscCall(FindRoughness(sampler, box, &rough));
+  if (halvings) integral->halved += TFSelect(lanes & rough, TFSplat(1), TFSplat(0));
+  lanes &= integral->halved <= MOST_HALVED;
   if (!halvings && TFAny(lanes & rough)) PetscCall(IntegrateAcrossJump(sampler, box, lanes & rough, integral));
   for (PetscInt m = 0; m < 1 << dim; m++) {
     Box half = {.size = box->size / 2};
@@ -280,8 +289,12 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
     PetscReal xi[3];
 
     for (PetscInt d = 0; d < dim; d++) half.origin[d] = box->origin[d] + (PetscReal)(m >> d & 1) * half.size;
-    if (halvings && TFAny(lanes & rough))
-      PetscCall(IntegrateBox(sampler, &half, halvings - 1, lanes & rough, integral));
+    if (halvings && TFAny(lanes & rough)) {
+      TFMask within = {0};
+
+      if (halvings > 1 || LocatesJumps(sampler)) PetscCall(FindRoughness(sampler, &half, &within));
+      PetscCall(IntegrateBox(sampler, &half, halvings - 1, lanes & rough, within, integral));
+    }
     if (!TFAny(lanes & ~rough)) continue;
     PetscCall(TFSampleConserved(sampler, PointOfBox(dim, box, TF_GAUSS_OF_TWO, m, xi), q));
     TFShapeAxes(shape, xi, axes, &weight);
@@ -291,28 +304,98 @@ static PetscErrorCode IntegrateBox(TFSampler *sampler, const Box *box, int halvi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Keeps the lanes in which the state is rough throughout. The probes lie on no line or plane, so no jump cuts all.
+   Their size differs between subcells, as a sine may look flat at one size. */
+static PetscErrorCode Probe(TFSampler *sampler, const Box *box, PetscInt subcell, TFMask *lanes)
+{
+  PetscFunctionBeginHot;
+  for (int i = 1; i <= PROBES && TFAny(*lanes); i++) {
+    Box probe = {.size = PROBE_SIZE * box->size * (1 - fmod((double)subcell * sqrt(2), 0.25))};
+    TFMask rough;
+
+    for (int d = 0; d < 3; d++)
+      probe.origin[d] = box->origin[d] + (box->size - probe.size) * fmod(i * i * sqrt((double[]){2, 3, 5}[d]), 1);
+    PetscCall(FindRoughness(sampler, &probe, &rough));
+    *lanes &= rough;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void NoteUnresolved(TFSampler *sampler, const PetscReal xi[3], TFMask lanes)
+{
+  TFLanes x[3];
+
+  TFShapePosition(&sampler->flow->scheme->shape, xi, x);
+  for (int l = 0; l < TF_LANES; l++) {
+    for (int d = 0; lanes[l] && d < 3; d++)
+      for (int end = 0; end < 2; end++) {
+        const PetscReal bound = end ? x[d][l] : -x[d][l];
+
+        if (!sampler->unresolved || bound > sampler->bounds[end][d]) sampler->bounds[end][d] = bound;
+      }
+    if (lanes[l]) sampler->unresolved = PETSC_TRUE;
+  }
+}
+
+static void SetAverages(TFModel model, Integral *integral, TFLanes averages[])
+{
+  for (PetscInt v = 0; v < model->vars; v++) averages[v] = integral->q[v] / integral->volume;
+  if (!TFModelRefits(model)) return;
+  /* Plain averages would give the fluids on the two sides of a jump in pressure each other's energy. */
+  for (TFParcel *parcel = integral->parcels; parcel < integral->parcels + model->fluids; parcel++)
+    *parcel = (TFParcel){parcel->volume / integral->volume, parcel->pressurised / integral->volume};
+  model->ops->refit(model, 1, integral->parcels, averages);
+}
+
+static void Discard(TFMask lanes, Integral *integral)
+{
+  for (TFLanes *sum = (TFLanes *)integral; sum < (TFLanes *)(integral + 1); sum++)
+    *sum = TFSelect(lanes, TFSplat(0), *sum);
+}
+
 PetscErrorCode TFSamplerAverage(TFSampler *sampler)
 {
-  /* By dimension, since the work grows like the area of the jump. Locating it needs fewer. */
-  static const int halvings[2][3] = {{36, 5, 2}, {0, 2, 0}};
+  /* By dimension, since the work grows like the area of the jump. Locating it needs fewer. So does a state that no
+     number of them would resolve. */
+  static const int halvings[2][3] = {{36, 5, 2}, {0, 2, 0}}, few[2][3] = {{7, 2, 1}, {0, 1, 0}};
   TFSubgrid *subgrid = &sampler->flow->subgrid;
-  TFModel model = sampler->flow->model;
-  const PetscInt vars = subgrid->grid.vars;
+  const PetscInt locates = LocatesJumps(sampler), dim = subgrid->grid.dim;
 
   PetscFunctionBegin;
   for (PetscInt s = 0; s < subgrid->subcells; s++) {
     Box box = {.size = 1 / (PetscReal)subgrid->grid.n};
     Integral integral = {0};
+    TFMask rough, unresolved;
 
-    for (PetscInt d = 0; d < subgrid->grid.dim; d++) box.origin[d] = subgrid->metrics.xi[s][d] - box.size / 2;
-    PetscCall(
-        IntegrateBox(sampler, &box, halvings[LocatesJumps(sampler)][subgrid->grid.dim - 1], ~(TFMask){0}, &integral));
-    for (PetscInt v = 0; v < vars; v++) subgrid->averages[s * vars + v] = integral.q[v] / integral.volume;
-    if (!TFModelRefits(model)) continue;
-    /* Plain averages would give the fluids on the two sides of a jump in pressure each other's energy. */
-    for (TFParcel *parcel = integral.parcels; parcel < integral.parcels + model->fluids; parcel++)
-      *parcel = (TFParcel){parcel->volume / integral.volume, parcel->pressurised / integral.volume};
-    model->ops->refit(model, 1, integral.parcels, subgrid->averages + s * vars);
+    for (PetscInt d = 0; d < dim; d++) box.origin[d] = subgrid->metrics.xi[s][d] - box.size / 2;
+    PetscCall(FindRoughness(sampler, &box, &rough));
+    unresolved = s == subgrid->subcells / 2 ? ~(TFMask){0} : rough; /* one is probed even if it looks flat */
+    PetscCall(Probe(sampler, &box, s, &unresolved));
+    PetscCall(IntegrateBox(sampler, &box, halvings[locates][dim - 1], ~unresolved, rough, &integral));
+    unresolved |= integral.halved > MOST_HALVED;
+    if (TFAny(unresolved)) {
+      Discard(unresolved, &integral);
+      PetscCall(IntegrateBox(sampler, &box, few[locates][dim - 1], unresolved, rough, &integral));
+      NoteUnresolved(sampler, subgrid->metrics.xi[s], unresolved);
+    }
+    SetAverages(sampler->flow->model, &integral, subgrid->averages + s * subgrid->grid.vars);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFSamplerWarn(TFSampler *sampler)
+{
+  const TFMesh *mesh = sampler->flow->mesh;
+  PetscReal(*bounds)[3] = sampler->bounds;
+
+  PetscFunctionBegin;
+  for (int d = 0; !sampler->unresolved && d < 3; d++) bounds[0][d] = bounds[1][d] = -PETSC_MAX_REAL;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bounds, 6, MPIU_REAL, MPI_MAX, mesh->comm));
+  if (bounds[0][0] == -PETSC_MAX_REAL) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int d = 0; d < 3; d++) bounds[0][d] = -bounds[0][d];
+  PetscCall(TFWarn((PetscObject)sampler->flow,
+                   "the initial state varies on a scale far below a subcell, between (%s) and (%s), so its averages "
+                   "there come from a sample; smooth it, or refine the grid",
+                   TFPoint(mesh->dim, bounds[0]), TFPoint(mesh->dim, bounds[1])));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -26,8 +26,8 @@ static PetscReal SpongeAt(TFFlow flow, PetscReal t, const PetscReal x[3], char c
   rate = mupEval(zones->sponge.parser);
   if (!(rate >= 0 && rate < INFINITY) && !complaint[0])
     TFAppend(TF_MESSAGE_SIZE, complaint,
-             "the rate is %g at the point (%s) and t = %g; it must be finite and not negative", rate,
-             TFPoint(flow->mesh->dim, x), t);
+             "the rate must be finite and not negative, but is %g at the point (%s) and t = %g%s", rate,
+             TFPoint(flow->mesh->dim, x), t, isnan(rate) ? TFColumnsExcuse((PetscObject)flow->problem) : "");
   return rate;
 }
 

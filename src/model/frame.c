@@ -141,20 +141,24 @@ void TFModelSetSteps(TFModel model, PetscReal before, PetscReal after)
   model->frame->keptCount = 0;
 }
 
+static PetscReal ValueAt(TFFrame *frame, const TFExpression *formula, PetscReal t)
+{
+  frame->variables[3] = t;
+  return formula->parser ? mupEval(formula->parser) : 0;
+}
+
 /* The value, the rate and the curvature at t of the parabola through three times. None of those lies before 0, where
-   a motion may well begin with a kink. */
+   a motion may well begin with a kink, or beyond the end of a measured one. */
 static void Differentiate(TFFrame *frame, const TFExpression *formula, PetscReal t, PetscReal result[3])
 {
   const PetscReal least = LEAST_SPAN * fabs(t), after = PetscMax(frame->after > 0 ? frame->after : FIRST_SPAN, least);
   const PetscReal before = frame->before > 0 ? PetscMax(frame->before, least) : after;
-  const PetscReal first = t < 0 ? t - before : PetscMax(t - before, 0);
+  const PetscReal wanted = isfinite(ValueAt(frame, formula, t + after)) ? t - before : t - after - before;
+  const PetscReal first = t < 0 ? wanted : PetscMax(wanted, 0);
   const PetscReal times[3] = {first, first + before, first + before + after};
   PetscReal values[3], early;
 
-  for (int i = 0; i < 3; i++) {
-    frame->variables[3] = times[i];
-    values[i] = formula->parser ? mupEval(formula->parser) : 0;
-  }
+  for (int i = 0; i < 3; i++) values[i] = ValueAt(frame, formula, times[i]);
   early = (values[1] - values[0]) / before;
   result[2] = 2 * ((values[2] - values[1]) / after - early) / (before + after);
   result[1] = early + result[2] * (t - first - 0.5 * before);

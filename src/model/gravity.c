@@ -125,8 +125,8 @@ PetscErrorCode TFModelCheckGravity(TFModel model)
     earliest = PetscMin(earliest, model->varying->badTime[i]);
     model->varying->badTime[i] = INFINITY;
   }
-  TFCheckOption(model, !found || fault >= 3, options[fault], "is not finite at t = %g", earliest);
-  TFCheckOption(model, !found, TFFrameOptions[fault - 3], "is not finite within a step of t = %g", earliest);
+  TFCheckOption(model, !found, fault < 3 ? options[fault] : TFFrameOptions[fault - 3], "is not finite at t = %g%s",
+                earliest, TFColumnsExcuse((PetscObject)model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
