@@ -138,6 +138,8 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFOutputSetRestart, p->output, "late.h5");
   TRY(TFOutputSetIntegrals, p->output, "late.csv", 0);
   TRY(TFOutputSetForces, p->output, "late.csv", 0);
+  TRY(TFOutputSetForcesCentre, p->output, REALS(0.5, 0.5));
+  TRY(TFOutputSetGauges, p->output, "late.csv", 0, 1, REALS(0.5));
   TRY(TFOutputSetProbes, p->output, "late.csv", 0, 1, REALS(0.5, 0.5));
   TRY(TFOutputSetSample, p->output, "late.csv", NULL, NULL, NULL);
   TRY(TFOutputSetSummary, p->output, "late.json");

@@ -144,7 +144,8 @@ def test_a_thin_wall_takes_a_blast(tmp_path):
 def test_periodic_faces_have_no_columns(tmp_path):
     rows = forces_of(tmp_path, GAS, "-tf_cells 3,3 -tf_bc_xmin periodic -tf_bc_xmax periodic")
     quantities = ("force_x", "force_y", "outflow1", "outflow2")
-    assert rows.dtype.names == ("time", *(f"{q}_{side}" for side in ("ymin", "ymax") for q in quantities))
+    released = ("time", *(f"{q}_{side}" for side in ("ymin", "ymax") for q in quantities))
+    assert rows.dtype.names == (*released, "moment_z_ymin", "moment_z_ymax")
     assert forces_of(tmp_path, GAS, "-tf_cells 3 -tf_bc periodic").dtype.names == ("time",)
 
 
@@ -157,7 +158,7 @@ def test_names_stay_text(tmp_path):
     run(*options)
     run(*options, "-ts_max_steps 3 -tf_restart", tmp_path / "c.h5")
     header, *rows = csv.reader((tmp_path / "f.csv").read_text().splitlines())
-    assert header[1::4] == ["force_x_" + name + end for name, end in zip(names, ("", "", "_3", "_4"))]
+    assert header[1:17:4] == ["force_x_" + name + end for name, end in zip(names, ("", "", "_3", "_4"))]
     assert [len(row) for row in rows] == [len(header)] * 4
 
 
@@ -184,7 +185,7 @@ def test_a_restart_can_begin_the_file(tmp_path):
 @pytest.mark.parametrize(
     "options, message",
     [
-        ("-ts_type rk", "-tf_forces: needs -ts_type aderdg, as -ts_type rk"),
+        ("-ts_type rk", "-tf_forces: needs -ts_type aderdg or allmach, as -ts_type rk"),
         ("-tf_forces_interval -1", "-tf_forces_interval: must not be negative"),
         ("-tf_integrals f.csv", "would overwrite"),
     ],

@@ -167,6 +167,10 @@ TF_EXTERN PetscErrorCode TFFlowTrackForces(TFFlow flow);
    "unnamed" for the faces in no group.
    Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *forces);
+/* Likewise the three components of the `moment` of that force about `centre`, which has an entry per dimension. NULL
+   stands for the origin. There is none in 1D or in a radial geometry.
+   Not collective; after set-up */
+TF_EXTERN PetscErrorCode TFFlowGetMoment(TFFlow flow, const char name[], const PetscReal centre[], PetscReal moment[]);
 
 /* The L2 norm of each field's `error` in `U`, against the problem's exact solution at the time `t`. Without one,
    `known` is false.

@@ -29,10 +29,14 @@ TF_EXTERN PetscErrorCode TFOutputSetRestart(TFOutput output, const char path[]);
 /* A CSV file of integrals at `path`, with a row at each `interval`. Zero means every step.
    Logically collective; before set-up; -tf_integrals -tf_integrals_interval */
 TF_EXTERN PetscErrorCode TFOutputSetIntegrals(TFOutput output, const char path[], PetscReal interval);
-/* A CSV file at `path` with a row at each `interval`: the mean force and outflows of every boundary since the row
-   before. It needs TSADERDG.
+/* A CSV file at `path` with a row at each `interval`: the mean force, outflows and moment of every boundary since the
+   row before. It needs TSADERDG or TSALLMACH.
    Logically collective; before set-up; -tf_forces -tf_forces_interval */
 TF_EXTERN PetscErrorCode TFOutputSetForces(TFOutput output, const char path[], PetscReal interval);
+/* The moments in that file are about `centre`, which has an entry per dimension. NULL stands for the origin. The TS
+   must have its flow.
+   Logically collective; before set-up; -tf_forces_centre */
+TF_EXTERN PetscErrorCode TFOutputSetForcesCentre(TFOutput output, const PetscReal centre[]);
 /* A CSV file at `path` with the state at `n` probes, at each `interval`. `x` holds a coordinate per dimension for
    each. The TS must have its flow.
    Logically collective; before set-up; -tf_probes -tf_probes_interval -tf_probes_points */

@@ -2,6 +2,7 @@
    velocity and pressure. So the face has the acoustic relation that it has in an explicit step. */
 #include "allmach/allmach.h"
 #include "boundary/open.h"
+#include "dg/boundary_fluxes.h"
 
 static TFMask IdleLanes(const TFBatch *cells)
 {
@@ -270,13 +271,16 @@ static void NoteCrossing(const TFAllMach *step, const TFBorder *border, const TF
 
   for (int l = 0; l < cells.count; l++) {
     const TFAcross across = TFAcrossFace(scheme->mesh, cells.cell[l], seam.face);
-    TFForces *forces = scheme->boundaryFluxes ? &scheme->boundaryFluxes[across.entry] : NULL;
+    TFLoads *forces = scheme->boundaryFluxes ? &scheme->boundaryFluxes[across.entry] : NULL;
     TFCrossed *crossed = &scheme->crossed[across.entry];
-    PetscReal x[3], potential = 0;
+    PetscReal x[3], force[3] = {0}, potential = 0;
 
     if (across.kind != TF_ACROSS_BOUNDARY) continue;
     for (PetscInt d = 0; forces && d < step->submesh.dim; d++)
-      forces->force[d] += border->force[d][l] + left[step->fluids + d][l] / step->dt;
+      force[d] = border->force[d][l] + left[step->fluids + d][l] / step->dt;
+    if (forces)
+      TFLoadFace(scheme->mesh, cells.cell[l], seam.face,
+                 step->hybrid->subgrid->metrics.xi[seam.point % step->submesh.perCell], force, forces);
     for (PetscInt k = 0; forces && k < step->fluids; k++) forces->outflow[k] += left[k][l] / step->dt;
     if (!scheme->budgeting || !crosses[l]) continue;
     TFMeshPosition(scheme->mesh, cells.cell[l], step->hybrid->subgrid->metrics.xi[seam.point % step->submesh.perCell],
@@ -297,7 +301,7 @@ void TFBordersExchange(TFAllMach *step, TFLanes gains[])
   const PetscInt vars = step->model->vars;
   TFScheme *scheme = step->hybrid->scheme;
 
-  if (scheme->boundaryFluxes) memset(scheme->boundaryFluxes, 0, sizeof(TFForces) * scheme->mesh->boundarySides);
+  if (scheme->boundaryFluxes) memset(scheme->boundaryFluxes, 0, sizeof(TFLoads) * scheme->mesh->boundarySides);
   if (scheme->budgeting) memset(scheme->crossed, 0, sizeof(TFCrossed) * scheme->mesh->boundarySides);
   for (const TFBorder *border = step->borders; border < step->borders + step->borderCount; border++) {
     const PetscBool passes = TFAny(TFBorderLanes(border) & ~border->mirrors);

@@ -25,28 +25,47 @@ static TFLanes AreaAt(const TFScheme *scheme, const PetscReal xi[3])
   return area;
 }
 
+void TFLoadFace(const TFMesh *mesh, PetscInt cell, PetscInt face, const PetscReal xi[3], const PetscReal force[3],
+                TFLoads *loads)
+{
+  PetscReal onFace[3] = {xi[0], xi[1], xi[2]}, x[3];
+
+  onFace[face / 2] = (PetscReal)(face % 2);
+  TFMeshPosition(mesh, cell, onFace, x);
+  for (int d = 0; d < 3; d++) loads->force[d] += force[d];
+  TFAddMoment(x, force, loads->moment);
+}
+
 static void NoteForces(TFScheme *scheme, const TFBatch *batch, PetscInt face, const TFMetrics *metrics,
                        const TFFaces *faces)
 {
   TFModel model = scheme->model;
   const TFMask onBoundary = TFBatchOnBoundary(batch, scheme->mesh, face);
-  TFLanes sums[TF_MAX_VARIABLES] = {0};
+  TFLanes sums[TF_MAX_VARIABLES] = {0}, moment[3] = {0};
 
   if (!TFAny(onBoundary)) return;
   for (PetscInt p = 0; p < faces->count; p++) {
-    const TFLanes area =
-        WeightOf(&scheme->element, metrics, p) * AreaAt(scheme, metrics->faceXi[face * faces->count + p]);
+    const PetscReal *xi = metrics->faceXi[face * faces->count + p];
+    const TFLanes area = WeightOf(&scheme->element, metrics, p) * AreaAt(scheme, xi);
     const TFLanes *own = faces->inner + p * model->traceSize;
+    TFLanes force[3] = {0}, x[3];
 
-    for (PetscInt v = 0; v < model->vars; v++)
-      sums[v] += area * (TFWholeFlux(model, own, v) + faces->toInner[p * model->vars + v]);
+    for (PetscInt v = 0; v < model->vars; v++) {
+      const TFLanes passed = area * (TFWholeFlux(model, own, v) + faces->toInner[p * model->vars + v]);
+
+      sums[v] += passed;
+      if (v >= model->momentum && v < model->momentum + model->dim) force[v - model->momentum] = passed;
+    }
+    TFShapePosition(&scheme->shape, xi, x);
+    for (int d = 0; d < 3; d++) moment[d] += x[(d + 1) % 3] * force[(d + 2) % 3] - x[(d + 2) % 3] * force[(d + 1) % 3];
   }
   for (int l = 0; l < batch->count; l++) {
-    TFForces *flux;
+    TFLoads *flux;
 
     if (!onBoundary[l]) continue;
     flux = &scheme->boundaryFluxes[TFAcrossFace(scheme->mesh, batch->cell[l], face).entry];
     for (PetscInt d = 0; d < model->dim; d++) flux->force[d] = sums[model->momentum + d][l];
+    for (int d = 0; d < 3; d++) flux->moment[d] = moment[d][l];
     for (int k = 0; k < TF_MAX_FLUIDS; k++) flux->outflow[k] = model->mass[k] < 0 ? 0 : sums[model->mass[k]][l];
   }
 }

@@ -3,8 +3,18 @@
 
 #include "dg/scheme.h"
 
-/* A TFForces as an array. */
-#define TF_FORCES_SIZE ((PetscInt)(sizeof(TFForces) / sizeof(PetscReal)))
+/* A TFLoads as an array. */
+#define TF_LOADS_SIZE ((PetscInt)(sizeof(TFLoads) / sizeof(PetscReal)))
+
+/* Adds the moment about the origin of a force that acts at x. */
+static inline void TFAddMoment(const PetscReal x[3], const PetscReal force[3], PetscReal moment[3])
+{
+  for (int d = 0; d < 3; d++) moment[d] += x[(d + 1) % 3] * force[(d + 2) % 3] - x[(d + 2) % 3] * force[(d + 1) % 3];
+}
+
+/* Adds a force that acts on a face of a cell, at the point of that face which lies beyond xi. */
+void TFLoadFace(const TFMesh *mesh, PetscInt cell, PetscInt face, const PetscReal xi[3], const PetscReal force[3],
+                TFLoads *loads);
 
 /* Sets the scheme's `boundaryFluxes` on one face of the selected batch, from the Riemann problems at the points of
    `metrics`: the element's, or else those of subcells. A cell that is

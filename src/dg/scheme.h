@@ -11,6 +11,11 @@ typedef struct {
   PetscReal stir; /* the size of the kinetic energy and of the work in that, whatever their direction */
 } TFCrossed;
 
+/* A TFForces, and the moment of its force about the origin. */
+typedef struct {
+  PetscReal force[3], outflow[TF_MAX_FLUIDS], moment[3];
+} TFLoads;
+
 typedef struct {
   TFShape shape;
   const TFMesh *mesh;
@@ -26,8 +31,8 @@ typedef struct {
 
   PetscReal *previous; /* the solution at the start of the step */
   TFTraces traces;
-  TFForces *boundaryFluxes; /* of each side on the boundary; NULL unless the flow tracks forces */
-  TFCrossed *crossed;       /* likewise, but set only while `budgeting` */
+  TFLoads *boundaryFluxes; /* of each side on the boundary; NULL unless the flow tracks forces */
+  TFCrossed *crossed;      /* likewise, but set only while `budgeting` */
 
   /* For the selected batch. */
   const TFLanes *outer[6]; /* [face][point][trace] */

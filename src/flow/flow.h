@@ -20,7 +20,7 @@ typedef struct {
 } TFTroubled;
 
 typedef struct {
-  TFForces *means; /* on each boundary, over all ranks */
+  TFLoads *means; /* on each boundary, over all ranks */
   PetscBool known;
 } TFStepForces;
 
@@ -32,8 +32,9 @@ typedef struct {
   TFStepForces last, retaken;
 } TFBoundaryForces;
 
-static inline void TFForcesAdd(PetscReal weight, const TFForces *term, TFForces *sum)
+static inline void TFLoadsAdd(PetscReal weight, const TFLoads *term, TFLoads *sum)
 {
+  for (int d = 0; d < 3; d++) sum->moment[d] += weight * term->moment[d];
   for (int d = 0; d < 3; d++) sum->force[d] += weight * term->force[d];
   for (int k = 0; k < TF_MAX_FLUIDS; k++) sum->outflow[k] += weight * term->outflow[k];
 }
@@ -149,6 +150,9 @@ PetscErrorCode TFFlowRetakeStep(TFFlow flow, PetscReal t, PetscReal dt, Vec resu
 PetscErrorCode TFFlowSumForces(TFFlow flow);
 PetscErrorCode TFFlowFindInstantForces(TFFlow flow, PetscReal t, Vec U);
 PetscErrorCode TFFlowReleaseForces(TFFlow flow);
+/* The first component of a moment that the flow has; 3 if it has none. */
+PetscInt TFFlowFirstMoment(TFFlow flow);
+void TFMomentAbout(const TFLoads *loads, const PetscReal centre[3], PetscReal moment[3]);
 
 /* Gives the phases that have none their reference densities. */
 PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow);

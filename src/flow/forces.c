@@ -1,6 +1,7 @@
-/* The force on each boundary and the masses through it, as means over a step. */
+/* The force and moment on each boundary, and the masses through it, as means over a step. */
 #include "flow/flow.h"
 #include "dg/boundary_fluxes.h"
+#include "flow/sum.h"
 
 /* A step of this share of the stable one has the fluxes of its start. Any implicit step has the pressure of its start,
    but so short a one would magnify what the solver has left in the last. */
@@ -56,17 +57,18 @@ PetscErrorCode TFFlowSumForces(TFFlow flow)
 {
   const TFMesh *mesh = flow->mesh;
   TFBoundaryForces *forces = &flow->forces;
+  TFSum *sums;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(forces->last.means, forces->count));
+  PetscCall(PetscCalloc1(forces->count * TF_LOADS_SIZE, &sums));
   for (PetscInt i = 0; i < mesh->boundarySides; i++) {
     const TFAcross side = TFSideOnBoundary(mesh, i);
+    TFSum *sum = sums + forces->entryOfPart[1 + TFMeshPartOf(mesh, side.cell, side.face)] * TF_LOADS_SIZE;
 
-    TFForcesAdd(1, &flow->scheme->boundaryFluxes[i],
-                &forces->last.means[forces->entryOfPart[1 + TFMeshPartOf(mesh, side.cell, side.face)]]);
+    for (PetscInt k = 0; k < TF_LOADS_SIZE; k++) TFSumAdd(&sum[k], ((PetscReal *)&flow->scheme->boundaryFluxes[i])[k]);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, forces->last.means, (int)(forces->count * TF_FORCES_SIZE), MPIU_REAL,
-                             MPI_SUM, mesh->comm));
+  PetscCall(TFSumsTotal(mesh->comm, forces->count * TF_LOADS_SIZE, sums, (PetscReal *)forces->last.means));
+  PetscCall(PetscFree(sums));
   forces->last.known = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -90,7 +92,19 @@ PetscErrorCode TFFlowFindInstantForces(TFFlow flow, PetscReal t, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *result)
+PetscInt TFFlowFirstMoment(TFFlow flow)
+{
+  if (flow->model->geometry != TF_CARTESIAN || flow->mesh->dim == 1) return 3;
+  return flow->mesh->dim == 2 ? 2 : 0;
+}
+
+void TFMomentAbout(const TFLoads *loads, const PetscReal centre[3], PetscReal moment[3])
+{
+  memcpy(moment, loads->moment, sizeof loads->moment);
+  TFAddMoment((PetscReal[]){-centre[0], -centre[1], -centre[2]}, loads->force, moment);
+}
+
+static PetscErrorCode FindLoads(TFFlow flow, const char name[], TFLoads *result)
 {
   char known[TF_MESSAGE_SIZE / 2] = "";
   PetscInt fits = 0;
@@ -98,7 +112,6 @@ PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *result)
   PetscFunctionBegin;
   PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
   PetscAssertPointer(name, 2);
-  PetscAssertPointer(result, 3);
   PetscCheck(flow->forces.last.known, PetscObjectComm((PetscObject)flow), PETSC_ERR_ARG_WRONGSTATE,
              "Forces are known once TSADERDG or TSALLMACH has taken a step after TFFlowTrackForces()");
   for (PetscInt i = 0; i < flow->forces.count; i++) {
@@ -113,5 +126,32 @@ PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *result)
              "The grid has no boundary '%s'; it has %s", name, known[0] ? known : "none");
   PetscCheck(fits == 1, PetscObjectComm((PetscObject)flow), PETSC_ERR_ARG_WRONG,
              "The name '%s' fits several boundaries; give the group's number", name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *result)
+{
+  TFLoads loads = {0};
+
+  PetscFunctionBegin;
+  PetscAssertPointer(result, 3);
+  PetscCall(FindLoads(flow, name, &loads));
+  PetscCall(PetscArraycpy(result->force, loads.force, 3));
+  PetscCall(PetscArraycpy(result->outflow, loads.outflow, TF_MAX_FLUIDS));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowGetMoment(TFFlow flow, const char name[], const PetscReal centre[], PetscReal moment[])
+{
+  PetscReal about[3] = {0};
+  TFLoads loads = {0};
+
+  PetscFunctionBegin;
+  PetscAssertPointer(moment, 4);
+  PetscCall(FindLoads(flow, name, &loads));
+  PetscCheck(TFFlowFirstMoment(flow) < 3, PetscObjectComm((PetscObject)flow), PETSC_ERR_SUP,
+             "There are no moments in 1D or in a radial geometry");
+  if (centre) PetscCall(PetscArraycpy(about, centre, flow->mesh->dim));
+  TFMomentAbout(&loads, about, moment);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

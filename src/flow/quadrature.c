@@ -101,7 +101,7 @@ static PetscErrorCode AddBatch(TFFlow flow, const TFBatch *batch, PetscBool subc
     for (int k = 0; k < TF_MAX_TERMS; k++) sums[k] += weight * terms[k];
   }
   for (int l = 0; l < batch->count; l++)
-    for (int k = 0; k < TF_MAX_TERMS && point.counts[l]; k++) integrand->sums[k] += sums[k][l];
+    for (int k = 0; k < TF_MAX_TERMS && point.counts[l]; k++) TFSumAdd(&integrand->sums[k], sums[k][l]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -124,7 +124,6 @@ PetscErrorCode TFIntegrate(TFFlow flow, Vec U, TFIntegrand *integrand, PetscReal
     TFPoolLoad(troubled, &batch, 0, flow->subgrid.size, flow->subgrid.averages);
     PetscCall(AddBatch(flow, &batch, PETSC_TRUE, troubled, integrand));
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, integrand->sums, TF_MAX_TERMS, MPI_LONG_DOUBLE, MPI_SUM, flow->mesh->comm));
-  for (int k = 0; k < TF_MAX_TERMS; k++) totals[k] = (PetscReal)integrand->sums[k];
+  PetscCall(TFSumsTotal(flow->mesh->comm, TF_MAX_TERMS, integrand->sums, totals));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

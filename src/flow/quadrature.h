@@ -2,6 +2,7 @@
 #pragma once
 
 #include "flow/flow.h"
+#include "flow/sum.h"
 
 #define TF_MAX_TERMS 32
 
@@ -24,7 +25,7 @@ struct TFIntegrand {
   void *context;
   PetscReal t;
   PetscBool needsCurl;
-  long double sums[TF_MAX_TERMS]; /* a sum over millions of nodes must not hide the conservation that it measures */
+  TFSum sums[TF_MAX_TERMS]; /* a sum over millions of nodes must not hide the conservation that it measures */
   char complaint[TF_MESSAGE_SIZE];
 };
 

@@ -3,8 +3,14 @@
 #include "dg/boundary_fluxes.h"
 
 #define MAX_COLUMN (sizeof(TFPartName) + 16)
-/* The checkpoint's table has the time of the last row, the time reached, and then the sums. */
-#define TABLE "forces"
+#define TABLES     2
+
+/* One row in a checkpoint: the time of the last row and the time reached, if it has `times`, and then `width` sums of
+   each boundary, from entry `first` of its TFLoads. */
+typedef struct {
+  const char *name;
+  PetscInt times, first, width, size;
+} Table;
 
 PetscErrorCode TFForcesCheckStepper(TFOutput output)
 {
@@ -32,8 +38,9 @@ static PetscErrorCode Open(TFOutput output, PetscReal t)
 {
   static const char *const quantities[] = {"force_x",  "force_y",  "force_z", "outflow1",
                                            "outflow2", "outflow3", "outflow4"};
+  static const char *const moments[] = {"moment_x", "moment_y", "moment_z"};
   const TFBoundaryForces *forces = &output->flow->forces;
-  const size_t size = 2 * MAX_COLUMN * (1 + TF_FORCES_SIZE * forces->count);
+  const size_t size = 2 * MAX_COLUMN * (1 + TF_LOADS_SIZE * forces->count);
   char *header;
 
   PetscFunctionBegin;
@@ -42,41 +49,55 @@ static PetscErrorCode Open(TFOutput output, PetscReal t)
   for (PetscInt i = 0; i < forces->count; i++)
     for (PetscInt q = 0; q < 3 + output->flow->model->fluids; q++)
       if (q < output->flow->mesh->dim || q >= 3) AppendColumn(size, header, quantities[q], forces, i);
+  if (forces->count && TFFlowFirstMoment(output->flow) < 3) output->forces.series.shortHeader = strlen(header);
+  for (PetscInt i = 0; i < forces->count; i++)
+    for (PetscInt d = TFFlowFirstMoment(output->flow); d < 3; d++) AppendColumn(size, header, moments[d], forces, i);
   TFAppend(size, header, "\n");
   PetscCall(TFTimeSeriesOpen(output, &output->forces.series, "-tf_forces", header, t));
   PetscCall(PetscFree(header));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The table has the two times, and then of each boundary only what the model's fluids fill. */
-static hsize_t TableSize(TFOutput output)
+/* The first table has the two times, and then of each boundary only what the model's fluids fill. The second has the
+   moments about the origin, which older checkpoints lack. */
+static Table DescribeTable(TFOutput output, int which)
 {
-  return 2 + (hsize_t)((3 + output->flow->model->fluids) * output->flow->forces.count);
+  Table table = which ? (Table){"moments", 0, offsetof(TFLoads, moment) / sizeof(PetscReal), 3, 0}
+                      : (Table){"forces", 2, 0, 3 + output->flow->model->fluids, 0};
+
+  table.size = table.times + table.width * output->flow->forces.count;
+  return table;
 }
 
-/* Where entry i of the table lies in TFPendingForces: two times, then rows that use `width` entries each. */
-static PetscInt PendingIndex(PetscInt i, PetscInt width)
+/* Where entry i of a table lies in TFPendingForces. */
+static PetscInt PendingIndex(Table table, PetscInt i)
 {
-  return i < 2 ? i : 2 + (i - 2) / width * TF_FORCES_SIZE + (i - 2) % width;
+  const PetscInt j = i - table.times;
+
+  return j < 0 ? i : 2 + j / table.width * TF_LOADS_SIZE + table.first + j % table.width;
 }
 
-static PetscErrorCode TransferTable(TFOutput output, TFH5 *h5)
+static PetscErrorCode TransferTable(TFOutput output, Table table, TFH5 *h5)
 {
-  const PetscInt width = 3 + output->flow->model->fluids, size = (PetscInt)TableSize(output);
-  PetscReal *pending = (PetscReal *)output->forces.pending, *table;
+  PetscReal *pending = (PetscReal *)output->forces.pending, *row;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(size, &table));
-  for (PetscInt i = 0; i < size; i++) table[i] = pending[PendingIndex(i, width)];
-  TFH5Rows(h5, TABLE, H5T_NATIVE_DOUBLE, 0, 1, TableSize(output), table);
-  for (PetscInt i = 0; i < size; i++) pending[PendingIndex(i, width)] = table[i];
-  PetscCall(PetscFree(table));
+  if (!table.size) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc1(table.size, &row));
+  for (PetscInt i = 0; i < table.size; i++) row[i] = pending[PendingIndex(table, i)];
+  TFH5Rows(h5, table.name, H5T_NATIVE_DOUBLE, 0, 1, table.size, row);
+  for (PetscInt i = 0; i < table.size; i++) pending[PendingIndex(table, i)] = row[i];
+  PetscCall(PetscFree(row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void TFForcesLayOut(TFOutput output, TFH5 *h5)
 {
-  if (output && output->forces.pending) TFH5Table(h5, TABLE, H5T_NATIVE_DOUBLE, 1, TableSize(output));
+  for (int which = 0; output && output->forces.pending && which < TABLES; which++) {
+    const Table table = DescribeTable(output, which);
+
+    if (table.size) TFH5Table(h5, table.name, H5T_NATIVE_DOUBLE, 1, table.size);
+  }
 }
 
 PetscErrorCode TFForcesSave(TFOutput output, TFH5 *h5)
@@ -85,7 +106,8 @@ PetscErrorCode TFForcesSave(TFOutput output, TFH5 *h5)
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(h5->comm, &rank));
-  if (output && output->forces.pending && rank == 0) PetscCall(TransferTable(output, h5));
+  for (int which = 0; output && output->forces.pending && rank == 0 && which < TABLES; which++)
+    PetscCall(TransferTable(output, DescribeTable(output, which), h5));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,9 +120,12 @@ static PetscErrorCode Restore(TFOutput output, PetscReal t)
 
   PetscFunctionBegin;
   PetscCall(TFH5Open(output->flow->mesh->comm, output->restart.path, &h5));
-  TFH5Extent(&h5, TABLE, extent);
-  if (extent[0] == 1 && extent[1] == TableSize(output)) {
-    PetscCall(TransferTable(output, &h5));
+  for (int which = 0; which < TABLES; which++) {
+    const Table table = DescribeTable(output, which);
+
+    TFH5Extent(&h5, table.name, extent);
+    if (extent[0] != 1 || extent[1] != (hsize_t)table.size) break;
+    PetscCall(TransferTable(output, table, &h5));
     output->forces.begun = (PetscBool)(pending->since == output->forces.series.lastTime && pending->reached == t);
   }
   PetscCall(TFH5Close(&h5));
@@ -110,26 +135,36 @@ static PetscErrorCode Restore(TFOutput output, PetscReal t)
 PetscErrorCode TFForcesSetUp(TFOutput output, PetscReal t)
 {
   PetscFunctionBegin;
+  TFCheckOption(output, !output->forces.centre.count || TFFlowFirstMoment(output->flow) < 3, "-tf_forces_centre",
+                "there are no moments in 1D or in a radial geometry");
+  PetscCall(TFTupleCheck((PetscObject)output, "-tf_forces_centre", &output->forces.centre, output->flow->mesh->dim));
   PetscCall(TFFlowTrackForces(output->flow));
   PetscCall(Open(output, t));
   PetscCall(PetscFree(output->forces.pending));
   PetscCall(
-      PetscCalloc(sizeof(TFPendingForces) + sizeof(TFForces) * output->flow->forces.count, &output->forces.pending));
+      PetscCalloc(sizeof(TFPendingForces) + sizeof(TFLoads) * output->flow->forces.count, &output->forces.pending));
   if (output->restart.path) PetscCall(Restore(output, t));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PrintRow(TFOutput output, PetscReal t, const TFForces sums[], PetscReal duration)
+static PetscErrorCode PrintRow(TFOutput output, PetscReal t, const TFLoads sums[], PetscReal duration)
 {
   TFTimeSeries *series = &output->forces.series;
 
   PetscFunctionBegin;
   TFTextPrint(&series->file, "%.17g", t);
-  for (const TFForces *sum = sums; sum < sums + output->flow->forces.count; sum++) {
+  for (const TFLoads *sum = sums; sum < sums + output->flow->forces.count; sum++) {
     for (PetscInt d = 0; d < output->flow->mesh->dim; d++)
       TFTextPrint(&series->file, ",%.17g", sum->force[d] / duration);
     for (int k = 0; k < output->flow->model->fluids; k++)
       TFTextPrint(&series->file, ",%.17g", sum->outflow[k] / duration);
+  }
+  for (PetscInt i = 0; !series->isShort && i < output->flow->forces.count; i++) {
+    PetscReal moment[3];
+
+    TFMomentAbout(&sums[i], output->forces.centre.value, moment);
+    for (PetscInt d = TFFlowFirstMoment(output->flow); d < 3; d++)
+      TFTextPrint(&series->file, ",%.17g", moment[d] / duration);
   }
   TFTextPrint(&series->file, "\n");
   series->lastTime = t;
@@ -169,7 +204,7 @@ PetscErrorCode TFForcesAddStep(TFOutput output, PetscReal t, Vec U, PetscBool in
   if (!output->forces.begun) PetscCall(Begin(output, t, U));
   /* The monitor comes again at the same time after an event has rolled a step back. */
   if (t <= pending->reached) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt i = 0; i < forces->count; i++) TFForcesAdd(t - pending->reached, &step->means[i], &pending->sums[i]);
+  for (PetscInt i = 0; i < forces->count; i++) TFLoadsAdd(t - pending->reached, &step->means[i], &pending->sums[i]);
   pending->reached = t;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -116,6 +116,16 @@ PetscErrorCode TFOutputSetForces(TFOutput output, const char path[], PetscReal i
   return SetTarget(output, TF_FORCES, path, interval);
 }
 
+PetscErrorCode TFOutputSetForcesCentre(TFOutput output, const PetscReal centre[])
+{
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(output));
+  PetscCall(TFRequireFlow(output->ts, &output->flow));
+  output->forces.centre = (TFTuple){0};
+  if (centre) TFTupleSet(&output->forces.centre, output->flow->mesh->dim, centre);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFOutputSetSummary(TFOutput output, const char path[])
 {
   return SetTarget(output, TF_SUMMARY, path, 0);
@@ -193,7 +203,7 @@ static PetscErrorCode ReadTargets(TFOutput output, TFOptionItems items, PetscBoo
                                                "HDF5 file to restart from later",
                                                "CSV file of integrals against time",
                                                "CSV file of probes against time",
-                                               "CSV file of each boundary's force and outflows against time",
+                                               "CSV file of each boundary's force, moment and outflows against time",
                                                "CSV file of the last phase's depth at gauges against time",
                                                "CSV file of the final state",
                                                "JSON file of the run's figures",
@@ -239,6 +249,9 @@ PetscErrorCode TFOutputSetFromOptions(TFOutput output)
     PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_sample_upper", "Upper corner of the sampled box",
                              &output->sampleUpper));
   }
+  if (output->forces.series.target.path || listing)
+    PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_forces_centre", "The point that moments are taken about",
+                             &output->forces.centre));
   if (output->probes.target.path || listing)
     PetscCall(ReadPoints(PetscOptionsObject, "-tf_probes_points", "Coordinates of the probes, in one list",
                          &output->probePoints));

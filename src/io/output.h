@@ -17,7 +17,7 @@ typedef struct {
   TFTarget target;
   TFTextFile file;
   PetscReal lastTime;
-  size_t shortHeader; /* the length that the header had in version 0.1, if it has grown since */
+  size_t shortHeader; /* the length that the header had in an earlier version, if it has grown since */
   int isShort;        /* the file has that header, and its rows go on so */
 } TFTimeSeries;
 
@@ -29,7 +29,7 @@ typedef struct {
 /* The integrals over time of the forces that no row has yet. */
 typedef struct {
   PetscReal since, reached;
-  TFForces sums[];
+  TFLoads sums[];
 } TFPendingForces;
 
 enum {
@@ -63,6 +63,7 @@ struct _p_TFOutput {
   struct {
     TFTimeSeries series;
     TFPendingForces *pending;
+    TFTuple centre; /* of the moments */
     PetscBool begun;
   } forces;
   struct {

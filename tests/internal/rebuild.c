@@ -1,7 +1,7 @@
 /* A flow that has run on one mesh is rebuilt on another, and must then give the bits of a flow that began there. */
 #include "flow/flow.h"
 
-static PetscErrorCode Run(TFFlow flow, TFIntegrals *totals, TFForces *forces)
+static PetscErrorCode Run(TFFlow flow, TFIntegrals *totals, TFLoads *forces)
 {
   PetscBool failed;
   PetscReal t = 0;
@@ -38,7 +38,7 @@ static PetscErrorCode Create(PetscInt cells, TFFlow *flow)
 int main(int argc, char **argv)
 {
   TFIntegrals fresh, rebuilt;
-  TFForces forces[2];
+  TFLoads forces[2];
   TFFlow first, second;
   TFMesh *mesh;
 
