@@ -142,6 +142,8 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFOutputSetGauges, p->output, "late.csv", 0, 1, REALS(0.5));
   TRY(TFOutputSetProbes, p->output, "late.csv", 0, 1, REALS(0.5, 0.5));
   TRY(TFOutputSetSample, p->output, "late.csv", NULL, NULL, NULL);
+  TRY(TFOutputSetSampleInterval, p->output, 0.1);
+  TRY(TFOutputSetFields, p->output, "mach");
   TRY(TFOutputSetSummary, p->output, "late.json");
   TRY(TFOutputSetProgress, p->output, 0);
   TRY(TFOutputSetCurlMonitor, p->output, PETSC_TRUE);

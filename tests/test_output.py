@@ -67,10 +67,9 @@ def test_samples_and_snapshots_hold_the_polynomial(ranks, tmp_path):
         x, y, z = file["VTKHDF/Points"][:].T
         assert file["VTKHDF/PointData/rho1"][:] == pytest.approx(1 + x * y**2 + z**3, rel=1e-13)
         points, cells = file["VTKHDF/NumberOfPoints"][:], file["VTKHDF/NumberOfCells"][:]
-        assert len(cells) == ranks and sum(cells) == 12 and (points == 64 * cells).all()
-        for own in np.split(file["VTKHDF/Connectivity"][:], np.cumsum(points)[:-1]):
-            assert sorted(own) == list(range(len(own)))
-        assert file["VTKHDF/Offsets"][:].tolist() == [64 * i for count in cells for i in range(count + 1)]
+        assert cells.tolist() == [12] and points.tolist() == [12 * 64], "VTK reads several partitions as another type"
+        assert sorted(file["VTKHDF/Connectivity"][:]) == list(range(12 * 64))
+        assert file["VTKHDF/Offsets"][:].tolist() == [64 * i for i in range(13)]
 
 
 def test_integrals_and_probes(tmp_path):

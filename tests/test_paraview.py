@@ -30,7 +30,7 @@ def test_paraview_shows_the_polynomial(dim, degree, tmp_path):
     points = np.random.default_rng(1).uniform(0.05, 0.95, (12, dim))
     x, y, z = np.pad(points, ((0, 0), (0, 3 - dim))).T
     report = in_paraview(tmp_path, points)
-    assert report["times"] == [0, 0.01, 0.02, 0.03]
+    assert report["times"] == report["held"] == [0, 0.01, 0.02, 0.03]
     assert [row["alpha1"] for row in report["values"][-1]] == pytest.approx(
         0.2 + 0.3 * x**3 + 0.2 * x * y**2 * z + 0.1 * y**3 + 0.1 * y * z**3, abs=1e-5
     )

@@ -167,8 +167,8 @@ TF_EXTERN PetscErrorCode TFFlowTrackForces(TFFlow flow);
    "unnamed" for the faces in no group.
    Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForces *forces);
-/* Likewise the three components of the `moment` of that force about `centre`, which has an entry per dimension. NULL
-   stands for the origin. There is none in 1D or in a radial geometry.
+/* The three components of the `moment` of that force on the boundary `name`, about `centre`. That has an entry per
+   dimension, and NULL stands for the origin. There is no moment in 1D or in a radial geometry.
    Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFFlowGetMoment(TFFlow flow, const char name[], const PetscReal centre[], PetscReal moment[]);
 

@@ -1,4 +1,4 @@
-/* TFOutput: what a run writes, on a schedule. Its set-up is TFOutputSetUp(). The last three functions act at once. */
+/* TFOutput: what a run writes, on a schedule. Its set-up is TFOutputSetUp(). The last four functions act at once. */
 #pragma once
 
 #include <twofluid/ts.h>
@@ -11,8 +11,8 @@ TF_EXTERN PetscErrorCode TFOutputFromTS(TS ts, TFOutput *output);
 /* Reads the options of all output, under the prefix of the TS.
    Collective; before set-up */
 TF_EXTERN PetscErrorCode TFOutputSetFromOptions(TFOutput output);
-/* Checks that every file can be written and loads the restart file, if any. Call it after TFFlowAttach() and before
-   TSSolve().
+/* Checks that every file can be written and is no input, and loads the restart file, if any. Call it after
+   TFFlowAttach() and before TSSolve().
    Collective; sets up */
 TF_EXTERN PetscErrorCode TFOutputSetUp(TFOutput output);
 
@@ -53,6 +53,14 @@ TF_EXTERN PetscErrorCode TFOutputSetGauges(TFOutput output, const char path[], P
    Logically collective; before set-up; -tf_sample -tf_sample_points -tf_sample_lower -tf_sample_upper */
 TF_EXTERN PetscErrorCode TFOutputSetSample(TFOutput output, const char path[], const PetscInt points[],
                                            const PetscReal lower[], const PetscReal upper[]);
+/* Has that sample written at the start, at each `interval` and at the end, with the time as a last column. Zero means
+   only the final state, without that column.
+   Logically collective; before set-up; -tf_sample_interval */
+TF_EXTERN PetscErrorCode TFOutputSetSampleInterval(TFOutput output, PetscReal interval);
+/* Adds fields to snapshots, samples and probes. `names` is a list with commas, of schlieren, vorticity, mach, p_max and
+   p_min; NULL stands for none.
+   Logically collective; before set-up; -tf_fields */
+TF_EXTERN PetscErrorCode TFOutputSetFields(TFOutput output, const char names[]);
 /* A JSON file of the run's figures at `path`.
    Logically collective; before set-up; -tf_summary */
 TF_EXTERN PetscErrorCode TFOutputSetSummary(TFOutput output, const char path[]);
@@ -70,7 +78,10 @@ TF_EXTERN PetscErrorCode TFOutputRequestCheckpoint(TFOutput output);
    Collective; any time */
 TF_EXTERN PetscErrorCode TFOutputSaveLastState(TFOutput output);
 
-/* Writes the solution `U` to `path`, as a VTKHDF file for ParaView.
+/* Writes the solution of the TS to `path`, as a VTKHDF file for ParaView, with its time and the further fields.
+   Collective; after set-up */
+TF_EXTERN PetscErrorCode TFOutputWriteSnapshot(TFOutput output, const char path[]);
+/* Writes any solution `U` to such a file at `path`, without those.
    Collective; sets up */
 TF_EXTERN PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[]);
 /* Writes the solution, time and step number of a TS that has a flow to `path`.

@@ -27,7 +27,7 @@ static PetscBool Admissible(TFModel model, const PetscReal q[])
   return (PetscBool)!TFModelAnyBad(model, 1, model->vars, lanes, TF_SLACK)[0];
 }
 
-static PetscInt SubcellAt(const TFSubgrid *subgrid, const TFLocation *at)
+PetscInt TFSubcellAt(const TFSubgrid *subgrid, const TFLocation *at)
 {
   PetscInt subcell = 0;
 
@@ -46,8 +46,8 @@ static void ShowSolved(TFFlow flow, const TFPool *troubled, PetscInt count, cons
   for (PetscInt l = 0; l < count; l++) {
     const PetscReal *record = at[l].cell < 0 ? NULL : TFPoolRecord(troubled, at[l].cell);
 
-    for (PetscInt v = 0; record && v < vars; v++) q[v][l] = record[SubcellAt(&flow->subgrid, &at[l]) * vars + v];
-    if (record) p[l] = record[flow->subgrid.size + SubcellAt(&flow->subgrid, &at[l])];
+    for (PetscInt v = 0; record && v < vars; v++) q[v][l] = record[TFSubcellAt(&flow->subgrid, &at[l]) * vars + v];
+    if (record) p[l] = record[flow->subgrid.size + TFSubcellAt(&flow->subgrid, &at[l])];
   }
   (void)TFStatesAtPressure(flow->model, q, p, &lanes);
   for (PetscInt l = 0; l < count; l++)
@@ -61,7 +61,7 @@ static void ShowPoint(TFFlow flow, const TFPool *troubled, const PetscReal solut
   const TFGrid grid = element->grid;
   const PetscReal *nodal = solution + (size_t)at->cell * element->size;
   PetscReal rows[3][TF_MAX_NODES], average[TF_MAX_VARIABLES];
-  const PetscInt subcell = SubcellAt(&flow->subgrid, at);
+  const PetscInt subcell = TFSubcellAt(&flow->subgrid, at);
 
   if (TFPoolHas(troubled, at->cell)) {
     memcpy(q, TFPoolRecord(troubled, at->cell) + subcell * grid.vars, sizeof(PetscReal) * grid.vars);

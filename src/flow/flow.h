@@ -157,6 +157,7 @@ void TFMomentAbout(const TFLoads *loads, const PetscReal centre[3], PetscReal mo
 /* Gives the phases that have none their reference densities. */
 PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow);
 void TFFlowDescribe(TFFlow flow, TFDescription *description);
+PetscInt TFSubcellAt(const TFSubgrid *subgrid, const TFLocation *at);
 /* The states that are shown for points of one cell: its subcells if it is troubled, and else its polynomial. */
 PetscErrorCode TFFlowShowPoints(TFFlow flow, const TFPool *troubled, const PetscReal solution[], PetscInt n,
                                 const TFLocation locations[], TFState states[]);

@@ -136,7 +136,8 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   reals = (double)flow->mesh->globalCells * (double)(flow->scheme->element.size + 1 + shapeSize) +
           (double)header.troubled * (double)pool->size;
 
-  PetscCall(TFH5Create(flow->mesh->comm, TFUnfinished(path), sizeof(double) * reals, TF_SEAL_BYTES, &h5));
+  PetscCall(TFH5Create(flow->mesh->comm, TFUnfinished(path), sizeof(double) * reals + TFExtremesBytes(output),
+                       TF_SEAL_BYTES, &h5));
   TFH5Attribute(&h5, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){TF_CHECKPOINT_FORMAT});
   TransferHeader(&h5, &header);
   TFH5Table(&h5, "solution", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, flow->scheme->element.size);
@@ -144,8 +145,10 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   TFH5Table(&h5, "subcells", H5T_NATIVE_DOUBLE, header.troubled, pool->size);
   if (shapeSize) TFH5Table(&h5, "points", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, shapeSize);
   TFForcesLayOut(output, &h5);
+  TFExtremesLayOut(output, &h5);
   PetscCall(TFH5EndLayout(&h5));
   PetscCall(TFForcesSave(output, &h5));
+  PetscCall(TFExtremesSave(output, &h5));
   if (shapeSize) PetscCall(WriteShapes(&h5, flow->mesh, shapeSize));
   PetscCall(VecGetArrayRead(ts->vec_sol, &solution));
   PetscCall(TransferState(&h5, flow, (PetscInt)header.troubled, (PetscReal *)solution, (TFPool *)pool));

@@ -6,6 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define MAX_LINKS 40
+
 static PetscBool IsFirstRank(MPI_Comm comm)
 {
   int rank = 0;
@@ -103,15 +105,27 @@ PetscErrorCode TFCheckReplaceable(PetscObject object, const char option[], const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+const char *TFFollowLinks(const char path[], char result[PETSC_MAX_PATH_LEN])
+{
+  (void)snprintf(result, PETSC_MAX_PATH_LEN, "%s", path);
+  for (int links = 0; links < MAX_LINKS; links++) {
+    char target[PETSC_MAX_PATH_LEN] = "", *slash = strrchr(result, '/');
+
+    if (readlink(result, target, sizeof target - 1) <= 0) break;
+    *(slash && target[0] != '/' ? slash + 1 : result) = 0;
+    (void)TFJoin(result, target, "");
+  }
+  return result;
+}
+
 /* Identifies a file by its inode or, until it exists, by its directory's inode and its name. */
 static PetscBool Identify(const char path[], struct stat *status, char name[PETSC_MAX_PATH_LEN])
 {
-  char copy[PETSC_MAX_PATH_LEN] = "";
+  char end[PETSC_MAX_PATH_LEN];
 
   if (!stat(path, status)) return (PetscBool)S_ISREG(status->st_mode);
-  (void)TFJoin(name, strrchr(path, '/') ? strrchr(path, '/') + 1 : path, "");
-  (void)TFJoin(copy, path, "");
-  return (PetscBool)!stat(dirname(copy), status);
+  (void)TFJoin(name, TFBaseName(TFFollowLinks(path, end)), "");
+  return (PetscBool)!stat(dirname(end), status);
 }
 
 PetscBool TFSameFile(const char first[], const char second[])

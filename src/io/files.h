@@ -9,6 +9,13 @@ PetscErrorCode TFCheckWritable(PetscObject object, const char option[], const ch
 PetscErrorCode TFCheckReplaceable(PetscObject object, const char option[], const char path[]);
 /* Whether two paths lead to the same regular file, or would once it is written. */
 PetscBool TFSameFile(const char first[], const char second[]);
+/* Where symbolic links lead, even if nothing is there yet. */
+const char *TFFollowLinks(const char path[], char result[PETSC_MAX_PATH_LEN]);
+static inline const char *TFBaseName(const char path[])
+{
+  return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+}
+
 /* Creates a directory and its parents, and checks that all ranks see the files that are made in it. */
 PetscErrorCode TFMakeDirectory(PetscObject object, const char option[], const char path[]);
 /* Sends a file to the disk and drops it from this node's cache, since other nodes may write to it next. Gives errno. */

@@ -7,6 +7,9 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+/* No page of a cache is larger. */
+#define LOCKED_BLOCK 65536
+
 /* Notes the failure of a call, and passes its result on. */
 static hid_t Try(TFH5 *h5, hid_t result)
 {
@@ -64,6 +67,7 @@ PetscErrorCode TFH5Create(MPI_Comm comm, const char path[], double bytes, hsize_
   PetscCall(CheckRoom(comm, path, bytes + metadata));
   access = Begin(comm, path, PETSC_TRUE, h5);
   creation = Try(h5, H5Pcreate(H5P_FILE_CREATE));
+  Try(h5, H5Pset_obj_track_times(creation, 0));
   if (header) Try(h5, H5Pset_userblock(creation, header));
   if (rank == 0) h5->file = Try(h5, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
   (void)H5Pclose(creation);
@@ -73,9 +77,11 @@ PetscErrorCode TFH5Create(MPI_Comm comm, const char path[], double bytes, hsize_
 
 PetscErrorCode TFH5EndLayout(TFH5 *h5)
 {
-  int failed;
+  int failed, ranks;
 
   PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(h5->comm, &ranks));
+  h5->locking = (PetscBool)(ranks > 1);
   if (h5->file >= 0) {
     Try(h5, H5Fclose(h5->file));
     errno = TFSynchronise(h5->path);
@@ -120,6 +126,9 @@ PetscErrorCode TFH5Close(TFH5 *h5)
              h5->error     ? strerror(h5->error)
              : h5->writing ? "HDF5 failed"
                            : "an item is missing or malformed");
+    if (h5->error == ENOLCK)
+      TFAppend(sizeof message, message,
+               ". Several ranks need a file system that locks; on NFS, start its lock service");
   }
   if (h5->writing) {
     int failed = h5->failed;
@@ -133,7 +142,13 @@ PetscErrorCode TFH5Close(TFH5 *h5)
 
 void TFH5Group(TFH5 *h5, const char name[])
 {
-  if (h5->file >= 0) (void)H5Gclose(Try(h5, H5Gcreate2(h5->file, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)));
+  hid_t creation;
+
+  if (h5->file < 0) return;
+  creation = Try(h5, H5Pcreate(H5P_GROUP_CREATE));
+  Try(h5, H5Pset_obj_track_times(creation, 0));
+  (void)H5Gclose(Try(h5, H5Gcreate2(h5->file, name, H5P_DEFAULT, creation, H5P_DEFAULT)));
+  (void)H5Pclose(creation);
 }
 
 void TFH5Table(TFH5 *h5, const char name[], hid_t type, hsize_t rows, hsize_t columns)
@@ -201,6 +216,23 @@ void TFH5Extent(TFH5 *h5, const char name[], hsize_t extent[2])
   (void)H5Dclose(table);
 }
 
+/* An NFS client may write back whole pages, with stale bytes of another node's rows in them. Taking a lock makes it
+   drop its cache, and giving it up makes it flush. A file system that has no locks at all, as Lustre may, keeps its
+   caches coherent. */
+static void Lock(TFH5 *h5, short type, size_t start, size_t bytes)
+{
+  const size_t first = start / LOCKED_BLOCK * LOCKED_BLOCK,
+               end = ((start + bytes - 1) / LOCKED_BLOCK + 1) * LOCKED_BLOCK;
+  struct flock range = {.l_type = type, .l_whence = SEEK_SET, .l_start = (off_t)first, .l_len = (off_t)(end - first)};
+  int result = 0;
+
+  if (!h5->locking) return;
+  do result = fcntl(h5->descriptor, F_SETLKW, &range);
+  while (result && errno == EINTR);
+  if (result && (errno == ENOSYS || errno == EOPNOTSUPP)) h5->locking = PETSC_FALSE;
+  else Try(h5, result);
+}
+
 /* One call of the system writes at most 2 GiB, and may stop short of that. */
 static void WriteBytes(TFH5 *h5, const char name[], size_t offset, size_t bytes, const char values[])
 {
@@ -209,12 +241,15 @@ static void WriteBytes(TFH5 *h5, const char name[], size_t offset, size_t bytes,
   while (place < h5->places + TF_MAX_TABLES && strcmp(place->name, name) != 0) place++;
   errno = 0;
   Try(h5, place < h5->places + TF_MAX_TABLES && place->offset != HADDR_UNDEF ? 0 : -1);
+  if (h5->failed) return;
+  Lock(h5, F_WRLCK, place->offset + offset, bytes);
   for (size_t done = 0; done < bytes && !h5->failed;) {
     const ssize_t written = pwrite(h5->descriptor, values + done, bytes - done, (off_t)(place->offset + offset + done));
 
     if (written > 0) done += written;
     else if (errno != EINTR) Try(h5, -1);
   }
+  Lock(h5, F_UNLCK, place->offset + offset, bytes);
 }
 
 static void ReadRows(TFH5 *h5, const char name[], hid_t type, hsize_t first, hsize_t extent[2], void *values)

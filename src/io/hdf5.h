@@ -1,13 +1,14 @@
 /* HDF5 files that all ranks write or read. Errors are raised on all ranks.
 
    No rank ever waits for another inside HDF5 or MPI-IO, where a failure on one leaves the rest hanging. The first rank
-   alone lays a file out, with room for every table, and then each rank writes its rows straight into their place. */
+   alone lays a file out, with room for every table, and then each rank writes its rows straight into their place,
+   under a lock. */
 #pragma once
 
 #include "io/files.h"
 #include <hdf5.h>
 
-#define TF_MAX_TABLES 32
+#define TF_MAX_TABLES 48
 
 typedef struct {
   char name[64];
@@ -20,7 +21,7 @@ typedef struct {
   char path[PETSC_MAX_PATH_LEN];
   hid_t file;     /* while this rank has it open through HDF5 */
   int descriptor; /* while it writes rows */
-  PetscBool writing, failed;
+  PetscBool writing, failed, locking;
   int error, tables;
   TFH5Place places[TF_MAX_TABLES];
   H5E_auto2_t printer; /* HDF5's own, which is off while the file is open */

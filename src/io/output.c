@@ -16,6 +16,8 @@ static PetscErrorCode Destroy(PetscObject *pointer)
   if (output->probes.file.stream) (void)fclose(output->probes.file.stream);
   if (output->forces.series.file.stream) (void)fclose(output->forces.series.file.stream);
   if (output->gauges.series.file.stream) (void)fclose(output->gauges.series.file.stream);
+  if (output->sample.file.stream) (void)fclose(output->sample.file.stream);
+  PetscCall(PetscFree(output->derived.extremes));
   PetscCall(PetscFree(output->gauges.points.x));
   PetscCall(TFColumnPiecesDestroy(&output->gauges.pieces));
   PetscCall(PetscFree(output->probePoints.x));
@@ -58,7 +60,7 @@ TFTarget *TFOutputTarget(TFOutput output, int which)
                                          &output->probes.target,
                                          &output->forces.series.target,
                                          &output->gauges.series.target,
-                                         &output->sample,
+                                         &output->sample.target,
                                          &output->summary,
                                          &output->restart};
 
@@ -167,7 +169,8 @@ PetscErrorCode TFOutputSetSample(TFOutput output, const char path[], const Petsc
   PetscInt dim;
 
   PetscFunctionBegin;
-  PetscCall(SetTarget(output, TF_SAMPLE, path, 0));
+  PetscCall(CheckUnfixed(output));
+  PetscCall(SetTarget(output, TF_SAMPLE, path, output->sample.target.interval));
   PetscCall(TFRequireFlow(output->ts, &output->flow));
   dim = output->flow->mesh->dim;
   output->samplePoints.count = points ? dim : 0;
@@ -177,6 +180,22 @@ PetscErrorCode TFOutputSetSample(TFOutput output, const char path[], const Petsc
   }
   TFTupleSet(&output->sampleLower, lower ? dim : 0, lower);
   TFTupleSet(&output->sampleUpper, upper ? dim : 0, upper);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetSampleInterval(TFOutput output, PetscReal interval)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(output));
+  PetscCall(SetTarget(output, TF_SAMPLE, output->sample.target.path, interval));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFOutputSetFields(TFOutput output, const char names[])
+{
+  PetscFunctionBegin;
+  PetscCall(CheckUnfixed(output));
+  PetscCall(TFDerivedParse((PetscObject)output, names, &output->derived));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -205,7 +224,7 @@ static PetscErrorCode ReadTargets(TFOutput output, TFOptionItems items, PetscBoo
                                                "CSV file of probes against time",
                                                "CSV file of each boundary's force, moment and outflows against time",
                                                "CSV file of the last phase's depth at gauges against time",
-                                               "CSV file of the final state",
+                                               "CSV file of the state on a lattice, at the end or against time",
                                                "JSON file of the run's figures",
                                                "Checkpoint to go on from"};
 
@@ -214,7 +233,7 @@ static PetscErrorCode ReadTargets(TFOutput output, TFOptionItems items, PetscBoo
     TFTarget *target = TFOutputTarget(output, i);
 
     PetscCall(TFOptionsString(items, TFTargetOptions[i], help[i], &target->path));
-    if (i < TF_SAMPLE && (target->path || listing))
+    if (i <= TF_SAMPLE && (target->path || listing))
       PetscCall(TFOptionsReal(items, IntervalOption(i), "Simulated time between writes", &target->interval, NULL));
     PetscCall(SetTarget(output, i, target->path, target->interval));
   }
@@ -232,6 +251,17 @@ static PetscErrorCode ReadPoints(TFOptionItems items, const char option[], const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadFields(TFOutput output, TFOptionItems items)
+{
+  char *names = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(TFOptionsString(items, "-tf_fields", "Further fields, of schlieren,vorticity,mach,p_max,p_min", &names));
+  if (names) PetscCall(TFOutputSetFields(output, names));
+  PetscCall(PetscFree(names));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFOutputSetFromOptions(TFOutput output)
 {
   PetscBool listing;
@@ -242,13 +272,16 @@ PetscErrorCode TFOutputSetFromOptions(TFOutput output)
   PetscCall(TFOptionsAreListed((PetscObject)output, &listing));
   PetscObjectOptionsBegin((PetscObject)output);
   PetscCall(ReadTargets(output, PetscOptionsObject, listing));
-  if (output->sample.path || listing) {
+  if (output->sample.target.path || listing) {
     PetscCall(TFOptionsCounts(PetscOptionsObject, "-tf_sample_points", "Bins along each axis", &output->samplePoints));
     PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_sample_lower", "Lower corner of the sampled box",
                              &output->sampleLower));
     PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_sample_upper", "Upper corner of the sampled box",
                              &output->sampleUpper));
   }
+  if (output->snapshots.path || output->sample.target.path || output->probes.target.path || output->checkpoint.path ||
+      listing)
+    PetscCall(ReadFields(output, PetscOptionsObject));
   if (output->forces.series.target.path || listing)
     PetscCall(TFOptionsTuple(PetscOptionsObject, "-tf_forces_centre", "The point that moments are taken about",
                              &output->forces.centre));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/column.h"
+#include "io/derived.h"
 #include "io/hdf5.h"
 #include "ts/ts.h"
 #include <twofluid/output.h>
@@ -12,13 +13,17 @@ typedef struct {
   PetscReal interval;
 } TFTarget;
 
+/* What follows the name of a checkpoint in that of the last state of a run that broke down. */
+#define TF_STOPPED ".stopped"
+
 /* A CSV file that gains a row at a time. */
 typedef struct {
   TFTarget target;
   TFTextFile file;
   PetscReal lastTime;
-  size_t shortHeader; /* the length that the header had in an earlier version, if it has grown since */
-  int isShort;        /* the file has that header, and its rows go on so */
+  size_t shortHeader;   /* the length that the header had in an earlier version, if it has grown since */
+  int isShort;          /* the file has that header, and its rows go on so */
+  PetscBool endsInTime; /* the time is its last column, and not its first */
 } TFTimeSeries;
 
 typedef struct {
@@ -58,8 +63,9 @@ struct _p_TFOutput {
   TS ts; /* which owns the output */
   TFFlow flow;
 
-  TFTarget snapshots, checkpoint, restart, sample, summary;
-  TFTimeSeries integrals, probes;
+  TFTarget snapshots, checkpoint, restart, summary;
+  TFTimeSeries integrals, probes, sample;
+  TFDerived derived;
   struct {
     TFTimeSeries series;
     TFPendingForces *pending;
@@ -76,9 +82,10 @@ struct _p_TFOutput {
   PetscReal progressSeconds;
   PetscBool curlMonitor;
 
-  PetscBool setUp, started, checkpointRequested;
+  PetscBool setUp, started, checkpointRequested, sampled;
   TFDescription changes; /* since the checkpoint of a restart */
   TFLocation *probeLocations;
+  TFPressureRange *probeExtremes; /* in the memory of those of `derived` */
   PetscInt snapshotCount;
   PetscReal *snapshotTimes;
   PetscReal lastTime, heldStep;
@@ -92,19 +99,55 @@ struct _p_TFOutput {
 /* series.c: the snapshots of a run and the file that lists them. After a restart it keeps those up to t. */
 #define TF_SERIES_NAME   "/solution.hdf.series"
 #define TF_MAX_SNAPSHOTS 100000
+/* Whether a run may write a file of that name in its directory. */
+PetscBool TFSeriesOwnsName(const char name[]);
 PetscErrorCode TFSeriesCheckCount(TFOutput output);
 PetscErrorCode TFSeriesSetUp(TFOutput output, PetscReal t);
 PetscErrorCode TFSeriesAdd(TFOutput output, PetscReal t, Vec U);
 
-/* tables.c: CSV files. */
+/* snapshot.c: TFFlowWriteSnapshot() with further fields, and with the time unless that is NULL. */
+PetscErrorCode TFSnapshotWrite(TFFlow flow, const TFDerived *derived, const PetscReal *t, Vec U, const char path[]);
+
+/* points.c: what samples and probes show, on every rank. */
+#define TF_MAX_HEADER 1024
+typedef struct {
+  TFState *states;
+  TFPlace *places;
+  TFDerivedValues *derived; /* only with further fields */
+} TFPointValues;
+
+PetscErrorCode TFPointValuesCreate(TFOutput output, Vec U, PetscInt n, const TFLocation locations[],
+                                   TFPointValues *values);
+PetscErrorCode TFPointValuesDestroy(TFPointValues *values);
+/* Appends the columns and then `end`. Gives the length up to `troubled`, where version 0.2 ended the header. */
+size_t TFPointHeader(TFOutput output, const char end[], char header[TF_MAX_HEADER]);
+/* It leaves the line open. */
+void TFPointPrint(TFOutput output, TFTimeSeries *series, const PetscReal x[], const TFPointValues *values,
+                  PetscInt point);
+PetscErrorCode TFProbesLocate(TFOutput output);
+PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U);
+
+/* sample.c. A sample with an interval gains rows, and one without is written whole at the end. */
 PetscErrorCode TFSampleSetUp(TFOutput output);
-PetscErrorCode TFSampleWrite(TFOutput output, Vec U);
+PetscErrorCode TFSampleAddRows(TFOutput output, PetscReal t, Vec U);
+PetscErrorCode TFSampleWrite(TFOutput output, PetscReal t, Vec U);
+
+/* extremes.c: p_max and p_min. The last three are their part of a checkpoint, for which the output may be NULL. */
+PetscErrorCode TFExtremesSetUp(TFOutput output);
+PetscErrorCode TFExtremesAddStep(TFOutput output, Vec U);
+double TFExtremesBytes(TFOutput output);
+void TFExtremesLayOut(TFOutput output, TFH5 *h5);
+PetscErrorCode TFExtremesSave(TFOutput output, TFH5 *h5);
+
+/* paths.c: checks that every file can be written, and that none is another's or an input. */
+PetscErrorCode TFOutputCheckPaths(TFOutput output);
+
+/* tables.c: CSV files against time. */
 PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t);
 /* After a restart it keeps the rows up to t. */
 PetscErrorCode TFTimeSeriesOpen(TFOutput output, TFTimeSeries *series, const char option[], const char header[],
                                 PetscReal t);
 PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U);
-PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U);
 
 /* gauges.c: the CSV file of gauges. */
 PetscErrorCode TFGaugesPlace(TFOutput output);

@@ -28,6 +28,8 @@ static PetscErrorCode WriteWhatIsDue(TFOutput output, PetscReal t, Vec U, PetscB
   if (RowIsDue(output, &output->integrals, t, last)) PetscCall(TFIntegralsAddRow(output, t, U));
   if (RowIsDue(output, &output->probes, t, last)) PetscCall(TFProbesAddRow(output, t, U));
   if (RowIsDue(output, &output->gauges.series, t, last)) PetscCall(TFGaugesAddRow(output, t, U));
+  if (output->sample.target.interval > 0 && RowIsDue(output, &output->sample, t, last))
+    PetscCall(TFSampleAddRows(output, t, U));
   if (RowIsDue(output, &output->forces.series, t, last)) PetscCall(TFForcesAddRow(output, t));
   if (output->checkpoint.path &&
       (ending || output->checkpointRequested || Passed(output, output->checkpoint.interval, t)))
@@ -37,7 +39,8 @@ static PetscErrorCode WriteWhatIsDue(TFOutput output, PetscReal t, Vec U, PetscB
   output->checkpointRequested = PETSC_FALSE;
   TFCheckOption(output, ending || output->snapshotCount < TF_MAX_SNAPSHOTS, "-tf_output_interval",
                 "the run has written the %d snapshots that a directory may hold", TF_MAX_SNAPSHOTS);
-  if (output->sample.path && ending) PetscCall(TFSampleWrite(output, U));
+  if (output->sample.target.path && output->sample.target.interval == 0 && ending)
+    PetscCall(TFSampleWrite(output, t, U));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,6 +95,7 @@ static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal t, Vec U, void *ct
   PetscCall(PetscLogEventBegin(TF_Output, 0, 0, 0, 0));
   if (!output->started) PetscCall(Start(output, step, t, U));
   if (output->forces.series.target.path) PetscCall(TFForcesAddStep(output, t, U, interpolated));
+  if (output->derived.extremes) PetscCall(TFExtremesAddStep(output, U));
   PetscCall(WriteWhatIsDue(output, t, U, ending));
   if (output->curlMonitor) {
     PetscCall(TFFlowIntegrate(output->flow, U, &totals));
@@ -107,34 +111,6 @@ static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal t, Vec U, void *ct
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckDistinct(TFOutput output, int which, const char otherOption[], const char other[])
-{
-  const char *path = TFOutputTarget(output, which)->path;
-  int same = other && TFSameFile(path, other);
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Bcast(&same, 1, MPI_INT, 0, PetscObjectComm((PetscObject)output)));
-  TFCheckOption(output, !same, TFTargetOptions[which], "would overwrite '%s', the file of %s", path, otherOption);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CheckPaths(TFOutput output)
-{
-  PetscFunctionBegin;
-  if (output->snapshots.path) PetscCall(TFMakeDirectory((PetscObject)output, "-tf_output", output->snapshots.path));
-  for (int i = TF_CHECKPOINT; i < TF_RESTART; i++) {
-    if (!TFOutputTarget(output, i)->path) continue;
-    for (int j = i + 1; j < (i == TF_CHECKPOINT ? TF_RESTART : TF_TARGETS); j++)
-      PetscCall(CheckDistinct(output, i, TFTargetOptions[j], TFOutputTarget(output, j)->path));
-    PetscCall(CheckDistinct(output, i, "-dm_plex_filename", output->flow->settings.file));
-    PetscCall(CheckDistinct(output, i, "-tf_problem_file", output->flow->problem->file));
-    PetscCall(TFCheckWritable((PetscObject)output, TFTargetOptions[i], TFOutputTarget(output, i)->path));
-  }
-  if (output->checkpoint.path)
-    PetscCall(TFCheckReplaceable((PetscObject)output, "-tf_checkpoint", output->checkpoint.path));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFOutputSetUp(TFOutput output)
 {
   PetscFunctionBegin;
@@ -143,10 +119,14 @@ PetscErrorCode TFOutputSetUp(TFOutput output)
   PetscCall(TFRequireFlow(output->ts, &output->flow));
   PetscCall(TFKeepWarnings((PetscObject)output, &output->flow->warnings));
   if (output->forces.series.target.path) PetscCall(TFForcesCheckStepper(output));
-  if (output->sample.path) PetscCall(TFSampleSetUp(output));
+  PetscCall(TFDerivedCheck((PetscObject)output, &output->derived, output->flow));
+  if (output->sample.target.path) PetscCall(TFSampleSetUp(output));
+  if (output->probes.target.path) PetscCall(TFProbesLocate(output));
+  if (output->gauges.series.target.path) PetscCall(TFGaugesPlace(output));
   if (output->restart.path) PetscCall(TFCheckpointRestore(output->ts, output->restart.path, &output->changes));
   if (output->snapshots.path) PetscCall(TFSeriesCheckCount(output));
-  PetscCall(CheckPaths(output));
+  PetscCall(TFOutputCheckPaths(output));
+  PetscCall(TFExtremesSetUp(output));
   if (output->snapshots.path) PetscCall(TFSeriesSetUp(output, output->ts->ptime));
   PetscCall(TFTimeSeriesSetUp(output, output->ts->ptime));
   PetscCall(TFStepperSetStopInterval(output->ts, output->snapshots.interval));
@@ -177,6 +157,17 @@ PetscErrorCode TFOutputRequestCheckpoint(TFOutput output)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFOutputWriteSnapshot(TFOutput output, const char path[])
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
+  PetscCheck(output->setUp, PetscObjectComm((PetscObject)output), PETSC_ERR_ARG_WRONGSTATE,
+             "Call TFOutputSetUp() first");
+  if (output->derived.extremes) PetscCall(TFExtremesAddStep(output, output->ts->vec_sol));
+  PetscCall(TFSnapshotWrite(output->flow, &output->derived, &output->ts->ptime, output->ts->vec_sol, path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* An earlier checkpoint may be the last that is of any use, so it stays. */
 static PetscErrorCode SaveBesideCheckpoint(TFOutput output)
 {
@@ -189,7 +180,7 @@ static PetscErrorCode SaveBesideCheckpoint(TFOutput output)
   PetscCall(PetscTestFile(output->checkpoint.path, 'r', &exists));
   taken = exists;
   PetscCallMPI(MPI_Bcast(&taken, 1, MPI_INT, 0, comm));
-  TFAppend(sizeof path, path, "%s%s", output->checkpoint.path, taken ? ".stopped" : "");
+  TFAppend(sizeof path, path, "%s%s", output->checkpoint.path, taken ? TF_STOPPED : "");
   PetscCall(TFCheckpointSave(output->ts, path));
   PetscCall(PetscFPrintf(comm, PETSC_STDERR, "The last state is in the checkpoint %s\n", path));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,9 +1,17 @@
 /* The snapshots of a run, and the file from which ParaView learns their times. */
 #include "io/output.h"
+#include <fnmatch.h>
 
 #define SNAPSHOT_NAME "solution_%05" PetscInt_FMT ".hdf"
 
 #define SeriesPath(output) TFJoin((char[PETSC_MAX_PATH_LEN]){0}, (output)->snapshots.path, TF_SERIES_NAME)
+
+PetscBool TFSeriesOwnsName(const char name[])
+{
+  return (PetscBool)(!fnmatch("solution_[0-9][0-9][0-9][0-9][0-9].hdf", name, 0) ||
+                     !fnmatch("solution_[0-9][0-9][0-9][0-9][0-9].hdf.part", name, 0) ||
+                     !strcmp(name, &TF_SERIES_NAME[1]) || !strcmp(name, TFUnfinished(&TF_SERIES_NAME[1])));
+}
 
 static PetscErrorCode Remember(TFOutput output, PetscReal t)
 {
@@ -72,7 +80,7 @@ PetscErrorCode TFSeriesAdd(TFOutput output, PetscReal t, Vec U)
   if (output->snapshotCount && output->snapshotTimes[output->snapshotCount - 1] >= t)
     PetscFunctionReturn(PETSC_SUCCESS);
   TFAppend(sizeof path, path, "%s/" SNAPSHOT_NAME, output->snapshots.path, output->snapshotCount);
-  PetscCall(TFFlowWriteSnapshot(output->flow, U, path));
+  PetscCall(TFSnapshotWrite(output->flow, &output->derived, &t, U, path));
   PetscCall(Remember(output, t));
   PetscCall(TFTextOpen(comm, TFUnfinished(SeriesPath(output)), "w", &file));
   TFTextPrint(&file, "{\n  \"file-series-version\": \"1.0\",\n  \"files\": [");

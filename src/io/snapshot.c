@@ -1,10 +1,12 @@
 /* A VTKHDF unstructured grid: a Lagrange cell for each healthy cell, and a constant linear cell for each subcell of a
-   troubled one. Cells share no points, so jumps show as they are. Each rank that has cells writes a partition, which
-   numbers its own points. */
+   troubled one. Cells share no points, so jumps show as they are. All ranks write one partition, as VTK's reader gives
+   another type of data set for several. */
 #include "io/output.h"
 
 /* Points are gathered up to this many at a time, so that output needs little memory. */
 #define BUFFERED_POINTS 65536
+/* The name is VTK's for the time of a data set. */
+#define TIME "/VTKHDF/FieldData/TimeValue"
 
 /* An array of the file: a field of the states, or the mean over the fluids of one kind of field. */
 typedef struct {
@@ -17,8 +19,9 @@ typedef struct {
   TFFlow flow;
   Array arrays[TF_MAX_FIELDS];
   PetscInt arrayCount;
+  TFDeriver deriver;
+  TFDerivedValues *derived;
   int64_t firstPoint, firstCell; /* in the file, of what is buffered */
-  int64_t partition, origin;     /* this rank's, and its first point */
   PetscInt points, cells;
   PetscReal *x, *column;
   TFState *states;
@@ -67,6 +70,24 @@ static void ListArrays(TFModel model, Writer *writer)
   writer->arrays[writer->arrayCount++] = (Array){{.name = "p", .kind = TF_FIELD_PRESSURE}, -1, 0};
 }
 
+static PetscErrorCode FlushDerived(Writer *writer)
+{
+  const TFDerived *derived = writer->deriver.derived;
+
+  PetscFunctionBegin;
+  if (derived->count)
+    PetscCall(TFDerive(&writer->deriver, writer->points, writer->locations, writer->states, writer->derived));
+  for (PetscInt k = 0; k < derived->count; k++) {
+    const TFDerivedField field = TFDerivedFieldAt(derived, k, writer->flow->mesh->dim);
+
+    for (PetscInt i = 0; i < writer->points * field.width; i++)
+      writer->column[i] = TFValue(&writer->derived[i / field.width], field.first + i % field.width);
+    TFH5Rows(&writer->h5, PointData(field.name), H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, field.width,
+             writer->column);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Flush(Writer *writer, const TFPool *troubled, const PetscReal solution[])
 {
   TFH5 *h5 = &writer->h5;
@@ -83,10 +104,10 @@ static PetscErrorCode Flush(Writer *writer, const TFPool *troubled, const PetscR
     TFH5Rows(h5, PointData(array->field.name), H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, array->columns,
              writer->column);
   }
+  PetscCall(FlushDerived(writer));
   TFH5Rows(h5, "/VTKHDF/Points", H5T_NATIVE_DOUBLE, writer->firstPoint, writer->points, 3, writer->x);
   TFH5Rows(h5, "/VTKHDF/Connectivity", H5T_NATIVE_INT64, writer->firstPoint, writer->points, 0, writer->connectivity);
-  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, writer->firstCell + writer->partition + 1, writer->cells, 0,
-           writer->ends);
+  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, writer->firstCell + 1, writer->cells, 0, writer->ends);
   TFH5Rows(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->types);
   TFH5Rows(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->troubled);
   writer->firstPoint += writer->points;
@@ -114,27 +135,28 @@ static void AddPiece(Writer *writer, PetscInt cell, PetscInt pieces, PetscInt pi
       at->nudged[d] = pieces > 1 ? ((PetscReal)place[d] + 0.5) / (PetscReal)pieces : at->xi[d];
     }
     TFMeshPosition(mesh, cell, at->xi, writer->x + 3 * point);
-    writer->connectivity[writer->points + LagrangeRank(mesh->dim, degree, index)] =
-        writer->firstPoint - writer->origin + point;
+    writer->connectivity[writer->points + LagrangeRank(mesh->dim, degree, index)] = writer->firstPoint + point;
   }
   writer->points += count;
-  writer->ends[writer->cells] = writer->firstPoint - writer->origin + writer->points;
+  writer->ends[writer->cells] = writer->firstPoint + writer->points;
   writer->types[writer->cells] = pieces > 1 ? linearTypes[mesh->dim - 1] : lagrangeTypes[mesh->dim - 1];
   writer->troubled[writer->cells++] = pieces > 1;
 }
 
-enum { POINTS, CELLS, PARTITIONS, COUNTS };
+enum { POINTS, CELLS, COUNTS };
 
-static PetscErrorCode CreateTables(Writer *writer, const int64_t own[COUNTS], const int64_t total[COUNTS])
+static PetscErrorCode CreateTables(Writer *writer, const TFDerived *derived, const PetscReal *t,
+                                   const int64_t total[COUNTS])
 {
   const int64_t points = total[POINTS], cells = total[CELLS];
   const struct {
     const char *name;
     int64_t value;
-  } counts[] = {{"/VTKHDF/NumberOfPoints", own[POINTS]},
-                {"/VTKHDF/NumberOfCells", own[CELLS]},
-                {"/VTKHDF/NumberOfConnectivityIds", own[POINTS]}};
+  } counts[] = {{"/VTKHDF/NumberOfPoints", points},
+                {"/VTKHDF/NumberOfCells", cells},
+                {"/VTKHDF/NumberOfConnectivityIds", points}};
   TFH5 *h5 = &writer->h5;
+  PetscMPIInt rank;
 
   PetscFunctionBegin;
   TFH5Group(h5, "/VTKHDF");
@@ -142,24 +164,32 @@ static PetscErrorCode CreateTables(Writer *writer, const int64_t own[COUNTS], co
   TFH5Group(h5, "/VTKHDF/CellData");
   TFH5Attribute(h5, "/VTKHDF", "Version", H5T_NATIVE_INT64, 2, (int64_t[]){1, 0});
   TFH5Text(h5, "/VTKHDF", "Type", 0, (char[]){"UnstructuredGrid"});
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++)
-    TFH5Table(h5, counts[i].name, H5T_NATIVE_INT64, total[PARTITIONS], 0);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++) TFH5Table(h5, counts[i].name, H5T_NATIVE_INT64, 1, 0);
   TFH5Table(h5, "/VTKHDF/Points", H5T_NATIVE_DOUBLE, points, 3);
   TFH5Table(h5, "/VTKHDF/Connectivity", H5T_NATIVE_INT64, points, 0);
-  TFH5Table(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, cells + total[PARTITIONS], 0);
+  TFH5Table(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, cells + 1, 0);
   TFH5Table(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, cells, 0);
   TFH5Table(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, cells, 0);
   for (const Array *array = writer->arrays; array < writer->arrays + writer->arrayCount; array++)
     TFH5Table(h5, PointData(array->field.name), H5T_NATIVE_DOUBLE, points, array->columns);
+  for (PetscInt k = 0; k < derived->count; k++) {
+    const TFDerivedField field = TFDerivedFieldAt(derived, k, writer->flow->mesh->dim);
+
+    TFH5Table(h5, PointData(field.name), H5T_NATIVE_DOUBLE, points, field.width > 1 ? field.width : 0);
+  }
+  if (t) TFH5Group(h5, "/VTKHDF/FieldData");
+  if (t) TFH5Table(h5, TIME, H5T_NATIVE_DOUBLE, 1, 0);
   PetscCall(TFH5EndLayout(h5));
-  if (!own[PARTITIONS]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Comm_rank(h5->comm, &rank));
+  if (rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (t) TFH5Rows(h5, TIME, H5T_NATIVE_DOUBLE, 0, 1, 0, (PetscReal[]){*t});
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(counts); i++)
-    TFH5Rows(h5, counts[i].name, H5T_NATIVE_INT64, writer->partition, 1, 0, (int64_t[]){counts[i].value});
-  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, writer->firstCell + writer->partition, 1, 0, (int64_t[]){0});
+    TFH5Rows(h5, counts[i].name, H5T_NATIVE_INT64, 0, 1, 0, (int64_t[]){counts[i].value});
+  TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, 0, 1, 0, (int64_t[]){0});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteCells(Writer *writer, const TFPool *troubled, Vec U)
+static PetscErrorCode WriteCells(Writer *writer, const TFDerived *derived, const TFPool *troubled, Vec U)
 {
   TFFlow flow = writer->flow;
   const PetscInt room = BUFFERED_POINTS + flow->scheme->element.nodes;
@@ -170,7 +200,9 @@ static PetscErrorCode WriteCells(Writer *writer, const TFPool *troubled, Vec U)
       PetscMalloc4(3 * room, &writer->x, 3 * room, &writer->column, room, &writer->states, room, &writer->locations));
   PetscCall(
       PetscMalloc4(room, &writer->connectivity, room, &writer->ends, room, &writer->types, room, &writer->troubled));
+  PetscCall(PetscMalloc1(derived->count ? room : 0, &writer->derived));
   PetscCall(VecGetArrayRead(U, &solution));
+  PetscCall(TFDeriverBegin(derived, flow, troubled, solution, &writer->deriver));
   for (PetscInt cell = 0; cell < flow->mesh->cells; cell++) {
     const PetscBool split = TFPoolHas(troubled, cell);
 
@@ -180,36 +212,43 @@ static PetscErrorCode WriteCells(Writer *writer, const TFPool *troubled, Vec U)
     }
   }
   PetscCall(Flush(writer, troubled, solution));
+  PetscCall(TFDeriverEnd(&writer->deriver));
   PetscCall(VecRestoreArrayRead(U, &solution));
+  PetscCall(PetscFree(writer->derived));
   PetscCall(PetscFree4(writer->x, writer->column, writer->states, writer->locations));
   PetscCall(PetscFree4(writer->connectivity, writer->ends, writer->types, writer->troubled));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[])
+PetscErrorCode TFSnapshotWrite(TFFlow flow, const TFDerived *derived, const PetscReal *t, Vec U, const char path[])
 {
   Writer writer = {.flow = flow};
   int64_t own[COUNTS], upTo[COUNTS], total[COUNTS], healthy, subcells;
-  const double bytesPerPoint = (double)(flow->model->fields->count + 6) * sizeof(double);
+  double bytesPerPoint = (double)(flow->model->fields->count + 6) * sizeof(double);
   const TFPool *troubled;
 
   PetscFunctionBegin;
   PetscCall(TFFlowGetTroubled(flow, U, &troubled));
   ListArrays(flow->model, &writer);
+  for (PetscInt k = 0; k < derived->count; k++)
+    bytesPerPoint += (double)TFDerivedFieldAt(derived, k, flow->mesh->dim).width * sizeof(double);
   healthy = flow->mesh->cells - troubled->count;
   subcells = (int64_t)troubled->count * flow->subgrid.subcells;
   own[POINTS] = healthy * flow->scheme->element.nodes + (subcells << flow->mesh->dim);
   own[CELLS] = healthy + subcells;
-  own[PARTITIONS] = own[CELLS] > 0;
   PetscCallMPI(MPI_Scan(own, upTo, COUNTS, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
   PetscCallMPI(MPI_Allreduce(own, total, COUNTS, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
-  writer.partition = upTo[PARTITIONS] - own[PARTITIONS];
-  writer.origin = writer.firstPoint = upTo[POINTS] - own[POINTS];
+  writer.firstPoint = upTo[POINTS] - own[POINTS];
   writer.firstCell = upTo[CELLS] - own[CELLS];
   PetscCall(TFH5Create(flow->mesh->comm, TFUnfinished(path), bytesPerPoint * (double)total[POINTS], 0, &writer.h5));
-  PetscCall(CreateTables(&writer, own, total));
-  PetscCall(WriteCells(&writer, troubled, U));
+  PetscCall(CreateTables(&writer, derived, t, total));
+  PetscCall(WriteCells(&writer, derived, troubled, U));
   PetscCall(TFH5Close(&writer.h5));
   PetscCall(TFReplaceFile(flow->mesh->comm, TFUnfinished(path), path));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowWriteSnapshot(TFFlow flow, Vec U, const char path[])
+{
+  return TFSnapshotWrite(flow, &(TFDerived){0}, NULL, U, path);
 }

@@ -1,131 +1,6 @@
-/* CSV files: the final sample, and probes and integrals against time. */
+/* CSV files against time: how they begin or go on, and that of the integrals. */
 #include "io/output.h"
 #include <unistd.h>
-
-/* A sample is evaluated this many points at a time. */
-#define SAMPLE_CHUNK      262144
-#define MAX_SAMPLE_POINTS 1e9
-#define MAX_HEADER        1024
-
-/* Gives the length that the header has up to `troubled`, where version 0.2 ended it. */
-static size_t PointHeader(TFModel model, char header[MAX_HEADER])
-{
-  PetscInt columns[TF_MAX_FIELDS];
-  size_t length;
-
-  for (PetscInt d = 0; d < model->dim; d++) TFAppend(MAX_HEADER, header, "%c,", (char)('x' + d));
-  for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++)
-    TFAppend(MAX_HEADER, header, "%s,", model->fields->field[columns[i]].name);
-  TFAppend(MAX_HEADER, header, "troubled");
-  length = strlen(header);
-  TFAppend(MAX_HEADER, header, ",rho,p");
-  for (PetscInt d = 0; d < model->dim; d++) TFAppend(MAX_HEADER, header, ",u_%c", (char)('x' + d));
-  if (model->caloric) TFAppend(MAX_HEADER, header, ",alpha%d", (int)model->fluids);
-  TFAppend(MAX_HEADER, header, "\n");
-  return length;
-}
-
-static void PrintPoint(TFTextFile *file, TFModel model, const PetscReal x[], const TFState *state, TFPlace place,
-                       PetscBool isShort)
-{
-  const TFFields *fields = model->fields;
-  PetscInt columns[TF_MAX_FIELDS];
-
-  for (PetscInt d = 0; d < model->dim; d++) TFTextPrint(file, "%.17g,", x[d]);
-  for (PetscInt i = 0, count = TFModelColumns(model, columns); i < count; i++)
-    TFTextPrint(file, "%.17g,", TFValue(state, columns[i]));
-  TFTextPrint(file, "%d", place == TF_IN_TROUBLED_CELL);
-  if (!isShort) {
-    TFTextPrint(file, ",%.17g,%.17g", TFMeanOverFluids(fields, state, TF_FIELD_DENSITY),
-                TFMeanOverFluids(fields, state, TF_FIELD_PRESSURE));
-    for (PetscInt d = 0; d < model->dim; d++) TFTextPrint(file, ",%.17g", TFMeanVelocity(fields, state, d));
-    if (model->caloric)
-      TFTextPrint(file, ",%.17g", place == TF_OUTSIDE ? NAN : TFFraction(fields, state, model->fluids - 1));
-  }
-  TFTextPrint(file, "\n");
-}
-
-PetscErrorCode TFSampleSetUp(TFOutput output)
-{
-  const TFMesh *mesh = output->flow->mesh;
-  const PetscBool counted = (PetscBool)(output->samplePoints.count > 0);
-  PetscReal *points = output->samplePoints.value, total = 1;
-
-  PetscFunctionBegin;
-  PetscCall(TFTupleCheck((PetscObject)output, "-tf_sample_points", &output->samplePoints, mesh->dim));
-  PetscCall(TFTupleCheck((PetscObject)output, "-tf_sample_lower", &output->sampleLower, mesh->dim));
-  PetscCall(TFTupleCheck((PetscObject)output, "-tf_sample_upper", &output->sampleUpper, mesh->dim));
-  if (!output->sampleLower.count) TFTupleSet(&output->sampleLower, mesh->dim, mesh->lower);
-  if (!output->sampleUpper.count) TFTupleSet(&output->sampleUpper, mesh->dim, mesh->upper);
-  for (PetscInt d = 0; d < mesh->dim; d++) {
-    const PetscReal lower = output->sampleLower.value[d], upper = output->sampleUpper.value[d];
-    const PetscReal cells =
-        TFMeshIsBox(mesh) ? (PetscReal)mesh->box[d] : ceil(pow((double)mesh->globalCells, 1 / (double)mesh->dim));
-    const PetscReal slack = 1e-9 * (mesh->upper[d] - mesh->lower[d]);
-    PetscReal halfBin;
-
-    TFCheckOption(output, lower <= upper, "-tf_sample_upper", "%c = %g lies below the lower bound, %g", (char)('x' + d),
-                  upper, lower);
-    if (!counted) points[d] = lower == upper ? 1 : cells * (PetscReal)(output->flow->degree + 1);
-    total *= points[d];
-    halfBin = (upper - lower) / points[d] / 2;
-    TFCheckOption(output, !TFMeshIsBox(mesh) || lower + halfBin >= mesh->lower[d] - slack, "-tf_sample_lower",
-                  "%c = %g lies outside the grid, which begins at %g", (char)('x' + d), lower, mesh->lower[d]);
-    TFCheckOption(output, !TFMeshIsBox(mesh) || upper - halfBin <= mesh->upper[d] + slack, "-tf_sample_upper",
-                  "%c = %g lies outside the grid, which ends at %g", (char)('x' + d), upper, mesh->upper[d]);
-  }
-  TFCheckOption(output, total <= MAX_SAMPLE_POINTS, "-tf_sample_points",
-                "%g points are more than the %g that a sample may have", total, MAX_SAMPLE_POINTS);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void SamplePoint(TFOutput output, PetscInt number, PetscReal x[3])
-{
-  for (PetscInt d = 0; d < output->flow->mesh->dim; d++) {
-    const PetscInt bins = (PetscInt)output->samplePoints.value[d];
-    const PetscReal lower = output->sampleLower.value[d], upper = output->sampleUpper.value[d];
-
-    x[d] = lower + (upper - lower) * ((PetscReal)(number % bins) + 0.5) / (PetscReal)bins;
-    number /= bins;
-  }
-}
-
-PetscErrorCode TFSampleWrite(TFOutput output, Vec U)
-{
-  const PetscInt dim = output->flow->mesh->dim;
-  PetscInt total = 1, outside = 0, chunk;
-  char header[MAX_HEADER] = "";
-  TFTextFile file;
-  TFState *states;
-  TFPlace *places;
-  PetscReal *x;
-
-  PetscFunctionBegin;
-  for (PetscInt d = 0; d < dim; d++) total *= (PetscInt)output->samplePoints.value[d];
-  chunk = PetscMin(total, SAMPLE_CHUNK);
-  PetscCall(PetscCalloc3(3 * chunk, &x, chunk, &states, chunk, &places));
-  PetscCall(TFTextOpen(output->flow->mesh->comm, output->sample.path, "w", &file));
-  (void)PointHeader(output->flow->model, header);
-  TFTextPrint(&file, "%s", header);
-  for (PetscInt first = 0; first < total; first += chunk) {
-    const PetscInt count = PetscMin(chunk, total - first);
-
-    for (PetscInt i = 0; i < count; i++) SamplePoint(output, first + i, x + 3 * i);
-    PetscCall(TFFlowEvaluate(output->flow, U, count, x, states, places));
-    for (PetscInt i = 0; i < count; i++) {
-      PrintPoint(&file, output->flow->model, x + 3 * i, &states[i], places[i], PETSC_FALSE);
-      outside += places[i] == TF_OUTSIDE;
-    }
-  }
-  PetscCall(PetscFree3(x, states, places));
-  PetscCall(TFTextClose(&file));
-  if (outside)
-    PetscCall(TFWarn((PetscObject)output,
-                     "%" PetscInt_FMT " of the %" PetscInt_FMT
-                     " sample points lie outside the mesh; their fields are nan",
-                     outside, total));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* Whether a header has only the series' first columns, as an earlier version wrote them. */
 static PetscBool IsShortHeader(const TFTimeSeries *series, const char header[], const char line[])
@@ -133,6 +8,11 @@ static PetscBool IsShortHeader(const TFTimeSeries *series, const char header[], 
   const size_t length = series->shortHeader;
 
   return (PetscBool)(length && !strncmp(line, header, length) && !strcmp(line + length, "\n"));
+}
+
+static PetscReal TimeOfRow(const TFTimeSeries *series, const char line[])
+{
+  return TFParseReal(series->endsInTime && strrchr(line, ',') ? strrchr(line, ',') + 1 : line, NULL);
 }
 
 /* Cuts a file after its last whole row up to time t, and tells whether it has the right header, or none. */
@@ -145,8 +25,8 @@ static PetscBool KeepRowsUpTo(TFTimeSeries *series, const char header[], PetscRe
   long kept = 0;
 
   while (file && fits && getline(&line, &room, file) > 0 && strchr(line, '\n')) {
-    if (kept && TFParseReal(line, NULL) > t) break;
-    if (kept) series->lastTime = TFParseReal(line, NULL);
+    if (kept && TimeOfRow(series, line) > t) break;
+    if (kept) series->lastTime = TimeOfRow(series, line);
     else series->isShort = IsShortHeader(series, header, line);
     if (!kept) fits = (PetscBool)(series->isShort || !strcmp(line, header));
     kept = ftell(file);
@@ -182,57 +62,33 @@ PetscErrorCode TFTimeSeriesOpen(TFOutput output, TFTimeSeries *series, const cha
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LocateProbes(TFOutput output)
-{
-  const TFMesh *mesh = output->flow->mesh;
-  const PetscInt count = output->probePoints.coordinates / mesh->dim;
-  PetscReal *x;
-
-  PetscFunctionBegin;
-  TFCheckOption(output, count && output->probePoints.coordinates % mesh->dim == 0, "-tf_probes_points",
-                "needs %d coordinates for each probe, but has %d in all", (int)mesh->dim,
-                (int)output->probePoints.coordinates);
-  PetscCall(PetscCalloc1(3 * count, &x));
-  PetscCall(PetscMalloc1(count, &output->probeLocations));
-  for (PetscInt i = 0; i < count; i++)
-    PetscCall(PetscArraycpy(x + 3 * i, output->probePoints.x + mesh->dim * i, mesh->dim));
-  PetscCall(TFMeshLocate(mesh, count, x, output->probeLocations));
-  PetscCall(PetscFree(x));
-  for (PetscInt i = 0; i < count; i++) {
-    int found = output->probeLocations[i].cell >= 0;
-
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, mesh->comm));
-    TFCheckOption(output, found, "-tf_probes_points", "the point (%s) lies outside the grid",
-                  TFPoint(mesh->dim, output->probePoints.x + mesh->dim * i));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TFTimeSeriesSetUp(TFOutput output, PetscReal t)
 {
   const PetscInt dim = output->flow->mesh->dim;
   TFModel model = output->flow->model;
-  char probes[MAX_HEADER] = "time,probe,", integrals[MAX_HEADER] = "time,";
+  char probes[TF_MAX_HEADER] = "time,probe,", integrals[TF_MAX_HEADER] = "time,", sample[TF_MAX_HEADER] = "";
 
   PetscFunctionBegin;
-  for (int k = 1; k <= model->fluids; k++) TFAppend(MAX_HEADER, integrals, "mass%d,", k);
-  for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, "momentum_%c,", (char)('x' + d));
-  TFAppend(MAX_HEADER, integrals, "energy,curl_w,troubled_fraction");
+  for (int k = 1; k <= model->fluids; k++) TFAppend(TF_MAX_HEADER, integrals, "mass%d,", k);
+  for (PetscInt d = 0; d < dim; d++) TFAppend(TF_MAX_HEADER, integrals, "momentum_%c,", (char)('x' + d));
+  TFAppend(TF_MAX_HEADER, integrals, "energy,curl_w,troubled_fraction");
   output->integrals.shortHeader = strlen(integrals);
   for (int k = 1; k <= model->fluids; k++) {
-    TFAppend(MAX_HEADER, integrals, ",volume%d", k);
-    for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, ",centre%d_%c", k, (char)('x' + d));
-    for (PetscInt d = 0; d < dim; d++) TFAppend(MAX_HEADER, integrals, ",velocity%d_%c", k, (char)('x' + d));
+    TFAppend(TF_MAX_HEADER, integrals, ",volume%d", k);
+    for (PetscInt d = 0; d < dim; d++) TFAppend(TF_MAX_HEADER, integrals, ",centre%d_%c", k, (char)('x' + d));
+    for (PetscInt d = 0; d < dim; d++) TFAppend(TF_MAX_HEADER, integrals, ",velocity%d_%c", k, (char)('x' + d));
   }
-  for (PetscInt v = TFModelActive(model); v < model->vars; v++) TFAppend(MAX_HEADER, integrals, ",%s", model->names[v]);
-  TFAppend(MAX_HEADER, integrals, "\n");
-  if (output->probes.target.path) PetscCall(LocateProbes(output));
-  if (output->gauges.series.target.path) {
-    PetscCall(TFGaugesPlace(output));
-    PetscCall(TFTimeSeriesOpen(output, &output->gauges.series, "-tf_gauges", "time,gauge,depth\n", t));
-  }
+  for (PetscInt v = TFModelActive(model); v < model->vars; v++)
+    TFAppend(TF_MAX_HEADER, integrals, ",%s", model->names[v]);
+  TFAppend(TF_MAX_HEADER, integrals, "\n");
   if (output->forces.series.target.path) PetscCall(TFForcesSetUp(output, t));
-  output->probes.shortHeader = PointHeader(model, probes);
+  if (output->gauges.series.target.path)
+    PetscCall(TFTimeSeriesOpen(output, &output->gauges.series, "-tf_gauges", "time,gauge,depth\n", t));
+  (void)TFPointHeader(output, ",time\n", sample);
+  output->sample.endsInTime = PETSC_TRUE;
+  if (output->sample.target.path && output->sample.target.interval > 0)
+    PetscCall(TFTimeSeriesOpen(output, &output->sample, "-tf_sample", sample, t));
+  output->probes.shortHeader = TFPointHeader(output, "\n", probes);
   if (output->probes.target.path) PetscCall(TFTimeSeriesOpen(output, &output->probes, "-tf_probes", probes, t));
   if (output->integrals.target.path)
     PetscCall(TFTimeSeriesOpen(output, &output->integrals, "-tf_integrals", integrals, t));
@@ -263,27 +119,6 @@ PetscErrorCode TFIntegralsAddRow(TFOutput output, PetscReal t, Vec U)
     TFTextPrint(file, ",%.17g", totals.passive[k]);
   TFTextPrint(file, "\n");
   output->integrals.lastTime = t;
-  PetscCall(TFTextFlush(file));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFProbesAddRow(TFOutput output, PetscReal t, Vec U)
-{
-  const PetscInt dim = output->flow->mesh->dim, count = output->probePoints.coordinates / dim;
-  TFTextFile *file = &output->probes.file;
-  TFState *states;
-  TFPlace *places;
-
-  PetscFunctionBegin;
-  PetscCall(PetscMalloc2(count, &states, count, &places));
-  PetscCall(TFFlowEvaluateAt(output->flow, U, count, output->probeLocations, states, places));
-  for (PetscInt i = 0; i < count; i++) {
-    TFTextPrint(file, "%.17g,%" PetscInt_FMT ",", t, i);
-    PrintPoint(file, output->flow->model, output->probePoints.x + dim * i, &states[i], places[i],
-               (PetscBool)output->probes.isShort);
-  }
-  PetscCall(PetscFree2(states, places));
-  output->probes.lastTime = t;
   PetscCall(TFTextFlush(file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

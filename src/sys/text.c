@@ -1,5 +1,6 @@
 /* The one place that knows of encodings and line ends. */
 #include "sys/text.h"
+#include "sys/inputs.h"
 #include <errno.h>
 
 #define NOT_TEXT        "it is not text in UTF-8, UTF-16 or UTF-32"
@@ -31,6 +32,7 @@ void TFTextReaderOpen(const char path[], TFTextReader *lines)
     lines->failure = strerror(errno);
     return;
   }
+  TFNoteInput(path);
   ReadBlock(lines);
   encoding = lines->rawLength >= 4 ? WideEncoding((unsigned char *)lines->raw) : NULL;
   if (encoding) lines->converter = iconv_open("UTF-8", encoding);

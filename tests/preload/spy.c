@@ -2,11 +2,15 @@
      SPY_LOCALE    the locale of a host program
      SPY_ROOT      a directory that stands in for / in the files of control groups
      SPY_LOG       a file that gets a line for each fsync() and rename(), with the process that called it
-     SPY_BAD_SYNC  fsync() fails, as it does where a file server reports a quota late */
+     SPY_BAD_SYNC  fsync() fails, as it does where a file server reports a quota late
+     SPY_WRITES    a file that gets a line for each pwrite() to a file open only for that: whether a lock covers it
+     SPY_NO_LOCKS  the errno with which a wait for a lock fails */
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier) */
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <locale.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,4 +56,35 @@ int rename(const char *from, const char *to)
 {
   Log("rename", from);
   return Real(rename)(from, to);
+}
+
+int fcntl(int descriptor, int command, ...)
+{
+  va_list arguments;
+  void *argument;
+
+  va_start(arguments, command);
+  argument = va_arg(arguments, void *);
+  va_end(arguments);
+  if (command != F_SETLKW || !getenv("SPY_NO_LOCKS")) return Real(fcntl)(descriptor, command, argument);
+  errno = (int)strtol(getenv("SPY_NO_LOCKS"), NULL, 10);
+  return -1;
+}
+
+/* A lock of the open file conflicts with those of its own process, so asking for one finds them. */
+ssize_t pwrite(int descriptor, const void *bytes, size_t count, off_t offset)
+{
+  struct flock lock = {.l_type = F_WRLCK, .l_start = offset, .l_len = (off_t)count};
+  FILE *log = getenv("SPY_WRITES") && (fcntl(descriptor, F_GETFL, NULL) & O_ACCMODE) == O_WRONLY
+                  ? fopen(getenv("SPY_WRITES"), "a")
+                  : NULL;
+
+  if (log) {
+    const int held = !fcntl(descriptor, F_OFD_GETLK, &lock) && lock.l_type == F_WRLCK && lock.l_pid == getpid() &&
+                     lock.l_start <= offset && lock.l_start + lock.l_len >= offset + (off_t)count;
+
+    (void)fprintf(log, "%s %d\n", held ? "locked" : "bare", getpid());
+    (void)fclose(log);
+  }
+  return Real(pwrite)(descriptor, bytes, count, offset);
 }
