@@ -76,7 +76,7 @@ def test_the_mach_number_of_a_hot_gas():
 
 
 def test_the_extremes_of_a_standing_wave_are_its_envelope(tmp_path):
-    """Nothing is written at the half period, when one of the extremes comes. Limited slopes err by less than h^2 p''."""
+    """Nothing is written at the half period, when one extreme comes. Limited slopes err by less than h^2 p''."""
     sample = run(SOUND, "-ts_max_time 0.075 -tf_fields p_min,p_max -tf_output", tmp_path, sample="").sample
     shown = snapshot(tmp_path / "solution_00001.hdf")
     assert sample.dtype.names[-2:] == ("p_min", "p_max") and shown["time"] == 0.075

@@ -60,14 +60,15 @@ int rename(const char *from, const char *to)
 
 int fcntl(int descriptor, int command, ...)
 {
+  const char *error = getenv("SPY_NO_LOCKS");
   va_list arguments;
   void *argument;
 
   va_start(arguments, command);
   argument = va_arg(arguments, void *);
   va_end(arguments);
-  if (command != F_SETLKW || !getenv("SPY_NO_LOCKS")) return Real(fcntl)(descriptor, command, argument);
-  errno = (int)strtol(getenv("SPY_NO_LOCKS"), NULL, 10);
+  if (command != F_SETLKW || !error) return Real(fcntl)(descriptor, command, argument);
+  errno = (int)strtol(error, NULL, 10);
   return -1;
 }
 
