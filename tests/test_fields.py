@@ -27,7 +27,13 @@ def snapshot(path):
 
 @pytest.mark.parametrize(
     "dim, subcells, distorted, ranks",
-    [(2, False, True, 1), (2, True, True, 2), (3, False, False, 1), slow(3, True, True, 2), slow(2, True, False, 1)],
+    [
+        (2, False, True, 1),
+        (2, True, True, 2),
+        slow(3, False, False, 1),
+        slow(3, True, True, 2),
+        slow(2, True, False, 1),
+    ],
 )
 def test_gradients_of_linear_fields(dim, subcells, distorted, ranks, tmp_path):
     """A subcell's velocity is a mean by mass, and on a distorted mesh its centroid is not quite its centre."""
@@ -47,6 +53,7 @@ def test_gradients_of_linear_fields(dim, subcells, distorted, ranks, tmp_path):
         assert np.abs(found - (0.2 if dim == 2 else [-0.3, -0.1, 0.2])).max() < close
 
 
+@pytest.mark.slow
 def test_gradients_cross_a_periodic_rotation(tmp_path):
     mesh = gmsh(tmp_path / "m.msh", SECTOR, "-2 -order 2")
     spin = formulas(alpha1=0.5, rho1=1, rho2=1, u_x="-0.1*y", u_y="0.1*x")
@@ -55,6 +62,7 @@ def test_gradients_cross_a_periodic_rotation(tmp_path):
 
 
 @pytest.mark.parametrize("stepper, ranks", [("aderdg -tf_limiter_always", 2), ("allmach", 1)])
+@pytest.mark.slow
 def test_a_jump_on_a_face_shows_on_both_sides(stepper, ranks):
     options = formulas(alpha1="x < 0.5", p=0), SLOW, "-tf_model_type equilibrium -tf_cells 2 -ts_type", stepper
     sample = run(*options, START, "-tf_fields schlieren", sample="-tf_sample_points 10", ranks=ranks).sample
@@ -62,6 +70,7 @@ def test_a_jump_on_a_face_shows_on_both_sides(stepper, ranks):
 
 
 @pytest.mark.parametrize("model", ["original", "equilibrium", "equilibrium -ts_type allmach"])
+@pytest.mark.slow
 def test_the_mach_number_of_air_water_and_foam(model):
     state = formulas(alpha1="x < 1 ? 1 : x < 2 ? 0 : 0.5", p=1e5, u_x=30), REAL, box((3,), 0, 3)
     sample = run(*state, START, "-tf_fields mach -tf_model_type", model, sample="-tf_sample_points 3").sample
@@ -85,7 +94,7 @@ def test_the_extremes_of_a_standing_wave_are_its_envelope(tmp_path):
         assert found["p_min"] == pytest.approx(-100 * np.abs(np.cos(np.pi * x)), abs=100 * (np.pi / 56) ** 2)
 
 
-@pytest.mark.parametrize("stepper", ["aderdg -ts_max_steps 60", "allmach -ts_max_steps 12"])
+@pytest.mark.parametrize("stepper", ["aderdg -ts_max_steps 60", slow("allmach -ts_max_steps 12")])
 def test_every_step_counts_at_a_probe_and_through_a_restart(stepper, tmp_path):
     options = TANK, "-tf_probes_points 0.1,0.1,0.9,0.49 -ts_type", stepper
     whole, steps = logged("-tf_probes", *options, sample="")
@@ -98,6 +107,7 @@ def test_every_step_counts_at_a_probe_and_through_a_restart(stepper, tmp_path):
     assert again.text == whole.text and (table(tmp_path / "p.csv")[-2:] == steps[-2:]).all()
 
 
+@pytest.mark.slow
 def test_extremes_and_probes_that_a_checkpoint_lacks(tmp_path):
     state = tmp_path / "c.h5"
     run(SOUND, "-ts_max_time 0.025 -tf_checkpoint", state)
@@ -123,6 +133,7 @@ def test_the_sample_over_time_goes_on_after_a_restart(tmp_path):
     assert [snapshot(file)["time"] for file in sorted(tmp_path.glob("*.hdf"))] == pytest.approx(np.arange(8) / 100)
 
 
+@pytest.mark.slow
 def test_points_outside_a_mesh_have_no_further_fields(tmp_path):
     mesh = gmsh(tmp_path / "m.msh", SECTOR, "-2")
     result = run(SHEARED, mesh, START, "-ts_max_steps 2", sample="-tf_sample_interval 1e-9")

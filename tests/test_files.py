@@ -6,7 +6,7 @@ import h5py
 import pytest
 
 from harness import BUILD, execute, refusal, run
-from meshes import write_box
+from meshes import slow, write_box
 from test_clusters import GAS, export, files, refusal_of_two, two_ranks
 
 
@@ -16,15 +16,15 @@ from test_clusters import GAS, export, files, refusal_of_two, two_ranks
         "-tf_sample case.opts",
         "-tf_summary d/../nested.opts",
         "-tf_gauges symbolic",
-        "-tf_forces hard",
-        "-tf_checkpoint state",
+        slow("-tf_forces hard"),
+        slow("-tf_checkpoint state"),
         "-tf_integrals new.csv -tf_sample dangling",
         "-tf_checkpoint c.h5 -tf_summary c.h5.part",
-        "-tf_checkpoint c.h5 -tf_summary c.h5.stopped",
+        slow("-tf_checkpoint c.h5 -tf_summary c.h5.stopped"),
         "-tf_output d -tf_checkpoint ./d/solution_00003.hdf",
-        "-tf_output d/ -tf_integrals d/solution.hdf.series",
-        "-tf_output linked",
-        "-dm_plex_filename m.msh -tf_integrals ./m.msh",
+        slow("-tf_output d/ -tf_integrals d/solution.hdf.series"),
+        slow("-tf_output linked"),
+        slow("-dm_plex_filename m.msh -tf_integrals ./m.msh"),
     ],
 )
 def test_an_output_that_would_overwrite_is_refused(options, tmp_path):
@@ -49,6 +49,7 @@ def test_the_options_file_of_another_program_is_kept_too(tmp_path):
     assert "would overwrite" in done.stderr and (tmp_path / "gauges.csv").read_text() == "-tf_degree 2\n"
 
 
+@pytest.mark.slow
 def test_a_run_may_renew_the_checkpoint_that_it_goes_on_from(tmp_path):
     execute(GAS, "-tf_output . -tf_checkpoint c.h5.stopped", cwd=tmp_path)
     for steps, start in ((3, "c.h5.stopped"), (4, "./c.h5")):
@@ -74,6 +75,7 @@ def test_every_rank_writes_under_a_lock(tmp_path):
     assert {kind for kind, _ in writes} == {"locked"} and len({process for _, process in writes}) == 2
 
 
+@pytest.mark.slow
 def test_file_systems_that_do_not_lock(tmp_path):
     """NFS without its lock service is not safe. Lustre, mounted without locks, is."""
     options = GAS, "-tf_checkpoint", tmp_path / "c.h5"

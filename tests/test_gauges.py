@@ -20,7 +20,7 @@ def depths(water, points, *options):
 
 
 @STEPPERS
-@pytest.mark.parametrize("grid", ["", "-tf_stretch_x 'x * (2 + x) / 3' -tf_stretch_y 'y * (3 - y) / 2'"])
+@pytest.mark.parametrize("grid", ["", slow("-tf_stretch_x 'x * (2 + x) / 3' -tf_stretch_y 'y * (3 - y) / 2'")])
 def test_the_depth_varies_smoothly_along_a_slope(stepper, grid):
     """Subcells are 1/56 wide, so steps from one to the next would be off by 2.7e-3."""
     x = np.linspace(0.02, 0.98, 97)
@@ -52,7 +52,8 @@ def test_a_full_column_has_the_height_of_distorted_and_turned_cells(dim, tmp_pat
     assert depths("0.75", points, mesh, "-tf_bc wall -tf_degree 2") == pytest.approx(0.75, abs=1e-12)
 
 
-@pytest.mark.parametrize("distorted", [False, slow(True)])
+@pytest.mark.parametrize("distorted", [False, True])
+@pytest.mark.slow
 def test_a_tilted_surface_in_three_dimensions(distorted, tmp_path):
     points = np.array([[0.2, 0.3], [0.5, 0.5], [0.83, 0.11]])
     grid = write_box(tmp_path / "m.msh", (3, 3, 3), jitter=0.2) if distorted else box((3, 3, 3))
@@ -60,6 +61,7 @@ def test_a_tilted_surface_in_three_dimensions(distorted, tmp_path):
     assert found == pytest.approx(0.3 + points @ [0.2, 0.1], abs=3e-3 if distorted else 3e-4)
 
 
+@pytest.mark.slow
 def test_a_round_tank_counts_only_what_is_inside(tmp_path):
     x = np.array([-0.8, 0, 0.45])
     mesh = gmsh(tmp_path / "m.msh", DISC + "Mesh.MeshSizeMax = 0.4;", "-2 -order 2")
@@ -74,6 +76,7 @@ def test_a_standing_wave_follows_linear_theory(stepper):
     assert odd == pytest.approx(0.03 * np.sqrt(0.5) * np.cos(2 * np.pi * rows["time"][::2] / 1.183), abs=1.5e-3)
 
 
+@pytest.mark.slow
 def test_ranks_and_restarts_change_no_digit(tmp_path):
     whole, parts, state = (tmp_path / name for name in ("whole.csv", "parts.csv", "state.h5"))
     common = TANK, "-tf_gauges_interval 0.002 -tf_gauges"

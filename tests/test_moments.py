@@ -17,7 +17,7 @@ def whole(rows, quantity):
 
 @pytest.mark.parametrize(
     "stepper, dim, distorted",
-    [("aderdg", 2, False), ("allmach", 2, False), slow("aderdg", 2, True), slow("allmach", 2, True)]
+    [slow("aderdg", 2, False), ("allmach", 2, False), slow("aderdg", 2, True), slow("allmach", 2, True)]
     + [slow("aderdg", 3, False), slow("allmach", 3, False)],
 )
 def test_a_tilted_tank_bears_the_moment_of_its_water(stepper, dim, distorted, tmp_path):
