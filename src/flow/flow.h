@@ -21,7 +21,7 @@ typedef struct {
 } TFTroubled;
 
 typedef struct {
-  TFForces *means; /* on each boundary, over all ranks */
+  TFLoads *means; /* on each boundary, over all ranks */
   PetscBool known;
 } TFStepForces;
 
@@ -33,8 +33,9 @@ typedef struct {
   TFStepForces last, retaken;
 } TFBoundaryForces;
 
-static inline void TFForcesAdd(PetscReal weight, const TFForces *term, TFForces *sum)
+static inline void TFLoadsAdd(PetscReal weight, const TFLoads *term, TFLoads *sum)
 {
+  for (int d = 0; d < 3; d++) sum->moment[d] += weight * term->moment[d];
   for (int d = 0; d < 3; d++) sum->force[d] += weight * term->force[d];
   for (int k = 0; k < TF_MAX_FLUIDS; k++) sum->outflow[k] += weight * term->outflow[k];
 }
@@ -156,10 +157,14 @@ PetscErrorCode TFFlowRetakeStep(TFFlow flow, PetscReal t, PetscReal dt, Vec resu
 PetscErrorCode TFFlowSumForces(TFFlow flow);
 PetscErrorCode TFFlowFindInstantForces(TFFlow flow, PetscReal t, Vec U);
 PetscErrorCode TFFlowReleaseForces(TFFlow flow);
+/* The first component of a moment that the flow has; 3 if it has none. */
+PetscInt TFFlowFirstMoment(TFFlow flow);
+void TFMomentAbout(const TFLoads *loads, const PetscReal centre[3], PetscReal moment[3]);
 
 /* Gives the phases that have none their reference densities. */
 PetscErrorCode TFFlowChooseReferenceDensities(TFFlow flow);
 void TFFlowDescribe(TFFlow flow, TFDescription *description);
+PetscInt TFSubcellAt(const TFSubgrid *subgrid, const TFLocation *at);
 /* The states that are shown for points of one cell: its subcells if it is troubled, and else its polynomial. */
 PetscErrorCode TFFlowShowPoints(TFFlow flow, const TFPool *troubled, const PetscReal solution[], PetscInt n,
                                 const TFLocation locations[], TFState states[]);
