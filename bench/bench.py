@@ -210,7 +210,7 @@ def lobovsky() -> None:
 
 def allmach() -> None:
     """Memory is what each further subcell takes. The two ranks need two idle cores."""
-    result = min((whole("lobovsky", LOBOVSKY) for _ in range(ROUNDS)), key=lambda run: run["seconds"])
+    result = min((whole("lobovsky", LOBOVSKY) for _ in range(ROUNDS)), key=lambda run: float(run["seconds"]))
     judge("lobovsky with allmach, seconds times the peak", result["seconds"] * result["peak"])
     column = "-options_file options/dambreak_3d.opts -ts_type allmach -tf_phase1_eos_c0 340 -tf_phase2_eos_c0 1500"
     small, large = (json.loads(output(start(f"{column} -tf_degree 3 -tf_cells {n},{n},{n}", 10))) for n in (4, 16))
