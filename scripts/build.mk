@@ -4,6 +4,10 @@ ifndef BUILD
   $(error Run make in the project's root, not this file)
 endif
 
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+unexport PREFIX # see the makefile
+
 ifdef PETSC_DIR
   PETSC := $(firstword $(wildcard $(addprefix $(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig/,PETSc.pc petsc.pc)))
 else
@@ -36,7 +40,7 @@ RELEASED := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/released/*/*.c))
 
 .PHONY: product tests released benchmarks lint install uninstall always
 .SECONDARY:
-product: $(LIBRARY) $(BUILD)/bin/twofluid
+product: $(LIBRARY) $(BUILD)/bin/twofluid $(BUILD)/bin/twofluid-plot
 	@:
 tests: $(call programs,tests) $(call programs,tests/internal) released $(BUILD)/tests/spy.so $(call programs,tutorials) \
   $(BUILD)/CTestTestfile.cmake
@@ -80,6 +84,13 @@ $(BUILD)/bin/twofluid: $(call objects,$(DRIVER)) $(LIBRARY)
 	@echo "  LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(LINK_TWOFLUID) $(YAML_LIBS) -o $@
 
+# It finds the Python package in ../share, here and where it is installed.
+$(BUILD)/bin/twofluid-plot: always
+	@mkdir -p $(@D) $(BUILD)/share/twofluid
+	@[ $(BUILD)/share/twofluid/python -ef python ] || ln -sfnr python $(BUILD)/share/twofluid/python
+	@sed "s|@PYTHON@|$$(command -v '$(PYTHON)' || echo /usr/bin/env python3)|" scripts/twofluid-plot.in > $@.new
+	@chmod +x $@.new && mv -f $@.new $@
+
 $(foreach folder,tests tutorials bench,$(call programs,$(folder))): $(BUILD)/%: $(BUILD)/obj/%.o | $(LIBRARY)
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $< -Wl,--as-needed $(LINK_TWOFLUID) -o $@
@@ -87,7 +98,8 @@ $(foreach folder,tests tutorials bench,$(call programs,$(folder))): $(BUILD)/%: 
 # The tutorials of earlier releases are built as a user builds them: against an installed copy, with pkg-config's flags.
 INSTALLED    := $(abspath $(BUILD))/tests/installed
 INSTALLED_PC := $(INSTALLED)/lib/pkgconfig/twofluid.pc
-$(INSTALLED_PC): $(LIBRARY) $(BUILD)/bin/twofluid $(shell find include -name '*.h')
+$(INSTALLED_PC): $(LIBRARY) $(BUILD)/bin/twofluid $(shell find include python -name '*.h' -o -name '*.py') $(wildcard scripts/*) \
+  tutorials/CMakeLists.txt | $(BUILD)/bin/twofluid-plot
 	@rm -rf '$(INSTALLED)'
 	@$(MAKE) -s -f scripts/build.mk install PREFIX='$(INSTALLED)' DESTDIR=
 $(RELEASED): $(BUILD)/%: %.c $(INSTALLED_PC)
@@ -124,23 +136,39 @@ $(BUILD)/lint/%.ok: %.c $(CONF) .clang-tidy $(shell find include src tests -name
 	@clang-tidy --quiet $< -- $(COMPILE) -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show))) >$@.log 2>&1 || (cat $@.log; false)
 	@mv $@.log $@
 
+# What a user's program needs, for pkg-config and for CMake.
+USER_OPTIONS  = $(ARCHFLAGS) -ffp-contract=fast
+USER_INCLUDES = $(shell pkg-config --cflags-only-I $(PETSC)) $(filter -I%,$(shell $(CC) -show))
+USER_LIBS     = $(PETSC_LIBS) $(filter -L% -l%,$(shell $(CC) -show))
+cmake_list    = $(subst $() ,;,$(strip $(1)))
+
 ROOT := $(DESTDIR)$(PREFIX)
+CMAKE_FOLDER := $(ROOT)/lib/cmake/twofluid
+COMPLETIONS  := $(ROOT)/share/bash-completion/completions
 install: product
-	install -d '$(ROOT)'/bin '$(ROOT)'/lib/pkgconfig '$(ROOT)'/include '$(ROOT)'/share/twofluid
-	install $(BUILD)/bin/twofluid '$(ROOT)'/bin
+	install -d '$(ROOT)'/bin '$(ROOT)'/lib/pkgconfig '$(ROOT)'/include '$(ROOT)'/share/twofluid '$(CMAKE_FOLDER)' '$(COMPLETIONS)'
+	install $(BUILD)/bin/twofluid $(BUILD)/bin/twofluid-plot '$(ROOT)'/bin
 	install $(LIBRARY).$(VERSION) '$(ROOT)'/lib
 	cp -P $(LIBRARY) $(LIBRARY).$(SOVERSION) '$(ROOT)'/lib
 	cp -R include/. $(BUILD)/include/. '$(ROOT)'/include
-	cp -R options tutorials docs README.md LICENSE '$(ROOT)'/share/twofluid
+	cp -R options tutorials docs README.md LICENSE CITATION.cff environment.yml '$(ROOT)'/share/twofluid
+	tar -c --exclude=__pycache__ python/twofluid | tar -x --no-same-owner -C '$(ROOT)'/share/twofluid
 	@printf '%s\n' 'prefix=$(PREFIX)' 'includedir=$${prefix}/include' 'libdir=$${prefix}/lib' \
 	  'datadir=$${prefix}/share/twofluid' 'ccompiler=$(CC)' '' 'Name: twofluid' \
 	  'Description: ADER-DG for compressible two-fluid flow, as a PETSc plugin' 'Version: $(VERSION)' \
-	  'Cflags: -I$${includedir} $(ARCHFLAGS) -ffp-contract=fast $(shell pkg-config --cflags-only-I $(PETSC)) $(filter -I%,$(shell $(CC) -show))' \
-	  'Libs: -L$${libdir} -Wl,-rpath,$${libdir} -ltwofluid $(PETSC_LIBS) $(filter -L% -l%,$(shell $(CC) -show))' \
+	  'Cflags: -I$${includedir} $(USER_OPTIONS) $(USER_INCLUDES)' \
+	  'Libs: -L$${libdir} -Wl,-rpath,$${libdir} -ltwofluid $(USER_LIBS)' \
 	  > '$(ROOT)'/lib/pkgconfig/twofluid.pc
+	@for name in twofluid-config twofluid-config-version; do \
+	  sed -e 's|@VERSION@|$(VERSION)|; s|@SOVERSION@|$(SOVERSION)|; s|@OPTIONS@|$(call cmake_list,$(USER_OPTIONS))|' \
+	    -e 's|@INCLUDES@|$(call cmake_list,$(USER_INCLUDES:-I%=%))|; s|@LIBS@|$(call cmake_list,$(USER_LIBS))|' \
+	    scripts/$$name.cmake.in > '$(CMAKE_FOLDER)'/$$name.cmake || exit; done
+	install -m 644 scripts/completion.bash '$(COMPLETIONS)'/twofluid
+	ln -sf twofluid '$(COMPLETIONS)'/twofluid-plot
 
 uninstall:
 	rm -f '$(ROOT)'/bin/twofluid '$(ROOT)'/lib/libtwofluid.so* '$(ROOT)'/lib/pkgconfig/twofluid.pc '$(ROOT)'/include/twofluid.h
-	rm -rf '$(ROOT)'/include/twofluid '$(ROOT)'/share/twofluid
+	rm -f '$(ROOT)'/bin/twofluid-plot '$(COMPLETIONS)'/twofluid '$(COMPLETIONS)'/twofluid-plot
+	rm -rf '$(CMAKE_FOLDER)' '$(ROOT)'/include/twofluid '$(ROOT)'/share/twofluid
 
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)

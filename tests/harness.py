@@ -40,6 +40,7 @@ ENVIRONMENT = dict(
     OMPI_MCA_orte_execute_quiet="1",
     OMPI_MCA_odls_base_sigkill_timeout="0",
     OPENBLAS_NUM_THREADS="1",
+    PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT / "python"), os.environ.get("PYTHONPATH")])),
 )
 
 
@@ -83,9 +84,9 @@ def trial(name):
     return f"-options_file {shlex.quote(str(ROOT / 'tests' / 'cases' / name))}.opts"
 
 
-def tutorial(name, since="0.1"):
+def tutorial(name, since="0.1", retired=False):
     """Runs a test for each `program` of that name: today's, and those of earlier releases, which must work unedited."""
-    sources = {"today": ROOT / "tutorials" / name}
+    sources = {} if retired else {"today": ROOT / "tutorials" / name}
     for path in sorted(ROOT.glob(f"tests/released/*/{name}")):
         if path.parent.name >= since:
             sources[f"released_{path.parent.name}"] = path

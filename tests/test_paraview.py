@@ -60,7 +60,7 @@ def test_paraview_shows_subcells_and_the_limiter_map(options, tmp_path):
             assert miss[troubled].max() < 1e-6 and miss.max() < 0.01
 
 
-@tutorial("picture.py")
+@tutorial("picture.py", retired=True)
 def test_the_picture_tutorial(program, tmp_path):
     execute(case("ce2"), "-tf_cells 16,16 -tf_output", tmp_path)
     execute(

@@ -4,9 +4,9 @@ python3 bubble_radius.py INTEGRALS.csv picture.png
 """
 
 import sys
-from typing import Any
 
 import numpy as np
+import twofluid
 from matplotlib.figure import Figure
 from scipy.integrate import solve_ivp
 
@@ -20,7 +20,7 @@ def keller_miksis(_: float, state: list[float]) -> tuple[float, float]:
     return speed, (push - 1.5 * (1 - mach / 3) * speed**2) / ((1 - mach) * radius)
 
 
-rows: Any = np.genfromtxt(sys.argv[1], delimiter=",", names=True)
+rows = twofluid.read_table(sys.argv[1])
 time, computed = rows["time"], np.cbrt(3 * rows["volume1"] / (4 * np.pi))
 theory = solve_ivp(keller_miksis, (0, time[-1]), [1, 0], t_eval=time, rtol=1e-10, atol=1e-12).y[0]
 print(

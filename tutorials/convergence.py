@@ -1,10 +1,11 @@
 """A convergence study on the vortex. Usage: python3 convergence.py PATH/twofluid PATH/vortex.opts"""
 
-import json
 import math
 import subprocess
 import sys
 import tempfile
+
+import twofluid
 
 
 def error(degree: int, cells: int) -> float:
@@ -25,7 +26,7 @@ def error(degree: int, cells: int) -> float:
             ],
             check=True,
         )
-        return float(json.load(summary)["l2_error"]["rho1"])
+        return float(twofluid.read_summary(summary.name)["l2_error"]["rho1"])
 
 
 print("degree   16 x 16   32 x 32  order")

@@ -1,0 +1,58 @@
+"""Runs shipped cases, and draws the manual's pictures of them into docs/pictures. Usage:
+
+python3 scripts/gallery.py [NAME ...]
+
+Runs are kept in BUILD/gallery, and are not repeated while their options stay.
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / os.environ.get("BUILD", "build")
+TRUE_SOUND = "-ts_type allmach -tf_phase1_eos_c0 340 -tf_phase2_eos_c0 1500"
+
+# For each picture: the case with further options, and the options of twofluid-plot.
+PICTURES = {
+    "column": (f"martin_moyce -tf_cells 15,9 -ts_max_time 0.6 {TRUE_SOUND}", ""),
+    "lobovsky_surge": ("lobovsky -ts_max_time 1", ""),
+    "martin_moyce": ("martin_moyce", ""),
+    "sloshing": ("sloshing -ts_max_time 0.59", ""),
+    "channel": ("channel", ""),
+    "round_tank": ("round_tank", ""),
+    "dambreak_obstacle": ("dambreak_obstacle", ""),
+    "ce1_disc": ("ce1_disc", "--field rho"),
+    "ce2": ("ce2 -tf_cells 64,64", "--field rho"),
+    "vortex": ("vortex -tf_cells 32,32", "--field u1 --window -5,5,-5,5"),
+    "rp1": ("rp1", ""),
+    "shock_bubble": ("shock_bubble", "--field p2 --range 0,1.2e9"),
+    "helium_cylinder": ("helium_cylinder", "--field rho"),
+    "shaken_tank": ("shaken_tank", ""),
+}
+
+
+def draw(name: str) -> None:
+    options, view = PICTURES[name]
+    case, *more = shlex.split(options)
+    source, run = ROOT / "options" / f"{case}.opts", BUILD / "gallery" / name
+    stamp, made_from = run / "options.txt", source.read_text() + options
+    if not stamp.exists() or stamp.read_text() != made_from:
+        run.mkdir(parents=True, exist_ok=True)
+        subprocess.run([BUILD / "bin" / "twofluid", "-options_file", source, *more, "-tf_output", run], check=True)
+        stamp.write_text(made_from)
+    plot = BUILD / "bin" / "twofluid-plot"
+    subprocess.run([plot, run, "--width", "640", *shlex.split(view), "-o", run / "picture.png"], check=True)
+    with Image.open(run / "picture.png") as picture:
+        picture.convert("RGB").quantize().save(ROOT / "docs" / "pictures" / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    for unknown in set(sys.argv[1:]) - set(PICTURES):
+        sys.exit(f"There is no picture {unknown}; there are {', '.join(PICTURES)}")
+    for chosen in sys.argv[1:] or PICTURES:
+        draw(chosen)
