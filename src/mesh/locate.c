@@ -7,37 +7,38 @@
 #define NUDGE   1e-9
 
 /* How far a curved cell can stray from its corners' bounds: a higher power differs from the first by less than one. */
-static void WidenForCurves(const TFMesh *mesh, PetscInt cell, PetscReal lower[3], PetscReal upper[3])
+static void WidenForCurves(const TFMesh *mesh, PetscInt cell, TFSlabs *slabs)
 {
   const PetscInt dim = mesh->dim, n = mesh->order + 1, size = TFMeshShapeSize(mesh);
   const PetscReal *coefficient = TFMeshShapeOf(mesh, cell);
 
   for (PetscInt m = 0; m * dim < size; m++)
     for (PetscInt d = 0; (m % n > 1 || m / n % n > 1 || m / (n * n) > 1) && d < dim; d++) {
-      lower[d] -= fabs(coefficient[m * dim + d]);
-      upper[d] += fabs(coefficient[m * dim + d]);
+      const PetscReal bulge = fabs(TFSlabsHeight(slabs, d, dim, coefficient + m * dim));
+
+      slabs->lower[d] -= bulge;
+      slabs->upper[d] += bulge;
     }
 }
 
-static void CellBounds(const TFMesh *mesh, PetscInt cell, PetscReal lower[3], PetscReal upper[3])
+static TFSlabs CellBounds(const TFMesh *mesh, PetscInt cell)
 {
   const PetscReal ends[2] = {-2 * ON_FACE, 1 + 2 * ON_FACE};
+  PetscReal tangents[3][3], xi[3], x[3];
+  TFSlabs slabs;
 
-  for (PetscInt d = 0; d < 3; d++) {
-    lower[d] = INFINITY;
-    upper[d] = -INFINITY;
-  }
+  TFMeshTangents(mesh, cell, (PetscReal[]){0.5, 0.5, 0.5}, tangents);
+  slabs = TFSlabsAlong(tangents);
   for (PetscInt m = 0; m < 1 << mesh->dim; m++) {
-    PetscReal xi[3], x[3];
-
     TFGridPoint(mesh->dim, 2, ends, m, xi);
     TFMeshPosition(mesh, cell, xi, x);
     for (int d = 0; d < 3; d++) {
-      lower[d] = PetscMin(lower[d], x[d]);
-      upper[d] = PetscMax(upper[d], x[d]);
+      slabs.lower[d] = PetscMin(slabs.lower[d], TFSlabsHeight(&slabs, d, mesh->dim, x));
+      slabs.upper[d] = PetscMax(slabs.upper[d], TFSlabsHeight(&slabs, d, mesh->dim, x));
     }
   }
-  if (mesh->order > 1) WidenForCurves(mesh, cell, lower, upper);
+  if (mesh->order > 1) WidenForCurves(mesh, cell, &slabs);
+  return slabs;
 }
 
 static PetscReal Determinant(const PetscReal a[3], const PetscReal b[3], const PetscReal c[3])
@@ -98,7 +99,8 @@ static void ChooseNudge(const TFMesh *mesh, PetscReal nudge[3])
 static PetscErrorCode ClaimPoints(const TFMesh *mesh, PetscInt n, const PetscReal x[], Claim claims[],
                                   TFLocation locations[])
 {
-  PetscReal lower[3], upper[3], nudge[3];
+  PetscReal nudge[3];
+  PetscInt64 tries = 0;
   PetscInt *near;
   TFTree tree;
 
@@ -107,16 +109,19 @@ static PetscErrorCode ClaimPoints(const TFMesh *mesh, PetscInt n, const PetscRea
   PetscCall(TFTreeCreate(mesh->dim, n, x, &tree));
   PetscCall(PetscMalloc1(n + 1, &near));
   for (PetscInt cell = 0; cell < mesh->cells; cell++) {
-    CellBounds(mesh, cell, lower, upper);
-    for (const PetscInt *p = near, *end = near + TFTreeFind(&tree, lower, upper, near); p < end; p++) {
+    const TFSlabs slabs = CellBounds(mesh, cell);
+
+    for (const PetscInt *p = near, *end = near + TFTreeFind(&tree, &slabs, near); p < end; p++) {
       TFLocation at;
       const PetscReal outside = Invert(mesh, cell, x + 3 * (size_t)*p, nudge, &at);
 
+      tries++;
       if (!(outside < claims[*p].outside)) continue;
       claims[*p].outside = outside;
       locations[*p] = at;
     }
   }
+  PetscCall(PetscInfo(NULL, "%lld points took %lld tries of a cell\n", (long long)n, (long long)tries));
   PetscCall(PetscFree(near));
   PetscCall(TFTreeDestroy(&tree));
   PetscFunctionReturn(PETSC_SUCCESS);

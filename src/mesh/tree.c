@@ -9,11 +9,12 @@ static PetscReal Coordinate(const TFTree *tree, PetscInt entry, int axis)
   return tree->x[3 * (size_t)tree->order[entry] + axis];
 }
 
-static int WidestAxis(const TFTree *tree, PetscInt first, PetscInt end)
+/* Finds the box of a range, and gives its widest axis. */
+static int Enclose(const TFTree *tree, PetscInt first, PetscInt end, PetscReal least[3], PetscReal most[3])
 {
-  PetscReal least[3] = {INFINITY, INFINITY, INFINITY}, most[3] = {-INFINITY, -INFINITY, -INFINITY};
   int widest = 0;
 
+  for (int d = 0; d < 3; d++) most[d] = -(least[d] = INFINITY);
   for (PetscInt i = first; i < end; i++)
     for (int d = 0; d < PetscMin(tree->dim, 3); d++) {
       least[d] = PetscMin(least[d], Coordinate(tree, i, d));
@@ -44,54 +45,63 @@ static void SelectMedian(const TFTree *tree, int axis, PetscInt first, PetscInt 
   }
 }
 
-static void Grow(const TFTree *tree, PetscInt first, PetscInt end)
+static void Grow(const TFTree *tree, PetscInt node, PetscInt first, PetscInt end)
 {
   const PetscInt middle = first + (end - first) / 2;
 
   if (end - first <= LEAF) return;
-  tree->axis[middle] = (unsigned char)WidestAxis(tree, first, end);
-  SelectMedian(tree, tree->axis[middle], first, end - 1, middle);
-  Grow(tree, first, middle);
-  Grow(tree, middle + 1, end);
+  SelectMedian(tree, Enclose(tree, first, end, tree->boxes[node][0], tree->boxes[node][1]), first, end - 1, middle);
+  Grow(tree, 2 * node + 1, first, middle);
+  Grow(tree, 2 * node + 2, middle, end);
 }
 
 PetscErrorCode TFTreeCreate(PetscInt dim, PetscInt n, const PetscReal x[], TFTree *tree)
 {
   PetscFunctionBegin;
   *tree = (TFTree){.x = x, .dim = dim};
-  PetscCall(PetscMalloc2(n, &tree->order, n, &tree->axis));
+  PetscCall(PetscMalloc2(n, &tree->order, 2 * (n / LEAF) + 1, &tree->boxes));
   for (PetscInt p = 0; p < n; p++, x += 3)
     if (isfinite(x[0]) && (dim < 2 || isfinite(x[1])) && (dim < 3 || isfinite(x[2]))) tree->order[tree->count++] = p;
-  Grow(tree, 0, tree->count);
+  Grow(tree, 0, 0, tree->count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFTreeDestroy(TFTree *tree)
 {
-  return PetscFree2(tree->order, tree->axis);
+  return PetscFree2(tree->order, tree->boxes);
 }
 
-static PetscInt *Collect(const TFTree *tree, PetscInt first, PetscInt end, const PetscReal lower[3],
-                         const PetscReal upper[3], PetscInt *found)
+static PetscBool Meets(const TFTree *tree, PetscInt node, const TFSlabs *slabs)
 {
+  for (int d = 0; d < PetscMin(tree->dim, 3); d++) {
+    PetscReal least = 0, most = 0;
+
+    for (int i = 0; i < PetscMin(tree->dim, 3); i++) {
+      const PetscReal normal = slabs->normal[d][i];
+
+      least += normal * tree->boxes[node][normal < 0][i];
+      most += normal * tree->boxes[node][normal >= 0][i];
+    }
+    if (least > slabs->upper[d] || most < slabs->lower[d]) return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+static PetscInt *Collect(const TFTree *tree, PetscInt node, PetscInt first, PetscInt end, const TFSlabs *slabs,
+                         PetscInt *found)
+{
+  const PetscInt middle = first + (end - first) / 2;
+
   if (end - first > LEAF) {
-    const PetscInt middle = first + (end - first) / 2, axis = tree->axis[middle];
-
-    if (lower[axis] <= Coordinate(tree, middle, (int)axis)) found = Collect(tree, first, middle, lower, upper, found);
-    if (upper[axis] >= Coordinate(tree, middle, (int)axis)) found = Collect(tree, middle + 1, end, lower, upper, found);
-    first = middle;
-    end = middle + 1;
+    if (!Meets(tree, node, slabs)) return found;
+    return Collect(tree, 2 * node + 2, middle, end, slabs, Collect(tree, 2 * node + 1, first, middle, slabs, found));
   }
-  for (PetscInt i = first; i < end; i++) {
-    int d = 0;
-
-    while (d < tree->dim && Coordinate(tree, i, d) >= lower[d] && Coordinate(tree, i, d) <= upper[d]) d++;
-    if (d == tree->dim) *found++ = tree->order[i];
-  }
+  for (PetscInt i = first; i < end; i++)
+    if (TFSlabsGap(slabs, tree->dim, tree->x + 3 * (size_t)tree->order[i]) <= 0) *found++ = tree->order[i];
   return found;
 }
 
-PetscInt TFTreeFind(const TFTree *tree, const PetscReal lower[3], const PetscReal upper[3], PetscInt found[])
+PetscInt TFTreeFind(const TFTree *tree, const TFSlabs *slabs, PetscInt found[])
 {
-  return (PetscInt)(Collect(tree, 0, tree->count, lower, upper, found) - found);
+  return (PetscInt)(Collect(tree, 0, 0, tree->count, slabs, found) - found);
 }

@@ -1,17 +1,17 @@
 /* Points in a k-d tree. Unlike a grid of buckets, it stays fast where a mesh is strongly graded. */
 #pragma once
 
-#include "sys/sys.h"
+#include "mesh/slabs.h"
 
-/* A range of `order` has at its middle the median along that entry's axis, with the lesser points before it. */
+/* Node i has the children 2 i + 1 and 2 i + 2, which halve its range of `order` across the widest side of its box. */
 typedef struct {
   const PetscReal *x; /* [point][3] */
   PetscInt dim, count, *order;
-  unsigned char *axis;
+  PetscReal (*boxes)[2][3]; /* [node][least, most] */
 } TFTree;
 
 /* Only the first `dim` coordinates count. Points that are not finite are left out. */
 PetscErrorCode TFTreeCreate(PetscInt dim, PetscInt n, const PetscReal x[], TFTree *tree);
 PetscErrorCode TFTreeDestroy(TFTree *tree);
-/* Lists the points within the bounds, and gives their number. */
-PetscInt TFTreeFind(const TFTree *tree, const PetscReal lower[3], const PetscReal upper[3], PetscInt found[]);
+/* Lists the points within the slabs, and gives their number. */
+PetscInt TFTreeFind(const TFTree *tree, const TFSlabs *slabs, PetscInt found[]);
