@@ -1,23 +1,25 @@
-/* Finding a point among the cells of a checkpoint's mesh: a tree of bounding boxes, and then Newton's method. */
+/* Finding a point among the cells of a checkpoint's mesh: a tree of slanted boxes, and then Newton's method. */
 #include "import/stored.h"
+#include "mesh/slabs.h"
 
-#define LEAF_CELLS 4
 /* A point this share of a cell's size outside it is on its face. */
 #define ON_FACE 1e-9
 
 typedef struct {
-  TFBounds tight, wide; /* widened by ON_FACE and by TF_REACH */
-} Extent;
+  TFSlabs slabs;
+  PetscReal size; /* of its largest cell */
+} Node;
 
 typedef struct {
-  PetscReal key;
+  PetscReal centre[3], key; /* twice the height of the cell's middle along each normal of a node, and along one */
   PetscInt cell;
 } Entry;
 
-/* Node i has the children 2 i + 1 and 2 i + 2, which halve its range of entries. */
+/* A node's children halve its range of cells, down to single ones. Each node is followed by its descendants. */
 struct TFCellTree {
-  Entry *entries;
-  Extent *cells, *nodes;
+  PetscInt *cells;
+  Node *nodes;
+  PetscInt64 searches, visits;
 };
 
 static int ByKey(const void *a, const void *b)
@@ -25,55 +27,114 @@ static int ByKey(const void *a, const void *b)
   return (((const Entry *)a)->key > ((const Entry *)b)->key) - (((const Entry *)a)->key < ((const Entry *)b)->key);
 }
 
-static void Widen(TFBounds *bounds, const TFBounds *by)
+static const PetscReal *PointsOf(const TFStored *stored, PetscInt cell)
 {
-  for (int d = 0; d < 3; d++) {
-    bounds->lower[d] = PetscMin(bounds->lower[d], by->lower[d]);
-    bounds->upper[d] = PetscMax(bounds->upper[d], by->upper[d]);
-  }
+  return stored->points + (size_t)cell * stored->pointsSize;
 }
 
-static void Build(TFCellTree *tree, PetscInt node, Entry entries[], PetscInt count)
+/* Parallel to the cell's faces, in the mean over its corners. */
+static TFSlabs SlabsAlongCell(const TFStored *stored, PetscInt cell)
 {
-  Extent *all = &tree->nodes[node];
-  int axis = 0;
+  const PetscInt dim = PetscMin(stored->dim, 3), n = stored->order + 1;
+  PetscReal tangents[3][3] = {{0}, {0, dim < 2, 0}, {0, 0, dim < 3}};
 
-  *all = tree->cells[entries[0].cell];
-  for (PetscInt i = 1; i < count; i++) {
-    Widen(&all->tight, &tree->cells[entries[i].cell].tight);
-    Widen(&all->wide, &tree->cells[entries[i].cell].wide);
+  for (PetscInt m = 0; m < 1 << dim; m++) {
+    const PetscReal *x = PointsOf(stored, cell) + dim * stored->order * (m % 2 + n * (m / 2 % 2 + n * (m / 4)));
+
+    for (PetscInt i = 0; i < dim * dim; i++) tangents[i / dim][i % dim] += (m >> i / dim & 1 ? 1 : -1) * x[i % dim];
   }
-  if (count <= LEAF_CELLS) return;
-  for (int d = 1; d < 3; d++)
-    if (all->tight.upper[d] - all->tight.lower[d] > all->tight.upper[axis] - all->tight.lower[axis]) axis = d;
-  for (PetscInt i = 0; i < count; i++) entries[i].key = tree->cells[entries[i].cell].tight.lower[axis];
+  return TFSlabsAlong(tangents);
+}
+
+/* A cell's least and greatest height along normal d. Between its points, a curve of up to order 4 strays from their
+   chords by less than half its largest second difference. */
+static void Span(const TFStored *stored, PetscInt cell, const TFSlabs *slabs, PetscInt d, PetscReal span[2])
+{
+  const PetscInt dim = stored->dim, n = stored->order + 1;
+  PetscReal bend = 0;
+
+  span[1] = -(span[0] = INFINITY);
+  for (PetscInt p = 0; p * dim < stored->pointsSize; p++) {
+    const PetscReal *x = PointsOf(stored, cell) + p * dim, height = TFSlabsHeight(slabs, d, dim, x);
+
+    span[0] = PetscMin(span[0], height);
+    span[1] = PetscMax(span[1], height);
+    for (PetscInt stride = 1; n > 2 && stride * dim < stored->pointsSize; stride *= n)
+      if (p / stride % n > 1)
+        bend = PetscMax(bend, fabs(height - 2 * TFSlabsHeight(slabs, d, dim, x - stride * dim) +
+                                   TFSlabsHeight(slabs, d, dim, x - 2 * stride * dim)));
+  }
+  span[0] -= (PetscReal)dim * bend / 2;
+  span[1] += (PetscReal)dim * bend / 2;
+}
+
+static PetscReal SizeOf(const TFStored *stored, PetscInt cell)
+{
+  const TFBounds bounds = TFBoundsOfPoints(stored, PointsOf(stored, cell), 0);
+  PetscReal size = 0;
+
+  for (int d = 0; d < 3; d++) size = PetscMax(size, bounds.upper[d] - bounds.lower[d]);
+  return size;
+}
+
+/* The slabs are those of the middle cell. The cut goes across the one that has the most layers of cells: a cut across
+   the widest would leave long cells in both halves. */
+static void Build(const TFStored *stored, Node *node, Entry entries[], PetscInt count)
+{
+  TFSlabs *slabs = &node->slabs;
+  PetscReal most = -1;
+  PetscInt axis = 0;
+
+  *slabs = SlabsAlongCell(stored, entries[count / 2].cell);
+  for (PetscInt d = 0; d < PetscMin(stored->dim, 3); d++) {
+    PetscReal widths = 0, first = INFINITY, last = -INFINITY, span[2];
+
+    for (PetscInt i = 0; i < count; i++) {
+      Span(stored, entries[i].cell, slabs, d, span);
+      slabs->lower[d] = PetscMin(slabs->lower[d], span[0]);
+      slabs->upper[d] = PetscMax(slabs->upper[d], span[1]);
+      entries[i].centre[d] = span[0] + span[1];
+      first = PetscMin(first, entries[i].centre[d]);
+      last = PetscMax(last, entries[i].centre[d]);
+      widths += span[1] - span[0];
+    }
+    if (!(widths > 0 && (last - first) / widths > most)) continue;
+    most = (last - first) / widths;
+    axis = d;
+  }
+  if (count == 1) {
+    node->size = SizeOf(stored, entries->cell);
+    return;
+  }
+  for (PetscInt i = 0; i < count; i++) entries[i].key = entries[i].centre[axis];
   qsort(entries, count, sizeof *entries, ByKey);
-  Build(tree, 2 * node + 1, entries, count / 2);
-  Build(tree, 2 * node + 2, entries + count / 2, count - count / 2);
+  Build(stored, node + 1, entries, count / 2);
+  Build(stored, node + 2 * (count / 2), entries + count / 2, count - count / 2);
+  node->size = PetscMax(node[1].size, node[2 * (count / 2)].size);
 }
 
 PetscErrorCode TFCellTreeCreate(TFStored *stored)
 {
-  TFCellTree *tree;
+  Entry *entries;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&stored->tree));
-  tree = stored->tree;
-  PetscCall(PetscMalloc3(stored->cells, &tree->entries, stored->cells, &tree->cells, stored->cells, &tree->nodes));
-  for (PetscInt cell = 0; cell < stored->cells; cell++) {
-    const PetscReal *points = stored->points + (size_t)cell * stored->pointsSize;
-
-    tree->entries[cell].cell = cell;
-    tree->cells[cell] = (Extent){TFBoundsOfPoints(stored, points, ON_FACE), TFBoundsOfPoints(stored, points, TF_REACH)};
-  }
-  if (stored->cells) Build(tree, 0, tree->entries, stored->cells);
+  PetscCall(PetscMalloc2(stored->cells, &stored->tree->cells, 2 * (size_t)stored->cells, &stored->tree->nodes));
+  PetscCall(PetscCalloc1(stored->cells, &entries));
+  for (PetscInt cell = 0; cell < stored->cells; cell++) entries[cell].cell = cell;
+  if (stored->cells) Build(stored, stored->tree->nodes, entries, stored->cells);
+  for (PetscInt i = 0; i < stored->cells; i++) stored->tree->cells[i] = entries[i].cell;
+  PetscCall(PetscFree(entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFCellTreeDestroy(TFCellTree **tree)
 {
   PetscFunctionBegin;
-  if (*tree) PetscCall(PetscFree3((*tree)->entries, (*tree)->cells, (*tree)->nodes));
+  if (!*tree) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscInfo(NULL, "%lld searches entered %lld nodes of the tree\n", (long long)(*tree)->searches,
+                      (long long)(*tree)->visits));
+  PetscCall(PetscFree2((*tree)->cells, (*tree)->nodes));
   PetscCall(PetscFree(*tree));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -84,8 +145,7 @@ static void Position(const TFStored *stored, PetscInt cell, const PetscReal xi[3
 
   for (PetscInt i = 0; i <= stored->order; i++) line[i] = (PetscReal)i / (PetscReal)stored->order;
   for (PetscInt d = 0; d < stored->dim; d++) TFLagrangeValues(stored->order + 1, line, xi[d], rows[d]);
-  TFCombineAlongAxes((TFGrid){stored->dim, stored->order + 1, stored->dim}, rows,
-                     stored->points + (size_t)cell * stored->pointsSize, x);
+  TFCombineAlongAxes((TFGrid){stored->dim, stored->order + 1, stored->dim}, rows, PointsOf(stored, cell), x);
 }
 
 static PetscReal Determinant(const PetscReal a[3], const PetscReal b[3], const PetscReal c[3])
@@ -127,53 +187,51 @@ static PetscReal Approach(const TFStored *stored, PetscInt cell, const PetscReal
 
 typedef struct {
   const PetscReal *x;
-  PetscBool wide;
+  PetscReal reach; /* as a share of a cell's size */
   PetscInt cell;
   PetscReal xi[3], distance;
 } Search;
 
-static PetscBool Holds(const Extent *extent, PetscInt dim, const Search *search)
-{
-  const TFBounds *bounds = search->wide ? &extent->wide : &extent->tight;
-
-  for (PetscInt d = 0; d < dim; d++)
-    if (!(search->x[d] >= bounds->lower[d] && search->x[d] <= bounds->upper[d])) return PETSC_FALSE;
-  return PETSC_TRUE;
-}
-
 /* Of the cells that share a point the first wins, whichever of them a rank keeps besides. */
-static void TryCell(const TFStored *stored, PetscInt cell, Search *search)
+static void TryCell(const TFStored *stored, PetscInt cell, PetscReal size, Search *search)
 {
-  const Extent *extent = &stored->tree->cells[cell];
-  const PetscReal size = (extent->wide.upper[0] - extent->tight.upper[0]) / TF_REACH;
-  PetscReal xi[3], distance;
+  PetscReal xi[3], distance = Approach(stored, cell, search->x, xi);
 
-  if (!Holds(extent, stored->dim, search)) return;
-  distance = Approach(stored, cell, search->x, xi);
   if (distance <= ON_FACE * size) distance = 0;
-  if (!(distance <= (search->wide ? TF_REACH * size : 0)) || distance > search->distance) return;
+  if (!(distance <= search->reach * size) || distance > search->distance) return;
   if (distance == search->distance && cell > search->cell) return;
   search->cell = cell;
   search->distance = distance;
   memcpy(search->xi, xi, sizeof xi);
 }
 
-static void Descend(const TFStored *stored, PetscInt node, const Entry entries[], PetscInt count, Search *search)
+/* The nearer child goes first, which mostly rules out the other. */
+static void Descend(const TFStored *stored, const Node *node, const PetscInt cells[], PetscInt count, Search *search)
 {
-  if (!count || !Holds(&stored->tree->nodes[node], stored->dim, search)) return;
-  for (PetscInt i = 0; count <= LEAF_CELLS && i < count; i++) TryCell(stored, entries[i].cell, search);
-  if (count <= LEAF_CELLS) return;
-  Descend(stored, 2 * node + 1, entries, count / 2, search);
-  Descend(stored, 2 * node + 2, entries + count / 2, count - count / 2, search);
+  const PetscInt half = count / 2;
+  const Node *children[2] = {node + 1, node + 2 * half};
+  PetscReal gaps[2];
+
+  stored->tree->visits++;
+  if (count == 1) {
+    TryCell(stored, cells[0], node->size, search);
+    return;
+  }
+  for (int c = 0; c < 2; c++) gaps[c] = TFSlabsGap(&children[c]->slabs, stored->dim, search->x);
+  for (int i = 0, c = gaps[1] < gaps[0]; i < 2; i++, c = !c)
+    if (gaps[c] <= PetscMin(search->distance, search->reach * children[c]->size) + ON_FACE * children[c]->size)
+      Descend(stored, children[c], cells + c * half, c ? count - half : half, search);
 }
 
 PetscReal TFCellTreeFind(const TFStored *stored, const PetscReal x[3], PetscInt *cell, PetscReal xi[3])
 {
+  TFCellTree *tree = stored->tree;
   Search search = {.x = x, .cell = -1, .distance = INFINITY};
 
-  Descend(stored, 0, stored->tree->entries, stored->cells, &search);
-  search.wide = PETSC_TRUE;
-  if (search.cell < 0) Descend(stored, 0, stored->tree->entries, stored->cells, &search);
+  tree->searches++;
+  if (stored->cells) Descend(stored, tree->nodes, tree->cells, stored->cells, &search);
+  search.reach = TF_REACH;
+  if (stored->cells && search.cell < 0) Descend(stored, tree->nodes, tree->cells, stored->cells, &search);
   *cell = search.cell;
   memcpy(xi, search.xi, sizeof search.xi);
   return search.distance;
