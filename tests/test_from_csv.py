@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from harness import case, execute, formulas, largest_difference, refusal, run
+from harness import ROOT, case, execute, formulas, largest_difference, refusal, run
 
 START = "-tf_problem_type file -tf_problem_file a.csv -tf_cells 2,2 -tf_degree 2 -ts_max_steps 0"
 HEADER = "x,y,alpha1,rho1,rho2,u1_x,u1_y,u2_x,u2_y"
@@ -120,3 +120,10 @@ def test_the_sample_of_a_mesh(tmp_path):
     spacing = 2 / np.sqrt(len(result.sample))
     assert np.nanmax(abs(result.sample["rho1"] - 2 - result.sample["x"])) < spacing and "nearest state" in result.stderr
     assert "it has no state at the point (-1, -1)" in refusal(START, "-tf_lower -1,-1", cwd=tmp_path)
+
+
+def test_the_two_rows_of_the_manual_are_a_jump(tmp_path):
+    rows = re.search(r"```\n(x,alpha1.*?)```", (ROOT / "docs" / "input.md").read_text(), re.S)[1]
+    sample = solve(tmp_path, rows, "-tf_cells 4 -tf_sample_points 20").sample
+    assert sample["alpha1"] == pytest.approx([1] * 10 + [0] * 10, abs=1e-3)
+    assert np.r_[sample["p1"][:10], sample["p2"][10:]] == pytest.approx([1e5] * 10 + [2e5] * 10)

@@ -59,9 +59,8 @@ static PetscBool Interpolate(const TFLattice *lattice, PetscInt d, const PetscIn
   if (has[0] != has[1]) hasFar = Interpolate(lattice, d - 1, other, offset, far);
   for (PetscInt f = 0; f < size; f++)
     if (has[0] && has[1]) record[f] += offset[d] * Limited(record[f] - near[0][f], near[1][f] - record[f]);
-    else if (has[0] || has[1]) {
-      const PetscReal next = near[has[1]][f], inwards = next - record[f];
-      const PetscReal slope = hasFar ? Limited(inwards, far[f] - next) : inwards;
+    else if (hasFar) { /* two points alone cannot tell a slope from a jump */
+      const PetscReal next = near[has[1]][f], slope = Limited(next - record[f], far[f] - next);
 
       record[f] = Extrapolate(KindOf(lattice, f), record[f], (has[1] ? 1 : -1) * offset[d] * slope);
     }
