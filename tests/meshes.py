@@ -2,6 +2,7 @@
 
 import itertools
 
+import meshio
 import numpy as np
 import pytest
 
@@ -120,3 +121,56 @@ def bend(path, mapping):
         tag, *x = lines[i].split()
         lines[i] = " ".join([tag, *map(repr, mapping(*map(float, x)))])
     path.write_text("\n".join(lines) + "\n")
+
+
+# The corners of each side of a cell, in the order of Exodus.
+FACES = {
+    "triangle": "01 12 20",
+    "quad": "01 12 23 30",
+    "tetra": "013 123 032 021",
+    "wedge": "0143 1254 0352 021 345",
+    "hexahedron": "0154 1265 2376 0473 0321 4567",
+}
+
+
+def take_apart(path):
+    """Of a Gmsh file: its points, its cells by shape, and its faces as (nodes, cell, side) for each cell that has them.
+    Those are in three groups: `inlet` at x = 0, `tank` and `inside`."""
+    mesh, faces, groups = meshio.read(path, "gmsh"), {}, {"tank": [], "inlet": [], "inside": []}
+    dim = 3 if mesh.points[:, 2].any() else 2
+    cells = {shape: mesh.cells_dict[shape] for shape in list(FACES)[2:] if shape in mesh.cells_dict}
+    cells = cells or {shape: mesh.cells_dict[shape] for shape in FACES if shape in mesh.cells_dict}
+    for number, (shape, cell) in enumerate((shape, cell) for shape in cells for cell in cells[shape]):
+        for side, corners in enumerate(FACES[shape].split()):
+            nodes = cell[list(map(int, corners))]
+            faces.setdefault(frozenset(nodes), []).append((nodes, number, side))
+    for face in faces.values():
+        groups["inside" if face[1:] else "tank" if mesh.points[face[0][0], 0].any() else "inlet"].append(face)
+    return mesh.points[:, :dim], cells, groups
+
+
+def write_fluent(path, source, reals=None):
+    """A case file of the Gmsh file `source`; binary, if the type of its reals is given. Its zones are 10 to 12."""
+    points, cells, groups = take_apart(source)
+
+    def section(number, header, rows, dtype):
+        head = " ".join(f"{value:x}" for value in header)
+        if reals is None:
+            lines = "".join(" ".join(repr(v) if dtype is None else f"{v:x}" for v in row) + "\n" for row in rows)
+            return f"({number} ({head})(\n{lines}))\n".encode()
+        number += 3000 if reals == "<f8" else 2000
+        data = np.concatenate(rows).astype(dtype or reals).tobytes()
+        return f"({number} ({head})\n(".encode() + data + f")\nEnd of Binary Section   {number})\n".encode()
+
+    count, first = sum(map(len, cells.values())), 1
+    contents = f'(0 "A tank :-)")\n(2 {points.shape[1]})\n(37 (\n(title "(\\"")\n(on? #f)))\n'.encode()
+    contents += f"(10 (0 1 {len(points):x} 0))\n(12 (0 1 {count:x} 0))\n".encode()
+    contents += section(12, [2, 1, count, 1, 0], [[0x29]] * count, "<i4")  # in binary, these are brackets
+    for zone, (name, faces) in enumerate(groups.items(), 10):
+        rows = [[len(f[0][0]), *(f[0][0] + 1), f[0][1] + 1, f[1][1] + 1 if f[1:] else 0] for f in faces]
+        contents += section(13, [zone, first, first + len(rows) - 1, 2 if name == "inside" else 3, 0], rows, "<i4")
+        contents += f"(39 ({zone} {'interior' if name == 'inside' else 'wall'} {name} 1)(\n(moving? . #f)))\n".encode()
+        first += len(rows)
+    for first, end in ((3, len(points)), (0, 3)):
+        contents += section(10, [1, first + 1, end, 1, points.shape[1]], points[first:end].tolist(), None)
+    path.write_bytes(contents)

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from harness import BUILD, ENVIRONMENT, ROOT, SANITIZED, execute, formulas
-from meshes import DISC, SOLIDS, gmsh, write_box
+from meshes import DISC, SOLIDS, gmsh, write_box, write_fluent
 
 KEPT = ROOT / "tests" / "checkpoints" / "format1"
 GAS = formulas(alpha1="x > 0.4", rho1="1 + y", rho2=2, u_x="x * y") + " -tf_degree 1 -tf_bc wall -ts_max_steps 1"
@@ -38,6 +38,8 @@ def meshes(folder):
     gmsh(folder / "periodic2.msh", PERIODIC, "-2 -format msh22")
     gmsh(folder / "binary.msh", PERIODIC, "-2 -bin -part 2")
     gmsh(folder / "prisms.msh", SOLIDS["prisms"], "-3")
+    write_fluent(folder / "fluent2.msh", folder / "box.msh")
+    write_fluent(folder / "fluent3.msh", folder / "prisms.msh", "<f8")
     return sorted(folder.glob("*.msh"))
 
 

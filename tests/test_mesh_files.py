@@ -170,7 +170,7 @@ def test_damaged_files(edit, message, tmp_path):
 
 def test_a_format_that_nothing_reads(tmp_path):
     (tmp_path / "m.su2").write_text("NDIME= 2\n")
-    assert "Gmsh converts" in refusal(GAS, "-dm_plex_filename", tmp_path / "m.su2", "-tf_bc wall", ranks=2)
+    assert "scripts/convert_mesh.py" in refusal(GAS, "-dm_plex_filename", tmp_path / "m.su2", "-tf_bc wall", ranks=2)
 
 
 def test_one_file_of_several_partitions(tmp_path):

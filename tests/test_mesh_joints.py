@@ -167,7 +167,7 @@ def test_periodic_faces_that_do_not_match(tmp_path):
     text = (tmp_path / "m.msh").read_text()
     for affine, message in (
         ("1 0 0 1.04 0 1 0 0.1", "does not match the faces opposite"),
-        ("1 0 0 2 0 1 0 0", "takes no boundary face to another"),
+        ("1 0 0 2 0 1 0 1", "takes no boundary face to another"),
         ("-1 0 0 1 0 1 0 0", "not by a translation or a rotation"),
     ):
         (tmp_path / "m.msh").write_text(text.replace("Affine 1 0 0 1 0 1 0 0", f"Affine {affine}"))

@@ -1,13 +1,13 @@
 /* The nodes and elements of a Gmsh file. */
 #include "mesh/gmsh/gmsh.h"
 
-static PetscErrorCode AddNode(TFGmsh *file, PetscInt tag)
+static PetscErrorCode AddNode(TFGmsh *file)
 {
   PetscBool fresh;
   TFNode *node;
 
   PetscFunctionBeginHot;
-  PetscCall(PetscHMapIQuerySet(file->nodeOfTag, tag, (PetscInt)file->draft->nodes.count, &fresh));
+  PetscCall(PetscHMapTagQuerySet(file->nodeOfTag, TFGmshWideTag(file), (PetscInt)file->draft->nodes.count, &fresh));
   if (!fresh) TFGmshExpected(file, "a node that is not listed yet");
   PetscCall(TFListAppend(file->draft->nodes, 1, &node));
   *node = (TFNode){.paired = PETSC_FALSE};
@@ -34,7 +34,7 @@ static PetscErrorCode ReadNodeList(TFGmsh *file, PetscBool parametric)
 {
   PetscFunctionBegin;
   TF_GMSH_REPEAT (file, i, TFGmshCountLine(file)) {
-    PetscCall(AddNode(file, TFGmshTag(file)));
+    PetscCall(AddNode(file));
     ReadPlace(file, file->draft->nodes.count - 1);
     if (parametric) {
       const PetscInt dim = TFGmshTag(file);
@@ -55,7 +55,7 @@ static PetscInt CountBlocks(TFGmsh *file)
 {
   const PetscInt count = TFGmshCount(file);
 
-  for (int i = 0; i < (file->version == 40 ? 1 : 3); i++) (void)TFGmshSize(file);
+  for (int i = 0; i < (file->version == 40 ? 1 : 3); i++) (void)TFGmshWideTag(file);
   return count;
 }
 
@@ -75,9 +75,9 @@ static PetscErrorCode ReadNodeBlock(TFGmsh *file)
   const Block block = ReadBlock(file);
 
   PetscFunctionBegin;
-  TF_GMSH_REPEAT (file, i, file->version == 40 ? 0 : block.count) PetscCall(AddNode(file, TFGmshSize(file)));
+  TF_GMSH_REPEAT (file, i, file->version == 40 ? 0 : block.count) PetscCall(AddNode(file));
   TF_GMSH_REPEAT (file, i, block.count) {
-    if (file->version == 40) PetscCall(AddNode(file, TFGmshTag(file)));
+    if (file->version == 40) PetscCall(AddNode(file));
     ReadPlace(file, first + i);
     SkipParameters(file, block.type ? block.dim : 0);
   }
@@ -124,7 +124,7 @@ static PetscErrorCode AddElement(TFGmsh *file, const TFKind *kind, PetscInt enti
   PetscFunctionBeginHot;
   PetscCall(TFListAppend(draft->members, kind->nodes, &nodes));
   for (PetscInt i = 0; i < kind->nodes; i++) {
-    PetscCall(PetscHMapIGet(file->nodeOfTag, TFGmshSize(file), &nodes[i]));
+    PetscCall(PetscHMapTagGet(file->nodeOfTag, TFGmshWideTag(file), &nodes[i]));
     if (nodes[i] < 0) TFGmshExpected(file, "a node that the file lists");
   }
   PetscCall(TFListAppend(draft->elements[DMPolytopeTypeGetDim(kind->polytope)], PetscMax(count, 1), &entries));
@@ -150,7 +150,7 @@ static PetscErrorCode ReadElementList(TFGmsh *file)
       tagCount = TFGmshCount(file);
     }
     run--;
-    (void)TFGmshTag(file);
+    (void)TFGmshWideTag(file);
     if (!file->binary) type = TFGmshTag(file);
     if (!file->binary && file->version > 10) tagCount = TFGmshCount(file);
     TF_GMSH_REPEAT (file, i, tagCount) {
@@ -176,7 +176,7 @@ static PetscErrorCode ReadElementBlock(TFGmsh *file)
   PetscCall(PetscHMapIGet(file->entityOfTag[block.dim], block.entity, &known));
   if (known >= 0) entity = file->entities.at[known];
   TF_GMSH_REPEAT (file, e, kind ? block.count : 0) {
-    (void)TFGmshSize(file);
+    (void)TFGmshWideTag(file);
     PetscCall(AddElement(file, kind, entity.tag, entity.groupCount,
                          entity.groupCount ? file->groups.at + entity.firstGroup : NULL));
   }

@@ -27,6 +27,31 @@ void TFDraftComplain(const TFDraft *draft, const char format[], ...)
   va_end(arguments);
 }
 
+void TFDraftExpected(const TFDraft *draft, const char *start, const char *at, const char *end, PetscBool binary,
+                     const char what[])
+{
+  size_t line = 1;
+
+  if (!TFDraftIsSound(draft)) return;
+  for (const char *c = start; c < at; c++) line += *c == '\n';
+  if (at == end) TFDraftComplain(draft, "it is damaged: it ends where %s should follow", what);
+  else if (binary) TFDraftComplain(draft, "it is damaged: expected %s near byte %td", what, at - start);
+  else TFDraftComplain(draft, "it is damaged: expected %s in line %zu", what, line);
+}
+
+TFFaceSet *TFDraftFindSet(const TFDraft *draft, PetscInt number)
+{
+  for (PetscInt i = 0; i < draft->outline->setCount; i++)
+    if (draft->outline->sets[i].number == number) return &draft->outline->sets[i];
+  return NULL;
+}
+
+void TFDraftAddSet(const TFDraft *draft, const TFFaceSet *set)
+{
+  if (draft->outline->setCount < TF_MAX_CONDITIONS) draft->outline->sets[draft->outline->setCount++] = *set;
+  else TFDraftComplain(draft, "it has more than %d groups of faces", TF_MAX_CONDITIONS);
+}
+
 PetscInt TFDraftDimension(const TFDraft *draft)
 {
   PetscInt dim = 3;
@@ -104,17 +129,12 @@ static PetscBool IsCurved(const TFDraft *draft)
 /* Adds the groups of faces that have no names. */
 static void ListGroups(const TFDraft *draft)
 {
-  TFOutline *outline = draft->outline;
+  const TFOutline *outline = draft->outline;
   const TFEntry *faces = draft->elements[outline->dim - 1].at;
 
-  for (size_t i = 0; i < draft->elements[outline->dim - 1].count; i++) {
-    PetscInt known = 0;
-
-    while (known < outline->setCount && outline->sets[known].number != faces[i].group) known++;
-    if (!faces[i].group || known < outline->setCount) continue;
-    if (known == TF_MAX_CONDITIONS) TFDraftComplain(draft, "it has more than %d groups of faces", TF_MAX_CONDITIONS);
-    else outline->sets[outline->setCount++] = (TFFaceSet){.number = faces[i].group};
-  }
+  for (size_t i = 0; i < draft->elements[outline->dim - 1].count; i++)
+    if (faces[i].group && !TFDraftFindSet(draft, faces[i].group))
+      TFDraftAddSet(draft, &(TFFaceSet){.number = faces[i].group});
 }
 
 /* The contents of a file, followed by a zero; or NULL. */
@@ -133,13 +153,14 @@ static char *Load(const TFDraft *draft, const char path[], size_t *size)
 
 PetscErrorCode TFDraftRead(TFDraft *draft, const char path[])
 {
-  PetscBool gmsh = PETSC_TRUE;
+  PetscBool known = PETSC_TRUE;
   size_t size;
   char *bytes = Load(draft, path, &size);
 
   PetscFunctionBegin;
-  if (TFDraftIsSound(draft)) PetscCall(TFDraftReadGmsh(draft, bytes, size, &gmsh));
-  if (!gmsh) PetscCall(TFDraftReadForeign(draft, path, bytes));
+  if (TFDraftIsSound(draft)) PetscCall(TFDraftReadGmsh(draft, bytes, size, &known));
+  if (!known) PetscCall(TFDraftReadFluent(draft, bytes, size, &known));
+  if (!known) PetscCall(TFDraftReadForeign(draft, path, bytes));
   free(bytes);
   draft->outline->dim = TFDraftDimension(draft);
   if (!draft->outline->dim)

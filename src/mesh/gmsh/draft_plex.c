@@ -95,9 +95,8 @@ static PetscErrorCode FindFace(const TFDraft *draft, const PetscInt pointOf[], D
 static void ComplainOfStray(const TFDraft *draft, const TFEntry *element)
 {
   const TFOutline *outline = draft->outline;
-  const TFFaceSet *set = outline->sets;
+  const TFFaceSet *set = TFDraftFindSet(draft, element->group);
 
-  while (set->number != element->group) set++;
   TFDraftComplain(draft,
                   "its group %s%s%d has an element at (%s) that is no face of a cell. Unless the cells are tangled, "
                   "embed a thin wall with '%s' or BooleanFragments, and put all cells in a physical group",
@@ -139,7 +138,6 @@ static PetscErrorCode LabelSeams(const TFDraft *draft, const PetscInt pointOf[],
   DMLabel seams;
 
   PetscFunctionBegin;
-  PetscCall(DMCreateLabel(dm, TF_SEAM_LABEL));
   PetscCall(DMGetLabel(dm, TF_SEAM_LABEL, &seams));
   for (size_t node = 0; !draft->periodicEntities.count && node < draft->nodes.count; node++)
     if (pointOf[node] >= 0 && !draft->nodes.at[node].paired) plain[pointOf[node]] = PETSC_TRUE;
@@ -174,6 +172,7 @@ PetscErrorCode TFDraftCreatePlex(MPI_Comm comm, const TFDraft *draft, DM *dm)
   PetscCall(DMPlexGetChart(*dm, NULL, &points));
   PetscCall(PetscCalloc1(points, &plain));
   PetscCall(LabelGroups(draft, pointOf, *dm, plain));
+  PetscCall(DMCreateLabel(*dm, TF_SEAM_LABEL));
   if (draft->outline->motionCount) PetscCall(LabelSeams(draft, pointOf, *dm, plain));
   PetscCall(PetscFree(plain));
   PetscCall(PetscFree(pointOf));

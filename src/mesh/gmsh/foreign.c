@@ -1,15 +1,17 @@
-/* A draft of a file that is not Gmsh's, through PETSc's readers. They fail on one rank alone, so the first rank reads
-   by itself, and can then tell the others. */
+/* A draft of a file that is neither Gmsh's nor Fluent's, through PETSc's readers. They fail on one rank alone, so the
+   first rank reads by itself, and can then tell the others. */
 #include "mesh/plex/plex.h"
+
+#define CONVERSION \
+  "CGNS, Exodus and SU2 files keep their boundaries' names through python3 scripts/convert_mesh.py FILE mesh.msh"
 
 static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                                 PetscErrorType type, const char *message, void *draft)
 {
   (void)comm, (void)line, (void)function, (void)file;
   if (type == PETSC_ERROR_INITIAL)
-    TFDraftComplain(draft, "it is not a Gmsh mesh, and this PETSc does not read it either (%.*s). %s",
-                    message ? (int)PetscMin(strcspn(message, "\n"), 200) : 0, message ? message : "",
-                    "Gmsh converts many formats: gmsh FILE -save -o mesh.msh");
+    TFDraftComplain(draft, "it is not a mesh of Gmsh or Fluent, and this PETSc does not read it either (%.*s). %s",
+                    message ? (int)PetscMin(strcspn(message, "\n"), 200) : 0, message ? message : "", CONVERSION);
   return code;
 }
 
@@ -81,14 +83,13 @@ static PetscErrorCode CopyElements(DM dm, TFDraft *draft)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(TFDraft *draft, const char path[], PetscBool fluent, DM *dm)
+static PetscErrorCode Read(TFDraft *draft, const char path[], DM *dm)
 {
   DMPlexInterpolatedFlag faces;
   DM whole;
 
   PetscFunctionBegin;
-  if (fluent) PetscCall(DMPlexCreateFluentFromFile(PETSC_COMM_SELF, path, PETSC_TRUE, dm));
-  else PetscCall(DMPlexCreateFromFile(PETSC_COMM_SELF, path, "plex", PETSC_TRUE, dm));
+  PetscCall(DMPlexCreateFromFile(PETSC_COMM_SELF, path, "plex", PETSC_TRUE, dm));
   PetscCall(DMPlexIsInterpolated(*dm, &faces));
   if (faces != DMPLEX_INTERPOLATED_FULL) {
     PetscCall(DMPlexInterpolate(*dm, &whole));
@@ -103,19 +104,20 @@ static PetscErrorCode Read(TFDraft *draft, const char path[], PetscBool fluent, 
 PetscErrorCode TFDraftReadForeign(TFDraft *draft, const char path[], const char bytes[])
 {
   const char *dot = strrchr(path, '.'), *extension = dot ? dot : "";
-  /* Fluent's meshes end in .msh too. */
-  const PetscBool fluent = (PetscBool)(bytes[strspn(bytes, " \t\r\n")] == '(' || !strcmp(extension, ".cas"));
   DM dm = NULL;
 
   PetscFunctionBegin;
   if (!strncmp(bytes, "\xff\xfe", 2) || !strncmp(bytes, "\xfe\xff", 2))
     TFDraftComplain(draft, "it is text in UTF-16; save it as ASCII or UTF-8");
-  if (!fluent && (!strncmp(extension, ".msh", 4) || !strcmp(extension, ".geo")))
+  if (!strncmp(bytes, "\x1f\x8b", 2)) TFDraftComplain(draft, "it is compressed; unpack it with gunzip");
+  if (strstr(path, ".cas.h5") || strstr(path, ".msh.h5"))
+    TFDraftComplain(draft, "it is in Fluent's HDF5 format; write it again after '/file/cff-files no'");
+  if (!strcasecmp(extension, ".cas")) TFDraftComplain(draft, "it does not begin as Fluent's case files do");
+  if (!strncmp(extension, ".msh", 4) || !strcmp(extension, ".geo"))
     TFDraftComplain(draft, "it is not a Gmsh mesh; make one from a .geo file with gmsh -2 or gmsh -3");
   if (!TFDraftIsSound(draft)) PetscFunctionReturn(PETSC_SUCCESS);
-  draft->outline->groupsAllFaces = fluent;
   PetscCall(PetscPushErrorHandler(NoteError, draft));
-  if (Read(draft, path, fluent, &dm)) TFDraftComplain(draft, "PETSc does not read it");
+  if (Read(draft, path, &dm)) TFDraftComplain(draft, "PETSc does not read it");
   else PetscCall(DMDestroy(&dm));
   PetscCall(PetscPopErrorHandler());
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -79,14 +79,14 @@ PetscErrorCode TFDraftReadGmsh(TFDraft *draft, const char bytes[], size_t size, 
   PetscErrorCode status;
 
   PetscFunctionBegin;
-  PetscCall(PetscHMapICreate(&file.nodeOfTag));
+  PetscCall(PetscHMapTagCreate(&file.nodeOfTag));
   for (int dim = 0; dim < 4; dim++) PetscCall(PetscHMapICreate(&file.entityOfTag[dim]));
   host = TFUseCLocale();
   status = ReadSections(&file);
   (void)uselocale(host);
   PetscCall(status);
   *recognised = (PetscBool)(file.version > 0);
-  PetscCall(PetscHMapIDestroy(&file.nodeOfTag));
+  PetscCall(PetscHMapTagDestroy(&file.nodeOfTag));
   for (int dim = 0; dim < 4; dim++) PetscCall(PetscHMapIDestroy(&file.entityOfTag[dim]));
   PetscCall(PetscFree(file.entities.at));
   PetscCall(PetscFree(file.groups.at));

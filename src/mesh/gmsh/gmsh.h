@@ -5,6 +5,9 @@
 #include "mesh/gmsh/draft.h"
 #include <petsc/private/hashmapi.h>
 
+/* The tags of nodes need not be consecutive, so even a small mesh may have some that no PetscInt holds. */
+PETSC_HASH_MAP(HMapTag, uint64_t, PetscInt, PetscHash_UInt64, PetscHashEqual, -1)
+
 /* A point, curve, surface or volume of format 4. */
 typedef struct {
   PetscInt tag; /* in a partition, that of the whole entity */
@@ -20,6 +23,7 @@ typedef struct {
 typedef struct {
   PetscInt dim, entity, master;
   TFRigid motion;
+  PetscReal shown[3];      /* the shift that its nodes show, if they are paired */
   PetscBool moves, paired; /* the motion is known; the file pairs the nodes */
 } TFGmshLink;
 
@@ -29,7 +33,8 @@ typedef struct {
   int version; /* times ten */
   PetscBool binary;
   size_t sizeBytes;
-  PetscHMapI nodeOfTag, entityOfTag[4];
+  PetscHMapTag nodeOfTag;
+  PetscHMapI entityOfTag[4];
   TFList(TFGmshEntity) entities;
   TFList(PetscInt) groups;
   TFList(TFGmshName) names;
@@ -41,6 +46,8 @@ typedef struct {
 PetscInt TFGmshTag(TFGmsh *file);
 PetscInt TFGmshSize(TFGmsh *file);
 PetscInt TFGmshCount(TFGmsh *file);
+/* The tag of a node or an element, which may be any size_t. */
+uint64_t TFGmshWideTag(TFGmsh *file);
 PetscReal TFGmshReal(TFGmsh *file);
 /* Passes over the word, in any case, if it comes next. */
 PetscBool TFGmshAccept(TFGmsh *file, const char word[]);

@@ -15,6 +15,7 @@ PetscErrorCode TFGmshReadNames(TFGmsh *file)
     PetscCall(TFListAppend(file->names, 1, &name));
     *name = (TFGmshName){.dim = -1, .set.number = first}; /* format 2.0 may give no dimension */
     if (file->at[strspn(file->at, " \t")] != '"') *name = (TFGmshName){.dim = first, .set.number = TFGmshTag(file)};
+    name->set.number = PetscAbsInt(name->set.number); /* its sign only turns the elements over */
     file->at += strspn(file->at, " \t");
     file->at += *file->at == '"';
     TFAppend(TF_NAME_SIZE, name->set.name, "%.*s", (int)PetscMin(strcspn(file->at, "\"\r\n"), TF_NAME_SIZE), file->at);
@@ -100,11 +101,20 @@ static PetscInt WholeGroup(const char name[])
   return strchr(name, ',') ? 0 : (PetscInt)(strtol(physical + strlen("}_physical{"), NULL, 10) & INT32_MAX);
 }
 
+static void AddSet(const TFDraft *draft, const TFFaceSet *set)
+{
+  const TFFaceSet *known = TFDraftFindSet(draft, set->number);
+
+  if (!known) TFDraftAddSet(draft, set);
+  else if (strcmp(known->name, set->name) != 0)
+    TFDraftComplain(draft, "its groups %s and %s both have the number %d, whose sign does not count; renumber one",
+                    known->name, set->name, (int)set->number);
+}
+
 PetscErrorCode TFGmshSettleGroups(TFGmsh *file)
 {
   const PetscInt dim = PetscMax(TFDraftDimension(file->draft) - 1, 0);
   TFEntry *faces = file->draft->elements[dim].at;
-  TFOutline *outline = file->draft->outline;
   PetscHMapI wholes;
 
   PetscFunctionBegin;
@@ -114,8 +124,8 @@ PetscErrorCode TFGmshSettleGroups(TFGmsh *file)
 
     if (name->dim != dim && name->dim >= 0) continue;
     if (WholeGroup(name->set.name) >= 0) PetscCall(PetscHMapISet(wholes, name->set.number, WholeGroup(name->set.name)));
-    else if (outline->setCount < TF_MAX_CONDITIONS) outline->sets[outline->setCount++] = name->set;
-    else TFDraftComplain(file->draft, "it has more than %d groups of faces", TF_MAX_CONDITIONS);
+    else if (name->dim >= 0) AddSet(file->draft, &name->set);
+    else TFDraftAddSet(file->draft, &name->set);
   }
   for (size_t i = 0; i < file->draft->elements[dim].count; i++) {
     PetscInt whole;

@@ -35,8 +35,8 @@ static PetscErrorCode ReadPairs(TFGmsh *file, TFGmshLink *link)
   TF_GMSH_REPEAT (file, i, TFGmshCount(file)) {
     PetscInt copy, master;
 
-    PetscCall(PetscHMapIGet(file->nodeOfTag, TFGmshSize(file), &copy));
-    PetscCall(PetscHMapIGet(file->nodeOfTag, TFGmshSize(file), &master));
+    PetscCall(PetscHMapTagGet(file->nodeOfTag, TFGmshWideTag(file), &copy));
+    PetscCall(PetscHMapTagGet(file->nodeOfTag, TFGmshWideTag(file), &master));
     if (copy < 0 || master < 0) continue; /* Gmsh also pairs the nodes of cells that it does not save */
     nodes[copy].paired = nodes[master].paired = PETSC_TRUE;
     if (!pairs.from[0]) pairs = (Pairs){{nodes[master].x, nodes[master].x}, {nodes[copy].x, nodes[copy].x}};
@@ -46,6 +46,9 @@ static PetscErrorCode ReadPairs(TFGmsh *file, TFGmshLink *link)
   }
   if (!pairs.from[0]) PetscFunctionReturn(PETSC_SUCCESS);
   if (!link->moves) link->motion = FitMotion(&pairs);
+  memcpy(link->shown, pairs.from[0], sizeof link->shown);
+  TFRigidTurn(&link->motion, link->shown);
+  for (int d = 0; d < 3; d++) link->shown[d] = pairs.to[0][d] - link->shown[d];
   link->moves = link->paired = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -112,14 +115,40 @@ static PetscBool AreAlike(const TFRigid *a, const TFRigid *b, PetscReal length)
   return PETSC_FALSE;
 }
 
-/* Adds a motion to a list, unless it has one alike. Gives its place, or -1 if the list is full. */
-static PetscInt Enter(const TFRigid *motion, PetscReal length, PetscInt *count, TFRigid list[TF_MAX_MOTIONS])
+PetscInt TFEnterMotion(const TFRigid *motion, PetscReal length, PetscInt *count, TFRigid list[TF_MAX_MOTIONS])
 {
   for (PetscInt i = 0; i < *count; i++)
     if (AreAlike(motion, &list[i], length)) return i;
   if (*count == TF_MAX_MOTIONS) return -1;
   list[*count] = *motion;
   return (*count)++;
+}
+
+/* The factor other than 1 by which the shift that a link's nodes show is a multiple of its own; or else 0. */
+static PetscReal ScaleOf(const TFGmshLink *link, PetscReal length)
+{
+  const PetscReal origin[3] = {0}, *shift = link->motion.shift, shown = TFDistance(link->shown, origin);
+  PetscReal scale, scaled[3];
+
+  if (!link->paired || !(TFDistance(shift, origin) > 0) || shown <= TOLERANCE * length) return 0;
+  scale = shown / TFDistance(shift, origin);
+  if (fabs(scale - 1) < 1e-5) return 0; /* the nodes are only rounded */
+  for (int d = 0; d < 3; d++) scaled[d] = scale * shift[d];
+  return TFDistance(scaled, link->shown) <= TOLERANCE * length ? scale : 0;
+}
+
+/* Mesh.ScalingFactor scales the nodes as they are saved, but not the motions. Not all links pair their nodes. */
+static void ScaleLinks(const TFGmsh *file, PetscReal length)
+{
+  PetscReal scale = 0;
+
+  for (size_t i = 0; i < file->links.count && !scale; i++) scale = ScaleOf(&file->links.at[i], length);
+  for (size_t i = 0; i < file->links.count && scale; i++) {
+    TFGmshLink *link = &file->links.at[i];
+
+    if (link->paired && !ScaleOf(link, length)) continue;
+    for (int d = 0; d < 3; d++) link->motion.shift[d] = TFWithoutNoise(scale * link->motion.shift[d], length);
+  }
 }
 
 PetscErrorCode TFGmshSettleLinks(TFGmsh *file)
@@ -134,16 +163,17 @@ PetscErrorCode TFGmshSettleLinks(TFGmsh *file)
   PetscFunctionBegin;
   for (size_t i = 0; file->links.count && i < draft->nodes.count; i++)
     length = PetscMax(length, TFDistance(draft->nodes.at[i].x, draft->nodes.at[0].x));
+  ScaleLinks(file, length);
   /* A link between blocks of cells only copies their mesh, and so do the links between their boundaries. */
   for (size_t i = 0; i < file->links.count; i++)
-    if (file->links.at[i].dim == dim) (void)Enter(&file->links.at[i].motion, length, &copies, motions);
+    if (file->links.at[i].dim == dim) (void)TFEnterMotion(&file->links.at[i].motion, length, &copies, motions);
   count = copies;
   for (size_t i = 0; i < file->links.count; i++) {
     const TFGmshLink *link = &file->links.at[i];
     PetscInt place;
 
     if (link->dim != dim - 1) continue;
-    place = Enter(&link->motion, length, &count, motions);
+    place = TFEnterMotion(&link->motion, length, &count, motions);
     if (place >= 0 && place < copies) continue;
     if (place < 0) TFDraftComplain(draft, "it is periodic in more than %d ways", TF_MAX_MOTIONS);
     if (!link->moves || !IsRigid(dim, &link->motion))

@@ -1,17 +1,11 @@
 /* The words and numbers of a Gmsh file. */
 #include "mesh/gmsh/gmsh.h"
 #include <ctype.h>
+#include <errno.h>
 
 void TFGmshExpected(const TFGmsh *file, const char what[])
 {
-  size_t line = 1;
-
-  if (!TFDraftIsSound(file->draft)) return;
-  for (const char *c = file->start; c < file->at; c++) line += *c == '\n';
-  if (file->at == file->end) TFDraftComplain(file->draft, "it is damaged: it ends where %s should follow", what);
-  else if (file->binary)
-    TFDraftComplain(file->draft, "it is damaged: expected %s near byte %td", what, file->at - file->start);
-  else TFDraftComplain(file->draft, "it is damaged: expected %s in line %zu", what, line);
+  TFDraftExpected(file->draft, file->start, file->at, file->end, file->binary, what);
 }
 
 static void SkipSpace(TFGmsh *file)
@@ -82,6 +76,23 @@ PetscInt TFGmshTag(TFGmsh *file)
 PetscInt TFGmshSize(TFGmsh *file)
 {
   return Whole(file, file->sizeBytes);
+}
+
+uint64_t TFGmshWideTag(TFGmsh *file)
+{
+  uint64_t wide = 0;
+  uint32_t narrow = 0;
+  char *stop;
+
+  if (!TFDraftIsSound(file->draft)) return 0;
+  if (file->binary)
+    TakeBytes(file, file->sizeBytes, file->sizeBytes == sizeof narrow ? (void *)&narrow : (void *)&wide);
+  else {
+    errno = 0;
+    wide = strtoull(file->at, &stop, 10);
+    TakeText(file, errno ? file->at : stop, "a whole number of at most 64 bits");
+  }
+  return wide + narrow;
 }
 
 PetscInt TFGmshCount(TFGmsh *file)

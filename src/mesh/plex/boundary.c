@@ -50,7 +50,8 @@ static void Complain(const TFPlexReader *reader, PetscInt side, PetscInt conditi
     TFAppend(TF_MESSAGE_SIZE, message, "The boundary at (%s), which is in no physical group,",
              TFPoint(reader->mesh->dim, x));
   if (condition == TF_BOUNDARY_PERIODIC)
-    TFAppend(TF_MESSAGE_SIZE, message, " is set to periodic, but the mesh is not periodic there");
+    TFAppend(TF_MESSAGE_SIZE, message, " is set to periodic, but the mesh is not periodic there%s",
+             reader->settings->file && part ? ", and no other periodic group is its image" : "");
   else if (condition == TF_BOUNDARY_INTERIOR)
     TFAppend(TF_MESSAGE_SIZE, message, " is set to interior, but has cells on one side only");
   else TFAppend(TF_MESSAGE_SIZE, message, " has no condition");

@@ -95,6 +95,7 @@ PetscErrorCode TFPlexReadFile(TFPlexReader *reader, TFCellSize size)
   PetscCall(TFPlexListParts(reader));
   PetscCall(TFPlexCheckRefinedSize(reader, CountBoxes(&reader->outline), size));
   PetscCall(TFDraftCreatePlex(mesh->comm, &reader->draft, &mesh->dm));
+  if (rank == 0 && TFDraftIsSound(&reader->draft)) PetscCall(TFPlexPairGroups(reader));
   PetscCall(ShareOutline(reader));
   if (reader->outline.order > 1) PetscCall(TFPlexBeginPieces(reader));
   if (NeedsSplitting(&reader->outline)) {

@@ -92,8 +92,11 @@ PetscErrorCode TFPlexListParts(TFPlexReader *reader)
     TFAppend(TF_NAME_SIZE, part->name, "%s", set->name[0] ? set->name : part->number);
   }
   reader->partCount = (PetscInt)(part - reader->parts);
-  while (part-- > reader->parts)
+  while (part-- > reader->parts) {
     part->named = PetscMax(TFConditionsFind(conditions, part->name), TFConditionsFind(conditions, part->number));
+    if (part->named < 0 && settings->file && reader->outline.sets[part - reader->parts].interior)
+      part->named = TF_BOUNDARY_INTERIOR;
+  }
   /* The names of a box's sides were checked when it was made. */
   for (PetscInt i = 0; (settings->file || settings->dm) && i < conditions->count; i++)
     PetscCall(CheckName(reader, conditions->name[i], conditions->type[i]));

@@ -65,6 +65,9 @@ PetscErrorCode TFPlexGrade(TFPlexReader *reader);
 PetscErrorCode TFPlexFindSidesAcross(TFPlexReader *reader);
 /* Given a value for each side in `least`, finds the least and the greatest among the sides of its face in the DM. */
 PetscErrorCode TFPlexRangeOverFaces(const TFPlexReader *reader, PetscReal least[], PetscReal most[]);
+/* pairs.c: on the first rank, adds the motions and seams of a file's groups that only their condition makes periodic.
+ */
+PetscErrorCode TFPlexPairGroups(TFPlexReader *reader);
 /* plex_seams.c: joins the file's periodic faces, and refuses boundaries that touch without a name. */
 PetscErrorCode TFPlexJoinSeams(TFPlexReader *reader);
 PetscErrorCode TFPlexCheckContacts(TFPlexReader *reader);
