@@ -242,7 +242,7 @@ GAS = formulas(alpha1=0.5, rho1=1, rho2=1) + " -ts_max_steps 1"
             "-tf_bc wall -tf_bc_inlet state",
             r"-tf_bc_inlet: .*it has left \(1\), right \(2\), front \(3\), back \(4\)",
         ),
-        ({}, "-tf_bc periodic", "not periodic"),
+        ({}, "-tf_bc wall -tf_bc_left periodic", "not periodic"),
         ({}, "-tf_bc wall -tf_bc_left wall -tf_bc_1 state", "another condition"),
     ],
     ids=range(7),
