@@ -152,7 +152,7 @@ install: product
 	cp -P $(LIBRARY) $(LIBRARY).$(SOVERSION) '$(ROOT)'/lib
 	cp -R include/. $(BUILD)/include/. '$(ROOT)'/include
 	cp -R options tutorials docs README.md LICENSE CITATION.cff environment.yml '$(ROOT)'/share/twofluid
-	tar -c --exclude=__pycache__ python/twofluid | tar -x --no-same-owner -C '$(ROOT)'/share/twofluid
+	tar -c --exclude=__pycache__ python/twofluid scripts/convert_mesh.py | tar -x --no-same-owner -C '$(ROOT)'/share/twofluid
 	@printf '%s\n' 'prefix=$(PREFIX)' 'includedir=$${prefix}/include' 'libdir=$${prefix}/lib' \
 	  'datadir=$${prefix}/share/twofluid' 'ccompiler=$(CC)' '' 'Name: twofluid' \
 	  'Description: ADER-DG for compressible two-fluid flow, as a PETSc plugin' 'Version: $(VERSION)' \

@@ -32,6 +32,8 @@ PICTURES = {
     "rp1": ("rp1", ""),
     "shock_bubble": ("shock_bubble", "--field p2 --range 0,1.2e9"),
     "helium_cylinder": ("helium_cylinder", "--field rho"),
+    "wave_tank": ("wave_tank", "--field u_x --window 6,12,0,0.56"),
+    "kleefsman_surge": ("kleefsman -ts_max_time 0.56", "--cut y=0.05"),
     "shaken_tank": ("shaken_tank", ""),
 }
 

@@ -136,7 +136,7 @@ def test_iterations_hardly_grow_with_cells_or_ranks(dim, coarse, fine, grid, tmp
         ("hexahedra", 0.41, 1e-4),
     ],
 )
-@pytest.mark.parametrize("top", ["wall", "pressure"])
+@pytest.mark.parametrize("top", [slow("wall"), "pressure"])
 def test_water_stays_at_rest(grid, level, speed, top, tmp_path):
     dim, up = (3, "z") if grid in ("cube", "hexahedra") else (2, "y")
     options = {

@@ -243,7 +243,7 @@ def test_a_model_that_is_not_like_its_fluids_is_refused():
     assert done.returncode and "cannot take this state of the model 'three_fluids'" in done.stderr
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("ranks", [1, slow(2)])
 @pytest.mark.parametrize("check", ["own_loop", "change_of_type", "sources"])
 def test_from_a_callers_program(check, ranks):
     done = execute(f"-check {check} -malloc_debug -malloc_dump", program=BUILD / "tests" / "allmach", ranks=ranks)
@@ -268,7 +268,7 @@ def grid_of(kind, folder):
     }.get(kind, "")
 
 
-@pytest.mark.parametrize("kind", ["box", "graded", "axis", "turned", "triangles", "hexahedra"])
+@pytest.mark.parametrize("kind", ["triangles", *map(slow, ("box", "graded", "axis", "turned", "hexahedra"))])
 def test_ranks_agree_and_restart_to_the_bit(kind, tmp_path):
     options, checkpoint = (SPLASH, TIGHT, grid_of(kind, tmp_path)), ("-tf_checkpoint", tmp_path / "c.tf")
     alone, together = (run(*options, "-ts_max_steps 20", sample="", ranks=ranks) for ranks in (1, 3))

@@ -32,7 +32,7 @@ def test_snapshots_come_at_exact_times_without_a_sliver(stepper, tmp_path):
 def test_shipped_cases_start_and_write_nothing(path, tmp_path):
     small = (
         ""
-        if "msh" in path.read_text()
+        if re.search("msh|-tf_solid|-tf_wave", path.read_text())
         else "-tf_cells " + re.sub(r"\d+", "8", re.search(r"-tf_cells (\S+)", path.read_text())[1])
     )
     assert execute("-options_file", path, small, "-ts_max_steps 1", cwd=tmp_path).stderr == ""

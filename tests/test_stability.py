@@ -84,6 +84,7 @@ def growth(degree, courant, velocity, terms):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degree, dim", [*itertools.product(range(1, 10), (1, 2)), (1, 3), (2, 3), (3, 3)])
 def test_von_neumann(degree, dim):
     courant = courant_number(degree, dim)

@@ -257,8 +257,8 @@ def test_any_ranks_and_a_restart_give_the_same_bits(grid, tmp_path):
 
 @pytest.mark.parametrize(
     "degree, grid",
-    [(1, "3,3"), (2, "3,3"), (3, "2,2,2"), (3, "distorted"), (4, "cylinder"), (7, "3")]
-    + [slow(9, "2,2"), slow(1, "3,3,3")],
+    [(1, "3,3"), (2, "3,3"), (3, "distorted"), (4, "cylinder"), (7, "3")]
+    + [slow(3, "2,2,2"), slow(9, "2,2"), slow(1, "3,3,3")],
 )
 @pytest.mark.parametrize("scheme", ["-tf_limiter_type none", ALWAYS])
 def test_noise_dies_at_the_largest_step(degree, grid, scheme, tmp_path):

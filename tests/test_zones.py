@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import box, case, execute, formulas, join, logged, refusal, run
+from harness import BUILD, ROOT, box, case, execute, formulas, join, logged, refusal, run, table
 from meshes import slow, write_box
 from water import ALLMACH, NAMED, REAL, SLOW, AIR_SOUND, pool, top_speed
 
@@ -219,3 +219,17 @@ def test_what_waves_require():
     assert "-tf_wave_type: is required" in refusal(given)
     assert "-tf_wave_make: is required" in refusal(given, "-tf_wave_type airy")
     assert "-tf_wave_depth: is required" in refusal(given, "-tf_wave_type airy -tf_wave_make 0,1")
+
+
+@pytest.mark.slow
+def test_the_tutorial(tmp_path):
+    """Its commands as the manual has them. The bar turns some of the wave into its second harmonic."""
+    script = (ROOT / "docs" / "tutorials.md").read_text().split("## A wave tank")[1].split("```")[1][3:]
+    (tmp_path / "flume.sh").write_text(script.replace("build/", f"{BUILD}/"))
+    assert execute("-e flume.sh", program="sh", cwd=tmp_path).stderr == ""
+    assert len((tmp_path / "flume.opts").read_text().splitlines()) < 15
+    assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in ("flume.png", "gauges.png"))
+    rows = table(tmp_path / "gauges.csv").reshape(-1, 3)
+    time = np.linspace(9.2, 14, 400, endpoint=False)
+    spectra = [np.abs(np.fft.rfft(np.interp(time, gauge["time"], gauge["depth"]))) for gauge in rows.T]
+    assert spectra[2][8] / spectra[2][4] > 1.5 * spectra[0][8] / spectra[0][4]

@@ -32,6 +32,8 @@ class Snapshot:
             self.dimension: int = DIMENSION_OF_TYPE[root["Types"][0]]
             self._places = {name: f"{group}/{name}" for group in ("PointData", "CellData") for name in root[group]}
             self._vectors = [name for name, place in self._places.items() if root[place].ndim == 2]
+            self._derived = ["u"] if "u1" in self._places and "u" not in self._places else []
+            self._vectors += self._derived
             stored = root.get("FieldData/TimeValue")
             self.time: Optional[float] = time if stored is None else float(stored[0])
 
@@ -41,7 +43,7 @@ class Snapshot:
     @property
     def names(self) -> list[str]:
         """The fields: scalars, vectors such as `u1`, and their components such as `u1_x`."""
-        return [*self._places, *self._components]
+        return [*self._places, *self._derived, *self._components]
 
     def __contains__(self, name: str) -> bool:
         return name in self.names
@@ -50,6 +52,8 @@ class Snapshot:
         """A field at the points, as [point] or [point, axis]. One of the cells is repeated for their points."""
         if name not in self:
             raise no_such_field(self.path, name, self.names)
+        if name in self._derived:
+            return self._velocity_of_mixture()
         if name not in self._places:
             vector, axis = self._components[name]
             return self[vector][:, axis]
@@ -104,6 +108,13 @@ class Snapshot:
         if sizes.sum() != len(self.points):
             raise ResultError(f"{self.path} is not {KIND}, or is damaged: its cells do not have points of their own")
         return sizes
+
+    def _velocity_of_mixture(self) -> Reals:
+        """That of the centre of mass, as in the tables. Phases after the second move with it."""
+        if "u2" not in self._places:
+            return self["u1"]
+        share = self["alpha1"] * self["rho1"] / self["rho"]
+        return self["u2"] + share[:, None] * (self["u1"] - self["u2"])
 
     def _read(self, place: str) -> Any:
         with reading(self.path, KIND), h5py.File(self.path, "r") as file:

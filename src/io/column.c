@@ -259,7 +259,7 @@ static PetscErrorCode CutColumn(Cutter *cutter, PetscInt column, const PetscReal
 static PetscErrorCode Collect(PetscSegBuffer buffer, const PetscReal sections[], TFColumnPieces *pieces)
 {
   const Piece *piece;
-  size_t count;
+  TFBufferCount count;
 
   PetscFunctionBegin;
   PetscCall(PetscSegBufferGetSize(buffer, &count));

@@ -48,3 +48,10 @@ typedef PetscOptionItems TFOptionItems;
 #else
   #define TFGetSpanSolutions(ts, count, solutions) TSGetEvaluationSolutions(ts, count, NULL, solutions)
 #endif
+
+/* The size of a PetscSegBuffer. */
+#if PETSC_VERSION_LT(3, 22, 0)
+typedef size_t TFBufferCount;
+#else
+typedef PetscCount TFBufferCount;
+#endif
