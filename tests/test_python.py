@@ -64,6 +64,7 @@ def test_a_snapshot_of_two_ranks_gives_the_solvers_sample(explosion):
     assert 0 < troubled.sum() < troubled.size and (grid.sample("troubled") == troubled).all()
     assert grid.sample("alpha1") == pytest.approx(rows["alpha1"], abs=1e-12)
     assert (grid.sample("u2_y") == rows["u2_y"])[troubled].all()
+    assert grid.sample("u_x")[troubled] == pytest.approx(rows["u_x"][troubled], abs=1e-12)
 
 
 def test_a_series_has_its_times(explosion):

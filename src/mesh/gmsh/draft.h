@@ -31,7 +31,7 @@ typedef struct {
   PetscInt setCount, motionCount;
   TFFaceSet sets[TF_MAX_CONDITIONS];
   TFRigid motions[TF_MAX_MOTIONS];
-  PetscBool groupsAllFaces; /* so that a group inside the mesh is no sign of a wall */
+  PetscBool groupsAllFaces; /* as Fluent does, so that a group inside the mesh is no sign of a wall */
   char complaint[TF_MESSAGE_SIZE];
 } TFOutline;
 

@@ -85,6 +85,20 @@ static PetscBool FindCorners(const TFDraft *draft, const Cell *cell, PetscInt co
   return (PetscBool)!Has(corners, nodes, -1);
 }
 
+/* A simplex takes its nodes in the order in which its faces name them, as PETSc's reader does. Checkpoints that were
+   made with that reader depend on it. */
+static PetscErrorCode OrderSimplex(const Cell *cell, DMPolytopeType shape, PetscInt nodes[8])
+{
+  PetscInt count = 0;
+
+  PetscFunctionBeginHot;
+  for (int f = 0; f < 2; f++)
+    for (PetscInt i = 0; i < cell->faces[f]->count; i++)
+      if (!Has(count, nodes, cell->faces[f]->nodes[i])) nodes[count++] = cell->faces[f]->nodes[i];
+  PetscCall(DMPlexInvertCell(shape, nodes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode AddCell(TFDraft *draft, PetscInt dim, const Cell *cell, size_t number)
 {
   const DMPolytopeType shape = ShapeOf(dim, cell);
@@ -95,7 +109,9 @@ static PetscErrorCode AddCell(TFDraft *draft, PetscInt dim, const Cell *cell, si
   else if (shape == DM_POLYTOPE_UNKNOWN && cell->count > dim + 1) TFDraftComplain(draft, TF_POLYHEDRA_ADVICE);
   else if (shape == DM_POLYTOPE_UNKNOWN || !FindCorners(draft, cell, DMPolytopeTypeGetNumVertices(shape), nodes))
     TFDraftComplain(draft, "it is damaged: the faces of its cell 0x%zx do not enclose it", number);
-  else PetscCall(AddElement(draft, dim, shape, nodes, 0));
+  if (!TFDraftIsSound(draft)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (cell->count == dim + 1) PetscCall(OrderSimplex(cell, shape, nodes));
+  PetscCall(AddElement(draft, dim, shape, nodes, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

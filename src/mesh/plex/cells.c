@@ -243,7 +243,7 @@ static PetscErrorCode OrientCells(TFPlexReader *reader)
   }
   PetscCall(TFFailIfAny(mesh->comm, PETSC_ERR_USER_INPUT, message));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &turned, 1, MPIU_INT, MPI_SUM, mesh->comm));
-  if (turned)
+  if (turned && !reader->outline.groupsAllFaces) /* Fluent's cells have no orientation */
     PetscCall(
         TFWarn(reader->settings->owner, "%" PetscInt_FMT " clockwise cells of the mesh have been turned over", turned));
   PetscFunctionReturn(PETSC_SUCCESS);
