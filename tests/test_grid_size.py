@@ -27,6 +27,6 @@ def test_refusals(options, message):
 
 def test_what_fits_is_refined():
     """In 1D PETSc also refines the two axes that are not there, which must not overflow."""
-    options = "-da_grid_x 3 -da_refine 2 -da_refine_hierarchy_x 5 -da_refine_y 3"
+    options = "-da_grid_x 3 -da_refine 2 -da_refine_hierarchy_x 5 -da_refine_y 3 -da_processors_x DECIDE"
     assert "30 x 36 cells" in run(GAS, options).stdout
     assert "da, 4 cells" in run(GAS, "-tf_cells 4 -da_refine 40 -da_refine_x 1").stdout

@@ -1,5 +1,6 @@
 /* PETSc's options for a DMDA. It wraps their large values round, and refines in integers that overflow. */
 #include "mesh/build.h"
+#include <ctype.h>
 
 /* PETSc keeps a factor for each level in an array, and reads one beyond the last. */
 #define MOST_LEVELS 99
@@ -16,6 +17,12 @@ static PetscErrorCode Read(PetscObject owner, const char stem[], const char axis
   *count = 0;
   TFAppend(sizeof option, option, "%s%s", stem, axis);
   PetscCall(PetscOptionsGetString(owner->options, owner->prefix, option, text, sizeof text, &set));
+  if (least == PETSC_DECIDE && isalpha((unsigned char)text[0])) { /* PETSc has words for that */
+    PetscInt value;
+
+    PetscCall(PetscOptionsStringToInt(text, &value));
+    (void)snprintf(text, sizeof text, "%" PetscInt_FMT, value);
+  }
   for (char *start = text; set && (!end || *end); start = end + 1) {
     const double value = TFParseReal(start, &end);
 
