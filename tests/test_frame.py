@@ -5,7 +5,7 @@ import pytest
 
 from harness import box, formulas, join, logged, refusal, run
 from meshes import DISC, gmsh, slow, write_box
-from water import ALLMACH, SLOW, TRUE_SOUND, fluids
+from water import ALLMACH, SLOW, TRUE_SOUND, fluids, pool, top_speed
 
 EQUILIBRIUM = "-tf_model_type equilibrium"
 STEPPERS = {"allmach": TRUE_SOUND, "aderdg": ""}
@@ -164,6 +164,24 @@ def test_a_jerk_gives_its_whole_impulse(stepper, start):
     assert rows["velocity1_x"][-1] == pytest.approx(-0.5, rel=0.01)
 
 
+@pytest.mark.parametrize("motion", ["angle_z 0.1*sin(pi*min(t,3)/6)^2", "angle_y t<3?t-sin(pi*t/3)*3/pi:2*t-3"])
+def test_no_wind_blows_over_an_open_tank(motion):
+    """The tank comes to a steady tilt, or a steady spin. What still moves does so under a lid too."""
+    options = f"{pool('0.3 - y')} {box((3, 3), 0, (0.8, 0.6))} -ts_max_time 10 -tf_frame_{motion}"
+    closed, opened = (
+        run(options, "-tf_bc_ymax", top, sample="-tf_sample_points 21,21") for top in ("wall", "pressure")
+    )
+    print(top_speed(closed.sample), top_speed(opened.sample))
+    assert top_speed(opened.sample) < 3 * top_speed(closed.sample) and not opened.warnings
+
+
+@pytest.mark.parametrize(
+    "motion", ["frame_shift_x 0.005*sin(5.6*t)", "frame_angle_z 0.02*sin(5.6*t)", "model_gravity_x 0.2*sin(5.6*t)"]
+)
+def test_the_work_of_shaking_is_no_gain_from_nowhere(motion):
+    assert not run(f"{pool('0.3 - y')} {box((3, 3), 0, (0.8, 0.6))} -ts_max_time 12 -tf_{motion}").warnings
+
+
 def test_a_measured_motion_up_to_its_last_row(tmp_path):
     time = np.linspace(0, 1, 201)
     np.savetxt(tmp_path / "m.csv", np.c_[time, 0.02 * np.sin(5 * time)], delimiter=",", header="time,roll", comments="")
@@ -191,6 +209,7 @@ def test_ranks_and_restarts(stepper, tmp_path):
     [
         ("-tf_frame_angle_z x*t", "-tf_frame_angle_z: may depend on t alone"),
         ("-tf_frame_shift_x sqrt(0.01-t)", "-tf_frame_shift_x: is not finite"),
+        ("-tf_frame_angle_z sin(t)/t", "-tf_frame_angle_z: is not finite at t = 0"),
         ("-tf_frame_centre 1,2,3", "-tf_frame_centre"),
         ("-tf_geometry cylindrical", "-tf_frame_angle_z: would break the symmetry"),
         ("-tf_model_type glm", "would clean away"),

@@ -184,7 +184,13 @@ def test_a_sponge_has_its_rate_and_follows_a_state_in_time(stepper):
         ("-tf_wave_type airy -tf_wave_height 0.15", "use -tf_wave_type stream"),
         ("-tf_wave_type jonswap -tf_wave_height 0.12", "will break"),
         ("-tf_cells 12,3", "will fade"),
-        ("-tf_wave_depth 0.6 -tf_wave_level 0.4", "the grid holds only 0.4"),
+        ("-tf_wave_depth 0.6 -tf_wave_level 0.4", "the grid holds 0.4"),
+        ("-tf_wave_depth 0.2 -tf_wave_level 0.4", "the grid holds 0.4"),
+        ("-tf_solid y<0.12", "the grid holds 0.288"),
+        ("-tf_wave_depth 0.3", "will drain the tank"),
+        ("-tf_problem_alpha1 y>0.3", "will fill the tank"),
+        ("-tf_wave_make 10.5,12 -tf_wave_absorb 0,2", "swap"),
+        ("-tf_cells 40,1", "will fade"),
     ],
 )
 def test_warnings(options, named):

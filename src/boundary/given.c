@@ -49,9 +49,15 @@ static PetscErrorCode TraceAt(const Place *place, TFMask lanes, const TFLanes x[
   memset(trace, 0, sizeof(TFLanes) * model->traceSize);
   for (PetscInt d = 0; d < model->dim; d++) inward.n[d] = -inward.n[d];
   for (PetscInt j = 0; j < context->times; j++) {
+    const PetscReal t = context->t + context->dt * context->time[j];
+
     TFCopy(model->vars, inner, trace);
-    PetscCall(TFProblemEvaluateBoundary(context->problem, context->t + context->dt * context->time[j], lanes,
-                                        place->parts, x, trace));
+    PetscCall(TFProblemEvaluateBoundary(context->problem, t, lanes, place->parts, x, trace));
+    if (model->frame)
+      PetscCall(TFProblemMoveAtmosphere(
+          context->problem, t,
+          lanes & TFBatchCondition(context->batch, context->mesh, place->face, TF_BOUNDARY_PRESSURE), place->parts, x,
+          trace));
     model->ops->trace(model, 1, &inward, trace);
     if (TFModelDiffuses(model)) SetDiffusedValues(model, trace);
     TFAccumulateTrace(model, j > 0, context->weight[j], trace, mean);

@@ -253,6 +253,7 @@ static PetscErrorCode CheckSector(TFFlow flow)
   PetscBool kept;
 
   PetscFunctionBegin;
+  if (flow->model->frame) PetscCall(TFModelCheckGravity(flow->model));
   PetscCall(TFMeshKeepsVector(flow->mesh, flow->model->gravity.value, &kept));
   TFCheckOption(flow, kept, "-tf_model_gravity",
                 "the mesh is periodic by a rotation, so gravity must act along its axis");

@@ -79,7 +79,7 @@ PetscErrorCode TFFlowWatchBefore(TFFlow flow, PetscReal t, Vec U)
     watch->last = watch->first;
     watch->time = t;
     watch->crossed = (TFCrossed){0};
-    watch->work = watch->stir = watch->surfaces = 0;
+    watch->work = watch->stir = watch->surfaces = watch->sway = 0;
     watch->budgeting = PETSC_TRUE;
   }
   if (!IsOn(flow) || flow->model->userSource) watch->budgeting = PETSC_FALSE;
@@ -88,11 +88,17 @@ PetscErrorCode TFFlowWatchBefore(TFFlow flow, PetscReal t, Vec U)
 }
 
 /* Gravity's work since the last look is what the potential energy has lost, at the mean gravity. Along a periodic axis
-   there is no potential, and the work follows from the momentum. */
+   there is no potential, and the work follows from the momentum. What differs from that mean, by varying or by turning,
+   is credited with the most that it could have done on the momentum that the available energy allows. */
 static void AddWork(TFFlow flow, PetscReal t, const TFHoldings *now)
 {
   TFWatch *watch = &flow->watch;
+  PetscReal mass = 0;
 
+  for (PetscInt k = 0; k < flow->model->fluids; k++) mass += now->mass[k];
+  watch->sway += 0.5 * TFDistance(watch->gravity, flow->model->gravity.value) * (t - watch->time);
+  watch->work += watch->sway * sqrt(2 * mass * PetscMax(watch->last.available, now->available));
+  watch->sway = 0;
   for (PetscInt d = 0; d < flow->model->dim; d++) {
     const PetscReal before = watch->gravity[d], after = flow->model->gravity.value[d], g = 0.5 * (before + after);
     const PetscBool periodic = flow->mesh->periodic[d];
@@ -176,6 +182,8 @@ PetscErrorCode TFFlowWatchAfter(TFFlow flow, PetscReal t, PetscReal dt, PetscBoo
   for (PetscInt side = 0; watch->budgeting && side < flow->mesh->boundarySides; side++)
     for (int i = 0; i < reals; i++)
       ((PetscReal *)&watch->crossed)[i] += dt * ((PetscReal *)&flow->scheme->crossed[side])[i];
+  watch->sway += dt * TFDistance(watch->gravity, flow->model->gravity.value);
+  if (TFModelTurns(flow->model)) watch->sway += dt * flow->model->frame->now.pull;
   watch->steps++;
   if (!last && !PressureHasGrown(watch) && !(watch->budgeting && watch->steps >= STEPS_BETWEEN_LOOKS))
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -184,8 +192,7 @@ PetscErrorCode TFFlowWatchAfter(TFFlow flow, PetscReal t, PetscReal dt, PetscBoo
   AddWork(flow, t, &now);
   PetscCallMPI(MPI_Allreduce(&watch->crossed, &crossed, reals, MPIU_REAL, MPI_SUM, flow->mesh->comm));
   PetscCall(CheckMasses(flow, &crossed, reason));
-  /* The work of turning is not known. */
-  if (!TFModelTurns(flow->model)) PetscCall(CheckEnergy(flow, &crossed, reason));
+  PetscCall(CheckEnergy(flow, &crossed, reason));
   *absurd = (PetscBool)(reason[0] != 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -31,6 +31,7 @@ typedef struct {
   PetscReal time, gravity[3]; /* of the last look */
   TFCrossed crossed;          /* on this rank */
   PetscReal work, stir, surfaces;
+  PetscReal sway; /* since the last look: the integral of how far gravity anywhere has been from that of the look */
 
   TFExtremes initial[TF_MAX_FLUIDS];
   struct {

@@ -4,6 +4,8 @@
 
 /* A wave of fewer subcells than this loses about 5 % of its height or more in five lengths. */
 #define SUBCELLS_ALONG 24
+/* The share by which the grid's depth may differ from that of the waves without a warning. */
+#define DEPTH_MARGIN 0.05
 
 static PetscInt PointsOfCell(TFFlow flow)
 {
@@ -105,12 +107,13 @@ PetscErrorCode TFFlowPrepareZones(TFFlow flow, PetscReal t)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where the waves are made, and the surface is. */
-static PetscErrorCode CheckResolution(TFFlow flow)
+/* Where the waves leave their zone: the size of the subcells at the surface, and the depth. A floor that is more than
+   half a wave down does not matter. */
+static PetscErrorCode CheckGrid(TFFlow flow)
 {
   const TFZones *zones = flow->problem->zones;
   const PetscInt corners = 1 << flow->mesh->dim;
-  PetscReal widest = 0;
+  PetscReal found[2] = {0}, *widest = found, *depth = found + 1;
 
   PetscFunctionBegin;
   for (PetscInt cell = 0; cell < flow->mesh->cells; cell++) {
@@ -123,14 +126,23 @@ static PetscErrorCode CheckResolution(TFFlow flow)
         most[d] = PetscMax(most[d], x[d]);
       }
     }
-    if (least[zones->up] <= zones->level && zones->level <= most[zones->up] && least[0] <= zones->entry[TF_MAKE] &&
-        zones->entry[TF_MAKE] <= most[0])
-      widest = PetscMax(widest, (most[0] - least[0]) / (PetscReal)flow->subgrid.grid.n);
+    if (least[0] >= zones->entry[TF_MAKE] || most[0] < zones->entry[TF_MAKE]) continue;
+    *depth = PetscMax(*depth, zones->level - least[zones->up]);
+    if (least[zones->up] <= zones->level && zones->level <= most[zones->up])
+      *widest = PetscMax(*widest, PetscMax(most[0] - least[0], most[zones->up] - least[zones->up]) /
+                                      (PetscReal)flow->subgrid.grid.n);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &widest, 1, MPIU_REAL, MPI_MAX, flow->mesh->comm));
-  if (SUBCELLS_ALONG * widest > zones->waves.length)
-    PetscCall(TFWarn((PetscObject)flow, "a wave is only %.3g subcells long, and will fade; give it %d or more",
-                     zones->waves.length / widest, SUBCELLS_ALONG));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPIU_REAL, MPI_MAX, flow->mesh->comm));
+  if (SUBCELLS_ALONG * *widest > zones->waves.length)
+    PetscCall(
+        TFWarn((PetscObject)flow,
+               "a wave is only %.3g times as long as a subcell is wide or high, and will fade; give it %d or more",
+               zones->waves.length / *widest, SUBCELLS_ALONG));
+  if (fabs(*depth - zones->waves.depth) > DEPTH_MARGIN * *depth &&
+      2 * PetscMin(*depth, zones->waves.depth) < zones->waves.length)
+    PetscCall(TFWarn((PetscObject)flow,
+                     "-tf_wave_depth is %g, but the grid holds %g below the level where waves are made",
+                     zones->waves.depth, *depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -165,7 +177,7 @@ PetscErrorCode TFFlowSetUpZones(TFFlow flow)
   if (TFZonesHave(zones, TF_ABSORB)) PetscCall(CheckFluids(flow, "-tf_wave_absorb"));
   if (!TFZonesHave(zones, TF_MAKE)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckFluids(flow, "-tf_wave_make"));
-  PetscCall(CheckResolution(flow));
+  PetscCall(CheckGrid(flow));
   PetscCall(TFWaveFieldCreate(&zones->waves, zones->stretch[TF_MAKE], &relaxation->field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,6 +15,7 @@ PetscErrorCode TFGaugesPlace(TFOutput output)
 {
   const TFPointList *points = &output->gauges.points;
   const PetscInt across = output->flow->mesh->dim - 1;
+  const PetscReal *gravity = output->flow->model->gravity.value;
   PetscInt missing;
 
   PetscFunctionBegin;
@@ -23,10 +24,13 @@ PetscErrorCode TFGaugesPlace(TFOutput output)
   TFCheckOption(output, !across || (points->coordinates && points->coordinates % across == 0), "-tf_gauges_points",
                 "needs %s for each gauge, but has %d numbers in all", across > 1 ? "x and y" : "an x",
                 (int)points->coordinates);
+  if (across && fabs(gravity[across - 1]) > fabs(gravity[across]))
+    PetscCall(TFWarn((PetscObject)output->flow, "gauges measure along %c, but gravity acts along %c",
+                     (char)('x' + across), (char)('x' + across - 1)));
   PetscCall(TFColumnPiecesDestroy(&output->gauges.pieces));
   PetscCall(TFColumnsCut(output->flow->mesh, output->flow->subgrid.grid.n, CountGauges(output), points->x,
                          &output->gauges.pieces, &missing));
-  TFCheckOption(output, missing < 0, "-tf_gauges_points", "the gauge at (%s) lies outside the grid",
+  TFCheckOption(output, missing < 0, "-tf_gauges_points", "the gauge at (%s) lies outside the grid, or in a solid",
                 TFPoint(across, points->x + across * missing));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -86,6 +86,25 @@ PetscErrorCode TFModelGravityAt(TFModel model, PetscReal t, PetscReal gravity[3]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFModelHeadOfMotion(TFModel model, PetscReal t, const TFLanes x[3], TFLanes *head)
+{
+  const PetscReal *centre = model->frame->centre.value;
+  const TFFrameMotion *motion;
+  PetscReal still[3], moving[3];
+
+  PetscFunctionBeginHot;
+  PetscCall(Evaluate(model, t, still));
+  PetscCall(TFModelGravityAt(model, t, moving));
+  motion = TFFrameMotionAt(model->frame, t);
+  *head = TFSplat(0);
+  for (PetscInt d = 0; d < model->dim; d++) {
+    *head += (moving[d] - still[d]) * (x[d] - centre[d]);
+    for (PetscInt c = 0; c < model->dim; c++)
+      *head += 0.5 * motion->swing[d][c] * (x[d] - centre[d]) * (x[c] - centre[c]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFModelSetTime(TFModel model, PetscReal t)
 {
   if (TFModelTurns(model)) model->frame->now = *TFFrameMotionAt(model->frame, t);

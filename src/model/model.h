@@ -33,6 +33,8 @@ PetscErrorCode TFModelSetUpGravity(TFModel model);
 PetscErrorCode TFModelDropVaryingGravity(TFModel model);
 /* Unlike TFModelSetTime(), this leaves the model's gravity as it is. */
 PetscErrorCode TFModelGravityAt(TFModel model, PetscReal t, PetscReal gravity[3]);
+/* On a grid that moves: what its motion adds at x to the pressure at rest, for a unit of density. */
+PetscErrorCode TFModelHeadOfMotion(TFModel model, PetscReal t, const TFLanes x[3], TFLanes *head);
 /* Whether this rank has met a gravity that is not finite. The second, which is collective, fails for it, once. */
 PetscBool TFModelHasMetBadGravity(TFModel model);
 PetscErrorCode TFModelCheckGravity(TFModel model);

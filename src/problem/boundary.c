@@ -237,3 +237,36 @@ PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask 
   for (PetscInt v = 0; v < model->vars; v++) q[v] = TFSelect(lanes, given[v], q[v]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+static PetscBool HasOwnPressure(TFProblem problem, PetscInt part)
+{
+  const TFNamedBoundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
+  const TFFields *fields = problem->model->fields;
+
+  for (PetscInt k = 0; boundary && k < fields->fluids; k++)
+    if (boundary->formulas.field[fields->of[k].p].parser || boundary->formulas.field[fields->of[k].rho].parser)
+      return PETSC_TRUE;
+  return (PetscBool)(problem->boundaryFunction || !TFProblemIsSteady(problem));
+}
+
+/* Under a pressure that stayed as it was, air would run down the open top of a tilted tank, ever faster. */
+PetscErrorCode TFProblemMoveAtmosphere(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
+                                       const TFLanes x[3], TFLanes q[])
+{
+  TFModel model = problem->model;
+  PetscReal lightest = PETSC_MAX_REAL;
+  TFLanes head, moved[TF_MAX_VARIABLES];
+  TFMixture mixture;
+
+  PetscFunctionBeginHot;
+  for (int l = 0; l < TF_LANES; l++)
+    if (lanes[l] && HasOwnPressure(problem, parts[l])) lanes[l] = 0;
+  if (!TFAny(lanes)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt k = 0; k < model->fluids; k++) lightest = PetscMin(lightest, model->eos[k]->rho0);
+  PetscCall(TFModelHeadOfMotion(model, t, x, &head));
+  model->ops->mixtures(model, 1, model->vars, q, &mixture);
+  TFCopy(model->vars, q, moved);
+  TFModelCompress(model, mixture.pressure + lightest * head, moved);
+  for (PetscInt v = 0; v < model->vars; v++) q[v] = TFSelect(lanes, moved[v], q[v]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -17,7 +17,7 @@ static PetscErrorCode Evaluate(TFProblem problem, PetscReal t, const PetscReal x
   PetscReal gravity[3];
 
   PetscFunctionBeginHot;
-  PetscCall(TFModelGravityAt(problem->model, t, gravity));
+  PetscCall(TFModelGravityAt(problem->model, problem->steady ? 0 : t, gravity));
   for (PetscInt d = 0; d < dam->corner.count; d++)
     if (x[d] >= dam->corner.value[d]) wet = PETSC_FALSE;
   *state = TFStateOfTwoPhases(0, (PetscReal[]){!wet, dam->rho0[AIR], dam->rho0[WATER]});
@@ -39,7 +39,7 @@ static PetscErrorCode SetUp(TFProblem problem)
   PetscFunctionBegin;
   PetscCall(TFProblemRequireTwoPhases(problem));
   TFCheckOption(problem, model->dim > 1, "-tf_problem_type", "the dambreak needs a 2D or 3D grid");
-  problem->steady = (PetscBool)!model->varying;
+  problem->steady = (PetscBool)(!model->varying || model->frame);
   /* A grid that moves tilts gravity, so there it goes by the larger component. */
   dam->up =
       model->dim == 3 && fabs(model->gravity.value[2]) > (model->frame ? fabs(model->gravity.value[1]) : 0) ? 2 : 1;

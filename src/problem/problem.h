@@ -47,6 +47,10 @@ PetscErrorCode TFProblemBoundaryStates(TFProblem problem, PetscReal t, TFMask la
 /* The same as conserved variables. Other lanes keep their values. */
 PetscErrorCode TFProblemEvaluateBoundary(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
                                          const TFLanes x[3], TFLanes q[]);
+/* On a grid that moves, the lightest fluid outside moves along. This adds its pressure to the q of `pressure`
+   boundaries, unless the user has given one that is theirs, or that varies in time. */
+PetscErrorCode TFProblemMoveAtmosphere(TFProblem problem, PetscReal t, TFMask lanes, const PetscInt parts[],
+                                       const TFLanes x[3], TFLanes q[]);
 
 /* shock.c: a plane shock that runs into the problem's state. */
 static inline PetscBool TFProblemHasShock(TFProblem problem)

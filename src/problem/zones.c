@@ -13,6 +13,8 @@
 
 /* Of the seas that Hasselmann et al. measured. */
 #define MEAN_GAMMA 3.3
+/* The share of the depth by which the problem's water may miss the level without a warning. */
+#define LEVEL_MARGIN 0.02
 /* A zone of less than this share of a wave's length reflects more than about 1 % of it. */
 #define SHORTEST_ZONE 0.9
 
@@ -185,9 +187,31 @@ static PetscErrorCode CheckWater(TFProblem problem, const char option[])
   TFCheckOption(problem, zones->level > problem->lower[zones->up] && zones->level < problem->upper[zones->up], LEVEL,
                 "the still water's surface at %g is outside the grid, which reaches from %g to %g", zones->level,
                 problem->lower[zones->up], problem->upper[zones->up]);
-  if (zones->level - zones->waves.depth < problem->lower[zones->up] - TF_MIST_EFFECT * zones->waves.depth)
-    PetscCall(TFWarn((PetscObject)problem, DEPTH " is %g, but the grid holds only %g below the level",
-                     zones->waves.depth, zones->level - problem->lower[zones->up]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A zone would fill or drain the tank to its own level. A file's state is known only on the rank that has the point. */
+static PetscErrorCode CheckLevel(TFProblem problem, int zone)
+{
+  const TFZones *zones = problem->zones;
+  const PetscReal margin = zones->waves.crest + LEVEL_MARGIN * zones->waves.depth;
+  PetscReal x[3] = {0};
+
+  PetscFunctionBegin;
+  for (PetscInt d = 1; d < problem->model->dim; d++) x[d] = 0.5 * (problem->lower[d] + problem->upper[d]);
+  x[0] = 0.5 * (zones->stretch[zone][0] + zones->stretch[zone][1]);
+  for (int above = 0; !problem->file && above < 2; above++) {
+    TFState state;
+
+    x[zones->up] = PetscMin(zones->level + (above ? margin : -margin), problem->upper[zones->up]);
+    PetscCall(TFProblemEvaluate(problem, 0, x, &state, NULL));
+    if ((TFFraction(problem->model->fields, &state, problem->model->fluids - 1) > 0.5) == above)
+      PetscCall(TFWarn((PetscObject)problem,
+                       "the problem has %s at the point (%s), so %s will %s the tank to the level %g; check " LEVEL
+                       " and " DEPTH,
+                       above ? "water" : "no water", TFPoint(problem->model->dim, x), zoneOptions[zone],
+                       above ? "drain" : "fill", zones->level));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,6 +248,7 @@ static PetscErrorCode SetUpZone(TFProblem problem, int zone)
   zones->entry[zone] = stretch[zone == TF_MAKE || stretch[0] + stretch[1] < problem->lower[0] + problem->upper[0]];
   zones->rate[zone] = (zone == TF_MAKE ? 6 : 3) * TF_ZONE_DAMPING *
                       (made ? waves->celerity : sqrt(waves->gravity * waves->depth)) / width;
+  PetscCall(CheckLevel(problem, zone));
   if (made && width < shortest)
     PetscCall(TFWarn((PetscObject)problem, "%s is too short for these waves, and will reflect them; make it %.3g long",
                      zoneOptions[zone], shortest / SHORTEST_ZONE));
@@ -249,6 +274,9 @@ PetscErrorCode TFProblemSetUpZones(TFProblem problem)
                 !made || !absorbed || zones->stretch[TF_ABSORB][0] >= zones->stretch[TF_MAKE][1] ||
                     zones->stretch[TF_ABSORB][1] <= zones->stretch[TF_MAKE][0],
                 zoneOptions[TF_ABSORB], "overlaps -tf_wave_make");
+  if (made && absorbed && !problem->periodic[0] && zones->stretch[TF_ABSORB][0] < zones->stretch[TF_MAKE][0])
+    PetscCall(TFWarn((PetscObject)problem,
+                     "waves run along +x, away from the beach; swap -tf_wave_make and -tf_wave_absorb"));
   if (made) PetscCall(SolveWaves(problem));
   for (int zone = 0; zone < 2; zone++) PetscCall(SetUpZone(problem, zone));
   PetscFunctionReturn(PETSC_SUCCESS);
