@@ -51,7 +51,7 @@ typedef PetscOptionItems TFOptionItems;
 
 /* The size of a PetscSegBuffer. */
 #if PETSC_VERSION_LT(3, 22, 0)
-typedef size_t TFBufferCount;
+  #define TFBufferCount size_t
 #else
-typedef PetscCount TFBufferCount;
+  #define TFBufferCount PetscCount
 #endif
