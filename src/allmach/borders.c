@@ -301,8 +301,10 @@ void TFBordersExchange(TFAllMach *step, TFLanes gains[])
   const PetscInt vars = step->model->vars;
   TFScheme *scheme = step->hybrid->scheme;
 
-  if (scheme->boundaryFluxes) memset(scheme->boundaryFluxes, 0, sizeof(TFLoads) * scheme->mesh->boundarySides);
-  if (scheme->budgeting) memset(scheme->crossed, 0, sizeof(TFCrossed) * scheme->mesh->boundarySides);
+  for (PetscInt side = 0; side < scheme->mesh->boundarySides; side++) {
+    if (scheme->boundaryFluxes) scheme->boundaryFluxes[side] = (TFLoads){0};
+    if (scheme->budgeting) scheme->crossed[side] = (TFCrossed){0};
+  }
   for (const TFBorder *border = step->borders; border < step->borders + step->borderCount; border++) {
     const PetscBool passes = TFAny(TFBorderLanes(border) & ~border->mirrors);
     TFLanes *left = gains + (size_t)(step->submesh.points + border->ghost) * vars, entering[TF_MAX_VARIABLES];
