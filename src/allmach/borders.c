@@ -273,7 +273,7 @@ static void NoteCrossing(const TFAllMach *step, const TFBorder *border, const TF
     const TFAcross across = TFAcrossFace(scheme->mesh, cells.cell[l], seam.face);
     TFLoads *forces = scheme->boundaryFluxes ? &scheme->boundaryFluxes[across.entry] : NULL;
     TFCrossed *crossed = &scheme->crossed[across.entry];
-    PetscReal x[3], force[3] = {0}, potential = 0;
+    PetscReal x[3], force[3] = {0}, potential;
 
     if (across.kind != TF_ACROSS_BOUNDARY) continue;
     for (PetscInt d = 0; forces && d < step->submesh.dim; d++)
@@ -285,8 +285,7 @@ static void NoteCrossing(const TFAllMach *step, const TFBorder *border, const TF
     if (!scheme->budgeting || !crosses[l]) continue;
     TFMeshPosition(scheme->mesh, cells.cell[l], step->hybrid->subgrid->metrics.xi[seam.point % step->submesh.perCell],
                    x);
-    for (PetscInt d = 0; d < step->model->gravity.count; d++)
-      if (!scheme->mesh->periodic[d]) potential -= step->model->gravity.value[d] * x[d];
+    potential = TFPotentialAt(scheme, (TFLanes[]){TFSplat(x[0]), TFSplat(x[1]), TFSplat(x[2])})[l];
     for (PetscInt k = 0; k < step->fluids; k++) {
       crossed->mass[k] += left[k][l] / step->dt;
       crossed->energy += potential * left[k][l] / step->dt;

@@ -124,9 +124,10 @@ static void NoteCrossed(TFScheme *scheme, const TFBatch *batch, PetscInt face, c
       flux[v] = TFWholeFlux(model, own, v) + faces->toInner[p * model->vars + v];
     CrossAt(model, &metrics->normals[face * faces->count + p], own, faces->outer + p * model->traceSize, flux, &energy,
             &stir);
-    if (model->gravity.count) TFShapePosition(&scheme->shape, xi, x);
-    for (PetscInt d = 0; d < model->gravity.count; d++)
-      if (!scheme->mesh->periodic[d]) energy -= model->gravity.value[d] * x[d] * TFModelDensity(model, flux);
+    if (model->gravity.count) {
+      TFShapePosition(&scheme->shape, xi, x);
+      energy += TFPotentialAt(scheme, x) * TFModelDensity(model, flux);
+    }
     for (PetscInt k = 0; k < model->fluids; k++)
       if (model->mass[k] >= 0) mass[k] += area * flux[model->mass[k]];
     energies += area * energy;

@@ -12,6 +12,16 @@ static inline void TFAddMoment(const PetscReal x[3], const PetscReal force[3], P
   for (int d = 0; d < 3; d++) moment[d] += x[(d + 1) % 3] * force[(d + 2) % 3] - x[(d + 2) % 3] * force[(d + 1) % 3];
 }
 
+/* The potential energy of a unit of mass at x, as the budgets count it. A periodic axis has none. */
+static inline TFLanes TFPotentialAt(const TFScheme *scheme, const TFLanes x[3])
+{
+  TFLanes potential = {0};
+
+  for (PetscInt d = 0; d < scheme->model->gravity.count; d++)
+    if (!scheme->mesh->periodic[d]) potential -= scheme->model->gravity.value[d] * x[d];
+  return potential;
+}
+
 /* Adds a force that acts on a face of a cell, at the point of that face which lies beyond xi. */
 void TFLoadFace(const TFMesh *mesh, PetscInt cell, PetscInt face, const PetscReal xi[3], const PetscReal force[3],
                 TFLoads *loads);

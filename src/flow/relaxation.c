@@ -1,4 +1,5 @@
 /* Draws the cells of the zones towards their states, and tells the budgets what that has added. */
+#include "dg/boundary_fluxes.h"
 #include "flow/quadrature.h"
 
 /* The nodes or the subcells of the selected batch. */
@@ -40,10 +41,9 @@ static void Draw(TFFlow flow, TFLanes rate, const TFQuadraturePoint *own, const 
   if (flow->scheme->budgeting) {
     TFThermo thermo[TF_MAX_FLUIDS];
     const TFLanes weight = share * VolumeOf(flow, points, p);
-    TFLanes gain = TFEnergyAt(model, target, thermo) - TFEnergyAt(model, own, thermo), potential = {0};
+    const TFLanes potential = TFPotentialAt(flow->scheme, points->metrics->position + 3 * p);
+    TFLanes gain = TFEnergyAt(model, target, thermo) - TFEnergyAt(model, own, thermo);
 
-    for (PetscInt d = 0; d < model->gravity.count; d++)
-      if (!flow->mesh->periodic[d]) potential -= model->gravity.value[d] * points->metrics->position[3 * p + d];
     gain += potential * (TFModelDensity(model, target->q) - TFModelDensity(model, q));
     for (PetscInt k = 0; k < model->fluids; k++)
       if (model->mass[k] >= 0) points->mass[k] += weight * (target->q[model->mass[k]] - q[model->mass[k]]);
