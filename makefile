@@ -15,7 +15,7 @@ ARCHFLAGS ?= -march=native
 CFLAGS    ?= -O2 -g1
 PYTHON    ?= $(firstword $(wildcard $(if $(CONDA_PETSC),$(CONDA_PREFIX)/bin/python3) /usr/bin/python3) python3)
 JOBS      ?= $(shell getconf _NPROCESSORS_ONLN)
-export PYTHON BUILD
+export PYTHON BUILD P4EST
 # Conda's pkg-config would search there, and not in its environment.
 unexport PREFIX
 
@@ -30,12 +30,13 @@ C_FILES = $(shell find include src tests tutorials bench -name '*.[ch]' -not -pa
 
 all: ## build twofluid and twofluid-plot in build/bin, and build/lib/libtwofluid.so
 	@scripts/require build
+	@scripts/require adapt || echo "Only adaptive meshes need it, so the build goes on."
 	@scripts/require plot || echo "Only twofluid-plot needs them, so the build goes on."
 	@+$(MAKE_BUILD) product
 
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /  make \1\t/p' makefile | expand -t 24
-	@echo "Settings: PETSC_DIR PETSC_ARCH PREFIX DESTDIR BUILD ARCHFLAGS CFLAGS PYTHON JOBS (see docs/install.md)"
+	@echo "Settings: PETSC_DIR PETSC_ARCH PREFIX DESTDIR BUILD ARCHFLAGS CFLAGS PYTHON JOBS P4EST (see docs/install.md)"
 
 run: all ## let a column of water collapse in air and strike a wall, and draw it
 	$(BUILD)/bin/twofluid -options_file options/martin_moyce.opts -tf_cells 15,9 \
@@ -46,27 +47,27 @@ run: all ## let a column of water collapse in air and strike a wall, and draw it
 	@echo "The picture is $(BUILD)/column.png"
 
 test: ## run the tests
-	@scripts/require build plot wheel test
+	@scripts/require build adapt plot wheel test
 	@+$(MAKE_BUILD) product tests
 	$(CTEST) -LE 'paraview|slow' $(CTESTFLAGS)
 
 test-slow: ## run the longer tests, installing among them
-	@scripts/require build plot wheel test
+	@scripts/require build adapt plot wheel test
 	@+$(MAKE_BUILD) product tests
 	$(CTEST) -L slow $(CTESTFLAGS)
 
 test-released: ## check only that the tutorials and checkpoints of earlier releases still work
-	@scripts/require build plot wheel test
+	@scripts/require build adapt plot wheel test
 	@+$(MAKE_BUILD) product released
 	$(PYTHON) -m pytest -q -p no:cacheprovider -k released --ignore tests/test_paraview.py tests
 
 test-paraview: ## open the output in real ParaView
-	@scripts/require build plot wheel test paraview
+	@scripts/require build adapt plot wheel test paraview
 	@+$(MAKE_BUILD) product tests
 	$(CTEST) -L paraview
 
 test-conda: ## install against conda-forge's PETSc, and compare with this build; needs micromamba, mamba or conda
-	@scripts/require build plot wheel test
+	@scripts/require build adapt plot wheel test
 	@+$(MAKE_BUILD) product $(BUILD)/tutorials/embed
 	$(PYTHON) -m pytest -q -p no:cacheprovider tests/conda.py
 
@@ -80,7 +81,7 @@ fuzz: ## give each reader of files 100,000 damaged ones, under the sanitizers
 	@+ASAN_OPTIONS=detect_leaks=0 $(MAKE) --no-print-directory test-slow $(SANITIZED) CTESTFLAGS='-R fuzz'
 
 lint: ## check format, warnings and types
-	@scripts/require build plot lint
+	@scripts/require build adapt plot lint
 	clang-format --dry-run -Werror $(C_FILES)
 	@+$(MAKE_BUILD) -k lint
 	$(PYTHON) -m flake8 python tests bench paper tutorials scripts
@@ -97,7 +98,7 @@ gallery: all ## run shipped cases, and redraw the manual's pictures of them
 	$(PYTHON) scripts/gallery.py
 
 bench: ## measure speed and memory
-	@scripts/require build bench
+	@scripts/require build adapt bench
 	@+$(MAKE_BUILD) product benchmarks
 	$(PYTHON) bench/bench.py $(BENCHFLAGS)
 

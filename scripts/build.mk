@@ -22,12 +22,14 @@ LANES := $(shell $(CC) $(ARCHFLAGS) -dM -E - </dev/null | \
   awk '/__AVX512F__/ {n = 8} /__AVX__/ && n < 4 {n = 4} END {print n ? n : 2}')
 INCLUDES := -Iinclude -I$(BUILD)/include \
   $(patsubst -I%,-isystem %,$(filter -I%,$(call hdf5,cflags) $(shell pkg-config --cflags $(PACKAGES))))
+# Adaptive meshes need p4est, and P4EST=no leaves them out.
+P4EST_LIBS := $(if $(filter no,$(P4EST)),,$(shell PETSC_DIR='$(PETSC_DIR)' PETSC_ARCH='$(PETSC_ARCH)' scripts/require --p4est))
 COMPILE  := -std=gnu11 -Wall -Wextra $(CFLAGS) $(ARCHFLAGS) -ffp-contract=fast -fno-math-errno $(INCLUDES)
 comma    := ,
 with_rpath = $(1) $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter-out -L/usr/lib/%,$(filter -L%,$(1))))
 PETSC_LIBS := $(call with_rpath,$(shell pkg-config --libs $(PETSC))) -lm
 YAML_LIBS  := $(call with_rpath,$(shell pkg-config --libs yaml-0.1))
-ALL_LIBS   := $(call with_rpath,$(call hdf5,libs) $(shell pkg-config --libs $(PETSC) muparser zlib)) -lm
+ALL_LIBS   := $(call with_rpath,$(call hdf5,libs) $(shell pkg-config --libs $(PETSC) muparser zlib)) $(P4EST_LIBS) -lm
 LINK_TWOFLUID := -L$(BUILD)/lib -ltwofluid -Wl,-rpath,'$$ORIGIN/../lib' $(PETSC_LIBS)
 
 objects  = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
@@ -54,7 +56,8 @@ benchmarks: $(call programs,bench) $(call programs,tutorials)
 $(CONF): always
 	@mkdir -p $(@D)
 	@printf '%s\n' '/* Written by make, for $(CC) $(CFLAGS) $(ARCHFLAGS) and PETSc $(shell pkg-config --modversion $(PETSC)). */' \
-	  '#pragma once' '#define TF_VERSION "$(VERSION)"' '#define TF_LANES $(LANES)' > $@.new
+	  '#pragma once' '#define TF_VERSION "$(VERSION)"' '#define TF_LANES $(LANES)' \
+	  $(if $(P4EST_LIBS),'#define TF_HAVE_P4EST 1') > $@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 # Most files take longer to read the headers of PETSc and the compiler than to compile, so those are precompiled.

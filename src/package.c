@@ -88,6 +88,7 @@ PetscErrorCode TFInitializePackage(void)
   PetscCall(PetscLogEventRegister("TFFaces", TFFLOW_CLASSID, &TF_Faces));
   PetscCall(PetscLogEventRegister("TFLimiter", TFFLOW_CLASSID, &TF_Limiter));
   PetscCall(PetscLogEventRegister("TFHalo", TFFLOW_CLASSID, &TF_Halo));
+  PetscCall(PetscLogEventRegister("TFAdapt", TFFLOW_CLASSID, &TF_Adapt));
   PetscCall(PetscLogEventRegister("TFOutput", TFOUTPUT_CLASSID, &TF_Output));
   PetscCall(RegisterTypes());
   PetscCall(TFStepperRegister((TFStepperHooks){.afterOwnFlow = CreateOutput, .beforeFirstStep = TFOutputWarnIfIdle}));

@@ -128,6 +128,19 @@ static PetscErrorCode SetSubcellOperators(TFBasis *basis)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscReal TFLegendre(PetscInt degree, PetscReal x)
+{
+  PetscReal before = 0, legendre = 1;
+
+  for (PetscInt k = 0; k < degree; k++) {
+    const PetscReal next = ((2 * k + 1) * (1 - 2 * x) * legendre - k * before) / (k + 1);
+
+    before = legendre;
+    legendre = next;
+  }
+  return legendre;
+}
+
 /* The predictor does not see the jumps on the faces. From degree 4 on, that lets waves of a cell or two grow by up to
    1e-4 in a step. Lifting a little less of a jump into the Legendre mode N - 3 damps just those waves, and keeps the
    order. These shares pass the von Neumann analysis in tests/test_stability.py. */
@@ -136,17 +149,8 @@ static void SetWithheldLift(TFBasis *basis)
   static const PetscReal shares[TF_MAX_NODES] = {[4] = 0.06, [5] = 0.12, [6] = 0.1, [7] = 0.07, [8] = 0.04};
   const PetscInt degree = basis->n - 1, mode = degree - 3;
 
-  for (PetscInt i = 0; i < basis->n; i++) {
-    PetscReal before = 0, legendre = 1;
-
-    for (PetscInt k = 0; k < mode; k++) {
-      const PetscReal next = ((2 * k + 1) * (1 - 2 * basis->nodes[i]) * legendre - k * before) / (k + 1);
-
-      before = legendre;
-      legendre = next;
-    }
-    basis->withheld[i] = shares[degree] * (2 * mode + 1) * legendre;
-  }
+  for (PetscInt i = 0; i < basis->n; i++)
+    basis->withheld[i] = shares[degree] * (2 * mode + 1) * TFLegendre(mode, basis->nodes[i]);
 }
 
 PetscErrorCode TFBasisSetUp(TFBasis *basis, PetscInt degree)

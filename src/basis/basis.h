@@ -40,5 +40,7 @@ PetscErrorCode TFGaussRule(PetscInt n, PetscReal nodes[], PetscReal weights[]);
 void TFLagrangeValues(PetscInt n, const PetscReal nodes[], PetscReal x, PetscReal values[]);
 PetscErrorCode TFLagrangeIntegrals(PetscInt n, const PetscReal nodes[], PetscReal a, PetscReal b,
                                    PetscReal integrals[]);
+/* Legendre's polynomial on [0, 1] that is 1 at 0. */
+PetscReal TFLegendre(PetscInt degree, PetscReal x);
 /* Replaces the n x m matrix B by the solution of A X = B. */
 PetscErrorCode TFSolveDense(PetscInt n, PetscInt m, const PetscReal A[], PetscReal B[]);

@@ -216,17 +216,14 @@ TFLanes *TFTracesAcross(const TFTraces *traces, const TFBatch *batch, PetscInt f
   return *onBoundary && found != room ? memcpy(room, found, sizeof(TFLanes) * traces->faceSize) : found;
 }
 
-PetscErrorCode TFTracesSend(TFTraces *traces)
+void TFTracesPack(TFTraces *traces)
 {
-  PetscFunctionBegin;
   TF_FOR_BATCHES (cuts, NULL, traces->mesh->cutSides) {
     TFMask keys = {0};
 
     for (int l = 0; l < TF_LANES; l++) keys[l] = KeyOf(traces, TFSideAtCut(traces->mesh, cuts.cell[l]));
     TFBatchStore(&cuts, traces->faceSize, FetchFace(traces, keys, traces->scratch), traces->halo.sent);
   }
-  PetscCall(TFHaloBegin(&traces->halo));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TFTracesReceive(TFTraces *traces)

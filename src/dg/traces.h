@@ -34,6 +34,6 @@ TFLanes *TFTracesOwn(const TFTraces *traces, const TFBatch *batch, TFLanes room[
 TFLanes *TFTracesAcross(const TFTraces *traces, const TFBatch *batch, PetscInt face, TFLanes room[],
                         PetscBool *onBoundary);
 
-/* Between these two, the traces across the cuts are not there. */
-PetscErrorCode TFTracesSend(TFTraces *traces);
+/* The caller begins to trade the halo between these two. Until the second, the traces across the cuts are not there. */
+void TFTracesPack(TFTraces *traces);
 PetscErrorCode TFTracesReceive(TFTraces *traces);

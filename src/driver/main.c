@@ -66,6 +66,20 @@ static PetscErrorCode Solve(TFFlow flow, TS ts, TFOutput output)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc's own viewers of the solution count on the order of the DM that it began with. */
+static PetscErrorCode BalanceUnlessViewed(TFFlow flow)
+{
+  const char *const viewers[] = {"-ts_view_solution", "-ts_monitor_solution", "-ts_monitor_solution_vtk",
+                                 "-ts_monitor_draw_solution"};
+  PetscBool viewed = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(viewers) && !viewed; i++)
+    PetscCall(PetscOptionsHasName(NULL, NULL, viewers[i], &viewed));
+  PetscCall(TFFlowSetBalance(flow, (PetscBool)!viewed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Run(const Arguments *arguments)
 {
   PetscBool listing, analysed;
@@ -80,6 +94,7 @@ static PetscErrorCode Run(const Arguments *arguments)
   PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
   PetscCall(TFOutputFromTS(ts, &output));
   PetscCall(TFOutputSetProgress(output, 10));
+  PetscCall(BalanceUnlessViewed(flow));
   PetscCall(TFFlowSetFromOptions(flow));
   PetscCall(TFOutputSetFromOptions(output));
   PetscCall(CheckOptions(flow));

@@ -21,6 +21,7 @@ PetscErrorCode TFFlowCreate(MPI_Comm comm, TFFlow *result)
   PetscCall(TFKeepWarnings((PetscObject)flow->problem, &flow->warnings));
   flow->watch.on = PETSC_TRUE;
   flow->degree = 3;
+  TFAdaptivityInitialize(&flow->adapt);
   flow->settings.owner = (PetscObject)flow;
   flow->settings.conditions.others = -1;
   *result = flow;
@@ -35,6 +36,7 @@ PetscErrorCode TFFlowDestroy(TFFlow *pointer)
   *pointer = NULL;
   if (!flow || --((PetscObject)flow)->refct > 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFFlowRebuild(flow, NULL));
+  PetscCall(TFFlowReleaseAdaptivity(flow));
   PetscCall(TFKeepWarnings((PetscObject)flow->model, NULL));
   PetscCall(TFKeepWarnings((PetscObject)flow->problem, NULL));
   PetscCall(TFWarningsDestroy(&flow->warnings));
@@ -181,24 +183,29 @@ PetscErrorCode TFFlowSetBoundary(TFFlow flow, const char name[], TFBoundaryType 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Counts the solution, the scheme's copies and its traces, and the tables of the mesh and the limiter. Their sizes are
-   known once the model, the flux and the limiter are set up for the mesh's dimension. */
+/* Counts the solution, the scheme's copies and its traces, and the tables of the mesh and the limiter. */
+double TFFlowBytes(TFFlow flow, double cells, double onSubcells)
+{
+  const PetscInt dim = flow->model->dim, vars = flow->model->vars, n = flow->degree + 1, subcells = 2 * n - 1;
+  const PetscInt traces = 2 * dim * flow->model->traceSize;
+  const PetscInt reals = TFIntPower(n, dim - 1) * (2 * n * vars + traces) + 4 * vars + (dim << dim);
+  const PetscInt more = TFIntPower(subcells, dim - 1) * (subcells * 3 * vars + traces);
+
+  return cells * (double)(sizeof(PetscReal) * reals + sizeof(PetscInt) * 64) +
+         onSubcells * (double)(sizeof(PetscReal) * more);
+}
+
+/* The sizes of a cell are known once the model, the flux and the limiter are set up for the mesh's dimension. */
 static PetscErrorCode MeasureCell(void *ctx, PetscInt dim, PetscInt *dof, double *bytes)
 {
   TFFlow flow = ctx;
-  const PetscInt n = flow->degree + 1, subcells = 2 * n - 1;
-  PetscInt vars, reals;
 
   PetscFunctionBegin;
   PetscCall(TFModelSetUp(flow->model, dim));
   PetscCall(TFFluxSetUp(flow->flux, flow->model));
   PetscCall(TFLimiterSetUp(flow->limiter, flow->model));
-  vars = flow->model->vars;
-  *dof = TFIntPower(n, dim) * vars;
-  reals = 2 * *dof + 2 * dim * TFIntPower(n, dim - 1) * flow->model->traceSize + 4 * vars + (dim << dim);
-  if (flow->limiter->always)
-    reals += TFIntPower(subcells, dim - 1) * (subcells * 3 * vars + 2 * dim * flow->model->traceSize);
-  *bytes = (double)(sizeof(PetscReal) * reals + sizeof(PetscInt) * 64);
+  *dof = TFIntPower(flow->degree + 1, dim) * flow->model->vars;
+  *bytes = TFFlowBytes(flow, 1, flow->limiter->always ? 1 : 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -283,10 +290,9 @@ PetscErrorCode TFFlowFollowChanges(TFFlow flow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
+/* Frees all that has the size of the mesh, and takes the other. */
+static PetscErrorCode Release(TFFlow flow, TFMesh *mesh)
 {
-  const PetscBool forces = (PetscBool)(flow->scheme && flow->scheme->boundaryFluxes);
-
   PetscFunctionBegin;
   PetscCall(TFPoolDestroy(&flow->current.pool));
   PetscCall(TFPoolDestroy(&flow->other.pool));
@@ -299,14 +305,16 @@ PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
   PetscCall(TFSubgridDestroy(&flow->subgrid));
   PetscCall(TFSchemeDestroy(&flow->scheme));
   if (mesh != flow->mesh) PetscCall(TFMeshDestroy(&flow->mesh));
-  PetscCall(PetscFree(flow->problem->boundaryOfPart));
   flow->mesh = mesh;
-  flow->surveyed = flow->trusted = flow->hasStepper = PETSC_FALSE;
-  if (!mesh) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(CheckSector(flow));
-  PetscCall(CheckConditions(flow));
-  PetscCall(SetUpProblem(flow));
+  flow->surveyed = flow->trusted = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Build(TFFlow flow, PetscBool forces)
+{
+  PetscFunctionBegin;
   PetscCall(TFSchemeCreate(flow->mesh, flow->problem, flow->flux, flow->degree, &flow->scheme));
+  if (flow->predictor != TF_PREDICTOR_GRADED) PetscCall(TFElementSetPredictor(&flow->scheme->element, flow->predictor));
   PetscCall(TFFlowChooseReferenceDensities(flow));
   PetscCall(TFSubgridCreate(flow->scheme, &flow->subgrid));
   PetscCall(TFDetectorCreate(&flow->subgrid, flow->limiter, &flow->detector));
@@ -316,6 +324,45 @@ PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
   PetscCall(TFPoolCreate(flow->mesh->cells, flow->subgrid.size, &flow->previous.pool));
   PetscCall(TFFlowSetUpZones(flow));
   if (forces) PetscCall(TFFlowTrackForces(flow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool TracksForces(TFFlow flow)
+{
+  return (PetscBool)(flow->scheme && flow->scheme->boundaryFluxes);
+}
+
+PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
+{
+  const PetscBool forces = TracksForces(flow);
+
+  PetscFunctionBegin;
+  PetscCall(Release(flow, mesh));
+  PetscCall(PetscFree(flow->problem->boundaryOfPart));
+  flow->hasStepper = PETSC_FALSE;
+  if (!mesh) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CheckSector(flow));
+  PetscCall(CheckConditions(flow));
+  PetscCall(SetUpProblem(flow));
+  PetscCall(Build(flow, forces));
+  if (flow->hybrid.band) PetscCall(TFBandWarnIfSoft(&flow->subgrid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowReplaceMesh(TFFlow flow, TFMesh *mesh)
+{
+  const PetscBool forces = TracksForces(flow);
+  const TFHybrid before = flow->hybrid;
+
+  PetscFunctionBegin;
+  flow->adapt.meshes++;
+  flow->adapt.work[0] = flow->adapt.work[1] = 0;
+  flow->other.version = (TFVersion){0};
+  PetscCall(Release(flow, mesh));
+  PetscCall(Build(flow, forces));
+  flow->hybrid.suspicious = before.suspicious;
+  PetscCall(PetscArraycpy(flow->hybrid.votes, before.votes, TF_POLLS));
+  PetscCall(PetscArraycpy(flow->hybrid.carried, before.carried, TF_POLLS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -350,7 +397,8 @@ PetscErrorCode TFFlowGetDM(TFFlow flow, DM *dm)
 
 void TFFlowDescribe(TFFlow flow, TFDescription *description)
 {
-  if (flow->setUp) TFMeshDescribe(flow->mesh, description);
+  if (flow->setUp) TFMeshDescribe(TFMeshGrid(flow->mesh), description);
+  TFFlowDescribeAdaptivity(flow, description);
   TFDescribe(description, "degree: %" PetscInt_FMT "\n", flow->degree);
   TFModelDescribe(flow->model, description);
   TFFluxDescribe(flow->flux, description);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "allmach/allmach.h"
+#include "flow/adapt/adapt.h"
 #include "flow/relaxation.h"
 #include "flow/watch.h"
 #include <twofluid/flow.h>
@@ -54,6 +55,7 @@ struct _p_TFFlow {
   struct TFStretchFormula *stretchFormulas; /* for the three axes, or NULL */
   struct TFSolidFormula *solidFormula;      /* or NULL */
   PetscInt degree;
+  TFPredictorType predictor;
 
   PetscBool setUp;
   PetscObjectState physics; /* the state counters of the model, its phases and the problem, as last taken in */
@@ -82,6 +84,7 @@ struct _p_TFFlow {
   TFWarnings warnings;
   TFWatch watch;
   TFRelaxation relaxation;
+  TFAdaptivity adapt;
 };
 
 /* Fails once the flow is set up. */
@@ -89,6 +92,10 @@ PetscErrorCode TFFlowCheckUnfixed(TFFlow flow);
 /* Makes anew all that has the size of the mesh, for another one, which the flow then owns. With NULL it only frees.
    No cell is troubled afterwards, and carrying a solution over is the caller's task. */
 PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh);
+/* The same for the next mesh of one grid, in the course of a run. */
+PetscErrorCode TFFlowReplaceMesh(TFFlow flow, TFMesh *mesh);
+/* About the memory that so many cells need, of which some are on subcells. */
+double TFFlowBytes(TFFlow flow, double cells, double onSubcells);
 
 /* Takes in what the caller has changed in the model, its phases or the problem since the set-up. */
 PetscErrorCode TFFlowFollowChanges(TFFlow flow);

@@ -68,7 +68,8 @@ PetscErrorCode TFGradientsDestroy(TFGradients *gradients)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The subcell beyond a face of subcell `index`, seen from the centre of that. At the boundary it is itself. */
+/* The subcell beyond a face of subcell `index`, seen from the centre of that. At the boundary, and at a hanging face,
+ * it is itself. */
 static PetscErrorCode VisitBeyond(TFGradients *gradients, PetscInt cell, const PetscInt index[3], PetscInt face,
                                   Neighbour *neighbour)
 {
@@ -83,7 +84,7 @@ static PetscErrorCode VisitBeyond(TFGradients *gradients, PetscInt cell, const P
     xi[d] = centre[d] = metrics->line[index[d]];
     if (d != axis) p = p * n + index[d];
   }
-  if ((next >= 0 && next < n) || across.kind == TF_ACROSS_BOUNDARY) {
+  if ((next >= 0 && next < n) || across.kind == TF_ACROSS_BOUNDARY || across.hanging) {
     xi[axis] = metrics->line[PetscClipInterval(next, 0, n - 1)];
     PetscCall(Visit(gradients, cell, xi, centre, neighbour));
     PetscFunctionReturn(PETSC_SUCCESS);

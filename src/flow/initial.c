@@ -169,23 +169,42 @@ static PetscErrorCode FillByProjection(TFFlow flow, PetscReal solution[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U)
+/* A rank has read only the part of a problem's file that its cells needed then. */
+static PetscErrorCode FillVec(TFSampler *sampler, Vec U)
 {
-  TFSampler sampler = {.flow = flow, .t = t};
+  TFFlow flow = sampler->flow;
   PetscReal *solution;
 
   PetscFunctionBegin;
-  PetscCall(TFFlowCheckVec(flow, U));
+  if (flow->problem->file && flow->adapt.ofProblem != flow->adapt.meshes) PetscCall(TFProblemSetUp(flow->problem));
+  flow->adapt.ofProblem = flow->adapt.meshes;
   TFPoolReset(&flow->current.pool, flow->subgrid.size);
   flow->trusted = PETSC_FALSE;
   PetscCall(VecGetArrayWrite(U, &solution));
   PetscCall(flow->problem->ops->project && !TFProblemHasShock(flow->problem) ? FillByProjection(flow, solution)
-                                                                             : Fill(&sampler, solution));
+                                                                             : Fill(sampler, solution));
   PetscCall(VecRestoreArrayWrite(U, &solution));
   PetscCall(TFFlowMarkCurrent(flow, U));
-  PetscCall(TFModelSetTime(flow->model, t));
+  PetscCall(TFModelSetTime(flow->model, sampler->t));
   PetscCall(TFModelCheckGravity(flow->model));
-  PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_USER_INPUT, sampler.complaint));
+  PetscCall(TFFailIfAny(flow->mesh->comm, PETSC_ERR_USER_INPUT, sampler->complaint));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowSetSolutionFromProblem(TFFlow flow, PetscReal t, Vec U)
+{
+  PetscBool changed = PETSC_TRUE, done = PETSC_FALSE;
+  TFSampler sampler = {0};
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowCheckVec(flow, U));
+  for (PetscInt pass = 0; !done; pass++) {
+    if (changed) {
+      sampler = (TFSampler){.flow = flow, .t = t};
+      PetscCall(FillVec(&sampler, U));
+    }
+    PetscCall(TFFlowRefineForProblem(flow, t, pass, U, &changed, &done));
+  }
   PetscCall(TFSamplerWarn(&sampler));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -128,6 +128,7 @@ PetscErrorCode TFFlowSetFromOptions(TFFlow flow)
   PetscCall(TFFlowReadSolid(flow, PetscOptionsObject));
   PetscCall(ReadGrid(flow, PetscOptionsObject));
   PetscCall(ReadConditions(flow, PetscOptionsObject));
+  PetscCall(TFFlowReadAdaptivity(flow, PetscOptionsObject));
   PetscCall(TFOptionsInt(PetscOptionsObject, "-tf_degree", "Degree of the polynomials", &degree));
   PetscCall(TFOptionsFlag(PetscOptionsObject, "-tf_watch", "Warn of budgets that do not close, and of doubtful states",
                           &flow->watch.on));

@@ -80,6 +80,7 @@ PetscErrorCode TFFlowStep(TFFlow flow, PetscReal t, PetscReal dt, Vec U, PetscBo
   if (TFFlowWasStale(flow)) flow->meddled = PETSC_TRUE;
   *failed = (PetscBool)(outcome.failed || TFFlowWasStale(flow));
   flow->fastest = outcome.fastest;
+  PetscCall(PetscArraycpy(flow->adapt.work, outcome.work, 2));
   PetscCall(PetscArraycpy(flow->watch.pressures, outcome.pressures, 2));
   flow->surveyed = PETSC_TRUE;
   flow->trusted = (PetscBool)!flow->meddled;

@@ -34,7 +34,8 @@ PetscErrorCode TFFlowCheckVec(TFFlow flow, Vec U)
   PetscValidHeaderSpecific(U, VEC_CLASSID, 2);
   PetscCall(VecGetSize(U, &size));
   PetscCheck(size == flow->mesh->globalCells * flow->scheme->element.size, flow->mesh->comm, PETSC_ERR_ARG_SIZ,
-             "The Vec is no solution of this flow; get one from TFFlowCreateSolution()");
+             "The Vec is no solution of this flow; get one from TFFlowCreateSolution()%s",
+             flow->adapt.meshes ? ". The mesh has changed, and left copies of the solution behind" : "");
   PetscCall(VecGetLocalSize(U, &size));
   PetscCheck(size == flow->mesh->cells * flow->scheme->element.size, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
              "The Vec is not distributed like the flow's grid");

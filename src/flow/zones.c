@@ -130,7 +130,7 @@ static PetscErrorCode CheckGrid(TFFlow flow)
     *depth = PetscMax(*depth, zones->level - least[zones->up]);
     if (least[zones->up] <= zones->level && zones->level <= most[zones->up])
       *widest = PetscMax(*widest, PetscMax(most[0] - least[0], most[zones->up] - least[zones->up]) /
-                                      (PetscReal)flow->subgrid.grid.n);
+                                      ((PetscReal)flow->subgrid.grid.n * TFMeshCoarseness(flow->mesh, cell)));
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPIU_REAL, MPI_MAX, flow->mesh->comm));
   if (SUBCELLS_ALONG * *widest > zones->waves.length)
@@ -177,7 +177,7 @@ PetscErrorCode TFFlowSetUpZones(TFFlow flow)
   if (TFZonesHave(zones, TF_ABSORB)) PetscCall(CheckFluids(flow, "-tf_wave_absorb"));
   if (!TFZonesHave(zones, TF_MAKE)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckFluids(flow, "-tf_wave_make"));
-  PetscCall(CheckGrid(flow));
+  if (!flow->adapt.meshes) PetscCall(CheckGrid(flow));
   PetscCall(TFWaveFieldCreate(&zones->waves, zones->stretch[TF_MAKE], &relaxation->field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,9 +1,6 @@
 /* Which cells the band has. */
 #include "forces/band.h"
 
-/* The surface touches a cell if alpha varies by more than this, in the cell and the subcells against it. */
-#define TOUCHED (TF_FLOOR * TF_THIN)
-
 /* A subcell's gas bears part of Laplace's jump. With the tension over the subcell's width far beyond this multiple of
    the gas's stiffness, a drop shakes itself apart. A meniscus sucks at the gas, which bears far less. */
 #define MOST_STRAIN  50
@@ -30,14 +27,15 @@ static void ListNeighbours(TFBand *band)
       band->beyond[k * subgrid->faceSubcells + p] = (PetscInt)(band->read[k] - band->read[0]) + p;
 }
 
-static PetscErrorCode WarnIfSoft(const TFSubgrid *subgrid)
+PetscErrorCode TFBandWarnIfSoft(const TFSubgrid *subgrid)
 {
   const TFMesh *mesh = subgrid->scheme->mesh;
   TFModel model = subgrid->scheme->model;
-  PetscReal volume = 1 / ((PetscReal)mesh->globalCells * (PetscReal)subgrid->subcells), most = MOST_STRAIN, jump;
+  PetscReal volume = 1 / ((PetscReal)TFMeshGrid(mesh)->globalCells * (PetscReal)subgrid->subcells), most = MOST_STRAIN,
+            jump;
 
   PetscFunctionBegin;
-  for (PetscInt d = 0; d < mesh->dim; d++) volume *= mesh->upper[d] - mesh->lower[d];
+  for (PetscInt d = 0; d < mesh->dim; d++) volume *= (mesh->upper[d] - mesh->lower[d]) / TFMeshRefinement(mesh);
   jump = model->surfaceTension / pow(volume, 1 / (PetscReal)mesh->dim);
   for (PetscInt part = 0; part < mesh->partCount; part++)
     if (TFProblemContactSlope(subgrid->scheme->problem, part) != 0) most = MOST_SUCTION;
@@ -78,7 +76,6 @@ PetscErrorCode TFBandCreate(TFSubgrid *subgrid, TFLimiter limiter, TFBand **resu
   if (subgrid->scheme->model->surfaceTension == 0) PetscFunctionReturn(PETSC_SUCCESS);
   TFCheckOption(limiter, limiter->capillary, "-tf_limiter_type",
                 "'%s' cannot balance -tf_model_surface_tension; use sharp", ((PetscObject)limiter)->type_name);
-  PetscCall(WarnIfSoft(subgrid));
   PetscCall(TFAlignedCalloc(sizeof(TFBand), result));
   band = *result;
   band->subgrid = subgrid;
@@ -152,7 +149,7 @@ static void FindRanges(TFBand *band, const TFPool *troubled, const PetscReal sol
 
     if (averages) RangeOf(scheme->model, averages, subgrid->subcells, NULL, whole);
     else RangeOf(scheme->model, solution + (size_t)cell * scheme->element.size, scheme->element.nodes, NULL, whole);
-    band->nearness[cell] = whole[1] - whole[0] > TOUCHED ? AT_SURFACE : OUTSIDE;
+    band->nearness[cell] = whole[1] - whole[0] > TF_BAND_TOUCHED ? AT_SURFACE : OUTSIDE;
     for (PetscInt face = 0; face < faces; face++) {
       PetscReal *range = band->range[cell * faces + face];
 
@@ -179,7 +176,8 @@ static PetscErrorCode MarkJumpsOnFaces(TFBand *band)
       const PetscReal *beyond = across.kind == TF_ACROSS_CUT ? TFHaloAcross(&band->rangeHalo, &across)
                                                              : band->range[TFSideOf(mesh, across.cell, across.face)];
 
-      if (PetscMax(own[1], beyond[1]) - PetscMin(own[0], beyond[0]) > TOUCHED) band->nearness[cell] = AT_SURFACE;
+      if (PetscMax(own[1], beyond[1]) - PetscMin(own[0], beyond[0]) > TF_BAND_TOUCHED)
+        band->nearness[cell] = AT_SURFACE;
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

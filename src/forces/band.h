@@ -17,6 +17,9 @@ typedef enum {
   TF_BAND_INWARDS = TF_BAND_NORMAL + 3
 } TFBandField;
 
+/* The surface touches a cell if alpha varies by more than this, in the cell and the subcells against it. */
+#define TF_BAND_TOUCHED (TF_FLOOR * TF_THIN)
+
 /* A pass reads at most so many components of its neighbours. */
 #define TF_BAND_READS 4
 
@@ -46,6 +49,7 @@ typedef struct {
 /* band.c. Without surface tension the band is NULL. */
 PetscErrorCode TFBandCreate(TFSubgrid *subgrid, TFLimiter limiter, TFBand **band);
 PetscErrorCode TFBandDestroy(TFBand **band);
+PetscErrorCode TFBandWarnIfSoft(const TFSubgrid *subgrid);
 /* Collective, before a step. Lists the band, and holds the cells that the surface touches to their subcells. */
 PetscErrorCode TFBandFind(TFBand *band, const TFPool *troubled, const PetscReal solution[], PetscBool held[]);
 /* laplace[face][i] for the listed subcells of a batch, as in a TFPatch. It is zero outside the band. */
@@ -56,7 +60,7 @@ static inline PetscReal TFBandNearnessAcross(const TFBand *band, PetscInt cell, 
 {
   const TFAcross across = TFAcrossFace(band->layers.mesh, cell, face);
 
-  if (across.kind == TF_ACROSS_BOUNDARY) return 0;
+  if (across.kind == TF_ACROSS_BOUNDARY || across.hanging) return 0; /* the band lies on one level */
   return across.kind == TF_ACROSS_OWN ? band->nearness[across.cell] : *TFHaloAcross(&band->nearnessHalo, &across);
 }
 

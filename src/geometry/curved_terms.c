@@ -66,6 +66,32 @@ static TFMask IsInsideOut(const TFCurvedTerms *terms, TFLanes work[])
   return bad;
 }
 
+/* A leaf of a forest has a piece of its root's polynomials. Its own would not agree with those of a coarser neighbour.
+ */
+static void CutToLeaf(const TFCurvedTerms *terms, const TFCellKey *key, int lane)
+{
+  const PetscInt dim = terms->dim, n = terms->basis->n, normals = dim * dim * terms->nodes;
+  const PetscReal width = 1 / (PetscReal)(1 << key->level);
+  PetscReal matrix[TF_MAX_NODES][TF_MAX_NODES], line[TF_MAX_NODES];
+
+  for (PetscInt d = 0; key->level && d < dim; d++) {
+    for (PetscInt i = 0; i < n; i++)
+      TFLagrangeValues(n, terms->basis->nodes, width * ((PetscReal)key->at[d] + terms->basis->nodes[i]), matrix[i]);
+    for (PetscInt block = 0, step; block < normals + terms->nodes; block += n * step) {
+      step = TFIntPower(n, d) * (block < normals ? dim : 1);
+      for (TFLanes *x = terms->loaded + block; x < terms->loaded + block + step; x++) {
+        for (PetscInt j = 0; j < n; j++) line[j] = x[j * step][lane] * (block < normals && d == 0 ? 1 : width);
+        for (PetscInt i = 0; i < n; i++) {
+          PetscReal sum = 0;
+
+          for (PetscInt j = 0; j < n; j++) sum += matrix[i][j] * line[j];
+          x[i * step][lane] = sum;
+        }
+      }
+    }
+  }
+}
+
 static PetscErrorCode Compute(const TFMesh *mesh, TFCurvedTerms *terms)
 {
   PetscReal lobatto[TF_MAX_NODES];
@@ -77,11 +103,14 @@ static PetscErrorCode Compute(const TFMesh *mesh, TFCurvedTerms *terms)
   PetscCall(TFLobattoPoints(terms->basis->n, lobatto));
   PetscCall(TFLanesCalloc(18 * terms->nodes + 3 * TFIntPower(terms->basis->subcells, mesh->dim), &work));
   TF_FOR_BATCHES (batch, NULL, mesh->cells) {
+    TFBatch roots = batch;
     TFMask bad;
 
-    TFBatchShape(&batch, mesh, &shape);
+    for (int l = 0; mesh->forest && l < TF_LANES; l++) roots.cell[l] = mesh->keys[batch.cell[l]].root;
+    TFBatchShape(&roots, TFMeshGrid(mesh), &shape);
     DifferentiateMap(terms, &shape);
     if (mesh->dim == 3) TakeCurl(terms, &shape, lobatto, work);
+    for (int l = 0; mesh->forest && l < TF_LANES; l++) CutToLeaf(terms, &mesh->keys[batch.cell[l]], l);
     TFBatchStore(&batch, TFCurvedTermsSize(mesh->dim, terms->nodes), terms->loaded, terms->kept);
     bad = IsInsideOut(terms, work);
     for (int l = 0; l < batch.count; l++)

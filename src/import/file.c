@@ -126,14 +126,17 @@ static PetscErrorCode Unload(File *file)
 static PetscErrorCode SetUp(TFProblem problem)
 {
   const TFMesh *mesh = problem->flow->mesh;
-  const TFBounds own = OwnBounds(mesh);
-  PetscBool exact = PETSC_FALSE;
+  TFBounds own = OwnBounds(mesh);
+  PetscBool exact = PETSC_FALSE, feeds = PETSC_FALSE;
   File *file = problem->data;
   int checkpoint;
 
   PetscFunctionBegin;
   TFCheckOption(problem, problem->file, TF_FILE_OPTION, "is required");
   PetscCall(Unload(file));
+  /* An adaptive run may bring any cell to any rank. */
+  if (mesh->forest) PetscCall(TFFlowFeedsOnProblem(problem->flow, &feeds));
+  if (feeds) own = OwnBounds(TFMeshGrid(mesh));
   checkpoint = IsCheckpoint(problem->file);
   PetscCallMPI(MPI_Bcast(&checkpoint, 1, MPI_INT, 0, mesh->comm));
   if (checkpoint) {
@@ -141,7 +144,7 @@ static PetscErrorCode SetUp(TFProblem problem)
     PetscCall(TFRemapSetUp(file->stored, problem->flow, &exact));
   } else PetscCall(TFLatticeLoad(problem, problem->file, &own, &file->lattice));
   problem->ops->project = exact ? Project : NULL;
-  if (!exact) PetscCall(CheckCells(problem));
+  if (!exact && !problem->flow->adapt.meshes) PetscCall(CheckCells(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -34,7 +34,8 @@ static PetscBool Skip(char **at, const char words[])
 }
 
 /* "da, 5 x 4 cells from (0,0) to (1,1)". A mesh has one count, in any dimension; a graded box has
-   points like a mesh, but goes on with its widths. Gives whether it makes sense. */
+   points like a mesh, but goes on with its widths. An adaptive one is a mesh, whatever its roots. Gives whether it
+   makes sense. */
 static PetscBool ReadGrid(TFStored *stored, PetscBool hasPoints)
 {
   TFSpan entry = TFSetupEntry(&stored->header.setup, "grid");
@@ -51,13 +52,14 @@ static PetscBool ReadGrid(TFStored *stored, PetscBool hasPoints)
   for (PetscInt d = 0; d < factors; d++) {
     total *= counts[d];
     if (counts[d] < 1 || counts[d] != floor(counts[d]) || total > (PetscReal)PETSC_INT_MAX / 2) return PETSC_FALSE;
-    if (factors == stored->dim && (!hasPoints || entry.length)) stored->box[d] = (PetscInt)counts[d];
+    if (factors == stored->dim && (!hasPoints || entry.length) && !stored->header.leaves)
+      stored->box[d] = (PetscInt)counts[d];
   }
   for (PetscInt d = 0; d < stored->dim; d++)
     if (!(stored->bounds.upper[d] - stored->bounds.lower[d] > 1e-290 &&
           stored->bounds.upper[d] - stored->bounds.lower[d] < 1e290))
       return PETSC_FALSE;
-  stored->globalCells = (PetscInt)total;
+  stored->globalCells = stored->header.leaves ? (PetscInt)stored->header.leaves : (PetscInt)total;
   return (PetscBool)(factors == 1 || factors == stored->dim);
 }
 

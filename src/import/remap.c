@@ -41,7 +41,7 @@ PetscErrorCode TFRemapSetUp(TFStored *stored, TFFlow flow, PetscBool *possible)
   const TFMesh *mesh = flow->mesh;
 
   PetscFunctionBegin;
-  *possible = (PetscBool)(stored->box[0] && TFMeshIsBox(mesh));
+  *possible = (PetscBool)(stored->box[0] && TFMeshIsBox(mesh) && !mesh->forest);
   if (!*possible) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt d = 0; d < mesh->dim; d++) {
     PetscCall(TFPlanesCreate(mesh->box[d], mesh->lower[d], mesh->upper[d], &stored->new[d]));

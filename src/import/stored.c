@@ -78,7 +78,8 @@ static PetscErrorCode TakeOwnCells(TFProblem problem, const char path[], TFStore
 
   PetscFunctionBegin;
   PetscCall(TFCheckpointHasMesh(&stored->header, mesh, &same));
-  TFCheckOption(problem, same && mesh->mapped && mesh->globalCells == stored->globalCells, TF_FILE_OPTION,
+  TFCheckOption(problem, same && mesh->mapped && !mesh->forest && mesh->globalCells == stored->globalCells,
+                TF_FILE_OPTION,
                 "the checkpoint '%s' is from version 0.1, which did not save its mesh, and this run has another mesh "
                 "or other boundaries. " TF_RENEW,
                 path);

@@ -1,8 +1,6 @@
 /* Checkpoints, in the format of docs/output.md. Cells stand in their natural order, so any partition can read them. */
 #include "io/checkpoint.h"
 
-#define START_ANEW "To start a new run from its state, use -tf_problem_type file with -tf_problem_file"
-
 static uint64_t Mix(uint64_t hash, uint64_t value)
 {
   hash = (hash ^ value) * 0x9e3779b97f4a7c15;
@@ -49,6 +47,7 @@ static void TransferHeader(TFH5 *h5, TFCheckpointHeader *header)
   }
   if (h5->writing ? header->iterations > 0 : TFH5HasAttribute(h5, "iterations"))
     TFH5Attribute(h5, "/", "iterations", H5T_NATIVE_INT64, 0, &header->iterations);
+  if (header->leaves) TFH5Attribute(h5, "/", "cell_steps", H5T_NATIVE_DOUBLE, 0, &header->cellSteps);
   if (h5->writing ? header->fluids != 2 : TFH5HasAttribute(h5, "fluids"))
     TFH5Attribute(h5, "/", "fluids", H5T_NATIVE_INT, 0, &header->fluids);
   if (header->fluids < 1 || header->fluids > TF_MAX_FLUIDS) return;
@@ -61,17 +60,19 @@ static PetscErrorCode TransferState(TFH5 *h5, TFFlow flow, PetscInt troubled, Pe
 {
   const TFMesh *mesh = flow->mesh;
   PetscReal *flags;
-  PetscInt *rows, flagged;
+  PetscInt *rows, *ofCells, flagged;
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc2(mesh->cells, &flags, mesh->cells, &rows));
   for (PetscInt slot = 0; slot < pool->count; slot++) flags[pool->cell[slot]] = 1;
-  PetscCall(TFTransferRows(h5, "solution", mesh->globalCells, mesh->cells, mesh->natural, flow->scheme->element.size,
-                           solution));
-  PetscCall(TFTransferRows(h5, "troubled", mesh->globalCells, mesh->cells, mesh->natural, 1, flags));
+  PetscCall(TFRowsOfCells(h5, mesh, &ofCells));
+  PetscCall(
+      TFTransferRows(h5, "solution", mesh->globalCells, mesh->cells, ofCells, flow->scheme->element.size, solution));
+  PetscCall(TFTransferRows(h5, "troubled", mesh->globalCells, mesh->cells, ofCells, 1, flags));
   for (PetscInt cell = 0; cell < mesh->cells; cell++)
     if (flags[cell] != 0) PetscCall(TFPoolAdd(pool, cell));
-  PetscCall(TFNumberTroubled(mesh, pool, rows));
+  PetscCall(TFNumberTroubled(mesh, ofCells, pool, rows));
+  PetscCall(PetscFree(ofCells));
   PetscCallMPI(MPI_Allreduce(&pool->count, &flagged, 1, MPIU_INT, MPI_SUM, mesh->comm));
   if (flagged != troubled || (TFFlowHasPressures(flow, pool) && flagged != mesh->globalCells)) h5->failed = PETSC_TRUE;
   else PetscCall(TFTransferRows(h5, "subcells", troubled, pool->count, rows, pool->size, pool->records));
@@ -112,6 +113,7 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   PetscInt shapeSize;
   TFOutput output;
   double reals;
+  int format;
   TFFlow flow;
   TFH5 h5;
 
@@ -120,8 +122,8 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   PetscCall(PetscObjectQuery((PetscObject)ts, "TFOutput", (PetscObject *)&output));
   PetscCall(TFFlowGetTroubled(flow, ts->vec_sol, &pool));
   TFFlowDescribe(flow, &header.setup);
-  PetscCall(HashGeometry(flow->mesh, PETSC_TRUE, &header.geometry));
-  PetscCall(HashGeometry(flow->mesh, PETSC_FALSE, &header.cells));
+  PetscCall(HashGeometry(TFMeshGrid(flow->mesh), PETSC_TRUE, &header.geometry));
+  PetscCall(HashGeometry(TFMeshGrid(flow->mesh), PETSC_FALSE, &header.cells));
   header.fluids = (int)flow->model->fluids;
   for (int k = 0; k < header.fluids; k++) {
     header.initialMass[k] = flow->initialMass[k];
@@ -131,6 +133,9 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   header.pace = flow->current.pace;
   header.iterations = flow->iterations;
   header.troubled = pool->count;
+  header.leaves = flow->mesh->forest ? flow->mesh->globalCells : 0;
+  header.cellSteps = flow->adapt.totals.cells;
+  format = header.leaves ? TF_CHECKPOINT_FORMAT : 1;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &header.troubled, 1, MPI_INT64_T, MPI_SUM, flow->mesh->comm));
   shapeSize = TFMeshIsPlainBox(flow->mesh) ? 0 : TFMeshShapeSize(flow->mesh);
   reals = (double)flow->mesh->globalCells * (double)(flow->scheme->element.size + 1 + shapeSize) +
@@ -138,15 +143,17 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
 
   PetscCall(TFH5Create(flow->mesh->comm, TFUnfinished(path), sizeof(double) * reals + TFExtremesBytes(output),
                        TF_SEAL_BYTES, &h5));
-  TFH5Attribute(&h5, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){TF_CHECKPOINT_FORMAT});
+  TFH5Attribute(&h5, "/", "format_version", H5T_NATIVE_INT, 0, &format);
   TransferHeader(&h5, &header);
   TFH5Table(&h5, "solution", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, flow->scheme->element.size);
   TFH5Table(&h5, "troubled", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, 1);
   TFH5Table(&h5, "subcells", H5T_NATIVE_DOUBLE, header.troubled, pool->size);
   if (shapeSize) TFH5Table(&h5, "points", H5T_NATIVE_DOUBLE, flow->mesh->globalCells, shapeSize);
+  TFKeysLayOut(&h5, flow->mesh);
   TFForcesLayOut(output, &h5);
   TFExtremesLayOut(output, &h5);
   PetscCall(TFH5EndLayout(&h5));
+  PetscCall(TFKeysSave(&h5, flow->mesh));
   PetscCall(TFForcesSave(output, &h5));
   PetscCall(TFExtremesSave(output, &h5));
   if (shapeSize) PetscCall(WriteShapes(&h5, flow->mesh, shapeSize));
@@ -154,7 +161,7 @@ PetscErrorCode TFCheckpointSave(TS ts, const char path[])
   PetscCall(TransferState(&h5, flow, (PetscInt)header.troubled, (PetscReal *)solution, (TFPool *)pool));
   PetscCall(VecRestoreArrayRead(ts->vec_sol, &solution));
   PetscCall(TFH5Close(&h5));
-  PetscCall(TFSealWrite(h5.comm, h5.path, TF_CHECKPOINT_FORMAT));
+  PetscCall(TFSealWrite(h5.comm, h5.path, format));
   PetscCall(TFReplaceFile(h5.comm, h5.path, path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -170,6 +177,7 @@ PetscErrorCode TFCheckpointReadHeader(MPI_Comm comm, const char path[], TFCheckp
   header->fluids = 2;
   PetscCall(TFSealCheck(comm, path, TF_CHECKPOINT_FORMAT, &format));
   PetscCall(TFH5Open(comm, path, &h5));
+  header->leaves = TFKeysCount(&h5);
   TransferHeader(&h5, header);
   TFH5Extent(&h5, "subcells", subcells);
   PetscCall(TFH5Close(&h5));
@@ -187,18 +195,8 @@ PetscErrorCode TFCheckpointHasMesh(const TFCheckpointHeader *header, const TFMes
   uint64_t hash = 0;
 
   PetscFunctionBegin;
-  PetscCall(HashGeometry(mesh, (PetscBool)!header->cells, &hash));
+  PetscCall(HashGeometry(TFMeshGrid(mesh), (PetscBool)!header->cells, &hash));
   *same = (PetscBool)(hash == (header->cells ? header->cells : header->geometry));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode HasStateBoundary(const TFMesh *mesh, int *found)
-{
-  PetscFunctionBegin;
-  *found = 0;
-  for (PetscInt side = 0; side < mesh->ownSides; side++)
-    if (TFConditionHas(mesh->links[side].condition, TF_TAKES_STATE)) *found = 1;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 1, MPI_INT, MPI_MAX, mesh->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -207,26 +205,25 @@ static PetscErrorCode CheckMatch(TFFlow flow, const char path[], const TFCheckpo
 {
   char conflict[TF_MESSAGE_SIZE] = "";
   TFDescription own = {""};
-  PetscBool same = PETSC_FALSE;
-  int fed = 0;
+  PetscBool same = PETSC_FALSE, fed = PETSC_FALSE;
 
   PetscFunctionBegin;
   TFFlowDescribe(flow, &own);
-  PetscCall(HasStateBoundary(flow->mesh, &fed));
-  TFSetupCompare(&header->setup, &own, (PetscBool)fed, changes, conflict);
+  PetscCall(TFMeshHasCondition(flow->mesh, TF_TAKES_STATE, &fed));
+  TFSetupCompare(&header->setup, &own, fed, changes, conflict);
   PetscCheck(!conflict[0], flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
-             "The checkpoint '%s' does not match this run: %s. " START_ANEW, path, conflict);
-  if (TFMeshIsPlainBox(flow->mesh)) PetscFunctionReturn(PETSC_SUCCESS);
+             "The checkpoint '%s' does not match this run: %s. " TF_START_ANEW, path, conflict);
+  if (TFMeshIsPlainBox(TFMeshGrid(flow->mesh))) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFCheckpointHasMesh(header, flow->mesh, &same));
   PetscCheck(same || header->cells ||
                  TFSpansEqual(TFSetupEntry(&header->setup, "boundaries"), TFSetupEntry(&own, "boundaries")),
              flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
              "The checkpoint '%s' is from version 0.1, and cannot tell other boundaries from another mesh. " TF_RENEW,
              path);
-  PetscCheck(
-      same, flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
-      "The checkpoint '%s' does not match this run: its mesh has other cells, or numbers them otherwise. " START_ANEW,
-      path);
+  PetscCheck(same, flow->mesh->comm, PETSC_ERR_FILE_UNEXPECTED,
+             "The checkpoint '%s' does not match this run: its mesh has other cells, or numbers them "
+             "otherwise. " TF_START_ANEW,
+             path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -242,7 +239,12 @@ PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *chan
   PetscCall(TFFlowCheckVec(flow, ts->vec_sol));
   PetscCall(TFCheckpointReadHeader(flow->mesh->comm, path, &header));
   PetscCall(CheckMatch(flow, path, &header, changes));
+  PetscCall(TFKeysRestore(ts, flow, path, &header));
 
+  flow->adapt.lastStep = -1;
+  flow->adapt.totals =
+      (TFTotals){.steps = (double)header.step,
+                 .cells = header.leaves ? header.cellSteps : (double)header.step * (double)flow->mesh->globalCells};
   TFPoolReset(&flow->current.pool, flow->subgrid.size + (header.solved ? flow->subgrid.subcells : 0));
   flow->current.pace = header.pace;
   flow->current.pace.steps = (int)PetscMin(header.step, TF_STARTING_STEPS);
@@ -269,8 +271,10 @@ PetscErrorCode TFCheckpointRestore(TS ts, const char path[], TFDescription *chan
   if (header.solved != TFStepperIsImplicit(ts)) PetscCall(TFStepperChooseAnew(ts));
   else if (strcmp(ts->adapt && ((PetscObject)ts->adapt)->type_name ? ((PetscObject)ts->adapt)->type_name
                                                                    : ts->default_adapt_type,
-                  TSADAPTNONE) != 0)
+                  TSADAPTNONE) != 0) {
     PetscCall(TSSetTimeStep(ts, header.timeStep));
+    if (header.leaves) PetscCall(TFStepperChooseAnew(ts)); /* the mesh may coarsen before that step */
+  }
   PetscCall(TSSetStepNumber(ts, (PetscInt)header.step));
   ts->reject = (PetscInt)header.retries;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -120,11 +120,12 @@ static PetscReal Minmod(PetscReal a, PetscReal b)
 }
 
 /* A healthy cell's pressure varies within a subcell, so there its extremes get limited slopes too. */
-static TFPressureRange ExtremesAt(const TFDeriver *deriver, const TFLocation *at, PetscReal p)
+static TFPressureRange ExtremesAt(const TFDeriver *deriver, const PetscReal extremes[], const TFLocation *at,
+                                  PetscReal p)
 {
   const TFSubgrid *subgrid = &deriver->flow->subgrid;
   const PetscInt n = subgrid->grid.n, subcell = TFSubcellAt(subgrid, at);
-  const TFPressureRange *own = deriver->derived->extremes + (size_t)at->cell * subgrid->subcells + subcell;
+  const TFPressureRange *own = (const TFPressureRange *)extremes + (size_t)at->cell * subgrid->subcells + subcell;
   TFPressureRange found = *own;
 
   for (PetscInt d = 0, stride = 1; d < subgrid->grid.dim && !TFPoolHas(deriver->troubled, at->cell); d++, stride *= n) {
@@ -142,8 +143,10 @@ PetscErrorCode TFDerive(TFDeriver *deriver, PetscInt n, const TFLocation locatio
                         TFDerivedValues values[])
 {
   TFModel model = deriver->flow->model;
+  const PetscReal *extremes = NULL;
 
   PetscFunctionBegin;
+  if (deriver->derived->extremes) PetscCall(VecGetArrayRead(deriver->derived->extremes, &extremes));
   PetscCall(PetscArrayzero(values, n));
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* a fluid that is absent may have any state */
   for (PetscInt i = 0; i < n; i++) {
@@ -155,9 +158,11 @@ PetscErrorCode TFDerive(TFDeriver *deriver, PetscInt n, const TFLocation locatio
     values[i].schlieren = TFDistance(gradient.of[TF_BULK_DENSITY], (PetscReal[3]){0});
     for (int d = 0; d < 3; d++) values[i].vorticity[d] = u[(d + 2) % 3][(d + 1) % 3] - u[(d + 1) % 3][(d + 2) % 3];
     if (TFDerivedWants(deriver->derived, TF_MACH)) values[i].mach = MachNumber(model, &states[i]);
-    if (deriver->derived->extremes)
-      values[i].p = ExtremesAt(deriver, &locations[i], TFMeanOverFluids(model->fields, &states[i], TF_FIELD_PRESSURE));
+    if (extremes)
+      values[i].p =
+          ExtremesAt(deriver, extremes, &locations[i], TFMeanOverFluids(model->fields, &states[i], TF_FIELD_PRESSURE));
   }
   PetscCall(PetscFPTrapPop());
+  if (deriver->derived->extremes) PetscCall(VecRestoreArrayRead(deriver->derived->extremes, &extremes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
   PetscInt count;
   TFDerivedKind kinds[TF_DERIVED_KINDS];
-  TFPressureRange *extremes; /* [cell][subcell]; NULL unless they are wanted */
+  Vec extremes; /* a TFPressureRange for each subcell; NULL unless they are wanted */
 } TFDerived;
 
 /* At one point. */

@@ -1,9 +1,11 @@
 /* The least and the greatest pressure so far: of every subcell, whether its cell is troubled or not, and at each probe.
  */
+#include "basis/halves.h"
 #include "io/checkpoint.h"
 
 #define OF_SUBCELLS "pressure_extremes"
 #define OF_PROBES   "probe_extremes"
+#define NO_PRESSURE ((TFPressureRange){INFINITY, -INFINITY})
 
 /* A row of the probes' table. */
 typedef struct {
@@ -68,10 +70,13 @@ static PetscErrorCode AddSubcells(TFFlow flow, Vec U, TFPressureRange extremes[]
 PetscErrorCode TFExtremesAddStep(TFOutput output, Vec U)
 {
   const PetscInt probes = CountProbes(output);
+  PetscReal *extremes;
   TFState *states;
 
   PetscFunctionBegin;
-  PetscCall(AddSubcells(output->flow, U, output->derived.extremes));
+  PetscCall(VecGetArray(output->derived.extremes, &extremes));
+  PetscCall(AddSubcells(output->flow, U, (TFPressureRange *)extremes));
+  PetscCall(VecRestoreArray(output->derived.extremes, &extremes));
   if (!probes) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(probes, &states));
   PetscCall(TFFlowEvaluateAt(output->flow, U, probes, output->probeLocations, states, NULL));
@@ -84,9 +89,17 @@ PetscErrorCode TFExtremesAddStep(TFOutput output, Vec U)
 static PetscErrorCode TransferSubcells(TFOutput output, TFH5 *h5)
 {
   const TFMesh *mesh = output->flow->mesh;
+  PetscReal *extremes;
+  PetscInt *rows;
 
-  return TFTransferRows(h5, OF_SUBCELLS, mesh->globalCells, mesh->cells, mesh->natural,
-                        2 * output->flow->subgrid.subcells, (PetscReal *)output->derived.extremes);
+  PetscFunctionBegin;
+  PetscCall(TFRowsOfCells(h5, mesh, &rows));
+  PetscCall(VecGetArray(output->derived.extremes, &extremes));
+  PetscCall(TFTransferRows(h5, OF_SUBCELLS, mesh->globalCells, mesh->cells, rows, 2 * output->flow->subgrid.subcells,
+                           extremes));
+  PetscCall(VecRestoreArray(output->derived.extremes, &extremes));
+  PetscCall(PetscFree(rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 double TFExtremesBytes(TFOutput output)
@@ -166,17 +179,41 @@ static PetscErrorCode Restore(TFOutput output)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Fine subcells take over the past of the coarse one, and that takes the extremes of theirs. */
+static PetscErrorCode Transfer(PetscBool refine, PetscReal parent[], PetscReal children[], void *ctx)
+{
+  const TFSubgrid *subgrid = &((TFFlow)ctx)->subgrid;
+  TFPressureRange *coarse = (TFPressureRange *)parent, *fine = (TFPressureRange *)children;
+
+  for (PetscInt s = 0; !refine && s < subgrid->subcells; s++) coarse[s] = NO_PRESSURE;
+  for (PetscInt k = 0; k < 1 << subgrid->grid.dim; k++)
+    for (PetscInt s = 0; s < subgrid->subcells; s++, fine++) {
+      TFPressureRange *over = &coarse[TFPointOfParent(subgrid->grid.dim, subgrid->grid.n, k, s)];
+
+      if (refine) *fine = *over;
+      else *over = (TFPressureRange){PetscMin(over->least, fine->least), PetscMax(over->most, fine->most)};
+    }
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode TFExtremesSetUp(TFOutput output)
 {
-  const size_t count = (size_t)output->flow->mesh->cells * output->flow->subgrid.subcells, probes = CountProbes(output);
+  TFFlow flow = output->flow;
+  const PetscInt count = flow->mesh->cells * flow->subgrid.subcells, probes = CountProbes(output);
+  PetscReal *extremes;
 
   PetscFunctionBegin;
   if (!TFDerivedWants(&output->derived, TF_P_MAX) && !TFDerivedWants(&output->derived, TF_P_MIN))
     PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscFree(output->derived.extremes));
-  PetscCall(PetscMalloc1(count + probes + 1, &output->derived.extremes)); /* NULL would mean "not wanted" */
-  output->probeExtremes = output->derived.extremes + count;
-  for (size_t i = 0; i < count + probes; i++) output->derived.extremes[i] = (TFPressureRange){INFINITY, -INFINITY};
+  PetscCall(VecDestroy(&output->derived.extremes));
+  PetscCall(PetscFree(output->probeExtremes));
+  PetscCall(VecCreateMPI(flow->mesh->comm, 2 * count, PETSC_DETERMINE, &output->derived.extremes));
+  PetscCall(VecGetArray(output->derived.extremes, &extremes));
+  for (PetscInt i = 0; i < count; i++) ((TFPressureRange *)extremes)[i] = NO_PRESSURE;
+  PetscCall(VecRestoreArray(output->derived.extremes, &extremes));
+  PetscCall(TFFlowCarryVec(flow, output->derived.extremes, Transfer, flow));
+  PetscCall(PetscMalloc1(probes, &output->probeExtremes));
+  for (PetscInt i = 0; i < probes; i++) output->probeExtremes[i] = NO_PRESSURE;
   if (output->restart.path) PetscCall(Restore(output));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

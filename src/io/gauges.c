@@ -24,7 +24,7 @@ PetscErrorCode TFGaugesPlace(TFOutput output)
   TFCheckOption(output, !across || (points->coordinates && points->coordinates % across == 0), "-tf_gauges_points",
                 "needs %s for each gauge, but has %d numbers in all", across > 1 ? "x and y" : "an x",
                 (int)points->coordinates);
-  if (across && fabs(gravity[across - 1]) > fabs(gravity[across]))
+  if (!output->setUp && across && fabs(gravity[across - 1]) > fabs(gravity[across]))
     PetscCall(TFWarn((PetscObject)output->flow, "gauges measure along %c, but gravity acts along %c",
                      (char)('x' + across), (char)('x' + across - 1)));
   PetscCall(TFColumnPiecesDestroy(&output->gauges.pieces));

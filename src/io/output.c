@@ -17,7 +17,8 @@ static PetscErrorCode Destroy(PetscObject *pointer)
   if (output->forces.series.file.stream) (void)fclose(output->forces.series.file.stream);
   if (output->gauges.series.file.stream) (void)fclose(output->gauges.series.file.stream);
   if (output->sample.file.stream) (void)fclose(output->sample.file.stream);
-  PetscCall(PetscFree(output->derived.extremes));
+  PetscCall(VecDestroy(&output->derived.extremes));
+  PetscCall(PetscFree(output->probeExtremes));
   PetscCall(PetscFree(output->gauges.points.x));
   PetscCall(TFColumnPiecesDestroy(&output->gauges.pieces));
   PetscCall(PetscFree(output->probePoints.x));

@@ -85,7 +85,8 @@ struct _p_TFOutput {
   PetscBool setUp, started, checkpointRequested, sampled;
   TFDescription changes; /* since the checkpoint of a restart */
   TFLocation *probeLocations;
-  TFPressureRange *probeExtremes; /* in the memory of those of `derived` */
+  TFPressureRange *probeExtremes;
+  PetscInt meshes; /* the flow's count of them when the probes and gauges were placed */
   PetscInt snapshotCount;
   PetscReal *snapshotTimes;
   PetscReal lastTime, heldStep;

@@ -55,6 +55,7 @@ PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec
   PetscReal troubled;
   const char *cause;
   PetscBool late, due;
+  char cells[48] = "";
 
   PetscFunctionBegin;
   PetscCall(PetscTime(&now));
@@ -67,8 +68,10 @@ PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec
   output->clock.printedShare = done;
   PetscCall(TFFlowTroubledShare(output->flow, U, &troubled));
   PetscCall(TFFlowStepCause(output->flow, &cause));
-  PetscCall(PetscPrintf(comm, "  t = %-11.5g step %-8" PetscInt_FMT " dt = %-9.3g troubled %5.1f%%   %s left%s%s\n", t,
-                        step, ts->time_step, 100 * troubled,
+  if (output->flow->mesh->forest)
+    TFAppend(sizeof cells, cells, " of %" PetscInt_FMT " cells", output->flow->mesh->globalCells);
+  PetscCall(PetscPrintf(comm, "  t = %-11.5g step %-8" PetscInt_FMT " dt = %-9.3g troubled %5.1f%%%s   %s left%s%s\n",
+                        t, step, ts->time_step, 100 * troubled, cells,
                         Duration((now - output->clock.start) * PetscMax(1 - done, 0) / done, (char[32]){0}),
                         cause ? "; dt set by " : "", cause ? cause : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -76,7 +79,7 @@ PetscErrorCode TFReportProgress(TFOutput output, PetscInt step, PetscReal t, Vec
 
 typedef struct {
   PetscInt steps;
-  PetscReal time, seconds;
+  PetscReal time, seconds, meanCells, balance;
   TFIntegrals totals;
   PetscBool exact;
   TFState error;
@@ -131,6 +134,8 @@ static PetscErrorCode WriteSummary(TFOutput output, const Figures *figures)
   }
   PrintWarnings(&file, &flow->warnings);
   TFTextPrint(&file, ",\n  \"iterations\": %lld", (long long)flow->iterations);
+  TFTextPrint(&file, ",\n  \"mean_cells\": %s,\n  \"balance\": %s", TFNumber(figures->meanCells),
+              TFNumber(figures->balance));
   TFTextPrint(&file, "\n}\n");
   PetscCall(TFTextClose(&file));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -150,8 +155,13 @@ static PetscErrorCode PrintEnd(TFOutput output, const Figures *figures)
              output->ts->reason == TS_CONVERGED_USER ? "Stopped" : "Finished", figures->time, figures->steps,
              Duration(figures->seconds, (char[32]){0}));
   if (steps)
-    TFDescribe(&text, " (%.0f ns per node and step)", 1e9 * figures->seconds / (double)steps / NodeCount(output->flow));
+    TFDescribe(&text, " (%.0f ns per node and step)",
+               1e9 * figures->seconds / (double)steps /
+                   (figures->meanCells * (double)output->flow->scheme->element.nodes));
   TFDescribe(&text, "\ntroubled cells: %.1f%%\n", 100 * figures->totals.troubled);
+  if (output->flow->mesh->forest)
+    TFDescribe(&text, "cells: %" PetscInt_FMT ", and %.0f on average\n", output->flow->mesh->globalCells,
+               figures->meanCells);
   if (cause) TFDescribe(&text, "the stable step is set by %s\n", cause);
   if (output->ts->reject)
     TFDescribe(&text, "steps retried with %s size: %" PetscInt_FMT "\n",
@@ -185,6 +195,7 @@ PetscErrorCode TFReportEnd(TFOutput output, PetscInt step, PetscReal t, Vec U)
   if (!output->summary.path && output->progressSeconds < 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &figures.seconds, 1, MPIU_REAL, MPI_MAX, comm));
   PetscCall(TFFlowIntegrate(output->flow, U, &figures.totals));
+  PetscCall(TFFlowGetLoad(output->flow, &figures.meanCells, &figures.balance));
   PetscCall(TFFlowComputeError(output->flow, t, U, &figures.error, &figures.exact));
   if (output->summary.path) PetscCall(WriteSummary(output, &figures));
   if (output->progressSeconds >= 0) PetscCall(PrintEnd(output, &figures));

@@ -79,7 +79,7 @@ PetscErrorCode TFTransferRows(TFH5 *h5, const char name[], PetscInt total, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFNumberTroubled(const TFMesh *mesh, const TFPool *pool, PetscInt rows[])
+PetscErrorCode TFNumberTroubled(const TFMesh *mesh, const PetscInt ofCells[], const TFPool *pool, PetscInt rows[])
 {
   PetscInt own = 0, before, *byCell, *block;
   PetscSF sf = NULL;
@@ -87,7 +87,7 @@ PetscErrorCode TFNumberTroubled(const TFMesh *mesh, const TFPool *pool, PetscInt
 
   PetscFunctionBegin;
   PetscCall(DealRows(mesh->comm, mesh->globalCells, mesh->globalCells, &deal));
-  PetscCall(Connect(mesh->comm, &deal, 0, mesh->cells, mesh->natural, &sf));
+  PetscCall(Connect(mesh->comm, &deal, 0, mesh->cells, ofCells, &sf));
   PetscCall(PetscCalloc2(mesh->cells, &byCell, deal.block, &block));
   for (PetscInt slot = 0; slot < pool->count; slot++) byCell[pool->cell[slot]] = 1;
   PetscCall(PetscSFReduceBegin(sf, MPIU_INT, byCell, block, MPI_REPLACE));

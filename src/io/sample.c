@@ -20,7 +20,9 @@ PetscErrorCode TFSampleSetUp(TFOutput output)
   for (PetscInt d = 0; d < mesh->dim; d++) {
     const PetscReal lower = output->sampleLower.value[d], upper = output->sampleUpper.value[d];
     const PetscReal cells =
-        TFMeshIsBox(mesh) ? (PetscReal)mesh->box[d] : ceil(pow((double)mesh->globalCells, 1 / (double)mesh->dim));
+        TFMeshRefinement(mesh) * (TFMeshIsBox(mesh)
+                                      ? (PetscReal)mesh->box[d]
+                                      : ceil(pow((double)TFMeshGrid(mesh)->globalCells, 1 / (double)mesh->dim)));
     const PetscReal slack = 1e-9 * (mesh->upper[d] - mesh->lower[d]);
     PetscReal halfBin;
 

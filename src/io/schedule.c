@@ -78,6 +78,20 @@ static PetscErrorCode AimAtSnapshot(TFOutput output, PetscReal t)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode PlaceInstruments(TFOutput output)
+{
+  PetscFunctionBegin;
+  output->meshes = output->flow->adapt.meshes;
+  if (output->probes.target.path) PetscCall(TFProbesLocate(output));
+  if (output->gauges.series.target.path) PetscCall(TFGaugesPlace(output));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FollowMesh(TFOutput output)
+{
+  return output->meshes == output->flow->adapt.meshes ? PETSC_SUCCESS : PlaceInstruments(output);
+}
+
 static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal t, Vec U, void *ctx)
 {
   TFOutput output = ctx;
@@ -93,6 +107,7 @@ static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal t, Vec U, void *ct
     PetscFunctionReturn(PETSC_SUCCESS);
   if (interpolated) step = ts->steps;
   PetscCall(PetscLogEventBegin(TF_Output, 0, 0, 0, 0));
+  PetscCall(FollowMesh(output));
   if (!output->started) PetscCall(Start(output, step, t, U));
   if (output->forces.series.target.path) PetscCall(TFForcesAddStep(output, t, U, interpolated));
   if (output->derived.extremes) PetscCall(TFExtremesAddStep(output, U));
@@ -121,9 +136,8 @@ PetscErrorCode TFOutputSetUp(TFOutput output)
   if (output->forces.series.target.path) PetscCall(TFForcesCheckStepper(output));
   PetscCall(TFDerivedCheck((PetscObject)output, &output->derived, output->flow));
   if (output->sample.target.path) PetscCall(TFSampleSetUp(output));
-  if (output->probes.target.path) PetscCall(TFProbesLocate(output));
-  if (output->gauges.series.target.path) PetscCall(TFGaugesPlace(output));
   if (output->restart.path) PetscCall(TFCheckpointRestore(output->ts, output->restart.path, &output->changes));
+  PetscCall(PlaceInstruments(output));
   if (output->snapshots.path) PetscCall(TFSeriesCheckCount(output));
   PetscCall(TFOutputCheckPaths(output));
   PetscCall(TFExtremesSetUp(output));
@@ -163,13 +177,14 @@ PetscErrorCode TFOutputWriteSnapshot(TFOutput output, const char path[])
   PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
   PetscCheck(output->setUp, PetscObjectComm((PetscObject)output), PETSC_ERR_ARG_WRONGSTATE,
              "Call TFOutputSetUp() first");
+  PetscCall(FollowMesh(output));
   if (output->derived.extremes) PetscCall(TFExtremesAddStep(output, output->ts->vec_sol));
   PetscCall(TFSnapshotWrite(output->flow, &output->derived, &output->ts->ptime, output->ts->vec_sol, path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* An earlier checkpoint may be the last that is of any use, so it stays. */
-static PetscErrorCode SaveBesideCheckpoint(TFOutput output)
+static PetscErrorCode SaveBesideCheckpoint(TFOutput output, const char checkpoint[])
 {
   MPI_Comm comm = PetscObjectComm((PetscObject)output);
   char path[PETSC_MAX_PATH_LEN] = "";
@@ -177,10 +192,10 @@ static PetscErrorCode SaveBesideCheckpoint(TFOutput output)
   int taken;
 
   PetscFunctionBegin;
-  PetscCall(PetscTestFile(output->checkpoint.path, 'r', &exists));
+  PetscCall(PetscTestFile(checkpoint, 'r', &exists));
   taken = exists;
   PetscCallMPI(MPI_Bcast(&taken, 1, MPI_INT, 0, comm));
-  TFAppend(sizeof path, path, "%s%s", output->checkpoint.path, taken ? TF_STOPPED : "");
+  TFAppend(sizeof path, path, "%s%s", checkpoint, taken ? TF_STOPPED : "");
   PetscCall(TFCheckpointSave(output->ts, path));
   PetscCall(PetscFPrintf(comm, PETSC_STDERR, "The last state is in the checkpoint %s\n", path));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -193,7 +208,9 @@ PetscErrorCode TFOutputSaveLastState(TFOutput output)
   PetscFunctionBegin;
   PetscValidHeaderSpecific(output, TFOUTPUT_CLASSID, 1);
   comm = PetscObjectComm((PetscObject)output);
-  if (output->setUp && output->checkpoint.path) PetscCall(SaveBesideCheckpoint(output));
+  /* A run that has only outgrown its limits is sound, and worth a checkpoint that nobody has asked for. */
+  if (output->setUp && (output->checkpoint.path || output->flow->adapt.full))
+    PetscCall(SaveBesideCheckpoint(output, output->checkpoint.path ? output->checkpoint.path : "twofluid.h5"));
   if (!output->setUp || !output->snapshots.path) {
     PetscCall(PetscFPrintf(comm, PETSC_STDERR, "To see the last good state, run again with -tf_output DIR\n"));
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -6,7 +6,8 @@
 /* Points are gathered up to this many at a time, so that output needs little memory. */
 #define BUFFERED_POINTS 65536
 /* The name is VTK's for the time of a data set. */
-#define TIME "/VTKHDF/FieldData/TimeValue"
+#define TIME  "/VTKHDF/FieldData/TimeValue"
+#define LEVEL "/VTKHDF/CellData/level"
 
 /* An array of the file: a field of the states, or the mean over the fluids of one kind of field. */
 typedef struct {
@@ -27,7 +28,7 @@ typedef struct {
   TFState *states;
   TFLocation *locations;
   int64_t *connectivity, *ends;
-  uint8_t *types, *troubled;
+  uint8_t *types, *troubled, *levels;
 } Writer;
 
 #define PointData(name) TFJoin((char[PETSC_MAX_PATH_LEN]){0}, "/VTKHDF/PointData/", name)
@@ -110,6 +111,8 @@ static PetscErrorCode Flush(Writer *writer, const TFPool *troubled, const PetscR
   TFH5Rows(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, writer->firstCell + 1, writer->cells, 0, writer->ends);
   TFH5Rows(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->types);
   TFH5Rows(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->troubled);
+  if (writer->flow->mesh->forest)
+    TFH5Rows(h5, LEVEL, H5T_NATIVE_UINT8, writer->firstCell, writer->cells, 0, writer->levels);
   writer->firstPoint += writer->points;
   writer->firstCell += writer->cells;
   writer->points = writer->cells = 0;
@@ -140,6 +143,7 @@ static void AddPiece(Writer *writer, PetscInt cell, PetscInt pieces, PetscInt pi
   writer->points += count;
   writer->ends[writer->cells] = writer->firstPoint + writer->points;
   writer->types[writer->cells] = pieces > 1 ? linearTypes[mesh->dim - 1] : lagrangeTypes[mesh->dim - 1];
+  writer->levels[writer->cells] = mesh->forest ? (uint8_t)mesh->keys[cell].level : 0;
   writer->troubled[writer->cells++] = pieces > 1;
 }
 
@@ -170,6 +174,7 @@ static PetscErrorCode CreateTables(Writer *writer, const TFDerived *derived, con
   TFH5Table(h5, "/VTKHDF/Offsets", H5T_NATIVE_INT64, cells + 1, 0);
   TFH5Table(h5, "/VTKHDF/Types", H5T_NATIVE_UINT8, cells, 0);
   TFH5Table(h5, "/VTKHDF/CellData/troubled", H5T_NATIVE_UINT8, cells, 0);
+  if (writer->flow->mesh->forest) TFH5Table(h5, LEVEL, H5T_NATIVE_UINT8, cells, 0);
   for (const Array *array = writer->arrays; array < writer->arrays + writer->arrayCount; array++)
     TFH5Table(h5, PointData(array->field.name), H5T_NATIVE_DOUBLE, points, array->columns);
   for (PetscInt k = 0; k < derived->count; k++) {
@@ -198,8 +203,8 @@ static PetscErrorCode WriteCells(Writer *writer, const TFDerived *derived, const
   PetscFunctionBegin;
   PetscCall(
       PetscMalloc4(3 * room, &writer->x, 3 * room, &writer->column, room, &writer->states, room, &writer->locations));
-  PetscCall(
-      PetscMalloc4(room, &writer->connectivity, room, &writer->ends, room, &writer->types, room, &writer->troubled));
+  PetscCall(PetscMalloc5(room, &writer->connectivity, room, &writer->ends, room, &writer->types, room,
+                         &writer->troubled, room, &writer->levels));
   PetscCall(PetscMalloc1(derived->count ? room : 0, &writer->derived));
   PetscCall(VecGetArrayRead(U, &solution));
   PetscCall(TFDeriverBegin(derived, flow, troubled, solution, &writer->deriver));
@@ -216,7 +221,7 @@ static PetscErrorCode WriteCells(Writer *writer, const TFDerived *derived, const
   PetscCall(VecRestoreArrayRead(U, &solution));
   PetscCall(PetscFree(writer->derived));
   PetscCall(PetscFree4(writer->x, writer->column, writer->states, writer->locations));
-  PetscCall(PetscFree4(writer->connectivity, writer->ends, writer->types, writer->troubled));
+  PetscCall(PetscFree5(writer->connectivity, writer->ends, writer->types, writer->troubled, writer->levels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

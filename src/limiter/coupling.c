@@ -1,16 +1,14 @@
 /* The faces between polynomials and subcells. Both sides solve the same Riemann problems, one for each subcell. */
 #include "dg/diffusion.h"
 #include "dg/mist.h"
-#include "limiter/hybrid.h"
+#include "limiter/mortars.h"
 #include "subcell/slivers.h"
 
-static TFFaces FacesOf(const TFHybrid *hybrid, PetscInt face)
+TFFaces TFHybridFaces(const TFHybrid *hybrid, const TFNormal normals[])
 {
-  const TFSubgrid *subgrid = hybrid->subgrid;
-
   return (TFFaces){.model = hybrid->scheme->model,
-                   .count = subgrid->faceSubcells,
-                   .normals = subgrid->metrics.normals + face * subgrid->faceSubcells,
+                   .count = hybrid->subgrid->faceSubcells,
+                   .normals = normals,
                    .inner = hybrid->inner,
                    .outer = hybrid->outer,
                    .toInner = hybrid->fluctuations,
@@ -19,8 +17,12 @@ static TFFaces FacesOf(const TFHybrid *hybrid, PetscInt face)
                    .stepPerWidth = hybrid->scheme->dt * hybrid->perWidth};
 }
 
-/* The means of a polynomial's traces over the faces of the subcells. */
-static PetscErrorCode Average(const TFHybrid *hybrid, PetscInt face, const TFLanes onNodes[], TFLanes means[])
+static const TFNormal *NormalsOf(const TFHybrid *hybrid, PetscInt face)
+{
+  return hybrid->subgrid->metrics.normals + face * hybrid->subgrid->faceSubcells;
+}
+
+PetscErrorCode TFHybridAverageTraces(const TFHybrid *hybrid, PetscInt face, const TFLanes onNodes[], TFLanes means[])
 {
   const TFSubgrid *subgrid = hybrid->subgrid;
   const TFScheme *scheme = hybrid->scheme;
@@ -43,11 +45,12 @@ PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, Pe
   PetscBool onBoundary;
 
   PetscFunctionBeginHot;
-  *faces = FacesOf(hybrid, face);
+  *faces = TFHybridFaces(hybrid, NormalsOf(hybrid, face));
   TFLayersGather(&hybrid->faces, batch, face, (TFMask){0}, NULL, hybrid->inner);
   TFLayersGather(&hybrid->faces, batch, face, subcells, NULL, hybrid->outer);
   if (!TFAny(nodes)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Average(hybrid, face, TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom, &onBoundary), means));
+  PetscCall(TFHybridAverageTraces(hybrid, face,
+                                  TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom, &onBoundary), means));
   for (PetscInt i = 0; i < hybrid->faceSize; i++) hybrid->outer[i] = TFSelect(nodes, means[i], hybrid->outer[i]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -63,26 +66,19 @@ static void FitToNodes(TFHybrid *hybrid, TFMask lanes, PetscInt record, const TF
   for (PetscInt i = 0; i < element->faceNodes * record; i++) nodal[i] = TFSelect(lanes, hybrid->opposite[i], nodal[i]);
 }
 
-/* Of the variable v, or of the volume if v is negative. */
-static TFLanes OwnFlux(TFModel model, const TFLanes trace[], PetscInt v)
-{
-  return v < 0 ? TFTraceBulk(model->vars, trace)->volumeFlux : TFWholeFlux(model, trace, v);
-}
-
 /* The fit keeps a face's plain integral, but around an axis the outer points weigh more. What must agree is the whole
-   flux: the fluctuations plus OwnFlux(). */
-static void MatchAroundAxis(TFHybrid *hybrid, PetscInt face, TFMask lanes, PetscInt v, const TFLanes onSubcells[],
-                            TFLanes nodal[])
+   flux: the fluctuations plus TFOwnFlux(). */
+static void MatchAroundAxis(TFHybrid *hybrid, PetscInt face, TFMask lanes, PetscInt v, const TFLanes traces[],
+                            const TFLanes onSubcells[], TFLanes nodal[])
 {
   const TFScheme *scheme = hybrid->scheme;
   const PetscInt size = scheme->model->traceSize, record = v < 0 ? 1 : scheme->model->vars;
   TFLanes bySubcell[TF_MAX_SUBCELLS], byNode[TF_MAX_NODES], shortfall;
 
   for (PetscInt p = 0; p < hybrid->subgrid->faceSubcells; p++)
-    bySubcell[p] = onSubcells[p * record] + OwnFlux(scheme->model, hybrid->patch.traces + p * size, v);
+    bySubcell[p] = onSubcells[p * record] + TFOwnFlux(scheme->model, hybrid->patch.traces + p * size, v);
   for (PetscInt p = 0; p < scheme->element.faceNodes; p++)
-    byNode[p] =
-        nodal[p * record] + OwnFlux(scheme->model, scheme->element.traces + face * scheme->faceSize + p * size, v);
+    byNode[p] = nodal[p * record] + TFOwnFlux(scheme->model, traces + p * size, v);
   shortfall = TFSelect(lanes, TFShortfallOnFace(hybrid->subgrid, face, bySubcell, byNode), TFSplat(0));
   for (PetscInt p = 0; p < scheme->element.faceNodes; p++) nodal[p * record] += shortfall;
 }
@@ -140,25 +136,18 @@ static void NoteEvidence(const TFFaces *faces, TFMask lanes, TFFaceEvidence *evi
   evidence->offered = offered;
 }
 
-/* In some lanes, replaces the fluctuations of a DG cell on one face by the fit to those against subcells. */
-static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFMask lanes,
-                                      TFFaceEvidence *evidence)
+PetscErrorCode TFHybridTakeSubcellFlux(TFHybrid *hybrid, PetscInt face, TFMask lanes, const TFNormal normals[],
+                                       const TFNodalFace *nodal, TFFaceEvidence *evidence)
 {
   TFScheme *scheme = hybrid->scheme;
   TFModel model = scheme->model;
-  const TFElement *element = &scheme->element;
   const PetscInt vars = model->vars, diffusing = model->diffusing.count;
-  TFLanes *fluctuations = scheme->fluctuations + face * element->faceNodes * vars;
   TFLanes *means = hybrid->patch.traces, *shifts = means + hybrid->faceSize;
-  TFLanes *expansions = scheme->expansions + face * element->faceNodes;
-  TFFaces faces;
+  TFFaces faces = TFHybridFaces(hybrid, normals);
 
   PetscFunctionBeginHot;
-  TFMetricsUpdate(&hybrid->subgrid->metrics, &scheme->shape, TF_FACES);
-  faces = FacesOf(hybrid, face);
-  PetscCall(Average(hybrid, face, element->traces + face * scheme->faceSize, means));
+  PetscCall(TFHybridAverageTraces(hybrid, face, nodal->traces, means));
   if (!hybrid->byLayers) faces.inner = means;
-  GatherSubcellTraces(hybrid, batch, face, lanes);
   TFFluxSolve(scheme->flux, &faces);
   if (diffusing) TFAddDiffusiveFluctuations(&faces, shifts);
   if (hybrid->byLayers) {
@@ -168,30 +157,52 @@ static PetscErrorCode TakeSubcellFlux(TFHybrid *hybrid, const TFBatch *batch, Pe
   if (TFHasSlivers(model, &scheme->shape)) PetscCall(TFWeighSliversOnFace(hybrid->subgrid, face, &faces));
   if (model->dim == 3 && !scheme->shape.aligned && model->gravity.count && !hybrid->byLayers)
     PetscCall(TFWeighWarpOnFace(hybrid->subgrid, face, &faces));
-  FitToNodes(hybrid, lanes, vars, faces.toInner, fluctuations);
-  if (model->fractions) FitToNodes(hybrid, lanes, 1, faces.expansion, expansions);
-  if (diffusing)
-    FitToNodes(hybrid, lanes, diffusing, shifts, element->diffusion->shifts + face * element->faceNodes * diffusing);
+  FitToNodes(hybrid, lanes, vars, faces.toInner, nodal->fluctuations);
+  if (model->fractions) FitToNodes(hybrid, lanes, 1, faces.expansion, nodal->expansions);
+  if (diffusing) FitToNodes(hybrid, lanes, diffusing, shifts, nodal->shifts);
   if (!hybrid->areas || model->dim == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt v = 0; v < vars; v++) MatchAroundAxis(hybrid, face, lanes, v, faces.toInner + v, fluctuations + v);
-  if (model->fractions) MatchAroundAxis(hybrid, face, lanes, -1, faces.expansion, expansions);
+  for (PetscInt v = 0; v < vars; v++)
+    MatchAroundAxis(hybrid, face, lanes, v, nodal->traces, faces.toInner + v, nodal->fluctuations + v);
+  if (model->fractions) MatchAroundAxis(hybrid, face, lanes, -1, nodal->traces, faces.expansion, nodal->expansions);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static TFNodalFace NodalFaceOf(const TFScheme *scheme, PetscInt face)
+{
+  const TFElement *element = &scheme->element;
+  const PetscInt first = face * element->faceNodes;
+
+  return (TFNodalFace){element->traces + face * scheme->faceSize, scheme->fluctuations + first * scheme->model->vars,
+                       scheme->expansions + first,
+                       element->diffusion ? element->diffusion->shifts + first * scheme->model->diffusing.count : NULL};
 }
 
 PetscErrorCode TFHybridFluctuationsOfNodes(TFHybrid *hybrid, const TFBatch *batch, TFFaceEvidence *evidence)
 {
-  const PetscInt faces = 2 * hybrid->scheme->mesh->dim;
-  const TFMask sides = TFHybridGather(hybrid->beside, batch) & TFHybridOnNodes(hybrid, batch);
-  TFMask beside[6];
+  TFScheme *scheme = hybrid->scheme;
+  const PetscInt faces = 2 * scheme->mesh->dim;
+  const TFMask onNodes = TFHybridOnNodes(hybrid, batch), sides = TFHybridGather(hybrid->beside, batch) & onNodes;
+  TFMask beside[6], coarse[6], skipped[6];
 
   PetscFunctionBeginHot;
-  for (PetscInt face = 0; face < faces; face++) beside[face] = (sides & (1 << face)) != 0;
-  PetscCall(TFSchemeFluctuations(hybrid->scheme, batch));
-  if (hybrid->detector->bounded)
-    TFSchemeLargestJumps(hybrid->scheme, hybrid->byLayers ? (TFMask[6]){{0}} : beside, evidence->jumps);
+  for (PetscInt face = 0; face < faces; face++) {
+    coarse[face] = hybrid->mortars ? TFBatchCoarse(batch, scheme->mesh, face) & onNodes : (TFMask){0};
+    beside[face] = ((sides & (1 << face)) != 0) & ~coarse[face];
+    skipped[face] = hybrid->byLayers ? coarse[face] : coarse[face] | beside[face];
+  }
+  PetscCall(TFSchemeFluctuations(scheme, batch));
+  if (hybrid->detector->bounded) TFSchemeLargestJumps(scheme, skipped, evidence->jumps);
   evidence->offered = 0;
-  for (PetscInt face = 0; face < faces; face++)
-    if (TFAny(beside[face])) PetscCall(TakeSubcellFlux(hybrid, batch, face, beside[face], evidence));
+  for (PetscInt face = 0; face < faces; face++) {
+    if (TFAny(coarse[face]))
+      PetscCall(TFSolveMortarsOfNodes(hybrid, batch, face, coarse[face], (TFNodalFace[]){NodalFaceOf(scheme, face)},
+                                      evidence));
+    if (!TFAny(beside[face])) continue;
+    TFMetricsUpdate(&hybrid->subgrid->metrics, &scheme->shape, TF_FACES);
+    GatherSubcellTraces(hybrid, batch, face, beside[face]);
+    PetscCall(TFHybridTakeSubcellFlux(hybrid, face, beside[face], NormalsOf(hybrid, face),
+                                      (TFNodalFace[]){NodalFaceOf(scheme, face)}, evidence));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

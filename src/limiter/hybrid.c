@@ -1,5 +1,5 @@
 /* The storage of the hybrid scheme. */
-#include "limiter/hybrid.h"
+#include "limiter/mortars.h"
 
 static PetscErrorCode AddPool(TFHybrid *hybrid, PetscInt members, PetscInt size, TFPool *pool)
 {
@@ -142,6 +142,7 @@ PetscErrorCode TFHybridCreate(TFDetector *detector, TFLimiter limiter, TFHybrid 
       .scheme = subgrid->scheme, .subgrid = subgrid, .detector = detector, .limiter = limiter, .faceSize = faceSize};
   PetscCall(CreatePools(hybrid));
   PetscCall(TFBandCreate(subgrid, limiter, &hybrid->band));
+  PetscCall(TFMortarsCreate(subgrid, &hybrid->mortars));
   if (!TFLimiterIsOn(limiter)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CreateWorkSpace(hybrid));
   PetscCall(CreateLayers(hybrid));
@@ -161,6 +162,7 @@ PetscErrorCode TFHybridDestroy(TFHybrid *hybrid)
   for (PetscInt i = 0; i < hybrid->poolCount; i++) PetscCall(TFPoolDestroy(hybrid->pools[i]));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(arrays); i++) PetscCall(TFAlignedFree(arrays[i]));
   PetscCall(TFBandDestroy(&hybrid->band));
+  PetscCall(TFMortarsDestroy(&hybrid->mortars));
   PetscCall(TFHaloDestroy(&hybrid->statuses));
   PetscCall(TFLayersDestroy(&hybrid->layers));
   PetscCall(TFLayersDestroy(&hybrid->faces));

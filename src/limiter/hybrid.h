@@ -33,9 +33,10 @@ typedef struct {
   TFSubgrid *subgrid;
   TFDetector *detector;
   TFLimiter limiter;
-  TFBand *band;       /* NULL without surface tension */
-  PetscBool byLayers; /* as in the paper */
-  PetscReal perWidth; /* of the thinnest subcell on any rank */
+  TFBand *band;              /* NULL without surface tension */
+  struct TFMortars *mortars; /* NULL unless the mesh is adaptive */
+  PetscBool byLayers;        /* as in the paper */
+  PetscReal perWidth;        /* of the thinnest subcell on any rank */
 
   /* By cell, for the step under way. */
   const PetscReal *old;   /* the solution at its start */
@@ -91,8 +92,20 @@ typedef struct {
   PetscReal fastest;      /* the speed that limits the next step */
   PetscBool failed;       /* even at first order; `failure` says why, on the ranks where it happened */
   PetscBool badGravity;   /* on some rank */
+  PetscReal work[2];      /* the greatest of any rank, and the negated least */
   PetscReal pressures[2]; /* the greatest on any face of a cell, and the negated least; only in contact form */
 } TFOutcome;
+
+/* The work of a step on a cell. One on subcells counts with what it adds to its neighbours'. */
+static inline int TFWorkOfCell(PetscInt dim, PetscBool onSubcells)
+{
+  return !onSubcells ? 1 : dim == 3 ? 12 : 8;
+}
+
+static inline PetscReal TFWorkOfRank(const TFMesh *mesh, PetscInt onSubcells)
+{
+  return (PetscReal)(mesh->cells - onSubcells) + (PetscReal)onSubcells * TFWorkOfCell(mesh->dim, PETSC_TRUE);
+}
 
 /* After the sweep of a step: mends what has failed, on all ranks. If TF_POLL_STALE is carried, it gives up instead. */
 PetscErrorCode TFHybridRepair(TFHybrid *hybrid, PetscReal solution[], TFOutcome *outcome);
@@ -126,6 +139,31 @@ void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFFaceEv
 /* The Riemann problems on one face of cells that are on subcells. The traces across it are not turned. */
 PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, TFFaces *faces);
 
+/* One face of DG cells, or one mortar of it: their traces, and what they get there. */
+typedef struct {
+  const TFLanes *traces;
+  TFLanes *fluctuations, *expansions, *shifts;
+} TFNodalFace;
+
+/* For so many subcells on a face, between the hybrid's `inner` and `outer`. */
+TFFaces TFHybridFaces(const TFHybrid *hybrid, const TFNormal normals[]);
+/* The means of a polynomial's traces over the faces of the subcells. */
+PetscErrorCode TFHybridAverageTraces(const TFHybrid *hybrid, PetscInt face, const TFLanes onNodes[], TFLanes means[]);
+/* In some lanes, replaces what a DG face gets by the fit to its Riemann problems against the subcells in `outer`. */
+PetscErrorCode TFHybridTakeSubcellFlux(TFHybrid *hybrid, PetscInt face, TFMask lanes, const TFNormal normals[],
+                                       const TFNodalFace *nodal, TFFaceEvidence *evidence);
+/* A side's own flux of the variable v, or of the volume if v is negative. */
+static inline TFLanes TFOwnFlux(TFModel model, const TFLanes trace[], PetscInt v)
+{
+  return v < 0 ? TFTraceBulk(model->vars, trace)->volumeFlux : TFWholeFlux(model, trace, v);
+}
+
+/* trade.c: what goes over the cuts. The first two are collective, and the faces need TFHaloEndSome() after them. */
+PetscErrorCode TFHybridSendNodes(TFHybrid *hybrid);
+PetscErrorCode TFHybridSendFaces(TFHybrid *hybrid);
+/* At the `chosen` cuts, or at all if that is NULL. */
+PetscErrorCode TFHybridTradeLayers(TFHybrid *hybrid, const PetscBool chosen[]);
+
 /* parcels.c. The first two are for a whole patch, whose faces along an axis begin at the subcell `first`. The last
    takes from one subcell `scale` times what point i of its cell's face lets out. */
 void TFHybridBeginParcels(TFHybrid *hybrid);
@@ -151,7 +189,7 @@ static inline TFMask TFHybridOnNodes(const TFHybrid *hybrid, const TFBatch *batc
   return TFHybridGather(hybrid->status, batch) == TF_ON_NODES;
 }
 
-/* The lanes in which the cell across a face is on subcells. */
+/* The lanes in which the cell across a face is on subcells; across a coarse side, any of the cells. */
 static inline TFMask TFHybridBeside(const TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
 {
   return (TFHybridGather(hybrid->beside, batch) & (1 << face)) != 0;

@@ -90,8 +90,7 @@ PetscErrorCode TFHybridFetchAverages(TFHybrid *hybrid)
   ProjectMissing(hybrid);
   PetscCall(PetscLogEventEnd(TF_Limiter, 0, 0, 0, 0));
   hybrid->layers.pool = hybrid->before;
-  PetscCall(TFLayersSend(&hybrid->layers, all ? NULL : hybrid->traded));
-  PetscCall(TFLayersReceive(&hybrid->layers));
+  PetscCall(TFHybridTradeLayers(hybrid, all ? NULL : hybrid->traded));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -39,11 +39,6 @@ TFMask TFIsNearlyContinuous(TFModel model, const TFLanes evidence[])
   return continuous;
 }
 
-static const PetscInt *VerticesOf(const TFMesh *mesh, PetscInt cell)
-{
-  return mesh->cellVertices + ((size_t)cell << mesh->dim);
-}
-
 /* Lists the cells that share a vertex with a suspect of any rank, and empties the bounds at those vertices. */
 static PetscErrorCode ListCellsAround(TFDetector *detector, const TFPool *before)
 {
@@ -53,14 +48,14 @@ static PetscErrorCode ListCellsAround(TFDetector *detector, const TFPool *before
   for (PetscInt vertex = 0; vertex < mesh->vertices; vertex++) detector->cleared[vertex] = 1;
   for (PetscInt i = 0; i < detector->suspects.count; i++)
     for (PetscInt m = 0; m < 1 << mesh->dim; m++)
-      detector->cleared[VerticesOf(mesh, detector->suspects.cell[i])[m]] = 0;
+      detector->cleared[TFMeshVerticesOf(mesh, detector->suspects.cell[i])[m]] = 0;
   PetscCall(TFMeshShareMinima(mesh, MPIU_REAL, detector->cleared));
   for (int k = 0; k < 2; k++) TFPoolClear(&detector->around[k]);
   for (PetscInt cell = 0; cell < mesh->cells; cell++) {
     PetscBool near = PETSC_FALSE;
 
     for (PetscInt m = 0; !near && m < 1 << mesh->dim; m++)
-      near = (PetscBool)(detector->cleared[VerticesOf(mesh, cell)[m]] == 0);
+      near = (PetscBool)(detector->cleared[TFMeshVerticesOf(mesh, cell)[m]] == 0);
     if (near) PetscCall(TFPoolAdd(&detector->around[TFPoolHas(before, cell)], cell));
   }
   for (size_t vertex = 0; vertex < (size_t)mesh->vertices; vertex++)
@@ -86,7 +81,8 @@ static void SpreadToVertices(TFDetector *detector, const TFBatch *batch, TFLanes
   for (int l = 0; l < batch->count; l++)
     for (PetscInt i = 0; i < detector->width; i += TF_LANES)
       for (PetscInt m = 0; m < 1 << mesh->dim; m++) {
-        PetscReal *least = detector->vertexBounds + (size_t)VerticesOf(mesh, batch->cell[l])[m] * detector->width + i;
+        PetscReal *least =
+            detector->vertexBounds + (size_t)TFMeshVerticesOf(mesh, batch->cell[l])[m] * detector->width + i;
 
         TFStore(least, TFMin(TFLoad(byCell[l] + i), TFLoad(least)));
       }
@@ -120,7 +116,7 @@ static void LoadNeighbourhood(const TFDetector *detector, const TFBatch *batch, 
   const PetscReal *records[TF_LANES];
 
   for (int l = 0; l < TF_LANES; l++) {
-    const PetscInt *vertices = VerticesOf(mesh, batch->cell[l]);
+    const PetscInt *vertices = TFMeshVerticesOf(mesh, batch->cell[l]);
 
     for (size_t i = 0; i < width; i += TF_LANES) {
       TFLanes least = TFLoad(detector->vertexBounds + vertices[0] * width + i);

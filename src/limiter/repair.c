@@ -135,8 +135,8 @@ static PetscErrorCode Round(TFHybrid *hybrid, PetscReal solution[])
     TF_FOR_BATCHES (batch, lenders->cell, lenders->count) PetscCall(TFHybridPredictLayer(hybrid, &batch, face));
     TFPoolClear(lenders);
   }
-  PetscCall(TFLayersSend(&hybrid->faces, hybrid->traded));
-  PetscCall(TFLayersReceive(&hybrid->faces));
+  PetscCall(TFHybridSendFaces(hybrid));
+  PetscCall(TFHaloEndSome(&hybrid->faces.halo));
   TF_FOR_BATCHES (batch, subcells->cell, subcells->count) PetscCall(TFHybridCorrectSubcells(hybrid, &batch, solution));
   PetscCall(PetscLogEventBegin(TF_Limiter, 0, 0, 0, 0));
   TF_FOR_BATCHES (batch, hybrid->onNodes.cell, hybrid->onNodes.count)
@@ -151,6 +151,8 @@ enum {
   FAILED,
   BAD_GRAVITY,
   FASTEST,
+  MOST_WORK,
+  LEAST_WORK,
   RINGING,
   WAVES,
   VOTES = WAVES + TF_WAVE_BOUNDS,
@@ -183,6 +185,7 @@ static PetscErrorCode Tally(TFHybrid *hybrid, PetscReal most[TALLIES])
   most[FAILED] = hybrid->failure[0] != 0;
   most[BAD_GRAVITY] = TFModelHasMetBadGravity(hybrid->scheme->model);
   most[FASTEST] = most[PENDING] > 0 ? 0 : TFDetectorFastest(hybrid->detector);
+  most[LEAST_WORK] = -(most[MOST_WORK] = TFWorkOfRank(hybrid->scheme->mesh, hybrid->after.count));
   PetscCall(RejectRinging(hybrid, INFINITY, most + RINGING));
   PetscCall(PetscArraycpy(most + WAVES, hybrid->detector->waves, TF_WAVE_BOUNDS));
   for (int i = 0; i < TF_POLLS; i++) most[VOTES + i] = hybrid->votes[i];
@@ -217,7 +220,10 @@ PetscErrorCode TFHybridRepair(TFHybrid *hybrid, PetscReal solution[], TFOutcome 
     PetscCall(Round(hybrid, solution));
     PetscCall(Tally(hybrid, most));
   }
-  *outcome = (TFOutcome){
-      most[FASTEST], (PetscBool)(most[FAILED] > 0), (PetscBool)(most[BAD_GRAVITY] > 0), {most[WAVES], most[WAVES + 1]}};
+  *outcome = (TFOutcome){.fastest = most[FASTEST],
+                         .failed = (PetscBool)(most[FAILED] > 0),
+                         .badGravity = (PetscBool)(most[BAD_GRAVITY] > 0),
+                         .work = {most[MOST_WORK], most[LEAST_WORK]},
+                         .pressures = {most[WAVES], most[WAVES + 1]}};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

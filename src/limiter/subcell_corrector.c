@@ -1,7 +1,7 @@
 /* The rest of the finite-volume step: the jumps on the faces of the cell, and the check of the result. */
 #include "dg/boundary_fluxes.h"
 #include "dg/relax.h"
-#include "limiter/hybrid.h"
+#include "limiter/mortars.h"
 
 /* For the conditions that look inside: the old averages at the far ends of the lines across the cell. */
 static void LoadFarEnds(TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
@@ -53,6 +53,17 @@ static void CalmVacuum(TFModel model, PetscInt count, TFLanes q[])
   }
 }
 
+static TFMask FacesPolynomial(const TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
+{
+  const TFMesh *mesh = hybrid->scheme->mesh;
+  const TFMask coarse = TFBatchCoarse(batch, mesh, face);
+  TFMask lanes = ~TFHybridBeside(hybrid, batch, face) & ~TFBatchOnBoundary(batch, mesh, face);
+
+  for (PetscInt k = 0; TFAny(coarse) && k < TFMeshMortars(mesh); k++)
+    lanes |= coarse & ~TFMortarFacesSubcells(hybrid, batch, face, coarse, k);
+  return lanes;
+}
+
 /* Gives the subcells that are not admissible their next mark. If one has the last already, its cell is failing. */
 static PetscErrorCode Check(TFHybrid *hybrid, const TFBatch *batch)
 {
@@ -76,7 +87,7 @@ static PetscErrorCode Check(TFHybrid *hybrid, const TFBatch *batch)
   }
   PetscCall(TFHybridStoreMarks(hybrid, batch));
   for (PetscInt face = 0; !hybrid->byLayers && face < 2 * model->dim; face++)
-    exposed |= slight & ~TFHybridBeside(hybrid, batch, face) & ~TFBatchOnBoundary(batch, hybrid->scheme->mesh, face);
+    exposed |= slight & FacesPolynomial(hybrid, batch, face);
   for (int l = 0; l < batch->count; l++) {
     if (!(hopeless[l] || exposed[l]) || marked[l]) continue;
     PetscCall(TFPoolAdd(&hybrid->failing, batch->cell[l]));
@@ -125,6 +136,7 @@ PetscErrorCode TFHybridCorrectSubcells(TFHybrid *hybrid, const TFBatch *batch, P
     LoadFarEnds(hybrid, batch, face);
     PetscCall(TFSolveBoundaryFace(&context, face, &faces, hybrid->outer));
     if (hybrid->diffused) TFAddDiffusiveFluctuations(&faces, NULL);
+    if (hybrid->mortars) PetscCall(TFSolveMortarsOfSubcells(hybrid, batch, face));
     TFNoteBoundaryFluxes(scheme, batch, face, &subgrid->metrics, &faces);
     TF_WITH_VARIABLES(subgrid->grid.vars, SubtractJumps, hybrid, face, &faces);
   }

@@ -115,8 +115,8 @@ static PetscBool HasSubcells(const TFHybrid *hybrid)
 static PetscErrorCode SendTraces(TFHybrid *hybrid)
 {
   PetscFunctionBegin;
-  PetscCall(TFTracesSend(&hybrid->scheme->traces));
-  if (HasSubcells(hybrid)) PetscCall(TFLayersSend(&hybrid->faces, hybrid->traded));
+  PetscCall(TFHybridSendNodes(hybrid));
+  if (HasSubcells(hybrid)) PetscCall(TFHybridSendFaces(hybrid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,7 +142,7 @@ PetscErrorCode TFHybridSweep(TFHybrid *hybrid, const TFPool *before, const Petsc
       PetscCall(Correct(hybrid, corrected++, solution, result));
   }
   PetscCall(TFTracesReceive(&hybrid->scheme->traces));
-  if (HasSubcells(hybrid)) PetscCall(TFLayersReceive(&hybrid->faces));
+  if (HasSubcells(hybrid)) PetscCall(TFHaloEndSome(&hybrid->faces.halo));
   while (corrected < mesh->batches) PetscCall(Correct(hybrid, corrected++, solution, result));
   PetscCall(CorrectHeld(hybrid, result));
   PetscFunctionReturn(PETSC_SUCCESS);

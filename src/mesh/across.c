@@ -11,6 +11,15 @@ TFMask TFBatchOnBoundary(const TFBatch *batch, const TFMesh *mesh, PetscInt face
   return lanes;
 }
 
+TFMask TFBatchCoarse(const TFBatch *batch, const TFMesh *mesh, PetscInt face)
+{
+  TFMask lanes = {0};
+
+  for (int l = 0; mesh->coarse && l < TF_LANES; l++)
+    if (TFLinkOf(mesh, batch->cell[l], face)->hanging == TF_COARSE) lanes[l] = -1;
+  return lanes;
+}
+
 TFMask TFBatchTurned(const TFBatch *batch, const TFMesh *mesh, PetscInt face)
 {
   TFMask lanes = {0};
@@ -123,17 +132,6 @@ void TFLayersPack(TFLayers *layers)
 
     if (source.record) CopyPoints(layers, source.record, source.offsets, TFHaloSent(&layers->halo, entry));
   }
-}
-
-PetscErrorCode TFLayersSend(TFLayers *layers, const PetscBool chosen[])
-{
-  TFLayersPack(layers);
-  return TFHaloBeginSome(&layers->halo, chosen);
-}
-
-PetscErrorCode TFLayersReceive(TFLayers *layers)
-{
-  return TFHaloEndSome(&layers->halo);
 }
 
 /* A whole tile is faster than a few reals, so this reads past the point. Pools and halos leave room for that. */

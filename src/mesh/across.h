@@ -1,10 +1,10 @@
 /* What lies across a face. Traces of DG, layers of subcells and the band of tension all ask here, and nothing outside
    this folder decodes a link.
 
-   Every side has one other side. A hanging face keeps to that if it is 2^(dim - 1) cut faces, even within one rank: the
-   fine cells see TF_ACROSS_CUT, the coarse cell prolongs what it puts in the halo, and its side needs one more kind,
-   whose `entry` is the first of those faces. A neighbour at an edge or a corner is reached face by face, with one trade
-   for each; what all cells around a vertex share goes through TFMeshShareMinima(). */
+   Every side has one other side. A hanging face keeps to that, as each of its mortars is a cut face, even within one
+   rank. A fine cell sees a plain cut. A coarse side has one entry for each mortar, and must put in each what a fine
+   cell would; see limiter/mortars.c. A neighbour at an edge or a corner is reached face by face, with one trade for
+   each; what all cells around a vertex share goes through TFMeshShareMinima(). */
 #pragma once
 
 #include "mesh/pool.h"
@@ -12,9 +12,10 @@
 typedef enum { TF_ACROSS_OWN, TF_ACROSS_CUT, TF_ACROSS_BOUNDARY } TFAcrossKind;
 
 typedef struct {
-  TFAcrossKind kind;    /* a cell of this rank, one of another, or none */
-  PetscInt cell, face;  /* of this rank's side there; in the other two cases, of the side that asks */
-  PetscInt entry;       /* in every halo, or among the faces on the boundary */
+  TFAcrossKind kind;   /* a cell of this rank, one of another, or none */
+  PetscInt cell, face; /* of this rank's side there; in the other two cases, of the side that asks */
+  PetscInt entry;   /* in every halo, or among the faces on the boundary; of the first mortar, if the side is coarse */
+  PetscInt hanging; /* of the side that asks, as in TFLink */
   PetscInt orientation; /* for TFOrientPoint() */
   const TFRigid *turn;  /* takes its vectors into this side's frame; NULL but across a periodic rotation */
 } TFAcross;
@@ -56,6 +57,7 @@ static inline TFAcross TFAcrossFace(const TFMesh *mesh, PetscInt cell, PetscInt 
     across.entry -= mesh->cutSides;
   }
   across.orientation = link->orientation;
+  across.hanging = link->hanging;
   across.turn = link->turn ? &mesh->turns[link->turn - 1] : NULL;
   return across;
 }
@@ -71,6 +73,13 @@ static inline const PetscReal *TFHaloAcross(const TFHalo *halo, const TFAcross *
   return halo->received + (size_t)across->entry * halo->size;
 }
 
+/* The cut faces that a side has if it has any. */
+static inline PetscInt TFEntriesOf(const TFMesh *mesh, PetscInt hanging)
+{
+  return hanging == TF_COARSE ? TFMeshMortars(mesh) : 1;
+}
+
+TFMask TFBatchCoarse(const TFBatch *batch, const TFMesh *mesh, PetscInt face);
 /* The lanes whose face is on the boundary, and those in which it is periodic by a rotation. */
 TFMask TFBatchOnBoundary(const TFBatch *batch, const TFMesh *mesh, PetscInt face);
 TFMask TFBatchTurned(const TFBatch *batch, const TFMesh *mesh, PetscInt face);
@@ -106,9 +115,6 @@ void TFLayersUseFaces(TFLayers *layers, PetscInt layer, PetscInt first);
 void TFLayersCutRim(const TFLayers *layers, PetscInt face, const PetscReal record[], PetscReal rim[]);
 /* Fills the halo's `sent` from the sides at the cuts that have a record. The caller then trades the halo. */
 void TFLayersPack(TFLayers *layers);
-/* Packs, and trades the halo at the `chosen` cuts. */
-PetscErrorCode TFLayersSend(TFLayers *layers, const PetscBool chosen[]);
-PetscErrorCode TFLayersReceive(TFLayers *layers);
 /* The layers across a face, in this side's order of points but not turned. The lanes outside `lanes`, and those on the
    boundary, get the side's own. Point p of a layer goes to out + places[layer * points + p], or without `places` to
    out + (layer * points + p) * size. */

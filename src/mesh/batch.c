@@ -78,7 +78,7 @@ void TFBatchShape(const TFBatch *batch, const TFMesh *mesh, TFShape *shape)
   }
   shape->aligned = TFMeshIsBox(mesh);
   shape->volume = TFSplat(1);
-  if (TFMeshIsGraded(mesh)) MeasureGraded(shape);
+  if (shape->aligned && shape->mapped) MeasureGraded(shape);
 }
 
 TFMask TFBatchCondition(const TFBatch *batch, const TFMesh *mesh, PetscInt face, TFBoundaryType condition)

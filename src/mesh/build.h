@@ -18,8 +18,16 @@ void TFMeshPointsToCoefficients(TFMesh *mesh, const PetscReal line[], PetscInt c
 /* Completes the links, given for each own side the rank and side across it; a negative rank marks the boundary.
    `nearby` lists the cells so that neighbours are close to each other; NULL says that their own order does. */
 PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[], const PetscInt nearby[]);
+/* The same with hanging faces, which the links have been told of. For a coarse side, `across` has the index at which
+   the sides across its mortars begin in `fine`. */
+PetscErrorCode TFMeshConnectHanging(TFMesh *mesh, const PetscSFNode across[], const PetscSFNode fine[],
+                                    const PetscInt nearby[]);
+/* An order for `nearby` that suits the lanes. */
+PetscErrorCode TFMeshOrderByNearness(const TFMesh *mesh, const PetscSFNode across[], PetscInt order[]);
 /* Then numbers the vertices, as the links join them. */
 PetscErrorCode TFMeshJoinVertices(TFMesh *mesh);
+/* A mesh of so many cells, yet to be filled and connected, with all else as in another. Its DM is a DMSHELL. */
+PetscErrorCode TFMeshCreateLike(const TFMesh *other, MPI_Comm comm, PetscInt cells, TFMesh **mesh);
 /* For a box: puts the conditions into words, and gives a cell its place. */
 void TFMeshDescribeSides(TFMesh *mesh, const TFBoundaryType sides[6]);
 void TFMeshSetBoxCell(TFMesh *mesh, PetscInt cell, const PetscInt index[3]);

@@ -52,13 +52,16 @@ static PetscErrorCode PostSome(TFHalo *halo, const Neighbours *neighbours, const
                                PetscMPIInt tag, int places[], MPI_Request requests[])
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)halo->mesh->faceSF);
+  PetscMPIInt rank;
 
   PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
   for (PetscInt k = 0; k < neighbours->count; k++) {
     MPI_Datatype some;
     int count = 0;
 
     requests[k] = MPI_REQUEST_NULL;
+    if (neighbours->ranks[k] == rank) continue;
     for (PetscInt i = neighbours->offsets[k]; i < neighbours->offsets[k + 1]; i++)
       if (!chosen || chosen[neighbours->entries[i]]) places[count++] = (int)neighbours->entries[i];
     if (!count) continue;
@@ -68,6 +71,22 @@ static PetscErrorCode PostSome(TFHalo *halo, const Neighbours *neighbours, const
     else PetscCallMPI(MPI_Irecv(halo->received, 1, some, neighbours->ranks[k], tag, comm, &requests[k]));
     PetscCallMPI(MPI_Type_free(&some));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Mortars are cuts within a rank too. */
+static PetscErrorCode CopyWithinRank(TFHalo *halo, const PetscBool chosen[])
+{
+  const PetscSFNode *remote;
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(halo->mesh->comm, &rank));
+  PetscCall(PetscSFGetGraph(halo->mesh->faceSF, NULL, NULL, NULL, &remote));
+  for (size_t i = 0; i < (size_t)halo->mesh->cutSides; i++)
+    if (remote[i].rank == rank && (!chosen || chosen[i]))
+      memcpy(halo->received + i * halo->size, halo->sent + (size_t)remote[i].index * halo->size,
+             sizeof(PetscReal) * halo->size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,6 +109,7 @@ PetscErrorCode TFHaloBeginSome(TFHalo *halo, const PetscBool chosen[])
   PetscCall(PostSome(halo, &from, chosen, PETSC_FALSE, tag, places, halo->requests));
   PetscCall(PostSome(halo, &to, chosen, PETSC_TRUE, tag, places, halo->requests + from.count));
   PetscCall(PetscFree(places));
+  if (halo->mesh->coarse) PetscCall(CopyWithinRank(halo, chosen));
   PetscCall(PetscLogEventEnd(TF_Halo, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

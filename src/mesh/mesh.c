@@ -1,6 +1,6 @@
 /* The parts of a mesh that do not depend on the kind of DM. */
-#include "mesh/across.h"
 #include "mesh/build.h"
+#include "mesh/forest/forest.h"
 #include <petscdmda.h>
 #include <petscdmplex.h>
 
@@ -25,6 +25,9 @@ PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFM
                 settings->file ? "not for a mesh file; leave the obstacle out where the mesh is made"
                                : "and needs -dm_type da, not plex");
   PetscCall(plex ? TFMeshFillFromPlex(*mesh, settings, size) : TFMeshFillFromDA(*mesh, settings, size));
+  PetscCall(size.measure(size.ctx, (*mesh)->dim, &(*mesh)->dof, (double[]){0}));
+  PetscCall(PetscStrncpy((*mesh)->kind, ((PetscObject)(*mesh)->dm)->type_name, sizeof(*mesh)->kind));
+  if (settings->levels) PetscCall(TFMeshPlant(settings, mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -40,6 +43,9 @@ PetscErrorCode TFMeshDestroy(TFMesh **pointer)
   PetscCall(PetscFree4(mesh->natural, mesh->coefficients, mesh->links, mesh->cellVertices));
   PetscCall(PetscFree4(mesh->sweep, mesh->place, mesh->followers, mesh->lag));
   PetscCall(PetscFree2(mesh->cut, mesh->boundary));
+  PetscCall(PetscFree(mesh->coarse));
+  PetscCall(PetscFree(mesh->keys));
+  PetscCall(TFForestRelease(&mesh->forest));
   PetscCall(PetscFree(mesh->partNames));
   PetscCall(PetscFree(mesh->partOfSide));
   PetscCall(PetscFree(mesh->inBox));
@@ -64,12 +70,24 @@ PetscErrorCode TFMeshKeepsVector(const TFMesh *mesh, const PetscReal vector[3], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFMeshHasCondition(const TFMesh *mesh, int traits, PetscBool *found)
+{
+  int any = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < mesh->boundarySides; i++)
+    any |= TFConditionHas(mesh->links[mesh->boundary[i]].condition, traits);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, mesh->comm));
+  *found = (PetscBool)any;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void TFMeshDescribe(const TFMesh *mesh, TFDescription *description)
 {
   /* A box that lacks cells is told like a mesh, which is how other runs read its checkpoints. */
   const PetscBool whole = (PetscBool)(TFMeshIsBox(mesh) && !mesh->inBox);
 
-  TFDescribe(description, "grid: %s, ", ((PetscObject)mesh->dm)->type_name);
+  TFDescribe(description, "grid: %s, ", mesh->kind);
   if (!whole) TFDescribe(description, "%" PetscInt_FMT, mesh->globalCells);
   for (PetscInt d = 0; whole && d < mesh->dim; d++)
     TFDescribe(description, "%s%" PetscInt_FMT, d ? " x " : "", mesh->box[d]);
@@ -139,94 +157,4 @@ void TFMeshExplainTangle(const TFMesh *mesh, PetscInt cell, char message[TF_MESS
   TFAppend(TF_MESSAGE_SIZE, message, "The mesh is tangled: the cell at (%s) is %s", TFPoint(mesh->dim, x),
            mesh->order == 1 ? "twisted, flat or not convex"
                             : "folded over. In Gmsh, set 'Mesh.HighOrderOptimize = 2;' or use smaller cells there");
-}
-
-static PetscBool IsOnBorder(const TFMesh *mesh, PetscInt cell)
-{
-  for (PetscInt f = 0; f < 2 * mesh->dim; f++)
-    if (TFAcrossFace(mesh, cell, f).kind == TF_ACROSS_CUT) return PETSC_TRUE;
-  return PETSC_FALSE;
-}
-
-static PetscErrorCode PlanSweeps(TFMesh *mesh, const PetscInt nearby[])
-{
-  const PetscInt faces = 2 * mesh->dim;
-  PetscInt inner, border = 0;
-
-  PetscFunctionBegin;
-  mesh->batches = (mesh->cells + TF_LANES - 1) / TF_LANES;
-  PetscCall(PetscCalloc4(mesh->cells, &mesh->sweep, mesh->cells, &mesh->place, mesh->batches, &mesh->followers,
-                         mesh->batches, &mesh->lag));
-  for (PetscInt cell = 0; cell < mesh->cells; cell++) mesh->borderCells += IsOnBorder(mesh, cell) ? 1 : 0;
-  inner = mesh->borderCells;
-  for (PetscInt i = 0; i < mesh->cells; i++) {
-    const PetscInt cell = nearby ? nearby[i] : i;
-
-    mesh->place[cell] = IsOnBorder(mesh, cell) ? border++ : inner++;
-    mesh->sweep[mesh->place[cell]] = cell;
-  }
-  TF_FOR_BATCHES (batch, mesh->sweep, mesh->cells) {
-    PetscInt lag = batch.first + batch.count + (batch.first < mesh->borderCells ? mesh->cells : 0);
-
-    for (PetscInt i = 0; i < batch.count * faces; i++) {
-      const TFAcross across = TFAcrossFace(mesh, batch.cell[i / faces], i % faces);
-
-      if (across.kind == TF_ACROSS_OWN) lag = PetscMax(lag, mesh->place[across.cell] + 1);
-    }
-    mesh->followers[batch.first / TF_LANES] = batch.first;
-    mesh->lag[batch.first / TF_LANES] = lag;
-  }
-  PetscCall(PetscSortIntWithArray(mesh->batches, mesh->lag, mesh->followers));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Each rank asks where in the other's list of cut faces a side stands, so that messages hold cut faces alone. */
-static PetscErrorCode CreateFaceSF(TFMesh *mesh, const PetscSFNode across[])
-{
-  PetscInt *place, *remotePlace;
-  PetscSFNode *remote;
-
-  PetscFunctionBegin;
-  PetscCall(PetscCalloc3(mesh->ownSides, &place, mesh->cutSides, &remotePlace, mesh->cutSides, &remote));
-  for (PetscInt i = 0; i < mesh->cutSides; i++) {
-    place[mesh->cut[i]] = i;
-    remote[i] = across[mesh->cut[i]];
-  }
-  PetscCall(PetscSFCreate(mesh->comm, &mesh->faceSF));
-  PetscCall(PetscSFSetGraph(mesh->faceSF, mesh->ownSides, mesh->cutSides, NULL, PETSC_COPY_VALUES, remote,
-                            PETSC_COPY_VALUES));
-  PetscCall(PetscSFBcastBegin(mesh->faceSF, MPIU_INT, place, remotePlace, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(mesh->faceSF, MPIU_INT, place, remotePlace, MPI_REPLACE));
-  for (PetscInt i = 0; i < mesh->cutSides; i++) remote[i].index = remotePlace[i];
-  PetscCall(PetscSFSetGraph(mesh->faceSF, mesh->cutSides, mesh->cutSides, NULL, PETSC_COPY_VALUES, remote,
-                            PETSC_COPY_VALUES));
-  PetscCall(PetscFree3(place, remotePlace, remote));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TFMeshConnect(TFMesh *mesh, const PetscSFNode across[], const PetscInt nearby[])
-{
-  PetscMPIInt rank;
-  PetscInt cuts = 0, ends = 0;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
-  for (PetscInt s = 0; s < mesh->ownSides; s++) {
-    mesh->cutSides += across[s].rank >= 0 && across[s].rank != rank;
-    mesh->boundarySides += across[s].rank < 0;
-  }
-  PetscCall(PetscMalloc2(mesh->cutSides, &mesh->cut, mesh->boundarySides, &mesh->boundary));
-  for (PetscInt s = 0; s < mesh->ownSides; s++) {
-    if (across[s].rank == rank) mesh->links[s].side = across[s].index;
-    else if (across[s].rank < 0) {
-      mesh->links[s].side = mesh->ownSides + mesh->cutSides + ends;
-      mesh->boundary[ends++] = s;
-    } else {
-      mesh->links[s].side = mesh->ownSides + cuts;
-      mesh->cut[cuts++] = s;
-    }
-  }
-  PetscCall(PlanSweeps(mesh, nearby));
-  PetscCall(CreateFaceSF(mesh, across));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,7 +3,7 @@
 
 #include "mesh/rigid.h"
 #include <petscsf.h>
-#include <twofluid/flow.h>
+#include <twofluid/adapt.h>
 #include <twofluid/private/boundaryimpl.h>
 #include <twofluid/private/shape.h>
 
@@ -13,12 +13,17 @@
 /* How the points of a face appear from its other side: after the swap of the two axes, each may be reversed. */
 enum { TF_REVERSE_FIRST = 1, TF_REVERSE_SECOND = 2, TF_SWAP_AXES = 4 };
 
+/* A hanging face joins one coarse side to 2^(dim - 1) fine ones. Each of those pairs is a mortar. They count as the
+   corners of the coarse side do, and the fine side of mortar k is TF_FINE + k. */
+enum { TF_CONFORMING, TF_COARSE, TF_FINE };
+
 /* Face f of cell c is side 2 dim c + f. After a rank's own sides come those across its cuts, then one for each face on
    the boundary. */
 typedef struct {
   PetscInt side; /* the other one */
   unsigned char orientation, condition;
   unsigned char turn; /* across a periodic rotation, one more than the place in the mesh's `turns`; else zero */
+  unsigned char hanging;
 } TFLink;
 
 /* Whether the faces with a condition take a state from the problem. */
@@ -46,10 +51,25 @@ typedef struct {
   char name[256], number[24];
 } TFPartName;
 
+typedef struct TFMesh TFMesh;
+
+/* What the meshes of an adaptive run share. */
 typedef struct {
+  TFMesh *roots; /* all cells of the grid, on every rank and in their natural order. Only its cells and links are set */
+  PetscInt levels; /* how often one may be halved */
+  PetscInt users;
+  PetscInt *rootOfTree, *treeOfRoot; /* the trees follow a curve through the grid */
+  const struct TFEngine *engine;
+  void *connectivity;
+} TFForest;
+
+struct TFMesh {
   MPI_Comm comm;
-  DM dm; /* of solution vectors; cell c has entries c * dof onwards of the local array */
-  PetscInt dim, cells, globalCells;
+  DM dm;        /* of solution vectors; cell c has entries c * dof onwards of the local array */
+  char kind[8]; /* the type of the DM that the cells first came from */
+  PetscInt dim, dof, cells, globalCells;
+  TFForest *forest;  /* NULL unless the mesh is adaptive */
+  TFCellKey *keys;   /* likewise */
   PetscInt order;    /* of the cells' maps, as in TFShape; it is at most the scheme's degree */
   PetscInt *natural; /* each cell's number, which does not depend on the partition */
   PetscBool mapped, periodic[3];
@@ -63,7 +83,8 @@ typedef struct {
 
   TFLink *links; /* [cell][face] */
   PetscInt ownSides, cutSides, boundarySides;
-  PetscInt *cut, *boundary; /* this rank's side of each cut face, and of each on the boundary */
+  PetscInt *cut, *boundary;        /* this rank's side of each cut face, and of each on the boundary */
+  PetscInt *coarse, coarseFrom[7]; /* the cells whose face f is coarse begin at coarseFrom[f] */
   PetscBool turned;
   TFRigid turns[2 * TF_MAX_MOTIONS]; /* each takes the vectors across a periodic face into this side's frame */
   PetscSF faceSF;                    /* from the entries of `cut` on other ranks to those on this one */
@@ -79,7 +100,29 @@ typedef struct {
   PetscInt partCount;
   TFPartName *partNames;
   PetscInt *partOfSide; /* or -1; NULL on a whole DMDA, whose parts are the faces of its cells */
-} TFMesh;
+};
+
+/* The mesh before any cell was halved. */
+static inline const TFMesh *TFMeshGrid(const TFMesh *mesh)
+{
+  return mesh->forest ? mesh->forest->roots : mesh;
+}
+
+/* How many of the finest cells fit along a cell of the grid, and along a cell of the mesh. */
+static inline PetscReal TFMeshRefinement(const TFMesh *mesh)
+{
+  return mesh->forest ? (PetscReal)(1 << mesh->forest->levels) : 1;
+}
+
+static inline PetscReal TFMeshCoarseness(const TFMesh *mesh, PetscInt cell)
+{
+  return ldexp(TFMeshRefinement(mesh), mesh->keys ? -(int)mesh->keys[cell].level : 0);
+}
+
+static inline PetscInt TFMeshMortars(const TFMesh *mesh)
+{
+  return 1 << (mesh->dim - 1);
+}
 
 /* For a face on the boundary. */
 static inline PetscInt TFMeshPartOf(const TFMesh *mesh, PetscInt cell, PetscInt face)
@@ -92,10 +135,15 @@ static inline PetscBool TFMeshIsGraded(const TFMesh *mesh)
   return (PetscBool)(mesh->planes[0] || mesh->planes[1] || mesh->planes[2]);
 }
 
-/* Uniform or graded, with or without solid cells. */
+/* Uniform or graded, with or without solid cells, or refined from such a one. */
 static inline PetscBool TFMeshIsBox(const TFMesh *mesh)
 {
-  return (PetscBool)(!mesh->mapped || TFMeshIsGraded(mesh));
+  return (PetscBool)(!TFMeshGrid(mesh)->mapped || TFMeshIsGraded(mesh));
+}
+
+static inline PetscBool TFMeshHasFlatFaces(const TFMesh *mesh)
+{
+  return (PetscBool)(TFMeshIsBox(mesh) || (mesh->dim == 2 && mesh->order == 1));
 }
 
 /* Whether its bounds and its counts along the axes tell all about its cells. */
@@ -108,6 +156,11 @@ static inline PetscBool TFMeshIsPlainBox(const TFMesh *mesh)
 static inline PetscInt TFMeshNumberInBox(const TFMesh *mesh, PetscInt cell)
 {
   return (mesh->inBox ? mesh->inBox : mesh->natural)[cell];
+}
+
+static inline const PetscInt *TFMeshVerticesOf(const TFMesh *mesh, PetscInt cell)
+{
+  return mesh->cellVertices + ((size_t)cell << mesh->dim);
 }
 
 static inline PetscInt TFMeshShapeSize(const TFMesh *mesh)
@@ -160,6 +213,7 @@ typedef struct {
   TFBoundaryType boxDefault;
   PetscBool radial; /* faces on x = 0 are the axis */
   PetscInt degree;  /* of the scheme */
+  PetscInt levels;  /* of an adaptive mesh */
 } TFMeshSettings;
 
 /* What a cell needs, by dimension: its unknowns, and the memory of the whole solver. */
@@ -174,6 +228,8 @@ PetscErrorCode TFMeshCreate(const TFMeshSettings *settings, TFCellSize size, TFM
 PetscErrorCode TFMeshDestroy(TFMesh **mesh);
 /* Collective. Whether a vector is the same after each of the mesh's periodic rotations. */
 PetscErrorCode TFMeshKeepsVector(const TFMesh *mesh, const PetscReal vector[3], PetscBool *kept);
+/* Collective. Whether any face has a condition with one of the traits. */
+PetscErrorCode TFMeshHasCondition(const TFMesh *mesh, int traits, PetscBool *found);
 void TFMeshDescribe(const TFMesh *mesh, TFDescription *description);
 
 /* Where points lie: each is claimed by one cell of one rank, the same under any partition. */

@@ -32,6 +32,14 @@ static void JoinOwnCorners(TFMesh *mesh)
     mesh->cellVertices[corner] = earlier[corner] == corner ? mesh->vertices++ : mesh->cellVertices[earlier[corner]];
 }
 
+/* A mortar joins its sides at the one corner of the coarse cell that it has. */
+static PetscBool Joins(const TFMesh *mesh, PetscInt entry, PetscInt p)
+{
+  const TFLink *link = &mesh->links[mesh->cut[entry]];
+
+  return (PetscBool)(link->hanging != TF_COARSE || p == mesh->ownSides + entry - link->side);
+}
+
 /* Gives the copies of a vertex the least of their names, which goes round the vertex cut by cut. */
 static PetscErrorCode AgreeOnNames(const TFMesh *mesh, PetscReal names[])
 {
@@ -43,15 +51,19 @@ static PetscErrorCode AgreeOnNames(const TFMesh *mesh, PetscReal names[])
   for (int changed = 1; changed;) {
     changed = 0;
     for (PetscInt i = 0; i < mesh->cutSides * corners; i++)
-      halo.sent[i] = names[mesh->cellVertices[CornerOfSide(mesh, mesh->cut[i / corners], i % corners)]];
+      halo.sent[i] = Joins(mesh, i / corners, i % corners)
+                         ? names[mesh->cellVertices[CornerOfSide(mesh, mesh->cut[i / corners], i % corners)]]
+                         : INFINITY;
     PetscCall(TFHaloBegin(&halo));
     PetscCall(TFHaloEnd(&halo));
     for (PetscInt i = 0; i < mesh->cutSides * corners; i++) {
       const PetscInt side = mesh->cut[i / corners], p = i % corners;
       const TFLink *link = &mesh->links[side];
-      const PetscReal other = TFHaloReceived(&halo, link->side)[TFOrientPoint(link->orientation, 2, p)];
+      const PetscReal other =
+          TFHaloReceived(&halo, mesh->ownSides + i / corners)[TFOrientPoint(link->orientation, 2, p)];
       PetscReal *name = &names[mesh->cellVertices[CornerOfSide(mesh, side, p)]];
 
+      if (!Joins(mesh, i / corners, p)) continue;
       changed |= other < *name;
       *name = PetscMin(*name, other);
     }

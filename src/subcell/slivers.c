@@ -99,7 +99,7 @@ PetscErrorCode TFWeighWarpOnFace(const TFSubgrid *subgrid, PetscInt face, const 
         TFShapeNormal(&scheme->shape, face, xi, &normals[end]);
       }
       for (int d = 0; d < 3; d++) rise += gravity[d] * (x[1][d] - x[0][d]);
-      rise *= TFModelDensity(model, faces->inner + p * model->traceSize);
+      rise *= PetscSqr(scheme->shape.size) * TFModelDensity(model, faces->inner + p * model->traceSize);
       for (int d = 0; d < 3; d++)
         faces->toInner[p * model->vars + model->momentum + d] += rise * (normals[1].n[d] - normals[0].n[d]) / 12;
     }

@@ -2,7 +2,7 @@
 #include "sys/sys.h"
 
 PetscClassId TFFLOW_CLASSID, TFOUTPUT_CLASSID;
-PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output;
+PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output, TF_Adapt;
 
 void TFDescribe(TFDescription *description, const char format[], ...)
 {

@@ -3,6 +3,7 @@
 
 #include "sys/class.h"
 #include <locale.h>
+#include <petscvec.h>
 #include <stdarg.h>
 #include <twofluid/private/lanes.h>
 #include <twofluid/private/options.h>
@@ -12,7 +13,7 @@
 #define TF_BUFFER_BYTES (64 << 20)
 
 extern PetscClassId TFFLOW_CLASSID, TFOUTPUT_CLASSID;
-extern PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output;
+extern PetscLogEvent TF_Predictor, TF_Faces, TF_Limiter, TF_Halo, TF_Output, TF_Adapt;
 
 /* Reads the type of the object of `items`, which is to be among those `known`. It is empty if the option is absent. */
 PetscErrorCode TFOptionsType(TFOptionItems items, const char option[], const char known[], size_t size, char type[]);
@@ -53,6 +54,9 @@ PetscErrorCode TFBlameIfAny(PetscObject object, const char option[], const char 
 PetscErrorCode TFDescriptionView(PetscObject object, const TFDescription *description, PetscViewer viewer);
 /* Gives a part the options database of its owner, and its prefix followed by `suffix`. */
 PetscErrorCode TFInheritPrefix(PetscObject owner, const char suffix[], PetscObject part);
+
+/* Gives U the size, the entries and the DM of the other Vec, which it destroys. */
+PetscErrorCode TFVecTakeOver(Vec U, Vec *other);
 
 /* Gives memory back to the system, where that is possible. It stays allocated, but its contents are lost. */
 void TFReleasePages(void *block, size_t bytes);

@@ -94,6 +94,26 @@ static void CapStep(TS ts, PetscReal t)
   ts->time_step = left > largest * (1 + TF_SAME_TIME) && left < 2 * largest ? left / 2 : PetscMin(largest, left);
 }
 
+PetscErrorCode TFFollowMesh(TS ts, TFFlow flow)
+{
+  PetscFunctionBegin;
+  if (!flow->adapt.meshes || ts->dm == flow->mesh->dm) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSSetDM(ts, flow->mesh->dm));
+#if TF_TS_KEEPS_SOLUTION
+  if (ts->vec_sol0) PetscCall(TFFlowFitVec(flow, ts->vec_sol0));
+  if (ts->vec_sol0) PetscCall(VecCopy(ts->vec_sol, ts->vec_sol0));
+#endif
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFCheckAdaptiveStepper(TS ts, TFFlow flow)
+{
+  PetscFunctionBegin;
+  TFCheckOption(flow, !flow->mesh->forest || (TFStepperIsOwn(ts) && !TFStepperIsImplicit(ts)), "-tf_adapt_levels",
+                "adaptive meshes need -ts_type aderdg, not %s", ((PetscObject)ts)->type_name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Other types advance the polynomials alone, and would carry NaN to the end without a word. */
 static PetscErrorCode WatchOtherTypes(TS ts, PetscInt step, PetscReal t, Vec U, void *ctx)
 {
@@ -102,6 +122,7 @@ static PetscErrorCode WatchOtherTypes(TS ts, PetscInt step, PetscReal t, Vec U, 
   PetscFunctionBegin;
   (void)step;
   if (TFStepperIsOwn(ts)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFCheckAdaptiveStepper(ts, flow));
   if (!flow->warnedOfNoLimiter && TFLimiterIsOn(flow->limiter))
     PetscCall(TFWarn((PetscObject)ts,
                      "-ts_type %s has no limiter and suits smooth flows only; shocks need -ts_type aderdg",
@@ -141,6 +162,7 @@ PetscErrorCode TFFlowAttach(TFFlow flow, TS ts)
     PetscCall(TSSetSolution(ts, U));
     PetscCall(VecDestroy(&U));
     PetscCall(TFFlowSetSolutionFromProblem(flow, ts->ptime, ts->vec_sol));
+    PetscCall(TFFollowMesh(ts, flow));
   }
   PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
   PetscCall(SuggestStep(ts, flow));

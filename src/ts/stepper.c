@@ -119,6 +119,22 @@ static PetscBool IsLast(TS ts, PetscReal dt)
   return (PetscBool)(ts->steps + 1 >= ts->max_steps || dt >= ts->max_time - ts->ptime);
 }
 
+/* Those keep copies of the solution, which would be left behind. */
+static PetscBool KeepsCopies(TS ts)
+{
+  return (PetscBool)(TFHasTimeSpan(ts) || ts->trajectory);
+}
+
+static PetscErrorCode Regrid(TS ts, TFFlow flow, char reason[TF_MESSAGE_SIZE])
+{
+  PetscFunctionBegin;
+  TFCheckOption(flow, !flow->mesh->forest || !KeepsCopies(ts), "-tf_adapt_levels",
+                "cannot go with a time span or a trajectory of the TS; use -tf_output_interval, or a monitor");
+  if (!flow->allmach && !KeepsCopies(ts)) PetscCall(TFFlowRegrid(flow, ts->steps, ts->ptime, ts->vec_sol, reason));
+  PetscCall(TFFollowMesh(ts, flow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Step(TS ts)
 {
   TFStepper *stepper = ts->data;
@@ -134,6 +150,8 @@ static PetscErrorCode Step(TS ts)
   reason[0] = 0;
   if (!stepper->stepped) PetscCall(hooks.beforeFirstStep(ts));
   PetscCall(TFRequireFlow(ts, &flow));
+  PetscCall(Regrid(ts, flow, reason));
+  if (flow->adapt.full) PetscFunctionReturn(GiveUp(ts, reason));
   PetscCall(TFFlowSurveyForStep(flow, ts->ptime, ts->vec_sol));
   if (IsStuck(ts, flow)) PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));
   if (IsStuck(ts, flow)) {
@@ -156,6 +174,7 @@ static PetscErrorCode Step(TS ts)
     PetscCall(GiveUp(ts, reason));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  TFFlowCountStep(flow);
   stepper->stepped = PETSC_TRUE;
   stepper->start = ts->ptime;
   stepper->reached = dt == stop - ts->ptime ? stop : ts->ptime + dt;
@@ -191,11 +210,14 @@ static PetscErrorCode RollBack(TS ts)
 static PetscErrorCode Interpolate(TS ts, PetscReal t, Vec U)
 {
   TFFlow flow = NULL;
+  DM dm;
 
   PetscFunctionBegin;
   PetscCall(LastStep(ts, &flow));
   PetscCheck(U, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_NULL,
              "To interpolate at the end, pass a Vec to TSSolve()");
+  PetscCall(VecGetDM(U, &dm));
+  if (flow->adapt.meshes && dm != flow->mesh->dm) PetscCall(TFFlowFitVec(flow, U));
   PetscCall(TFFlowCheckVec(flow, U));
   PetscCall(TFFlowRetakeStep(flow, TFStepperOf(ts)->start, t - TFStepperOf(ts)->start, U));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -239,8 +261,9 @@ static PetscErrorCode SetUp(TS ts)
   PetscCall(TFRequireFlow(ts, &flow));
   PetscCall(TSGetAdapt(ts, &ts->adapt));
   PetscCall(CheckSupported(ts));
+  PetscCall(TFCheckAdaptiveStepper(ts, flow));
   if (stepper->ksp) PetscCall(TFAllMachCheck((PetscObject)ts, &flow->hybrid));
-  else PetscCall(TFElementSetPredictor(&flow->scheme->element, stepper->predictor));
+  else PetscCall(TFElementSetPredictor(&flow->scheme->element, flow->predictor = stepper->predictor));
   PetscCall(TFFlowSetPressureSolver(flow, stepper->ksp));
   if (flow->allmach) flow->allmach->cfl = stepper->cfl;
   PetscCall(TFFlowSurvey(flow, ts->ptime, ts->vec_sol));

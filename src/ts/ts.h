@@ -52,6 +52,10 @@ PetscErrorCode TFStepperRegister(TFStepperHooks hooks);
 
 /* The flow of a TS, which must have one. */
 PetscErrorCode TFRequireFlow(TS ts, TFFlow *flow);
+/* Gives the TS the flow's DM, if the mesh has changed. */
+PetscErrorCode TFFollowMesh(TS ts, TFFlow flow);
+/* Refuses an adaptive mesh for any type but TSADERDG. */
+PetscErrorCode TFCheckAdaptiveStepper(TS ts, TFFlow flow);
 /* What TSSetFromOptions() does for one of our types without a flow: creates one from the options. */
 PetscErrorCode TFCreateFromOptions(TS ts);
 

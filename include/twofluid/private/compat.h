@@ -55,3 +55,19 @@ typedef PetscOptionItems TFOptionItems;
 #else
   #define TFBufferCount PetscCount
 #endif
+
+/* The MPI type of a PetscSFNode. */
+#if PETSC_VERSION_LT(3, 22, 0)
+  #define TF_SF_NODE MPIU_2INT
+#else
+  #define TF_SF_NODE MPIU_SF_NODE
+#endif
+
+/* Whether a TS keeps a copy of its solution from before the step. */
+#define TF_TS_KEEPS_SOLUTION PETSC_VERSION_GE(3, 21, 0)
+
+#if PETSC_VERSION_LT(3, 23, 0)
+  #define TFHasTimeSpan(ts) ((ts)->tspan != NULL)
+#else
+  #define TFHasTimeSpan(ts) ((ts)->eval_times != NULL)
+#endif

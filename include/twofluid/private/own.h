@@ -55,4 +55,6 @@ struct TFOwn {
   /* The trace beyond such a face, whose normal is the opposite of `normal`, gains the velocity `gain` times `normal`.
      Unless `from` is NULL, it also takes from that trace what drives the model's own waves. */
   void (*move)(TFModel model, const TFNormal *normal, TFLanes gain, const TFLanes from[], TFLanes outer[]);
+
+  PetscInt inertias; /* the last so many entries of a trace only weigh the dissipation, and must stay positive */
 };

@@ -1,52 +1,5 @@
-/* The links between the sides of a DMPlex: the order of the cells, and how each side is turned against the other. */
+/* The links between the sides of a DMPlex: how each side is turned against the other. */
 #include "mesh/plex/plex.h"
-
-/* Appends the new cells that follow each other through opposite faces, from one end of their chain to the other. On a
-   regular mesh the neighbours of such a chain form chains too, which keeps them side by side in the lanes. */
-static void AppendChain(const TFMesh *mesh, const PetscSFNode across[], PetscMPIInt rank, PetscInt cell,
-                        PetscInt seen[], PetscInt order[], PetscInt *end)
-{
-  const PetscInt faces = 2 * mesh->dim, first = *end;
-
-  if (seen[cell]) return;
-  seen[cell] = 1;
-  order[(*end)++] = cell;
-  for (PetscInt face = 0; face < 2; face++) {
-    for (PetscSFNode next = across[faces * cell + face]; next.rank == rank && !seen[next.index / faces];
-         next = across[next.index ^ 1]) {
-      seen[next.index / faces] = 1;
-      order[(*end)++] = next.index / faces;
-    }
-    for (PetscInt i = first, j = *end - 1; face == 0 && i < j; i++, j--) {
-      const PetscInt held = order[i];
-
-      order[i] = order[j];
-      order[j] = held;
-    }
-  }
-}
-
-/* Row by row in a box, and else chain by chain, breadth first. */
-static PetscErrorCode OrderByNearness(const TFMesh *mesh, const PetscSFNode across[], PetscInt order[])
-{
-  const PetscInt faces = 2 * mesh->dim;
-  PetscInt *key, end = 0;
-  PetscMPIInt rank;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
-  PetscCall(PetscCalloc1(mesh->cells, &key));
-  for (PetscInt seed = 0, next = 0; seed < mesh->cells; seed++) {
-    AppendChain(mesh, across, rank, seed, key, order, &end);
-    for (; next < end; next++)
-      for (const PetscSFNode *side = across + faces * order[next]; side < across + faces * (order[next] + 1); side++)
-        if (side->rank == rank) AppendChain(mesh, across, rank, side->index / faces, key, order, &end);
-  }
-  for (PetscInt i = 0; i < mesh->cells; i++) key[i] = mesh->natural[order[i]];
-  if (TFMeshIsBox(mesh)) PetscCall(PetscSortIntWithArray(mesh->cells, key, order));
-  PetscCall(PetscFree(key));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* What a side tells the one across it: its corners as seen from its centre, and its unit normal. */
 typedef struct {
@@ -134,7 +87,7 @@ PetscErrorCode TFPlexConnect(TFPlexReader *reader)
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(reader->mesh->cells, &order));
-  PetscCall(OrderByNearness(reader->mesh, reader->across, order));
+  PetscCall(TFMeshOrderByNearness(reader->mesh, reader->across, order));
   PetscCall(TFMeshConnect(reader->mesh, reader->across, order));
   PetscCall(PetscFree(order));
   PetscCall(OrientFaces(reader));

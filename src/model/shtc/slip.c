@@ -314,6 +314,7 @@ void SHTCDeclareSlip(TFModel model)
 {
   static const struct TFOwn slip = {.traced = TRACED,
                                     .odd = TRACE_J + 1,
+                                    .inertias = TRACED - TRACE_SLIP_DENSITY,
                                     .scalars = NODE_J,
                                     .vectors = 1,
                                     .state = State,

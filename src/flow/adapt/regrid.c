@@ -1,0 +1,239 @@
+/* When the mesh changes, and whether the next one fits. */
+#include "flow/flow.h"
+#include "mesh/forest/forest.h"
+
+/* Cells move once the balance has fallen by this share. That keeps its mean above 1 less twice the share. */
+#define IMBALANCE 0.04
+/* The memory is asked for this much more than a mesh needs, so that it is seldom asked. */
+#define HEADROOM 1.1
+
+/* Whether the ranks' work differs enough to share it anew; and their balance, if it may. Ranks that had nearly the
+   same in the last step need no message. */
+static PetscErrorCode IsUneven(TFFlow flow, PetscBool *uneven, PetscReal *balance)
+{
+  const TFAdaptivity *adapt = &flow->adapt;
+  const PetscReal own = TFWorkOfRank(flow->mesh, flow->current.pool.count), least = (1 - IMBALANCE) * adapt->attainable;
+  PetscReal total, most;
+  PetscMPIInt ranks;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(flow->mesh->comm, &ranks));
+  *uneven = PETSC_FALSE;
+  if (!adapt->balance || ranks == 1 || -adapt->work[1] > least * adapt->work[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Allreduce(&own, &total, 1, MPIU_REAL, MPI_SUM, flow->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(&own, &most, 1, MPIU_REAL, MPI_MAX, flow->mesh->comm));
+  *balance = total / (ranks * most);
+  *uneven = (PetscBool)(*balance < least);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* NULL unless the cells are to go by it. */
+static PetscErrorCode CountWork(TFFlow flow, int **work)
+{
+  PetscFunctionBegin;
+  *work = NULL;
+  if (flow->adapt.balance) PetscCall(PetscMalloc1(flow->mesh->cells, work));
+  for (PetscInt cell = 0; *work && cell < flow->mesh->cells; cell++)
+    (*work)[cell] = TFWorkOfCell(flow->mesh->dim, TFPoolHas(&flow->current.pool, cell));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sets `full`, with a `reason` on some rank. A troubled cell that is halved leaves troubled children. */
+static PetscErrorCode CheckRoom(TFFlow flow, const TFMesh *next, const TFMigration *migration,
+                                char reason[TF_MESSAGE_SIZE])
+{
+  TFAdaptivity *adapt = &flow->adapt;
+  const TFPool *troubled = &flow->current.pool;
+  double onSubcells = 0, bytes;
+  char what[128] = "";
+  PetscMPIInt ranks;
+  int full;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < troubled->count; i++)
+    onSubcells += migration->changes[troubled->cell[i]] ? 1 << next->dim : 1;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &onSubcells, 1, MPI_DOUBLE, MPI_SUM, next->comm));
+  PetscCallMPI(MPI_Comm_size(next->comm, &ranks));
+  bytes = (TFFlowBytes(flow, (double)next->globalCells, PetscMin(onSubcells, (double)next->globalCells)) +
+           2 * sizeof(PetscReal) * (double)next->dof * (double)next->globalCells) /
+          ranks;
+  TFAppend(sizeof what, what, "the mesh is too large: %" PetscInt_FMT " cells", next->globalCells);
+  if (adapt->maxCells && next->globalCells > adapt->maxCells)
+    TFAppend(TF_MESSAGE_SIZE, reason, "%s are more than the %" PetscInt_FMT " of -tf_adapt_max_cells", what,
+             adapt->maxCells);
+  else if ((double)next->globalCells * (double)next->dof > (double)PETSC_INT_MAX)
+    TFAppend(TF_MESSAGE_SIZE, reason, "%s have more unknowns than this PETSc's %zu-bit indices can count", what,
+             8 * sizeof(PetscInt));
+  else if (bytes <= adapt->cleared) PetscFunctionReturn(PETSC_SUCCESS);
+  else PetscCall(TFFindShortage(next->comm, HEADROOM * bytes, what, reason));
+  full = reason[0] != 0;
+  if (full) TFAppend(TF_MESSAGE_SIZE, reason, ". Allow more, or lower -tf_adapt_levels or raise -tf_adapt_tolerance");
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &full, 1, MPI_INT, MPI_MAX, next->comm));
+  adapt->full = (PetscBool)full;
+  if (!full) adapt->cleared = HEADROOM * bytes;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `pass` is that of the initial refinement, or negative. Then no cell is joined, and U is left without a state. */
+static PetscErrorCode Adapt(TFFlow flow, PetscReal t, PetscInt pass, Vec U, PetscBool *changed,
+                            char reason[TF_MESSAGE_SIZE])
+{
+  const TFMesh *mesh = flow->mesh;
+  TFMigration migration = {0};
+  PetscBool uneven = PETSC_FALSE;
+  TFMesh *next = NULL;
+  PetscInt *levels;
+  PetscReal balance;
+  int *work;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(mesh->cells, &levels));
+  PetscCall(TFFlowIndicate(flow, U, levels));
+  if (pass >= 0 && pass < flow->settings.levels) PetscCall(TFFlowFindHidden(flow, t, U, pass, levels));
+  if (flow->adapt.indicator) PetscCall(flow->adapt.indicator(flow, t, U, levels, flow->adapt.ctx));
+  PetscCall(TFFlowBoundLevels(flow, t, levels));
+  for (PetscInt cell = 0; pass >= 0 && cell < mesh->cells; cell++)
+    levels[cell] = PetscMax(levels[cell], mesh->keys[cell].level);
+  if (pass < 0) PetscCall(IsUneven(flow, &uneven, &balance));
+  PetscCall(CountWork(flow, &work));
+  PetscCall(TFMeshAdapt(mesh, levels, work, uneven, &next, &migration));
+  PetscCall(PetscFree(levels));
+  PetscCall(PetscFree(work));
+  flow->adapt.full = PETSC_FALSE;
+  if (next) PetscCall(CheckRoom(flow, next, &migration, reason));
+  *changed = (PetscBool)(next && !flow->adapt.full);
+  PetscCall(*changed ? TFFlowMigrate(flow, next, &migration, (PetscBool)(pass < 0), U) : TFMeshDestroy(&next));
+  PetscCall(TFMigrationDestroy(&migration));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AdaptOrFail(TFFlow flow, PetscReal t, PetscInt pass, Vec U, PetscBool *changed)
+{
+  char reason[TF_MESSAGE_SIZE] = "";
+
+  PetscFunctionBegin;
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
+  PetscCall(Adapt(flow, t, pass, U, changed, reason));
+  PetscCall(PetscFPTrapPop());
+  if (flow->adapt.full) PetscCall(TFBlameIfAny((PetscObject)flow, "-tf_adapt_levels", reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A front that a finer cell shows may lie beside a coarser one, so the passes may outnumber the levels. */
+PetscErrorCode TFFlowRefineForProblem(TFFlow flow, PetscReal t, PetscInt pass, Vec U, PetscBool *changed,
+                                      PetscBool *done)
+{
+  PetscFunctionBegin;
+  *changed = PETSC_FALSE;
+  if (pass < 2 * flow->settings.levels) PetscCall(AdaptOrFail(flow, t, pass, U, changed));
+  *done = (PetscBool)(!*changed && pass + 1 >= flow->settings.levels);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The transfer keeps the budgets, though a survey takes it for a caller's change. */
+static PetscErrorCode SurveyAfterChange(TFFlow flow, PetscReal t, Vec U)
+{
+  const PetscBool budgeting = flow->watch.budgeting;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowSurvey(flow, t, U));
+  flow->watch.budgeting = budgeting;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowAdapt(TFFlow flow, PetscReal t, Vec U, PetscBool *changed)
+{
+  PetscBool any = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowSurvey(flow, t, U));
+  TFCheckOption(flow, flow->mesh->forest, "-tf_adapt_levels", "is 0, so TFFlowAdapt() has nothing to do");
+  PetscCall(AdaptOrFail(flow, t, -1, U, &any));
+  PetscCall(SurveyAfterChange(flow, t, U));
+  if (changed) *changed = any;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowFeedsOnProblem(TFFlow flow, PetscBool *feeds)
+{
+  PetscFunctionBegin;
+  PetscCall(TFMeshHasCondition(flow->mesh, TF_TAKES_STATE, feeds));
+  if (flow->problem->zones) *feeds = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Each rank has read only its own part of a problem's file. So a grid that goes on using that keeps its partition. */
+static PetscErrorCode ShareWork(TFFlow flow, PetscReal t, Vec U, PetscBool *changed)
+{
+  PetscBool uneven = PETSC_FALSE, feeds = PETSC_FALSE;
+  TFMigration migration = {0};
+  PetscReal balance = 0, better;
+  TFMesh *next = NULL;
+  int *work;
+
+  PetscFunctionBegin;
+  PetscCall(IsUneven(flow, &uneven, &balance));
+  if (uneven && flow->problem->file) PetscCall(TFFlowFeedsOnProblem(flow, &feeds));
+  if (!uneven || feeds) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFFlowSurvey(flow, t, U));
+  PetscCall(CountWork(flow, &work));
+  better = balance * (1 + IMBALANCE / 2);
+  PetscCall(TFMeshShareWork(flow->mesh, work, &better, &next, &migration));
+  PetscCall(PetscFree(work));
+  flow->adapt.attainable = PetscMax(better, balance);
+  *changed = (PetscBool)(next != NULL);
+  if (next) PetscCall(TFFlowMigrate(flow, next, &migration, PETSC_TRUE, U));
+  PetscCall(TFMigrationDestroy(&migration));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFFlowRegrid(TFFlow flow, PetscInt step, PetscReal t, Vec U, char reason[TF_MESSAGE_SIZE])
+{
+  PetscBool changed = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (step % flow->adapt.interval || (step == flow->adapt.lastStep && !flow->adapt.full))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  flow->adapt.lastStep = step;
+  PetscCall(PetscLogEventBegin(TF_Adapt, 0, 0, 0, 0));
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* a polynomial on trial may not be admissible */
+  if (flow->mesh->forest) {
+    PetscCall(TFFlowSurvey(flow, t, U));
+    PetscCall(Adapt(flow, t, -1, U, &changed, reason));
+  } else PetscCall(ShareWork(flow, t, U, &changed));
+  PetscCall(PetscFPTrapPop());
+  if (changed) PetscCall(SurveyAfterChange(flow, t, U));
+  PetscCall(PetscLogEventEnd(TF_Adapt, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TFFlowCountStep(TFFlow flow)
+{
+  TFTotals *totals = &flow->adapt.totals;
+
+  totals->steps++;
+  totals->cells += (double)flow->mesh->globalCells;
+  if (flow->allmach) return;
+  totals->own +=
+      PetscMin(TFWorkOfRank(flow->mesh, flow->current.pool.count), flow->adapt.work[0]); /* zones come later */
+  totals->busiest += flow->adapt.work[0];
+}
+
+/* Where no work was counted, all cells have cost the same. */
+PetscErrorCode TFFlowGetLoad(TFFlow flow, PetscReal *cells, PetscReal *balance)
+{
+  const TFTotals *totals = &flow->adapt.totals;
+  double total, most;
+  PetscMPIInt ranks;
+
+  PetscFunctionBegin;
+  PetscCall(TFFlowSetUp(flow));
+  total = totals->busiest > 0 ? totals->own : (double)flow->mesh->cells;
+  most = totals->busiest > 0 ? totals->busiest : total;
+  PetscCallMPI(MPI_Comm_size(flow->mesh->comm, &ranks));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPI_DOUBLE, MPI_SUM, flow->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &most, 1, MPI_DOUBLE, MPI_MAX, flow->mesh->comm));
+  if (cells) *cells = totals->steps > 0 ? totals->cells / totals->steps : (PetscReal)flow->mesh->globalCells;
+  if (balance) *balance = total / (ranks * most);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
