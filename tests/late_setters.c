@@ -81,6 +81,13 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFFlowSetDegree, p->flow, 2);
   TRY(TFFlowSetWatch, p->flow, PETSC_FALSE);
   TRY(TFFlowSetBoundary, p->flow, "xmin", TF_BOUNDARY_WALL);
+  TRY(TFFlowSetAdaptLevels, p->flow, 1);
+  TRY(TFFlowSetAdaptTolerance, p->flow, 0.1);
+  TRY(TFFlowSetAdaptInterval, p->flow, 2);
+  TRY(TFFlowSetAdaptBounds, p->flow, "1", NULL);
+  TRY(TFFlowSetAdaptMaxCells, p->flow, 100);
+  TRY(TFFlowSetAdaptIndicator, p->flow, NULL, NULL);
+  TRY(TFFlowSetBalance, p->flow, PETSC_TRUE);
   TRY_WITH("-tf_degree 2", TFFlowSetFromOptions, p->flow);
   TRY_AS("TFFlowSetOptionsPrefix", ReadWithPrefix(p));
 

@@ -12,22 +12,22 @@
    Logically collective; before set-up; -tf_adapt_levels */
 TF_EXTERN PetscErrorCode TFFlowSetAdaptLevels(TFFlow flow, PetscInt levels);
 /* The `tolerance` of the default indicator: the share of a field's range that a cell may leave unresolved.
-   Logically collective; any time; -tf_adapt_tolerance */
+   Logically collective; before set-up; -tf_adapt_tolerance */
 TF_EXTERN PetscErrorCode TFFlowSetAdaptTolerance(TFFlow flow, PetscReal tolerance);
 /* The mesh adapts, and the ranks compare their work, before each step whose number is a multiple of `steps`.
-   Logically collective; any time; -tf_adapt_interval */
+   Logically collective; before set-up; -tf_adapt_interval */
 TF_EXTERN PetscErrorCode TFFlowSetAdaptInterval(TFFlow flow, PetscInt steps);
 /* Formulas in x, y, z and t for the `least` and the `most` level at a place. NULL takes a bound away.
-   Logically collective; any time; -tf_adapt_least -tf_adapt_most */
+   Logically collective; before set-up; -tf_adapt_least -tf_adapt_most */
 TF_EXTERN PetscErrorCode TFFlowSetAdaptBounds(TFFlow flow, const char least[], const char most[]);
 /* The run stops before its mesh would have more than so many `cells`. With 0 only the memory limits it.
-   Logically collective; any time; -tf_adapt_max_cells */
+   Logically collective; before set-up; -tf_adapt_max_cells */
 TF_EXTERN PetscErrorCode TFFlowSetAdaptMaxCells(TFFlow flow, PetscInt cells);
 /* May change the level that is wanted for each cell of this rank. The `levels` arrive as the default indicator wants
    them for the solution U at the time t. All ranks call it together. */
 typedef PetscErrorCode TFIndicatorFn(TFFlow flow, PetscReal t, Vec U, PetscInt levels[], void *ctx);
 /* Gives the `indicator`, which gets `ctx`, the last word on the levels but for their bounds. NULL takes it away.
-   Logically collective; any time */
+   Logically collective; before set-up */
 TF_EXTERN PetscErrorCode TFFlowSetAdaptIndicator(TFFlow flow, TFIndicatorFn *indicator, void *ctx);
 /* Whether cells move between the ranks by their work. It is off until this turns it `on`, so that a grid keeps its
    partition. An adaptive mesh without it gives each rank as many cells.

@@ -349,17 +349,34 @@ PetscErrorCode TFFlowRebuild(TFFlow flow, TFMesh *mesh)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+#define MAX_POOLS (TF_HYBRID_POOLS + 3)
+
+/* Between the flow's pools and others that only hold memory. */
+static void PassMemory(TFFlow flow, PetscBool back, TFPool kept[MAX_POOLS])
+{
+  TFPool *pools[MAX_POOLS] = {&flow->current.pool, &flow->previous.pool,
+                              flow->hybrid.band ? &flow->hybrid.band->cells : NULL};
+
+  memcpy(pools + 3, flow->hybrid.pools, sizeof flow->hybrid.pools);
+  for (int i = 0; i < MAX_POOLS; i++)
+    if (pools[i] && pools[i]->size) TFPoolPassMemory(back ? &kept[i] : pools[i], back ? pools[i] : &kept[i]);
+}
+
 PetscErrorCode TFFlowReplaceMesh(TFFlow flow, TFMesh *mesh)
 {
   const PetscBool forces = TracksForces(flow);
   const TFHybrid before = flow->hybrid;
+  TFPool kept[MAX_POOLS] = {0};
 
   PetscFunctionBegin;
   flow->adapt.meshes++;
   flow->adapt.work[0] = flow->adapt.work[1] = 0;
   flow->other.version = (TFVersion){0};
+  PassMemory(flow, PETSC_FALSE, kept);
   PetscCall(Release(flow, mesh));
   PetscCall(Build(flow, forces));
+  PassMemory(flow, PETSC_TRUE, kept);
+  for (int i = 0; i < MAX_POOLS; i++) PetscCall(TFPoolDestroy(&kept[i]));
   flow->hybrid.suspicious = before.suspicious;
   PetscCall(PetscArraycpy(flow->hybrid.votes, before.votes, TF_POLLS));
   PetscCall(PetscArraycpy(flow->hybrid.carried, before.carried, TF_POLLS));

@@ -28,6 +28,8 @@ enum { TF_FIRST_ORDER = 1, TF_DAMPED };
 /* Questions that ride on the step's reduction. The first two are the caller's; see TFFlowPoll(). */
 enum { TF_POLL_PROGRESS = 2, TF_POLL_STALE, TF_POLLS };
 
+#define TF_HYBRID_POOLS 18
+
 typedef struct {
   TFScheme *scheme;
   TFSubgrid *subgrid;
@@ -51,7 +53,7 @@ typedef struct {
   TFPool spoilt, failing; /* what the next round has to mend */
   TFPool onSubcells, onNodes, missing; /* lists for one round */
   TFPool lenders[6];                   /* by face: the DG cells that have yet to predict a layer there */
-  TFPool *pools[18];                   /* all of the above that it owns */
+  TFPool *pools[TF_HYBRID_POOLS];      /* all of the above that it owns */
   PetscInt poolCount;
   uint8_t *status, *beside; /* a TFStatus; and bit f tells whether the cell across face f is on subcells */
   PetscBool *traded;        /* of each cut: whether either side is on subcells */

@@ -78,27 +78,19 @@ PetscErrorCode TFHybridSendNodes(TFHybrid *hybrid)
   return TFHaloBegin(&hybrid->scheme->traces.halo);
 }
 
-/* On a face that is not flat, the halves of a subcell have normals of their own. Each trace gains what its state
-   would by that, which keeps a uniform flow uniform. */
-static void TurnToMortar(TFHybrid *hybrid, PetscInt face, PetscInt k, TFLanes *trace)
+/* On a face that is not flat, the halves of a subcell have normals of their own. So the flux of each trace's state is
+   taken off before they part, and put back for the new normal. That keeps a uniform flow uniform. */
+static void AddFluxOfStates(const TFHybrid *hybrid, PetscReal sign, const TFNormal normals[], TFLanes *trace)
 {
-  const TFSubgrid *subgrid = hybrid->subgrid;
   TFModel model = hybrid->scheme->model;
-  const PetscReal share = 1 / (PetscReal)TFMeshMortars(hybrid->scheme->mesh);
 
-  TFMeasureMortar(hybrid, face, k);
-  for (PetscInt p = 0; p < subgrid->faceSubcells; p++, trace += model->traceSize) {
-    TFNormal whole =
-        subgrid->metrics.normals[face * subgrid->faceSubcells + TFPointOfParent(model->dim - 1, subgrid->grid.n, k, p)];
-    TFLanes from[TF_MAX_TRACE], to[TF_MAX_TRACE];
+  for (PetscInt p = 0; p < hybrid->subgrid->faceSubcells; p++, trace += model->traceSize) {
+    TFLanes ofState[TF_MAX_TRACE];
 
-    for (PetscInt d = 0; d < model->dim; d++) whole.n[d] *= share;
-    whole.length *= share;
-    TFCopy(model->traceSize, trace, from);
-    TFCopy(model->traceSize, trace, to);
-    model->ops->trace(model, 1, &whole, from);
-    model->ops->trace(model, 1, &hybrid->mortars->normals[1][p], to);
-    for (PetscInt v = model->vars; v < model->traceSize; v++) trace[v] += to[v] - from[v];
+    for (PetscInt v = 0; v < model->traceSize; v++) ofState[v] = v < model->vars ? trace[v] : TFSplat(0);
+    model->ops->trace(model, 1, &normals[p], ofState);
+    for (PetscInt v = model->vars; v < model->traceSize; v++)
+      if (hybrid->mortars->kinds[v] == TF_BY_AREA) trace[v] += sign * ofState[v];
   }
 }
 
@@ -110,19 +102,21 @@ static void ProlongFaces(TFHybrid *hybrid, const TFBatch *batch, PetscInt face)
   const PetscBool flat = TFMeshHasFlatFaces(mesh);
   TFHalo *halo = &hybrid->faces.halo;
 
+  TFBatchLoad((TFBatch[]){TFMortarEntries(mesh, batch, face, ALL_LANES, 0)}, halo->size, halo->sent, mortars->whole);
   if (!flat) {
     TFSchemeSelect(scheme, batch, TF_FACES);
     TFMetricsUpdate(&hybrid->subgrid->metrics, &scheme->shape, TF_FACES);
+    AddFluxOfStates(hybrid, -1, hybrid->subgrid->metrics.normals + face * hybrid->faces.points, mortars->whole);
   }
   for (PetscInt k = 0; k < TFMeshMortars(mesh); k++) {
-    const TFBatch entries = TFMortarEntries(mesh, batch, face, ALL_LANES, k);
-
-    if (k == 0) TFBatchLoad(&entries, halo->size, halo->sent, mortars->whole);
     TFSplitSubcells(scheme->model, (TFGrid){mesh->dim - 1, hybrid->faces.n, hybrid->faces.size}, k, mortars->whole,
                     mortars->scratch, mortars->inner);
     ScaleByArea(hybrid, hybrid->faces.points, mortars->inner);
-    if (!flat) TurnToMortar(hybrid, face, k, mortars->inner);
-    TFBatchStore(&entries, halo->size, mortars->inner, halo->sent);
+    if (!flat) {
+      TFMeasureMortar(hybrid, face, k);
+      AddFluxOfStates(hybrid, 1, mortars->normals[1], mortars->inner);
+    }
+    TFBatchStore((TFBatch[]){TFMortarEntries(mesh, batch, face, ALL_LANES, k)}, halo->size, mortars->inner, halo->sent);
   }
 }
 

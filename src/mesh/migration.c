@@ -113,7 +113,7 @@ PetscErrorCode TFMigratePool(const TFMigration *migration, const TFPool *old, TF
 {
   const PetscSFNode *origins;
   PetscSFNode *remote;
-  PetscInt *slots;
+  PetscInt *slots, count = 0;
   PetscSF sf;
 
   PetscFunctionBegin;
@@ -122,6 +122,8 @@ PetscErrorCode TFMigratePool(const TFMigration *migration, const TFPool *old, TF
   PetscCall(PetscSFBcastBegin(migration->sf, MPIU_INT, old->slot, slots, MPI_REPLACE));
   PetscCall(PetscSFBcastEnd(migration->sf, MPIU_INT, old->slot, slots, MPI_REPLACE));
   PetscCall(PetscSFGetGraph(migration->sf, NULL, NULL, NULL, &origins));
+  for (PetscInt i = 0; i < migration->arrivals; i++) count += slots[i] >= 0;
+  PetscCall(TFPoolReserve(arrived, count));
   for (PetscInt i = 0; i < migration->arrivals; i++) {
     if (slots[i] < 0) continue;
     remote[arrived->count] = (PetscSFNode){origins[i].rank, slots[i]};

@@ -39,9 +39,8 @@ void TFPoolReset(TFPool *pool, PetscInt size)
 }
 
 /* The records have pages of their own. On the heap, every smaller copy of a pool would stay in memory. */
-static PetscErrorCode Grow(TFPool *pool)
+static PetscErrorCode GrowTo(TFPool *pool, PetscInt capacity)
 {
-  const PetscInt capacity = 2 * pool->capacity + TF_LANES;
   const size_t bytes = BytesOf(pool, capacity), before = BytesOf(pool, pool->capacity), piece = 1 << 20;
   char *records = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
@@ -55,6 +54,26 @@ static PetscErrorCode Grow(TFPool *pool)
   pool->records = (PetscReal *)records;
   pool->capacity = capacity;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Grow(TFPool *pool)
+{
+  return GrowTo(pool, 2 * pool->capacity + TF_LANES);
+}
+
+PetscErrorCode TFPoolReserve(TFPool *pool, PetscInt count)
+{
+  return pool->size && count > pool->capacity ? GrowTo(pool, count) : PETSC_SUCCESS;
+}
+
+void TFPoolPassMemory(TFPool *from, TFPool *to)
+{
+  if (to->records || (to->size && to->size != from->size)) return;
+  to->size = from->size;
+  to->capacity = from->capacity;
+  to->records = from->records;
+  from->capacity = 0;
+  from->records = NULL;
 }
 
 PetscErrorCode TFPoolLend(TFPool *pool, size_t count, TFLanes **room)

@@ -18,6 +18,10 @@ void TFPoolClear(TFPool *pool);
 void TFPoolReset(TFPool *pool, PetscInt size);
 /* Clears it, and gives `room` for so many lanes in its memory, until a cell is added. */
 PetscErrorCode TFPoolLend(TFPool *pool, size_t count, TFLanes **room);
+PetscErrorCode TFPoolReserve(TFPool *pool, PetscInt count);
+/* Hands the records' memory to a pool of the same size that has none, or to a zeroed one. New pages would cost more
+   than a step. */
+void TFPoolPassMemory(TFPool *from, TFPool *to);
 /* Adds a cell, unless it is there. Its record is not initialised, and all records may move. */
 PetscErrorCode TFPoolAdd(TFPool *pool, PetscInt cell);
 PetscErrorCode TFPoolCopy(const TFPool *from, TFPool *to);

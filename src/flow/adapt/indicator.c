@@ -62,23 +62,20 @@ static TFLanes IfFinite(TFLanes x)
 }
 
 /* Gives the density. */
-static TFLanes FindFields(const Indicator *indicator, const TFLanes q[], TFLanes values[])
+static TFLanes FindFields(const Indicator *indicator, const TFLanes q[], const TFStates *state, TFLanes values[])
 {
   TFModel model = indicator->flow->model;
   const TFFields *fields = model->fields;
   TFLanes density = TFSplat(TF_TINY), perDensity;
-  TFStates state = {0};
 
-  model->ops->tostates(model, 1, q, &state);
   for (int i = 0; i < FRACTIONS; i++) values[i] = TFSplat(0);
   for (PetscInt k = 0; k < fields->fluids; k++) {
-    const TFLanes alpha = TFFractions(fields, &state, k);
-    const TFLanes mass =
-        model->mass[k] >= 0 ? q[model->mass[k]] : IfFinite(alpha * TFValues(&state, fields->of[k].rho));
+    const TFLanes alpha = TFFractions(fields, state, k);
+    const TFLanes mass = model->mass[k] >= 0 ? q[model->mass[k]] : IfFinite(alpha * TFValues(state, fields->of[k].rho));
 
-    values[PRESSURE] += IfFinite(alpha * TFValues(&state, fields->of[k].p));
+    values[PRESSURE] += IfFinite(alpha * TFValues(state, fields->of[k].p));
     for (PetscInt d = 0; d < model->dim; d++)
-      values[VELOCITY + d] += IfFinite(mass * TFValues(&state, fields->of[k].u + d));
+      values[VELOCITY + d] += IfFinite(mass * TFValues(state, fields->of[k].u + d));
     if (model->eos[k]->rho0 > 0) values[COMPRESSION] += mass * (1 / model->eos[k]->rho0);
     if (k < fields->fluids - 1) values[FRACTIONS + k] = alpha;
     density += mass;
@@ -86,7 +83,7 @@ static TFLanes FindFields(const Indicator *indicator, const TFLanes q[], TFLanes
   perDensity = 1 / density;
   for (PetscInt d = 0; d < model->dim; d++) values[VELOCITY + d] *= perDensity;
   for (PetscInt i = indicator->further; i < indicator->count; i++)
-    values[i] = TFValues(&state, indicator->ofState[i - indicator->further]);
+    values[i] = TFValues(state, indicator->ofState[i - indicator->further]);
   return density;
 }
 
@@ -180,10 +177,19 @@ static void Note(Indicator *indicator, const TFBatch *batch, PetscBool troubled,
   const TFSubgrid *subgrid = &indicator->flow->subgrid;
   const TFElement *element = &subgrid->scheme->element;
   const PetscInt points = troubled ? subgrid->subcells : element->nodes;
+  TFStates states[TF_SIDE_BY_SIDE] = {0};
 
-  NoteNoise(indicator, batch, q, FindFields(indicator, q, indicator->values));
-  for (PetscInt p = 1; p < points; p++)
-    (void)FindFields(indicator, q + p * element->grid.vars, indicator->values + p * indicator->count);
+  for (PetscInt first = 0; first < points; first += TF_SIDE_BY_SIDE) {
+    const PetscInt count = PetscMin(TF_SIDE_BY_SIDE, points - first);
+
+    element->model->ops->tostates(element->model, count, q + first * element->grid.vars, states);
+    for (PetscInt p = first; p < first + count; p++) {
+      const TFLanes density = FindFields(indicator, q + p * element->grid.vars, &states[p - first],
+                                         indicator->values + p * indicator->count);
+
+      if (p == 0) NoteNoise(indicator, batch, q, density);
+    }
+  }
   NoteSpans(indicator, batch, points);
   if (troubled)
     TFResample((TFGrid){subgrid->grid.dim, subgrid->grid.n, indicator->count}, element->grid.n,

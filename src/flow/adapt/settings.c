@@ -35,7 +35,7 @@ PetscErrorCode TFFlowSetAdaptLevels(TFFlow flow, PetscInt levels)
 PetscErrorCode TFFlowSetAdaptTolerance(TFFlow flow, PetscReal tolerance)
 {
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  PetscCall(TFFlowCheckUnfixed(flow));
   TFCheckOption(flow, tolerance > 0, "-tf_adapt_tolerance", "must be positive, not %g", tolerance);
   flow->adapt.tolerance = tolerance;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -44,7 +44,7 @@ PetscErrorCode TFFlowSetAdaptTolerance(TFFlow flow, PetscReal tolerance)
 PetscErrorCode TFFlowSetAdaptInterval(TFFlow flow, PetscInt steps)
 {
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  PetscCall(TFFlowCheckUnfixed(flow));
   TFCheckOption(flow, steps > 0, "-tf_adapt_interval", "must be a positive number of steps, not %" PetscInt_FMT, steps);
   flow->adapt.interval = steps;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -53,7 +53,7 @@ PetscErrorCode TFFlowSetAdaptInterval(TFFlow flow, PetscInt steps)
 PetscErrorCode TFFlowSetAdaptMaxCells(TFFlow flow, PetscInt cells)
 {
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  PetscCall(TFFlowCheckUnfixed(flow));
   TFCheckOption(flow, cells >= 0, "-tf_adapt_max_cells", "must not be negative, but is %" PetscInt_FMT, cells);
   flow->adapt.maxCells = cells;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -62,7 +62,7 @@ PetscErrorCode TFFlowSetAdaptMaxCells(TFFlow flow, PetscInt cells)
 PetscErrorCode TFFlowSetAdaptIndicator(TFFlow flow, TFIndicatorFn *indicator, void *ctx)
 {
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  PetscCall(TFFlowCheckUnfixed(flow));
   flow->adapt.indicator = indicator;
   flow->adapt.ctx = ctx;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -92,7 +92,7 @@ static PetscErrorCode SetBound(TFFlow flow, int which, const char text[])
 PetscErrorCode TFFlowSetAdaptBounds(TFFlow flow, const char least[], const char most[])
 {
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(flow, TFFLOW_CLASSID, 1);
+  PetscCall(TFFlowCheckUnfixed(flow));
   PetscCall(SetBound(flow, LEAST, least));
   PetscCall(SetBound(flow, MOST, most));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -26,6 +26,7 @@ typedef struct {
   TFHalves halves;
   Generation old, new;
   TFLanes *means, *volumes; /* of the children, over each subcell of the parent */
+  TFLanes *parcels;         /* of the children's subcells. They take no more room than the variables */
 } Transfer;
 
 /* Selects a batch. */
@@ -46,11 +47,14 @@ static PetscErrorCode Ship(TFFlow flow, const TFMigration *migration, Vec U, Car
   TFSubgrid *subgrid = &flow->subgrid;
   const PetscInt nodes = flow->scheme->element.nodes, size = flow->scheme->element.size;
   const PetscReal *solution;
+  PetscInt count = 0;
   TFPool changing;
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(U, &solution));
   PetscCall(TFPoolCreate(flow->mesh->cells, nodes + subgrid->subcells + subgrid->size, &changing));
+  for (PetscInt cell = 0; cell < flow->mesh->cells; cell++) count += migration->changes[cell] ? 1 : 0;
+  PetscCall(TFPoolReserve(&changing, count));
   for (PetscInt cell = 0; cell < flow->mesh->cells; cell++)
     if (migration->changes[cell]) PetscCall(TFPoolAdd(&changing, cell));
   TF_FOR_BATCHES (batch, changing.cell, changing.count) {
@@ -140,22 +144,22 @@ static TFMask TransferPolynomials(Transfer *transfer, const TFBatch *families)
   return TFLimiterIsOn(flow->limiter) ? rough : (TFMask){0};
 }
 
-static void AverageChildren(Transfer *transfer, const Generation *children)
+/* Of `size` values in each subcell of the children, over the subcells of their parent. */
+static void AverageChildren(Transfer *transfer, const Generation *children, PetscInt size, const TFLanes values[],
+                            TFLanes means[])
 {
   const TFSubgrid *subgrid = &transfer->flow->subgrid;
-  const PetscInt vars = subgrid->grid.vars;
 
-  memset(transfer->means, 0, sizeof(TFLanes) * subgrid->size);
+  memset(means, 0, sizeof(TFLanes) * subgrid->subcells * size);
   memset(transfer->volumes, 0, sizeof(TFLanes) * subgrid->subcells);
   for (PetscInt k = 0, i = 0; k < children->members; k++)
     for (PetscInt p = 0; p < subgrid->subcells; p++, i++) {
       const PetscInt s = TFPointOfParent(subgrid->grid.dim, subgrid->grid.n, k, p);
 
       transfer->volumes[s] += children->volumes[i];
-      for (PetscInt v = 0; v < vars; v++)
-        transfer->means[s * vars + v] += children->volumes[i] * children->q[i * vars + v];
+      for (PetscInt v = 0; v < size; v++) means[s * size + v] += children->volumes[i] * values[i * size + v];
     }
-  for (PetscInt i = 0; i < subgrid->size; i++) transfer->means[i] /= transfer->volumes[i / vars];
+  for (PetscInt i = 0; i < subgrid->subcells * size; i++) means[i] /= transfer->volumes[i / size];
 }
 
 /* Gauss's rule may give a skew subcell another volume than its pieces have together. Those that shrink then pass their
@@ -178,6 +182,38 @@ static void ChangeVolumes(const TFSubgrid *subgrid, const TFLanes from[], const 
   }
 }
 
+/* A mean may hold a gas at the tension of the liquid beside it. A model that refits gives the gas room. */
+static void RefitIfBad(TFModel model, PetscInt count, TFLanes q[])
+{
+  for (; TFModelRefits(model) && count > 0; count--, q += model->vars) {
+    const TFMask bad = TFModelAnyBad(model, 1, model->vars, q, TF_SLACK);
+    TFParcel parcels[TF_MAX_FLUIDS];
+    TFLanes fitted[TF_MAX_VARIABLES];
+
+    if (!TFAny(bad)) continue;
+    TFCopy(model->vars, q, fitted);
+    TFModelParcels(model, 1, model->vars, q, parcels);
+    model->ops->refit(model, 1, parcels, fitted);
+    for (PetscInt v = 0; v < model->vars; v++) q[v] = TFSelect(bad, fitted[v], q[v]);
+  }
+}
+
+/* As after a step, fluids that come together at different pressures are squeezed to one. */
+static void JoinChildren(Transfer *transfer)
+{
+  const TFSubgrid *subgrid = &transfer->flow->subgrid;
+  const Generation *children = &transfer->old, *parent = &transfer->new;
+  TFModel model = transfer->flow->model;
+  TFParcel *parcels = (TFParcel *)transfer->parcels;
+
+  AverageChildren(transfer, children, model->vars, children->q, parent->q);
+  ChangeVolumes(subgrid, transfer->volumes, parent->volumes, parent->q);
+  if (!TFModelRefits(model)) return;
+  TFModelParcels(model, children->members * subgrid->subcells, model->vars, children->q, parcels);
+  AverageChildren(transfer, children, model->fluids * TF_LANES_IN(TFParcel), transfer->parcels, transfer->means);
+  model->ops->refit(model, subgrid->subcells, (TFParcel *)transfer->means, parent->q);
+}
+
 /* Where the slopes leave a subcell that is not admissible, the children copy their parent. */
 static void SplitParent(Transfer *transfer)
 {
@@ -188,7 +224,7 @@ static void SplitParent(Transfer *transfer)
 
   for (PetscInt k = 0; k < children->members; k++)
     TFSplitSubcells(model, subgrid->grid, k, parent->q, subgrid->scratch, children->q + k * subgrid->size);
-  AverageChildren(transfer, children);
+  AverageChildren(transfer, children, model->vars, children->q, transfer->means);
   ChangeVolumes(subgrid, parent->volumes, transfer->volumes, parent->q);
   for (int pass = 0; pass == 0 || (pass == 1 && TFAny(flat)); pass++) {
     TFLanes *q = children->q;
@@ -212,11 +248,8 @@ static PetscErrorCode TransferSubcells(Transfer *transfer, const TFBatch *famili
   PetscFunctionBegin;
   LoadFamilies(transfer, families, PETSC_TRUE);
   if (new->members > 1) SplitParent(transfer);
-  else {
-    AverageChildren(transfer, &transfer->old);
-    ChangeVolumes(subgrid, transfer->volumes, new->volumes, transfer->means);
-    TFCopy(subgrid->size, transfer->means, new->q);
-  }
+  else JoinChildren(transfer);
+  RefitIfBad(flow->model, new->members * subgrid->subcells, new->q);
   for (PetscInt k = 0; k < new->members; k++) {
     for (int l = 0; l < families->count; l++) PetscCall(TFPoolAdd(&flow->current.pool, new->cells[k].cell[l]));
     TFSubgridSelect(subgrid, &new->cells[k], 0);
@@ -268,10 +301,11 @@ static PetscErrorCode Unload(Transfer *transfer)
     PetscCall(PetscArraycpy(TFPoolRecord(&flow->current.pool, cell), TFPoolRecord(&cargo->troubled, source),
                             cargo->troubled.size));
   }
-  PetscCall(TFLanesCalloc(2 * family + member, &room));
+  PetscCall(TFLanesCalloc(3 * family + member, &room));
   transfer->old.q = room;
   transfer->new.q = room + family;
-  transfer->means = room + 2 * family;
+  transfer->parcels = room + 2 * family;
+  transfer->means = room + 3 * family;
   transfer->old.volumes = transfer->old.q + (flow->subgrid.size << flow->mesh->dim);
   transfer->new.volumes = transfer->new.q + (flow->subgrid.size << flow->mesh->dim);
   transfer->volumes = transfer->means + flow->subgrid.size;

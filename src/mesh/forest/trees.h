@@ -130,11 +130,12 @@ static void WantNothing(p4est_t *trees, p4est_topidx_t tree, p4est_quadrant_t *l
 static void Adapt(void *given, const PetscInt wanted[])
 {
   p4est_t *trees = given;
+  const long revision = p4est_revision(trees);
 
   FOR_LEAVES (trees, tree, leaf) leaf->p.user_int = (int)*wanted++;
   p4est_coarsen(trees, 0, WantCoarser, WantNothing);
   p4est_refine(trees, 0, WantsFiner, NULL);
-  while (Balance(trees)) continue;
+  while (p4est_revision(trees) != revision && Balance(trees)) continue;
 }
 
 static int WorkOf(p4est_t *trees, p4est_topidx_t tree, p4est_quadrant_t *leaf)
