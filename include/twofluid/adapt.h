@@ -14,7 +14,7 @@ TF_EXTERN PetscErrorCode TFFlowSetAdaptLevels(TFFlow flow, PetscInt levels);
 /* The `tolerance` of the default indicator: the share of a field's range that a cell may leave unresolved.
    Logically collective; before set-up; -tf_adapt_tolerance */
 TF_EXTERN PetscErrorCode TFFlowSetAdaptTolerance(TFFlow flow, PetscReal tolerance);
-/* The mesh adapts, and the ranks compare their work, before each step whose number is a multiple of `steps`.
+/* The mesh adapts before each step whose number is a multiple of `steps`.
    Logically collective; before set-up; -tf_adapt_interval */
 TF_EXTERN PetscErrorCode TFFlowSetAdaptInterval(TFFlow flow, PetscInt steps);
 /* Formulas in x, y, z and t for the `least` and the `most` level at a place. NULL takes a bound away.

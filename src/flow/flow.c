@@ -370,7 +370,7 @@ PetscErrorCode TFFlowReplaceMesh(TFFlow flow, TFMesh *mesh)
 
   PetscFunctionBegin;
   flow->adapt.meshes++;
-  flow->adapt.work[0] = flow->adapt.work[1] = 0;
+  flow->adapt.spread = 0;
   flow->other.version = (TFVersion){0};
   PassMemory(flow, PETSC_FALSE, kept);
   PetscCall(Release(flow, mesh));

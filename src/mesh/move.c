@@ -234,17 +234,17 @@ static PetscErrorCode Move(const TFMesh *mesh, const PetscSFNode destinations[],
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFMeshShareWork(const TFMesh *mesh, const int work[], PetscReal *balance, TFMesh **moved,
+PetscErrorCode TFMeshShareWork(const TFMesh *mesh, const int work[], PetscReal balance, TFMesh **moved,
                                TFMigration *migration)
 {
-  const PetscReal toBeat = *balance;
+  PetscReal reached = 0;
   PetscSFNode *destinations;
 
   PetscFunctionBegin;
   *moved = NULL;
   PetscCall(PetscCalloc1(mesh->cells, &destinations));
-  PetscCall(ChooseRanks(mesh, work, destinations, balance));
-  if (*balance > toBeat) {
+  PetscCall(ChooseRanks(mesh, work, destinations, &reached));
+  if (reached > balance) {
     PetscCall(PlanMigration(mesh, destinations, migration));
     PetscCall(Move(mesh, destinations, migration, moved));
   }

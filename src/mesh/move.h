@@ -20,8 +20,8 @@ PetscErrorCode TFMigrate(const TFMigration *migration, PetscInt size, const Pets
 PetscErrorCode TFMigratePool(const TFMigration *migration, const TFPool *old, TFPool *arrived);
 
 /* For a mesh that is not adaptive: gives each rank a stretch of a curve through the cells, with an equal share of the
-   `work`. `moved` is NULL unless that beats the `balance`, which leaves as the one that the stretches would have. */
-PetscErrorCode TFMeshShareWork(const TFMesh *mesh, const int work[], PetscReal *balance, TFMesh **moved,
+   `work`. `moved` is NULL unless the mean work over the greatest would then beat `balance`. */
+PetscErrorCode TFMeshShareWork(const TFMesh *mesh, const int work[], PetscReal balance, TFMesh **moved,
                                TFMigration *migration);
 /* Gives every rank all cells with their links, in their natural order. Every side across is an own one, or negative. */
 PetscErrorCode TFMeshReplicate(const TFMesh *mesh, TFMesh **whole);

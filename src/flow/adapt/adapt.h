@@ -27,13 +27,13 @@ typedef struct {
   PetscBool balance;
   TFCarried *carried;
 
-  PetscInt meshes;      /* how often the mesh has been replaced */
-  PetscInt ofProblem;   /* that count when the problem was set up */
-  PetscInt lastStep;    /* before which the mesh was last looked at */
-  double cleared;       /* the bytes of a rank that the memory is known to hold */
-  PetscBool full;       /* a limit on cells or memory has stopped the run */
-  PetscReal work[2];    /* of the last step, as in TFOutcome; zero if there was none on this mesh */
-  PetscReal attainable; /* the balance that the last sharing of work gave, or would have */
+  PetscInt meshes;    /* how often the mesh has been replaced */
+  PetscInt ofProblem; /* that count when the problem was set up */
+  PetscInt lastStep;  /* before which the mesh was last looked at */
+  double cleared;     /* the bytes of a rank that the memory is known to hold */
+  PetscBool full;     /* a limit on cells or memory has stopped the run */
+  PetscReal work[2];  /* of the last step, as in TFOutcome */
+  PetscReal spread;   /* of that, over the greatest: its sum over the steps since the work was last shared */
   TFTotals totals;
 } TFAdaptivity;
 

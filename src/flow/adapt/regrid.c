@@ -2,28 +2,31 @@
 #include "flow/flow.h"
 #include "mesh/forest/forest.h"
 
-/* Cells move once the balance has fallen by this share. That keeps its mean above 1 less twice the share. */
-#define IMBALANCE 0.04
+/* Cells move once the ranks have waited for as long as that takes, which is about a step. The mean rank waits for half
+   of the spread of their work. */
+#define SPREAD_OF_MOVE 2
+/* They stay if that would raise the balance by less than this share. */
+#define LEAST_GAIN 0.02
 /* The memory is asked for this much more than a mesh needs, so that it is seldom asked. */
 #define HEADROOM 1.1
 
-/* Whether the ranks' work differs enough to share it anew; and their balance, if it may. Ranks that had nearly the
-   same in the last step need no message. */
+/* Whether the ranks have waited enough to share their work anew, and then their balance. Until then it costs no
+   message. */
 static PetscErrorCode IsUneven(TFFlow flow, PetscBool *uneven, PetscReal *balance)
 {
-  const TFAdaptivity *adapt = &flow->adapt;
-  const PetscReal own = TFWorkOfRank(flow->mesh, flow->current.pool.count), least = (1 - IMBALANCE) * adapt->attainable;
+  const PetscReal own = TFWorkOfRank(flow->mesh, flow->current.pool.count);
   PetscReal total, most;
   PetscMPIInt ranks;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(flow->mesh->comm, &ranks));
   *uneven = PETSC_FALSE;
-  if (!adapt->balance || ranks == 1 || -adapt->work[1] > least * adapt->work[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!flow->adapt.balance || flow->adapt.spread < SPREAD_OF_MOVE) PetscFunctionReturn(PETSC_SUCCESS);
+  flow->adapt.spread = 0;
+  PetscCallMPI(MPI_Comm_size(flow->mesh->comm, &ranks));
   PetscCallMPI(MPI_Allreduce(&own, &total, 1, MPIU_REAL, MPI_SUM, flow->mesh->comm));
   PetscCallMPI(MPI_Allreduce(&own, &most, 1, MPIU_REAL, MPI_MAX, flow->mesh->comm));
   *balance = total / (ranks * most);
-  *uneven = (PetscBool)(*balance < least);
+  *uneven = (PetscBool)(*balance * (1 + LEAST_GAIN) < 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -80,10 +83,8 @@ static PetscErrorCode Adapt(TFFlow flow, PetscReal t, PetscInt pass, Vec U, Pets
 {
   const TFMesh *mesh = flow->mesh;
   TFMigration migration = {0};
-  PetscBool uneven = PETSC_FALSE;
   TFMesh *next = NULL;
   PetscInt *levels;
-  PetscReal balance;
   int *work;
 
   PetscFunctionBegin;
@@ -94,9 +95,8 @@ static PetscErrorCode Adapt(TFFlow flow, PetscReal t, PetscInt pass, Vec U, Pets
   PetscCall(TFFlowBoundLevels(flow, t, levels));
   for (PetscInt cell = 0; pass >= 0 && cell < mesh->cells; cell++)
     levels[cell] = PetscMax(levels[cell], mesh->keys[cell].level);
-  if (pass < 0) PetscCall(IsUneven(flow, &uneven, &balance));
   PetscCall(CountWork(flow, &work));
-  PetscCall(TFMeshAdapt(mesh, levels, work, uneven, &next, &migration));
+  PetscCall(TFMeshAdapt(mesh, levels, work, &next, &migration));
   PetscCall(PetscFree(levels));
   PetscCall(PetscFree(work));
   flow->adapt.full = PETSC_FALSE;
@@ -167,20 +167,19 @@ static PetscErrorCode ShareWork(TFFlow flow, PetscReal t, Vec U, PetscBool *chan
 {
   PetscBool uneven = PETSC_FALSE, feeds = PETSC_FALSE;
   TFMigration migration = {0};
-  PetscReal balance = 0, better;
+  PetscReal balance = 0;
   TFMesh *next = NULL;
   int *work;
 
   PetscFunctionBegin;
   PetscCall(IsUneven(flow, &uneven, &balance));
-  if (uneven && flow->problem->file) PetscCall(TFFlowFeedsOnProblem(flow, &feeds));
+  if (uneven && flow->problem->file && !flow->mesh->forest) PetscCall(TFFlowFeedsOnProblem(flow, &feeds));
   if (!uneven || feeds) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFFlowSurvey(flow, t, U));
   PetscCall(CountWork(flow, &work));
-  better = balance * (1 + IMBALANCE / 2);
-  PetscCall(TFMeshShareWork(flow->mesh, work, &better, &next, &migration));
+  PetscCall((flow->mesh->forest ? TFMeshShareLeaves : TFMeshShareWork)(flow->mesh, work, balance * (1 + LEAST_GAIN),
+                                                                       &next, &migration));
   PetscCall(PetscFree(work));
-  flow->adapt.attainable = PetscMax(better, balance);
   *changed = (PetscBool)(next != NULL);
   if (next) PetscCall(TFFlowMigrate(flow, next, &migration, PETSC_TRUE, U));
   PetscCall(TFMigrationDestroy(&migration));
@@ -189,15 +188,17 @@ static PetscErrorCode ShareWork(TFFlow flow, PetscReal t, Vec U, PetscBool *chan
 
 PetscErrorCode TFFlowRegrid(TFFlow flow, PetscInt step, PetscReal t, Vec U, char reason[TF_MESSAGE_SIZE])
 {
+  TFAdaptivity *adapt = &flow->adapt;
+  const PetscBool due =
+      (PetscBool)(flow->mesh->forest && step % adapt->interval == 0 && (step != adapt->lastStep || adapt->full));
   PetscBool changed = PETSC_FALSE;
 
   PetscFunctionBegin;
-  if (step % flow->adapt.interval || (step == flow->adapt.lastStep && !flow->adapt.full))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  flow->adapt.lastStep = step;
+  if (!due && !(adapt->balance && adapt->spread >= SPREAD_OF_MOVE)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(TF_Adapt, 0, 0, 0, 0));
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* a polynomial on trial may not be admissible */
-  if (flow->mesh->forest) {
+  if (due) {
+    adapt->lastStep = step;
     PetscCall(TFFlowSurvey(flow, t, U));
     PetscCall(Adapt(flow, t, -1, U, &changed, reason));
   } else PetscCall(ShareWork(flow, t, U, &changed));
@@ -217,6 +218,7 @@ void TFFlowCountStep(TFFlow flow)
   totals->own +=
       PetscMin(TFWorkOfRank(flow->mesh, flow->current.pool.count), flow->adapt.work[0]); /* zones come later */
   totals->busiest += flow->adapt.work[0];
+  flow->adapt.spread += 1 + flow->adapt.work[1] / flow->adapt.work[0];
 }
 
 /* Where no work was counted, all cells have cost the same. */

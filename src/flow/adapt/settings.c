@@ -18,8 +18,7 @@ struct TFLevelBounds {
 
 void TFAdaptivityInitialize(TFAdaptivity *adapt)
 {
-  *adapt =
-      (TFAdaptivity){.tolerance = DEFAULT_TOLERANCE, .interval = DEFAULT_INTERVAL, .lastStep = -1, .attainable = 1};
+  *adapt = (TFAdaptivity){.tolerance = DEFAULT_TOLERANCE, .interval = DEFAULT_INTERVAL, .lastStep = -1};
 }
 
 PetscErrorCode TFFlowSetAdaptLevels(TFFlow flow, PetscInt levels)
@@ -123,10 +122,9 @@ PetscErrorCode TFFlowReadAdaptivity(TFFlow flow, TFOptionItems items)
   PetscCall(TFOptionsInt(items, "-tf_adapt_levels", "How often a cell may be halved", &levels));
   PetscCall(TFFlowSetAdaptLevels(flow, levels));
   PetscCall(TFOptionsFlag(items, "-tf_balance", "Move cells between ranks by their work", &flow->adapt.balance));
-  if (levels || flow->adapt.balance || listing)
-    PetscCall(TFOptionsInt(items, "-tf_adapt_interval", "Steps between changes of the mesh", &given.interval));
-  PetscCall(TFFlowSetAdaptInterval(flow, given.interval));
   if (!levels && !listing) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TFOptionsInt(items, "-tf_adapt_interval", "Steps between adaptations", &given.interval));
+  PetscCall(TFFlowSetAdaptInterval(flow, given.interval));
   PetscCall(TFOptionsReal(items, "-tf_adapt_tolerance", "Share of a field's range that a cell may leave unresolved",
                           &given.tolerance, NULL));
   PetscCall(TFFlowSetAdaptTolerance(flow, given.tolerance));

@@ -15,6 +15,8 @@ typedef struct TFEngine {
   void (*adapt)(void *trees, const PetscInt wanted[]);
   /* NULL gives each leaf the same work. */
   void (*partition)(void *trees, const int work[]);
+  /* That of this rank, after `partition`. */
+  double (*work)(void *trees);
   PetscInt (*count)(void *trees);
   void (*list)(const TFForest *forest, void *trees, TFCellKey keys[]);
   /* For a mesh of the leaves whose links are oriented: tells them what hangs, and sets what TFMeshConnectHanging()

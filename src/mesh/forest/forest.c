@@ -209,30 +209,60 @@ static PetscErrorCode PlanMigration(const TFMesh *old, const Offspring *offsprin
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TFMeshAdapt(const TFMesh *mesh, const PetscInt wanted[], const int work[], PetscBool must,
-                           TFMesh **adapted, TFMigration *migration)
+/* The mean work over the greatest, after the engine has shared it out. */
+static PetscErrorCode FindBalance(const TFMesh *mesh, void *trees, PetscReal *balance)
+{
+  const double own = mesh->forest->engine->work(trees);
+  double total, most;
+  PetscMPIInt ranks;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &ranks));
+  PetscCallMPI(MPI_Allreduce(&own, &total, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(&own, &most, 1, MPI_DOUBLE, MPI_MAX, mesh->comm));
+  *balance = total / (ranks * most);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Unless it `adapts`, the leaves only move, and only if that beats the `balance`. */
+static PetscErrorCode Change(const TFMesh *mesh, const PetscInt wanted[], PetscBool adapts, const int work[],
+                             PetscReal balance, TFMesh **next, TFMigration *migration)
 {
   const TFEngine *engine = mesh->forest->engine;
+  PetscReal reached = 0;
   Offspring offspring;
   void *trees;
   int differ;
 
   PetscFunctionBegin;
-  *adapted = NULL;
+  *next = NULL;
   PetscCall(engine->plant(mesh->forest, mesh->comm, mesh->cells, mesh->keys, &trees));
-  engine->adapt(trees, wanted);
+  if (adapts) engine->adapt(trees, wanted);
   offspring.count = engine->count(trees);
   PetscCall(PetscCalloc4(offspring.count, &offspring.keys, offspring.count, &offspring.descents, offspring.count,
                          &offspring.work, mesh->cells, &offspring.changes));
   engine->list(mesh->forest, trees, offspring.keys);
   differ = TraceDescents(mesh, work, &offspring);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &differ, 1, MPI_INT, MPI_MAX, mesh->comm));
-  if (differ || must) {
-    engine->partition(trees, offspring.work);
-    PetscCall(TFMeshOfLeaves(mesh->forest, mesh->comm, trees, adapted));
-    PetscCall(PlanMigration(mesh, &offspring, *adapted, migration));
+  if (differ || !adapts) engine->partition(trees, offspring.work);
+  if (!adapts) PetscCall(FindBalance(mesh, trees, &reached));
+  if (differ || reached > balance) {
+    PetscCall(TFMeshOfLeaves(mesh->forest, mesh->comm, trees, next));
+    PetscCall(PlanMigration(mesh, &offspring, *next, migration));
   }
   engine->fell(trees);
   PetscCall(PetscFree4(offspring.keys, offspring.descents, offspring.work, offspring.changes));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFMeshAdapt(const TFMesh *mesh, const PetscInt wanted[], const int work[], TFMesh **adapted,
+                           TFMigration *migration)
+{
+  return Change(mesh, wanted, PETSC_TRUE, work, 1, adapted, migration);
+}
+
+PetscErrorCode TFMeshShareLeaves(const TFMesh *mesh, const int work[], PetscReal balance, TFMesh **moved,
+                                 TFMigration *migration)
+{
+  return Change(mesh, NULL, PETSC_FALSE, work, balance, moved, migration);
 }

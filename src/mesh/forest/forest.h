@@ -12,7 +12,9 @@ PetscErrorCode TFForestRelease(TFForest **forest);
    that of the roots. It is NULL if they are no such mesh. */
 PetscErrorCode TFMeshFromKeys(const TFMesh *mesh, PetscInt count, const TFCellKey keys[], TFMesh **result);
 /* Takes each leaf one level towards that which is `wanted`, as far as its family and its neighbours allow. Then shares
-   the `work` out, which a new leaf takes from the old ones. `adapted` is NULL if no leaf has changed, unless they
-   `must` move. */
-PetscErrorCode TFMeshAdapt(const TFMesh *mesh, const PetscInt wanted[], const int work[], PetscBool must,
-                           TFMesh **adapted, TFMigration *migration);
+   the `work` out, which a new leaf takes from the old ones. `adapted` is NULL if no leaf has changed. */
+PetscErrorCode TFMeshAdapt(const TFMesh *mesh, const PetscInt wanted[], const int work[], TFMesh **adapted,
+                           TFMigration *migration);
+/* TFMeshShareWork() for a forest. */
+PetscErrorCode TFMeshShareLeaves(const TFMesh *mesh, const int work[], PetscReal balance, TFMesh **moved,
+                                 TFMigration *migration);

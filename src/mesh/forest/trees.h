@@ -152,6 +152,15 @@ static void Partition(void *given, const int work[])
   p4est_partition(trees, 1, WorkOf);
 }
 
+static double Work(void *given)
+{
+  p4est_t *trees = given;
+  double work = 0;
+
+  FOR_LEAVES (trees, tree, leaf) work += leaf->p.user_int;
+  return work;
+}
+
 static PetscInt Count(void *trees)
 {
   return ((p4est_t *)trees)->local_num_quadrants;
@@ -241,4 +250,5 @@ static PetscErrorCode Join(void *given, TFMesh *mesh, PetscSFNode across[], Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const TFEngine engine = {Connect, Disconnect, Plant, Fell, IsBalanced, Adapt, Partition, Count, List, Join};
+static const TFEngine engine = {Connect,   Disconnect, Plant, Fell, IsBalanced, Adapt,
+                                Partition, Work,       Count, List, Join};
