@@ -57,6 +57,8 @@ TARGETS = {
     "memory in solutions, original": 8,
     "cost per subcell, kapila": 4000,
     "cost of one smooth gas": 4500,
+    "cost with phase change over that without, where nothing boils": 1.1,
+    "cost with phase change over that without, where every subcell boils": 2,
     "a tracer's cost over equilibrium's": 1.3,
     "an immiscible subcell's cost over a plain one's": 1.25,
 }
@@ -178,6 +180,25 @@ def energy() -> None:
     judge("cost of one smooth gas", result["ns"] * result["peak"])
 
 
+def boiling() -> None:
+    """Phase change in 2D at N = 3, over the same run without it."""
+    pair = "-tf_model_type kapila -tf_problem_type formula -tf_bc periodic -tf_phase1_material steam "
+    pair += "-tf_phase2_material water -tf_problem_u_x 100+sin(2*pi*y) -tf_problem_u_y 100 -tf_cells 24,24"
+    cold = " -tf_problem_p 1e7+1e3*cos(2*pi*(x-y)) -tf_problem_temperature 300"
+    foam = f" -tf_cells 16,16 -tf_problem_alpha1 {FOAM.split()[-1]}"
+    air = " -tf_model_phases 3 -tf_phase3_material air -tf_problem_alpha1 0 -tf_problem_alpha2 " + FOAM.split()[-1]
+    wet = " -tf_problem_p 5e4 -tf_problem_temperature 355+cos(2*pi*x) -tf_problem_alpha1 0.5 -tf_limiter_always"
+    for title, options, target in (
+        ("sound in cold water", cold + " -tf_problem_alpha1 0", "nothing boils"),
+        ("cold water and air", cold + foam + air, "nothing boils"),
+        ("cold water and hot steam", foam + " -tf_problem_p 1e7 -tf_problem_temperature1 700", "nothing boils"),
+        ("wet steam on subcells", wet + " -tf_problem_u_x 10*sin(2*pi*x)", "every subcell boils"),
+    ):
+        options = pair + options + (" -tf_problem_temperature2 300" if "hot" in title else "")
+        without, boils = compare({title: options, "with phase change": options + " -tf_model_phase_change 2,1"}, 40)
+        judge(f"cost with phase change over that without, where {target}", boils["ns"] / without["ns"])
+
+
 def whole(title: str, options: str) -> Any:
     """The steps differ, so these are means over one run."""
     result = json.loads(output(start(options, ALL_STEPS)))
@@ -215,7 +236,9 @@ def allmach() -> None:
     column = "-options_file options/dambreak_3d.opts -ts_type allmach -tf_phase1_eos_c0 340 -tf_phase2_eos_c0 1500"
     small, large = (json.loads(output(start(f"{column} -tf_degree 3 -tf_cells {n},{n},{n}", 10))) for n in (4, 16))
     print(f"  3D, 1.4 million subcells: {large['mean'] * (4 / 7) ** 3:.0f} ns a subcell and step", flush=True)
-    judge("bytes for a subcell of allmach, in 3D", 1e6 * (large["megabytes"] - small["megabytes"]) / (112**3 - 28**3))
+    judge(
+        "bytes for a subcell of allmach, in 3D", 1e6 * (large["megabytes"] - small["megabytes"]) / (112**3 - 28**3)
+    )
     for title, grid in (("2D", f"{LOBOVSKY} -tf_cells 92,48"), ("3D", f"{column} -tf_degree 3 -tf_cells 12,12,12")):
         rounds = [[json.loads(output(start(grid, 30, count)))["seconds"] for count in (1, 2)] for _ in range(ROUNDS)]
         one, two = np.min(rounds, axis=0)
@@ -444,7 +467,7 @@ def accuracy() -> None:
     )
 
 
-WITH_TARGETS = (surfaces, immiscible, energy, column, lobovsky, allmach, sound, memory, tracer)
+WITH_TARGETS = (surfaces, immiscible, energy, boiling, column, lobovsky, allmach, sound, memory, tracer)
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (cost, models, schemes, stiff, *WITH_TARGETS, collapse, drop, dambreak)

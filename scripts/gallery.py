@@ -15,9 +15,11 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("BUILD", "build")
+TABLE = "table.csv"
 TRUE_SOUND = "-ts_type allmach -tf_phase1_eos_c0 340 -tf_phase2_eos_c0 1500"
 
-# For each picture: the case with further options, and the options of twofluid-plot.
+# For each picture: the case with further options, and the options of twofluid-plot. A run that writes
+# table.csv has that drawn.
 PICTURES = {
     "column": (f"martin_moyce -tf_cells 15,9 -ts_max_time 0.6 {TRUE_SOUND}", ""),
     "lobovsky_surge": ("lobovsky -ts_max_time 1", ""),
@@ -35,6 +37,10 @@ PICTURES = {
     "wave_tank": ("wave_tank", "--field u_x --window 6,12,0,0.56"),
     "kleefsman_surge": ("kleefsman -ts_max_time 0.56", "--cut y=0.05"),
     "shaken_tank": ("shaken_tank", ""),
+    "expansion_tube": ("expansion_tube", "--field p,alpha1"),
+    "evaporation_front": ("evaporation_front", "--field rho,u_x --window 0.4,1"),
+    "vapour_bubble": ("vapour_bubble -tf_integrals table.csv -tf_integrals_interval 1e-6", "--field volume1,mass1"),
+    "surface_cavitation": ("surface_cavitation", "--field alpha2 --range 0.9,1"),
 }
 
 
@@ -45,10 +51,15 @@ def draw(name: str) -> None:
     stamp, made_from = run / "options.txt", source.read_text() + options
     if not stamp.exists() or stamp.read_text() != made_from:
         run.mkdir(parents=True, exist_ok=True)
-        subprocess.run([BUILD / "bin" / "twofluid", "-options_file", source, *more, "-tf_output", run], check=True)
+        subprocess.run(
+            [BUILD / "bin" / "twofluid", "-options_file", source, *more, "-tf_output", run],
+            check=True,
+            cwd=run if TABLE in more else None,
+        )
         stamp.write_text(made_from)
     plot = BUILD / "bin" / "twofluid-plot"
-    subprocess.run([plot, run, "--width", "640", *shlex.split(view), "-o", run / "picture.png"], check=True)
+    result = run / TABLE if TABLE in more else run
+    subprocess.run([plot, result, "--width", "640", *shlex.split(view), "-o", run / "picture.png"], check=True)
     with Image.open(run / "picture.png") as picture:
         picture.convert("RGB").quantize().save(ROOT / "docs" / "pictures" / f"{name}.png", optimize=True)
 

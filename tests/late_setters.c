@@ -97,6 +97,8 @@ static PetscErrorCode Set(int which, Parts *p, const char **name)
   TRY(TFModelSetRelaxationTime, p->model, 1);
   TRY(TFModelSetFriction, p->model, 1);
   TRY(TFModelSetViscosity, p->model, 1, 1e-3);
+  TRY(TFModelSetConductivity, p->model, 1, 0.6);
+  TRY(TFModelSetPhaseChange, p->model, 2, 1);
   TRY(TFModelSetSurfaceTension, p->model, 0.1);
   TRY(TFModelSetImmiscible, p->model, PETSC_TRUE);
   TRY(TFModelSetFluidCount, p->model, 3);

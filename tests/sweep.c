@@ -1,5 +1,6 @@
 /* Seeded random set-ups, each tried for one invariant. A set-up is a line of options, which a failure prints for the
    driver. A run that has warned may break its invariant, but with -radial none may. With -energy the model is kapila.
+   With -boiling it is too, for hot water and steam that change phase, and often conduct heat.
    With -allmach the stepper is that, and with -splash too the water falls and splashes for a second. */
 #include "seeded.h"
 
@@ -10,13 +11,13 @@
 typedef enum { REST, MIRROR, SWAP, OFFSET, BUDGETS, INVARIANTS, RADIAL = INVARIANTS, SPLASH } Invariant;
 
 typedef struct {
-  PetscBool radial, energy, allmach, splash;
+  PetscBool radial, energy, allmach, splash, boiling;
 } Family;
 
 /* Each invariant from MIRROR to OFFSET compares a set-up with its twin. */
 typedef struct {
   Invariant invariant;
-  PetscBool twin, radial, onMesh, gravity, energy, allmach;
+  PetscBool twin, radial, onMesh, gravity, energy, allmach, boiling;
   int dim, mirrored; /* the axis */
   PetscReal sound;
   char options[4096];
@@ -194,6 +195,35 @@ static void DrawBall(uint64_t *seed, SetUp *s, PetscBool sharp)
   }
 }
 
+/* Water and steam near saturation. At rest the water is subcooled and the steam superheated. Otherwise a ball of one in
+   the other boils or condenses, as its pressure and its velocity ask. */
+static void DrawBoiling(uint64_t *seed, SetUp *s)
+{
+  const int steam = Phase(s, 0), water = Phase(s, 1);
+  const PetscReal wetness = Chance(seed, 0.6) ? 1 : 0.9, light = Chance(seed, 0.5) ? wetness : 1 - wetness;
+  const PetscReal inside = Is(s, SWAP) ? 1 - light : light, T = Uniform(seed, 340, 400);
+  SetUp ball = {.options = "("};
+
+  Add(s, " -tf_model_type kapila -tf_phase%d_material steam -tf_phase%d_material water", steam, water);
+  Add(s, " -tf_model_phase_change %d,%d %s", water, steam, Pick("", "", "-tf_model_immiscible", "-tf_limiter_always"));
+  if (Chance(seed, 0.3)) Add(s, " -tf_phase%d_viscosity 0.1 -tf_phase%d_viscosity 10", steam, water);
+  if (s->invariant != REST && Chance(seed, 0.5))
+    Add(s, " -tf_phase%d_conductivity 200 -tf_phase%d_conductivity 5000", steam, water);
+  DrawBoundaries(seed, s, PETSC_TRUE);
+  for (int d = 0; d < s->dim; d++) Add(&ball, "+(%s-%g)^2", Coordinate(s, d), Uniform(seed, 0.35, 0.65));
+  Add(&ball, "<%g)", pow(Uniform(seed, 0.2, 0.3), 2));
+  if (s->invariant == REST) {
+    Add(s, " -tf_problem_alpha1 %s -tf_problem_p 1e5 -tf_problem_temperature1 400 -tf_problem_temperature2 350",
+        ball.options);
+    return;
+  }
+  Add(s, " -tf_problem_alpha1 %s?%g:%g -tf_problem_temperature %g", ball.options, inside, 1 - inside, T);
+  Add(s, " -tf_problem_p %s?%g:1e5", ball.options, Uniform(seed, 3e4, 3e5));
+  for (int d = 0; d < s->dim; d++)
+    Add(s, " -tf_problem_u_%c %g*sin(3*%s)", 'x' + d,
+        (Is(s, MIRROR) && d == s->mirrored ? -1 : 1) * Uniform(seed, -10, 10), Coordinate(s, d));
+}
+
 /* Real water, in a pool and in a block that is thrown through real air. */
 static void DrawSplash(uint64_t *seed, SetUp *s)
 {
@@ -223,9 +253,10 @@ static SetUp Draw(PetscInt number, Family family, PetscBool twin)
                                         : (Invariant)(number % INVARIANTS),
              .twin = twin,
              .energy = family.energy,
+             .boiling = family.boiling,
              .allmach = (PetscBool)(family.allmach || family.splash)};
-  PetscBool sharp;
 
+  if (s.boiling && s.invariant == OFFSET) s.invariant = BUDGETS; /* a saturation curve has its own zero of pressure */
   DrawGrid(seed, &s);
   Add(&s, " -tf_problem_type formula");
   if (s.allmach) Add(&s, " -ts_type allmach");
@@ -234,9 +265,13 @@ static SetUp Draw(PetscInt number, Family family, PetscBool twin)
     return s;
   }
   if (s.allmach && s.invariant > REST && s.invariant < BUDGETS) Add(&s, " -tf_pressure_ksp_rtol 1e-12");
-  sharp = DrawPhysics(seed, &s);
-  DrawBoundaries(seed, &s, sharp);
-  if (s.invariant != REST) DrawBall(seed, &s, sharp);
+  if (s.boiling) DrawBoiling(seed, &s);
+  else {
+    const PetscBool sharp = DrawPhysics(seed, &s);
+
+    DrawBoundaries(seed, &s, sharp);
+    if (s.invariant != REST) DrawBall(seed, &s, sharp);
+  }
   if (radial) Add(&s, " -ts_max_time %g -ts_max_steps 50000", s.dim == 1 ? 2e-3 : 1e-3);
   else Add(&s, " -ts_max_time 100 -ts_max_steps %d", s.invariant == REST || s.invariant == BUDGETS ? 150 : 30);
   return s;
@@ -293,7 +328,8 @@ static PetscErrorCode Run(const SetUp *s, Result *result)
   PetscCall(TFFlowGetWarnings(flow, &count, &texts));
   result->warnings = 0;
   for (PetscInt i = 0; i < count; i++)
-    result->warnings += !strstr(texts[i], "is compressed") && !strstr(texts[i], "is sound"); /* those excuse nothing */
+    result->warnings += !strstr(texts[i], "is compressed") && !strstr(texts[i], "is sound") &&
+                        !strstr(texts[i], "boils"); /* those excuse nothing */
   PetscCall(TSDestroy(&ts));
   PetscCall(TFFlowDestroy(&flow));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -319,6 +355,12 @@ static PetscReal Excess(const SetUp s[2], const Result results[2])
   const TFIntegrals *first = &results->first, *last = &results->last;
   PetscReal most = 0, values[2][5];
 
+  if (s->boiling && s->invariant == BUDGETS) {
+    const PetscReal mass = first->mass[0] + first->mass[1];
+
+    return PetscMax(fabs(last->mass[0] + last->mass[1] - mass), fabs(last->energy - first->energy) / 1e6) /
+           (1e-11 * mass);
+  }
   if (s->invariant >= BUDGETS) {
     /* Slow flows have far less to gain than their total. They may gain what would lift them by 2 mm, or a splash by
        2 cm. An energy
@@ -370,6 +412,7 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-count", &count, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-radial", &family.radial, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-energy", &family.energy, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-boiling", &family.boiling, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-allmach", &family.allmach, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-splash", &family.splash, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-show", &show, NULL));

@@ -23,6 +23,8 @@ def sweep(tmp_path_factory):
         slow(100, 1900, ""),
         (0, 25, "-energy"),
         slow(25, 475, "-energy"),
+        (0, 5, "-boiling"),
+        slow(5, 295, "-boiling"),
         (0, 100, "-allmach"),
         slow(100, 900, "-allmach"),
     ],

@@ -25,6 +25,7 @@ EXAMPLES = {
     "-tf_boundary_NAME_FIELD",
     "-tf_boundary_xmin_u_x",
     "-tf_boundary_xmin_alpha1",
+    "-tf_boundary_xmin_temperature",
     "-tf_boundary_xmax_p",
     "-tf_boundary_ymax_u_x",
     "-tf_boundary_ymin_contact_angle",

@@ -189,6 +189,9 @@ TF_EXTERN PetscErrorCode TFFlowGetForces(TFFlow flow, const char name[], TFForce
    dimension, and NULL stands for the origin. There is no moment in 1D or in a radial geometry.
    Not collective; after set-up */
 TF_EXTERN PetscErrorCode TFFlowGetMoment(TFFlow flow, const char name[], const PetscReal centre[], PetscReal moment[]);
+/* The `heat` that is conducted out through the boundary `name` in a unit of time, likewise.
+   Not collective; after set-up */
+TF_EXTERN PetscErrorCode TFFlowGetHeat(TFFlow flow, const char name[], PetscReal *heat);
 
 /* The L2 norm of each field's `error` in `U`, against the problem's exact solution at the time `t`. Without one,
    `known` is false.

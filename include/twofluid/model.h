@@ -96,6 +96,16 @@ TF_EXTERN PetscErrorCode TFModelSetFriction(TFModel model, PetscReal zeta);
 /* The dynamic `viscosity` of a `phase`, counted from 1. A type without a viscous stress refuses it at set-up.
    Logically collective; before set-up; -tf_phase1_viscosity -tf_phase2_viscosity */
 TF_EXTERN PetscErrorCode TFModelSetViscosity(TFModel model, PetscInt phase, PetscReal viscosity);
+/* The thermal `conductivity` of a `phase`, counted from 1. Any type but `kapila` refuses it at set-up.
+   Logically collective; before set-up; -tf_phase1_conductivity -tf_phase2_conductivity */
+TF_EXTERN PetscErrorCode TFModelSetConductivity(TFModel model, PetscInt phase, PetscReal conductivity);
+/* Lets the phases `liquid` and `vapour`, counted from 1, boil and condense into each other; 0 and 0 turn that off. Any
+   type but `kapila` refuses it at set-up, and so does a pair that has no saturation curve.
+   Logically collective; before set-up; -tf_model_phase_change */
+TF_EXTERN PetscErrorCode TFModelSetPhaseChange(TFModel model, PetscInt liquid, PetscInt vapour);
+/* The pressure `p` at which those two phases are in equilibrium at the temperature `T`, or NaN beyond their curve.
+   Not collective; after set-up */
+TF_EXTERN PetscErrorCode TFModelGetSaturationPressure(TFModel model, PetscReal T, PetscReal *p);
 /* The surface `tension` between the phases. A type whose phases slip refuses it at set-up.
    Logically collective; before set-up; -tf_model_surface_tension */
 TF_EXTERN PetscErrorCode TFModelSetSurfaceTension(TFModel model, PetscReal tension);

@@ -77,7 +77,7 @@ TF_EXTERN PetscErrorCode TFProblemSetShock(TFProblem problem, PetscReal mach, Pe
 TF_EXTERN PetscErrorCode TFProblemSetBoundaryFunction(TFProblem problem, TFStateFn *function, void *ctx);
 /* Overrides one `field` of that state by a `formula`, on one boundary and for a problem of any type. `name` is as in
    TFFlowSetBoundary(), but not NULL, and the field as in TFProblemSetFormula(). A `noslip` wall slides with "u_x",
-   "u_y" and "u_z".
+   "u_y" and "u_z". Any wall conducts heat if it has a "temperature".
    Logically collective; before set-up; -tf_boundary_NAME_FIELD */
 TF_EXTERN PetscErrorCode TFProblemSetBoundaryFormula(TFProblem problem, const char name[], const char field[],
                                                      const char formula[]);

@@ -34,14 +34,16 @@ static void Mirror(TFModel model, TFMask wall, const TFNormal *normal, TFLanes e
   TFCopy(model->diffusing.count, q + model->diffusing.first, entries);
 }
 
-/* The face takes the given values for the first `count` variables, with whatever flux that needs. */
-static void Hold(TFMask lanes, PetscInt count, const TFLanes given[], TFDiffusiveTrace inner, TFDiffusiveTrace outer)
+/* The face takes the given values for `count` variables from `first` on, with whatever flux that needs. */
+static void Hold(TFModel model, TFMask lanes, PetscInt first, PetscInt count, const TFLanes given[],
+                 TFDiffusiveTrace inner, TFDiffusiveTrace outer)
 {
-  for (PetscInt c = 0; c < count; c++) {
-    outer.value[c] = TFSelect(lanes, 2 * given[c] - inner.value[c], outer.value[c]);
+  for (PetscInt c = first; c < first + count; c++) {
+    outer.value[c] = TFSelect(lanes, 2 * given[c - first] - inner.value[c], outer.value[c]);
     outer.flux[c] = TFSelect(lanes, -inner.flux[c], outer.flux[c]);
   }
-  *outer.conductance = TFSelect(lanes, *inner.conductance, *outer.conductance);
+  for (PetscInt k = 0; k < TFModelCoefficients(model); k++)
+    outer.conductance[k] = TFSelect(lanes, inner.conductance[k], outer.conductance[k]);
 }
 
 /* The values do not change along the normal. The stress of their change along the face remains, or else a developed
@@ -50,7 +52,7 @@ static void Release(TFModel model, TFMask lanes, const TFNormal *normal, TFDiffu
 {
   TFLanes traction[TF_MAX_DIFFUSING];
 
-  Hold(lanes, model->diffusing.count, inner.value, inner, outer);
+  Hold(model, lanes, 0, model->diffusing.count, inner.value, inner, outer);
   TFCopy(model->diffusing.count, inner.slope, traction);
   TFModelTraction(model, normal, traction);
   for (PetscInt c = 0; c < model->diffusing.count; c++) outer.flux[c] -= TFSelect(lanes, 2 * traction[c], TFSplat(0));
@@ -79,6 +81,26 @@ PetscErrorCode TFWallVelocity(const TFFaceContext *context, PetscInt face, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Holds the walls that have a temperature at its mean over the step. */
+static void HoldTemperature(const TFFaceContext *context, PetscInt face, PetscInt point, TFMask lanes,
+                            TFDiffusiveTrace inner, TFDiffusiveTrace outer)
+{
+  TFModel model = context->problem->model;
+  TFLanes x[3], T = {0};
+
+  TFShapePosition(context->shape, context->metrics->faceXi[point], x);
+  for (int l = 0; l < TF_LANES; l++) {
+    const PetscInt part = lanes[l] ? TFMeshPartOf(context->mesh, context->batch->cell[l], face) : -1;
+
+    if (!TFProblemHeatsWall(context->problem, part)) lanes[l] = 0;
+    for (PetscInt j = 0; lanes[l] && j < context->times; j++)
+      T[l] += context->weight[j] * TFProblemWallTemperature(context->problem, part,
+                                                            context->t + context->dt * context->time[j],
+                                                            (PetscReal[]){x[0][l], x[1][l], x[2][l]});
+  }
+  Hold(model, lanes, model->diffusing.count - 1, 1, &T, inner, outer);
+}
+
 static TFMask LanesOf(const TFFaceContext *context, PetscInt face, int traits)
 {
   return TFBatchHas(context->batch, context->mesh, face, traits);
@@ -100,11 +122,13 @@ PetscErrorCode TFSetDiffusiveBoundary(const TFFaceContext *context, PetscInt fac
     TFLanes velocity[3];
 
     for (int k = 0; TFAny(wall) && k < 2; k++) Mirror(model, wall, normal, k ? beyond.flux : beyond.value);
-    if (TFAny(given)) Hold(given, model->diffusing.count, beyond.value, own, beyond);
+    if (TFAny(given)) Hold(model, given, 0, model->diffusing.count, beyond.value, own, beyond);
     if (TFAny(free)) Release(model, free, normal, own, beyond);
+    if (model->conducts && context->problem->boundaries && TFAny(wall))
+      HoldTemperature(context, face, p, wall, own, beyond);
     if (!TFAny(noslip)) continue;
     PetscCall(TFWallVelocity(context, face, p, noslip, velocity));
-    Hold(noslip, model->dim, velocity, own, beyond);
+    Hold(model, noslip, 0, model->dim, velocity, own, beyond);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

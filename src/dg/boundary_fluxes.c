@@ -41,7 +41,7 @@ static void NoteForces(TFScheme *scheme, const TFBatch *batch, PetscInt face, co
 {
   TFModel model = scheme->model;
   const TFMask onBoundary = TFBatchOnBoundary(batch, scheme->mesh, face);
-  TFLanes sums[TF_MAX_VARIABLES] = {0}, moment[3] = {0};
+  TFLanes sums[TF_MAX_VARIABLES] = {0}, moment[3] = {0}, heat = {0};
 
   if (!TFAny(onBoundary)) return;
   for (PetscInt p = 0; p < faces->count; p++) {
@@ -56,6 +56,7 @@ static void NoteForces(TFScheme *scheme, const TFBatch *batch, PetscInt face, co
       sums[v] += passed;
       if (v >= model->momentum && v < model->momentum + model->dim) force[v - model->momentum] = passed;
     }
+    if (model->conducts) heat += area * TFHeatFlux(model, own, faces->outer + p * model->traceSize);
     TFShapePosition(&scheme->shape, xi, x);
     for (int d = 0; d < 3; d++) moment[d] += x[(d + 1) % 3] * force[(d + 2) % 3] - x[(d + 2) % 3] * force[(d + 1) % 3];
   }
@@ -66,6 +67,7 @@ static void NoteForces(TFScheme *scheme, const TFBatch *batch, PetscInt face, co
     flux = &scheme->boundaryFluxes[TFAcrossFace(scheme->mesh, batch->cell[l], face).entry];
     for (PetscInt d = 0; d < model->dim; d++) flux->force[d] = sums[model->momentum + d][l];
     for (int d = 0; d < 3; d++) flux->moment[d] = moment[d][l];
+    flux->heat = heat[l];
     for (int k = 0; k < TF_MAX_FLUIDS; k++) flux->outflow[k] = model->mass[k] < 0 ? 0 : sums[model->mass[k]][l];
   }
 }
@@ -105,12 +107,13 @@ static void CrossAt(TFModel model, const TFNormal *normal, const TFLanes inner[]
           TFAbs(TFDot(model->dim, far, flux + model->momentum) - pressure * TFDot(model->dim, far, normal->n));
 }
 
-/* A wall that lets the fluid slip passes nothing. */
+/* A wall that lets the fluid slip passes nothing but heat. */
 static void NoteCrossed(TFScheme *scheme, const TFBatch *batch, PetscInt face, const TFMetrics *metrics,
                         const TFFaces *faces)
 {
   TFModel model = scheme->model;
-  const TFMask lanes = TFBatchHas(batch, scheme->mesh, face, TF_TAKES_STATE | TF_LOOKS_INSIDE | TF_STICKS);
+  const TFMask lanes = TFBatchHas(batch, scheme->mesh, face,
+                                  TF_TAKES_STATE | TF_LOOKS_INSIDE | TF_STICKS | (model->conducts ? TF_MIRRORS : 0));
   TFLanes mass[TF_MAX_FLUIDS] = {0}, energies = {0}, stirs = {0};
 
   if (!TFAny(lanes) || model->momentum < 0) return;

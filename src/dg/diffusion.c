@@ -63,9 +63,10 @@ TF_INLINE void SetGradients(PetscInt dim, const TFElement *element)
 
   for (PetscInt i = 0; i < element->nodes; i++) {
     const TFNormal *axes = element->metrics.axes + i * dim;
-    const TFLanes scale = diffusion->diffused[i].coefficient * element->metrics.perJacobian[i];
 
     for (PetscInt c = 0; c < count; c++) {
+      const TFLanes scale =
+          TFCoefficientOf(&diffusion->diffused[i], TFModelIsHeat(element->model, c)) * element->metrics.perJacobian[i];
       TFLanes sum[3] = {0};
 
       TF_EACH (axis, dim)
@@ -192,7 +193,7 @@ void TFElementDiffuse(TFElement *element, PetscReal weight, const TFLanes q[])
 }
 
 /* Of the line of nodes along an axis, from its first node on. */
-static TFLanes Conductance(const TFElement *element, PetscInt axis, PetscInt node)
+static TFLanes Conductance(const TFElement *element, PetscBool heat, PetscInt axis, PetscInt node)
 {
   const PetscInt n = element->grid.n, step = TFIntPower(n, axis);
   TFLanes largest = {0};
@@ -200,7 +201,8 @@ static TFLanes Conductance(const TFElement *element, PetscInt axis, PetscInt nod
   for (PetscInt k = 0; k < n; k++, node += step) {
     const TFLanes area = element->metrics.axes[node * element->grid.dim + axis].length;
 
-    largest = TFMax(element->diffusion->diffused[node].coefficient * area * area * element->metrics.perJacobian[node],
+    largest = TFMax(TFCoefficientOf(&element->diffusion->diffused[node], heat) * area * area *
+                        element->metrics.perJacobian[node],
                     largest);
   }
   return (PetscReal)(TF_PENALTY * n * n) * largest;
@@ -225,8 +227,10 @@ void TFElementSetDiffusiveTraces(TFElement *element, PetscInt d, TFLanes traces[
   if (diffusion->work)
     AlongAxis(element, d, 2, element->basis.toFaces, 1, diffusion->meanWork + d * element->nodes, nodal);
   for (PetscInt p = 0; p < element->faceNodes; p++) {
-    const TFLanes conductance = Conductance(element, d, p % step + p / step * step * element->grid.n);
+    TFLanes conductance[2];
 
+    for (PetscInt k = 0; k < TFModelCoefficients(model); k++)
+      conductance[k] = Conductance(element, (PetscBool)k, d, p % step + p / step * step * element->grid.n);
     for (PetscInt side = 0; side < 2; side++) {
       const PetscInt point = p % step + (2 * (p / step) + side) * step;
       const TFLanes *end = ends + point * record;
@@ -239,7 +243,7 @@ void TFElementSetDiffusiveTraces(TFElement *element, PetscInt d, TFLanes traces[
         diffusive.flux[c] = -outwards * end[count + c];
         diffusive.slope[c] = outwards * end[2 * count + c];
       }
-      *diffusive.conductance = conductance;
+      TFCopy(TFModelCoefficients(model), conductance, diffusive.conductance);
       if (diffusion->work) *diffusive.work = -outwards * nodal[point];
     }
   }

@@ -4,6 +4,7 @@
 #include "dg/diffusion.h"
 #include "dg/mist.h"
 #include "dg/relax.h"
+#include "dg/step_limits.h"
 
 PetscErrorCode TFSchemeCreate(const TFMesh *mesh, TFProblem problem, TFFlux flux, PetscInt degree, TFScheme **result)
 {
@@ -270,4 +271,25 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch)
   TFElementLiftJumps(element, -span, scheme->fluctuations, element->partial);
   if (element->diffusion) DiffuseShifts(scheme, batch, span);
   if (relax) TFRelaxChange(scheme->model, element->nodes, scheme->dt, element->state, element->partial);
+}
+
+void TFSchemeExchange(const TFScheme *scheme, TFMetrics *metrics, TFMask lanes, const PetscReal *const before[TF_LANES],
+                      TFLanes q[])
+{
+  TFLanes perWidth = {0};
+
+  if (scheme->model->conducts) {
+    TFMetricsUpdate(metrics, &scheme->shape, TF_VOLUME);
+    perWidth = TFPerWidthOfSubcells(scheme, metrics);
+  }
+  scheme->model->ops->exchange(scheme->model, metrics->points, lanes, scheme->dt * perWidth * perWidth, before, q);
+}
+
+void TFSchemeExchangeAtNodes(TFScheme *scheme, const TFBatch *batch, TFMask lanes)
+{
+  TFElement *element = &scheme->element;
+  const PetscReal *before[TF_LANES];
+
+  for (int l = 0; l < TF_LANES; l++) before[l] = scheme->previous + (size_t)batch->cell[l] * element->size;
+  TFSchemeExchange(scheme, &element->metrics, lanes, before, element->partial);
 }

@@ -11,9 +11,9 @@ typedef struct {
   PetscReal stir; /* the size of the kinetic energy and of the work in that, whatever their direction */
 } TFCrossed;
 
-/* A TFForces, and the moment of its force about the origin. */
+/* A TFForces, the moment of its force about the origin, and the heat that is conducted out. */
 typedef struct {
-  PetscReal force[3], outflow[TF_MAX_FLUIDS], moment[3];
+  PetscReal force[3], outflow[TF_MAX_FLUIDS], moment[3], heat;
 } TFLoads;
 
 typedef struct {
@@ -64,3 +64,10 @@ void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch);
 
 /* C_N in dt = cfl C_N / (the sum over the axes of speed / width). */
 PetscReal TFSchemeCourantNumber(const TFScheme *scheme);
+
+/* For a model with the operation `exchange`: ends the step of some lanes of the selected batch with it. Their states
+   `before` and q lie at the points of `metrics`, the element's or else those of subcells. */
+void TFSchemeExchange(const TFScheme *scheme, TFMetrics *metrics, TFMask lanes, const PetscReal *const before[TF_LANES],
+                      TFLanes q[]);
+/* The same for the element's `partial`, after TFSchemeCorrect(). */
+void TFSchemeExchangeAtNodes(TFScheme *scheme, const TFBatch *batch, TFMask lanes);

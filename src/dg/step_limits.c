@@ -25,7 +25,7 @@ static TFLanes Stiffness(const TFScheme *scheme, const TFMetrics *metrics, Petsc
 }
 
 /* A polynomial couples its most viscous node to its lightest, whereas a subcell feels little but its own viscosity. */
-static TFLanes DiffusiveRate(const TFScheme *scheme, const TFMetrics *metrics, const TFLanes q[])
+static TFLanes DiffusiveRate(const TFScheme *scheme, const TFMetrics *metrics, PetscBool heat, const TFLanes q[])
 {
   TFModel model = scheme->model;
   const PetscBool uniform = (PetscBool)(scheme->shape.aligned && !TFModelHasHoopStress(model));
@@ -37,14 +37,17 @@ static TFLanes DiffusiveRate(const TFScheme *scheme, const TFMetrics *metrics, c
 
     model->ops->diffused(model, count, q + first * model->vars, diffused);
     for (PetscInt i = 0; i < count; i++) {
+      const TFLanes coefficient = TFCoefficientOf(&diffused[i], heat),
+                    capacity = heat ? diffused[i].heatCapacity : diffused[i].capacity;
+
       if (!uniform) stiffness = TFMax(Stiffness(scheme, metrics, first + i), stiffness);
-      least = TFMin(diffused[i].capacity, least);
-      most = TFMax(diffused[i].coefficient, most);
-      pointwise = TFMax(diffused[i].coefficient * TFReciprocal(diffused[i].capacity), pointwise);
+      least = TFMin(capacity, least);
+      most = TFMax(coefficient, most);
+      pointwise = TFMax(coefficient * TFReciprocal(capacity), pointwise);
     }
   }
   /* The half of a mixed subcell may be as viscous as one of its fluids. */
-  for (PetscInt k = 0; TFModelIsViscous(model) && k < model->fluids; k++) {
+  for (PetscInt k = 0; !heat && TFModelIsViscous(model) && k < model->fluids; k++) {
     TFLanes mass = {0};
 
     for (PetscInt i = 0; metrics != &scheme->element.metrics && model->mass[k] >= 0 && i < metrics->points; i++)
@@ -56,18 +59,24 @@ static TFLanes DiffusiveRate(const TFScheme *scheme, const TFMetrics *metrics, c
   return stiffness * (metrics == &scheme->element.metrics ? most / least : pointwise);
 }
 
+TFLanes TFPerWidthOfSubcells(const TFScheme *scheme, const TFMetrics *metrics)
+{
+  TFLanes square = {0};
+
+  for (PetscInt p = 0; p < (scheme->shape.aligned ? 1 : metrics->points); p++)
+    for (PetscInt axis = 0; axis < metrics->dim; axis++) square = TFMax(SquareOfPerWidth(metrics, p, axis), square);
+  return TFSqrt(square) * (PetscReal)scheme->element.basis.subcells;
+}
+
 /* Brackbill's bound, which resolves the capillary wave of two subcells. Any cell may hold a surface in the next step.
  */
 static TFLanes CapillaryRate(const TFScheme *scheme, const TFMetrics *metrics)
 {
   TFModel model = scheme->model;
-  TFLanes perWidth = {0};
+  const TFLanes perWidth = TFPerWidthOfSubcells(scheme, metrics);
   PetscReal inertia = 0;
 
-  for (PetscInt p = 0; p < (scheme->shape.aligned ? 1 : metrics->points); p++)
-    for (PetscInt axis = 0; axis < metrics->dim; axis++) perWidth = TFMax(SquareOfPerWidth(metrics, p, axis), perWidth);
   for (PetscInt k = 0; k < model->fluids; k++) inertia += model->eos[k]->rho0;
-  perWidth = TFSqrt(perWidth) * (PetscReal)scheme->element.basis.subcells;
   return TFSqrt(4 * PETSC_PI * model->surfaceTension / inertia * perWidth) * perWidth;
 }
 
@@ -103,15 +112,19 @@ TFLanes TFLimitStep(const TFScheme *scheme, const TFMetrics *metrics, const TFLa
                     TFStepCause causes[TF_LANES])
 {
   const PetscReal courant = TFSchemeCourantNumber(scheme);
-  TFLanes diffusive = {0}, capillary = {0};
+  TFLanes diffusive = {0}, conductive = {0}, capillary = {0};
 
   if (TFModelCavitates(scheme->model)) speed = TFMax(SoundOfLiquids(scheme, metrics), speed);
   if (scheme->model->geometry == TF_SPHERICAL) speed *= Focusing(scheme);
-  if (TFModelDiffuses(scheme->model)) diffusive = courant * DiffusiveRate(scheme, metrics, q);
+  if (scheme->model->diffusing.count > (PetscInt)scheme->model->conducts)
+    diffusive = courant * DiffusiveRate(scheme, metrics, PETSC_FALSE, q);
+  if (scheme->model->conducts) conductive = courant * DiffusiveRate(scheme, metrics, PETSC_TRUE, q);
+  diffusive = TFMax(conductive, diffusive);
   if (scheme->model->surfaceTension > 0) capillary = courant * CapillaryRate(scheme, metrics);
   for (int l = 0; l < TF_LANES; l++) {
     causes[l] = capillary[l] > speed[l] ? TF_BY_TENSION : TF_BY_WAVES;
-    if (diffusive[l] > PetscMax(capillary[l], speed[l])) causes[l] = TF_BY_DIFFUSION;
+    if (diffusive[l] > PetscMax(capillary[l], speed[l]))
+      causes[l] = diffusive[l] > conductive[l] ? TF_BY_DIFFUSION : TF_BY_CONDUCTION;
   }
   return TFSqrt(speed * speed + capillary * capillary) + diffusive;
 }

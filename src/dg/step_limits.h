@@ -3,7 +3,7 @@
 
 #include "dg/scheme.h"
 
-typedef enum { TF_BY_WAVES, TF_BY_DIFFUSION, TF_BY_TENSION } TFStepCause;
+typedef enum { TF_BY_WAVES, TF_BY_DIFFUSION, TF_BY_TENSION, TF_BY_CONDUCTION } TFStepCause;
 
 static inline PetscBool TFModelLimitsStep(TFModel model)
 {
@@ -15,3 +15,5 @@ static inline PetscBool TFModelLimitsStep(TFModel model)
    state q lies at the points of `metrics`: the element's, or else those of subcells. */
 TFLanes TFLimitStep(const TFScheme *scheme, const TFMetrics *metrics, const TFLanes q[], TFLanes speed,
                     TFStepCause causes[TF_LANES]);
+/* One over the least width of a batch's subcells, from the same metrics. */
+TFLanes TFPerWidthOfSubcells(const TFScheme *scheme, const TFMetrics *metrics);

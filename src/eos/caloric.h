@@ -27,6 +27,24 @@ static inline PetscBool TFEOSIsNobleAbel(TFEOS eos)
   return (PetscBool)(eos->ops->caloric == TFNobleAbelCaloric);
 }
 
+static inline PetscBool TFEOSHasHeatCapacity(TFEOS eos)
+{
+  return (PetscBool)(TFEOSIsNobleAbel(eos) && ((const TFNobleAbel *)eos->data)->cv > 0);
+}
+
+#define TF_HEAT_CAPACITY_ADVICE "it must be ideal, stiffened or nasg, with -tf_phase%d_eos_cv"
+
+/* materials.c: the name of the material that has exactly these constants, or NULL. */
+const char *TFNobleAbelMaterial(const TFNobleAbel *gas);
+/* Two materials that are fitted to the saturation curve of one substance, between two temperatures. */
+typedef struct {
+  const char *liquid, *vapour;
+  PetscReal range[2];
+} TFMaterialPair;
+
+/* It ends with an entry that has no names. */
+extern const TFMaterialPair TFMaterialPairs[];
+
 TF_INLINE TFTangent TFNobleAbelTangent(const TFNobleAbel *gas)
 {
   return (TFTangent){TFSplat(gas->xi), TFSplat(gas->dxi), TFSplat(gas->Pi), TFSplat(gas->dPi), TFSplat(gas->pinf)};

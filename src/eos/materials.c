@@ -11,8 +11,8 @@ typedef struct {
   PetscReal cv, q, qprime;
 } Material;
 
-const char *const TFMaterialNames[] = {"air",      "helium", "r22",       "steam",  "water",
-                                       "dodecane", "tnt",    "aluminium", "copper", NULL};
+const char *const TFMaterialNames[] = {"air", "helium",    "r22",    "steam",           "water", "dodecane",
+                                       "tnt", "aluminium", "copper", "dodecane_vapour", NULL};
 
 /* A metal's exponent 4 s - 1 gives weak shocks their speed. */
 static const Material materials[] = {
@@ -24,7 +24,23 @@ static const Material materials[] = {
     {TFEOSSTIFFENED, 750, ATMOSPHERE, 0, {2.35, 4e8}, 1077.7, -775269, 0},
     {TFEOSJWL, 1630, 8.384e9, 3, {371.2e9, 3.231e9, 4.15, 0.95, 0.3}, 0, 0, 0},
     {TFEOSMIEGRUENEISEN, 2785, ATMOSPHERE, 4 * 1.338 - 1, {5328, 1.338, 2}, 0, 0, 0},
-    {TFEOSMIEGRUENEISEN, 8930, ATMOSPHERE, 4 * 1.489 - 1, {3940, 1.489, 1.99}, 0, 0, 0}};
+    {TFEOSMIEGRUENEISEN, 8930, ATMOSPHERE, 4 * 1.489 - 1, {3940, 1.489, 1.99}, 0, 0, 0},
+    {TFEOSIDEAL, 4.2321, ATMOSPHERE, 0, {1.025}, 1956.45, -239384, -24418.8}};
+
+const TFMaterialPair TFMaterialPairs[] = {
+    {"water", "steam", {273, 490}}, {"dodecane", "dodecane_vapour", {400, 595}}, {NULL, NULL, {0, 0}}};
+
+const char *TFNobleAbelMaterial(const TFNobleAbel *gas)
+{
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(materials); i++) {
+    const Material *m = &materials[i];
+
+    if (gas->gamma == m->law[0] && gas->pinf == m->law[1] && gas->b == m->law[2] && gas->cv == m->cv &&
+        gas->q == m->q && gas->qprime == m->qprime)
+      return TFMaterialNames[i];
+  }
+  return NULL;
+}
 
 static PetscBool Is(const char type[], TFEOSType other)
 {

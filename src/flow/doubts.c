@@ -1,4 +1,5 @@
 /* Warnings of results that may be wrong though the budgets close. Those of states assume SI units. */
+#include "eos/saturation.h"
 #include "flow/flow.h"
 
 /* No real gas carries sound more slowly, and no liquid of at least that density. */
@@ -100,12 +101,33 @@ static PetscReal MostStrain(TFModel model, PetscInt k)
   return HEAVY_STRAIN;
 }
 
+/* A pair of the user's own has no known range, but its curve has ends. */
+static PetscErrorCode WarnOfSaturation(TFFlow flow, PetscReal t, const TFExtremes *liquid)
+{
+  const TFSaturation *curve = flow->model->phaseChange.curve;
+  const PetscReal least = curve->fit ? curve->fit->range[0] : curve->coldest,
+                  most = curve->fit ? curve->fit->range[1] : curve->hottest;
+
+  PetscFunctionBegin;
+  if (flow->watch.warned.unfitted || (-liquid->coldest >= least && liquid->hottest <= most))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      TFWarn((PetscObject)flow,
+             "at t = %g phase %d boils or condenses at a temperature of %.4g, but its saturation curve %s only from "
+             "%.4g to %.4g. Give both phases constants that suit that state",
+             t, (int)flow->model->phaseChange.liquid + 1, liquid->hottest > most ? liquid->hottest : -liquid->coldest,
+             curve->fit ? "is fitted" : "runs", least, most));
+  flow->watch.warned.unfitted = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFFlowWarnOfExtremes(TFFlow flow, PetscReal t, const TFExtremes extremes[])
 {
   TFModel model = flow->model;
   TFWatch *watch = &flow->watch;
 
   PetscFunctionBegin;
+  if (TFModelChangesPhase(model)) PetscCall(WarnOfSaturation(flow, t, &extremes[model->phaseChange.liquid]));
   for (int k = 0; model->energy < 0 && k < model->fluids; k++) {
     const TFReference *fluid = TFEOSReference(model->eos[k]);
     const PetscReal strain = extremes[k].compression - PetscMax(watch->initial[k].compression, 0);

@@ -38,6 +38,7 @@ static inline void TFLoadsAdd(PetscReal weight, const TFLoads *term, TFLoads *su
   for (int d = 0; d < 3; d++) sum->moment[d] += weight * term->moment[d];
   for (int d = 0; d < 3; d++) sum->force[d] += weight * term->force[d];
   for (int k = 0; k < TF_MAX_FLUIDS; k++) sum->outflow[k] += weight * term->outflow[k];
+  sum->heat += weight * term->heat;
 }
 
 struct _TFFlowOps {

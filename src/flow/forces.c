@@ -155,3 +155,14 @@ PetscErrorCode TFFlowGetMoment(TFFlow flow, const char name[], const PetscReal c
   TFMomentAbout(&loads, about, moment);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode TFFlowGetHeat(TFFlow flow, const char name[], PetscReal *heat)
+{
+  TFLoads loads = {0};
+
+  PetscFunctionBegin;
+  PetscAssertPointer(heat, 3);
+  PetscCall(FindLoads(flow, name, &loads));
+  *heat = loads.heat;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

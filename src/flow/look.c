@@ -1,4 +1,5 @@
 /* One look at a solution: what it holds, and its extremes. */
+#include "eos/saturation.h"
 #include "flow/quadrature.h"
 
 /* A captured shock is about so many subcells thick. */
@@ -52,8 +53,9 @@ static void NoteExtremes(TFFlow flow, const TFQuadraturePoint *point, PetscInt k
   const TFLanes *u = &TFValues(&point->state, fields->of[k].u);
   const TFLanes strain = TFValues(&point->state, fields->of[k].rho) / flow->model->eos[k]->rho0 - 1;
   const TFMask fills = point->counts & (TFFractions(fields, &point->state, k) > 1 - TF_MIST_EFFECT);
-  TFLanes values[EXTREMES] = {strain, -strain, TFSqrt(TFDot(3, u, u)) / sound,
-                              -TFValues(&point->state, fields->of[k].p)};
+  TFLanes values[EXTREMES] = {
+      strain,       -strain,     TFSqrt(TFDot(3, u, u)) / sound, -TFValues(&point->state, fields->of[k].p),
+      TFSplat(NAN), TFSplat(NAN)};
 
   if (point->metrics == &flow->subgrid.metrics) {
     Passed *own = look->passed + point->index * fields->fluids + k;
@@ -63,6 +65,20 @@ static void NoteExtremes(TFFlow flow, const TFQuadraturePoint *point, PetscInt k
   }
   for (int i = 0; i < EXTREMES; i++)
     look->most[k][i] = TFSelect(fills, TFMax(values[i], look->most[k][i]), look->most[k][i]);
+}
+
+static void NoteSaturation(TFModel model, const TFQuadraturePoint *point, Look *look)
+{
+  const TFSaturation *curve = model->phaseChange.curve;
+  const PetscInt liquid = model->phaseChange.liquid;
+  const TFLanes T = TFValues(&point->state, model->fields->of[liquid].temperature);
+  const TFLanes p = TFValues(&point->state, model->fields->of[liquid].p);
+  const TFMask wet = point->counts & TFIsSaturated(curve, p, T) &
+                     (TFFractions(model->fields, &point->state, liquid) > TF_THIN) &
+                     (TFFractions(model->fields, &point->state, model->phaseChange.vapour) > TF_THIN);
+  TFLanes *most = look->most[liquid] + offsetof(TFExtremes, hottest) / sizeof(PetscReal);
+
+  for (int i = 0; i < 2; i++) most[i] = TFSelect(wet, TFMax(i ? -T : T, most[i]), most[i]);
 }
 
 static PetscErrorCode Terms(TFFlow flow, TFIntegrand *integrand, const TFQuadraturePoint *point,
@@ -102,6 +118,7 @@ static PetscErrorCode Terms(TFFlow flow, TFIntegrand *integrand, const TFQuadrat
     terms[YIELD + 2] += alpha / stiffness * p * p;
     NoteExtremes(flow, point, k, thermo[k].a, integrand->context);
   }
+  if (TFModelChangesPhase(model)) NoteSaturation(model, point, integrand->context);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -129,6 +129,7 @@ PetscReal TFFlowShorterStep(TFFlow flow, PetscReal dt)
 
 static const char *NameOfCause(TFModel model, TFStepCause cause)
 {
+  if (cause == TF_BY_CONDUCTION) return "heat conduction";
   if (cause == TF_BY_DIFFUSION) return TFModelIsViscous(model) ? "viscosity" : "diffusion";
   return cause == TF_BY_TENSION ? "surface tension" : "the wave speed";
 }
@@ -217,6 +218,8 @@ PetscErrorCode TFFlowComputeRate(TFFlow flow, PetscReal t, Vec U, Vec rate)
                 "acts on subcells, so it needs -ts_type aderdg or allmach");
   TFCheckOption(flow, !flow->problem->zones, "-ts_type",
                 "waves and sponges act after a step, so they need aderdg or allmach");
+  TFCheckOption(flow, !flow->model->ops->exchange, "-ts_type",
+                "phase change, and conduction among several fluids, act after a step, so they need aderdg");
   flow->scheme->t = t;
   flow->scheme->dt = 0;
   flow->scheme->semiDiscrete = PETSC_TRUE;

@@ -114,19 +114,28 @@ static void AddWork(TFFlow flow, PetscReal t, const TFHoldings *now)
   watch->time = t;
 }
 
+/* A vapour counts with its liquid. */
+static PetscReal MassOf(TFModel model, PetscInt k, const PetscReal masses[])
+{
+  if (!TFModelChangesPhase(model)) return masses[k];
+  if (k == model->phaseChange.liquid) return masses[k] + masses[model->phaseChange.vapour];
+  return k == model->phaseChange.vapour ? 0 : masses[k];
+}
+
 static PetscErrorCode CheckMasses(TFFlow flow, const TFCrossed *crossed, char reason[TF_MESSAGE_SIZE])
 {
+  TFModel model = flow->model;
   TFWatch *watch = &flow->watch;
 
   PetscFunctionBegin;
-  for (PetscInt k = 0; k < flow->model->fluids; k++) {
-    const PetscReal first = watch->first.mass[k], last = watch->last.mass[k];
-    const PetscReal error =
-        (last + crossed->mass[k] - first) /
-        (PetscMax(first, last) + fabs(crossed->mass[k]) + TF_THIN * flow->model->eos[k]->rho0 * watch->last.volume);
+  for (PetscInt k = 0; k < model->fluids; k++) {
+    const PetscReal first = MassOf(model, k, watch->first.mass), last = MassOf(model, k, watch->last.mass);
+    const PetscReal left = MassOf(model, k, crossed->mass);
+    const PetscReal error = (last + left - first) /
+                            (PetscMax(first, last) + fabs(left) + TF_THIN * model->eos[k]->rho0 * watch->last.volume);
     char text[TF_MESSAGE_SIZE] = "";
 
-    if (flow->model->mass[k] < 0 || fabs(error) <= MASS_OPEN) continue;
+    if (model->mass[k] < 0 || fabs(error) <= MASS_OPEN) continue;
     TFAppend(sizeof text, text,
              "by t = %g the mass of phase %d is off by %.2g of itself, beyond what has crossed the boundaries. " ADVICE,
              watch->time, (int)k + 1, error);

@@ -17,7 +17,8 @@ typedef struct {
 typedef struct {
   PetscReal compression, expansion; /* of the density over the reference density, less 1; and of the opposite */
   PetscReal mach, tension;
-  PetscReal shock; /* the speed at which nearby subcells close in, over that of sound */
+  PetscReal hottest, coldest; /* of a liquid that is saturated, beside its vapour; the second is negated */
+  PetscReal shock;            /* the speed at which nearby subcells close in, over that of sound */
 } TFExtremes;
 
 typedef struct {
@@ -35,7 +36,7 @@ typedef struct {
 
   TFExtremes initial[TF_MAX_FLUIDS];
   struct {
-    PetscBool mass, energy, soft[TF_MAX_FLUIDS], torn[TF_MAX_FLUIDS], hot[TF_MAX_FLUIDS];
+    PetscBool mass, energy, unfitted, soft[TF_MAX_FLUIDS], torn[TF_MAX_FLUIDS], hot[TF_MAX_FLUIDS];
   } warned;
 } TFWatch;
 

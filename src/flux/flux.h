@@ -18,3 +18,5 @@ void TFFluxSolveSubcells(TFFlux flux, const TFFaces *faces);
 /* diffusive.c, for a model that diffuses. Adds that flux's fluctuations. `shifts` may be NULL; it gets, by point and
    diffusing variable, the value on the face less the inner side's. */
 void TFAddDiffusiveFluctuations(const TFFaces *faces, TFLanes shifts[]);
+/* For a model that conducts: the heat that this flux takes from the inner trace to the outer. */
+TFLanes TFHeatFlux(TFModel model, const TFLanes inner[], const TFLanes outer[]);

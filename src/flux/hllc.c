@@ -1,4 +1,5 @@
 /* The type contact: the HLLC solver, for any model in contact form. */
+#include "eos/saturation.h"
 #include "flux/flux.h"
 #include "model/hllc.h"
 
@@ -126,6 +127,7 @@ TF_INLINE void SolvePoints(TFLayout layout, const TFFaces *given)
 {
   const TFFaces faces = *given;
   const PetscInt size = faces.model->traceSize;
+  const TFSaturation *curve = layout.energies ? faces.model->phaseChange.curve : NULL;
   PetscReal covolume[TF_MAX_FLUIDS] = {0};
   PetscBool bounded = PETSC_FALSE;
 
@@ -156,6 +158,9 @@ TF_INLINE void SolvePoints(TFLayout layout, const TFFaces *given)
     for (PetscInt i = 0; i < count; i++) waves[i].star = TFStarOf(&waves[i].l, &waves[i].r);
     for (PetscInt i = 0; faces.stepPerWidth > 0 && i < count; i++)
       waves[i].star.P -= TFExcessDamping(layout, &faces, first + i, &waves[i].l, &waves[i].r);
+    /* A liquid that boils would tear before it held two sides together by a tension. */
+    for (PetscInt i = 0; curve && i < count; i++)
+      waves[i].star.P = TFMax(TFMin(TFMin(waves[i].l.P, waves[i].r.P), TFSplat(-curve->vapour.pinf)), waves[i].star.P);
     if (faces.pointwise)
       for (PetscInt i = 0; i < count; i++) SetFluctuations(layout, PETSC_TRUE, &faces, first + i, &waves[i]);
     else

@@ -3,7 +3,7 @@
 #include "dg/boundary_fluxes.h"
 
 #define MAX_COLUMN (sizeof(TFPartName) + 16)
-#define TABLES     2
+#define TABLES     3
 
 /* One row in a checkpoint: the time of the last row and the time reached, if it has `times`, and then `width` sums of
    each boundary, from entry `first` of its TFLoads. */
@@ -52,6 +52,9 @@ static PetscErrorCode Open(TFOutput output, PetscReal t)
   if (forces->count && TFFlowFirstMoment(output->flow) < 3) output->forces.series.shortHeader = strlen(header);
   for (PetscInt i = 0; i < forces->count; i++)
     for (PetscInt d = TFFlowFirstMoment(output->flow); d < 3; d++) AppendColumn(size, header, moments[d], forces, i);
+  if (forces->count && output->flow->model->conducts) output->forces.series.shortHeader = strlen(header);
+  for (PetscInt i = 0; output->flow->model->conducts && i < forces->count; i++)
+    AppendColumn(size, header, "heat", forces, i);
   TFAppend(size, header, "\n");
   PetscCall(TFTimeSeriesOpen(output, &output->forces.series, "-tf_forces", header, t));
   PetscCall(PetscFree(header));
@@ -59,12 +62,14 @@ static PetscErrorCode Open(TFOutput output, PetscReal t)
 }
 
 /* The first table has the two times, and then of each boundary only what the model's fluids fill. The second has the
-   moments about the origin, which older checkpoints lack. */
+   moments about the origin, which older checkpoints lack. The third has the heat, if any is conducted. */
 static Table DescribeTable(TFOutput output, int which)
 {
   Table table = which ? (Table){"moments", 0, offsetof(TFLoads, moment) / sizeof(PetscReal), 3, 0}
                       : (Table){"forces", 2, 0, 3 + output->flow->model->fluids, 0};
 
+  if (which == 2)
+    table = (Table){"heat", 0, offsetof(TFLoads, heat) / sizeof(PetscReal), output->flow->model->conducts, 0};
   table.size = table.times + table.width * output->flow->forces.count;
   return table;
 }
@@ -150,6 +155,7 @@ PetscErrorCode TFForcesSetUp(TFOutput output, PetscReal t)
 static PetscErrorCode PrintRow(TFOutput output, PetscReal t, const TFLoads sums[], PetscReal duration)
 {
   TFTimeSeries *series = &output->forces.series;
+  const PetscBool conducts = output->flow->model->conducts; /* then a short header lacks only the heat */
 
   PetscFunctionBegin;
   TFTextPrint(&series->file, "%.17g", t);
@@ -159,13 +165,15 @@ static PetscErrorCode PrintRow(TFOutput output, PetscReal t, const TFLoads sums[
     for (int k = 0; k < output->flow->model->fluids; k++)
       TFTextPrint(&series->file, ",%.17g", sum->outflow[k] / duration);
   }
-  for (PetscInt i = 0; !series->isShort && i < output->flow->forces.count; i++) {
+  for (PetscInt i = 0; (conducts || !series->isShort) && i < output->flow->forces.count; i++) {
     PetscReal moment[3];
 
     TFMomentAbout(&sums[i], output->forces.centre.value, moment);
     for (PetscInt d = TFFlowFirstMoment(output->flow); d < 3; d++)
       TFTextPrint(&series->file, ",%.17g", moment[d] / duration);
   }
+  for (PetscInt i = 0; conducts && !series->isShort && i < output->flow->forces.count; i++)
+    TFTextPrint(&series->file, ",%.17g", sums[i].heat / duration);
   TFTextPrint(&series->file, "\n");
   series->lastTime = t;
   PetscCall(TFTextFlush(&series->file));

@@ -209,5 +209,6 @@ void TFHybridCorrectNodes(TFHybrid *hybrid, const TFBatch *batch, const TFFaceEv
   TFSchemeCorrect(scheme, batch);
   if (scheme->released && !scheme->semiDiscrete)
     TFEvenMist(&scheme->element, onNodes, besideSubcells, evidence->jumps, scheme->element.partial);
+  if (scheme->model->ops->exchange) TFSchemeExchangeAtNodes(scheme, batch, onNodes);
   TFBatchStore(batch, scheme->element.size, scheme->element.partial, result);
 }

@@ -37,6 +37,14 @@ static void Relax(TFHybrid *hybrid, const TFBatch *batch)
   }
 }
 
+static void Exchange(TFHybrid *hybrid, const TFBatch *batch)
+{
+  const PetscReal *before[TF_LANES];
+
+  for (int l = 0; l < TF_LANES; l++) before[l] = TFHybridOldAverages(hybrid, batch->cell[l]);
+  TFSchemeExchange(hybrid->scheme, &hybrid->subgrid->metrics, ~(TFMask){0}, before, hybrid->subgrid->averages);
+}
+
 /* In a vacuum the velocity is a quotient of errors, and would empty the subcell ever faster. So it fades with the last
    of the mass. */
 static void CalmVacuum(TFModel model, PetscInt count, TFLanes q[])
@@ -130,6 +138,7 @@ PetscErrorCode TFHybridCorrectSubcells(TFHybrid *hybrid, const TFBatch *batch, P
   }
   if (hybrid->parcels) scheme->model->ops->refit(scheme->model, subgrid->subcells, hybrid->parcels, subgrid->averages);
   if (scheme->model->relaxing.count) Relax(hybrid, batch);
+  if (scheme->model->ops->exchange) Exchange(hybrid, batch);
   if (scheme->model->ops->settle) scheme->model->ops->settle(scheme->model, subgrid->subcells, subgrid->averages);
   if (scheme->model->form != TF_PLAIN_FORM) CalmVacuum(scheme->model, subgrid->subcells, subgrid->averages);
   PetscCall(Check(hybrid, batch));

@@ -23,7 +23,6 @@ TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, const TFResis
   const TFPatch *patch = &hybrid->patch;
   TFModel model = patch->model;
   const TFDiffused *own = &hybrid->diffused[patch->subcells[i]];
-  const TFLanes scale = own->coefficient * patch->perVolume[i];
   TFGradient *gradient = &hybrid->stresses[i];
   TFLanes change[3][TF_MAX_DIFFUSING], across[3][3], halves[6];
   const TFLanes *around[6];
@@ -34,12 +33,12 @@ TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, const TFResis
     const TFNormal *lower = &patch->normals[2 * axis * patch->capacity + i], *upper = lower + patch->capacity;
 
     Differences(hybrid, patch->subcells[i], index[axis], TFIntPower(patch->n, axis), change[axis]);
-    TF_EACH (d, dim) across[d][axis] = 0.5 * scale * (upper->n[d] - lower->n[d]);
+    TF_EACH (d, dim) across[d][axis] = 0.5 * patch->perVolume[i] * (upper->n[d] - lower->n[d]);
   }
   for (PetscInt c = 0; c < model->diffusing.count; c++) {
     TFLanes byAxis[3];
 
-    TF_EACH (axis, dim) byAxis[axis] = change[axis][c];
+    TF_EACH (axis, dim) byAxis[axis] = TFCoefficientOf(own, TFModelIsHeat(model, c)) * change[axis][c];
     TF_EACH (d, dim) gradient->of[c][d] = TFDot(dim, across[d], byAxis);
   }
   TF_EACH (face, 2 * dim) around[face] = TFPatchAverage(patch, i) + (face % 2 ? 1 : -1) * patch->stride[face / 2];
@@ -48,12 +47,16 @@ TF_INLINE void Differentiate(PetscInt dim, const TFHybrid *hybrid, const TFResis
   TF_EACH (face, 2 * dim) {
     const TFNormal *normal = &patch->normals[face * patch->capacity + i];
     const TFDiffusiveTrace diffusive = TFDiffusiveTraceOf(model, TFPatchTrace(patch, face, i));
+    const TFLanes perHalf = 2 * patch->perVolume[i] * normal->length * normal->length;
 
     for (PetscInt c = 0; c < model->diffusing.count; c++) {
-      diffusive.value[c] = own->value[c] + (face % 2 ? 0.5 : -0.5) * halves[face] * change[face / 2][c];
+      const TFLanes half = TFModelIsHeat(model, c) ? TFSplat(1) : halves[face];
+
+      diffusive.value[c] = own->value[c] + (face % 2 ? 0.5 : -0.5) * half * change[face / 2][c];
       diffusive.slope[c] = TFDot(dim, gradient->of[c], normal->n);
     }
-    *diffusive.conductance = TFQuotient(2 * scale * normal->length * normal->length, halves[face]);
+    diffusive.conductance[0] = TFQuotient(own->coefficient * perHalf, halves[face]);
+    if (model->conducts) diffusive.conductance[1] = own->conductivity * perHalf;
     if (TFModelStressWorks(model)) *diffusive.work = TFSplat(0); /* it is all in the fluctuation */
   }
 }

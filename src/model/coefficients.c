@@ -1,4 +1,5 @@
-/* The settings for the viscosities, the surface tension and immiscibility, which belong to no one type. */
+/* The settings for the viscosities, the conductivities, the surface tension and immiscibility. */
+#include "eos/caloric.h"
 #include "model/model.h"
 
 #define TENSION    "-tf_model_surface_tension"
@@ -7,23 +8,52 @@
 static const char *const viscosityOptions[TF_MAX_FLUIDS] = {"-tf_phase1_viscosity", "-tf_phase2_viscosity",
                                                             "-tf_phase3_viscosity", "-tf_phase4_viscosity"};
 
+static const char *const conductivityOptions[TF_MAX_FLUIDS] = {"-tf_phase1_conductivity", "-tf_phase2_conductivity",
+                                                               "-tf_phase3_conductivity", "-tf_phase4_conductivity"};
+
+static PetscErrorCode CheckOfPhase(TFModel model, const char what[], const char *const options[], PetscInt phase,
+                                   PetscReal value)
+{
+  PetscFunctionBegin;
+  PetscCall(TFModelCheckUnfixed(model, what));
+  PetscCall(TFModelCheckPhase(model, phase));
+  TFCheckOption(model, value >= 0 && isfinite(value), options[phase - 1], "must be finite and not negative, but is %g",
+                value);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFModelSetViscosity(TFModel model, PetscInt phase, PetscReal viscosity)
 {
   PetscFunctionBegin;
-  PetscCall(TFModelCheckUnfixed(model, "viscosity"));
-  PetscCall(TFModelCheckPhase(model, phase));
-  TFCheckOption(model, viscosity >= 0 && isfinite(viscosity), viscosityOptions[phase - 1],
-                "must be finite and not negative, but is %g", viscosity);
+  PetscCall(CheckOfPhase(model, "viscosity", viscosityOptions, phase, viscosity));
   model->viscosity[phase - 1] = viscosity;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal TFModelMostViscosity(TFModel model)
+PetscErrorCode TFModelSetConductivity(TFModel model, PetscInt phase, PetscReal conductivity)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckOfPhase(model, "conductivity", conductivityOptions, phase, conductivity));
+  model->conductivity[phase - 1] = conductivity;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal Most(TFModel model, const PetscReal ofFluids[])
 {
   PetscReal most = 0;
 
-  for (PetscInt k = 0; k < model->fluids; k++) most = PetscMax(most, model->viscosity[k]);
+  for (PetscInt k = 0; k < model->fluids; k++) most = PetscMax(most, ofFluids[k]);
   return most;
+}
+
+PetscReal TFModelMostViscosity(TFModel model)
+{
+  return Most(model, model->viscosity);
+}
+
+PetscReal TFModelMostConductivity(TFModel model)
+{
+  return Most(model, model->conductivity);
 }
 
 PetscErrorCode TFModelSetSurfaceTension(TFModel model, PetscReal tension)
@@ -51,10 +81,12 @@ PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items)
 
   PetscFunctionBegin;
   for (PetscInt k = 0; k < model->fluids; k++) {
-    PetscReal viscosity = model->viscosity[k];
+    PetscReal viscosity = model->viscosity[k], conductivity = model->conductivity[k];
 
     PetscCall(TFOptionsReal(items, viscosityOptions[k], "Dynamic viscosity", &viscosity, NULL));
     PetscCall(TFModelSetViscosity(model, k + 1, viscosity));
+    PetscCall(TFOptionsReal(items, conductivityOptions[k], "Thermal conductivity, with kapila", &conductivity, NULL));
+    PetscCall(TFModelSetConductivity(model, k + 1, conductivity));
   }
   PetscCall(TFOptionsReal(items, TENSION, "Tension of the surface between the phases", &tension, NULL));
   PetscCall(TFModelSetSurfaceTension(model, tension));
@@ -69,9 +101,16 @@ PetscErrorCode TFModelCheckCoefficients(TFModel model)
   const char *type = ((PetscObject)model)->type_name;
 
   PetscFunctionBegin;
-  for (PetscInt k = 0; k < model->fluids; k++)
+  for (PetscInt k = 0; k < model->fluids; k++) {
     TFCheckOption(model, model->viscosity[k] == 0 || TFModelIsViscous(model), viscosityOptions[k],
                   "the model '%s' has no viscous stress", type);
+    TFCheckOption(model, model->conductivity[k] == 0 || model->conducts, conductivityOptions[k],
+                  "the model '%s' conducts no heat; use -tf_model_type kapila", type);
+    for (PetscInt j = 0; model->conductivity[k] > 0 && j < model->fluids; j++)
+      TFCheckOption(model, TFEOSHasHeatCapacity(model->eos[j]), conductivityOptions[k],
+                    "every phase needs a temperature, but phase %d has none; " TF_HEAT_CAPACITY_ADVICE, (int)j + 1,
+                    (int)j + 1);
+  }
   TFCheckOption(
       model,
       (model->form != TF_PLAIN_FORM && !model->own) || (model->surfaceTension == 0 && !TFModelIsImmiscible(model)),
@@ -89,6 +128,8 @@ void TFModelDescribeCoefficients(TFModel model, TFDescription *description)
 {
   if (TFModelMostViscosity(model) > 0)
     TFDescribe(description, "viscosities: %s\n", TFNumbers(model->fluids, model->viscosity));
+  if (TFModelMostConductivity(model) > 0)
+    TFDescribe(description, "conductivities: %s\n", TFNumbers(model->fluids, model->conductivity));
   if (model->surfaceTension > 0) TFDescribe(description, "surface tension: %s\n", TFNumber(model->surfaceTension));
   if (TFModelIsImmiscible(model) != (model->surfaceTension > 0))
     TFDescribe(description, "immiscible: %s\n", TFModelIsImmiscible(model) ? "yes" : "no");

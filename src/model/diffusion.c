@@ -1,5 +1,5 @@
 /* A model's diffusive flux, and Newton's stress on the mixture's velocity as one such. */
-#include "model/model.h"
+#include "model/series.h"
 
 static void Identity(TFModel model, PetscInt n, TFGradient gradients[])
 {
@@ -65,35 +65,21 @@ static void FindAlphas(TFModel model, PetscInt n, const TFLanes q[], TFLanes alp
   }
 }
 
-/* Shear stress is continuous across a surface, so the viscosities of layers combine by their harmonic mean. Without a
-   least weight, a wisp of an inviscid fluid would take all viscosity away. */
 static void MixViscosities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
 {
-  const PetscReal *mu = model->viscosity, least = TF_LEAST_VISCOSITY * TFModelMostViscosity(model);
-  PetscReal weight[TF_MAX_FLUIDS];
+  const TFInSeries series = TFInSeriesOf(model->fluids, model->viscosity);
 
-  for (PetscInt k = 0; k < model->fluids; k++) weight[k] = 1 / PetscMax(mu[k], least);
   for (PetscInt first = 0; first < n; first += TF_SIDE_BY_SIDE) {
     const PetscInt count = PetscMin(TF_SIDE_BY_SIDE, n - first);
     TFLanes alphas[TF_SIDE_BY_SIDE][TF_MAX_FLUIDS];
 
     FindAlphas(model, count, q + first * model->vars, alphas);
-    for (PetscInt i = 0; i < count; i++) {
-      TFLanes rest = TFSplat(1), sum = {0}, weights = {0};
-
-      for (PetscInt k = 0; k < model->fluids; k++) {
-        const TFLanes alpha = TFRamp(k < model->fluids - 1 ? alphas[i][k] : rest, 0, 1);
-
-        rest -= alpha;
-        weights += alpha * weight[k];
-        sum += alpha * weight[k] * mu[k];
-      }
-      diffused[first + i].coefficient = sum * TFReciprocal(weights);
-    }
+    for (PetscInt i = 0; i < count; i++)
+      diffused[first + i].coefficient = TFMeanInSeries(model->fluids, &series, alphas[i]);
   }
 }
 
-static void Velocities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
+void TFDiffusedVelocities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[])
 {
   for (PetscInt i = 0; i < n; i++) {
     const TFLanes *point = q + i * model->vars, density = TFModelDensity(model, point);
@@ -138,7 +124,7 @@ PetscErrorCode TFModelAddViscosity(TFModel model)
              PETSC_ERR_ARG_WRONGSTATE, "The model '%s' must name its masses and its momentum to get a viscosity",
              ((PetscObject)model)->type_name);
   if (TFModelMostViscosity(model) == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  model->ops->diffused = Velocities;
+  model->ops->diffused = TFDiffusedVelocities;
   model->ops->stress = Stress;
   PetscCall(TFModelAddDiffusion(model, model->momentum, model->dim));
   PetscFunctionReturn(PETSC_SUCCESS);

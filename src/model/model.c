@@ -30,6 +30,7 @@ static PetscErrorCode Release(TFModel model)
   for (int k = 0; k < TF_MAX_FLUIDS; k++) PetscCall(TFEOSDestroy(&model->eos[k]));
   PetscCall(PetscFree(model->fields));
   PetscCall(PetscFree(model->passive));
+  PetscCall(PetscFree(model->phaseChange.curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -203,6 +204,7 @@ PetscErrorCode TFModelSetFromOptions(TFModel model)
   PetscCall(TFModelReadFrame(model, PetscOptionsObject));
   PetscTryTypeMethod(model, setfromoptions, PetscOptionsObject);
   PetscCall(TFModelReadCoefficients(model, PetscOptionsObject));
+  PetscCall(TFModelReadPhaseChange(model, PetscOptionsObject));
   for (PetscInt phase = 1; phase <= model->fluids; phase++) PetscCall(ReadMaterial(model, phase, PetscOptionsObject));
   PetscOptionsEnd();
   model->geometry = (TFGeometry)geometry;
@@ -288,6 +290,7 @@ PetscErrorCode TFModelSetUp(TFModel model, PetscInt dim)
   PetscCall(TFModelCheckPhases(model));
   PetscCall(TFModelSetUpPassives(model));
   PetscCall(TFModelCheckCoefficients(model));
+  PetscCall(TFModelSetUpPhaseChange(model));
   PetscCall(TFModelCheckFrame(model));
   PetscCall(CompleteForm(model));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -333,6 +336,7 @@ void TFModelDescribe(TFModel model, TFDescription *description)
   TFModelDescribeFrame(model, description);
   for (PetscInt k = 0; k < model->fluids; k++) TFEOSDescribe(model->eos[k], TFPhaseKey(k), description);
   TFModelDescribeCoefficients(model, description);
+  TFModelDescribePhaseChange(model, description);
 }
 
 PetscErrorCode TFModelView(TFModel model, PetscViewer viewer)

@@ -41,11 +41,23 @@ PetscErrorCode TFModelCheckGravity(TFModel model);
 void TFModelDescribeConstantGravity(TFModel model, TFDescription *description);
 void TFModelDescribeVaryingGravity(TFModel model, TFDescription *description);
 
-/* coefficients.c: the viscosities, the surface tension and immiscibility. The check follows the type's `setup`. */
+/* coefficients.c: the viscosities, the conductivities, the surface tension and immiscibility. The check follows the
+   type's `setup`. */
 PetscErrorCode TFModelReadCoefficients(TFModel model, TFOptionItems items);
 PetscReal TFModelMostViscosity(TFModel model);
+PetscReal TFModelMostConductivity(TFModel model);
 PetscErrorCode TFModelCheckCoefficients(TFModel model);
 void TFModelDescribeCoefficients(TFModel model, TFDescription *description);
+
+/* phase_change.c: its settings. The set-up follows the type's. */
+PetscErrorCode TFModelReadPhaseChange(TFModel model, TFOptionItems items);
+PetscErrorCode TFModelSetUpPhaseChange(TFModel model);
+void TFModelDescribePhaseChange(TFModel model, TFDescription *description);
+
+static inline PetscBool TFModelChangesPhase(TFModel model)
+{
+  return (PetscBool)(model->phaseChange.liquid != model->phaseChange.vapour);
+}
 
 static inline PetscBool TFModelCavitates(TFModel model)
 {
@@ -75,6 +87,23 @@ static inline PetscBool TFModelIsViscous(TFModel model)
   return (PetscBool)(TFModelDiffuses(model) && model->diffusing.first == model->momentum);
 }
 
+/* Whether entry c of the diffusing variables is the energy, whose value is the temperature. */
+static inline PetscBool TFModelIsHeat(TFModel model, PetscInt c)
+{
+  return (PetscBool)(model->conducts && c == model->diffusing.count - 1);
+}
+
+/* The diffusing variables share one coefficient, and heat has a second. */
+static inline PetscInt TFModelCoefficients(TFModel model)
+{
+  return model->conducts ? 2 : 1;
+}
+
+TF_INLINE TFLanes TFCoefficientOf(const TFDiffused *diffused, PetscBool heat)
+{
+  return heat ? diffused->conductivity : diffused->coefficient;
+}
+
 /* Whether a vector diffuses in a radial geometry, where it is strained around the axis too. */
 static inline PetscBool TFModelHasHoopStress(TFModel model)
 {
@@ -86,7 +115,7 @@ typedef struct {
   TFLanes *value;
   TFLanes *flux;        /* the side's own, outwards; TFTraceFlux() does not include it */
   TFLanes *slope;       /* the coefficient times the values' derivative along the normal */
-  TFLanes *conductance; /* the flux that a unit difference between the face and this side drives */
+  TFLanes *conductance; /* the flux that a unit difference between the face and this side drives; then heat's */
   TFLanes *work;        /* only where the stress works: the side's own flux of energy by that */
 } TFDiffusiveTrace;
 
@@ -97,7 +126,9 @@ static inline PetscBool TFModelStressWorks(TFModel model)
 
 static inline PetscInt TFDiffusiveSize(TFModel model)
 {
-  return TFModelDiffuses(model) ? 3 * model->diffusing.count + (TFModelStressWorks(model) ? 2 : 1) : 0;
+  return TFModelDiffuses(model)
+             ? 3 * model->diffusing.count + TFModelCoefficients(model) + (PetscInt)TFModelStressWorks(model)
+             : 0;
 }
 
 TF_INLINE TFDiffusiveTrace TFDiffusiveTraceOf(TFModel model, const TFLanes trace[])
@@ -105,7 +136,8 @@ TF_INLINE TFDiffusiveTrace TFDiffusiveTraceOf(TFModel model, const TFLanes trace
   const PetscInt count = model->diffusing.count;
   TFLanes *value = (TFLanes *)trace + model->traceSize - TFDiffusiveSize(model);
 
-  return (TFDiffusiveTrace){value, value + count, value + 2 * count, value + 3 * count, value + 3 * count + 1};
+  return (TFDiffusiveTrace){value, value + count, value + 2 * count, value + 3 * count,
+                            value + 3 * count + TFModelCoefficients(model)};
 }
 
 static inline PetscInt TFDriftSize(TFModel model)
@@ -129,6 +161,8 @@ TF_INLINE TFLanes TFWholeFlux(TFModel model, const TFLanes trace[], PetscInt v)
   return c >= 0 && c < model->diffusing.count ? flux + TFDiffusiveTraceOf(model, trace).flux[c] : flux;
 }
 
+/* The operation `diffused` of Newton's stress. */
+void TFDiffusedVelocities(TFModel model, PetscInt n, const TFLanes q[], TFDiffused diffused[]);
 /* Replaces values by the traction that they cause as derivatives along a normal, as if that had unit length. */
 void TFModelTraction(TFModel model, const TFNormal *normal, TFLanes values[]);
 

@@ -103,11 +103,12 @@ PetscErrorCode TFProblemReadBoundaries(TFProblem problem, TFOptionItems items)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The option of the first formula, or NULL. Those that move a wall count only if asked for. */
-static const char *FirstFormula(const TFNamedBoundary *boundary, PetscBool sliding)
+/* The option of the first formula, or NULL. Those that act on a wall with these traits do not count. */
+static const char *FirstFormula(const TFNamedBoundary *boundary, int traits)
 {
   for (PetscInt f = 0; f < TF_STATE_SIZE; f++)
-    if (boundary->formulas.field[f].parser && (sliding || !TFBoundarySlidesBy(boundary, f)))
+    if (boundary->formulas.field[f].parser && !(traits & TF_STICKS && TFBoundarySlidesBy(boundary, f)) &&
+        !(traits & TF_MIRRORS && TFBoundaryHeatsBy(boundary, f)))
       return boundary->formulas.field[f].option;
   return NULL;
 }
@@ -115,7 +116,7 @@ static const char *FirstFormula(const TFNamedBoundary *boundary, PetscBool slidi
 static PetscErrorCode FindPart(TFProblem problem, const TFMesh *mesh, const TFNamedBoundary *boundary, PetscInt *part)
 {
   char known[TF_MESSAGE_SIZE / 3] = "", angle[TF_OPTION_SIZE];
-  const char *option = FirstFormula(boundary, PETSC_TRUE);
+  const char *option = FirstFormula(boundary, 0);
   PetscInt fits = 0;
 
   PetscFunctionBegin;
@@ -139,26 +140,26 @@ static PetscErrorCode FindPart(TFProblem problem, const TFMesh *mesh, const TFNa
 
 static PetscErrorCode WarnIfIdle(TFProblem problem, const TFMesh *mesh, const TFNamedBoundary *boundary, PetscInt part)
 {
-  const char *prefix = ((PetscObject)problem)->prefix, *idle;
-  int takesState = 0, slides = 0;
+  const char *prefix = ((PetscObject)problem)->prefix ? ((PetscObject)problem)->prefix : "", *idle;
+  int traits = 0;
 
   PetscFunctionBegin;
   for (PetscInt cell = 0; cell < mesh->cells; cell++)
     for (PetscInt face = 0; face < 2 * mesh->dim; face++) {
       const PetscInt condition = TFLinkOf(mesh, cell, face)->condition;
 
-      if (condition == TF_INTERIOR || TFMeshPartOf(mesh, cell, face) != part) continue;
-      if (TFConditionHas(condition, TF_TAKES_STATE)) takesState = 1;
-      if (TFConditionHas(condition, TF_STICKS)) slides = 1;
+      if (condition != TF_INTERIOR && TFMeshPartOf(mesh, cell, face) == part)
+        traits |= TFConditionTable[condition].traits;
     }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &takesState, 1, MPI_INT, MPI_MAX, mesh->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &slides, 1, MPI_INT, MPI_MAX, mesh->comm));
-  idle = takesState ? NULL : FirstFormula(boundary, (PetscBool)!slides);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &traits, 1, MPI_INT, MPI_BOR, mesh->comm));
+  idle = traits & TF_TAKES_STATE ? NULL : FirstFormula(boundary, traits);
   if (idle)
-    PetscCall(
-        TFWarn((PetscObject)problem,
-               "-%s%s has no effect: set -%stf_bc_%s to state, pressure or inflow, or to noslip for u_x, u_y and u_z",
-               prefix ? prefix : "", idle + 1, prefix ? prefix : "", NameOf(boundary)));
+    PetscCall(TFWarn(
+        (PetscObject)problem,
+        "-%s%s has no effect: set -%stf_bc_%s to state, pressure or inflow, or to noslip for u_x, u_y and u_z%s",
+        prefix, idle + 1, prefix, NameOf(boundary),
+        strstr(idle, "_temperature") ? ". A wall takes one temperature for all phases, if some phase has a conductivity"
+                                     : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,6 +173,7 @@ PetscErrorCode TFProblemSetUpBoundaries(TFProblem problem, const TFMesh *mesh)
     PetscCall(FindPart(problem, mesh, boundary, &part));
     PetscCall(WarnIfIdle(problem, mesh, boundary, part));
     PetscCall(TFBoundaryCheckAngle(problem, mesh, boundary, part));
+    PetscCall(TFBoundaryCheckTemperature(problem, mesh, boundary, part));
     PetscCall(TFFormulasCheck(&boundary->formulas, mesh->dim));
     problem->boundaryOfPart[part] = boundary;
   }
@@ -183,7 +185,7 @@ void TFProblemDescribeBoundaries(TFProblem problem, TFDescription *description)
   for (const TFNamedBoundary *boundary = problem->boundaries; boundary; boundary = boundary->next) {
     if (boundary->angle > 0)
       TFDescribe(description, "contact angle %s: %s\n", NameOf(boundary), TFNumber(boundary->angle));
-    if (!FirstFormula(boundary, PETSC_TRUE)) continue;
+    if (!FirstFormula(boundary, 0)) continue;
     TFDescribe(description, "boundary %s: formula", NameOf(boundary));
     TFFormulasDescribe(&boundary->formulas, description);
     TFDescribe(description, "\n");

@@ -22,3 +22,8 @@ PetscErrorCode TFBoundaryCheckAngle(TFProblem problem, const TFMesh *mesh, const
                                     PetscInt part);
 /* Whether a field's formula is one that moves a `noslip` wall. */
 PetscBool TFBoundarySlidesBy(const TFNamedBoundary *boundary, PetscInt field);
+/* Whether it is one that gives a wall its temperature, in a model that conducts. */
+PetscBool TFBoundaryHeatsBy(const TFNamedBoundary *boundary, PetscInt field);
+/* Collective. Refuses a temperature on the axis, which has no area for heat to pass. */
+PetscErrorCode TFBoundaryCheckTemperature(TFProblem problem, const TFMesh *mesh, const TFNamedBoundary *boundary,
+                                          PetscInt part);

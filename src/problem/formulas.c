@@ -193,15 +193,20 @@ static void FollowTemperature(const TFFormulas *formulas, TFModel model, PetscIn
   TFValue(state, rho) = density > 0 ? density : eos->rho0 > 0 ? eos->rho0 : 1;
 }
 
+PetscReal TFFormulaAt(TFFormulas *formulas, PetscInt field, PetscReal t, const PetscReal x[3])
+{
+  memcpy(formulas->variables, x, 3 * sizeof *x);
+  formulas->variables[3] = t;
+  return mupEval(formulas->field[field].parser);
+}
+
 PetscErrorCode TFFormulasApply(TFFormulas *formulas, TFModel model, PetscReal t, const PetscReal x[3], TFState *state)
 {
   const TFFields *fields = model->fields;
 
   PetscFunctionBeginHot;
-  memcpy(formulas->variables, x, 3 * sizeof *x);
-  formulas->variables[3] = t;
   for (PetscInt f = 0; f < fields->count; f++)
-    if (formulas->field[f].parser) TFValue(state, f) = mupEval(formulas->field[f].parser);
+    if (formulas->field[f].parser) TFValue(state, f) = TFFormulaAt(formulas, f, t, x);
   for (PetscInt k = 0; k < fields->fluids; k++) {
     const PetscInt rho = fields->of[k].rho, p = fields->of[k].p;
 

@@ -24,6 +24,8 @@ PetscErrorCode TFFormulasRead(TFFormulas *formulas, PetscInt first, TFOptionItem
 PetscErrorCode TFFormulasCheck(TFFormulas *formulas, PetscInt dim);
 /* Replaces the fields that have a formula. A pressure sets its density too. */
 PetscErrorCode TFFormulasApply(TFFormulas *formulas, TFModel model, PetscReal t, const PetscReal x[3], TFState *state);
+/* The value of one field, which must have a formula. */
+PetscReal TFFormulaAt(TFFormulas *formulas, PetscInt field, PetscReal t, const PetscReal x[3]);
 /* Whether none of them uses t. */
 PetscBool TFFormulasAreSteady(const TFFormulas *formulas);
 /* The option, without its dash, that gives a field, or NULL. */

@@ -68,6 +68,9 @@ PetscErrorCode TFProblemPassShock(TFProblem problem, PetscReal t, const PetscRea
 /* wall.c. The velocity u with which a `noslip` wall slides at x, where it has the given unit normal. */
 PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3],
                                      const PetscReal unit[3], PetscReal u[3]);
+/* Whether a wall on a part of the boundary has a temperature, and if so its value at x. */
+PetscBool TFProblemHeatsWall(TFProblem problem, PetscInt part);
+PetscReal TFProblemWallTemperature(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3]);
 /* The cotangent of the contact angle on a part of the boundary; part -1 has a right angle. */
 PetscReal TFProblemContactSlope(TFProblem problem, PetscInt part);
 /* Refuses a model that the states of this type cannot describe. */

@@ -1,4 +1,4 @@
-/* What a wall may be given: a velocity to slide with, and a contact angle. */
+/* What a wall may be given: a velocity to slide with, a temperature, and a contact angle. */
 #include "problem/boundary.h"
 
 /* The straight faces of a round wall meet its velocity at a small angle. Beyond this sine it is a mistake. */
@@ -45,6 +45,38 @@ PetscErrorCode TFProblemWallVelocity(TFProblem problem, PetscInt part, PetscReal
              isfinite(square) ? "" : TFColumnsExcuse((PetscObject)problem));
   for (int d = 0; d < 3; d++) u[d] -= through * unit[d];
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool TFBoundaryHeatsBy(const TFNamedBoundary *boundary, PetscInt field)
+{
+  TFModel model = ((TFProblem)boundary->formulas.owner)->model;
+  const TFExpression *formulas = boundary->formulas.field;
+
+  if (!formulas[field].parser || !model->conducts) return PETSC_FALSE;
+  for (PetscInt k = 0; k < model->fluids; k++)
+    if (strcmp(formulas[field].option, formulas[model->fields->of[k].temperature].option) != 0) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+PetscBool TFProblemHeatsWall(TFProblem problem, PetscInt part)
+{
+  const TFNamedBoundary *boundary = part < 0 ? NULL : problem->boundaryOfPart[part];
+
+  return (PetscBool)(boundary && TFBoundaryHeatsBy(boundary, problem->model->fields->of->temperature));
+}
+
+PetscReal TFProblemWallTemperature(TFProblem problem, PetscInt part, PetscReal t, const PetscReal x[3])
+{
+  TFFormulas *formulas = &problem->boundaryOfPart[part]->formulas;
+  const PetscInt field = problem->model->fields->of->temperature;
+  const PetscReal T = TFFormulaAt(formulas, field, t, x);
+
+  if (!(T > 0 && isfinite(T)) && !problem->boundaryComplaint[0])
+    TFAppend(sizeof problem->boundaryComplaint, problem->boundaryComplaint,
+             "the formula %s gives the wall %g at the point (%s), which is not a positive temperature%s",
+             formulas->field[field].option, T, TFPoint(problem->model->dim, x),
+             isfinite(T) ? "" : TFColumnsExcuse((PetscObject)problem));
+  return T;
 }
 
 const char *TFBoundaryAngleOption(const TFNamedBoundary *boundary, char option[TF_OPTION_SIZE])
@@ -101,20 +133,44 @@ static PetscBool IsOnAxis(TFModel model, const TFMesh *mesh, PetscInt cell, Pets
   return (PetscBool)(model->geometry != TF_CARTESIAN && x[0] <= 1e-12 * mesh->upper[0]);
 }
 
+enum { NO_WALL, WALL, AXIS };
+
+/* What a part has in the way of faces with a trait. */
+static PetscErrorCode FindWall(TFProblem problem, const TFMesh *mesh, PetscInt part, int trait, int *found)
+{
+  PetscFunctionBegin;
+  *found = NO_WALL;
+  for (PetscInt cell = 0; cell < mesh->cells; cell++)
+    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
+      if (TFConditionHas(TFLinkOf(mesh, cell, face)->condition, trait) && TFMeshPartOf(mesh, cell, face) == part)
+        *found = IsOnAxis(problem->model, mesh, cell, face) ? AXIS : PetscMax(*found, WALL);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 1, MPI_INT, MPI_MAX, mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TFBoundaryCheckTemperature(TFProblem problem, const TFMesh *mesh, const TFNamedBoundary *boundary,
+                                          PetscInt part)
+{
+  const PetscInt field = problem->model->fields->of->temperature;
+  int found;
+
+  PetscFunctionBegin;
+  if (!TFBoundaryHeatsBy(boundary, field)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindWall(problem, mesh, part, TF_MIRRORS, &found));
+  TFCheckOption(problem, found != AXIS, boundary->formulas.field[field].option,
+                "the boundary has faces on the axis, through which no heat can pass");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFBoundaryCheckAngle(TFProblem problem, const TFMesh *mesh, const TFNamedBoundary *boundary,
                                     PetscInt part)
 {
-  enum { NO_WALL, WALL, AXIS };
   char option[TF_OPTION_SIZE];
-  int found = NO_WALL;
+  int found;
 
   PetscFunctionBegin;
   if (boundary->angle == 0 || boundary->angle == 90) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt cell = 0; cell < mesh->cells; cell++)
-    for (PetscInt face = 0; face < 2 * mesh->dim; face++)
-      if (TFConditionHas(TFLinkOf(mesh, cell, face)->condition, TF_WETS) && TFMeshPartOf(mesh, cell, face) == part)
-        found = IsOnAxis(problem->model, mesh, cell, face) ? AXIS : PetscMax(found, WALL);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, mesh->comm));
+  PetscCall(FindWall(problem, mesh, part, TF_WETS, &found));
   (void)TFBoundaryAngleOption(boundary, option);
   TFCheckOption(problem, problem->model->surfaceTension > 0, option, "needs -tf_model_surface_tension");
   TFCheckOption(problem, found != NO_WALL, option, "the boundary is no wall; make it wall, noslip or inflow");

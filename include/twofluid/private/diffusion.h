@@ -11,6 +11,8 @@ struct TFDiffused {
   TFLanes value[TF_MAX_DIFFUSING]; /* one for each diffusing variable: for the momentum, the velocity */
   TFLanes coefficient;
   TFLanes capacity; /* the change of a variable for a unit change of its value, which bounds the step */
+  /* Only where heat is conducted: those two for the temperature, which is the last value. */
+  TFLanes conductivity, heatCapacity;
 };
 
 /* Derivatives along x, y and z, times the coefficient. `stress` replaces them by the stress. */

@@ -115,6 +115,12 @@ struct _TFModelOps {
   /* Optional, where D changes too fast for the step of a subcell: sets the volume fractions of n points from their
      other variables and their parcels, [point][fluid]. */
   void (*refit)(TFModel model, PetscInt n, const TFParcel parcels[], TFLanes q[]);
+  /* Optional: the relaxation that couples the fluids, by which heat and mass pass between them. It ends each step, at
+     the n nodes or subcells of the cells in some lanes, and keeps the total mass, the momentum and the energy. `before`
+     has each lane's points at the start of the step. In a model that conducts heat, `reach` is dt over the square of a
+     subcell's width. */
+  void (*exchange)(TFModel model, PetscInt n, TFMask lanes, TFLanes reach, const PetscReal *const before[TF_LANES],
+                   TFLanes q[]);
 };
 
 /* How a variable behaves in a mirror. Each component of a vector carries its kind. */
@@ -160,6 +166,12 @@ struct _p_TFModel {
   PetscInt immiscible;   /* a PetscBool, or PETSC_DECIDE: as surface tension asks */
   PetscBool caloric;     /* set with the type: it has an energy, which it takes from its equations of state */
   struct TFFrame *frame; /* NULL unless the grid moves */
+  PetscReal conductivity[TF_MAX_FLUIDS];
+  PetscBool conducts; /* the energy is the last variable that diffuses */
+  struct {
+    PetscInt liquid, vapour;    /* the fluids, from 0; equal if there is no phase change */
+    struct TFSaturation *curve; /* from set-up on */
+  } phaseChange;
 };
 
 /* An auxiliary field counts only in a model that has it as a primitive variable. */

@@ -63,6 +63,9 @@ TF_THRESHOLD(TF_MARGIN, 0.5);     /* the share by which one bound is kept clear 
 TF_THRESHOLD(TF_ZONE_DAMPING, 4); /* the logarithm of what a wave loses in crossing a zone */
 TF_THRESHOLD(TF_SQUEEZE, 0.005);  /* the strain of a subcell in one implicit step, at a Courant number of 1 */
 
+/* Phase change. */
+TF_THRESHOLD(TF_SATURATED, 0.05); /* a liquid whose pressure exceeds that of saturation by less is saturated */
+
 /* The maximum principle. */
 TF_THRESHOLD(TF_SHARE_OF_SCALE, 1e-4); /* a candidate may leave the old range by this share of its natural size, */
 TF_THRESHOLD(TF_SHARE_OF_RANGE, 1e-3); /* or by this share of that range, */

@@ -1,4 +1,5 @@
 /* The type kapila: the pressure and the stiffnesses of a state, and whether it is admissible. Nothing iterates. */
+#include "eos/saturation.h"
 #include "model/kapila/kapila.h"
 
 /* A gas whose pressure has all but gone keeps this share of the mixture's stiffness. */
@@ -60,41 +61,6 @@ TF_INLINE void Close(TFLayout layout, PetscBool linear, TFModel model, const TFL
   }
 }
 
-/* The speed is the frozen one, since any compression may raise Wood's to that. An absent fluid takes the mixture's
-   stiffness, whatever the pressure. */
-TF_INLINE void MixturesKernel(TFLayout layout, PetscBool linear, TFModel model, PetscInt n, PetscInt stride,
-                              const TFLanes *restrict q, TFMixture *restrict mixture)
-{
-  for (PetscInt i = 0; i < n; i++, q += stride, mixture++) {
-    Closure state;
-
-    Close(layout, linear, model, q, &state);
-    mixture->density = state.density;
-    mixture->pressure = state.pressure;
-    mixture->sound = *mixture->a = TFSqrt(state.frozen * state.perDensity);
-    TF_EACH (k, layout.fluids) {
-      const TFTangent *law = &state.blend.law[k];
-      const TFLanes alpha = state.blend.alpha[k],
-                    rho = KapilaDensity(layout, model->eos[k], alpha, q[layout.fractions + k]);
-      const TFMask present = alpha > TF_NEGLIGIBLE;
-
-      mixture->alpha[k] = alpha;
-      mixture->rho[k] = rho;
-      mixture->energySlope[k] = law->dxi * state.pressure + law->dPi;
-      mixture->energy[k] = law->xi * state.pressure + law->Pi + rho * mixture->energySlope[k];
-      if (layout.fluids > 1)
-        mixture->a[k] = TFSqrt(
-            TFQuotient(TFSelect(present, TFMax(state.filled[k], LEAST_STIFFNESS * alpha * state.frozen), state.frozen),
-                       TFSelect(present, alpha * rho, rho)));
-    }
-  }
-}
-
-void KapilaMixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
-{
-  WITH_LAWS(model, MixturesKernel, n, stride, q, mixtures);
-}
-
 /* Sets the dilatations as if one fluid were alone, and gives the lanes in which none is. */
 TF_INLINE TFMask DilateAlone(TFLayout layout, const TFLanes q[], TFLanes dilatation[])
 {
@@ -127,6 +93,64 @@ TF_INLINE TFLanes DilateMixed(TFLayout layout, TFMask mixed, const Closure *stat
   sum = TFReciprocal(sum);
   TF_EACH (k, layout.fractions) dilatation[k] = TFSelect(mixed, yield[k] * sum, dilatation[k]);
   return TFSelect(mixed, sum, state->frozen);
+}
+
+/* A wet mixture yields until its vapour is gone. With the frozen speed, a flux would stop a cavity from closing. So
+   that is muffled as in the barotropic models, down to Wood's. */
+TF_INLINE TFLanes Muffle(TFLayout layout, TFModel model, const Closure *state, const TFLanes q[], TFLanes sound)
+{
+  const TFSaturation *curve = model->phaseChange.curve;
+  const TFLanes liquid = state->blend.alpha[model->phaseChange.liquid],
+                vapour = state->blend.alpha[model->phaseChange.vapour];
+  const TFLanes mass = q[layout.fractions + model->phaseChange.liquid];
+  TFMask wet = (liquid > TF_NEGLIGIBLE) & (vapour > TF_NEGLIGIBLE);
+  TFLanes unused[TF_MAX_FLUIDS] = {0};
+
+  if (!TFAny(wet)) return sound;
+  wet &= TFIsSaturated(curve, state->pressure,
+                       TFQuotient(KapilaHeat(&curve->liquid, liquid, mass, state->pressure), curve->liquid.cv * mass));
+  if (!TFAny(wet)) return sound;
+  return TFSelect(wet,
+                  TFMax(TFSqrt(state->perDensity * DilateMixed(layout, wet, state, unused)),
+                        TFQuotient(TF_CAVITY * sound, TF_CAVITY + vapour)),
+                  sound);
+}
+
+/* The speed is the frozen one, since any compression may raise Wood's to that. An absent fluid takes the mixture's
+   stiffness, whatever the pressure. */
+TF_INLINE void MixturesKernel(TFLayout layout, PetscBool linear, TFModel model, PetscInt n, PetscInt stride,
+                              const TFLanes *restrict q, TFMixture *restrict mixture)
+{
+  for (PetscInt i = 0; i < n; i++, q += stride, mixture++) {
+    Closure state;
+
+    Close(layout, linear, model, q, &state);
+    mixture->density = state.density;
+    mixture->pressure = state.pressure;
+    mixture->sound = *mixture->a = TFSqrt(state.frozen * state.perDensity);
+    if (layout.fluids > 1 && model->phaseChange.curve)
+      mixture->sound = Muffle(layout, model, &state, q, mixture->sound);
+    TF_EACH (k, layout.fluids) {
+      const TFTangent *law = &state.blend.law[k];
+      const TFLanes alpha = state.blend.alpha[k],
+                    rho = KapilaDensity(layout, model->eos[k], alpha, q[layout.fractions + k]);
+      const TFMask present = alpha > TF_NEGLIGIBLE;
+
+      mixture->alpha[k] = alpha;
+      mixture->rho[k] = rho;
+      mixture->energySlope[k] = law->dxi * state.pressure + law->dPi;
+      mixture->energy[k] = law->xi * state.pressure + law->Pi + rho * mixture->energySlope[k];
+      if (layout.fluids > 1)
+        mixture->a[k] = TFSqrt(
+            TFQuotient(TFSelect(present, TFMax(state.filled[k], LEAST_STIFFNESS * alpha * state.frozen), state.frozen),
+                       TFSelect(present, alpha * rho, rho)));
+    }
+  }
+}
+
+void KapilaMixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[])
+{
+  WITH_LAWS(model, MixturesKernel, n, stride, q, mixtures);
 }
 
 TF_INLINE void DilatationKernel(TFLayout layout, PetscBool linear, TFModel model, TFMask mixed, const TFLanes q[],

@@ -84,6 +84,13 @@ static void Scales(TFModel model, const TFLanes q[], TFLanes scales[])
   scales[model->energy] = TFMax(TFAbs(q[model->energy] + mixture.pressure), impedance * mixture.sound);
 }
 
+static void Exchange(TFModel model, PetscInt n, TFMask lanes, TFLanes reach, const PetscReal *const before[TF_LANES],
+                     TFLanes q[])
+{
+  if (model->conducts) KapilaConductWithin(model, n, lanes, reach, q);
+  if (TFModelChangesPhase(model)) KapilaBoil(model, n, lanes, before, q);
+}
+
 static PetscErrorCode SetUp(TFModel model)
 {
   static const char *const fractions[] = {"alpha1", "alpha2", "alpha3"};
@@ -107,6 +114,8 @@ static PetscErrorCode SetUp(TFModel model)
   for (PetscInt d = 0; d < model->dim; d++)
     for (PetscInt v = 0; v < model->vars; v++) TFVariableListAdd(&model->fluxes[d], v);
   PetscCall(TFModelAddViscosity(model));
+  PetscCall(KapilaAddConduction(model));
+  if (TFModelChangesPhase(model) || (model->conducts && model->fluids > 1)) model->ops->exchange = Exchange;
   model->flops.volume = closure + dim * (PetscReal)(model->vars + 4);
   model->flops.trace = closure + 4 * dim + (PetscReal)model->vars;
   model->flops.speed = closure + dim * (2 * dim + 3);

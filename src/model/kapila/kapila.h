@@ -32,6 +32,25 @@ TF_INLINE void KapilaFractions(TFLayout layout, const TFLanes q[], TFLanes alpha
   }
 }
 
+/* The inverse, for volumes that nearly add up to 1. The smaller have the more digits, so the largest is what they
+   leave. */
+TF_INLINE void KapilaFill(TFLayout layout, const TFLanes volume[], TFLanes q[])
+{
+  TFLanes most = {0};
+  TFMask taken = {0};
+
+  TF_EACH (k, layout.fluids) most = TFMax(volume[k], most);
+  TF_EACH (k, layout.fractions) {
+    const TFMask major = (volume[k] == most) & ~taken;
+    TFLanes rest = TFSplat(1);
+
+    TF_EACH (j, layout.fluids)
+      if (j != k) rest -= volume[j];
+    q[k] = TFSelect(major, rest, volume[k]);
+    taken |= major;
+  }
+}
+
 /* Where a fluid's volume is round-off it has its reference density. Near rhoMax it keeps some capacity. */
 TF_INLINE TFLanes KapilaDensity(TFLayout layout, TFEOS eos, TFLanes alpha, TFLanes mass)
 {
@@ -59,6 +78,26 @@ TF_INLINE TFLanes KapilaInternalEnergy(TFLayout layout, const TFLanes q[])
   return q[TFLayoutEnergy(layout)] - 0.5 * TFQuotient(TFDot(layout.dim, momentum, momentum), TFDensityOf(layout, q));
 }
 
+TF_INLINE TFLanes KapilaPressure(TFLayout layout, PetscBool linear, TFModel model, const TFLanes alpha[],
+                                 const TFLanes q[])
+{
+  TFLanes capacity = {0}, energy = KapilaInternalEnergy(layout, q);
+
+  TF_EACH (k, layout.fluids) {
+    const TFTangent law = KapilaLaw(layout, linear, model->eos[k], alpha[k], q[layout.fractions + k]);
+
+    capacity += TFCapacity(&law, alpha[k], q[layout.fractions + k]);
+    energy -= TFColdEnergy(&law, alpha[k], q[layout.fractions + k]);
+  }
+  return TFQuotient(energy, capacity);
+}
+
+/* The heat m cv T of a mass in a volume. */
+TF_INLINE TFLanes KapilaHeat(const TFNobleAbel *gas, TFLanes alpha, TFLanes mass, TFLanes p)
+{
+  return (gas->xi * alpha + gas->dxi * mass) * (p + gas->pinf);
+}
+
 /* closure.c: the operations of these names. */
 void KapilaMixtures(TFModel model, PetscInt n, PetscInt stride, const TFLanes q[], TFMixture mixtures[]);
 void KapilaDilatation(TFModel model, const TFLanes q[], TFLanes dilatation[]);
@@ -70,3 +109,10 @@ TFMask KapilaCheckRange(TFModel model, const TFLanes least[], const TFLanes most
 
 /* refit.c */
 void KapilaRefit(TFModel model, PetscInt n, const TFParcel parcels[], TFLanes q[]);
+
+/* heat.c. The first is for `setup`. The second passes heat between the fluids of each point; see `exchange`. */
+PetscErrorCode KapilaAddConduction(TFModel model);
+void KapilaConductWithin(TFModel model, PetscInt n, TFMask lanes, TFLanes reach, TFLanes q[]);
+
+/* boiling.c: the phase change in `exchange`. */
+void KapilaBoil(TFModel model, PetscInt n, TFMask lanes, const PetscReal *const before[TF_LANES], TFLanes q[]);

@@ -1,53 +1,13 @@
 /* The type kapila: squeezes the parcels of a subcell into its volume, at one pressure. Each does the work p dv, and
    takes its share of the energy that is left. docs/method.md derives the formulas. */
-#include "model/kapila/kapila.h"
+#include "model/kapila/poles.h"
 
-/* Of the search for the pressure, and of the tangents of curved laws. */
-#define MOST_ROUNDS    40
-#define TOLERANCE      1e-13
+/* Of the tangents of curved laws. */
 #define TANGENT_MISFIT 1e-3
 
 /* The energy that is left goes to each fluid by its heat, capacity times (p + pi). In a solid most of that is elastic:
    at room temperature cv T is about this share of c0^2. With the whole, dust would freeze or boil in a cold gas. */
 #define HEAT_OF_SOLID TF_MIST_EFFECT
-
-/* The positive x with soft / x + stiff / (x + gap) = room. */
-TF_INLINE TFLanes RootOfTwoPoles(TFLanes soft, TFLanes stiff, TFLanes gap, TFLanes room)
-{
-  const TFLanes B = soft + stiff - room * gap, root = TFSqrt(B * B + 4 * room * soft * gap);
-
-  return TFQuotient(TFSelect(B > 0, B + root, 2 * soft * gap), TFSelect(B > 0, 2 * room, root - B));
-}
-
-/* The positive x at which the sum of a / (x + gap) is `room`. Some gap is 0. The poles of the others count as one with
-   their value and slope, which is exact if there is only one. */
-TF_INLINE TFLanes RootOfPoles(PetscInt fluids, const TFLanes a[], const TFLanes gap[], TFLanes room, TFMask open)
-{
-  TFLanes soft = {0}, stiff = {0}, widest = {0}, x;
-
-  TF_EACH (k, fluids) {
-    soft += TFSelect(gap[k] > 0, TFSplat(0), a[k]);
-    stiff += TFSelect(gap[k] > 0, a[k], TFSplat(0));
-    widest = TFMax(gap[k], widest);
-  }
-  x = RootOfTwoPoles(soft, stiff, widest, room);
-  for (int round = 0; fluids > 2 && round < MOST_ROUNDS && TFAny(open); round++) {
-    TFLanes value = {0}, slope = {0}, reach, next;
-
-    TF_EACH (k, fluids) {
-      const TFLanes near = TFSelect(gap[k] > 0, TFReciprocal(x + gap[k]), TFSplat(0));
-
-      value += a[k] * near;
-      slope += a[k] * near * near;
-    }
-    open &= slope > 0;
-    reach = TFQuotient(value, slope);
-    next = TFSelect(open, RootOfTwoPoles(soft, value * reach, TFMax(reach - x, TFSplat(0)), room), x);
-    open &= TFAbs(next - x) > TOLERANCE * x;
-    x = next;
-  }
-  return x;
-}
 
 /* The fluids of one subcell. Those that are absent keep their volumes. */
 typedef struct {
@@ -166,8 +126,7 @@ TF_INLINE void RefitKernel(TFLayout layout, PetscBool linear, TFModel model, Pet
   Fluids fluids = {0};
 
   for (PetscInt i = 0; i < n; i++, parcel += layout.fluids, q += layout.vars) {
-    TFMask one = {0}, mixed = {0}, taken = {0};
-    TFLanes most = {0};
+    TFMask one = {0}, mixed = {0};
 
     TF_EACH (k, layout.fluids) {
       fluids.volume[k] = parcel[k].volume;
@@ -176,17 +135,7 @@ TF_INLINE void RefitKernel(TFLayout layout, PetscBool linear, TFModel model, Pet
       one |= fluids.present[k];
     }
     if (TFAny(mixed)) Equalise(layout, linear, model, mixed, parcel, q, &fluids);
-    /* The smaller volumes have the more digits, so the largest is what they leave. */
-    TF_EACH (k, layout.fluids) most = TFMax(fluids.volume[k], most);
-    TF_EACH (k, layout.fractions) {
-      const TFMask major = (fluids.volume[k] == most) & ~taken;
-      TFLanes rest = TFSplat(1);
-
-      TF_EACH (j, layout.fluids)
-        if (j != k) rest -= fluids.volume[j];
-      q[k] = TFSelect(major, rest, fluids.volume[k]);
-      taken |= major;
-    }
+    KapilaFill(layout, fluids.volume, q);
   }
 }
 

@@ -11,6 +11,7 @@ typedef struct {
   TFLanes gain[2];   /* upwards, of the velocity along the axis */
   TFLanes weight;    /* the most that gravity and tension change the pressure in the subcell */
   TFLanes spreading; /* the half slope of the velocity at which a radial flow keeps its volume */
+  TFMask vapour;     /* whether a neighbour holds the vapour of a liquid that boils */
 } TFLineOfSubcells;
 
 /* The pressure has a kink at a surface, but the acceleration that it causes has none, so the slope follows that. */
@@ -40,7 +41,8 @@ TF_INLINE TFLanes TFLoudness(const TFLineOfSubcells *line, TFLanes density, TFLa
 
    In a slow flow the velocity has a kink at a surface, and would leave a jump on the heavy side's faces for the flux to
    damp. So beside a lighter neighbour its slope comes from the heavier one. In sound it has none there that would
-   squeeze it, as only that jump keeps the subcell from ringing.
+   squeeze it, as only that jump keeps the subcell from ringing. A liquid that boils is never loud, however large
+   the jump. So at the rim of a cavity no face may outrun the heavier neighbour, or it would hammer that.
 
    Where two sound waves meet in one fluid, only slopes that are limited wave by wave do not overshoot. */
 TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixture, TFLanes *pressure,
@@ -60,6 +62,9 @@ TF_INLINE void TFMendSlopes(const TFLineOfSubcells *line, const TFMixture *mixtu
                          limited + 1 / (1 - TF_MIST_EFFECT) * contrast * perBoth *
                                        ((1 - loud) * heavier + loud * line->spreading - limited),
                          limited);
+    if (TFAny(line->vapour))
+      *velocity = TFSelect(line->vapour & (contrast > 0),
+                           TFMinmod(*velocity, TFSelect(inertia[0] > inertia[1], gain[0], gain[1])), *velocity);
   }
   if (TFAny(alike > 0)) {
     const TFLanes share = TFQuotient(alike, Z * most);
@@ -93,6 +98,7 @@ TF_INLINE void TFReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFP
     TF_EACH (c, dim) unit[c] *= along;
   }
   line.spreading = TFSplat(0);
+  line.vapour = (TFMask){0};
   if (patch->model->geometry != TF_CARTESIAN)
     line.spreading =
         -0.5 * (PetscReal)TFModelRadialPower(patch->model) * subcell->u[0] *
@@ -106,6 +112,8 @@ TF_INLINE void TFReconstructMotion(PetscInt dim, const TFSharp *sharp, const TFP
 
     TF_EACH (c, dim)
       change[side][c] = side ? subcell[offset].u[c] - subcell->u[c] : subcell->u[c] - subcell[offset].u[c];
+    if (TFModelChangesPhase(patch->model))
+      line.vapour |= mixture[offset].alpha[patch->model->phaseChange.vapour] > TF_NEGLIGIBLE;
     line.density[side] = mixture[offset].density;
     line.impedance[side] = mixture[offset].density * mixture[offset].sound;
     line.rise[side] = TFSelect(closed, TFSplat(0), side ? excess : -excess);
