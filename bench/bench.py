@@ -41,6 +41,8 @@ FOAM = DRIFT + " -tf_cells 16,16 -tf_problem_alpha1 sin(16*pi*x+1)*sin(16*pi*y+1
 COLUMN = "-options_file options/martin_moyce.opts -tf_model_immiscible 0"
 LOBOVSKY = "-options_file options/lobovsky.opts"
 COLUMN_START = COLUMN + " -tf_cells 60,36 -ts_max_time 0.015"
+BUBBLE = "-options_file options/shock_bubble.opts -tf_model_type equilibrium"
+SPHERE = "-options_file options/shock_sphere.opts"
 
 # The most that each figure should be.
 TARGETS = {
@@ -53,6 +55,10 @@ TARGETS = {
     "bytes for a subcell of allmach, in 3D": 400,
     "two ranks' time over one's, with allmach": 0.625,
     "cost of sound in water": 4000,
+    "the adaptive column's time over the uniform one's": 0.2,
+    "the adaptive shock's time over the uniform one's": 0.285,
+    "microseconds to adapt a cell, in 2D": 5,
+    "microseconds to adapt a cell, in 3D": 40,
     "memory in solutions, equilibrium": 8,
     "memory in solutions, original": 8,
     "cost per subcell, kapila": 4000,
@@ -399,6 +405,52 @@ def setup() -> None:
             )
 
 
+def driven(options: str, points: str) -> tuple[Any, Any]:
+    """The summary of a run of the driver, with the time and the number of its adaptations; and its final sample."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = f" -tf_summary {folder}/run.json -tf_sample {folder}/end.csv -tf_sample_points {points} -log_view"
+        log = output(start(options + files, ALL_STEPS, program="bin/twofluid"))
+        summary = json.loads(Path(folder, "run.json").read_text())
+        event = re.search(r"^TFAdapt +(\d+) +\S+ +(\S+)", log, re.M)
+        summary["each adaptation"] = float(event[2]) / int(event[1]) if event else 0
+        return summary, np.genfromtxt(f"{folder}/end.csv", delimiter=",", names=True)
+
+
+def against_uniform(title: str, options: str, roots: list[int], levels: int) -> float:
+    """Gives the adaptive run's time over the uniform one's. A difference is the mean one, over the mean size."""
+    points = ",".join(str(count * (28 if len(roots) == 2 else 14)) for count in roots)
+    finest = ",".join(str(count << levels) for count in roots)
+    uniform, fine = driven(f"{options} -tf_cells {finest} -tf_adapt_levels 0", points)
+    adapted, end = driven(f"{options} -tf_cells {','.join(map(str, roots))} -tf_adapt_levels {levels}", points)
+    light = min(fine["alpha1"], 1 - fine["alpha1"], key=np.mean).mean()
+    each = 1e6 * adapted["each adaptation"] / adapted["mean_cells"]
+    print(
+        f"  {title}: {adapted['step_seconds']:.1f} s for {uniform['step_seconds']:.1f} s, or "
+        f"{uniform['step_seconds'] / adapted['step_seconds']:.1f} times as fast, with "
+        f"{adapted['mean_cells'] / uniform['mean_cells']:.1%} of the cells; the lesser fluid differs by "
+        f"{np.abs(end['alpha1'] - fine['alpha1']).mean() / light:.2%}, and p by "
+        f"{np.abs(end['p'] - fine['p']).mean() / np.abs(fine['p']).mean():.2%}",
+        flush=True,
+    )
+    judge(f"microseconds to adapt a cell, in {len(roots)}D", each)
+    return float(adapted["step_seconds"] / uniform["step_seconds"])
+
+
+def adaptive() -> None:
+    """The starts of runs with 2,016 subcells across, and of one in 3D with 224."""
+    tank = "-options_file options/martin_moyce.opts -tf_upper 0.5,0.30555555555555556 -ts_max_time 0.006"
+    judge("the adaptive column's time over the uniform one's", against_uniform("the column", tank, [18, 11], 4))
+    share = against_uniform("the shock on a bubble", BUBBLE + " -ts_max_time 1e-6", [18, 9], 4)
+    judge("the adaptive shock's time over the uniform one's", share)
+    against_uniform("a shock on a sphere", SPHERE + " -ts_max_time 1e-6", [4, 2, 2], 3)
+
+
+def adaptive_whole() -> None:
+    """Whole runs, on grids that are coarse enough for the uniform ones."""
+    against_uniform("the column, 560 subcells across", "-options_file options/martin_moyce.opts", [10, 6], 3)
+    against_uniform("the shock on a bubble, 1,344 across", BUBBLE + " -ts_max_time 7e-6", [12, 6], 4)
+
+
 def limiter() -> None:
     healthy, _, ce2 = compare(
         {
@@ -417,22 +469,32 @@ def limiter() -> None:
 def ranks() -> None:
     grid = WAVE + " -tf_cells 128,128"
 
-    def slowest(*processes: "subprocess.Popen[str]") -> float:
-        return max(float(json.loads(output(process))["ns"]) for process in processes)
+    def slowest(key: str, *processes: "subprocess.Popen[str]") -> float:
+        return max(float(json.loads(output(process))[key]) for process in processes)
 
     rounds = [
-        (slowest(start(grid, 15)), slowest(start(grid, 15, ranks=2)), slowest(start(grid, 15), start(grid, 15)))
+        [slowest("ns", *(start(grid, 15, count) for _ in range(runs))) for count, runs in ((1, 1), (2, 1), (1, 2))]
         for _ in range(ROUNDS)
     ]
     one, two, apart = np.min(rounds, axis=0)
     print(f"  two ranks are {one / two:.2f} times as fast as one; two independent runs, {2 * one / apart:.2f}")
-    for model in MODELS:
-        options = f"{COLUMN_START} -tf_model_type {model}"
-        one, beside, above = (
-            json.loads(output(start(options + cut, ALL_STEPS, count)))["seconds"]
-            for count, cut in ((1, ""), (2, ""), (2, " -da_processors_x 1 -da_processors_y 2"))
+    for title, options in (
+        ("the column", COLUMN_START + " -tf_model_type equilibrium"),
+        ("the rising bubble", "-options_file options/rising_bubble.opts -tf_cells 16,64 -ts_max_time 0.03"),
+    ):
+        rounds = [
+            [
+                slowest("seconds", *(start(options + more, ALL_STEPS, count) for _ in range(runs)))
+                for more, count, runs in (("", 1, 1), (" -tf_balance", 2, 1), ("", 2, 1), ("", 1, 2))
+            ]
+            for _ in range(ROUNDS)
+        ]
+        one, two, fixed, apart = np.min(rounds, axis=0)
+        print(
+            f"  on {title}: {one / two:.2f} times, or {one / fixed:.2f} if no cell moves; two independent runs, "
+            f"{2 * one / apart:.2f}",
+            flush=True,
         )
-        print(f"  on the column, with {model}: {one / beside:.2f} times; {one / above:.2f} if they share the surface")
     for name, options in (("CE2", "ce2.opts -tf_cells 64,64"), ("dambreak", "dambreak.opts -tf_cells 64,32")):
         log = output(start(f"-options_file options/{options} -log_view", 300, ranks=2, program="bin/twofluid"))
         ratios = re.findall(r"^(TFPredictor|TFLimiter) +\d+ +\S+ +\S+ +(\S+)", log, re.M)
@@ -467,11 +529,11 @@ def accuracy() -> None:
     )
 
 
-WITH_TARGETS = (surfaces, immiscible, energy, boiling, column, lobovsky, allmach, sound, memory, tracer)
+WITH_TARGETS = (surfaces, immiscible, energy, boiling, column, lobovsky, allmach, sound, memory, tracer, adaptive)
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (cost, models, schemes, stiff, *WITH_TARGETS, collapse, drop, dambreak)
-    + (size, plex, graded, setup, limiter, ranks, user_eos, accuracy)
+    + (size, plex, graded, setup, limiter, adaptive_whole, ranks, user_eos, accuracy)
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -9,16 +9,14 @@ static uint64_t Scramble(uint64_t hash, PetscInt value)
 }
 
 /* One cell in `odds` asks for the finest level, and the others for the roots. The step and the key decide, so ranks and
-   restarts agree. With -keep_surfaces, the cells that want the finest level by themselves get it too. */
+   restarts agree. */
 static PetscErrorCode Indicate(TFFlow flow, PetscReal t, Vec U, PetscInt levels[], void *ts)
 {
   PetscInt cells, dim, step, finest = 0;
-  PetscBool keep = PETSC_FALSE;
   DM dm;
 
   PetscFunctionBeginUser;
   (void)t, (void)U;
-  PetscCall(PetscOptionsGetBool(NULL, NULL, "-keep_surfaces", &keep, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-tf_adapt_levels", &finest, NULL));
   PetscCall(TSGetStepNumber(ts, &step));
   PetscCall(TFFlowGetDM(flow, &dm));
@@ -32,7 +30,7 @@ static PetscErrorCode Indicate(TFFlow flow, PetscReal t, Vec U, PetscInt levels[
     PetscCall(TFFlowGetCellKey(flow, cell, &key));
     hash = Scramble(Scramble(hash, key.root), key.level);
     for (int d = 0; d < 3; d++) hash = Scramble(hash, key.at[d]);
-    levels[cell] = (hash >> 8) % odds == 0 || (keep && levels[cell] == finest) ? finest : 0;
+    levels[cell] = (hash >> 8) % odds == 0 ? finest : 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -185,7 +185,7 @@ def test_the_end_may_be_interpolated():
 
 @pytest.mark.slow
 def test_a_program_that_knows_nothing_of_it_adapts():
-    dye = f"{REAL} {formulas(alpha1=0, p=1e5, u_x=100, tracer='exp(-400 * (x - 0.5)^2)')} {box((4, 1))} -tf_bc periodic"
+    dye = f"{REAL} {formulas(alpha1=0, p=1e5, u_x=100, dye='exp(-400 * (x - 0.5)^2)')} {box((4, 1))} -tf_bc periodic"
     result = run(dye, "-tf_model_type tracer -tf_adapt_levels 2 -ts_max_steps 45", program=BUILD / "tutorials" / "tracer")
     assert 4 < result.summary["mean_cells"] < 64
 

@@ -205,7 +205,8 @@ static void TryCell(const TFStored *stored, PetscInt cell, PetscReal size, Searc
   memcpy(search->xi, xi, sizeof xi);
 }
 
-/* The nearer child goes first, which mostly rules out the other. */
+/* The nearer child goes first, which mostly rules out the other. The margin exceeds that of TryCell(), so that the
+   round-off of a tree, which differs between ranks, never decides. */
 static void Descend(const TFStored *stored, const Node *node, const PetscInt cells[], PetscInt count, Search *search)
 {
   const PetscInt half = count / 2;
@@ -219,7 +220,7 @@ static void Descend(const TFStored *stored, const Node *node, const PetscInt cel
   }
   for (int c = 0; c < 2; c++) gaps[c] = TFSlabsGap(&children[c]->slabs, stored->dim, search->x);
   for (int i = 0, c = gaps[1] < gaps[0]; i < 2; i++, c = !c)
-    if (gaps[c] <= PetscMin(search->distance, search->reach * children[c]->size) + ON_FACE * children[c]->size)
+    if (gaps[c] <= PetscMin(search->distance, search->reach * children[c]->size) + 2 * ON_FACE * children[c]->size)
       Descend(stored, children[c], cells + c * half, c ? count - half : half, search);
 }
 
