@@ -1,7 +1,8 @@
 /* Seeded random set-ups, each tried for one invariant. A set-up is a line of options, which a failure prints for the
    driver. A run that has warned may break its invariant, but with -radial none may. With -energy the model is kapila.
    With -boiling it is too, for hot water and steam that change phase, and often conduct heat.
-   With -allmach the stepper is that, and with -splash too the water falls and splashes for a second. */
+   With -allmach the stepper is that, and with -splash too the water falls and splashes for a second.
+   With -adaptive the meshes in 2D and 3D adapt. */
 #include "seeded.h"
 
 #define POINTS    60
@@ -11,7 +12,7 @@
 typedef enum { REST, MIRROR, SWAP, OFFSET, BUDGETS, INVARIANTS, RADIAL = INVARIANTS, SPLASH } Invariant;
 
 typedef struct {
-  PetscBool radial, energy, allmach, splash, boiling;
+  PetscBool radial, energy, allmach, splash, boiling, adaptive;
 } Family;
 
 /* Each invariant from MIRROR to OFFSET compares a set-up with its twin. */
@@ -260,6 +261,7 @@ static SetUp Draw(PetscInt number, Family family, PetscBool twin)
   DrawGrid(seed, &s);
   Add(&s, " -tf_problem_type formula");
   if (s.allmach) Add(&s, " -ts_type allmach");
+  if (family.adaptive && s.dim > 1) Add(&s, " -tf_adapt_levels %d -tf_adapt_interval 7", 4 - s.dim);
   if (family.splash) {
     DrawSplash(seed, &s);
     return s;
@@ -415,6 +417,7 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-boiling", &family.boiling, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-allmach", &family.allmach, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-splash", &family.splash, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-adaptive", &family.adaptive, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-show", &show, NULL));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-square", meshes[0], sizeof meshes[0], NULL));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-cube", meshes[1], sizeof meshes[1], NULL));

@@ -5,6 +5,7 @@ import resource
 import h5py
 import numpy as np
 import pytest
+from scipy.special import erfc
 
 import twofluid
 from harness import BUILD, SANITIZED, box, case, execute, formulas, logged, refusal, rewrite, run, table
@@ -13,7 +14,7 @@ from water import REAL
 
 BUBBLE = f"{case('shock_bubble')} -tf_model_type equilibrium"
 ADAPTIVE = f"{BUBBLE} -tf_cells 8,4 -tf_adapt_levels 2"
-COLUMN = f"{case('martin_moyce')} -tf_cells 30,18"
+COLUMN = f"{case('martin_moyce')} -tf_cells 40,24"
 POINTS = "-tf_sample_points 56,28"
 GAS = "-tf_model_type kapila -tf_model_phases 1 -tf_phase1_eos_gamma 1.4 -tf_bc wall"
 
@@ -100,6 +101,19 @@ def test_sound_is_followed_and_the_mesh_coarsens_behind_it(tmp_path):
     assert np.abs(sample["u_x"] / 1e-6 - np.exp(-((sample["x"] - 0.7) ** 2) / 0.02**2)).max() < 0.01
     with h5py.File(tmp_path / "end.h5") as file:
         assert file["keys"][:][file["keys"][:, 0] < 3, 1].max() == 0 < file["keys"][:, 1].max()
+
+
+@pytest.mark.slow
+def test_a_layer_of_heat_is_followed():
+    """It hardly shows in the water's density. Its profile is the error function."""
+    water = "-tf_model_type kapila -tf_model_phases 1 -tf_phase1_material water -tf_phase1_conductivity 0.6"
+    water += f" {formulas(p=1e5, temperature=300)} -tf_bc wall -tf_bc_xmax pressure -tf_boundary_xmin_temperature 301"
+    grid = f"{box((4, 1), upper=(1e-6, 2.5e-7))} -tf_adapt_levels 3 -ts_max_time 2e-9"
+    result = run(water, grid, sample="-tf_sample_points 50,1 -tf_sample_upper 1e-7,2.5e-7")
+    sample, depth = result.sample, np.sqrt(4 * 0.6 * 2e-9 / (1.19 * 3610 * result.sample["rho1"][-1]))
+    print(np.abs(sample["temperature1"] - 300 - erfc(sample["x"] / depth)).max(), result.summary["mean_cells"])
+    assert np.abs(sample["temperature1"] - 300 - erfc(sample["x"] / depth)).max() < 0.01
+    assert result.summary["mean_cells"] < 4 * 64
 
 
 def test_a_uniform_state_is_left_alone():
@@ -246,7 +260,7 @@ def fixed_grid(kind, folder):
 
 @pytest.mark.parametrize("kind, ranks", [("box", 2), slow("box", 8), *(slow(kind, 4) for kind in ("solid", "mesh", "periodic", "cube"))])
 def test_cells_of_a_fixed_grid_move_by_their_work(kind, ranks, tmp_path):
-    options = f"{fixed_grid(kind, tmp_path)} -ts_max_steps 45 -tf_fields p_max"
+    options = f"{fixed_grid(kind, tmp_path)} -ts_max_steps {45 if ranks == 2 else 200} -tf_fields p_max"
     points = "-tf_sample_points 9,9,9" if kind == "cube" else POINTS
     moved, forces = logged("-tf_forces", options, sample=points, ranks=ranks)
     fixed, same = logged("-tf_forces", options, "-tf_balance 0", sample=points, ranks=ranks)
@@ -257,6 +271,6 @@ def test_cells_of_a_fixed_grid_move_by_their_work(kind, ranks, tmp_path):
 
 @pytest.mark.slow
 def test_an_adaptive_run_is_balanced_on_eight_ranks():
-    balance = run(case("martin_moyce"), "-tf_cells 10,6 -tf_adapt_levels 3 -ts_max_steps 200", ranks=8).summary["balance"]
+    balance = run(case("martin_moyce"), "-tf_cells 10,6 -tf_adapt_levels 3 -ts_max_steps 1500", ranks=8).summary["balance"]
     print(balance)
     assert balance > 0.9

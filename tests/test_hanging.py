@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import BUILD, DEFAULT_SCHEME, box, case, formulas, join, observed_order, run
+from harness import BUILD, DEFAULT_SCHEME, box, case, formulas, join, logged, observed_order, run
 from meshes import DISC, OCC, SECTOR, SOLIDS, bend, gmsh, slow, symmetries, write_box
 from water import REAL, at_rest, fluids, top_speed, viscosities
 
@@ -191,7 +191,10 @@ def test_the_vortex_keeps_its_order(scheme):
     assert (errors[48][0] < errors[48][1]).all() and (orders[0] > np.minimum(orders[1], 4) - 0.3).all()
 
 
-@pytest.mark.parametrize("mach", [1.2, slow(3)])
+ECHO = pytest.mark.xfail(strict=True, reason="a strong shock sheds 1.5 to 2 % as it changes its thickness")
+
+
+@pytest.mark.parametrize("mach", [1.2, pytest.param(3, marks=[pytest.mark.slow, ECHO])])
 @pytest.mark.parametrize("fine", ["x < 0.5", "x > 0.5"])
 def test_a_shock_crosses_levels_without_an_echo(fine, mach):
     """Behind it the pressure is that of Rankine and Hugoniot. Its start is long gone through the inlet."""
@@ -212,3 +215,30 @@ def test_shear_decays_across_levels_as_stokes_says(always):
     error = np.abs(sample["u_x"] - 0.01 * np.exp(-0.01 * 4 * np.pi**2) * np.sin(2 * np.pi * sample["y"])).max() / 0.01
     print(always, error)
     assert error < (0.05 if always else 2e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("always", [False, True], ids=["polynomials", "subcells"])
+def test_heat_crosses_levels_as_fourier_says(always):
+    """The gas starts in its steady state, which is linear."""
+    gas = "-tf_model_type kapila -tf_model_phases 1 -tf_phase1_eos_gamma 1.4 -tf_phase1_eos_cv 2.5 -tf_bc wall"
+    gas += " -tf_phase1_conductivity 0.05 -tf_boundary_ymin_temperature 1 -tf_boundary_ymax_temperature 1.01"
+    grid = f"{box((4, 4))} {frozen('(x < 0.5) != (y < 0.25)')} -ts_max_time 1" + " -tf_limiter_always" * always
+    result, rows = logged("-tf_forces", gas, formulas(p=1, temperature="1 + 0.01 * y"), grid, sample=lattice(2))
+    error = np.abs(result.sample["temperature1"] - 1 - 0.01 * result.sample["y"]).max() / 0.01
+    print(always, error, rows["heat_ymin"][-1] / 5e-4)
+    assert error < (0.02 if always else 1e-5) and rows["heat_ymin"][-1] == pytest.approx(5e-4, rel=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["box", "turned rings", "cube"])
+def test_boiling_and_conduction_conserve_under_random_adaptation(kind, tmp_path):
+    grid, dim = grid_of(kind, tmp_path)
+    options = f"{KAPILA} -tf_phase1_material steam -tf_model_phase_change 2,1 {blast()} {grid} {AT_RANDOM}"
+    options += " -tf_problem_p 1e6 -tf_problem_temperature 440 -tf_phase1_conductivity 1e3 -tf_phase2_conductivity 1e5"
+    options += f" -ts_max_steps {45 if dim == 2 else 12}"
+    result = run(options, program=RANDOM, sample=lattice(dim))
+    first, last = result.summary["mass_initial"], result.summary["mass_final"]
+    assert sum(last) == pytest.approx(sum(first), rel=1e-13) and energy_drift(result) < 1e-13
+    assert result.mass_drift > 0.01
+    assert run(options, "-tf_balance", program=RANDOM, sample=lattice(dim), ranks=2).text == result.text

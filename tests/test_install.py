@@ -31,7 +31,7 @@ def clone(folder):
     return folder / "clone"
 
 
-@pytest.mark.parametrize("fetch, vectors", [(unpack, "ARCHFLAGS="), (clone, "")])
+@pytest.mark.parametrize("fetch, vectors", [(unpack, "ARCHFLAGS= P4EST=no"), (clone, "")])
 def test_install_use_uninstall(fetch, vectors, tmp_path, monkeypatch):
     """Unoptimised, which builds several times faster. The narrowest vectors must give the results of the widest."""
     source, prefix, stage = fetch(tmp_path), tmp_path / "prefix", tmp_path / "stage"
@@ -49,6 +49,9 @@ def test_install_use_uninstall(fetch, vectors, tmp_path, monkeypatch):
             for driver in ({"program": prefix / "bin" / "twofluid", "cwd": tmp_path}, {})
         )
         assert largest_difference(installed, built) < 1e-9
+    adaptive = f"-options_file {shared}/options/ce1.opts -tf_cells 4,4 -tf_adapt_levels 1 -ts_max_steps 2"
+    done = execute(adaptive, program=prefix / "bin" / "twofluid", check=False)
+    assert ("built without p4est" in done.stderr) == (done.returncode != 0) == ("P4EST=no" in vectors)
     monkeypatch.setitem(ENVIRONMENT, "PKG_CONFIG_PATH", str(prefix / "lib" / "pkgconfig"))
     flags = execute("--cflags --libs twofluid", program="pkg-config").stdout
     compiler = os.environ.get("CC", "cc")

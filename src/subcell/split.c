@@ -12,19 +12,28 @@ static TFLanes ShareOfLower(TFLanes lower, TFLanes middle, TFLanes upper)
   return above / (below + above);
 }
 
-/* The most of a change that leaves each amount nearly as it is. */
+/* Lowers the `share` of a change to what leaves an amount nearly as it is. */
+static TFLanes Restrain(TFLanes amount, TFLanes change, TFLanes scale, TFLanes share)
+{
+  const TFLanes allowed = TF_FLOOR * TFAbs(amount) + TF_ROUND_OFF * scale, size = TFAbs(change);
+
+  return TFAny(size > allowed) ? TFSelect(size > allowed, TFMin(allowed / size, share), share) : share;
+}
+
+/* That share for all amounts. The last fluid's volume is among them, so that the order of the fluids does not count. */
 static TFLanes Restraint(TFModel model, const TFLanes q[], const TFLanes change[])
 {
-  TFLanes share = TFSplat(1);
+  const TFLanes density = TFAbs(TFModelDensity(model, q));
+  TFLanes share = TFSplat(1), last = TFSplat(1), loss = {0};
 
-  for (PetscInt v = 0; v < TFModelActive(model); v++) {
-    const TFLanes noise = TF_ROUND_OFF * (v < model->fractions ? TFSplat(1) : TFAbs(TFModelDensity(model, q)));
-    const TFLanes allowed = TF_FLOOR * TFAbs(q[v]) + noise, size = TFAbs(change[v]);
-
-    if (model->parity[v] == TF_SCALAR && TFAny(size > allowed))
-      share = TFSelect(size > allowed, TFMin(allowed / size, share), share);
+  for (PetscInt v = 0; v < TFModelActive(model); v++)
+    if (model->parity[v] == TF_SCALAR)
+      share = Restrain(q[v], change[v], v < model->fractions ? TFSplat(1) : density, share);
+  for (PetscInt v = 0; v < model->fractions; v++) {
+    last -= q[v];
+    loss += change[v];
   }
-  return share;
+  return Restrain(last, loss, TFSplat(1), share);
 }
 
 /* A subcell at the end of a line has the slope of the next. `middle` is the one that gives it, and `step` leads on. */

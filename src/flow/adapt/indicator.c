@@ -3,9 +3,9 @@
 #include "flow/flow.h"
 
 /* The fields. The compression is that of the fluids, weighted by volume; it shows a contact within one fluid. The
-   volume fractions follow, and then the model's further fields. */
+   volume fractions follow, then the model's further fields, and the temperature if heat is conducted. */
 enum { PRESSURE, VELOCITY, COMPRESSION = VELOCITY + 3, FRACTIONS };
-#define MAX_FIELDS (FRACTIONS + TF_MAX_FLUIDS + TF_MAX_FURTHER)
+#define MAX_FIELDS (FRACTIONS + TF_MAX_FLUIDS + TF_MAX_FURTHER + 1)
 
 /* What is noted of a cell; an entry for each field follows, with its highest mode. */
 typedef struct {
@@ -42,6 +42,7 @@ static PetscErrorCode Create(TFFlow flow, Indicator *indicator)
   for (PetscInt f = 0; f < fields->count; f++)
     if (fields->field[f].kind == TF_FIELD_PASSIVE || fields->field[f].kind == TF_FIELD_OTHER)
       indicator->ofState[indicator->count++ - indicator->further] = f;
+  if (flow->model->conducts) indicator->count++;
   for (PetscInt i = 0; i < basis->n; i++)
     indicator->highest[i] = (PetscReal)basis->subcells * basis->weights[i] * TFLegendre(basis->n - 1, basis->nodes[i]);
   size = (size_t)flow->subgrid.subcells * indicator->count;
@@ -82,8 +83,14 @@ static TFLanes FindFields(const Indicator *indicator, const TFLanes q[], const T
   }
   perDensity = 1 / density;
   for (PetscInt d = 0; d < model->dim; d++) values[VELOCITY + d] *= perDensity;
-  for (PetscInt i = indicator->further; i < indicator->count; i++)
+  for (PetscInt i = indicator->further; i < indicator->count - (PetscInt)model->conducts; i++)
     values[i] = TFValues(state, indicator->ofState[i - indicator->further]);
+  if (model->conducts) {
+    TFDiffused diffused;
+
+    model->ops->diffused(model, 1, q, &diffused);
+    values[indicator->count - 1] = diffused.value[model->diffusing.count - 1];
+  }
   return density;
 }
 
