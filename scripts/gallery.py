@@ -33,6 +33,11 @@ PICTURES = {
     "vortex": ("vortex -tf_cells 32,32", "--field u1 --window -5,5,-5,5"),
     "rp1": ("rp1", ""),
     "shock_bubble": ("shock_bubble", "--field p2 --range 0,1.2e9"),
+    "adaptive": (
+        "shock_bubble -tf_model_type equilibrium -tf_cells 12,6 -tf_adapt_levels 3 -ts_max_time 6e-6",
+        "--field p,level",
+    ),
+    "shock_sphere": ("shock_sphere", "--field p --cut z=0"),
     "helium_cylinder": ("helium_cylinder", "--field rho"),
     "wave_tank": ("wave_tank", "--field u_x --window 6,12,0,0.56"),
     "kleefsman_surge": ("kleefsman -ts_max_time 0.56", "--cut y=0.05"),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Iterator
 
 HEADERS = Path(__file__).resolve().parent.parent / "include" / "twofluid"
-ORDER = ["flow", "ts", "model", "eos", "problem", "tank", "flux", "limiter", "output", "sys"]
+ORDER = ["flow", "adapt", "ts", "model", "eos", "problem", "tank", "flux", "limiter", "output", "sys"]
 INTRODUCTION = """# Reference of the C API
 
 `make reference` makes this page from the headers' comments. [The C API](api.md) shows how the parts fit together.
