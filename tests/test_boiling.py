@@ -233,7 +233,18 @@ def test_a_run_goes_on_from_a_checkpoint_on_another_grid(tmp_path):
     assert run(PAIR, BOX, *imported, sample="").sample["p1"] == pytest.approx(first["p1"][0], rel=1e-8)
 
 
-@pytest.mark.parametrize("options, count", [("", 20), slow("-first 20", 2980), slow("-plane", 100)])
+STALLS = [pytest.mark.slow, pytest.mark.xfail(reason="the step collapses, depending on the last bit")]
+
+
+@pytest.mark.parametrize(
+    "options, count",
+    [
+        ("", 20),
+        slow("-first 20", 2980),
+        slow("-plane", 100),
+        *(pytest.param(f"-first {number}", 1, marks=STALLS) for number in (6477, 6684)),
+    ],
+)
 def test_random_problems_finish_and_lose_no_entropy(options, count):
     printed = execute(f"-boiling -count {count}", options, program=BUILD / "tests" / "random_materials").stdout
     print(printed.splitlines()[-1])

@@ -36,7 +36,11 @@ def test_paraview_shows_the_polynomial(dim, degree, tmp_path):
     )
 
 
-@pytest.mark.parametrize("options", [case("ce2") + " -tf_cells 24,24", case("ce1_disc")], ids=["da", "plex"])
+@pytest.mark.parametrize(
+    "options",
+    [case("ce2") + " -tf_cells 24,24", case("ce1_disc"), case("ce2") + " -tf_cells 6,6 -tf_adapt_levels 3"],
+    ids=["da", "plex", "adaptive"],
+)
 def test_paraview_shows_subcells_and_the_limiter_map(options, tmp_path):
     points = np.random.default_rng(2).uniform(0.1, 0.6, (40, 2))
     execute(

@@ -92,10 +92,10 @@ TF_INLINE void PairOf(TFLayout layout, PetscBool linear, TFModel model, const Si
       pair->energy += capacity * sight->pressure + TFColdEnergy(&law, alpha, mass);
       continue;
     }
-    pair->yields[k] = (alpha > TF_NEGLIGIBLE) & (capacity > 0) & (sight->pressure + law.pi > 0);
+    pair->yields[k] = (alpha > TF_NEGLIGIBLE) & (capacity > 0);
     pair->pi[k] = law.pi;
     pair->b[k] = TFSelect(pair->yields[k], TFQuotient(capacity, 1 + law.xi), TFSplat(0));
-    pair->a[k] = pair->b[k] * (sight->pressure + law.pi);
+    pair->a[k] = pair->b[k] * TFMax(sight->pressure + law.pi, TFSplat(TF_TINY)); /* a vacuum yields too */
   }
 }
 
