@@ -36,7 +36,9 @@ def options_of(kind, folder):
     return ADAPTIVE, POINTS
 
 
-@pytest.mark.parametrize("kind, ranks", [("box", (3,)), slow("box", (2, 8)), slow("mesh", (2, 8)), slow("cube", (3, 8))])
+@pytest.mark.parametrize(
+    "kind, ranks", [("box", (3,)), slow("box", (2, 8)), slow("mesh", (2, 8)), slow("cube", (3, 8))]
+)
 def test_the_bits_are_the_same_on_any_ranks_and_across_a_restart(kind, ranks, tmp_path):
     """One restart falls on a step that adapts, and one between two."""
     options, points = options_of(kind, tmp_path)
@@ -157,7 +159,10 @@ def test_checkpoints_are_imported(source, grid, tmp_path):
     new = run(options, "-ts_max_steps 0", sample=POINTS)
     assert new.summary["mass_initial"] == pytest.approx(old.summary["mass_final"], rel=1e-5)
     assert np.abs(new.sample["p"] - old.sample["p"]).mean() < 1e-3 * np.abs(old.sample["p"]).mean()
-    assert run(options, "-ts_max_steps 45", sample=POINTS, ranks=3).text == run(options, "-ts_max_steps 45", sample=POINTS).text
+    assert (
+        run(options, "-ts_max_steps 45", sample=POINTS, ranks=3).text
+        == run(options, "-ts_max_steps 45", sample=POINTS).text
+    )
 
 
 @pytest.mark.parametrize("ranks", [slow(1), 2])
@@ -193,14 +198,18 @@ def test_zones_and_frames_go_with_it():
 
 def test_the_end_may_be_interpolated():
     options = f"{ADAPTIVE} -ts_max_time 5e-7"
-    matched, interpolated = (run(options, f"-ts_exact_final_time {how}", sample=POINTS) for how in ("matchstep", "interpolate"))
+    matched, interpolated = (
+        run(options, f"-ts_exact_final_time {how}", sample=POINTS) for how in ("matchstep", "interpolate")
+    )
     assert np.abs(interpolated.sample["p"] - matched.sample["p"]).mean() < 1e-4 * matched.sample["p"].mean()
 
 
 @pytest.mark.slow
 def test_a_program_that_knows_nothing_of_it_adapts():
     dye = f"{REAL} {formulas(alpha1=0, p=1e5, u_x=100, dye='exp(-400 * (x - 0.5)^2)')} {box((4, 1))} -tf_bc periodic"
-    result = run(dye, "-tf_model_type tracer -tf_adapt_levels 2 -ts_max_steps 45", program=BUILD / "tutorials" / "tracer")
+    result = run(
+        dye, "-tf_model_type tracer -tf_adapt_levels 2 -ts_max_steps 45", program=BUILD / "tutorials" / "tracer"
+    )
     assert 4 < result.summary["mean_cells"] < 64
 
 
@@ -258,7 +267,9 @@ def fixed_grid(kind, folder):
     return f"{case('dambreak_3d')} -tf_cells 16,12,12" if kind == "cube" else COLUMN
 
 
-@pytest.mark.parametrize("kind, ranks", [("box", 2), slow("box", 8), *(slow(kind, 4) for kind in ("solid", "mesh", "periodic", "cube"))])
+@pytest.mark.parametrize(
+    "kind, ranks", [("box", 2), slow("box", 8), *(slow(kind, 4) for kind in ("solid", "mesh", "periodic", "cube"))]
+)
 def test_cells_of_a_fixed_grid_move_by_their_work(kind, ranks, tmp_path):
     options = f"{fixed_grid(kind, tmp_path)} -ts_max_steps {45 if ranks == 2 else 200} -tf_fields p_max"
     points = "-tf_sample_points 9,9,9" if kind == "cube" else POINTS
@@ -271,6 +282,8 @@ def test_cells_of_a_fixed_grid_move_by_their_work(kind, ranks, tmp_path):
 
 @pytest.mark.slow
 def test_an_adaptive_run_is_balanced_on_eight_ranks():
-    balance = run(case("martin_moyce"), "-tf_cells 10,6 -tf_adapt_levels 3 -ts_max_steps 1500", ranks=8).summary["balance"]
+    balance = run(case("martin_moyce"), "-tf_cells 10,6 -tf_adapt_levels 3 -ts_max_steps 1500", ranks=8).summary[
+        "balance"
+    ]
     print(balance)
     assert balance > 0.9

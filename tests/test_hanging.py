@@ -100,7 +100,9 @@ SCHEMES = {
 
 @pytest.mark.parametrize("scheme", [name if name in ("slip", "muscl") else slow(name) for name in SCHEMES])
 def test_every_scheme_conserves_and_is_the_same_on_any_ranks(scheme):
-    options = f"{blast()} {box((3, 3))} " * ("ce1" not in SCHEMES[scheme]) + f"{SCHEMES[scheme]} -tf_bc wall {AT_RANDOM}"
+    options = (
+        f"{blast()} {box((3, 3))} " * ("ce1" not in SCHEMES[scheme]) + f"{SCHEMES[scheme]} -tf_bc wall {AT_RANDOM}"
+    )
     result = run(options, "-ts_max_steps 45", program=RANDOM, sample=lattice(2))
     print(scheme, result.troubled, result.summary["mean_cells"])
     assert result.mass_drift < 1e-13 and result.troubled > 0
@@ -122,12 +124,16 @@ DROP = "(x - 0.4)^2 + (y - 0.45)^2 > 0.04"
 
 def drift(model):
     state = formulas(alpha1=DROP, p=1e5, u_x=100, u_y=50)
-    return state + (f" {KAPILA} -tf_problem_temperature 300" if model == "kapila" else f" {REAL} -tf_model_type {model}")
+    return state + (
+        f" {KAPILA} -tf_problem_temperature 300" if model == "kapila" else f" {REAL} -tf_model_type {model}"
+    )
 
 
 @pytest.mark.parametrize("model", ["kapila", slow("equilibrium"), slow("original")])
 def test_a_drop_keeps_its_pressure_even_across_levels(model):
-    result = run(drift(model), box((3, 3)), "-tf_bc periodic -ts_max_steps 150", AT_RANDOM, program=RANDOM, sample=lattice(2))
+    result = run(
+        drift(model), box((3, 3)), "-tf_bc periodic -ts_max_steps 150", AT_RANDOM, program=RANDOM, sample=lattice(2)
+    )
     print(np.abs(result.sample["p"] / 1e5 - 1).max())
     assert np.abs(result.sample["p"] / 1e5 - 1).max() < 1e-9 and result.mass_drift < 1e-13
 
@@ -136,7 +142,9 @@ def test_a_drop_keeps_its_pressure_even_across_levels(model):
 def test_a_drifting_drop_has_the_error_of_the_fine_grid():
     errors, time = [], 3e-3
     for grid in (box((24, 24)), box((6, 6)) + " -tf_adapt_levels 2"):
-        result = run(drift("equilibrium"), grid, f"-tf_bc periodic -ts_max_time {time}", sample="-tf_sample_points 168,168")
+        result = run(
+            drift("equilibrium"), grid, f"-tf_bc periodic -ts_max_time {time}", sample="-tf_sample_points 168,168"
+        )
         sample = result.sample
         radius = np.hypot(sample["x"] - 0.4 - 100 * time, sample["y"] - 0.45 - 50 * time)
         errors.append(np.abs(sample["alpha1"] - np.clip(0.5 + 168 * (radius - 0.2), 0, 1)).mean())
@@ -202,7 +210,9 @@ def test_a_shock_crosses_levels_without_an_echo(fine, mach):
     shock = f"-tf_problem_shock_mach {mach} -tf_problem_shock_position 0.05 -tf_bc wall -tf_bc_xmin state"
     time, jump = 0.7 / (mach * np.sqrt(1.4e5 / 1.2)), 1e5 * 2.8 / 2.4 * (mach**2 - 1)
     grid = f"{box((24, 1), upper=(1, 1 / 24))} {frozen(fine)} -ts_max_time {time}"
-    sample = run(air, shock, grid, sample="-tf_sample_points 200,2 -tf_sample_lower 0.3,0 -tf_sample_upper 0.7,0.04").sample
+    sample = run(
+        air, shock, grid, sample="-tf_sample_points 200,2 -tf_sample_lower 0.3,0 -tf_sample_upper 0.7,0.04"
+    ).sample
     print(fine, mach, np.abs(sample["p"] - 1e5 - jump).max() / jump)
     assert np.abs(sample["p"] - 1e5 - jump).max() < 0.01 * jump
 

@@ -76,7 +76,7 @@ PetscErrorCode TFMeshHasCondition(const TFMesh *mesh, int traits, PetscBool *fou
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < mesh->boundarySides; i++)
-    any |= TFConditionHas(mesh->links[mesh->boundary[i]].condition, traits);
+    if (TFConditionHas(mesh->links[mesh->boundary[i]].condition, traits)) any = 1;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, mesh->comm));
   *found = (PetscBool)any;
   PetscFunctionReturn(PETSC_SUCCESS);

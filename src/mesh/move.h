@@ -19,6 +19,12 @@ PetscErrorCode TFMigrationDestroy(TFMigration *migration);
 PetscErrorCode TFMigrate(const TFMigration *migration, PetscInt size, const PetscReal old[], PetscReal arrived[]);
 PetscErrorCode TFMigratePool(const TFMigration *migration, const TFPool *old, TFPool *arrived);
 
+/* How many new cells, from this one on, have the same source. */
+static inline PetscInt TFCellsOfDescent(const TFMesh *mesh, const TFMigration *migration, PetscInt cell)
+{
+  return migration->gains[cell] > 0 ? 1 << mesh->dim : 1;
+}
+
 /* For a mesh that is not adaptive: gives each rank a stretch of a curve through the cells, with an equal share of the
    `work`. `moved` is NULL unless the mean work over the greatest would then beat `balance`. */
 PetscErrorCode TFMeshShareWork(const TFMesh *mesh, const int work[], PetscReal balance, TFMesh **moved,

@@ -104,7 +104,7 @@ static PetscErrorCode Migrate(const TFCarried *carried, const TFMesh *mesh, cons
   PetscCall(VecSetSizes(next, mesh->cells * carried->size, PETSC_DETERMINE));
   PetscCall(VecSetType(next, ((PetscObject)carried->V)->type_name));
   PetscCall(VecGetArray(next, &records));
-  for (PetscInt cell = 0; cell<mesh->cells; cell += migration->gains[cell]> 0 ? 1 << mesh->dim : 1) {
+  for (PetscInt cell = 0; cell < mesh->cells; cell += TFCellsOfDescent(mesh, migration, cell)) {
     PetscReal *from = arrived + migration->source[cell] * size, *to = records + cell * size;
     const PetscBool refine = (PetscBool)(migration->gains[cell] > 0);
 

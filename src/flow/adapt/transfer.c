@@ -24,7 +24,7 @@ typedef struct {
   Cargo cargo;
   PetscReal *solution;
   TFHalves halves;
-  Generation old, new;
+  Generation old, next;
   TFLanes *means, *volumes; /* of the children, over each subcell of the parent */
   TFLanes *parcels;         /* of the children's subcells. They take no more room than the variables */
 } Transfer;
@@ -81,10 +81,10 @@ static void LoadFamilies(Transfer *transfer, const TFBatch *families, PetscBool 
   const PetscInt nodes = subgrid->scheme->element.nodes, points = subcells ? subgrid->subcells : nodes,
                  size = points * subgrid->grid.vars;
   const PetscBool refine = (PetscBool)(transfer->migration->gains[*families->cell] > 0);
-  Generation *old = &transfer->old, *new = &transfer->new;
+  Generation *old = &transfer->old, *next = &transfer->next;
 
   old->members = refine ? 1 : 1 << subgrid->grid.dim;
-  new->members = refine ? 1 << subgrid->grid.dim : 1;
+  next->members = refine ? 1 << subgrid->grid.dim : 1;
   for (PetscInt k = 0; k < old->members; k++) {
     old->cells[k] = *families;
     for (int l = 0; l < TF_LANES; l++) old->cells[k].cell[l] = transfer->migration->source[families->cell[l]] + k;
@@ -92,10 +92,10 @@ static void LoadFamilies(Transfer *transfer, const TFBatch *families, PetscBool 
     if (subcells) TFPoolLoad(&transfer->cargo.changing, &old->cells[k], nodes + points, size, old->q + k * size);
     else TFBatchLoad(&old->cells[k], size, transfer->cargo.nodal, old->q + k * size);
   }
-  for (PetscInt k = 0; k < new->members; k++) {
-    new->cells[k] = *families;
-    for (int l = 0; l < TF_LANES; l++) new->cells[k].cell[l] += k;
-    Measure(subgrid, &new->cells[k], subcells, new->volumes + k *points);
+  for (PetscInt k = 0; k < next->members; k++) {
+    next->cells[k] = *families;
+    for (int l = 0; l < TF_LANES; l++) next->cells[k].cell[l] += k;
+    Measure(subgrid, &next->cells[k], subcells, next->volumes + k * points);
   }
 }
 
@@ -116,27 +116,27 @@ static TFMask TransferPolynomials(Transfer *transfer, const TFBatch *families)
 {
   TFFlow flow = transfer->flow;
   const TFElement *element = &flow->scheme->element;
-  const Generation *old = &transfer->old, *new = &transfer->new;
+  const Generation *old = &transfer->old, *next = &transfer->next;
   const PetscInt vars = element->grid.vars, size = element->size;
   TFMask rough = {0};
 
   LoadFamilies(transfer, families, PETSC_FALSE);
-  memset(new->q, 0, sizeof(TFLanes) * size);
+  memset(next->q, 0, sizeof(TFLanes) * size);
   for (PetscInt k = 0; k < 1 << element->grid.dim; k++) {
-    if (new->members > 1)
-      TFInterpolateToChild(&transfer->halves, element->grid, k, old->q, flow->subgrid.scratch, new->q + k *size);
-    else TFProjectFromChild(&transfer->halves, element->grid, k, 1, old->q + k * size, flow->subgrid.scratch, new->q);
+    if (next->members > 1)
+      TFInterpolateToChild(&transfer->halves, element->grid, k, old->q, flow->subgrid.scratch, next->q + k * size);
+    else TFProjectFromChild(&transfer->halves, element->grid, k, 1, old->q + k * size, flow->subgrid.scratch, next->q);
   }
   for (PetscInt v = 0; v < vars; v++) {
     const TFLanes lack =
-        MeanOf(old, element->nodes, vars, v, old->q[v]) - MeanOf(new, element->nodes, vars, v, old->q[v]);
+        MeanOf(old, element->nodes, vars, v, old->q[v]) - MeanOf(next, element->nodes, vars, v, old->q[v]);
 
-    for (PetscInt i = v; i < new->members *size; i += vars) new->q[i] += lack;
+    for (PetscInt i = v; i < size * next->members; i += vars) next->q[i] += lack;
   }
-  for (PetscInt k = 0; k < new->members; k++) {
-    TFBatchStore(&new->cells[k], size, new->q + k *size, transfer->solution);
-    TFSubgridSelect(&flow->subgrid, &new->cells[k], 0);
-    rough |= TFDetectorNotePolynomial(&flow->detector, &new->cells[k], new->q + k *size, TF_SLACK);
+  for (PetscInt k = 0; k < next->members; k++) {
+    TFBatchStore(&next->cells[k], size, next->q + k * size, transfer->solution);
+    TFSubgridSelect(&flow->subgrid, &next->cells[k], 0);
+    rough |= TFDetectorNotePolynomial(&flow->detector, &next->cells[k], next->q + k * size, TF_SLACK);
   }
   for (PetscInt k = 0; k < old->members; k++)
     for (int l = 0; l < TF_LANES; l++)
@@ -202,7 +202,7 @@ static void RefitIfBad(TFModel model, PetscInt count, TFLanes q[])
 static void JoinChildren(Transfer *transfer)
 {
   const TFSubgrid *subgrid = &transfer->flow->subgrid;
-  const Generation *children = &transfer->old, *parent = &transfer->new;
+  const Generation *children = &transfer->old, *parent = &transfer->next;
   TFModel model = transfer->flow->model;
   TFParcel *parcels = (TFParcel *)transfer->parcels;
 
@@ -218,7 +218,7 @@ static void JoinChildren(Transfer *transfer)
 static void SplitParent(Transfer *transfer)
 {
   const TFSubgrid *subgrid = &transfer->flow->subgrid;
-  const Generation *parent = &transfer->old, *children = &transfer->new;
+  const Generation *parent = &transfer->old, *children = &transfer->next;
   TFModel model = transfer->flow->model;
   TFMask flat = {0};
 
@@ -243,20 +243,20 @@ static PetscErrorCode TransferSubcells(Transfer *transfer, const TFBatch *famili
   TFFlow flow = transfer->flow;
   TFSubgrid *subgrid = &flow->subgrid;
   TFElement *element = &flow->scheme->element;
-  const Generation *new = &transfer->new;
+  const Generation *next = &transfer->next;
 
   PetscFunctionBegin;
   LoadFamilies(transfer, families, PETSC_TRUE);
-  if (new->members > 1) SplitParent(transfer);
+  if (next->members > 1) SplitParent(transfer);
   else JoinChildren(transfer);
-  RefitIfBad(flow->model, new->members * subgrid->subcells, new->q);
-  for (PetscInt k = 0; k < new->members; k++) {
-    for (int l = 0; l < families->count; l++) PetscCall(TFPoolAdd(&flow->current.pool, new->cells[k].cell[l]));
-    TFSubgridSelect(subgrid, &new->cells[k], 0);
-    TFCopy(subgrid->size, new->q + k * subgrid->size, subgrid->averages);
-    TFPoolStore(&flow->current.pool, &new->cells[k], 0, subgrid->size, subgrid->averages);
+  RefitIfBad(flow->model, next->members * subgrid->subcells, next->q);
+  for (PetscInt k = 0; k < next->members; k++) {
+    for (int l = 0; l < families->count; l++) PetscCall(TFPoolAdd(&flow->current.pool, next->cells[k].cell[l]));
+    TFSubgridSelect(subgrid, &next->cells[k], 0);
+    TFCopy(subgrid->size, next->q + k * subgrid->size, subgrid->averages);
+    TFPoolStore(&flow->current.pool, &next->cells[k], 0, subgrid->size, subgrid->averages);
     TFSubgridReconstruct(subgrid, element->state);
-    TFBatchStore(&new->cells[k], element->size, element->state, transfer->solution);
+    TFBatchStore(&next->cells[k], element->size, element->state, transfer->solution);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -269,7 +269,7 @@ static PetscErrorCode TransferFamilies(Transfer *transfer, int gain)
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(mesh->cells, &all, mesh->cells, &rough));
-  for (PetscInt cell = 0; cell<mesh->cells; cell += transfer->migration->gains[cell]> 0 ? 1 << mesh->dim : 1)
+  for (PetscInt cell = 0; cell < mesh->cells; cell += TFCellsOfDescent(mesh, transfer->migration, cell))
     if (transfer->migration->gains[cell] == gain) all[count++] = cell;
   TF_FOR_BATCHES (families, all, count) {
     const TFMask lanes = TransferPolynomials(transfer, &families);
@@ -303,11 +303,11 @@ static PetscErrorCode Unload(Transfer *transfer)
   }
   PetscCall(TFLanesCalloc(3 * family + member, &room));
   transfer->old.q = room;
-  transfer->new.q = room + family;
+  transfer->next.q = room + family;
   transfer->parcels = room + 2 * family;
   transfer->means = room + 3 * family;
   transfer->old.volumes = transfer->old.q + (flow->subgrid.size << flow->mesh->dim);
-  transfer->new.volumes = transfer->new.q + (flow->subgrid.size << flow->mesh->dim);
+  transfer->next.volumes = transfer->next.q + (flow->subgrid.size << flow->mesh->dim);
   transfer->volumes = transfer->means + flow->subgrid.size;
   TFHalvesSetUp(&flow->scheme->element.basis, &transfer->halves);
   PetscCall(TransferFamilies(transfer, 1));
