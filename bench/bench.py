@@ -478,9 +478,12 @@ def ranks() -> None:
     ]
     one, two, apart = np.min(rounds, axis=0)
     print(f"  two ranks are {one / two:.2f} times as fast as one; two independent runs, {2 * one / apart:.2f}")
+    bubble = "-options_file options/rising_bubble.opts"
     for title, options in (
-        ("the column", COLUMN_START + " -tf_model_type equilibrium"),
-        ("the rising bubble", "-options_file options/rising_bubble.opts -tf_cells 16,64 -ts_max_time 0.03"),
+        ("the column, 60 x 36", COLUMN_START),
+        ("the column, 120 x 72", COLUMN + " -tf_cells 120,72 -ts_max_time 0.0075"),
+        ("the rising bubble, 16 x 64", bubble + " -tf_cells 16,64 -ts_max_time 0.03"),
+        ("the rising bubble, 32 x 128", bubble + " -tf_cells 32,128 -ts_max_time 0.01"),
     ):
         rounds = [
             [

@@ -40,12 +40,35 @@ TF_INLINE TFLanes TFSaturationPressure(const TFSaturation *curve, TFLanes T, TFL
   return c[0] + x * (c[1] + x * (c[2] + x * c[3]));
 }
 
-/* Whether a liquid is saturated, or beyond. */
-TF_INLINE TFMask TFIsSaturated(const TFSaturation *curve, TFLanes p, TFLanes T)
+/* Bounds on the pressures of saturation in some lanes, from the ends of one piece. They cost far less than the
+   pressures, and settle all that is far from the curve. */
+TF_INLINE PetscReal TFSaturationBound(const TFSaturation *curve, PetscBool upper, TFMask lanes, TFLanes T)
 {
-  const TFLanes saturation = TFSaturationPressure(curve, T, NULL);
+  const TFLanes within = TFMin(TFMax(T, TFSplat(curve->coldest)), TFSplat(curve->hottest));
+  const TFBits pieces = curve->last - ((TFBits)within >> TF_PIECE_BITS);
+  const TFBits counted = upper ? pieces | ~(TFBits)lanes : pieces & (TFBits)lanes;
+  unsigned long long piece = counted[0];
 
-  return p - saturation < TF_SATURATED * (saturation + curve->vapour.pinf);
+  TF_EACH (l, TF_LANES) piece = upper ? PetscMin(piece, counted[l]) : PetscMax(piece, counted[l]);
+  if (!upper) return curve->pieces[piece][0];
+  return piece - 1 < TF_MOST_PIECES ? curve->pieces[piece - 1][0] : curve->highest;
+}
+
+/* The lanes among some in which p exceeds the pressure of saturation by less than a `share` of that. */
+TF_INLINE TFMask TFIsBelowSaturation(const TFSaturation *curve, PetscReal share, TFMask lanes, TFLanes p, TFLanes T)
+{
+  const PetscReal bound = TFSaturationBound(curve, PETSC_TRUE, lanes, T);
+  TFLanes saturation;
+
+  if (!TFAny(lanes & (p - bound <= share * (bound + curve->vapour.pinf)))) return (TFMask){0};
+  saturation = TFSaturationPressure(curve, T, NULL);
+  return lanes & (p - saturation < share * (saturation + curve->vapour.pinf));
+}
+
+TF_INLINE TFMask TFIsAboveSaturation(const TFSaturation *curve, TFMask lanes, TFLanes p, TFLanes T)
+{
+  if (!TFAny(lanes) || !TFAny(lanes & (p > TFSaturationBound(curve, PETSC_FALSE, lanes, T)))) return (TFMask){0};
+  return lanes & (p > TFSaturationPressure(curve, T, NULL));
 }
 
 /* The specific volume and enthalpy at a pressure and a temperature. */

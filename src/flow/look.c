@@ -73,7 +73,7 @@ static void NoteSaturation(TFModel model, const TFQuadraturePoint *point, Look *
   const PetscInt liquid = model->phaseChange.liquid;
   const TFLanes T = TFValues(&point->state, model->fields->of[liquid].temperature);
   const TFLanes p = TFValues(&point->state, model->fields->of[liquid].p);
-  const TFMask wet = point->counts & TFIsSaturated(curve, p, T) &
+  const TFMask wet = TFIsBelowSaturation(curve, TF_SATURATED, point->counts, p, T) &
                      (TFFractions(model->fields, &point->state, liquid) > TF_THIN) &
                      (TFFractions(model->fields, &point->state, model->phaseChange.vapour) > TF_THIN);
   TFLanes *most = look->most[liquid] + offsetof(TFExtremes, hottest) / sizeof(PetscReal);

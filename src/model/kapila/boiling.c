@@ -46,14 +46,10 @@ TF_INLINE void See(TFLayout layout, PetscBool linear, TFModel model, TFMask lane
 /* A superheated liquid is metastable, and so is a subcooled vapour. */
 TF_INLINE TFMask IsMetastable(const TFSaturation *curve, const Sight *sight)
 {
-  TFMask lanes = {0};
+  const TFMask hot = TFIsBelowSaturation(curve, 0, sight->present[LIQUID], sight->pressure, sight->T[LIQUID]);
+  const TFMask vapour = sight->present[VAPOUR] & ~hot & (sight->T[VAPOUR] < curve->hottest);
 
-  if (TFAny(sight->present[LIQUID]))
-    lanes = sight->present[LIQUID] & (sight->pressure < TFSaturationPressure(curve, sight->T[LIQUID], NULL));
-  if (TFAny(sight->present[VAPOUR] & ~lanes))
-    lanes |= sight->present[VAPOUR] & (sight->T[VAPOUR] < curve->hottest) &
-             (sight->pressure > TFSaturationPressure(curve, sight->T[VAPOUR], NULL));
-  return lanes;
+  return hot | TFIsAboveSaturation(curve, vapour, sight->pressure, sight->T[VAPOUR]);
 }
 
 /* Compression leaves a wet mixture with a subcooled liquid and a superheated vapour, just as those lie at a surface
@@ -67,7 +63,8 @@ TF_INLINE TFMask WasSaturated(TFLayout layout, PetscBool linear, TFModel model, 
   TF_EACH (v, TFLayoutActive(layout))
     TF_EACH (l, TF_LANES) q[v][l] = before[l][point * layout.vars + v];
   See(layout, linear, model, lanes, q, &sight);
-  return sight.present[LIQUID] & TFIsSaturated(model->phaseChange.curve, sight.pressure, sight.T[LIQUID]);
+  return TFIsBelowSaturation(model->phaseChange.curve, TF_SATURATED, sight.present[LIQUID], sight.pressure,
+                             sight.T[LIQUID]);
 }
 
 /* The pair as it begins. At the pressure p, any other fluid has gained the volume a / (p + pi) - b. */

@@ -107,8 +107,9 @@ TF_INLINE TFLanes Muffle(TFLayout layout, TFModel model, const Closure *state, c
   TFLanes unused[TF_MAX_FLUIDS] = {0};
 
   if (!TFAny(wet)) return sound;
-  wet &= TFIsSaturated(curve, state->pressure,
-                       TFQuotient(KapilaHeat(&curve->liquid, liquid, mass, state->pressure), curve->liquid.cv * mass));
+  wet = TFIsBelowSaturation(
+      curve, TF_SATURATED, wet, state->pressure,
+      TFQuotient(KapilaHeat(&curve->liquid, liquid, mass, state->pressure), curve->liquid.cv * mass));
   if (!TFAny(wet)) return sound;
   return TFSelect(wet,
                   TFMax(TFSqrt(state->perDensity * DilateMixed(layout, wet, state, unused)),
