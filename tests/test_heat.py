@@ -69,6 +69,9 @@ def fourier(x, surface, conductivities):
     return np.interp(x, [0, surface, 1], knots) / knots[-1], knots[-1]
 
 
+CUT_IN_HALF = pytest.mark.xfail(strict=True, reason="a subcell that the surface cuts is right to first order only")
+
+
 @pytest.mark.parametrize(
     "surface, conductivities, more",
     [
@@ -76,6 +79,7 @@ def fourier(x, surface, conductivities):
         slow(0.43, (0.1, 2.5), ""),
         slow(0.5, (0.1, 2.5), ""),
         slow(0.43, (2.5, 0.1), "-ts_max_time 14"),
+        pytest.param(0.315, (0.1, 2.5), "", marks=[pytest.mark.slow, CUT_IN_HALF]),
         slow(0.306, (0.1, 2.5), "-tf_limiter_always -tf_cells 10"),
         slow(0.43, (0.1, 2.5), "-tf_cells 10,1 -tf_degree 1 -dm_type plex"),
     ],
