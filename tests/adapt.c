@@ -1,5 +1,6 @@
 /* Runs the options like the driver, but adapts at random. Vecs of the cells' keys go with the cells, and must
-   still hold them at the end. It prints how far the energy has drifted. */
+   still hold them at the end. It prints how far the energy has drifted. With -adapt_now, on one root that is the unit
+   square, it first adapts by itself. */
 #include "check.h"
 
 static uint64_t Scramble(uint64_t hash, PetscInt value)
@@ -72,10 +73,33 @@ static PetscErrorCode VisitKeys(TFFlow flow, Vec keys, Vec roots, PetscBool fill
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each cell's centre follows from its key. */
+static PetscErrorCode AdaptNow(TFFlow flow, Vec U)
+{
+  PetscInt before, after, cells;
+  PetscBool changed;
+
+  PetscFunctionBeginUser;
+  PetscCall(TFFlowGetCellCount(flow, NULL, &before));
+  PetscCall(TFFlowAdapt(flow, 1, U, &changed));
+  PetscCall(TFFlowGetCellCount(flow, &cells, &after));
+  PetscCheck(changed && after == 4 * before, PETSC_COMM_WORLD, PETSC_ERR_PLIB, "not every cell was halved");
+  for (PetscInt cell = 0; cell < cells; cell++) {
+    PetscReal x[3];
+    TFCellKey key;
+
+    PetscCall(TFFlowGetCellKey(flow, cell, &key));
+    PetscCall(TFFlowGetCellPosition(flow, cell, (PetscReal[]){0.5, 0.5, 0}, x));
+    for (int d = 0; d < 2; d++) ExpectNear(x[d], ldexp((PetscReal)key.at[d] + 0.5, -(int)key.level), 1e-14);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Solve(TFFlow flow, TS ts)
 {
   TFIntegrals before, after;
   PetscInt cells, dim;
+  PetscBool now;
   Vec U, keys, roots;
   DM dm;
 
@@ -90,6 +114,8 @@ static PetscErrorCode Solve(TFFlow flow, TS ts)
   PetscCall(TFFlowCarryVec(flow, keys, TransferKeys, &dim));
   PetscCall(TFFlowCarryVec(flow, roots, NULL, NULL));
   PetscCall(TFFlowIntegrate(flow, U, &before));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-adapt_now", &now));
+  if (now) PetscCall(AdaptNow(flow, U));
   PetscCall(TSSolve(ts, U));
   PetscCall(TFFlowIntegrate(flow, U, &after));
   PetscCall(VisitKeys(flow, keys, roots, PETSC_FALSE));

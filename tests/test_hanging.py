@@ -83,6 +83,13 @@ def test_masses_and_energy_hold_under_random_adaptation(kind, tmp_path):
         assert run(options, "-tf_balance", program=RANDOM, sample=lattice(dim), ranks=2).text == result.text
 
 
+def test_a_program_adapts_between_steps():
+    """It does so for t = 1, when the bounds ask for one level more."""
+    options = f"{KAPILA} {blast()} -tf_problem_temperature 300 {box((1, 1))} {frozen('t > 0.5 ? 3 : 2', 3)}"
+    result = run(options, "-adapt_now -ts_max_steps 5", program=RANDOM)
+    assert result.mass_drift < 1e-13 and energy_drift(result) < 1e-13
+
+
 SCHEMES = {
     "equilibrium": f"{REAL} -tf_model_type equilibrium",
     "slip": f"{REAL} -tf_model_type original",
