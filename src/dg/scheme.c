@@ -198,7 +198,6 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
     PetscBool onBoundary;
     TFLanes *outer =
         TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom + face * scheme->faceSize, &onBoundary);
-    /* At degree 1 the order needs no mean of the flux over the step. */
     const TFFaces faces = {.model = scheme->model,
                            .count = points,
                            .normals = element->metrics.normals + face * points,
@@ -206,7 +205,7 @@ PetscErrorCode TFSchemeFluctuations(TFScheme *scheme, const TFBatch *batch)
                            .outer = outer,
                            .toInner = scheme->fluctuations + face * points * vars,
                            .expansion = scheme->expansions + face * points,
-                           .pointwise = (PetscBool)(element->grid.n == 2)};
+                           .pointwise = TFSchemeIsPointwise(scheme)};
 
     if (onBoundary) PetscCall(TFSolveBoundaryFace(&context, face, &faces, outer));
     else TFFluxSolve(scheme->flux, &faces);

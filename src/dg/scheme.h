@@ -62,6 +62,12 @@ void TFSchemeLargestJumps(const TFScheme *scheme, const TFMask skipped[], TFLane
 /* Adds the fluctuations to the element's `partial`. A rate needs the element's `state` too. */
 void TFSchemeCorrect(TFScheme *scheme, const TFBatch *batch);
 
+/* Of all faces between polynomials. At degree 1 the order needs no mean of the flux over the step. */
+static inline PetscBool TFSchemeIsPointwise(const TFScheme *scheme)
+{
+  return (PetscBool)(scheme->element.grid.n == 2);
+}
+
 /* C_N in dt = cfl C_N / (the sum over the axes of speed / width). */
 PetscReal TFSchemeCourantNumber(const TFScheme *scheme);
 

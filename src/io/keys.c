@@ -82,7 +82,7 @@ PetscErrorCode TFKeysRestore(TS ts, TFFlow flow, const char path[], const TFChec
                               (double)flow->mesh->cells / (double)flow->mesh->globalCells,
                           "The checkpoint's mesh"));
   PetscCall(header->leaves ? ReadMesh(flow->mesh, path, (PetscInt)header->leaves, &mesh)
-                           : TFMeshFromKeys(flow->mesh, -1, NULL, &mesh));
+                           : TFMeshOfRoots(flow->mesh, &mesh));
   PetscCall(TFFlowReplaceMesh(flow, mesh));
   PetscCall(TFFlowFitVec(flow, ts->vec_sol));
   PetscCall(TFFollowMesh(ts, flow));

@@ -51,7 +51,7 @@ PetscErrorCode TFHybridFaceOfSubcells(TFHybrid *hybrid, const TFBatch *batch, Pe
   if (!TFAny(nodes)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFHybridAverageTraces(hybrid, face,
                                   TFTracesAcross(&scheme->traces, batch, face, scheme->outerRoom, &onBoundary), means));
-  for (PetscInt i = 0; i < hybrid->faceSize; i++) hybrid->outer[i] = TFSelect(nodes, means[i], hybrid->outer[i]);
+  TFCopyLanes(nodes, hybrid->faceSize, means, hybrid->outer);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,7 +63,7 @@ static void FitToNodes(TFHybrid *hybrid, TFMask lanes, PetscInt record, const TF
 
   TFResample((TFGrid){subgrid->grid.dim - 1, subgrid->grid.n, record}, element->grid.n, element->basis.reconstruct,
              onSubcells, subgrid->scratch, hybrid->opposite);
-  for (PetscInt i = 0; i < element->faceNodes * record; i++) nodal[i] = TFSelect(lanes, hybrid->opposite[i], nodal[i]);
+  TFCopyLanes(lanes, element->faceNodes * record, hybrid->opposite, nodal);
 }
 
 /* The fit keeps a face's plain integral, but around an axis the outer points weigh more. What must agree is the whole

@@ -154,6 +154,12 @@ PetscErrorCode TFHybridAverageTraces(const TFHybrid *hybrid, PetscInt face, cons
 /* In some lanes, replaces what a DG face gets by the fit to its Riemann problems against the subcells in `outer`. */
 PetscErrorCode TFHybridTakeSubcellFlux(TFHybrid *hybrid, PetscInt face, TFMask lanes, const TFNormal normals[],
                                        const TFNodalFace *nodal, TFFaceEvidence *evidence);
+/* Copies `count` values, in some lanes only. */
+static inline void TFCopyLanes(TFMask lanes, PetscInt count, const TFLanes from[], TFLanes to[])
+{
+  for (PetscInt i = 0; i < count; i++) to[i] = TFSelect(lanes, from[i], to[i]);
+}
+
 /* A side's own flux of the variable v, or of the volume if v is negative. */
 static inline TFLanes TFOwnFlux(TFModel model, const TFLanes trace[], PetscInt v)
 {

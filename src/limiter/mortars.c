@@ -129,7 +129,7 @@ static void SolveOnNodes(TFHybrid *hybrid, const TFBatch *batch, PetscInt face, 
                          .outer = hybrid->mortars->outer,
                          .toInner = mortar->fluctuations,
                          .expansion = mortar->expansions,
-                         .pointwise = (PetscBool)(element->grid.n == 2)};
+                         .pointwise = TFSchemeIsPointwise(scheme)};
 
   LoadAcross(&scheme->traces.halo, entries, element->grid.n, element->traceSize, hybrid->mortars->outer);
   TFTurnTraces(scheme->model, scheme->mesh, batch, face, faces.count, hybrid->mortars->outer);
@@ -144,11 +144,6 @@ static TFNodalFace LayOut(const TFScheme *scheme, const TFLanes traces[], TFLane
   const PetscInt points = scheme->element.faceNodes;
 
   return (TFNodalFace){traces, room, room + points * scheme->model->vars, room + points * (scheme->model->vars + 1)};
-}
-
-static void Choose(TFMask lanes, PetscInt count, const TFLanes chosen[], TFLanes out[])
-{
-  for (PetscInt i = 0; i < count; i++) out[i] = TFSelect(lanes, chosen[i], out[i]);
 }
 
 /* The projection undoes the interpolation of the side's own flux, so the whole flux is the fine cells' too. */
@@ -190,9 +185,9 @@ PetscErrorCode TFSolveMortarsOfNodes(TFHybrid *hybrid, const TFBatch *batch, Pet
       TFProjectFromChild(&mortars->halves, (TFGrid){dim, n, diffusing}, k, 1, mortar.shifts, mortars->scratch,
                          sums.shifts);
   }
-  Choose(lanes, points * model->vars, sums.fluctuations, whole->fluctuations);
-  Choose(lanes, points, sums.expansions, whole->expansions);
-  Choose(lanes, points * diffusing, sums.shifts, whole->shifts);
+  TFCopyLanes(lanes, points * model->vars, sums.fluctuations, whole->fluctuations);
+  TFCopyLanes(lanes, points, sums.expansions, whole->expansions);
+  TFCopyLanes(lanes, points * diffusing, sums.shifts, whole->shifts);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -209,7 +204,7 @@ static PetscErrorCode LoadFineSubcells(TFHybrid *hybrid, const TFBatch *batch, P
   if (TFAny(nodes)) {
     LoadAcross(&scheme->traces.halo, entries, scheme->element.grid.n, scheme->model->traceSize, mortars->whole);
     PetscCall(TFHybridAverageTraces(hybrid, face, mortars->whole, hybrid->patch.traces));
-    Choose(nodes, hybrid->faceSize, hybrid->patch.traces, mortars->outer);
+    TFCopyLanes(nodes, hybrid->faceSize, hybrid->patch.traces, mortars->outer);
   }
   TFTurnTraces(scheme->model, scheme->mesh, batch, face, hybrid->subgrid->faceSubcells, mortars->outer);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -270,10 +265,10 @@ static void HandOver(TFHybrid *hybrid, TFMask lanes)
       sum->outside /= (PetscReal)TFMeshMortars(hybrid->scheme->mesh);
       for (PetscInt k = 0; k < model->fractions; k++)
         sum->entries[k] -= TFTraceBulk(vars, inner)->dilatation[k] * sum->expansion;
-      Choose(lanes, 1, &sum->expansion, hybrid->expansion + p);
-      Choose(lanes, 1, &sum->outside, &TFTraceBulk(vars, hybrid->outer + p * model->traceSize)->pressure);
+      TFCopyLanes(lanes, 1, &sum->expansion, hybrid->expansion + p);
+      TFCopyLanes(lanes, 1, &sum->outside, &TFTraceBulk(vars, hybrid->outer + p * model->traceSize)->pressure);
     }
-    Choose(lanes, vars, sum->entries, hybrid->fluctuations + p * vars);
+    TFCopyLanes(lanes, vars, sum->entries, hybrid->fluctuations + p * vars);
   }
 }
 

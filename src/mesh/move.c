@@ -234,6 +234,19 @@ static PetscErrorCode Move(const TFMesh *mesh, const PetscSFNode destinations[],
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TFMeshFindBalance(const TFMesh *mesh, PetscReal work, PetscReal *balance)
+{
+  PetscReal total, most;
+  PetscMPIInt ranks;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &ranks));
+  PetscCallMPI(MPI_Allreduce(&work, &total, 1, MPIU_REAL, MPI_SUM, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(&work, &most, 1, MPIU_REAL, MPI_MAX, mesh->comm));
+  *balance = total / (ranks * most);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TFMeshShareWork(const TFMesh *mesh, const int work[], PetscReal balance, TFMesh **moved,
                                TFMigration *migration)
 {

@@ -25,6 +25,8 @@ static inline PetscInt TFCellsOfDescent(const TFMesh *mesh, const TFMigration *m
   return migration->gains[cell] > 0 ? 1 << mesh->dim : 1;
 }
 
+/* Collective. The ranks' mean `work` over the greatest. */
+PetscErrorCode TFMeshFindBalance(const TFMesh *mesh, PetscReal work, PetscReal *balance);
 /* For a mesh that is not adaptive: gives each rank a stretch of a curve through the cells, with an equal share of the
    `work`. `moved` is NULL unless the mean work over the greatest would then beat `balance`. */
 PetscErrorCode TFMeshShareWork(const TFMesh *mesh, const int work[], PetscReal balance, TFMesh **moved,

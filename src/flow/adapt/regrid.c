@@ -10,26 +10,6 @@
 /* The memory is asked for this much more than a mesh needs, so that it is seldom asked. */
 #define HEADROOM 1.1
 
-/* Whether the ranks have waited enough to share their work anew, and then their balance. Until then it costs no
-   message. */
-static PetscErrorCode IsUneven(TFFlow flow, PetscBool *uneven, PetscReal *balance)
-{
-  const PetscReal own = TFWorkOfRank(flow->mesh, flow->current.pool.count);
-  PetscReal total, most;
-  PetscMPIInt ranks;
-
-  PetscFunctionBegin;
-  *uneven = PETSC_FALSE;
-  if (!flow->adapt.balance || flow->adapt.spread < SPREAD_OF_MOVE) PetscFunctionReturn(PETSC_SUCCESS);
-  flow->adapt.spread = 0;
-  PetscCallMPI(MPI_Comm_size(flow->mesh->comm, &ranks));
-  PetscCallMPI(MPI_Allreduce(&own, &total, 1, MPIU_REAL, MPI_SUM, flow->mesh->comm));
-  PetscCallMPI(MPI_Allreduce(&own, &most, 1, MPIU_REAL, MPI_MAX, flow->mesh->comm));
-  *balance = total / (ranks * most);
-  *uneven = (PetscBool)(*balance * (1 + LEAST_GAIN) < 1);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* NULL unless the cells are to go by it. */
 static PetscErrorCode CountWork(TFFlow flow, int **work)
 {
@@ -162,19 +142,22 @@ PetscErrorCode TFFlowFeedsOnProblem(TFFlow flow, PetscBool *feeds)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each rank has read only its own part of a problem's file. So a grid that goes on using that keeps its partition. */
+/* Once the ranks have waited enough. Each has read only its own part of a problem's file. So a grid that goes on using
+ * that keeps its partition. */
 static PetscErrorCode ShareWork(TFFlow flow, PetscReal t, Vec U, PetscBool *changed)
 {
-  PetscBool uneven = PETSC_FALSE, feeds = PETSC_FALSE;
+  PetscBool feeds = PETSC_FALSE;
   TFMigration migration = {0};
   PetscReal balance = 0;
   TFMesh *next = NULL;
   int *work;
 
   PetscFunctionBegin;
-  PetscCall(IsUneven(flow, &uneven, &balance));
-  if (uneven && flow->problem->file && !flow->mesh->forest) PetscCall(TFFlowFeedsOnProblem(flow, &feeds));
-  if (!uneven || feeds) PetscFunctionReturn(PETSC_SUCCESS);
+  flow->adapt.spread = 0;
+  PetscCall(TFMeshFindBalance(flow->mesh, TFWorkOfRank(flow->mesh, flow->current.pool.count), &balance));
+  if (balance * (1 + LEAST_GAIN) >= 1) PetscFunctionReturn(PETSC_SUCCESS);
+  if (flow->problem->file && !flow->mesh->forest) PetscCall(TFFlowFeedsOnProblem(flow, &feeds));
+  if (feeds) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TFFlowSurvey(flow, t, U));
   PetscCall(CountWork(flow, &work));
   PetscCall((flow->mesh->forest ? TFMeshShareLeaves : TFMeshShareWork)(flow->mesh, work, balance * (1 + LEAST_GAIN),

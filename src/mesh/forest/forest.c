@@ -28,7 +28,7 @@ PetscErrorCode TFMeshPlant(const TFMeshSettings *settings, TFMesh **mesh)
   PetscCall(PetscFree(order));
   forest->connectivity = forest->engine->connect(forest);
   TFCheckOption(settings->owner, forest->connectivity, OPTION, "the mesh has neighbours that are mirror images");
-  PetscCall(TFMeshFromKeys(grid, -1, NULL, mesh));
+  PetscCall(TFMeshOfRoots(grid, mesh));
   PetscCall(TFMeshDestroy(&grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,7 +95,7 @@ static PetscErrorCode CoverRoots(const TFMesh *mesh, PetscInt count, const TFCel
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MeshOfRoots(const TFMesh *mesh, TFMesh **result)
+PetscErrorCode TFMeshOfRoots(const TFMesh *mesh, TFMesh **result)
 {
   PetscInt count = PETSC_DECIDE, all = mesh->forest->roots->cells, upTo;
   TFCellKey *keys;
@@ -117,7 +117,6 @@ PetscErrorCode TFMeshFromKeys(const TFMesh *mesh, PetscInt count, const TFCellKe
   void *trees;
 
   PetscFunctionBegin;
-  if (count < 0) PetscFunctionReturn(MeshOfRoots(mesh, result));
   *result = NULL;
   PetscCall(CoverRoots(mesh, count, keys, &cover));
   if (!cover) PetscFunctionReturn(PETSC_SUCCESS);
@@ -149,8 +148,8 @@ static int TraceDescents(const TFMesh *mesh, const int work[], Offspring *offspr
   const PetscInt family = 1 << mesh->dim;
   int differ = 0;
 
-  for (PetscInt old = 0, new = 0; new < offspring->count;) {
-    const PetscInt gain = offspring->keys[new].level - mesh->keys[old].level;
+  for (PetscInt old = 0, next = 0; next < offspring->count;) {
+    const PetscInt gain = offspring->keys[next].level - mesh->keys[old].level;
     const PetscInt olds = gain < 0 ? family : 1, news = gain > 0 ? family : 1;
     int most = 1;
 
@@ -158,9 +157,9 @@ static int TraceDescents(const TFMesh *mesh, const int work[], Offspring *offspr
       offspring->changes[old + k] = (PetscBool)(gain != 0);
       if (work) most = PetscMax(most, work[old + k]);
     }
-    for (PetscInt k = 0; k < news; k++, new ++) {
-      offspring->descents[new] = (Descent){mesh->natural[old], gain};
-      offspring->work[new] = most;
+    for (PetscInt k = 0; k < news; k++, next++) {
+      offspring->descents[next] = (Descent){mesh->natural[old], gain};
+      offspring->work[next] = most;
     }
     old += olds;
     differ |= gain != 0;
@@ -185,42 +184,27 @@ static PetscErrorCode CreateSF(MPI_Comm comm, PetscInt own, PetscInt first, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PlanMigration(const TFMesh *old, const Offspring *offspring, const TFMesh *new,
+static PetscErrorCode PlanMigration(const TFMesh *old, const Offspring *offspring, const TFMesh *next,
                                     TFMigration *migration)
 {
   Descent *descents;
   PetscSF moves;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(new->cells + 1, &descents));
-  PetscCall(CreateSF(old->comm, offspring->count, new->cells ? new->natural[0] : 0, new->cells, &moves));
+  PetscCall(PetscCalloc1(next->cells + 1, &descents));
+  PetscCall(CreateSF(old->comm, offspring->count, next->cells ? next->natural[0] : 0, next->cells, &moves));
   PetscCall(PetscSFBcastBegin(moves, MPIU_2INT, offspring->descents, descents, MPI_REPLACE));
   PetscCall(PetscSFBcastEnd(moves, MPIU_2INT, offspring->descents, descents, MPI_REPLACE));
   PetscCall(PetscSFDestroy(&moves));
-  PetscCall(TFMigrationCreate(old->cells, new->cells, migration));
+  PetscCall(TFMigrationCreate(old->cells, next->cells, migration));
   PetscCall(PetscArraycpy(migration->changes, offspring->changes, old->cells));
-  for (PetscInt cell = 0; cell < new->cells; cell++) {
+  for (PetscInt cell = 0; cell < next->cells; cell++) {
     migration->source[cell] = descents[cell].old - descents[0].old;
     migration->gains[cell] = (signed char)descents[cell].gain;
     migration->arrivals = migration->source[cell] + (descents[cell].gain < 0 ? 1 << old->dim : 1);
   }
   PetscCall(CreateSF(old->comm, old->cells, descents[0].old, migration->arrivals, &migration->sf));
   PetscCall(PetscFree(descents));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The mean work over the greatest, after the engine has shared it out. */
-static PetscErrorCode FindBalance(const TFMesh *mesh, void *trees, PetscReal *balance)
-{
-  const double own = mesh->forest->engine->work(trees);
-  double total, most;
-  PetscMPIInt ranks;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(mesh->comm, &ranks));
-  PetscCallMPI(MPI_Allreduce(&own, &total, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
-  PetscCallMPI(MPI_Allreduce(&own, &most, 1, MPI_DOUBLE, MPI_MAX, mesh->comm));
-  *balance = total / (ranks * most);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -245,7 +229,7 @@ static PetscErrorCode Change(const TFMesh *mesh, const PetscInt wanted[], PetscB
   differ = TraceDescents(mesh, work, &offspring);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &differ, 1, MPI_INT, MPI_MAX, mesh->comm));
   if (differ || !adapts) engine->partition(trees, offspring.work);
-  if (!adapts) PetscCall(FindBalance(mesh, trees, &reached));
+  if (!adapts) PetscCall(TFMeshFindBalance(mesh, engine->work(trees), &reached));
   if (differ || reached > balance) {
     PetscCall(TFMeshOfLeaves(mesh->forest, mesh->comm, trees, next));
     PetscCall(PlanMigration(mesh, &offspring, *next, migration));
